@@ -1,0 +1,34 @@
+BIN := .venv/bin
+PACKAGES := api cli common datasets experiments inference kernels reports
+
+.PHONY: install run test lint benchmark clean
+
+install: .venv/installed
+
+run: install
+	@$(BIN)/mogp run config=jura_cadmium
+
+test: install
+	$(BIN)/pytest
+
+# mypy has to see the folders under their package's name.
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	@mkdir -p .venv/typecheck && ln -sfn ../.. .venv/typecheck/mogp
+	MYPYPATH=.venv/typecheck $(BIN)/mypy $(addprefix -p mogp.,$(PACKAGES))
+
+benchmark: install .venv/peer/installed
+	$(BIN)/python benchmarks/against_peer.py --peer .venv/peer/bin/python
+
+.venv/installed: pyproject.toml
+	@sh scripts/environment.sh .venv --editable '.[dev]'
+	@touch $@
+
+# MOGPTK is no dependency: it gets an environment of its own.
+.venv/peer/installed: | .venv/installed
+	@sh scripts/environment.sh .venv/peer torch==2.13.0 mogptk==0.5.2
+	@touch $@
+
+clean:
+	rm -rf .venv build dist *.egg-info

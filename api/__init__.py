@@ -1,0 +1,1 @@
+"""Fill, fit, predict, explain and compare, on DataFrames."""

@@ -1,0 +1,1 @@
+"""Hydra configs, a folder per choice."""

@@ -1,0 +1,4 @@
+_target_: mogp.kernels.CONV
+about:
+  label: CONV
+  summary: Gaussian convolution model

@@ -1,0 +1,4 @@
+_target_: mogp.kernels.MOSM
+about:
+  label: MOSM
+  summary: Multi-output spectral mixture, with delays and phases

@@ -1,0 +1,4 @@
+_target_: mogp.kernels.SS
+about:
+  label: SS
+  summary: Sparse spectrum, pure sinusoids of equal amplitude

@@ -1,0 +1,29 @@
+# The keys of every run. An experiment in config/ changes some, and the command line changes any.
+defaults:
+  - _self_
+  - dataset: null
+  - kernel: mosm
+  - inference: auto
+  - engine: local
+  - config: null
+
+Q: 5
+seed: 0
+transform: auto # none, log, or auto: logs for the positive channels that are clearly skewed
+
+fit:
+  iterations: 100
+  restarts: 1
+  draws: 4
+  tolerance: 1.0e-5
+  nugget: false
+  prior: 1.0
+
+experiment:
+  title: ""
+  paper: null # parra, remes or simpson: `mogp reproduce PAPER` runs it
+  metric: mae # the one that the table shows unless --metric is given
+  notes: [] # printed under the table
+
+sweep: {} # the default axes, each in the command line's grammar
+per_kernel: {} # by kernel name: keys that differ for that kernel, unless the command line sets them

@@ -1,0 +1,1 @@
+"""A module per source of data, each returning tasks."""

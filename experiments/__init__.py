@@ -1,0 +1,1 @@
+"""Sweeps, runs, the run store and the engine."""
