@@ -1,0 +1,8 @@
+_target_: mogp.datasets.jura.load
+metal: Cu
+others: [Pb, Ni, Zn]
+train_size: 259 # sites
+test_size: 100
+about:
+  summary: Copper in Swiss soil, from lead, nickel and zinc
+  source: jura

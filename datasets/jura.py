@@ -1,0 +1,64 @@
+"""Heavy metals in the soil of the Swiss Jura: a costly assay predicted from cheaper ones."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..common.errors import InputError
+from .layout import stack
+from .options import subset, whole
+from .registry import BUNDLED
+from .task import Target, Task
+
+METALS = ("Cd", "Co", "Cr", "Cu", "Pb", "Ni", "Zn")
+
+
+def load(
+    seed: int,
+    metal: str = "Cd",
+    others: Sequence[str] = ("Ni", "Zn"),
+    train_size: int = 259,
+    test_size: int = 100,
+) -> list[Task]:
+    """`metal` is channel 0, seen at the training sites; `others` are seen at all sites.
+
+    The split is the published one, so the seed changes nothing here.
+    """
+    if metal not in METALS:
+        raise InputError(f"dataset.metal={metal} is not valid: choose from {', '.join(METALS)}.")
+    others = subset("others", others, [name for name in METALS if name != metal])
+    training = _table("training")[: whole("train_size", train_size, 3, 259)]
+    validation = _table("validation")[: whole("test_size", test_size, 2, 100)]
+    everywhere = np.concatenate([training, validation])
+    task = Task(
+        name=metal,
+        x_train=stack(_sites(training), *[_sites(everywhere)] * len(others)),
+        y_train=np.concatenate([training[metal], *(everywhere[name] for name in others)]),
+        x_test=stack(_sites(validation)),
+        y_test=validation[metal].copy(),
+        targets=(Target(metal, np.arange(test_size)),),
+        inputs=("East (km)", "North (km)"),
+        channels=(metal, *others),
+        unit="mg/kg",
+        baseline="regression",
+        note="Data: Atteia, Dubois and Webster 1994, with the split of Goovaerts 1997. "
+        f"The baseline is least squares on {', '.join(others)} at the same site.",
+        truth={"dataset": "jura"},
+    )
+    return [task]
+
+
+def region() -> Array:
+    """[5957, 2] centres of the 50 m cells that cover the surveyed region, in km."""
+    return _sites(_table("grid"))
+
+
+@cache
+def _table(part: str) -> Array:
+    return np.genfromtxt(BUNDLED / f"jura_{part}.csv", delimiter=",", names=True)
+
+
+def _sites(table: Array) -> Array:
+    return np.column_stack([table["Xloc"], table["Yloc"]])

@@ -1,0 +1,48 @@
+# The public files that are downloaded: per source, the address of their folder (at a fixed
+# commit), their folder under MOGP_DATA and in the cache, and each file's SHA-256.
+
+climate:
+  address: https://raw.githubusercontent.com/GAMES-UChile/mogptk/ad47f2cc09661956d6d361ea93454e3fcd175a93/examples/data/bramblemet
+  folder: climate
+  files:
+    bramblemet.csv.gz: c88bfd136c0d05a21a3538237bdc63485a9c383a984f2ecad145036d16915825
+    cambermet.csv.gz: 30718cb2cec2518bbf60a30005e022ec5c5e9f60ea2e435bdf703fce35c04445
+    chimet.csv.gz: f4d74c1cdccd0238861e3ff61a0159b3819281e86fd82a1c92d7dd73d08bcb84
+    sotonmet.csv.gz: bd7a3712548618a0d29b2e0d68e8692c42a161ec0d71eccf37331ec8f9805dec
+
+series:
+  address: https://raw.githubusercontent.com/jamesrobertlloyd/gpss-research/2a64958a018f1668f7b8eedf33c4076a63af7868/data/tsdlr-renamed
+  folder: series
+  files:
+    01-airline.mat: 70c3598b30d98f71b3c097b9e455741346665e16620eaa750750a529bda016bc
+    02-solar.mat: 7d3499b5bd080cb6d74b15fc469ef82a066f14d9750a62970dcb5221e3f8f6a3
+    03-mauna.mat: 7e3bd4b11d9cbf3ccbd4ea095811b7f6a7afde0c92ba24e98e7700eefb77f0bb
+    04-wheat.mat: 59110eeef0f51a320d8a06f6f0d1364fc8b92510970fc2a288c7ae7a95108f3c
+    05-temperature.mat: 3a763ff8a6204de08a8939a1d92ed239042e6c9f1e0a62ef85a957b0e9544006
+    06-internet.mat: b3908529901bc9cca9d77224421c39f082174b9e2cf63465a9ebf384981b105c
+    07-call-centre.mat: 5d0a8e1e50fbc5fa8a5a17f108d23db682ef32313e37c1591622f1f462d279c6
+    08-radio.mat: eda208ae0d386d6f33a0999e3493cbfdd28d76ef6c1f0439ac54e51499cfbc95
+    09-gas-production.mat: 4bed883906147b5236521f44fb97568e63f26a1b5ae222d702c1d2990e034a64
+    10-sulphuric.mat: a3be94426bd8936706c1ce7d7750112859d923ed01139df95dd3f9794800368b
+    11-unemployment.mat: 5bc3861e1565966192068b2c6379a9e3472a8fd37c8a69c0ed277109eb7232fb
+    12-births.mat: ead5c9e00028847de5cc47a25bf84b44c9968e7a08e51e1672733582c560beaf
+    13-wages.mat: 0696a225edc250766dc8a840dd993d0a0bbbe9905ea5667ca1d73611b45c503c
+
+textures:
+  address: https://raw.githubusercontent.com/SentientTurtle/RBXLX2VMF/0c2f8da2075ca76b302ceb6ce0e4742eb21f7a46/textures
+  folder: textures
+  files:
+    diamondplate.png: ab893f2a539fcc12e8d2a03bd3f084eea7b919cad3a2f327cd54d15996ec1f09
+    wood.png: bdef2385006f999cc9ee7749b82fa408383f3925479323a62cf1337a52b4553b
+
+lst:
+  address: https://raw.githubusercontent.com/hadley/nasaweather/47616d17163cbffdc0385ac0b322cecf08334a14/data
+  folder: lst
+  files:
+    atmos.rdata: 20a3420105588832aa1d90cf68a6aa35dd3346841b8151abe724da7f9f67d946
+
+lst_gaps:
+  address: https://raw.githubusercontent.com/finnlindgren/heatoncomparison/32a64d27fad5b3acf95c73b8ca9d9cc035219769/Data
+  folder: lst
+  files:
+    AllSatelliteTemps.RData: 876bb415454e39d164f7cedd066a73d9ee787267bf7f7b2a8caecf061f8f30c5
