@@ -1,0 +1,9 @@
+_target_: mogp.datasets.climate.load
+start: "2020-03-12"
+days: 5
+train_size: 1000
+stations: null # those that fail in turn; null is all four
+folder: null # of the stations' own files; null is the public record of January to July 2020
+about:
+  summary: Air temperature at four weather stations, one of which fails
+  source: climate

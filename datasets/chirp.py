@@ -1,0 +1,74 @@
+"""Remes, Heinonen and Kaski's simulation: a signal whose frequency changes with the input."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..common.arrays import Array
+from .layout import stack
+from .options import number, whole
+from .simulation import fourier_basis, observe
+from .task import Target, Task
+
+LENGTHSCALE = float(np.exp(-1))
+CURVE = np.arange(-200, 201) / 200  # where the figures show the true functions
+
+
+def load(
+    seed: int, noise_variance: float = 0.1, train_size: int = 200, test_size: int = 200
+) -> list[Task]:
+    """One draw from a one-component GSM on [−1, 1], with m(x) = 1 + (1 − x)², ℓ = 1/e and w = 1.
+
+    The training inputs are evenly spaced and the held-out ones uniform. Both are noisy.
+    """
+    noise = float(np.sqrt(number("noise_variance", noise_variance, 0, 100)))
+    whole("train_size", train_size, 4, 100_000)
+    whole("test_size", test_size, 2, 100_000)
+    signal, sampling = np.random.default_rng(seed).spawn(2)
+    x_train = stack(np.linspace(-1, 1, train_size))
+    x_test = stack(np.sort(sampling.uniform(-1, 1, test_size)))
+    truth: dict[str, Any] = {"dataset": "chirp", "noise": noise, "lengthscale": LENGTHSCALE}
+    curve = basis(stack(CURVE), truth)
+    weights = signal.standard_normal(curve.shape[1])
+    y_train, y_test = (
+        observe(basis(x, truth), weights, noise * sampling.standard_normal(len(x)))
+        for x in (x_train, x_test)
+    )
+    truth |= {
+        "x": stack(CURVE),
+        "y": observe(curve, weights),
+        "frequency": frequency(CURVE),
+        "instantaneous_frequency": instantaneous_frequency(CURVE),
+    }
+    task = Task(
+        name="chirp",
+        x_train=x_train,
+        y_train=y_train,
+        x_test=x_test,
+        y_test=y_test,
+        targets=(Target("chirp", np.arange(test_size)),),
+        inputs=("Input x",),
+        channels=("chirp",),
+        note="Simulated as in the paper, which holds no points out and has no table. "
+        "The baseline is the mean; the oracle knows the true covariance.",
+        truth=truth,
+    )
+    return [task]
+
+
+def frequency(x: Array) -> Array:
+    """The kernel's m(x), in cycles per unit."""
+    return 1 + (1 - x) ** 2
+
+
+def instantaneous_frequency(x: Array) -> Array:
+    """d(m(x) x)/dx, in cycles per unit: what a spectrogram shows."""
+    return frequency(x) - 2 * x * (1 - x)
+
+
+def basis(x: Array, truth: Mapping[str, Any]) -> Array:
+    """[N, 2] -> [N, F] whose rows' inner products are the true covariance."""
+    inputs = x[:, 0]
+    phase = 2 * np.pi * frequency(inputs) * inputs
+    return fourier_basis(inputs, 0.0, 1 / truth["lengthscale"], 2.0, phase)
