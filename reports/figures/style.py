@@ -1,0 +1,130 @@
+"""What all figures share: fonts, one colour per kernel, safe text and repeatable files."""
+
+import hashlib
+import unicodedata
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...common.arrays import Array
+from ...common.errors import InputError
+from ...common.files import atomic
+
+WIDTH = 7.0  # inches: a journal's full text width
+DPI = 150
+
+# Okabe and Ito's and Paul Tol's colours, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+SKY, PINK, INDIGO, WINE, OLIVE = "#56B4E9", "#CC79A7", "#332288", "#882255", "#999933"
+BLACK, GREY = "#000000", "#808080"
+PALETTE = (BLUE, ORANGE, GREEN, VERMILION, SKY, PINK, INDIGO, WINE, OLIVE)
+SEQUENTIAL, DIVERGING = "viridis", "RdBu_r"
+
+# There are more kernels than such colours, so kernels share one only if no table compares them.
+KERNEL_COLOURS = {
+    "baseline": GREY,
+    "oracle": BLACK,
+    **dict.fromkeys(("mosm", "changepoint_gaussian", "sm"), BLUE),
+    **dict.fromkeys(("conv", "se"), ORANGE),
+    **dict.fromkeys(("sm_lmc", "ss"), GREEN),
+    **dict.fromkeys(("minecraft", "changepoint_block", "gsm"), VERMILION),
+    **dict.fromkeys(("mosm_t", "block_sm"), SKY),
+    **dict.fromkeys(("csm", "bsm"), PINK),
+    **dict.fromkeys(("lmc", "ellipsoid"), INDIGO),
+    **dict.fromkeys(("matern", "auto", "slfm"), WINE),
+    **dict.fromkeys(("igp", "imc"), OLIVE),
+}
+
+SETTINGS: dict[Any, Any] = {
+    "text.parse_math": False,
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "figure.titlesize": 9.5,
+    "figure.labelsize": 8,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "legend.fontsize": 7.5,
+    "legend.frameon": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.formatter.useoffset": False,
+    "axes.prop_cycle": matplotlib.cycler(color=PALETTE),
+    "lines.linewidth": 1.1,
+    "image.cmap": SEQUENTIAL,
+    "image.interpolation": "nearest",
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "mogp",
+}
+UNDATED: dict[str, dict[str, Any]] = {
+    "png": {"Software": None},
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+    "svg": {"Date": None, "Creator": None},
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Build figures inside this block. In it, no text is parsed as mathematics."""
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(SETTINGS)
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+def panels(
+    rows: int, columns: int, height: float, width: float = WIDTH, **options: Any
+) -> tuple[Figure, Array]:
+    """A figure and its axes [rows, columns]. `options` go to `Figure.subplots`."""
+    figure = Figure(figsize=(width, height), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def colour(kernel: str) -> str:
+    """A user's own kernel gets a colour from its name."""
+    digest = hashlib.sha256(kernel.encode()).digest()
+    return KERNEL_COLOURS.get(kernel, PALETTE[digest[0] % len(PALETTE)])
+
+
+def plain(text: object, limit: int = 80) -> str:
+    """A user's text as a label: without control characters, and not too long to fit."""
+    shown = "".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in str(text))
+    # Legends leave out labels that start with an underscore; a zero-width space hides it.
+    shown = f"\u200b{shown}" if shown.startswith("_") else shown
+    return shown if len(shown) <= limit else f"{shown[: limit - 1]}…"
+
+
+def with_unit(name: str, unit: str) -> str:
+    return plain(f"{name} ({unit})" if unit else name)
+
+
+def band(axes: Axes, x: Array, lower: Array, upper: Array, shade: str) -> None:
+    axes.fill_between(x, lower, upper, color=shade, alpha=0.22, linewidth=0, label="95% interval")
+
+
+def legend(figure: Figure, columns: int = 6) -> None:
+    """One legend under the figure, with each label once."""
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+            entries.setdefault(label, handle)
+    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+
+
+def save(figure: Figure, stem: Path, formats: Sequence[str] = ("png", "pdf")) -> list[Path]:
+    """Write `stem.png` and so on. The same figure always gives the same bytes."""
+    for suffix in formats:
+        if suffix not in UNDATED:
+            raise InputError(f"Cannot draw .{suffix} figures: choose from {', '.join(UNDATED)}.")
+    paths = [stem.with_name(f"{stem.name}.{suffix}") for suffix in formats]
+    for suffix, path in zip(formats, paths, strict=True):
+        with styled(), atomic(path) as temporary:
+            figure.savefig(temporary, format=suffix, dpi=DPI, metadata=UNDATED[suffix])
+    return paths
