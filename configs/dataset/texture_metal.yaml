@@ -1,0 +1,7 @@
+_target_: mogp.datasets.textures.load
+texture: metal
+path: null # any PNG or JPEG in its place; transparent pixels are the hole
+size: 128 # pixels along the longer side, at most
+about:
+  summary: A tread plate with a cross and a border hidden (a stand-in)
+  source: textures
