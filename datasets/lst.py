@@ -43,9 +43,8 @@ def load(
         files = neo.monthly_files(folder)
         window = _window(range(min(files), max(files) + 1), length, start, seed)
         latitude, longitude = neo.axes(files, window)
-        shape = len(latitude), len(longitude)
         rows, columns, longitude = _inside(box, latitude, longitude, length)
-        values = neo.read_months(files, window, shape, rows, columns)
+        values = neo.read_months(files, window, rows, columns)
         note = "Data: NASA Earth Observations. Water is set to the month's mean and not scored. "
 
     values = values.transpose(2, 1, 0)  # longitude, latitude, month

@@ -2,17 +2,23 @@
 
 import re
 from functools import lru_cache
+from itertools import dropwhile
+from operator import itemgetter
 from pathlib import Path
+from statistics import mode
 
 import numpy as np
+import pandas as pd
 
 from ..common.arrays import Array
 from ..common.errors import InputError
-from .delimited import read_rows, to_number
-from .options import csv_files
+from .folders import blaming, csv_files, read_rows
+from .tables.cells import Row, is_value
+from .tables.conventions import Conventions
+from .tables.numbers import read_numbers
 
 MONTH = r"(?<!\d)(\d{4})-(0[1-9]|1[0-2])(?!\d)"
-WATER = 99999.0
+CONVENTIONS = Conventions(missing=(99999,))  # water
 
 
 def month_number(match: re.Match[str]) -> int:
@@ -41,24 +47,24 @@ def monthly_files(folder: object) -> dict[int, Path]:
 
 def axes(files: dict[int, Path], months: range) -> tuple[Array, Array]:
     """The latitudes of the rows and the longitudes of the columns, at the cells' centres."""
-    path = _file(files, months[0])
-    height, width = _shape(path, _cells(path))
-    if width != 2 * height:
-        raise InputError(
-            f"{path} has {width} × {height} cells, which is not a grid of the whole globe "
-            "(360 × 180, 720 × 360, …): download it again."
-        )
+    paths = [_file(files, month) for month in months]
+    heights = [_height(path, path.stat().st_mtime_ns) for path in paths]
+    height = mode(heights)
+    for path, own in zip(paths, heights, strict=True):
+        if own != height:
+            raise InputError(
+                f"{path} has {2 * own} × {own} cells and other months {2 * height} × {height}: "
+                "download every month at one resolution."
+            )
     step = 180 / height
-    return 90 - step * (np.arange(height) + 0.5), step * (np.arange(width) + 0.5) - 180
+    return 90 - step * (np.arange(height) + 0.5), step * (np.arange(2 * height) + 0.5) - 180
 
 
-def read_months(
-    files: dict[int, Path], months: range, shape: tuple[int, int], rows: Array, columns: Array
-) -> Array:
-    """[month, row, column] in °C, with NaN for water. Each file must have `shape`."""
+def read_months(files: dict[int, Path], months: range, rows: Array, columns: Array) -> Array:
+    """[month, row, column] in °C, with NaN for water."""
     paths = [_file(files, month) for month in months]
     part = tuple(rows.tolist()), tuple(columns.tolist())
-    return np.stack([_read(path, path.stat().st_mtime_ns, shape, *part) for path in paths])
+    return np.stack([_read(path, path.stat().st_mtime_ns, *part) for path in paths])
 
 
 def _file(files: dict[int, Path], month: int) -> Path:
@@ -69,38 +75,41 @@ def _file(files: dict[int, Path], month: int) -> Path:
     return files[month]
 
 
-@lru_cache(maxsize=128)
-def _read(
-    path: Path, modified: int, shape: tuple[int, int], rows: tuple[int], columns: tuple[int]
-) -> Array:
+@lru_cache(maxsize=1024)
+def _height(path: Path, modified: int) -> int:
     """`modified` is part of the cache's key."""
-    cells = _cells(path)
-    if (found := _shape(path, cells)) != shape:
-        raise InputError(
-            f"{path} has {found[1]} × {found[0]} cells and the first month {shape[1]} × "
-            f"{shape[0]}: download every month at one resolution."
-        )
-    chosen = (cells[row] for row in rows)
-    values = np.array([[to_number(row[c], path, line) for c in columns] for line, row in chosen])
-    return np.where(np.abs(values) < WATER, values, np.nan)
-
-
-def _cells(path: Path) -> list[tuple[int, list[str]]]:
-    rows = read_rows(path)
-    # "CSV for Excel" has the longitudes in a first row and the latitudes in a first column.
-    if rows and rows[0][1][0].strip().lower() == "lat/lon":
-        return [(line, row[1:]) for line, row in rows[1:]]
-    return rows
-
-
-def _shape(path: Path, cells: list[tuple[int, list[str]]]) -> tuple[int, int]:
-    if not cells:
-        raise InputError(f"{path} is empty: download it again.")
-    width = len(cells[0][1])
-    for line, row in cells:
-        if len(row) != width:
+    rows = _rows(path)
+    width = mode(len(cells) for _, cells in rows) if rows else 0
+    for line, cells in rows:
+        if len(cells) != width:
             raise InputError(
-                f"{path}, line {line}: {len(row)} cells, where the first row has {width}. "
+                f"{path}, line {line}: {len(cells)} cells, where other rows have {width}. "
                 "Download it again."
             )
-    return len(cells), width
+    if not rows or width != 2 * len(rows):
+        raise InputError(
+            f"{path} has {width} × {len(rows)} cells, which is not a grid of the whole globe "
+            "(360 × 180, 720 × 360, …): download it again."
+        )
+    return len(rows)
+
+
+@lru_cache(maxsize=128)
+def _read(path: Path, modified: int, rows: tuple[int], columns: tuple[int]) -> Array:
+    chosen = itemgetter(*rows)(_rows(path))
+    lines = pd.Index(np.repeat([line for line, _ in chosen], len(columns)), name="line")
+    texts = [cells[column] for _, cells in chosen for column in columns]
+    with blaming(path):
+        values, _ = read_numbers(pd.DataFrame({"°C": texts}, lines, dtype=object), 0, CONVENTIONS)
+    return values.reshape(len(rows), len(columns))
+
+
+def _rows(path: Path) -> list[Row]:
+    """The rows of numbers, without a title above them or empty columns beside them."""
+    rows = list(dropwhile(lambda row: not any(map(is_value, row[1])), read_rows(path)))
+    while rows and not any(cells[-1].strip() for _, cells in rows):
+        rows = [(line, cells[:-1]) for line, cells in rows]
+    # "CSV for Excel" has the longitudes in a first row and the latitudes in a first column.
+    if rows and rows[0][1][0].strip().lower() == "lat/lon":
+        return [(line, cells[1:]) for line, cells in rows[1:]]
+    return rows

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 from ..common.errors import InputError
 
@@ -30,15 +29,3 @@ def subset(name: str, value: object, choices: Sequence[str]) -> list[str]:
     if not given or any(item not in choices for item in given):
         raise InputError(f"dataset.{name}={value} is not valid: choose from {', '.join(choices)}.")
     return [choice for choice in choices if choice in given]
-
-
-def csv_files(folder: object) -> list[Path]:
-    """The CSV files in `dataset.folder` and below it, gzipped or not, in name order."""
-    root = Path(str(folder)).expanduser()
-    if not root.is_dir():
-        raise InputError(f"dataset.folder={folder} is not a folder: check the path.")
-    return sorted(
-        path
-        for path in root.rglob("*")
-        if path.name.lower().endswith((".csv", ".csv.gz")) and not path.name.startswith(".")
-    )
