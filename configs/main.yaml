@@ -24,6 +24,8 @@ experiment:
   paper: null # parra, remes or simpson: `mogp reproduce PAPER` runs it
   metric: mae # the one that the table shows unless --metric is given
   notes: [] # printed under the table
+  extras: [] # further tables of `mogp reproduce`, each {name, title, overrides: [...]}
+  quick: [] # overrides that `mogp reproduce --quick` adds to its own
 
 sweep: {} # the default axes, each in the command line's grammar
 per_kernel: {} # by kernel name: keys that differ for that kernel, unless the command line sets them

@@ -1,0 +1,65 @@
+"""What there is to run, and its data."""
+
+from typing import Annotated
+
+import typer
+
+from .options import ConfigDirs
+
+
+def list_(config_dirs: ConfigDirs = None) -> None:
+    """List the experiments, kernels and datasets."""
+    from ..datasets.registry import status
+    from ..experiments.config import Composer
+    from ..experiments.overrides import parse
+    from ..reports.sheet import Sheet
+
+    composer, here = Composer(config_dirs or []), status()
+
+    def files(source: str | None) -> str:
+        if source not in here:
+            return "none needed"
+        return "here" if here[source] else f"missing: mogp fetch {source}"
+
+    experiments = []
+    for name in composer.files("config"):
+        config = composer.choose([parse(f"config={name}")])
+        about = config["experiment"]
+        experiments.append([name, about["paper"] or "", str(about["title"])])
+    kernels = [[name, about.get("summary", "")] for name, about in composer.about("kernel").items()]
+    datasets = [
+        [name, files(about.get("source")), about.get("summary", "")]
+        for name, about in composer.about("dataset").items()
+    ]
+    sheets = [
+        Sheet("Experiments", ["config=", "paper", "title"], experiments, keys=3),
+        Sheet("Kernels", ["kernel=", "summary"], kernels, keys=2),
+        Sheet("Datasets", ["dataset=", "files", "summary"], datasets, keys=3),
+    ]
+    print("\n".join(sheet.terminal() for sheet in sheets), end="")
+
+
+def fetch(
+    name: Annotated[
+        str | None,
+        typer.Argument(metavar="[DATASET]", help="A dataset or its source. All, by default."),
+    ] = None,
+) -> None:
+    """Download a dataset's files, and print where they are."""
+    from ..common.errors import InputError
+    from ..datasets import registry
+    from ..experiments.config import Composer
+    from ..experiments.overrides import suggest
+
+    sources = {
+        dataset: about.get("source") for dataset, about in Composer().about("dataset").items()
+    }
+    sources |= {source: source for source in registry.status()}
+    if name is not None and name not in sources:
+        raise InputError(f"There is no dataset {name!r}. {suggest(name, sources)}")
+    for source in [sources[name]] if name else registry.status():
+        if source is None:
+            typer.echo(f"{name} is simulated, and has no files.", err=True)
+            continue
+        for path in registry.fetch(source):
+            typer.echo(path)

@@ -1,0 +1,109 @@
+"""The `mogp` command: its subcommands, its messages and its exit statuses."""
+
+import functools
+import inspect
+import logging
+import os
+import sys
+import traceback
+from collections.abc import Callable
+from importlib.metadata import version
+from typing import Annotated, Any
+
+import typer
+
+from ..common.errors import FitError, InputError
+from ..reports.escape import printable
+from . import catalogue, experiments
+from .options import Debug
+
+INTERRUPTED = 130
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+logger = logging.getLogger("mogp")
+
+
+class _StandardError(logging.Handler):
+    """Looks the stream up each time, since a progress bar replaces it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = f"{record.levelname.capitalize()}: " if record.levelno >= logging.WARNING else ""
+        lines = record.getMessage().splitlines()
+        print(prefix + "\n".join(map(printable, lines)), file=sys.stderr)
+
+
+@app.callback(invoke_without_command=True)
+def _start(
+    context: typer.Context,
+    debug: Debug = False,
+    show_version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Spectral and multi-output Gaussian processes. Try: mogp run config=jura_cadmium"""
+    logger.handlers = [_StandardError()]
+    logger.setLevel(logging.DEBUG if debug else logging.INFO)
+    if show_version or context.invoked_subcommand is None:
+        typer.echo(f"mogp {version('mogp')}" if show_version else context.get_help())
+        raise typer.Exit
+
+
+def _explain(error: BaseException) -> tuple[str, int]:
+    """An error's message and exit status."""
+    if isinstance(error, KeyboardInterrupt):
+        return str(error) or "Interrupted.", INTERRUPTED
+    if isinstance(error, InputError | FitError):
+        return str(error), 2 if isinstance(error, InputError) else 1
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.strerror}: {error.filename}." if error.filename else f"{error.strerror}.", 1
+    cause = " ".join(str(error).split())
+    return f"{type(error).__name__}: {cause}\n--debug shows the traceback.", 1
+
+
+def _register(command: Callable[..., None]) -> None:
+    """Add a command, with --debug and with its errors as short messages."""
+
+    @functools.wraps(command)
+    def guarded(*, debug: bool, **arguments: Any) -> None:
+        if debug:
+            logger.setLevel(logging.DEBUG)
+        try:
+            command(**arguments)
+            sys.stdout.flush()
+        except (typer.Exit, typer.BadParameter):
+            raise
+        except BrokenPipeError:  # as in `mogp list | head -1`
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except (Exception, KeyboardInterrupt) as error:
+            if logger.isEnabledFor(logging.DEBUG):
+                traceback.print_exc()
+            message, status = _explain(error)
+            logger.log(logging.INFO if status == INTERRUPTED else logging.ERROR, message)
+            raise typer.Exit(status) from error
+
+    signature = inspect.signature(command, eval_str=True)
+    flag = inspect.Parameter(
+        "debug", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=Debug
+    )
+    guarded.__signature__ = signature.replace(  # type: ignore[attr-defined]
+        parameters=[*signature.parameters.values(), flag]
+    )
+    app.command(command.__name__.rstrip("_"))(guarded)
+
+
+for _command in (
+    *(experiments.run, experiments.table, experiments.ks, experiments.plot),
+    *(catalogue.list_, catalogue.fetch),
+):
+    _register(_command)
+
+
+def main() -> None:
+    try:
+        status = app(prog_name="mogp", standalone_mode=False)
+    except Exception as error:
+        # A usage error, whose class depends on the release of Typer.
+        if not hasattr(error, "format_message"):
+            raise
+        message = printable(error.format_message())
+        print(f"Error: {message}\n--help lists the commands and options.", file=sys.stderr)
+        status = 2
+    sys.exit(status)

@@ -1,0 +1,38 @@
+"""Results to standard output, and what else the user should know to standard error."""
+
+import logging
+import sys
+from collections.abc import Sequence
+
+from ..common.errors import FitError
+from ..experiments.results import Results
+from ..reports.notes import about_runs
+
+logger = logging.getLogger("mogp")
+
+
+def show(text: str, experiments: Sequence[Results], form: str) -> None:
+    """Print a rendered table. CSV and JSON have no room for notes on the runs."""
+    sys.stdout.write(text)
+    if form in ("csv", "json"):
+        warn_about_runs(experiments)
+
+
+def warn_about_runs(experiments: Sequence[Results]) -> None:
+    for results in experiments:
+        for note in about_runs(results):
+            logger.warning(f"{results.experiment}: {note}")
+
+
+def require_success(experiments: Sequence[Results]) -> None:
+    """Exit with status 1 if a run failed."""
+    failed = [record for results in experiments for record in results.failed]
+    if not failed:
+        return
+    first = failed[0]
+    if logger.isEnabledFor(logging.DEBUG) and first.traceback:
+        sys.stderr.write(first.traceback)
+    raise FitError(
+        f"{len(failed)} of the runs failed, first {first.kernel} with seed {first.seed}: "
+        f"{first.error}\nRepeating the command tries them again; --debug shows the traceback."
+    )

@@ -1,0 +1,2 @@
+# One run after another, in the command's own process.
+kind: serial

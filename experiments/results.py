@@ -1,0 +1,138 @@
+"""A sweep's runs beside the baseline and the oracle: fitted now, or taken from the store."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..common.errors import InputError
+from ..datasets.task import Task
+from ..inference.prediction import Prediction
+from .baselines import references
+from .config import Folders
+from .engine import execute, runs
+from .metrics import score
+from .plan import Job, Plan, TaskMaker, make_plan, pending
+from .record import Record
+from .store import Store
+from .sweep import Sweep, expand
+
+logger = logging.getLogger("mogp")
+
+
+@dataclass(frozen=True)
+class Results:
+    experiment: str
+    runs: list[tuple[Task, Record]]  # in the sweep's order, then the baseline and the oracle
+    config: dict[str, Any] = field(default_factory=dict)  # of the sweep's first run
+    changed: Sequence[str] = ()  # the overrides that depart from the experiment's settings
+    missing: int = 0  # runs of the sweep that are not stored
+    stale: int = 0  # runs that other numerical code fitted
+
+    @property
+    def title(self) -> str:
+        return str(self.config["experiment"]["title"] or self.experiment)
+
+    @property
+    def metric(self) -> str:
+        """The one that its table shows by default."""
+        return self.config["experiment"]["metric"]
+
+    @property
+    def fitted(self) -> list[Record]:
+        return [record for _, record in self.runs if not record.is_reference]
+
+    @property
+    def failed(self) -> list[Record]:
+        return [record for record in self.fitted if record.error]
+
+
+def run_sweeps(
+    overrides: Iterable[str], config_dirs: Folders = (), force: bool = False
+) -> list[Results]:
+    """Fit and store what is missing, or with `force` everything. One Results per experiment."""
+    store = Store()
+    plans = [make_plan(sweep, store) for sweep in expand(overrides, config_dirs)]
+    fit_plans(plans, [job for plan in plans for job in pending(plan, force)], store)
+    return [collect(plan) for plan in plans]
+
+
+def run_tasks(
+    name: str, make_tasks: TaskMaker, overrides: Iterable[str], config_dirs: Folders = ()
+) -> Results:
+    """Sweep over ready-made tasks, `make_tasks(seed)`, and store nothing.
+
+    Of two overrides of one key the later wins, so put defaults such as `seed=range(10)` first.
+    """
+    sweep, *_ = expand(overrides, config_dirs)
+    if sweep.name:
+        raise InputError("config= and dataset= do not apply to your own data: leave them out.")
+    configs = [{**one, "choices": {**one["choices"], "dataset": name}} for one in sweep.configs]
+    plan = make_plan(Sweep(name, configs, [], sweep.folders), None, make_tasks)
+    fit_plans([plan], pending(plan), None)
+    return collect(plan)
+
+
+def stored_sweeps(overrides: Iterable[str], config_dirs: Folders = ()) -> list[Results]:
+    """The stored runs of each experiment that the overrides name, with no fitting."""
+    store = Store()
+    found = [collect(make_plan(sweep, store)) for sweep in expand(overrides, config_dirs)]
+    for results in found:
+        if not results.runs:
+            raise InputError(
+                f"{store.folder} has no runs of {results.experiment} with these settings: "
+                "give `mogp run` the same overrides first."
+            )
+    return found
+
+
+def stored(overrides: Iterable[str], config_dirs: Folders = ()) -> Results:
+    """The stored runs of one experiment."""
+    results, *others = stored_sweeps(overrides, config_dirs)
+    if others:
+        raise InputError("Name one experiment here.")
+    return results
+
+
+def fit_plans(plans: Sequence[Plan], jobs: Sequence[Job], store: Store | None) -> None:
+    """Fit the plans' pending jobs, on one pool of workers."""
+    names = {job.name for job in jobs}
+    kept = {job.name: job.record for plan in plans for job in plan.jobs if job.name not in names}
+    if kept:
+        solvers = ", ".join(sorted({record.solver for record in kept.values() if record}))
+        logger.info(f"Reusing {runs(len(kept))} from the store ({solvers} solver).")
+    sweep = plans[0].sweep
+    execute(jobs, sweep.configs[0]["engine"], store, sweep.folders)
+
+
+def collect(plan: Plan) -> Results:
+    present = [(job, job.record) for job in plan.jobs if job.record]
+    return Results(
+        experiment=plan.sweep.name,
+        runs=[(job.task, record) for job, record in present]
+        + _references([job for job, _ in present]),
+        config=plan.sweep.configs[0],
+        changed=plan.sweep.changed,
+        missing=len(plan.jobs) - len(present),
+        stale=sum(record.code != job.code for job, record in present),
+    )
+
+
+def _references(jobs: Sequence[Job]) -> list[tuple[Task, Record]]:
+    """The baseline and the oracle of each task and seed. They are cheap, and never stored."""
+    predictions: dict[str, dict[str, Prediction]] = {}
+    found = []
+    for job in {id(job.task): job for job in jobs}.values():
+        if job.data not in predictions:
+            predictions[job.data] = references(job.task)
+        settings = job.config["settings"]
+        for name, prediction in predictions[job.data].items():
+            config = job.config | {
+                "choices": job.config["choices"] | {"kernel": name},
+                "kernel": {},
+                "Q": None,
+                "settings": {key: settings[key] for key in settings if key.startswith("dataset")},
+            }
+            metrics = score(job.task, prediction)
+            found.append((job.task, Record(config, job.task.name, metrics, prediction)))
+    return sorted(found, key=lambda pair: pair[1].kernel)

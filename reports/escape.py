@@ -1,0 +1,73 @@
+"""Users' text, made safe for each place where it is shown."""
+
+import re
+import unicodedata
+
+LATEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    **{character: f"${character}$" for character in "<>|"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    # After \\, a bare [ or * would be read as its argument.
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    '"': "''",
+    "±": r"$\pm$",
+    "†": r"$^\dagger$",
+    "°": r"$^\circ$",
+    "×": r"$\times$",
+    "≈": r"$\approx$",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+    "−": "$-$",
+    "–": "--",
+    "—": "---",
+    "’": "'",
+    "²": "$^2$",
+    "³": "$^3$",
+    "½": "1/2",
+    "µ": r"$\mu$",
+    "ℓ": r"$\ell$",
+    "ß": r"\ss{}",
+    "ø": r"\o{}",
+}
+ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
+GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
+
+
+def printable(text: str) -> str:
+    """On one line, with no control character that a terminal would obey."""
+    return "".join(
+        character if character.isprintable() else " " if character.isspace() else "\ufffd"
+        for character in text
+    )
+
+
+def markdown(text: str) -> str:
+    # An underscore inside a word is not emphasis.
+    return re.sub(r"[\\`*\[\]<>|$&~]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", printable(text))
+
+
+def latex(text: str) -> str:
+    """For pdflatex with no packages. What its fonts lack is written as a code point."""
+    return "".join(map(_latex_character, unicodedata.normalize("NFC", printable(text))))
+
+
+def spreadsheet(text: str) -> str:
+    """A CSV cell that no spreadsheet will take for a formula."""
+    text = printable(text)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def _latex_character(character: str) -> str:
+    if character in LATEX or character.isascii():
+        return LATEX.get(character, character)
+    if character in GREEK:
+        name = unicodedata.name(character).split()[-1].lower().replace("lamda", "lambda")
+        return f"$\\{name.capitalize() if character.isupper() else name}$"
+    letter, *marks = unicodedata.normalize("NFD", character)
+    if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in ACCENTS:
+        return f"\\{ACCENTS[marks[0]]}{{{letter}}}"
+    return f"(U+{ord(character):04X})"

@@ -1,0 +1,82 @@
+"""The table of pairwise tests."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..experiments.results import Results
+from ..experiments.scores import Row, Scores
+from ..experiments.significance import FEWEST_SEEDS, LEVEL, comparisons
+from .notes import about_runs
+from .sheet import Bold, Sheet, as_csv, as_json
+from .tables import decimals, metric_name, number, require_valid, row_name
+
+
+def render(experiments: Sequence[Results], form: str = "table", metric: str | None = None) -> str:
+    require_valid(form, metric)
+    if form not in ("csv", "json"):
+        return "\n".join(ks_sheet(results, metric).render(form) for results in experiments)
+    found = [entry for results in experiments for entry in entries(results, metric)]
+    return as_json(found) if form == "json" else as_csv(found)
+
+
+def entries(results: Results, metric: str | None = None) -> list[dict[str, Any]]:
+    def describe(row: Row) -> dict[str, Any]:
+        settings = {"settings": row.settings} if results.config["settings"] else {}
+        return {"kernel": row.kernel, "Q": row.Q} | settings
+
+    metric = metric or results.metric
+    return [
+        {
+            "config": results.experiment,
+            "target": pair.target,
+            "metric": metric,
+            "first": describe(pair.first),
+            "second": describe(pair.second),
+            "difference": pair.difference,
+            "statistic": pair.statistic,
+            "p": pair.p,
+            "p_holm": pair.p_holm,
+            "lower": pair.interval and pair.interval[0],
+            "upper": pair.interval and pair.interval[1],
+            "resampled": pair.resampled,
+        }
+        for pair in comparisons(Scores(results), metric)
+    ]
+
+
+def ks_sheet(results: Results, metric: str | None = None) -> Sheet:
+    metric = metric or results.metric
+    scores = Scores(results)
+    pairs = comparisons(scores, metric)
+    rows = []
+    for pair in pairs:
+        places = decimals([scores.mean(row, pair.target, metric) or 0 for row in scores.rows])
+        ends = [number(end, places) for end in pair.interval or ()]
+        rows.append(
+            [
+                *(pair.target, row_name(pair.first, scores), row_name(pair.second, scores)),
+                *(f"{pair.statistic:.2f}", _p_value(pair.p), _p_value(pair.p_holm)),
+                *(number(pair.difference, places), " to ".join(ends) or "n/a"),
+            ]
+        )
+    resampled = " or ".join(sorted({pair.resampled for pair in pairs})) or "test points"
+    notes = [
+        "D and p: the exact two-sample Kolmogorov–Smirnov test on the errors per seed. "
+        "Holm: p adjusted for the number of pairs on that target.",
+        f"The interval is a paired bootstrap of the difference in means, over {resampled}.",
+    ]
+    if len(scores.seeds) < FEWEST_SEEDS:
+        notes.append(f"With fewer than {FEWEST_SEEDS} seeds, no p can be below {LEVEL}.")
+    return Sheet(
+        f"{results.title}: pairwise tests of {metric_name(metric)}",
+        ["target", "A", "B", "D", "p", "Holm", "A − B", "95% interval"],
+        rows,
+        notes + about_runs(results),
+        keys=3,
+        attached=frozenset({4, 5, 7}),
+    )
+
+
+def _p_value(p: float) -> str:
+    text = f"{p:.3f}" if p >= 0.001 else f"{p:.1e}"
+    return Bold(text) if p < LEVEL else text

@@ -1,0 +1,147 @@
+"""A table of text, and its forms for the terminal, Markdown and LaTeX; records as CSV and JSON."""
+
+import csv
+import io
+import json
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from . import escape
+
+LATEX_WIDTH = 92  # characters of \footnotesize across an article's page
+
+
+class Bold(str):
+    """A cell that stands out."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    notes: Sequence[str] = ()
+    keys: int = 1  # leading columns, which name the row
+    # Columns that stay with the one before them when the sheet is too wide for the page.
+    attached: frozenset[int] = field(default_factory=frozenset)
+
+    def render(self, form: str) -> str:
+        return {"table": self.terminal, "md": self.markdown, "latex": self.latex}[form]()
+
+    def terminal(self) -> str:
+        """For standard output. No cell is cut: what does not fit a terminal goes underneath."""
+        screen = Console(file=sys.stdout)
+        width = screen.width if screen.is_terminal else sys.maxsize
+        console = Console(width=10**6, file=sys.stdout, highlight=False)
+        with console.capture() as captured:
+            console.print(Text(escape.printable(self.title), style="bold"))
+            for columns in self._blocks(width):
+                table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+                for column in columns:
+                    table.add_column(Text(escape.printable(self.header[column])))
+                for row in self.rows:
+                    table.add_row(*(_styled(row[column]) for column in columns))
+                console.print("", table)
+            if self.notes:
+                console.print("", *map(_styled, self.notes), sep="\n")
+        return "".join(line.rstrip() + "\n" for line in captured.get().splitlines())
+
+    def markdown(self) -> str:
+        def line(cells: Iterable[str]) -> str:
+            return f"| {' | '.join(cells)} |"
+
+        def cell(text: str) -> str:
+            return (
+                f"**{escape.markdown(text)}**" if isinstance(text, Bold) else escape.markdown(text)
+            )
+
+        lines = [cell(Bold(self.title)), ""] if self.title else []
+        lines += [line(map(cell, self.header)), line("---" for _ in self.header)]
+        lines += [line(map(cell, row)) for row in self.rows]
+        if self.notes:
+            lines += ["", *(f"- {cell(note)}" for note in self.notes)]
+        return "\n".join(lines) + "\n"
+
+    def latex(self) -> str:
+        """A `table` to \\input, which needs no package."""
+
+        def line(row: Sequence[str], columns: Sequence[int]) -> str:
+            cells = (
+                rf"\textbf{{{escape.latex(text)}}}"
+                if isinstance(text, Bold)
+                else escape.latex(text)
+                for text in (row[column] for column in columns)
+            )
+            return " & ".join(cells) + r" \\"
+
+        lines = [r"\begin{table}[htbp]", rf"\caption{{{escape.latex(self.title)}}}"]
+        lines += [r"\centering\footnotesize"]
+        for columns in self._blocks(LATEX_WIDTH):
+            lines += [r"\medskip", rf"\begin{{tabular}}{{{'l' * len(columns)}}}", r"\hline"]
+            lines += [line(self.header, columns), r"\hline"]
+            lines += [line(row, columns) for row in self.rows]
+            lines += [r"\hline", r"\end{tabular}\par"]
+        if self.notes:
+            lines += [r"\medskip\raggedright", *(escape.latex(n) + r"\par" for n in self.notes)]
+        return "\n".join([*lines, r"\end{table}"]) + "\n"
+
+    def _blocks(self, width: int) -> list[list[int]]:
+        """The columns of each block that fits the width, every one led by the keys."""
+        widths = [
+            3 + max(cell_len(row[column]) for row in (self.header, *self.rows))
+            for column in range(len(self.header))
+        ]
+        groups: list[list[int]] = []
+        for column in range(self.keys, len(self.header)):
+            if column in self.attached and groups:
+                groups[-1].append(column)
+            else:
+                groups.append([column])
+        blocks = [list(range(self.keys))]
+        for group in groups:
+            too_wide = sum(widths[column] for column in blocks[-1] + group) - 3 > width
+            if too_wide and len(blocks[-1]) > self.keys:
+                blocks.append(list(range(self.keys)))
+            blocks[-1] += group
+        return blocks
+
+
+def as_json(records: Sequence[Mapping[str, Any]]) -> str:
+    return json.dumps(records, indent=2, allow_nan=False) + "\n"
+
+
+def as_csv(records: Sequence[Mapping[str, Any]]) -> str:
+    """A row per record. A dict's items get a column each, and a list's share one cell."""
+    rows = []
+    for record in records:
+        row: dict[str, Any] = {}
+        for key, value in record.items():
+            if isinstance(value, dict):
+                row |= {f"{key}_{name}": item for name, item in value.items()}
+            else:
+                row[key] = value
+        rows.append({key: _csv_cell(value) for key, value in row.items()})
+    text = io.StringIO()
+    columns = list(dict.fromkeys(key for row in rows for key in row))
+    writer = csv.DictWriter(text, columns, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()
+
+
+def _csv_cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return escape.spreadsheet(value)
+    return json.dumps(value) if isinstance(value, list | dict) else value
+
+
+def _styled(text: str) -> Text:
+    return Text(escape.printable(text), style="bold" if isinstance(text, Bold) else "")

@@ -1,0 +1,207 @@
+"""The table of errors, with the published figures beside ours."""
+
+import json
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from ..common.errors import InputError
+from ..experiments.metrics import METRICS
+from ..experiments.overrides import suggest
+from ..experiments.results import Results
+from ..experiments.scores import Row, Scores
+from ..experiments.significance import FEWEST_SEEDS, LEVEL, leaders
+from .notes import about_data, about_runs
+from .published import Published, published
+from .sheet import Bold, Sheet, as_csv, as_json
+
+FORMATS = ("table", "md", "latex", "csv", "json")
+MOST_ACROSS = 6  # more targets than this go down the page
+BEST, TIED = " *", " †"
+
+
+def require_valid(form: str, metric: str | None) -> None:
+    for name, value, valid in (("format", form, FORMATS), ("metric", metric, METRICS)):
+        if value is not None and value not in valid:
+            raise InputError(f"There is no {name} {value!r}. {suggest(value, valid)}")
+
+
+def render(experiments: Sequence[Results], form: str = "table", metric: str | None = None) -> str:
+    """CSV and JSON hold every metric unless one is named; the others show the experiment's."""
+    require_valid(form, metric)
+    if form not in ("csv", "json"):
+        return "\n".join(error_sheet(results, metric).render(form) for results in experiments)
+    found = [entry for results in experiments for entry in entries(results, metric)]
+    if form == "json":
+        return as_json(found)
+    blank = {"mean": None, "std": None}
+    return as_csv([entry | {"paper": entry["paper"] or blank} for entry in found])
+
+
+def entries(results: Results, metric: str | None = None) -> list[dict[str, Any]]:
+    """One per target, kernel, Q and metric. A failed or missing run's value is None."""
+    scores, paper = Scores(results), published(results)
+
+    def entry(target: str, row: Row, name: str) -> dict[str, Any]:
+        figure = paper.figure(row.kernel, target, name)
+        return {
+            "config": results.experiment,
+            "target": target,
+            "kernel": row.kernel,
+            "Q": row.Q,
+            "metric": name,
+            "mean": scores.mean(row, target, name),
+            "std": scores.deviation(row, target, name),
+            "values": [
+                None if math.isnan(value) else value
+                for value in scores.values(row, target, name).tolist()
+            ],
+            "paper": figure and {"mean": figure.mean, "std": figure.deviation},
+        } | ({"settings": row.settings} if results.config["settings"] else {})
+
+    return [
+        entry(target, row, name)
+        for target in scores.targets
+        for row in scores.rows
+        for name in ([metric] if metric else METRICS)
+    ]
+
+
+def per_seed(results: Results) -> list[dict[str, Any]]:
+    """One per run and target, with a failed run's cause."""
+    return [
+        {"config": results.experiment, "target": target.name, "kernel": record.kernel}
+        | {"Q": record.Q, "settings": record.settings, "seed": record.seed}
+        | {metric: record.metrics.get(target.name, {}).get(metric) for metric in METRICS}
+        | {"error": record.error}
+        for task, record in results.runs
+        for target in task.targets
+    ]
+
+
+def error_sheet(results: Results, metric: str | None = None) -> Sheet:
+    metric = metric or results.metric
+    require_valid("table", metric)
+    scores, paper = Scores(results), published(results)
+    targets: list[str | None] = [*scores.targets]
+    if scores.has_mean(metric):
+        targets.append(None)
+    ours = {target: _column(scores, target, metric) for target in targets}
+    theirs = {
+        (row, target): figure.text
+        for row in scores.rows
+        for target in targets
+        if (figure := paper.figure(row.kernel, target, metric))
+        and (target or set(scores.targets) == set(paper.targets))
+    }
+
+    # Each column is a heading, its cells, and the published figures for those cells.
+    if len(targets) > max(MOST_ACROSS, len(scores.rows)):
+        header, rows = ["target"], [[target or "mean"] for target in targets]
+        columns = [
+            (row_name(row, scores), [(ours[one][row], theirs.get((row, one))) for one in targets])
+            for row in scores.rows
+        ]
+    else:
+        header = ["kernel", "Q", *results.config["settings"]]
+        rows = [
+            [row.label, str(row.Q or ""), *(_text(row.settings.get(key, "")) for key in header[2:])]
+            for row in scores.rows
+        ]
+        columns = [
+            (one or "mean", [(ours[one][row], theirs.get((row, one))) for row in scores.rows])
+            for one in targets
+        ]
+    keys, attached = len(header), set()
+    for heading, cells in columns:
+        beside = any(figure for _, figure in cells)
+        header += [heading, "published"] if beside else [heading]
+        attached |= {len(header) - 1} if beside else set()
+        for line, (cell, figure) in zip(rows, cells, strict=True):
+            line += [cell, figure or ""] if beside else [cell]
+
+    marked = any(isinstance(cell, Bold) for column in ours.values() for cell in column.values())
+    notes = _legend(scores, metric, marked) + _about_paper(paper, bool(theirs))
+    return Sheet(
+        _title(scores, metric),
+        header,
+        rows,
+        notes + about_data(results) + about_runs(results),
+        keys,
+        frozenset(attached),
+    )
+
+
+def row_name(row: Row, scores: Scores) -> str:
+    """Its label, with whatever tells it from the other rows of its kernel."""
+    several = len({other.Q for other in scores.rows if other.kernel == row.kernel}) > 1
+    settings = ({"Q": row.Q} if several else {}) | row.settings
+    return " ".join([row.label, *(f"{key}={_text(value)}" for key, value in settings.items())])
+
+
+def metric_name(metric: str) -> str:
+    return "coverage of the 95% intervals" if metric == "coverage" else metric.upper()
+
+
+def decimals(values: Sequence[float]) -> int:
+    """Enough places for three significant digits in the smallest of a column's values."""
+    sizes = [abs(value) for value in values if value]
+    smallest = max(min(sizes), max(sizes) / 100) if sizes else 1.0
+    return max(2 - math.floor(math.log10(smallest)), 0)
+
+
+def number(value: float, places: int) -> str:
+    return f"{value:.{places}f}" if places <= 7 and abs(value) < 1e9 else f"{value:.2e}"
+
+
+def _column(scores: Scores, target: str | None, metric: str) -> dict[Row, str]:
+    means = {row: scores.mean(row, target, metric) for row in scores.rows}
+    places = decimals([mean for mean in means.values() if mean is not None])
+    leading = leaders(scores, target, metric)
+    cells = {}
+    for row, mean in means.items():
+        if mean is None:
+            cells[row] = "n/a"
+            continue
+        text, count = number(mean, places), len(scores.sample(row, target, metric))
+        deviation = scores.deviation(row, target, metric)
+        if deviation or (count > 1 and not row.is_reference):
+            text += f" ± {number(deviation or 0.0, places)}"
+        if count < len(scores.seeds):
+            text += f" (n={count})"
+        if row in leading:
+            text = Bold(text + BEST) if row == leading[0] else text + TIED
+        cells[row] = text
+    return cells
+
+
+def _title(scores: Scores, metric: str) -> str:
+    what = metric_name(metric)
+    tasks = [task for task, _ in scores.results.runs]
+    units = {task.unit if one.error_unit == 1 else "" for task in tasks for one in task.targets}
+    if metric in ("mae", "rmse") and len(units) == 1 and (unit := units.pop()):
+        what += f" in {unit}"
+    seeds = scores.seeds
+    over = f"seed {seeds[0]}" if len(seeds) == 1 else f"mean ± deviation over {len(seeds)} seeds"
+    return f"{scores.results.title}: {what}, {over}"
+
+
+def _legend(scores: Scores, metric: str, marked: bool) -> list[str]:
+    if marked:
+        best = "kernel nearest to 0.95" if metric == "coverage" else "best kernel"
+        return [
+            f"{BEST.strip()} marks the {best}, and{TIED} those not distinguishable from it "
+            f"(Kolmogorov–Smirnov test over seeds, p ≥ {LEVEL})."
+        ]
+    if len(scores.kernels) > 1:
+        return [f"No kernel is marked best: the test needs at least {FEWEST_SEEDS} seeds of each."]
+    return []
+
+
+def _about_paper(paper: Published, shown: bool) -> list[str]:
+    notes = [f"Published figures: {paper.source}. {paper.caveat}".strip()] if shown else []
+    return [*notes, paper.elsewhere] if paper.elsewhere else notes
+
+
+def _text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value)
