@@ -1,0 +1,37 @@
+"""TensorFlow and GPflow, imported without their log noise, and the two kinds of parameter."""
+
+import logging
+import os
+import warnings
+
+import numpy as np
+
+from ..common.arrays import Array
+
+os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
+os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "0")
+logging.getLogger("tensorflow").setLevel(logging.ERROR)
+
+with warnings.catch_warnings():
+    warnings.simplefilter("ignore")
+    import gpflow
+    import tensorflow as tf
+    import tensorflow_probability as tfp
+
+tf.get_logger().setLevel(logging.ERROR)
+
+__all__ = ["free", "gpflow", "positive", "tf", "tfp"]
+
+
+def free(value: Array, step: Array | float) -> gpflow.Parameter:
+    """A real parameter that the optimiser sees in units of `step`.
+
+    Frequencies, delays and weights differ by orders of magnitude between components. L-BFGS
+    needs far fewer iterations when a unit step changes each of them about equally.
+    """
+    return gpflow.Parameter(value, transform=tfp.bijectors.Scale(np.asarray(step, dtype=float)))
+
+
+def positive(value: Array) -> gpflow.Parameter:
+    """A parameter that the optimiser sees as its logarithm."""
+    return gpflow.Parameter(value, transform=tfp.bijectors.Exp())
