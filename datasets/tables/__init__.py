@@ -1,1 +1,11 @@
-"""Users' tables, in and out."""
+"""Users' tables, in and out.
+
+file -> decoding -> delimited or workbook -> layout -> a DataFrame of text (read)
+DataFrame -> numbers and times -> axes and channels (observations) -> tasks (holdout)
+"""
+
+from .conventions import Conventions
+from .read import read_table
+from .write import write_table
+
+__all__ = ["Conventions", "read_table", "write_table"]

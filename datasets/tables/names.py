@@ -1,0 +1,89 @@
+"""Finding columns by the names that people type."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from ...common.errors import InputError
+
+Names = str | Sequence[str]
+
+
+def key(name: object) -> str:
+    """What is left of a name without its case, spacing and accents."""
+    letters = unicodedata.normalize("NFKD", str(name)).casefold()
+    return re.sub(r"[\s_\-\u0300-\u036f\u200b\ufeff]", "", letters) or letters.strip()
+
+
+def quoted(text: object) -> str:
+    """Users' text for a message: short, on one line, and with control characters escaped."""
+    shown = str(text)
+    return repr(shown if len(shown) <= 60 else shown[:57] + "...")
+
+
+def listed(names: Iterable[object], most: int = 12) -> str:
+    shown = [quoted(name) for name in names]
+    more = f" and {len(shown) - most} more" if len(shown) > most else ""
+    return ", ".join(shown[:most]) + more
+
+
+def as_list(names: Names | None) -> list[str]:
+    if names is None:
+        return []
+    return [str(name) for name in names] if not isinstance(names, str | int) else [str(names)]
+
+
+def candidates(names: Names | None) -> list[str]:
+    """Every name that these arguments could hold, whichever way their commas are read."""
+    return [part for name in as_list(names) for part in (name, *name.split(",")) if part.strip()]
+
+
+def find(name: str, columns: Sequence[str], option: str) -> int:
+    """The position of one column. An exact match wins over a loose one."""
+    found = _matches(name, columns)
+    if len(found) == 1:
+        return found[0]
+    if found:
+        raise InputError(
+            f"{option} {quoted(name)} matches {len(found)} columns: "
+            f"{listed(columns[position] for position in found)}. Give them distinct names."
+        )
+    by_key = {key(column): column for column in columns if column}
+    nearest = [by_key[close] for close in difflib.get_close_matches(key(name), by_key, cutoff=0.5)]
+    hint = (
+        f"Did you mean {' or '.join(map(quoted, nearest))}?"
+        if nearest
+        else f"The columns are {listed(by_key.values())}."
+    )
+    raise InputError(f"There is no column {quoted(name)} for {option}. {hint}")
+
+
+def split(names: Names | None, columns: Sequence[str]) -> list[str]:
+    """Split at commas, except those that are part of a column's name."""
+    result = []
+    for argument in as_list(names):
+        parts = argument.split(",")
+        while parts:
+            runs = range(len(parts), 1, -1)
+            count = next((n for n in runs if _matches(",".join(parts[:n]), columns)), 1)
+            result.append(",".join(parts[:count]))
+            parts = parts[count:]
+    return [name for name in result if name.strip()]
+
+
+def find_all(names: Names | None, columns: Sequence[str], option: str) -> list[int]:
+    return list(dict.fromkeys(find(name, columns, option) for name in split(names, columns)))
+
+
+def unused(name: str, taken: Iterable[object]) -> str:
+    """`name`, or else the first of `name_2`, `name_3`, ... that is free."""
+    used = {str(other) for other in taken}
+    choices = (name if number == 1 else f"{name}_{number}" for number in range(1, len(used) + 2))
+    return next(choice for choice in choices if choice not in used)
+
+
+def _matches(name: str, columns: Sequence[str]) -> list[int]:
+    exact = [position for position, column in enumerate(columns) if column == name.strip()]
+    wanted = key(name)
+    return exact or [position for position, column in enumerate(columns) if key(column) == wanted]

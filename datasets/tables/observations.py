@@ -1,0 +1,205 @@
+"""From a table and the names of its columns to observations and holes."""
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...common.arrays import Array
+from ...common.errors import InputError
+from . import limits
+from .axes import Axis, read_axes
+from .cells import Cells, point_at
+from .conventions import Conventions
+from .names import Names, find, find_all, listed, quoted, split
+from .numbers import numeric_share, read_numbers
+
+log = logging.getLogger("mogp")
+
+
+@dataclass(frozen=True)
+class Channel:
+    name: str
+    column: str
+    level: str | None = None  # in a long table, its value in the channel column
+
+
+@dataclass(frozen=True)
+class Series:
+    """The cells of one channel, in rows that have all their inputs."""
+
+    channel: Channel
+    position: int  # of its column
+    rows: Array  # [n] positions in the table
+    values: Array  # [n] NaN at the holes
+    sigma: Array | None
+    decimal: str
+
+    @property
+    def observed(self) -> Array:
+        return ~np.isnan(self.values)
+
+
+@dataclass(frozen=True)
+class Observations:
+    frame: pd.DataFrame
+    axes: tuple[Axis, ...]
+    inputs: Array  # [rows, D] NaN where an input is empty
+    series: tuple[Series, ...]
+    channel_column: str | None
+
+    def stack(self, series: list[Series]) -> tuple[Array, Array, Array | None, Array]:
+        """x [N, D + 1], y [N], sigma [N] and holes [M, D + 1], whatever the order of the rows."""
+        channel = np.concatenate([np.full(len(s.rows), c) for c, s in enumerate(series)])
+        x = np.column_stack([self.inputs[np.concatenate([s.rows for s in series])], channel])
+        y = np.concatenate([s.values for s in series])
+        sigma = np.concatenate([0 * s.rows if s.sigma is None else s.sigma for s in series])
+        order = np.lexsort((sigma, y, *x.T[-2::-1], channel))
+        seen, holes = order[~np.isnan(y[order])], order[np.isnan(y[order])]
+        return x[seen], y[seen], sigma[seen] if sigma[seen].any() else None, x[holes]
+
+
+def observe(
+    frame: pd.DataFrame,
+    x: Names,
+    y: Names | None = None,
+    channel: str | None = None,
+    sigma: Names | None = None,
+    conventions: Conventions | None = None,
+) -> Observations:
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError("The table has to be a DataFrame. read_table makes one from a file.")
+    conventions = conventions or Conventions()
+    names = [str(name) for name in frame.columns]
+    inputs, outputs = find_all(x, names, "--x"), find_all(y, names, "--y")
+    labels = [] if channel is None else [find(channel, names, "--channel")]
+    errors = [None if n == "-" else find(n, names, "--sigma") for n in split(sigma, names)]
+    taken = inputs + labels + outputs + list({p for p in errors if p is not None})
+    for position in taken:
+        if taken.count(position) > 1:
+            raise InputError(
+                f"{quoted(names[position])} has two roles. "
+                "Name it in only one of --x, --y, --channel and --sigma."
+            )
+    axes, values = _inputs(frame, inputs, conventions)
+    chosen = bool(outputs)
+    outputs = outputs or _default_outputs(frame, taken, conventions)
+    if len(errors) not in (0, 1, len(outputs)):
+        raise InputError(
+            f"--sigma names {len(errors)} columns for {len(outputs)} outputs. "
+            "Give one for all, or one for each in the order of --y, with - for none."
+        )
+    groups = _groups(frame, labels, ~np.isnan(values).any(axis=1))
+    fewer = "Choose fewer with --y, or keep fewer in the --channel column."
+    limits.refuse_above(limits.CHANNELS, len(outputs) * len(groups), "channels", fewer)
+    series = []
+    for number, position in enumerate(outputs):
+        column, decimal = read_numbers(frame, position, conventions)
+        if chosen and np.isnan(column).all():
+            raise InputError(
+                f"The column {quoted(names[position])} has no values to learn from. "
+                "Leave it out of --y."
+            )
+        known = _sigma(frame, errors[number % len(errors)] if errors else None, conventions)
+        for level, rows in groups.items():
+            name = names[position]
+            label = name if level is None else level if len(outputs) == 1 else f"{name} {level}"
+            if np.isnan(column[rows]).all():
+                log.warning(f"Skipped {quoted(label)}, which has no values.")
+                continue
+            errors_here = None if known is None else known[rows]
+            about = Channel(label, name, level)
+            series.append(Series(about, position, rows, column[rows], errors_here, decimal))
+    _check_size(series)
+    return Observations(frame, axes, values, tuple(series), names[labels[0]] if labels else None)
+
+
+def levels_of(column: pd.Series) -> Array:
+    """[rows] the channel column's text. Only blanks are empty here: Na is sodium."""
+    cells = Cells.of(column)
+    return np.array(cells.texts, dtype=object)[cells.codes]
+
+
+def _inputs(
+    frame: pd.DataFrame, positions: list[int], conventions: Conventions
+) -> tuple[tuple[Axis, ...], Array]:
+    if not positions:
+        raise InputError("There is no input. Name a numeric or date-time column with --x.")
+    limits.refuse_above(limits.INPUTS, len(positions), "inputs", "Name fewer with --x.")
+    for position in positions:
+        if np.isnan(numeric_share(frame.iloc[:, position], conventions)):
+            name = quoted(frame.columns[position])
+            raise InputError(f"The input {name} is empty. Name another column with --x.")
+    inputs = read_axes(frame, positions, conventions)
+    varying = [(axis, v) for axis, v in inputs if len(np.unique(v[~np.isnan(v)])) > 1]
+    constant = listed(axis.name for axis, _ in inputs if axis not in dict(varying))
+    if not varying:
+        raise InputError(f"The input {constant} never changes. Name one that does with --x.")
+    if constant:
+        log.warning(f"Ignored the input {constant}, which never changes.")
+    return tuple(axis for axis, _ in varying), np.column_stack([v for _, v in varying])
+
+
+def _default_outputs(frame: pd.DataFrame, taken: list[int], conventions: Conventions) -> list[int]:
+    names = [str(name) for name in frame.columns]
+    intervals = {f"{name}_{end}" for name in names for end in ("lower", "upper")}
+    outputs = []
+    for position, name in enumerate(names):
+        # A column with no name is a row number, as pandas and R write one.
+        if position in taken or name in intervals or not name or name.startswith("Unnamed: "):
+            continue
+        share = numeric_share(frame.iloc[:, position], conventions)
+        if share >= 0.5:
+            outputs.append(find(name, names, "The output"))
+        elif np.isnan(share):
+            log.warning(f"Skipped {quoted(name)}, which has no values.")
+        elif share > 0:
+            log.warning(f"Skipped {quoted(name)}, which is mostly text. --y would include it.")
+    if not outputs:
+        raise InputError("No other column holds numbers. Name the outputs with --y to see why.")
+    log.info(f"Outputs: {listed((names[position] for position in outputs), limits.CHANNELS)}.")
+    return outputs
+
+
+def _groups(frame: pd.DataFrame, labels: list[int], usable: Array) -> dict[str | None, Array]:
+    """The rows of each level of the channel column, or all rows under None."""
+    levels = levels_of(frame.iloc[:, labels[0]]) if labels else None
+    if levels is not None:
+        usable = usable & (levels != "")
+    if not usable.all():
+        first = f"{frame.index.name if frame.index.name == 'line' else 'row'} "
+        log.warning(
+            f"Rows with an empty input{' or channel' if labels else ''} are neither used nor "
+            f"filled: {np.sum(~usable):,}, from {first}{frame.index[np.argmin(usable)]}."
+        )
+    if levels is None:
+        return {None: np.flatnonzero(usable)}
+    distinct = sorted(set(levels[usable]))
+    limits.refuse_above(limits.CHANNELS, len(distinct), "channels", "Check the --channel column.")
+    folded = [level.casefold() for level in distinct]
+    if alike := [level for level in distinct if folded.count(level.casefold()) > 1]:
+        log.warning(f"{listed(alike)} differ only in case, and count as separate channels.")
+    return {level: np.flatnonzero(usable & (levels == level)) for level in distinct}
+
+
+def _sigma(frame: pd.DataFrame, position: int | None, conventions: Conventions) -> Array | None:
+    if position is None:
+        return None
+    values = read_numbers(frame, position, conventions)[0]
+    if (values < 0).any():
+        raise InputError(
+            f"{point_at(frame.iloc[:, position], values < 0)} is negative. "
+            "--sigma takes standard deviations: correct it, or name it with --missing."
+        )
+    return np.nan_to_num(values)
+
+
+def _check_size(series: list[Series]) -> None:
+    if not series:
+        raise InputError("No row has both its inputs and an output. Check --x and --y.")
+    observed = sum(int(s.observed.sum()) for s in series)
+    fewer = "Keep fewer rows, or choose fewer columns with --y."
+    limits.refuse_above(limits.OBSERVATIONS, observed, "observations", fewer)
+    holes = sum(len(s.rows) for s in series) - observed
+    limits.refuse_above(limits.OBSERVATIONS, holes, "empty cells", fewer)
