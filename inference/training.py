@@ -83,6 +83,10 @@ def make_solver(
     if not isinstance(kernel, Stationary):
         if name == "vecchia":
             raise InputError("Vecchia needs a subclass of Stationary: use inference=exact.")
+        if type(kernel).__name__ == "ChangePoint":
+            from .changepoint import ChangePointSolver
+
+            return ChangePointSolver(data)
         return exact.DenseSolver(data)
     apart = kernel.independent and not recipe.fit.nugget
     labels = data.channel if apart else np.zeros(len(data))
@@ -100,6 +104,10 @@ def make_solver(
 def _starting_points(
     data: Data, recipe: Recipe, solver: str, rng: np.random.Generator
 ) -> Iterator[Start]:
+    if recipe.kernel["_target_"].endswith(".ChangePoint"):
+        from . import changepoint_starts
+
+        return changepoint_starts.draw(data, recipe, rng)
     if solver == "kronecker" or not recipe.about.get("stationary", True):
         from . import local_starts
 
