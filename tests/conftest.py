@@ -1,0 +1,28 @@
+"""Every test has a results folder of its own. `@pytest.mark.data("climate")` needs those files."""
+
+from functools import cache
+
+import pytest
+
+from mogp.datasets import registry
+
+data_status = cache(registry.status)
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "data(source): skipped unless that source's files are here")
+
+
+def pytest_runtest_setup(item):
+    for marker in item.iter_markers("data"):
+        for source in marker.args:
+            if not data_status()[source]:
+                pytest.skip(f"no {source} files in MOGP_DATA or the cache: mogp fetch {source}")
+
+
+@pytest.fixture(autouse=True)
+def results_folder(tmp_path_factory, monkeypatch):
+    """Where `MOGP_RESULTS` points, apart from `tmp_path` and not yet made."""
+    folder = tmp_path_factory.mktemp("mogp") / "results"
+    monkeypatch.setenv("MOGP_RESULTS", str(folder))
+    return folder
