@@ -3,17 +3,34 @@
 import logging
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 
 from ..common.arrays import Array
 
+
+@contextmanager
+def _silence() -> Iterator[None]:
+    """TensorFlow's C++ code writes to standard error as it loads, before it reads any setting."""
+    original = os.dup(2)
+    try:
+        with Path(os.devnull).open("w") as nowhere, warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            os.dup2(nowhere.fileno(), 2)
+            yield
+    finally:
+        os.dup2(original, 2)
+        os.close(original)
+
+
 os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
 os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "0")
 logging.getLogger("tensorflow").setLevel(logging.ERROR)
 
-with warnings.catch_warnings():
-    warnings.simplefilter("ignore")
+with _silence():
     import gpflow
     import tensorflow as tf
     import tensorflow_probability as tfp
