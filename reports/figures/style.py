@@ -1,6 +1,8 @@
 """What all figures share: fonts, one colour per kernel, safe text and repeatable files."""
 
 import hashlib
+import math
+import textwrap
 import unicodedata
 import warnings
 from collections.abc import Iterator, Sequence
@@ -16,13 +18,15 @@ from ...common.arrays import Array
 from ...common.errors import InputError
 from ...common.files import atomic
 
+Figures = Iterator[tuple[str, Figure]]  # each with its file's name
+
 WIDTH = 7.0  # inches: a journal's full text width
 DPI = 150
 
 # Okabe and Ito's and Paul Tol's colours, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PINK, INDIGO, WINE, OLIVE = "#56B4E9", "#CC79A7", "#332288", "#882255", "#999933"
-BLACK, GREY = "#000000", "#808080"
+BLACK, GREY, FAINT = "#000000", "#808080", "#E4E4E4"
 PALETTE = (BLUE, ORANGE, GREEN, VERMILION, SKY, PINK, INDIGO, WINE, OLIVE)
 SEQUENTIAL, DIVERGING = "viridis", "RdBu_r"
 
@@ -85,6 +89,19 @@ def panels(
     """A figure and its axes [rows, columns]. `options` go to `Figure.subplots`."""
     figure = Figure(figsize=(width, height), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def wrapped(count: int, columns: int, height: float, **options: Any) -> tuple[Figure, list[Axes]]:
+    """`count` axes in even rows of at most `columns`, each row `height` high."""
+    rows = math.ceil(count / columns)
+    figure, grid = panels(rows, math.ceil(count / rows), 0.6 + rows * height, **options)
+    for unused in grid.flat[count:]:
+        unused.remove()
+    return figure, list(grid.flat[:count])
+
+
+def title(figure: Figure, text: str) -> None:
+    figure.suptitle(textwrap.fill(text, round(13.5 * figure.get_figwidth())))
 
 
 def colour(kernel: str) -> str:

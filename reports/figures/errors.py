@@ -1,0 +1,118 @@
+"""The errors of any experiment: across seeds, and against Q."""
+
+import itertools
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...experiments.results import Results
+from ...experiments.scores import Row, Scores
+from ..tables import metric_name
+from . import style
+from .realisation import heading
+
+COLUMNS = 4
+MARKERS = "osD^vPX"  # a second way to tell kernels apart
+
+
+def figures(results: Results) -> style.Figures:
+    scores = Scores(results)
+    if not scores.rows:
+        return
+    yield "errors", across_seeds(scores, results.metric)
+    if any(len(rows) > 1 for rows in _sweeps(scores)):
+        yield "errors_against_Q", against_components(scores, results.metric)
+
+
+def across_seeds(scores: Scores, metric: str) -> Figure:
+    rows = scores.rows
+    figure, panels = _panels(scores, metric, 0.65 + 0.2 * len(rows), sharey=True)
+    for target, axes in panels.items():
+        for position, row in enumerate(rows):
+            sample = scores.sample(row, target, metric)
+            if not sample.size:
+                place = axes.get_yaxis_transform()
+                axes.text(0.5, position, "no result", transform=place, ha="center", va="center")
+                continue
+            # Spread out in the order of the seeds, so that equal errors all show.
+            offset = 0.45 * ((np.arange(len(sample)) + 0.5) / len(sample) - 0.5)
+            shade = style.colour(row.kernel)
+            axes.plot(sample, position + offset, "o", color=shade, alpha=0.7, ms=3.5, mew=0)
+            axes.vlines(sample.mean(), position - 0.36, position + 0.36, color=shade)
+        axes.set_yticks(range(len(rows)), [style.plain(scores.name(row), 40) for row in rows])
+        axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel=_label(scores, target, metric))
+        axes.locator_params(axis="x", nbins=4)
+        axes.margins(x=0.08)
+        axes.grid(axis="x", color=style.FAINT, linewidth=0.5)
+        axes.set_axisbelow(True)
+    axes.plot([], [], "o", color=style.BLACK, ms=3.5, mew=0, label="one seed")
+    axes.plot([], [], "|", color=style.BLACK, ms=9, label="mean")
+    style.title(figure, heading(scores.results, f"errors {_over(scores)}"))
+    style.legend(figure)
+    return figure
+
+
+def against_components(scores: Scores, metric: str) -> Figure:
+    figure, panels = _panels(scores, metric, 2.1)
+    sweeps = _sweeps(scores)
+    for target, axes in panels.items():
+        for rows, marker in zip(sweeps, itertools.cycle(MARKERS)):
+            means, deviations = (
+                np.array([measure(row, target, metric) for row in rows], dtype=float)
+                for measure in (scores.mean, scores.deviation)
+            )
+            first, shade = rows[0], style.colour(rows[0].kernel)
+            settings = (f"{key}={value}" for key, value in first.settings.items())
+            name = style.plain(" ".join([first.label, *settings]), 40)
+            if first.Q is None:
+                axes.axhline(means[0], color=shade, linestyle="--", linewidth=0.8, label=name)
+            else:
+                counts = np.array([row.Q for row in rows])
+                axes.errorbar(
+                    counts, means, deviations, fmt=f"-{marker}", color=shade, ms=3.5, label=name
+                )
+        axes.set(xlabel="Components Q", ylabel=_label(scores, target, metric))
+        axes.locator_params(axis="x", integer=True, nbins=6)
+    spread = ", mean ± deviation" if len(scores.seeds) > 1 else ""
+    style.title(figure, heading(scores.results, f"error against Q{spread} {_over(scores)}"))
+    style.legend(figure)
+    return figure
+
+
+def _sweeps(scores: Scores) -> list[list[Row]]:
+    """The rows that differ only in Q."""
+    groups: dict[tuple[str, str], list[Row]] = {}
+    for row in scores.rows:
+        groups.setdefault((row.kernel, row.key), []).append(row)
+    return [sorted(rows, key=lambda row: row.Q or 0) for rows in groups.values()]
+
+
+def _panels(
+    scores: Scores, metric: str, height: float, sharey: bool = False
+) -> tuple[Figure, dict[str | None, Axes]]:
+    """One for each column of the table."""
+    targets: list[str | None] = [*scores.targets]
+    if scores.has_mean(metric):
+        targets.append(None)
+    figure, panels = style.wrapped(len(targets), COLUMNS, height, sharey=sharey)
+    for target, axes in zip(targets, panels, strict=True):
+        axes.set_title("mean" if target is None else style.plain(target, 24))
+    return figure, dict(zip(targets, panels, strict=True))
+
+
+def _label(scores: Scores, target: str | None, metric: str) -> str:
+    if metric not in ("mae", "rmse"):
+        return "Coverage" if metric == "coverage" else metric_name(metric)
+    units = {
+        task.unit if one.error_unit == 1 else "standard deviations"
+        for task, _ in scores.results.runs
+        for one in task.targets
+        if target in (None, one.name)
+    }
+    return style.with_unit(metric_name(metric), units.pop() if len(units) == 1 else "")
+
+
+def _over(scores: Scores) -> str:
+    seeds = scores.seeds
+    return f"for seed {seeds[0]}" if len(seeds) == 1 else f"over {len(seeds)} seeds"
