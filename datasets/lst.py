@@ -68,7 +68,12 @@ def load(
         unit="K" if folder is None else "°C",
         baseline="seasonal",
         note=f"{note}The baseline is each cell's mean for the calendar month.",
-        truth={"dataset": "lst", "first_month": window.start, "land": land.ravel()[train]},
+        truth={
+            "dataset": "lst",
+            "stand_in": folder is None,
+            "first_month": window.start,
+            "land": land.ravel()[train],
+        },
     )
     return [task]
 

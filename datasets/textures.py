@@ -66,7 +66,7 @@ def load(seed: int, texture: str = "metal", path: str | None = None, size: int =
         inputs=("Row (pixels)", "Column (pixels)"),
         channels=("grey",),
         note=f"{note}Errors are in standard deviations of the image. The baseline is the mean.",
-        truth={"dataset": "texture", "shape": list(grey.shape)},
+        truth={"dataset": "texture", "stand_in": path is None, "shape": list(grey.shape)},
     )
     return [task]
 

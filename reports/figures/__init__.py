@@ -7,18 +7,25 @@ from matplotlib.figure import Figure
 
 from ...common.errors import InputError
 from ...experiments.results import Results
-from . import errors, style
+from . import climate, cross_spectra, errors, jura, lst, lst_gaps, style, synthetic, textures
 from .realisation import Realisation
 
-BY_DATASET: dict = {}
-BY_PAPER: dict = {"parra": list, "remes": list}
+BY_DATASET = {
+    "synthetic": synthetic.figures,
+    "climate": climate.figures,
+    "jura": jura.figures,
+    "texture": textures.figures,
+    "lst": lst.figures,
+    "lst_gaps": lst_gaps.figures,
+}
+BY_PAPER = {"parra": cross_spectra.figures, "remes": list}
 
 
-def draw(results: Results, folder: Path) -> list[Path]:
-    """Every figure of an experiment. A dataset that is not mogp's gets those of its errors."""
+def draw(results: Results, folder: Path, summary: bool = False) -> list[Path]:
+    """Every figure of an experiment or, with `summary` or a user's dataset, those of its errors."""
     paths = _save(errors.figures(results), folder)
     first = Realisation.first(results)
-    if first is None:
+    if summary or first is None:
         return paths
     dataset = first.task.truth.get("dataset")
     if dataset == "series":

@@ -1,0 +1,86 @@
+"""The four stations' temperatures, and each kernel's imputation of the station that failed."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from ...common.arrays import Array, channel_of
+from ...datasets.task import Task
+from . import curves, style
+from .realisation import Realisation
+
+CONTEXT = 0.4  # how much is shown before the failure, as a share of the time after it
+
+
+def figures(first: Realisation) -> style.Figures:
+    yield "signals", signals(first)
+    yield "imputation", imputation(first)
+
+
+def signals(first: Realisation) -> Figure:
+    task = first.task
+    figure, panels = style.wrapped(len(task.channels), 2, 1.5, sharex=True, sharey=True)
+    for station, axes in zip(task.channels, panels, strict=True):
+        time, temperature = _readings(task, station)
+        axes.plot(time, temperature, color=style.BLACK, lw=0.6, label="readings")
+        failure = task.x_test[:, 0].min()
+        hidden = "hidden when this station fails"
+        axes.axvspan(failure, time.max(), color=style.FAINT, lw=0, zorder=0, label=hidden)
+        axes.set_title(station.title())
+        axes.margins(x=0)
+    for axes in panels[-2:]:
+        axes.set_xlabel(task.inputs[0])
+    for axes in panels[::2]:
+        axes.set_ylabel(style.with_unit("Temperature", task.unit))
+    style.title(figure, first.title("the readings", seeded=False))
+    style.legend(figure)
+    return figure
+
+
+def imputation(first: Realisation) -> Figure:
+    names = list(dict.fromkeys(run.name for run in first.runs))
+    stations = list(dict.fromkeys(run.task.name for run in first.runs))
+    figure, panels = style.panels(
+        len(names), len(stations), 1.0 + 1.05 * len(names), sharex=True, sharey=True
+    )
+    for run in first.runs:
+        task, axes = run.task, panels[names.index(run.name), stations.index(run.task.name)]
+        time = task.x_test[:, 0]
+        start = time.min() - CONTEXT * np.ptp(time)
+        seen = channel_of(task.x_train) == task.channels.index(task.name)
+        seen &= task.x_train[:, 0] >= start
+        curves.observations(axes, task.x_train[seen, 0], task.y_train[seen])
+        axes.plot(time, task.y_test, color=style.BLACK, lw=0.5, zorder=3)
+        curves.prediction(axes, time, run.prediction, run.colour, run.name)
+        axes.set_rasterization_zorder(4)
+        axes.set_xlim(start, time.max())
+        axes.text(
+            0.04, 0.97, run.error(task.name), transform=axes.transAxes, va="top", size=7, zorder=5
+        )
+    # One wide interval would flatten every panel.
+    readings = first.task.truth["y"]
+    margin = 0.3 * np.ptp(readings)
+    panels[0, 0].set_ylim(readings.min() - margin / 2, readings.max() + margin)
+    for axes, station in zip(panels[0], stations, strict=True):
+        axes.set_title(station.title())
+    for axes, name in zip(panels[:, 0], names, strict=True):
+        axes.set_ylabel(style.with_unit(name, first.task.unit))
+    for axes in panels[-1]:
+        axes.set_xlabel("Time (days)")
+    key = {
+        "training data": Line2D([], [], color=style.GREY, marker=".", ms=4, lw=0),
+        "hidden readings": Line2D([], [], color=style.BLACK, lw=0.5),
+        "prediction and 95% interval": (
+            Patch(color=first.runs[0].colour, alpha=0.22, lw=0),
+            Line2D([], [], color=first.runs[0].colour),
+        ),
+    }
+    figure.legend(key.values(), key.keys(), loc="outside lower center", ncols=3)
+    style.title(figure, first.title("imputation, with MAE in standard deviations"))
+    return figure
+
+
+def _readings(task: Task, station: str) -> tuple[Array, Array]:
+    own = channel_of(task.truth["x"]) == task.channels.index(station)
+    return task.truth["x"][own, 0], task.truth["y"][own]

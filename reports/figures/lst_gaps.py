@@ -1,0 +1,37 @@
+"""A satellite image with its clouded cells filled, and the errors there."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from . import maps, style
+from .realisation import Realisation
+
+
+def figures(first: Realisation) -> style.Figures:
+    yield "maps", filled(first)
+
+
+def filled(first: Realisation) -> Figure:
+    task = first.task
+    x = np.vstack([task.x_train, task.x_test])
+    raster = maps.Raster(x, geographic=True)
+    figure, panels = maps.sheet(1 + len(first.runs), 2, raster.proportion, task.inputs)
+    scale = maps.colours(*np.quantile(task.y_train, [0.002, 0.998]))
+    errors = [run.prediction.value - task.y_test for run in first.runs]
+    signed = maps.signed_colours(errors, 0.99)
+
+    raster.show(panels[0, 0], task.x_train, task.y_train, scale)
+    raster.show(panels[0, 1], x, np.concatenate([task.y_train, task.y_test]), scale)
+    titles = ["training data; grey is cloud", "truth"]
+    for (left, right), run, error in zip(panels[1:], first.runs, errors, strict=True):
+        raster.show(left, x, np.concatenate([task.y_train, run.prediction.value]), scale)
+        raster.show(right, task.x_test, error, signed)
+        titles += [run.name, f"{run.name} − truth, {run.error('clouded', 'rmse')}"]
+    for axes, title in zip(panels.flat, titles, strict=True):
+        axes.set(title=title, facecolor=style.BLANK)
+    maps.colour_bar(
+        figure, panels[0], scale, style.with_unit("Temperature", task.unit), extend="both"
+    )
+    maps.colour_bar(figure, panels[1:], signed, style.with_unit("Error", task.unit), extend="both")
+    style.title(figure, first.title("the clouds filled"))
+    return figure
