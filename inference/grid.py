@@ -38,3 +38,14 @@ class Grid:
     @property
     def complete(self) -> bool:
         return len(self.cells) == np.prod(self.shape)
+
+    @property
+    def observed(self) -> Array:
+        """Whether each cell is filled, in the grid's shape."""
+        return self.tensor(np.ones(len(self.cells))) > 0
+
+    def tensor(self, values: Array) -> Array:
+        """[N] -> the grid's shape, zero in the missing cells."""
+        tensor = np.zeros(self.shape)
+        tensor.put(self.cells, values)
+        return tensor
