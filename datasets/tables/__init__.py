@@ -2,6 +2,7 @@
 
 file -> decoding -> delimited or workbook -> layout -> a DataFrame of text (read)
 DataFrame -> numbers and times -> axes and channels (observations) -> tasks (holdout)
+predictions -> estimates -> a DataFrame -> write -> file
 """
 
 from .conventions import Conventions

@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -99,6 +100,12 @@ def read_axes(
             groups = [group for group in groups if group != clocks]
             groups[groups.index(dates)] = dates + clocks
     return [_read(frame, group, conventions, None) for group in groups]
+
+
+def time_axis(axes: Sequence[Axis]) -> int | None:
+    """The input along which there is a before and an after: the only one, or the only time."""
+    times = [number for number, axis in enumerate(axes) if axis.is_time or len(axes) == 1]
+    return times[0] if len(times) == 1 else None
 
 
 def _holds_times(column: pd.Series, conventions: Conventions) -> bool:

@@ -1,6 +1,7 @@
 """From a table and the names of its columns to observations and holes."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,7 @@ from . import limits
 from .axes import Axis, read_axes
 from .cells import Cells, point_at
 from .conventions import Conventions
-from .names import Names, find, find_all, listed, quoted, split
+from .names import Names, find, find_all, key, listed, quoted, split
 from .numbers import numeric_share, read_numbers
 
 log = logging.getLogger("mogp")
@@ -32,13 +33,22 @@ class Series:
     channel: Channel
     position: int  # of its column
     rows: Array  # [n] positions in the table
-    values: Array  # [n] NaN at the holes
-    sigma: Array | None
+    column: Array  # [rows] the whole column's numbers, with NaN where there is none
+    sigma: Array | None  # [n]
     decimal: str
+
+    @property
+    def values(self) -> Array:
+        return self.column[self.rows]
 
     @property
     def observed(self) -> Array:
         return ~np.isnan(self.values)
+
+    @property
+    def varies(self) -> bool:
+        """Whether it has enough values, and different ones, to fit a kernel to."""
+        return self.observed.sum() > 2 and np.ptp(self.values[self.observed]) > 0
 
 
 @dataclass(frozen=True)
@@ -48,6 +58,10 @@ class Observations:
     inputs: Array  # [rows, D] NaN where an input is empty
     series: tuple[Series, ...]
     channel_column: str | None
+
+    @property
+    def varying(self) -> list[Series]:
+        return [series for series in self.series if series.varies]
 
     def stack(self, series: list[Series]) -> tuple[Array, Array, Array | None, Array]:
         """x [N, D + 1], y [N], sigma [N] and holes [M, D + 1], whatever the order of the rows."""
@@ -68,9 +82,8 @@ def observe(
     sigma: Names | None = None,
     conventions: Conventions | None = None,
 ) -> Observations:
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError("The table has to be a DataFrame. read_table makes one from a file.")
-    conventions = conventions or Conventions()
+    conventions, table = conventions or Conventions(), frame
+    frame = with_index(table, split(x, []))
     names = [str(name) for name in frame.columns]
     inputs, outputs = find_all(x, names, "--x"), find_all(y, names, "--y")
     labels = [] if channel is None else [find(channel, names, "--channel")]
@@ -110,15 +123,39 @@ def observe(
                 continue
             errors_here = None if known is None else known[rows]
             about = Channel(label, name, level)
-            series.append(Series(about, position, rows, column[rows], errors_here, decimal))
+            series.append(Series(about, position, rows, column, errors_here, decimal))
     _check_size(series)
-    return Observations(frame, axes, values, tuple(series), names[labels[0]] if labels else None)
+    return Observations(table, axes, values, tuple(series), names[labels[0]] if labels else None)
+
+
+def with_index(frame: pd.DataFrame, wanted: Sequence[str]) -> pd.DataFrame:
+    """With the index as further columns, where `wanted` names it. A nameless one is `index`."""
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError("The table has to be a DataFrame. read_table makes one from a file.")
+    lacking = set(map(key, wanted)) - set(map(key, frame.columns))
+    levels = {
+        str(name or "index"): frame.index.get_level_values(level)
+        for level, name in enumerate(frame.index.names)
+        if key(name or "index") in lacking
+    }
+    return frame.assign(**levels)
 
 
 def levels_of(column: pd.Series) -> Array:
     """[rows] the channel column's text. Only blanks are empty here: Na is sodium."""
     cells = Cells.of(column)
     return np.array(cells.texts, dtype=object)[cells.codes]
+
+
+def usable_rows(frame: pd.DataFrame, usable: Array) -> Array:
+    """`usable` [rows], with a warning about the others."""
+    if not usable.all():
+        word = "line" if frame.index.name == "line" else "row"
+        log.warning(
+            f"Rows that lack an input or a channel are left as they are: {np.sum(~usable):,}, "
+            f"starting at {word} {frame.index[np.argmin(usable)]}."
+        )
+    return usable
 
 
 def _inputs(
@@ -165,14 +202,7 @@ def _default_outputs(frame: pd.DataFrame, taken: list[int], conventions: Convent
 def _groups(frame: pd.DataFrame, labels: list[int], usable: Array) -> dict[str | None, Array]:
     """The rows of each level of the channel column, or all rows under None."""
     levels = levels_of(frame.iloc[:, labels[0]]) if labels else None
-    if levels is not None:
-        usable = usable & (levels != "")
-    if not usable.all():
-        first = f"{frame.index.name if frame.index.name == 'line' else 'row'} "
-        log.warning(
-            f"Rows with an empty input{' or channel' if labels else ''} are neither used nor "
-            f"filled: {np.sum(~usable):,}, from {first}{frame.index[np.argmin(usable)]}."
-        )
+    usable = usable_rows(frame, usable if levels is None else usable & (levels != ""))
     if levels is None:
         return {None: np.flatnonzero(usable)}
     distinct = sorted(set(levels[usable]))

@@ -1,0 +1,59 @@
+"""Lengths along an input, as people type and read them."""
+
+import math
+import re
+
+from ...common.errors import InputError
+from .axes import Axis
+from .names import quoted
+from .times import DAY
+
+YEAR = 365.25 * DAY
+MONTH = YEAR / 12
+SECONDS = {
+    **dict.fromkeys(("ms", "millisecond"), 1e-3),
+    **dict.fromkeys(("s", "sec", "second"), 1.0),
+    **dict.fromkeys(("m", "min", "minute"), 60.0),
+    **dict.fromkeys(("h", "hr", "hour"), 3600.0),
+    **dict.fromkeys(("d", "day"), DAY),
+    **dict.fromkeys(("w", "week"), 7 * DAY),
+    **dict.fromkeys(("mo", "month"), MONTH),
+    **dict.fromkeys(("y", "yr", "year"), YEAR),
+}
+SPOKEN = ("year", "day", "hour", "minute", "second", "millisecond")
+
+
+def read_length(text: str | float, axis: Axis, option: str) -> float:
+    """Seconds along a time input, from text such as 2d. Along any other, a plain number."""
+    match = re.fullmatch(r"\s*(\d*\.?\d+(?:e[-+]?\d+)?)\s*([A-Za-z]*)\s*", str(text))
+    # M is months to some and minutes to others.
+    if match and 0 < float(match[1]) < math.inf and match[2] != "M":
+        word = match[2].lower()
+        unit = SECONDS.get(word) or SECONDS.get(word.removesuffix("s"))
+        if axis.is_time and unit:
+            return float(match[1]) * unit
+        if not axis.is_time and not word:
+            return float(match[1])
+    wanted = (
+        "a length of time, such as 90min, 12h, 2d, 1w, 6mo or 1y"
+        if axis.is_time
+        else f"a number above 0, in the units of {quoted(axis.name)}"
+    )
+    raise InputError(f"{option} {text} is not valid: give {wanted}.")
+
+
+def unit_for(length: float, axis: Axis) -> tuple[str, float]:
+    """The name and size of the largest unit of time of which `length` is at least two."""
+    if not axis.is_time:
+        return "", 1.0
+    name = next((name for name in SPOKEN if abs(length) >= 2 * SECONDS[name]), SPOKEN[-1])
+    return f"{name}s", SECONDS[name]
+
+
+def in_words(length: float, axis: Axis) -> str:
+    name, size = unit_for(length, axis)
+    return f"{three_digits(length / size)} {name}".strip()
+
+
+def three_digits(value: float) -> str:
+    return f"{float(f'{value:.3g}'):g}"

@@ -1,0 +1,84 @@
+"""Predicted values and their intervals, and how they go into a table."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...common.arrays import Array
+from .names import quoted, unused
+from .numbers import table_decimal, to_text
+from .observations import Channel, Observations
+
+log = logging.getLogger("mogp")
+
+ENDS = ("lower", "upper")
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One channel's predictions."""
+
+    channel: Channel
+    rows: Array  # [m] positions in the table
+    inputs: Array  # [m, D]
+    values: Array  # [3, m] the value, and the lower and upper ends of its 95% interval
+
+
+def with_holes_filled(table: Observations, estimates: Sequence[Estimate]) -> pd.DataFrame:
+    """The table's own rows and columns, and then the intervals of each output."""
+    frame = table.frame.copy()
+    for position in dict.fromkeys(series.position for series in table.series):
+        own = [series for series in table.series if series.position == position]
+        name = own[0].channel.column
+        rows, values = _gathered(name, estimates)
+        value, *ends = _cells(frame, values, own[0].decimal)
+        if len(rows):
+            column = frame.iloc[:, position].to_numpy(dtype=object, copy=True)
+            if not is_text(frame):
+                column = own[0].column.copy()
+            column[rows] = value
+            frame.isetitem(position, pd.Series(column, frame.index, dtype=column.dtype))
+        for end, cells in zip(ENDS, ends, strict=True):
+            label = unused(f"{name}_{end}", frame.columns)
+            if label != f"{name}_{end}":
+                log.warning(f"{quoted(f'{name}_{end}')} is taken: wrote {quoted(label)}.")
+            frame[label] = _spread(frame, rows, cells)
+    return frame
+
+
+def with_predictions(points: pd.DataFrame, estimates: Sequence[Estimate]) -> pd.DataFrame:
+    """The points, and then each output with its interval."""
+    frame, decimal = points.copy(), table_decimal(points) or "point"
+    for name in dict.fromkeys(estimate.channel.column for estimate in estimates):
+        rows, values = _gathered(name, estimates)
+        labels = (name, *(f"{name}_{end}" for end in ENDS))
+        for label, cells in zip(labels, _cells(frame, values, decimal), strict=True):
+            if label in frame.columns:
+                frame = frame.rename(columns={label: unused(f"{label}_given", frame.columns)})
+            frame[label] = _spread(frame, rows, cells)
+    return frame
+
+
+def is_text(frame: pd.DataFrame) -> bool:
+    """Whether it came from a file. Its cells then stay as they were typed, and new ones match."""
+    return "separator" in frame.attrs
+
+
+def _gathered(column: str, estimates: Sequence[Estimate]) -> tuple[Array, Array]:
+    own = [estimate for estimate in estimates if estimate.channel.column == column]
+    return np.concatenate([one.rows for one in own]), np.hstack([one.values for one in own])
+
+
+def _cells(frame: pd.DataFrame, values: Array, decimal: str) -> Array:
+    if not is_text(frame):
+        return values
+    return np.array([to_text(row, values[2] - values[1], decimal) for row in values], dtype=object)
+
+
+def _spread(frame: pd.DataFrame, rows: Array, cells: Array) -> pd.Series:
+    column = np.full(len(frame), "" if is_text(frame) else np.nan, dtype=cells.dtype)
+    column[rows] = cells
+    return pd.Series(column, frame.index, dtype=column.dtype)

@@ -1,0 +1,77 @@
+"""Tables of points to predict at: a grid over the data, or the steps after its end."""
+
+import numpy as np
+import pandas as pd
+
+from ...common.arrays import Array
+from ...common.errors import InputError
+from . import limits
+from .axes import Axis, time_axis
+from .durations import MONTH, read_length
+from .times import DAY, to_timestamps
+
+
+def on_grid(axes: tuple[Axis, ...], inputs: Array, count: int) -> pd.DataFrame:
+    """`count` even steps along each input, over the range of `inputs` [N, D]."""
+    _check_count(count, 2)
+    _check_size(count ** len(axes), "Give a smaller --grid.")
+    ticks = [np.linspace(values.min(), values.max(), count) for values in inputs.T]
+    return _table(axes, np.stack(np.meshgrid(*ticks, indexing="ij"), -1).reshape(-1, len(axes)))
+
+
+def after_end(
+    axes: tuple[Axis, ...], inputs: Array, ahead: str | float, count: int | None
+) -> pd.DataFrame:
+    """The data's own steps, or else `count`, past its end; at each value of the other inputs."""
+    along = time_axis(axes)
+    if along is None:
+        raise InputError("--ahead needs a single input, or one that is a time. Give POINTS.")
+    length, seen = read_length(ahead, axes[along], "--ahead"), np.unique(inputs[:, along])
+    if axes[along].is_time and axes[along].origin + seen[-1] + length > 2e11:
+        raise InputError(f"--ahead {ahead} passes the year 8000: give less.")
+    sites = np.unique(np.delete(inputs, along, axis=1), axis=0)
+    if count is None:
+        step = min(spacing(seen) or length, length)
+        _check_size(len(sites) * int(min(length / step, 1e18)), "Give less, or add --grid N.")
+        future = _months(axes[along], seen, length)
+        if not len(future):
+            future = seen[-1] + step * np.arange(1, int(length / step * (1 + 1e-6)) + 1)
+    else:
+        _check_count(count, 1)
+        _check_size(len(sites) * count, "Give a smaller --grid.")
+        future = seen[-1] + length * np.arange(1, count + 1) / count
+    rest = np.tile(sites, (len(future), 1))
+    return _table(axes, np.insert(rest, along, np.repeat(future, len(sites)), axis=1))
+
+
+def spacing(values: Array) -> float:
+    """The usual step between distinct values, or 0 if there is only one."""
+    steps = np.diff(np.unique(values))
+    return float(np.median(steps)) if len(steps) else 0.0
+
+
+def _months(axis: Axis, seen: Array, length: float) -> Array:
+    """Steps of whole months, if the data's are such: they differ in length."""
+    if axis.kind != "date" or spacing(seen) < 28 * DAY:
+        return np.empty(0)
+    stamps, months = to_timestamps(seen + axis.origin, axis.zone), round(spacing(seen) / MONTH)
+    ends = stamps.is_month_end.all()
+    if not ends and stamps.day.nunique() > 1:
+        return np.empty(0)
+    step = pd.offsets.MonthEnd if ends else lambda count: pd.DateOffset(months=count)
+    counts = range(months, round(length / MONTH) + 1, months)
+    return np.array([(stamps[-1] + step(count)).timestamp() for count in counts]) - axis.origin
+
+
+def _table(axes: tuple[Axis, ...], values: Array) -> pd.DataFrame:
+    written = (axis.write(column) for axis, column in zip(axes, values.T, strict=True))
+    return pd.DataFrame({name: cells for columns in written for name, cells in columns.items()})
+
+
+def _check_count(count: int, least: int) -> None:
+    if not isinstance(count, int | np.integer) or count < least:
+        raise InputError(f"--grid {count} is not valid: give a whole number of at least {least}.")
+
+
+def _check_size(count: int, fix: str) -> None:
+    limits.refuse_above(limits.OBSERVATIONS, count, "points to predict", fix)

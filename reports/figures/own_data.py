@@ -1,0 +1,139 @@
+"""A user's data with what was filled or predicted: curves along one input, maps over more."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib import dates
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...common.arrays import Array
+from ...datasets.tables.axes import Axis
+from ...datasets.tables.durations import unit_for
+from ...datasets.tables.estimates import Estimate
+from . import style
+
+MANY = 3000  # marks, beyond which a PDF holds them as an image
+SHORTEST_CURVE = 4  # points: fewer in a row are drawn one by one
+
+
+def draw_estimates(
+    axes: Sequence[Axis],
+    data: Sequence[Array],
+    estimates: Sequence[Estimate],
+    path: str | os.PathLike[str],
+    label: str = "filled",
+) -> None:
+    """`data` has, by channel, [n, D + 1] the inputs and the measured values."""
+    with style.styled():
+        draw = _curves if len(axes) == 1 else _maps
+        save(draw(axes, data, estimates, label), path)
+
+
+def save(figure: Figure, path: str | os.PathLike[str]) -> None:
+    style.save(figure, Path(path).with_suffix(""), [Path(path).suffix[1:]])
+
+
+def _curves(
+    axes: Sequence[Axis], data: Sequence[Array], estimates: Sequence[Estimate], label: str
+) -> Figure:
+    figure, panels = style.panels(len(data), 1, 0.9 + 1.4 * len(data), sharex=True)
+    show = _Ruler(axes[0], np.vstack(data)[:, 0])
+    for panel, seen, estimate in zip(panels[:, 0], data, estimates, strict=True):
+        dots = {"markersize": np.clip(40 / np.sqrt(len(seen)), 0.8, 4), "markeredgewidth": 0}
+        marks = {"color": style.BLACK, "rasterized": len(seen) > MANY, "label": "measured", **dots}
+        panel.plot(show(seen[:, 0]), seen[:, 1], "o", **marks)
+        if len(estimate.rows):
+            _curve(panel, show, np.sort(seen[:, 0]), estimate, label)
+        panel.set_ylabel(style.plain(estimate.channel.name, 24))
+    show.label(panels[-1, 0].xaxis)
+    figure.align_ylabels()
+    style.legend(figure)
+    return figure
+
+
+def _curve(panel: Axes, show: "_Ruler", seen: Array, estimate: Estimate, label: str) -> None:
+    x, first = np.unique(estimate.inputs[:, 0], return_index=True)
+    value, lower, upper = estimate.values[:, first]
+    # A fill stops where there are measurements; a prediction runs through them.
+    stretch = np.searchsorted(seen, x) if label == "filled" else np.zeros(len(x), dtype=int)
+    alone = np.bincount(stretch)[stretch] < SHORTEST_CURVE
+    marks: dict[str, Any] = {"color": style.BLUE, "rasterized": len(x) > MANY}
+    if not alone.all():
+        breaks = np.flatnonzero(np.diff(stretch[~alone])) + 1
+        places = show(np.insert(x[~alone], breaks, x[~alone][breaks]))
+        line, *ends = (np.insert(part[~alone], breaks, np.nan) for part in (value, lower, upper))
+        panel.plot(places, line, label=label, **marks)
+        style.band(panel, places, *ends, shade=style.BLUE)
+    if alone.any():
+        places = show(x[alone])
+        panel.plot(places, value[alone], "o", markersize=2, label=label, **marks)
+        panel.vlines(places, lower[alone], upper[alone], alpha=0.35, label="95% interval", **marks)
+
+
+def _maps(
+    axes: Sequence[Axis], data: Sequence[Array], estimates: Sequence[Estimate], label: str
+) -> Figure:
+    """Over the first two inputs. Channels with nothing to show beside the data are left out."""
+    every = list(zip(data, estimates, strict=True))
+    shown = [(seen, estimate) for seen, estimate in every if len(estimate.rows)] or every
+    figure, panels = style.panels(
+        len(shown), 3, 0.5 + 2.2 * len(shown), 8.5, sharex=True, sharey=True
+    )
+    rulers = [_Ruler(axis, np.vstack(data)[:, number]) for number, axis in enumerate(axes[:2])]
+    for row, (seen, estimate) in zip(panels, shown, strict=True):
+        name, (value, lower, upper) = style.plain(estimate.channel.name, 24), estimate.values
+        low, high = np.quantile(np.concatenate([seen[:, -1], value]), [0.01, 0.99])
+        scale = {"vmin": low, "vmax": high}
+        measured = _map(row[0], rulers, seen, seen[:, -1], **scale)
+        figure.colorbar(measured, ax=row[:2], label=name, extend="both")
+        if len(value):
+            _map(row[1], rulers, estimate.inputs, value, **scale)
+            widths = _map(row[2], rulers, estimate.inputs, upper - lower, cmap="magma_r")
+            figure.colorbar(widths, ax=row[2], label=name)
+        for panel, title in zip(row, ("measured", label, "width of the 95% interval"), strict=True):
+            panel.set_title(title)
+        rulers[1].label(row[0].yaxis)
+    for panel in panels[-1]:
+        rulers[0].label(panel.xaxis)
+    if len(axes) > 2:
+        others = ", ".join(axis.name for axis in axes[2:])
+        figure.suptitle(style.plain(f"Averaged over {others} where points coincide"))
+    return figure
+
+
+def _map(panel: Axes, rulers: Sequence["_Ruler"], inputs: Array, values: Array, **look: Any) -> Any:
+    """As an image if the points fill much of a grid, or else as dots."""
+    sites, site = np.unique(inputs[:, :2], axis=0, return_inverse=True)
+    means = np.bincount(site.ravel(), values) / np.bincount(site.ravel())
+    (across, column), (up, row) = (np.unique(part, return_inverse=True) for part in sites.T)
+    if min(len(across), len(up)) > 4 and len(across) * len(up) < 4 * len(sites):
+        image = np.full((len(up), len(across)), np.nan)
+        image[row, column] = means
+        return panel.pcolormesh(rulers[0](across), rulers[1](up), image, rasterized=True, **look)
+    dots = {"s": np.clip(5000 / len(sites), 0.5, 16), "rasterized": len(sites) > MANY}
+    places = (rulers[0](sites[:, 0]), rulers[1](sites[:, 1]))
+    return panel.scatter(*places, c=means, linewidths=0, **dots, **look)
+
+
+class _Ruler:
+    """An input as a figure shows it: as dates, in a fitting unit of time, or as it is."""
+
+    def __init__(self, axis: Axis, values: Array) -> None:
+        self.axis = axis
+        self.unit, self.size = unit_for(np.ptp(values), axis) if axis.kind == "clock" else ("", 1.0)
+
+    def __call__(self, values: Array) -> Any:
+        return self.axis.display(values / self.size)
+
+    def label(self, side: Any) -> None:
+        zone = self.axis.zone or ""
+        zone = zone if "/" in zone or not zone else f"UTC{zone}".removesuffix("+00:00")
+        side.set_label_text(style.with_unit(self.axis.name, self.unit or zone))
+        if self.axis.is_time and not self.unit:
+            locator = dates.AutoDateLocator(minticks=3, maxticks=8)
+            side.set_major_locator(locator)
+            side.set_major_formatter(dates.ConciseDateFormatter(locator))

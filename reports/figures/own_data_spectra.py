@@ -1,0 +1,148 @@
+"""The figure of `mogp explain`: spectra, coherence and cross-correlation, a column per input."""
+
+import os
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from ...common.arrays import Array
+from ...common.errors import InputError
+from ...datasets.tables.axes import time_axis
+from ...datasets.tables.durations import in_words, unit_for
+from ...inference import Model
+from ...kernels.terms import Terms
+from ..explain import Explanation
+from ..explain_pairs import cross_correlation
+from . import style
+from .own_data import save
+
+MOST_PAIRS = 6
+MOST_INPUTS = 3
+FAINT = 1e-4  # of a spectrum's highest point: below, coherence means nothing
+DASHES = ("-", "--", ":", "-.")
+
+Pairs = list[tuple[int, int]]
+
+
+def draw_spectra(model: Model, explanation: Explanation, path: str | os.PathLike[str]) -> None:
+    terms = model.terms
+    if terms is None:
+        raise InputError("This kernel is not stationary, so it has no spectrum. Leave out --plot.")
+    pairs = [(lead.leader, lead.follower) for lead in explanation.leads or ()]
+    correlated = ((pair.first, pair.second) for pair in explanation.correlations or ())
+    pairs = (pairs + [one for one in correlated if not {one, one[::-1]} & set(pairs)])[:MOST_PAIRS]
+    inputs, rows = min(len(explanation.axes), MOST_INPUTS), 3 if pairs else 1
+    with style.styled():
+        figure, panels = style.panels(rows, inputs, 0.4 + 2.1 * rows, 5.5 + 2 * inputs)
+        for number, column in enumerate(panels.T):
+            steps = len(np.unique(model.x[:, number]))
+            steps = steps if len(explanation.axes) == 1 else min(steps, 4 * len(model.x) ** 0.5)
+            span = explanation.span[number]
+            periods = np.geomspace(2 * span / max(steps, 8), span, 1500)
+            line = _along(terms, number)
+            # A peak may be narrower than the steps.
+            peaks = 2 * np.pi / (np.abs(np.einsum("iiqd->iq", line.frequency).ravel()) + 1e-300)
+            periods = np.union1d(periods, peaks[(peaks > periods[0]) & (peaks < span)])
+            strong = _spectra(column[0], line, periods, explanation, number)
+            if pairs:
+                _coherence(column[1], line, periods, strong, pairs, explanation, number)
+                _correlation(column[2], terms, pairs, explanation, number)
+        for panel in panels[:, -1]:
+            columns = 1 + (len(panel.get_legend_handles_labels()[0]) - 1) // 11
+            panel.legend(loc="upper left", bbox_to_anchor=(1, 1), ncols=columns)
+        save(figure, path)
+
+
+def _along(terms: Terms, number: int) -> Terms:
+    """The kernel along one input, with the channels aligned along the others."""
+    names = ("scale", "frequency", "delay")
+    return replace(terms, **{name: getattr(terms, name)[..., [number]] for name in names})
+
+
+def _spectra(
+    panel: Axes, line: Terms, periods: Array, explanation: Explanation, number: int
+) -> Array:
+    """Returns [F, C] where each channel has power to speak of."""
+    omega = 2 * np.pi / periods
+    power = np.einsum("fii->fi", line.spectrum(omega[:, None]).real) / explanation.spread**2
+    # Per unit of log frequency, so that it has no units and equal areas hold equal variance.
+    power *= 2 * omega[:, None]
+    size = _period_axis(panel, periods, explanation, number)
+    for channel, name in enumerate(explanation.names):
+        panel.plot(periods / size, power[:, channel], label=style.plain(name, 24), **_look(channel))
+    top = max(power.max(), 1e-12)
+    panel.set(yscale="log", ylim=(top * FAINT, 3 * top), ylabel="relative power", title="Spectrum")
+    _plain_ticks(panel.yaxis, (1.0,))
+    axis = explanation.axes[number]
+    for cycle in explanation.cycles or ():
+        if cycle.confirmed and (period := explanation.periods(cycle).get(axis)):
+            panel.axvline(period / size, color=style.GREY, linewidth=0.5, zorder=0)
+            panel.text(period / size, 2.5 * top, f" {in_words(period, axis)}", va="top", size=7)
+    return power > FAINT * power.max(axis=0)
+
+
+def _coherence(
+    panel: Axes,
+    line: Terms,
+    periods: Array,
+    strong: Array,
+    pairs: Pairs,
+    explanation: Explanation,
+    number: int,
+) -> None:
+    coherence = line.coherence(2 * np.pi / periods[:, None])
+    size = _period_axis(panel, periods, explanation, number)
+    for count, (i, j) in enumerate(pairs):
+        curve = np.where(strong[:, i] & strong[:, j], coherence[:, i, j], np.nan)
+        panel.plot(periods / size, curve, label=_pair(explanation, i, j), **_look(count))
+    panel.set(ylim=(0, 1.03), ylabel="coherence", title="Coherence, where both channels have power")
+
+
+def _correlation(
+    panel: Axes, terms: Terms, pairs: Pairs, explanation: Explanation, number: int
+) -> None:
+    axis, span = explanation.axes[number], explanation.span[number]
+    leads = (explanation.leads or []) if number == time_axis(explanation.axes) else []
+    cycles = (cycle for cycle in explanation.cycles or () if cycle.confirmed)
+    lengths = [explanation.periods(cycle).get(axis, 0.0) for cycle in cycles][:1]
+    reach = max([*lengths, *(3 * lead.lag for lead in leads)], default=0) or span / 5
+    unit, size = unit_for(reach, axis)
+    lags = np.linspace(-reach, reach, 801)
+    curves = cross_correlation(terms, lags, number)
+    for count, (i, j) in enumerate(pairs):
+        panel.plot(lags / size, curves[:, j, i], label=_pair(explanation, i, j), **_look(count))
+        for lead in leads:
+            if (lead.leader, lead.follower) == (i, j):
+                panel.plot(lead.lag / size, lead.correlation, "o", markersize=4, **_look(count))
+    panel.axvline(0, color=style.GREY, linewidth=0.5, zorder=0)
+    label = style.with_unit("lag of the second behind the first", unit or f"units of {axis.name}")
+    panel.set(xlabel=label, ylabel="correlation", title="Cross-correlation")
+
+
+def _period_axis(panel: Axes, periods: Array, explanation: Explanation, number: int) -> float:
+    """Returns the size of the unit that it is labelled in."""
+    axis = explanation.axes[number]
+    unit, size = unit_for(np.sqrt(periods[0] * periods[-1]), axis)
+    label = style.with_unit("period", unit or f"units of {axis.name}")
+    panel.set(xscale="log", xlim=(periods[0] / size, periods[-1] / size), xlabel=label)
+    _plain_ticks(panel.xaxis, (1.0, 2.0, 5.0) if periods[-1] < 1000 * periods[0] else (1.0,))
+    return size
+
+
+def _plain_ticks(side: Any, multiples: tuple[float, ...]) -> None:
+    """Matplotlib's own labels on a log axis are mathematics, which is switched off."""
+    side.set_major_locator(LogLocator(subs=multiples))
+    side.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    side.set_minor_formatter(NullFormatter())
+
+
+def _pair(explanation: Explanation, first: int, second: int) -> str:
+    return ", ".join(style.plain(explanation.names[channel], 16) for channel in (first, second))
+
+
+def _look(number: int) -> dict[str, Any]:
+    turn, colour = divmod(number, len(style.PALETTE))
+    return {"color": style.PALETTE[colour], "linestyle": DASHES[turn % len(DASHES)]}
