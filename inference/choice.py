@@ -10,17 +10,21 @@ from .grid import Grid
 from .recipe import Recipe
 
 EXACT_UP_TO = 2500  # observations; beyond, a step takes over half a second
+AUTO_EXACT_UP_TO = 1500  # kernel=auto makes a dozen fits
 KRONECKER_FROM = 500  # observations; smaller grids are quick with the kernel as it is
 
 
-def check(x: Array, y: Array, recipe: Recipe) -> str:
+def check(x: Array, y: Array, recipe: Recipe, sigma: Array | None = None) -> str:
     """The solver that `fit` will use. Raises InputError if the recipe cannot take this data."""
     _check_data(x, y, recipe)
     _check_kernel(x, recipe)
     solver = recipe.inference.solver
     stationary = recipe.about.get("stationary", True)
     if solver == "auto":
-        solver = _by_size_and_shape(x, stationary, "candidates" in recipe.kernel)
+        even_noise = sigma is None or not np.ptp(sigma)
+        solver = _by_size_and_shape(x, recipe, stationary, even_noise)
+    if solver == "kronecker" and recipe.automatic:
+        raise InputError("kernel=auto does not use Kronecker inference: name a kernel, such as sm.")
     if solver == "vecchia" and not stationary:
         raise InputError(f"Vecchia needs a stationary kernel, which {_label(recipe)} is not.")
     if solver == "kronecker" and Grid.of(x) is None:
@@ -37,8 +41,10 @@ def _label(recipe: Recipe) -> str:
     return str(recipe.about.get("label", recipe.kernel["_target_"]))
 
 
-def _by_size_and_shape(x: Array, stationary: bool, automatic_kernel: bool) -> str:
-    if x.shape[1] > 2 and len(x) >= KRONECKER_FROM and not automatic_kernel:
+def _by_size_and_shape(x: Array, recipe: Recipe, stationary: bool, even_noise: bool) -> str:
+    if recipe.automatic:
+        return "vecchia" if len(x) > AUTO_EXACT_UP_TO else "exact"
+    if x.shape[1] > 2 and len(x) >= KRONECKER_FROM and even_noise:
         grid = Grid.of(x)
         if grid is not None and (grid.complete or not stationary):
             return "kronecker"
@@ -81,7 +87,8 @@ def _check_kernel(x: Array, recipe: Recipe) -> None:
 
 def _check_memory(size: int, recipe: Recipe, stationary: bool) -> None:
     # Automatic differentiation keeps about twenty arrays of N² for each component.
-    needed = size**2 * (48 if stationary else 160 * recipe.Q)
+    autodiff = not (stationary or recipe.kernel["_target_"] == "mogp.kernels.ChangePoint")
+    needed = size**2 * (160 * recipe.Q if autodiff else 48 if stationary else 150)
     memory = psutil.virtual_memory().total
     if needed > 0.8 * memory:
         instead = "inference=vecchia" if stationary else "a stationary kernel, or data on a grid"

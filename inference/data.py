@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..common.arrays import Array, channel_of
+from .prediction import Prediction
 
 # transform=auto takes logs if they gain this much log likelihood per value.
 LOG_GAIN = 0.1
@@ -74,6 +75,12 @@ class Scaling:
         error = np.zeros(len(y)) if sigma is None else sigma / np.where(log, y, 1.0)
         values = (logged(y, log) - self.output_centre[channel]) / unit
         return Data(self.inputs(x), values, (error / unit) ** 2)
+
+    def prediction(self, channel: Array, mean: Array, variance: Array) -> Prediction:
+        """Back in the user's units."""
+        centre, unit = self.output_centre[channel], self.output_unit[channel]
+        variance = unit**2 * np.maximum(variance, 1e-12)
+        return Prediction(centre + unit * mean, variance, self.log[channel])
 
 
 def logged(y: Array, where: Array) -> Array:

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from ..common.arrays import Array
+from .auto.ensemble import Ensemble
 from .model import Model
 from .recipe import Recipe
 
-Fitted = Model
+Fitted = Model | Ensemble
 
 
 def fit(
@@ -20,12 +21,21 @@ def fit(
     holes: Array | None = None,
     channels: Sequence[str] | None = None,
 ) -> Fitted:
-    """Fit to inputs x [N, D + 1], whose last column is the channel, and outputs y [N]."""
+    """Fit to inputs x [N, D + 1], whose last column is the channel, and outputs y [N].
+
+    `sigma` [N] are known measurement errors. `kernel=auto` rehearses the `holes` [M, D + 1] that
+    will be predicted, and names the `channels` in its report.
+    """
+    x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
+    if recipe.automatic:
+        from .auto.search import search
+
+        return search(x, y, recipe, sigma, holes, channels)
     from .training import train
 
-    return train(np.asarray(x, dtype=float), np.asarray(y, dtype=float), recipe, sigma)
+    return train(x, y, recipe, sigma)
 
 
 def restore(state: Mapping[str, Any], trusted: bool = False) -> Fitted:
     """The model whose `state()` this is. Only if `trusted` may it name a kernel outside mogp."""
-    return Model.restore(state, trusted)
+    return (Ensemble if state["kind"] == "ensemble" else Model).restore(state, trusted)

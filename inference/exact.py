@@ -15,7 +15,8 @@ CHUNK = 2**21  # entries of a covariance matrix that are made at a time
 
 
 def groups(data: Data) -> list[Group]:
-    return [Group(np.argsort(data.channel, kind="stable"))]
+    """In falling order of channel, the matrix reads its lag table front to back."""
+    return [Group(np.argsort(-data.channel, kind="stable"))]
 
 
 class DenseSolver:

@@ -81,7 +81,8 @@ def _packed(symmetric: Array) -> Array:
 
 def _scattered(table: LagTable, x: Array) -> Array:
     channel = channel_of(x)
-    members = {int(c): np.flatnonzero(channel == c) for c in np.unique(channel)}
+    # Backwards, so that the table's rows run along the packed matrix's columns.
+    members = {int(c): np.flatnonzero(channel == c)[::-1] for c in np.unique(channel)}
     index = np.empty((len(x), len(x)), dtype=np.intp)
     for i, rows in members.items():
         for j, columns in members.items():

@@ -18,6 +18,16 @@ class MeanAndNoise(gpflow.Module):
         self.noise = positive(noise)
         self.mixing = free(np.zeros((len(noise),) * 2), 0.5) if nugget else None
 
+    @classmethod
+    def fitted(cls, mean: Array, noise: Array, nugget: bool) -> "MeanAndNoise":
+        """The inverse of `describe`, nearly: the floor is kept in, so that the factor exists."""
+        root = np.linalg.cholesky(noise)
+        rest = cls(root.diagonal() ** 2, nugget)
+        rest.mean.assign(mean)
+        if rest.mixing is not None:
+            rest.mixing.assign(root / root.diagonal()[:, None])
+        return rest
+
     def describe(self) -> dict[str, tf.Tensor]:
         C = self.noise.shape[0]
         root = np.eye(C) if self.mixing is None else np.eye(C) + self.mixing * np.tri(C, k=-1)

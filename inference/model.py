@@ -1,7 +1,7 @@
 """A fitted Gaussian process, in the user's units."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -37,21 +37,22 @@ class Model:
 
     def predict(self, x: Array, noise: bool = True) -> Prediction:
         """A measurement at each of x [M, D + 1] or, without `noise`, the latent function."""
+        x = self.checked(x)
+        with threadpool_limits(1):
+            moments = self._predict(self.scaling.inputs(x), noise) if len(x) else np.zeros((2, 0))
+        return self.scaling.prediction(channel_of(x), *moments)
+
+    def checked(self, x: Array) -> Array:
+        """Query points as floats, if they suit this model."""
         x = np.asarray(x, dtype=float)
         channels = len(self.log)
         if x.shape[1:] != self.x.shape[1:] or not np.isin(x[:, -1], np.arange(channels)).all():
             raise InputError(
                 f"Each point needs {self.x.shape[1] - 1} inputs and a channel below {channels}."
             )
-        channel = channel_of(x)
-        with threadpool_limits(1):
-            mean, variance = self._predict(self.scaling.inputs(x), noise) if len(x) else (0, 0)
-        unit = self.scaling.output_unit[channel]
-        return Prediction(
-            self.scaling.output_centre[channel] + unit * mean,
-            unit**2 * np.maximum(variance, 1e-12),
-            self.log[channel],
-        )
+        if not np.isfinite(x).all():
+            raise InputError("The points to predict have inputs that are not finite.")
+        return x
 
     def _predict(self, x: Array, noise: bool) -> tuple[Array, Array]:
         if self.solver == "kronecker":
@@ -61,6 +62,10 @@ class Model:
         if self.solver == "vecchia":
             return vecchia.predict(self._data, self._process, x, noise, self.settings)
         return exact.predict(self._data, self._process, x, noise)
+
+    def given(self, x: Array, y: Array, sigma: Array | None = None) -> "Model":
+        """The same process, conditioned on other observations."""
+        return replace(self, x=x, y=y, sigma=sigma)
 
     def covariance(self, x1: Array, x2: Array) -> Array:
         """[N1, N2] the prior covariance, of the logarithms where they were taken."""
@@ -118,9 +123,14 @@ class Model:
 
     @cached_property
     def _process(self) -> Process:
-        if self.scaled_terms is None:
-            return Process.of_kernel(self.kernel, self.scaled_mean, self.scaled_noise)
-        return Process.of_terms(self.scaled_terms, self.scaled_mean, self.scaled_noise)
+        rest = self.scaled_mean, self.scaled_noise
+        if self.scaled_terms is not None:
+            return Process.of_terms(self.scaled_terms, *rest)
+        if isinstance(self.kernel, kernels.ChangePoint):
+            from . import changepoint
+
+            return changepoint.process(self.kernel, *rest)
+        return Process.of_kernel(self.kernel, *rest)
 
     def state(self) -> dict[str, Any]:
         """JSON values and arrays."""

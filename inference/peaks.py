@@ -90,7 +90,7 @@ def _standing_out(omega: Array, ratio: Array, periodogram: Periodogram) -> Array
 
 
 def _try_each(shapes: Array, power: Array, model: Array, weight: Array) -> tuple[Array, Array]:
-    """The best height [K] of each of the shapes [K, F] if added alone, and the likelihood gained."""
+    """The best height [K] of each shape [K, F] if added alone, and the likelihood gained."""
     excess = np.maximum(power - model, 0)
     height = (shapes @ (weight * excess) + 1e-30) / (shapes**2 @ weight + 1e-30)
     for _ in range(5):

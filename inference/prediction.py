@@ -1,5 +1,6 @@
 """A predictive distribution for each query point."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,11 @@ class Prediction:
     mean: Array  # of the value, or of its logarithm
     variance: Array
     log: Array
+
+    @classmethod
+    def joined(cls, parts: Iterable["Prediction"]) -> "Prediction":
+        columns = zip(*((part.mean, part.variance, part.log) for part in parts), strict=True)
+        return cls(*map(np.concatenate, columns))
 
     @property
     def value(self) -> Array:

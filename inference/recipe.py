@@ -87,3 +87,8 @@ class Recipe:
     @property
     def about(self) -> Mapping[str, Any]:
         return self.kernel.get("about", {})
+
+    @property
+    def automatic(self) -> bool:
+        """Whether this is `kernel=auto`, which lists candidates rather than being a kernel."""
+        return "candidates" in self.kernel

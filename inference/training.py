@@ -1,8 +1,9 @@
 """Fit one kernel: starting points, restarts and the optimiser."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 from itertools import islice
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -10,106 +11,129 @@ from threadpoolctl import threadpool_limits
 from ..common.arrays import Array
 from ..common.errors import FitError, InputError
 from ..kernels.base import Stationary
+from ..kernels.changepoint import ChangePoint
 from ..kernels.start import Start
-from . import building, exact, starts, vecchia
+from . import building, changepoint_starts, exact, local_starts, starts, vecchia
+from .changepoint import ChangePointSolver
 from .choice import check
 from .data import Data, Scaling, log_channels
+from .kronecker import KroneckerSolver
 from .likelihood import MeanAndNoise
 from .model import Model
 from .objective import Objective
-from .optimiser import Minimum, minimise
+from .optimiser import minimise
 from .recipe import Recipe
 from .solver import Solver
 from .stationary import Group, StationarySolver
 
 
+# One thread is hardly slower at these sizes, and rounds alike however many cores there are.
+@threadpool_limits.wrap(1)
 def train(
     x: Array, y: Array, recipe: Recipe, sigma: Array | None = None, log: Array | None = None
 ) -> Model:
     """`log` [C] overrules the recipe's transform."""
-    name, settings = check(x, y, recipe), recipe.fit
+    name = check(x, y, recipe, sigma)
     scaling = Scaling.of(x, y, log_channels(x, y, recipe.transform) if log is None else log)
-    data, rng = scaling.data(x, y, sigma), np.random.default_rng(recipe.seed)
-    # One thread is hardly slower at these sizes, and rounds the same way on any machine's cores.
-    with threadpool_limits(1):
-        draws, noise = _starting_points(data, recipe, name, rng), starts.noise(data)
-        solver: Solver | None = None
-        results: list[tuple[Minimum, Objective, Start]] = []
-        for _ in range(settings.restarts):
-            tried = []
-            for start in islice(draws, settings.draws):
-                kernel = building.build(recipe.kernel, start, name)
-                if solver is None:
-                    solver = make_solver(data, kernel, recipe, name, rng)
-                rest = MeanAndNoise(start.extra.get("noise", noise), settings.nugget)
-                objective = Objective(solver, kernel, rest, settings.prior)
-                tried.append((objective.value(), objective, start))
-            value, objective, start = min(tried, key=lambda each: each[0])
-            gain = settings.tolerance * len(objective.solver)
-            minimum = minimise(objective, objective.vector, settings.iterations, gain)
-            results.append((replace(minimum, value=min(value, minimum.value)), objective, start))
-
-    minimum, objective, start = min(results, key=lambda each: each[0].value)
-    if not np.isfinite(minimum.value):
+    problem = _Problem(x, y, sigma, scaling, recipe, name)
+    draws, noise = problem.starting_points(), starts.noise(problem.data)
+    models = []
+    for _ in range(recipe.fit.restarts):
+        tried = []
+        for start in islice(draws, recipe.fit.draws):
+            kernel = building.build(recipe.kernel, start, name)
+            rest = MeanAndNoise(start.extra.get("noise", noise), recipe.fit.nugget)
+            objective = problem.objective(kernel, rest)
+            # A thousand draws should not keep a thousand kernels.
+            tried = [min([*tried, (objective.value(), objective, start)], key=lambda t: t[0])]
+        value, objective, start = tried[0]
+        if np.isfinite(value):
+            models.append(problem.optimise(objective, value, asdict(start)))
+    if not models:
         raise FitError("No starting point gave a valid covariance matrix. Try more fit.draws.")
-    objective.assign(minimum.vector)
-    kernel, rest = objective.kernel, objective.rest.describe()
-    return Model(
-        x=x,
-        y=y,
-        sigma=sigma,
-        scaling=scaling,
-        settings=replace(recipe.inference, solver=name),
-        stored_kernel={
-            "config": dict(recipe.kernel),
-            "start": asdict(start),
-            "parameters": building.parameters(kernel),
-        },
-        scaled_terms=kernel.terms().numpy() if isinstance(kernel, Stationary) else None,
-        scaled_mean=rest["mean"].numpy(),
-        scaled_noise=rest["noise"].numpy(),
-        objective=minimum.value,
-        steps=sum(each[0].steps for each in results),
-    )
+    best = min(models, key=lambda model: model.objective)
+    return replace(best, steps=sum(model.steps for model in models))
+
+
+@threadpool_limits.wrap(1)
+def retrain(model: Model, x: Array, y: Array, recipe: Recipe, sigma: Array | None = None) -> Model:
+    """Go on from a fitted model's parameters, with more data of the same channels."""
+    problem = _Problem(x, y, sigma, model.scaling, recipe, check(x, y, recipe, sigma))
+    kernel = building.rebuild(model.stored_kernel, model.solver)
+    rest = MeanAndNoise.fitted(model.scaled_mean, model.scaled_noise, recipe.fit.nugget)
+    objective = problem.objective(kernel, rest)
+    return problem.optimise(objective, objective.value(), model.stored_kernel["start"])
+
+
+@dataclass
+class _Problem:
+    x: Array
+    y: Array
+    sigma: Array | None
+    scaling: Scaling
+    recipe: Recipe
+    name: str  # of the solver
+    solver: Solver | None = None
+
+    def __post_init__(self) -> None:
+        self.data = self.scaling.data(self.x, self.y, self.sigma)
+        self.rng = np.random.default_rng(self.recipe.seed)
+
+    def starting_points(self) -> Iterator[Start]:
+        if building.kernel_class(self.recipe.kernel) is ChangePoint:
+            return changepoint_starts.draw(self.data, self.recipe, self.rng)
+        if self.name == "kronecker" or not self.recipe.about.get("stationary", True):
+            return local_starts.draw(self.data, self.recipe, self.name, self.rng)
+        return starts.draw(self.data, self.recipe.Q, self.rng)
+
+    def objective(self, kernel: Any, rest: MeanAndNoise) -> Objective:
+        if self.solver is None:
+            self.solver = make_solver(self.data, kernel, self.recipe, self.name, self.rng)
+        return Objective(self.solver, kernel, rest, self.recipe.fit.prior)
+
+    def optimise(self, objective: Objective, value: float, start: dict[str, Any]) -> Model:
+        """From the objective's present parameters, at which it is `value`."""
+        settings = self.recipe.fit
+        gain = settings.tolerance * len(objective.solver)
+        minimum = minimise(objective, objective.vector, settings.iterations, gain)
+        objective.assign(minimum.vector)
+        kernel, rest = objective.kernel, objective.rest.describe()
+        return Model(
+            x=self.x,
+            y=self.y,
+            sigma=self.sigma,
+            scaling=self.scaling,
+            settings=replace(self.recipe.inference, solver=self.name),
+            stored_kernel={
+                "config": dict(self.recipe.kernel),
+                "start": start,
+                "parameters": building.parameters(kernel),
+            },
+            scaled_terms=kernel.terms().numpy() if isinstance(kernel, Stationary) else None,
+            scaled_mean=rest["mean"].numpy(),
+            scaled_noise=rest["noise"].numpy(),
+            objective=min(value, minimum.value),
+            steps=minimum.steps,
+        )
 
 
 def make_solver(
     data: Data, kernel: object, recipe: Recipe, name: str, rng: np.random.Generator
 ) -> Solver:
     if name == "kronecker":
-        from .kronecker import KroneckerSolver
-
         return KroneckerSolver(data)
     if not isinstance(kernel, Stationary):
         if name == "vecchia":
             raise InputError("Vecchia needs a subclass of Stationary: use inference=exact.")
-        if type(kernel).__name__ == "ChangePoint":
-            from .changepoint import ChangePointSolver
-
-            return ChangePointSolver(data)
-        return exact.DenseSolver(data)
+        fast = isinstance(kernel, ChangePoint)
+        return ChangePointSolver(data) if fast else exact.DenseSolver(data)
     apart = kernel.independent and not recipe.fit.nugget
     labels = data.channel if apart else np.zeros(len(data))
+    parts = [np.flatnonzero(labels == label) for label in np.unique(labels)]
+    settings = replace(recipe.inference, blocks=-(-recipe.inference.blocks // len(parts)))
     groups = []
-    for label in np.unique(labels):
-        rows = np.flatnonzero(labels == label)
+    for rows in parts:
         part = data[rows]
-        found = (
-            vecchia.groups(part, recipe.inference, rng) if name == "vecchia" else exact.groups(part)
-        )
+        found = vecchia.groups(part, settings, rng) if name == "vecchia" else exact.groups(part)
         groups += [Group(rows[group.rows], group.given) for group in found]
     return StationarySolver(data, groups)
-
-
-def _starting_points(
-    data: Data, recipe: Recipe, solver: str, rng: np.random.Generator
-) -> Iterator[Start]:
-    if recipe.kernel["_target_"].endswith(".ChangePoint"):
-        from . import changepoint_starts
-
-        return changepoint_starts.draw(data, recipe, rng)
-    if solver == "kronecker" or not recipe.about.get("stationary", True):
-        from . import local_starts
-
-        return local_starts.draw(data, recipe, solver, rng)
-    return starts.draw(data, recipe.Q, rng)

@@ -130,23 +130,36 @@ class Patch:
 
         The factors are E cos, E sin, ∂E/∂ν cos (if `smoothness`), and slope_d cos for each d.
         """
-        pair = self.pair
-        total = np.zeros((pair.scale.shape[1] + 3, *pair.quadratic.shape))
+        pair, (Q, D) = self.pair, self.pair.scale.shape
+        # τ = row − column, so sums against the columns' powers and waves give every moment.
+        powers = np.column_stack([np.ones(len(self.columns)), self.columns, self.columns**2])
+        right = (self.carrier.columns[:, :, :, None] * powers).transpose(0, 2, 3, 1)
+        right = right.reshape(Q, len(powers), -1)
+        sums: dict[str, Array] = {}
         for strip in self.strips():
             value, slope = pair.envelope.evaluate(strip, slope=True)
-            assert slope is not None
-            weighted = (strip.powers * weights[strip.rows, : strip.width].ravel()).T
-            cosine = strip.carrier() if pair.oscillates else None
-            if cosine is not None:
-                sine = strip.carrier(-np.pi / 2)
-                total[1] += np.multiply(sine, value, out=sine) @ weighted
-            main = (value if cosine is None else value * cosine) @ weighted
-            total[0] += main
-            if slope is value:
-                total[3:] += main
-            else:
-                total[3:] += (slope if cosine is None else slope * cosine) @ weighted
+            factors = {"value": value} if slope is value else {"value": value, "slope": slope}
             if smoothness and pair.smoothness is not None:
-                change = profiles.matern_by_smoothness(strip.squared_distance(), pair.smoothness)
-                total[2] += (change if cosine is None else change * cosine) @ weighted
+                z2 = strip.squared_distance()
+                factors["nu"] = profiles.matern_by_smoothness(z2, pair.smoothness)
+            for name, factor in factors.items():
+                assert factor is not None
+                factor = factor.reshape(*factor.shape[:-1], -1, strip.width)
+                factor *= weights[strip.rows, : strip.width]
+                if name not in sums:
+                    sums[name] = np.empty((*factor.shape[:-2], len(self.rows), right.shape[-1]))
+                np.matmul(factor, right[:, : strip.width], out=sums[name][..., strip.rows, :])
+
+        moments = {name: self._over_rows(each.view(complex)) for name, each in sums.items()}
+        total = np.zeros((D + 3, Q, 1 + 2 * D))
+        total[0], total[1] = moments["value"].real, moments["value"].imag
+        total[2] = moments["nu"].real if "nu" in moments else 0.0
+        total[3:] = moments.get("slope", moments["value"]).real
         return total
+
+    def _over_rows(self, sums: Array) -> Array:
+        """[..., Q, n, 1 + 2D] sums over the columns -> [..., Q, 1 + 2D] complex moments in τ."""
+        zeroth, first, second = np.split(sums.conj(), [1, 1 + self.rows.shape[1]], axis=-1)
+        lag = self.rows * zeroth - first
+        by_row = np.concatenate([zeroth, lag, self.rows * (lag - first) + second], axis=-1)
+        return (self.carrier.rows[:, None, :] @ by_row)[..., 0, :]

@@ -40,7 +40,8 @@ def _times_polynomial(values: Array, nu: float, z: Array) -> Array:
 
 
 def half_integer_matern(z2: Array, nu: float, slope: bool) -> tuple[Array, Array | None]:
-    z = np.sqrt(np.abs(z2))
+    """The value and, if asked, the slope. Overwrites z2."""
+    z = np.sqrt(np.abs(z2, out=z2))
     falling = decay(-z)
     value = _times_polynomial(falling, nu, z)
     if not slope:
@@ -48,7 +49,9 @@ def half_integer_matern(z2: Array, nu: float, slope: bool) -> tuple[Array, Array
     if nu > 1:
         return value, _times_polynomial(falling, nu - 1, z) * (0.5 / (nu - 1))
     # Infinite at z = 0, where it multiplies a lag of zero.
-    return value, falling / np.where(z > 1e-12, z, np.inf)
+    z2 += 1e-20
+    z /= z2
+    return value, np.multiply(z, falling, out=z)
 
 
 def _bessel_form(z2: Array, nu: Array | float, order: Array | float, limit: Array) -> Array:

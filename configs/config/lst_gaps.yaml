@@ -4,7 +4,7 @@ defaults:
 
 experiment:
   title: Clouded cells of a satellite image
-  paper: remes
+  paper: heaton
   metric: rmse
 
 Q: 3

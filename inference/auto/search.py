@@ -1,0 +1,128 @@
+"""Try every candidate on rehearsed holes, weigh them, and refit those that count."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...common.arrays import Array, channel_of
+from ...common.errors import FitError
+from ..choice import check
+from ..data import Scaling
+from ..prediction import Prediction
+from ..recipe import Recipe
+from . import rehearsal, report
+from .blend import Opinions, learn_weights, learn_widening
+from .candidates import Candidate, candidates
+from .ensemble import Ensemble, Member, floors
+from .regression import LeastSquares
+
+REFIT_FROM = 0.08  # if less of every channel was hidden, the parameters are kept as they are
+
+logger = logging.getLogger("mogp.auto")
+
+
+@dataclass(frozen=True)
+class _Trial:
+    candidate: Candidate
+    member: Member  # as fitted to the first fold, or to everything if there is none
+    prediction: Prediction | None  # of the scored rows
+
+
+@dataclass(frozen=True)
+class _Observations:
+    x: Array
+    y: Array
+    sigma: Array | None
+
+    def __getitem__(self, rows: Array | slice) -> tuple[Array, Array, Array | None]:
+        return self.x[rows], self.y[rows], None if self.sigma is None else self.sigma[rows]
+
+
+def search(
+    x: Array,
+    y: Array,
+    recipe: Recipe,
+    sigma: Array | None,
+    holes: Array | None,
+    names: Sequence[str] | None,
+) -> Ensemble:
+    """The inputs of the holes are used, never their values."""
+    entrants = candidates(x, y, recipe, check(x, y, recipe, sigma))
+    data, log, C = _Observations(x, y, sigma), entrants[0].log, len(entrants[0].log)
+    plain = Scaling.of(x, y, np.zeros(C, dtype=bool))
+    wanted = None if holes is None or not len(holes) else plain.inputs(np.asarray(holes))
+    folds = rehearsal.plan(plain.inputs(x), wanted, np.random.default_rng(recipe.seed))
+    trials, failures = _try_all(entrants, data, folds)
+    labels = [trial.candidate.label for trial in trials]
+
+    weights, widening = np.full((C, len(trials)), 1 / len(trials)), np.ones(C)
+    lines = report.untested(labels)
+    if folds:
+        rounds = [each for fold in folds for each in fold.rounds]
+        rows, gap = (np.concatenate([getattr(r, n) for r in rounds]) for n in ("scored", "gap"))
+        channel, truth = channel_of(x)[rows], y[rows]
+        predictions = [trial.prediction for trial in trials if trial.prediction]
+        opinions = Opinions.of(predictions, log[channel], floors(x, y)[channel])
+        weights = learn_weights(opinions, truth, channel, gap, plain.output_unit)
+        blended = opinions.blend(weights[channel].T)
+        widening = learn_widening(blended, truth, channel, C)
+        baseline = Prediction.joined(
+            LeastSquares.fit(x[~r.hidden], y[~r.hidden], plain).predict(x[r.scored]) for r in rounds
+        )
+        names = names or [f"channel {c}" for c in range(C)]
+        scores = report.Scores(names, truth, channel, gap, blended, baseline)
+        lines = scores.lines(dict(zip(labels, predictions, strict=True)), weights, widening)
+
+    explains = _explainer(trials)
+    kept = [k for k in range(len(trials)) if weights[:, k].any() or k == explains]
+    members = [_finish(trials[k], data, folds) for k in kept]
+    return Ensemble(
+        members, weights[:, kept], widening, log, kept.index(explains), lines + failures
+    )
+
+
+def _try_all(
+    entrants: list[Candidate], data: _Observations, folds: list[rehearsal.Fold]
+) -> tuple[list[_Trial], list[str]]:
+    """The trials that succeeded, and a line on each that did not."""
+    trials, failures = [], []
+    for number, candidate in enumerate(entrants, start=1):
+        logger.debug(f"Trying {candidate.label} ({number} of {len(entrants)})")
+        try:
+            trials.append(_try(candidate, data, folds))
+        except (FitError, np.linalg.LinAlgError) as error:
+            failures.append(f"{candidate.label} was left out: {error}")
+    if all(trial.candidate.regression for trial in trials):
+        raise FitError(f"No candidate kernel could be fitted. {failures[0]}")
+    return trials, failures
+
+
+def _try(candidate: Candidate, data: _Observations, folds: list[rehearsal.Fold]) -> _Trial:
+    if not folds:
+        return _Trial(candidate, candidate.fit(*data[:]), None)
+    members = [candidate.fit(*data[fold.seen]) for fold in folds]
+    prediction = Prediction.joined(
+        member.given(*data[~each.hidden]).predict(data.x[each.scored])
+        for member, fold in zip(members, folds, strict=True)
+        for each in fold.rounds
+    )
+    if not np.isfinite(prediction.upper).all():
+        raise FitError("its predictions were not finite")
+    return _Trial(candidate, members[0], prediction)
+
+
+def _explainer(trials: list[_Trial]) -> int:
+    kernels = [k for k, trial in enumerate(trials) if not trial.candidate.regression]
+    return max(kernels, key=lambda k: trials[k].candidate.explains)
+
+
+def _finish(trial: _Trial, data: _Observations, folds: list[rehearsal.Fold]) -> Member:
+    if not folds:
+        return trial.member
+    channel = channel_of(data.x)
+    if np.max(np.bincount(channel, ~folds[0].seen) / np.bincount(channel)) < REFIT_FROM:
+        return trial.member.given(*data[:])
+    logger.debug(f"Refitting {trial.candidate.label} to all the data")
+    return trial.candidate.refit(trial.member, *data[:])
