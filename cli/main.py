@@ -14,7 +14,7 @@ import typer
 
 from ..common.errors import FitError, InputError
 from ..reports.escape import printable
-from . import catalogue, experiments
+from . import catalogue, experiments, reproduce
 from .options import Debug
 
 INTERRUPTED = 130
@@ -91,7 +91,7 @@ def _register(command: Callable[..., None]) -> None:
 
 for _command in (
     *(experiments.run, experiments.table, experiments.ks, experiments.plot),
-    *(catalogue.list_, catalogue.fetch),
+    *(reproduce.reproduce, catalogue.list_, catalogue.fetch),
 ):
     _register(_command)
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ..common.errors import FitError
 from ..experiments.results import Results
-from ..reports.notes import about_runs
+from ..reports.notes import about_fits, about_runs
 
 logger = logging.getLogger("mogp")
 
@@ -15,6 +15,9 @@ def show(text: str, experiments: Sequence[Results], form: str) -> None:
     """Print a rendered table. CSV and JSON have no room for notes on the runs."""
     sys.stdout.write(text)
     if form in ("csv", "json"):
+        for results in experiments:
+            for note in about_fits(results):
+                logger.info(note)
         warn_about_runs(experiments)
 
 

@@ -21,7 +21,7 @@ fit:
 
 experiment:
   title: ""
-  paper: null # parra, remes or simpson: `mogp reproduce PAPER` runs it
+  paper: null # with a name, such as parra, `mogp reproduce` runs it
   metric: mae # the one that the table shows unless --metric is given
   notes: [] # printed under the table
   extras: [] # further tables of `mogp reproduce`, each {name, title, overrides: [...]}

@@ -15,7 +15,7 @@ from ..common.errors import InputError
 from ..datasets.task import Task
 
 ROOT = Path(__file__).parent.parent
-NUMERICAL = ("kernels/**/*.py", "inference/**/*.py", "experiments/run.py", "experiments/metrics.py")
+NUMERICAL = ("kernels/**/*.py", "inference/**/*.py")
 
 
 def of_json(value: Any) -> str:
@@ -37,8 +37,8 @@ def of_task(task: Task) -> str:
 
 
 def of_sources(paths: Iterable[Path]) -> str:
-    """Of Python files, blind to comments, docstrings and formatting."""
-    return of_json([_meaning(path) for path in sorted(paths)])
+    """Of Python files, blind to comments, docstrings, signatures' annotations and formatting."""
+    return of_json([meaning for path in sorted(paths) if (meaning := _meaning(path))])
 
 
 @cache
@@ -71,13 +71,23 @@ def _meaning(path: Path) -> str:
         tree = ast.parse(path.read_bytes())
     except SyntaxError as error:
         raise InputError(f"{path}, line {error.lineno}: {error.msg}.") from error
-    _drop_docstrings(tree)
+    _drop_prose(tree)
     return ast.unparse(tree)
 
 
-def _drop_docstrings(node: ast.Module | ast.ClassDef | ast.FunctionDef) -> None:
-    if ast.get_docstring(node, clean=False) is not None:
-        del node.body[0]
-    for child in node.body:
-        if isinstance(child, ast.ClassDef | ast.FunctionDef):
-            _drop_docstrings(child)
+def _drop_prose(node: ast.AST) -> None:
+    """Statements only: a visit to every expression would slow each command down."""
+    if isinstance(node, ast.FunctionDef):
+        node.returns = None
+        for argument in ast.iter_child_nodes(node.args):
+            if isinstance(argument, ast.arg):
+                argument.annotation = None
+    for name in ("body", "orelse", "handlers", "finalbody"):
+        block = getattr(node, name, [])
+        block[:] = [
+            child
+            for child in block
+            if not (isinstance(child, ast.Expr) and isinstance(child.value, ast.Constant))
+        ]
+        for child in block:
+            _drop_prose(child)

@@ -13,6 +13,7 @@ from ..common.errors import InputError
 from ..datasets.task import Task
 from ..inference import Recipe, check
 from . import digest
+from .metrics import score
 from .overrides import Config
 from .record import Record
 from .store import Store, record_name
@@ -63,8 +64,9 @@ def make_plan(sweep: Sweep, store: Store | None, make_tasks: TaskMaker | None = 
             name = record_name(sweep.name, config["choices"]["kernel"], task.name, recipe.seed, key)
             job = Job(task, config, name, data, code(recipe.kernel["_target_"]))
             if store and (record := store.load(name)):
-                # Labels and the sweep around a run may have changed since it was stored.
-                job.record = replace(record, config=config)
+                # Labels, the sweep around a run and the metrics may have changed since.
+                metrics = score(task, record.prediction) if record.prediction else {}
+                job.record = replace(record, config=config, metrics=metrics)
             jobs.append(job)
     return Plan(sweep, jobs)
 

@@ -12,12 +12,15 @@ from rich.console import Console
 from .plan import Job
 
 LOG_EVERY = 30.0  # seconds between lines, where there is no terminal to draw a bar on
+AUTODIFF = 5  # how much longer a step takes off the fast path
 
 logger = logging.getLogger("mogp")
 
 
 def guess_cost(job: Job) -> float:
     """Seconds on one core, very roughly: enough to order runs, and to scale measured times."""
+    if job.record and not job.record.error and job.record.seconds:  # it is being refitted
+        return job.record.seconds
     size, fit, solver = len(job.task.y_train), job.config["fit"], job.config["inference"]
     if job.solver == "kronecker":
         step = 1e-7 * size
@@ -26,7 +29,11 @@ def guess_cost(job: Job) -> float:
         step = 4e-8 * job.config["Q"] * blocks * (solver["block"] + solver["neighbours"]) ** 2
     else:
         step = 4e-11 * size**3 + 1e-8 * job.config["Q"] * size**2
-    return 0.5 + (0.005 + step) * fit["restarts"] * (fit["iterations"] + fit["draws"])
+    kernel = job.config["kernel"]
+    if job.solver == "exact" and not kernel.get("about", {}).get("stationary", True):
+        step *= AUTODIFF
+    fits = fit["restarts"] * max(2 * len(kernel.get("candidates", ())), 1)
+    return 0.5 + (0.005 + step) * fits * (fit["iterations"] + fit["draws"])
 
 
 class Progress:

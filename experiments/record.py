@@ -5,9 +5,18 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from ..common.arrays import Array
+from ..common.errors import FitError, InputError
 from ..inference.prediction import Prediction
 
 REFERENCES = ("baseline", "oracle")
+
+
+def cause_of(error: Exception) -> str:
+    """Our own errors speak for themselves. Others need their type, and one line is enough."""
+    if isinstance(error, FitError | InputError):
+        return str(error)
+    return f"{type(error).__name__}: {' '.join(str(error).split())}"
 
 
 @dataclass(frozen=True)
@@ -20,10 +29,11 @@ class Record:
     prediction: Prediction | None = None  # at the task's x_test
     state: dict[str, Any] | Callable[[], dict[str, Any]] | None = None  # or what loads it
     report: list[str] = field(default_factory=list)  # what the model says of itself
+    diagnostics: dict[str, Array] = field(default_factory=dict)  # see diagnostics.py
     error: str | None = None
     traceback: str | None = None
     seconds: float = 0.0
-    versions: dict[str, str] = field(default_factory=dict)  # of the packages that fitted it
+    versions: dict[str, str] = field(default_factory=dict)  # of packages, and the processor
     solver: str = ""
     data: str = ""  # the task's digest
     code: str = ""  # the numerical code's digest

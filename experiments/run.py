@@ -1,20 +1,24 @@
 """One run: a pure function of a task and a resolved config."""
 
 import platform
+import re
 import time
 import traceback
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..common.errors import FitError, InputError
+from ..common.errors import FitError
 from ..datasets.task import Task
 from ..inference import Recipe, fit
+from .diagnostics import diagnose
 from .metrics import score
-from .record import Record
+from .record import Record, cause_of
 
 PACKAGES = ("mogp", "numpy", "scipy", "gpflow", "tensorflow")
 
@@ -25,10 +29,7 @@ def run(task: Task, config: dict[str, Any]) -> Record:
     try:
         record = _attempt(task, config)
     except Exception as error:
-        cause = " ".join(str(error).split())
-        if not isinstance(error, FitError | InputError):
-            cause = f"{type(error).__name__}: {cause}"
-        record = Record(config, task.name, error=cause, traceback=traceback.format_exc())
+        record = Record(config, task.name, error=cause_of(error), traceback=traceback.format_exc())
     return replace(record, seconds=time.perf_counter() - started, versions=_versions())
 
 
@@ -51,9 +52,18 @@ def _attempt(task: Task, config: dict[str, Any]) -> Record:
         prediction=prediction,
         state=model.state(),
         report=list(model.report),
+        diagnostics=diagnose(task, model.spectral),
     )
 
 
 @cache
 def _versions() -> dict[str, str]:
-    return {"python": platform.python_version()} | {name: version(name) for name in PACKAGES}
+    machine = {"processor": _processor(), "python": platform.python_version()}
+    return machine | {name: version(name) for name in PACKAGES}
+
+
+def _processor() -> str:
+    with suppress(OSError):
+        if found := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
+            return found[1]
+    return platform.machine()

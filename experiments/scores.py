@@ -33,6 +33,10 @@ class Row:
         return self.kernel in REFERENCES
 
 
+def as_text(setting: Any) -> str:
+    return setting if isinstance(setting, str) else json.dumps(setting)
+
+
 class Scores:
     def __init__(self, results: Results) -> None:
         self.results = results
@@ -44,6 +48,12 @@ class Scores:
         self.kernels = [row for row in self.rows if not row.is_reference]
         self.targets = list(dict.fromkeys(target for _, target in self._runs))
         self.seeds = list(dict.fromkeys(record.seed for _, record in results.runs))
+
+    def name(self, row: Row) -> str:
+        """A row's label, with whatever tells it from the other rows of its kernel."""
+        several = len({other.Q for other in self.rows if other.kernel == row.kernel}) > 1
+        settings = ({"Q": row.Q} if several else {}) | row.settings
+        return " ".join([row.label, *(f"{key}={as_text(one)}" for key, one in settings.items())])
 
     def runs(self, row: Row, target: str) -> list[tuple[Task, Record]]:
         """Those that succeeded."""

@@ -85,7 +85,9 @@ def record_name(experiment: str, kernel: str, task: str, seed: int, key: str) ->
 
 def write(path: Path, record: Record) -> None:
     prediction = None if record.prediction is None else vars(record.prediction)
-    nested, arrays = tree.split({"prediction": prediction, "model": record.model})
+    nested, arrays = tree.split(
+        {"prediction": prediction, "diagnostics": record.diagnostics, "model": record.model}
+    )
     buffer = io.BytesIO()
     np.savez_compressed(buffer, **arrays)
     digest = hashlib.sha256(buffer.getvalue()).hexdigest()
@@ -132,6 +134,7 @@ def _record(path: Path, body: dict[str, Any]) -> Record:
             for target, values in body["metrics"].items()
         },
         prediction=body["prediction"] and Prediction(**tree.join(body["prediction"], arrays)),
+        diagnostics=tree.join(body["diagnostics"], arrays),
         state=body["model"] and partial(tree.join, body["model"], arrays),
     )
 

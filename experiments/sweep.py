@@ -12,7 +12,8 @@ from hydra.core.override_parser.types import Glob, Override
 
 from ..common.errors import InputError
 from .config import GROUPS, Composer, Folders
-from .overrides import Config, by_key, leaves, parse
+from .metrics import METRICS
+from .overrides import Config, by_key, leaves, parse, suggest
 
 MOST_RUNS = 100_000
 OWN_COLUMN = ("kernel", "Q", "seed")
@@ -78,7 +79,9 @@ def _sweep(composer: Composer, given: dict[str, Override]) -> Sweep:
         changed |= _departures(composer, config, typed, defaults)
 
     runs = list(configs.values())
-    choices = runs[0]["choices"]
+    choices, metric = runs[0]["choices"], str(runs[0]["experiment"]["metric"])
+    if metric not in METRICS:
+        raise InputError(f"There is no metric {metric!r}. {suggest(metric, METRICS)}")
     return Sweep(
         name=choices["config"] or choices["dataset"] or "",
         configs=runs,

@@ -27,6 +27,8 @@ def work(task: Task, config: dict[str, Any]) -> Record:
     """A run on one thread, so that its numbers do not depend on the engine."""
     for name in ("TF_NUM_INTRAOP_THREADS", "TF_NUM_INTEROP_THREADS"):
         os.environ.setdefault(name, "1")
+    # Ahead of the run, whose time it is no part of, and of a user's kernel, to keep it quiet.
+    importlib.import_module("..kernels.backend", __package__)
     with threadpool_limits(1):
         return run(task, config)
 

@@ -4,6 +4,8 @@ from collections import Counter
 
 from ..experiments.engine import runs
 from ..experiments.results import Results
+from ..experiments.scores import Row, Scores
+from . import learned
 
 MOST_CAUSES = 5
 
@@ -17,6 +19,28 @@ def about_data(results: Results) -> list[str]:
             whose += " and perhaps from the paper's"
         notes.append(f"These settings differ from {whose}: {' '.join(results.changed)}.")
     return list(dict.fromkeys(notes))
+
+
+def about_fits(results: Results) -> list[str]:
+    """What was learned where the truth is known, and what kernel=auto chose."""
+    scores = Scores(results)
+    notes = [
+        learned.describe_delays(scores.name(row), found)
+        for row, found in learned.delays(results).items()
+    ]
+    notes += [
+        learned.describe_frequency(scores.name(row), found)
+        for row, found in learned.frequency_errors(results).items()
+    ]
+    automatic = [one for one in results.fitted if "candidates" in one.config["kernel"]]
+    automatic = [one for one in automatic if one.report]
+    first = [one for one in automatic if one.seed == automatic[0].seed]
+    for record in first:
+        notes.append(f"{scores.name(Row.of(record))} on {record.task}, seed {record.seed}:")
+        notes += record.report
+    if len(first) < len(automatic):
+        notes.append("With seed=N, the table shows what was chosen in that seed.")
+    return notes
 
 
 def about_runs(results: Results) -> list[str]:

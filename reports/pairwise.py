@@ -8,7 +8,7 @@ from ..experiments.scores import Row, Scores
 from ..experiments.significance import FEWEST_SEEDS, LEVEL, comparisons
 from .notes import about_runs
 from .sheet import Bold, Sheet, as_csv, as_json
-from .tables import decimals, metric_name, number, require_valid, row_name
+from .tables import decimals, metric_name, number, require_valid
 
 
 def render(experiments: Sequence[Results], form: str = "table", metric: str | None = None) -> str:
@@ -54,7 +54,7 @@ def ks_sheet(results: Results, metric: str | None = None) -> Sheet:
         ends = [number(end, places) for end in pair.interval or ()]
         rows.append(
             [
-                *(pair.target, row_name(pair.first, scores), row_name(pair.second, scores)),
+                *(pair.target, scores.name(pair.first), scores.name(pair.second)),
                 *(f"{pair.statistic:.2f}", _p_value(pair.p), _p_value(pair.p_holm)),
                 *(number(pair.difference, places), " to ".join(ends) or "n/a"),
             ]

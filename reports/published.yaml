@@ -2,7 +2,6 @@
 synthetic:
   source: Parra and Tobar 2017, Table 1
   metric: mae
-  caveat: The paper gives no generating values, so they are not comparable with ours.
   targets: [reference, derivative, delayed]
   kernels:
     conv: [0.211 ± 0.085, 0.759 ± 0.075, 0.524 ± 0.097]

@@ -3,9 +3,10 @@
 import csv
 import io
 import json
+import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rich import box
@@ -17,6 +18,7 @@ from rich.text import Text
 from . import escape
 
 LATEX_WIDTH = 92  # characters of \footnotesize across an article's page
+LATEX_ROWS = 42  # down it, with room for notes
 
 
 class Bold(str):
@@ -70,9 +72,26 @@ class Sheet:
             lines += ["", *(f"- {cell(note)}" for note in self.notes)]
         return "\n".join(lines) + "\n"
 
-    def latex(self) -> str:
-        """A `table` to \\input, which needs no package."""
+    def csv(self) -> str:
+        text = io.StringIO()
+        rows = ([_csv_text(cell) for cell in row] for row in (self.header, *self.rows))
+        csv.writer(text, lineterminator="\n").writerows(rows)
+        return text.getvalue()
 
+    def latex(self) -> str:
+        """To \\input, with no package. A `table` cannot break, so a long sheet is several."""
+        step = max(LATEX_ROWS // len(self._blocks(LATEX_WIDTH)) - 2, 1)
+        return "".join(
+            replace(
+                self,
+                title=f"{self.title} (continued)" if first else self.title,
+                rows=self.rows[first : first + step],
+                notes=self.notes if first + step >= len(self.rows) else (),
+            )._latex_table()
+            for first in range(0, len(self.rows) or 1, step)
+        )
+
+    def _latex_table(self) -> str:
         def line(row: Sequence[str], columns: Sequence[int]) -> str:
             cells = (
                 rf"\textbf{{{escape.latex(text)}}}"
@@ -141,6 +160,11 @@ def _csv_cell(value: Any) -> Any:
     if isinstance(value, str):
         return escape.spreadsheet(value)
     return json.dumps(value) if isinstance(value, list | dict) else value
+
+
+def _csv_text(cell: str) -> str:
+    """A signed number is no formula, and stays a number."""
+    return cell if re.fullmatch(r"[-+][\d.]+%?", cell) else escape.spreadsheet(cell)
 
 
 def _styled(text: str) -> Text:

@@ -1,6 +1,5 @@
 """The table of errors, with the published figures beside ours."""
 
-import json
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -9,9 +8,9 @@ from ..common.errors import InputError
 from ..experiments.metrics import METRICS
 from ..experiments.overrides import suggest
 from ..experiments.results import Results
-from ..experiments.scores import Row, Scores
+from ..experiments.scores import Row, Scores, as_text
 from ..experiments.significance import FEWEST_SEEDS, LEVEL, leaders
-from .notes import about_data, about_runs
+from .notes import about_data, about_fits, about_runs
 from .published import Published, published
 from .sheet import Bold, Sheet, as_csv, as_json
 
@@ -99,13 +98,17 @@ def error_sheet(results: Results, metric: str | None = None) -> Sheet:
     if len(targets) > max(MOST_ACROSS, len(scores.rows)):
         header, rows = ["target"], [[target or "mean"] for target in targets]
         columns = [
-            (row_name(row, scores), [(ours[one][row], theirs.get((row, one))) for one in targets])
+            (scores.name(row), [(ours[one][row], theirs.get((row, one))) for one in targets])
             for row in scores.rows
         ]
     else:
         header = ["kernel", "Q", *results.config["settings"]]
         rows = [
-            [row.label, str(row.Q or ""), *(_text(row.settings.get(key, "")) for key in header[2:])]
+            [
+                row.label,
+                str(row.Q or ""),
+                *(as_text(row.settings.get(key, "")) for key in header[2:]),
+            ]
             for row in scores.rows
         ]
         columns = [
@@ -126,17 +129,10 @@ def error_sheet(results: Results, metric: str | None = None) -> Sheet:
         _title(scores, metric),
         header,
         rows,
-        notes + about_data(results) + about_runs(results),
+        notes + about_data(results) + about_fits(results) + about_runs(results),
         keys,
         frozenset(attached),
     )
-
-
-def row_name(row: Row, scores: Scores) -> str:
-    """Its label, with whatever tells it from the other rows of its kernel."""
-    several = len({other.Q for other in scores.rows if other.kernel == row.kernel}) > 1
-    settings = ({"Q": row.Q} if several else {}) | row.settings
-    return " ".join([row.label, *(f"{key}={_text(value)}" for key, value in settings.items())])
 
 
 def metric_name(metric: str) -> str:
@@ -201,7 +197,3 @@ def _legend(scores: Scores, metric: str, marked: bool) -> list[str]:
 def _about_paper(paper: Published, shown: bool) -> list[str]:
     notes = [f"Published figures: {paper.source}. {paper.caveat}".strip()] if shown else []
     return [*notes, paper.elsewhere] if paper.elsewhere else notes
-
-
-def _text(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value)

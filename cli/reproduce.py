@@ -1,0 +1,57 @@
+"""Every table and figure of the papers, with one command."""
+
+import logging
+from typing import Annotated
+
+import typer
+
+from .options import ConfigDirs
+
+logger = logging.getLogger("mogp")
+
+
+def reproduce(
+    arguments: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[PAPER] [engine.KEY=VALUE]...",
+            help="parra, remes, simpson or heaton. All, by default.",
+            show_default=False,
+        ),
+    ] = None,
+    quick: Annotated[
+        bool, typer.Option("--quick", help="A rough trial in a few minutes, into results/quick.")
+    ] = False,
+    no_fit: Annotated[
+        bool, typer.Option("--no-fit", help="Write from the stored runs, and fit nothing.")
+    ] = False,
+    config_dirs: ConfigDirs = None,
+) -> None:
+    """Fit what is missing, and write every table and figure into results/."""
+    from ..common.errors import FitError, InputError
+    from ..experiments.reproduction import find_tables, gather, output_folder
+    from ..reports.notes import about_runs
+
+    engine = [one for one in arguments or [] if "=" in one]
+    paper, *others = [one for one in arguments or [] if "=" not in one] or [None]
+    if others:
+        raise InputError("Name one paper, or none for them all.")
+    root, folders = output_folder(quick), config_dirs or []
+    tables = gather(find_tables(paper, quick, folders), quick, not no_fit, engine, folders)
+    if not any(table.results for table in tables):
+        fix = "run it without --no-fit" if no_fit else "see the warnings above"
+        raise InputError(f"{root / 'runs'} has no runs to write from: {fix}.")
+
+    from ..reports.readme import write_all  # Matplotlib, which fitting need not wait for
+
+    readme, undrawn = write_all(tables, root, quick)
+    typer.echo(readme)
+    for table in tables:
+        for note in about_runs(table.results) if table.results else ["It has no stored runs."]:
+            logger.warning(f"{table.name}: {note}")
+    spoilt = [one.name for one in tables if one.problem or (one.results and one.results.failed)]
+    if spoilt or undrawn:
+        raise FitError(
+            f"Incomplete: {', '.join(dict.fromkeys(spoilt + undrawn))}. The rest is written, and "
+            "repeating the command tries these again."
+        )

@@ -1,0 +1,41 @@
+"""What a fit learned, read off where the model is, so that tables need no TensorFlow."""
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..datasets.task import Task
+from ..inference import Model
+
+LAGS = 2001  # tried across the range, and again around the best of them
+
+
+def diagnose(task: Task, model: Model) -> dict[str, Array]:
+    """For one input: `delay` [C] if the kernel has delays, or GSM's `frequency` [M] at x_test."""
+    if task.x_train.shape[1] != 2:
+        return {}
+    if model.terms is not None:
+        return {"delay": delays(model)} if np.any(model.terms.delay) else {}
+    if hasattr(model.kernel, "instantaneous_frequency"):
+        return {"frequency": frequency(model, task.x_test)}
+    return {}
+
+
+def delays(model: Model) -> Array:
+    """[C] the lag at which each channel's covariance with the first peaks. Positive is later."""
+    origin = np.zeros((1, 2))
+
+    def peak(channel: int) -> float:
+        centre, reach = 0.0, np.ptp(model.x[:, 0]) / 2
+        for _ in range(2):
+            lags = centre + np.linspace(-reach, reach, LAGS)
+            points = np.column_stack([lags, np.full(LAGS, channel)])
+            centre, reach = lags[model.covariance(points, origin).argmax()], 2 * reach / LAGS
+        return float(centre)
+
+    return np.array([peak(channel) for channel in range(len(model.log))])
+
+
+def frequency(model: Model, x: Array) -> Array:
+    """[M] the strongest component's instantaneous frequency, in cycles per unit of the input."""
+    scaled = np.asarray(model.kernel.instantaneous_frequency(model.scaling.inputs(x)))
+    return np.abs(scaled.reshape(len(x), -1)[:, 0]) / model.scaling.input_unit[0]

@@ -1,0 +1,73 @@
+"""The results folder: each table in every form, its tests, its errors per seed and its figures."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from ..common.files import write_text
+from ..experiments.record import cause_of
+from ..experiments.reproduction import Table
+from . import figures, pairwise, tables
+from .papers import Paper
+from .sheet import Sheet, as_csv
+
+logger = logging.getLogger("mogp")
+
+
+@dataclass
+class Written:
+    """What went into one folder."""
+
+    sheet: Sheet | None = None
+    files: list[Path] = field(default_factory=list)
+    pictures: list[Path] = field(default_factory=list)  # each as PNG and as PDF
+    problem: str = ""  # why there are no pictures
+
+
+def write_table(table: Table, root: Path) -> Written:
+    results, folder = table.results, root / table.name
+    if results is None:
+        return Written()
+    sheet, tests = tables.error_sheet(results), pairwise.ks_sheet(results)
+    texts = {
+        "table.md": sheet.markdown(),
+        "table.tex": sheet.latex(),
+        "table.csv": tables.render([results], "csv"),
+        "ks.md": tests.markdown(),
+        "ks.tex": tests.latex(),
+        "ks.csv": pairwise.render([results], "csv"),
+        "seeds.csv": as_csv(tables.per_seed(results)),
+    }
+    draw = partial(figures.draw, results, folder / "figures", summary=bool(table.extra))
+    return _write(folder, sheet, texts, draw)
+
+
+def write_standalone(name: str, paper: Paper, root: Path, quick: bool) -> Written:
+    """A paper's table and figures that need no runs."""
+    if None not in paper.figures:
+        return Written()
+    folder, sheet, texts = root / name, paper.sheet() if paper.sheet else None, {}
+    if sheet:
+        texts = {"table.md": sheet.markdown(), "table.tex": sheet.latex(), "table.csv": sheet.csv()}
+    return _write(
+        folder, sheet, texts, partial(figures.standalone, name, folder / "figures", quick)
+    )
+
+
+def _write(
+    folder: Path, sheet: Sheet | None, texts: dict[str, str], draw: Callable[[], Sequence[Path]]
+) -> Written:
+    logger.info(f"Writing {folder}")
+    for name, text in texts.items():
+        write_text(folder / name, text)
+    written = Written(sheet, [folder / name for name in texts])
+    try:
+        written.pictures = list(draw())
+    except OSError:
+        raise
+    except Exception as error:  # hours of fitting should still give their tables
+        written.problem = cause_of(error)
+        logger.warning(f"The figures of {folder} are left out. {written.problem}")
+    return written

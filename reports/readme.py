@@ -1,0 +1,160 @@
+"""The README of the results: each paper's claims, with our tables, figures and verdicts."""
+
+import html
+import re
+import shlex
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from urllib.parse import quote
+
+from ..common.files import write_text
+from ..experiments.engine import runs
+from ..experiments.progress import duration
+from ..experiments.reproduction import QUICK_NOTE, Table
+from ..experiments.results import Results
+from .escape import markdown
+from .folder import Written, write_standalone, write_table
+from .papers import PAPERS, Paper, paper_named
+from .sheet import Bold, Sheet
+from .verdicts import FAILED, HELD, INCOMPARABLE, Claim, Verdict
+
+INTRODUCTION = """\
+`mogp reproduce` writes this page and the folders beside it: change them by running it again.
+
+A verdict is computed from the stored runs, by the rule that its reason states. An error is the mean
+over seeds, and p is that of the exact two-sample Kolmogorov–Smirnov test over seeds, at the level
+0.05. A column headed "published" is the paper's, and every other figure is ours. The papers'
+pictures are not copied here: ours name the figure to hold them against."""
+PART = re.compile(r"<!-- paper: (.+?) -->\n(.*?)\n<!-- end -->", re.DOTALL)
+SHOWN = 2  # pictures of an experiment that are not folded away
+
+
+def write_all(tables: Sequence[Table], root: Path, quick: bool) -> tuple[Path, list[str]]:
+    """Write the folders and then the page. Returns it, and the folders that lack their figures."""
+    parts, undrawn = {}, []
+    for name in dict.fromkeys(table.paper for table in tables):
+        paper = paper_named(name)
+        own = [(table, write_table(table, root)) for table in tables if table.paper == name]
+        standalone = write_standalone(name, paper, root, quick)
+        parts[name] = _part(paper, standalone, own, root)
+        undrawn += [table.name for table, written in own if written.problem]
+        undrawn += [name] if standalone.problem else []
+    return _write_page(root, parts, quick), undrawn
+
+
+def _write_page(root: Path, parts: Mapping[str, str], quick: bool) -> Path:
+    """Replace these papers' parts, and keep the others, whose runs may be on another machine."""
+    path = root / "README.md"
+    before = path.read_text(encoding="utf-8", errors="replace") if path.exists() else ""
+    merged = dict(PART.findall(before)) | dict(parts)
+    blocks = ["# Quick trial", f"**{QUICK_NOTE}**"] if quick else ["# Results"]
+    blocks.append(INTRODUCTION)
+    blocks += [
+        f"<!-- paper: {name} -->\n{merged[name]}\n<!-- end -->"
+        for name in dict.fromkeys([*PAPERS, *merged])
+        if name in merged
+    ]
+    write_text(path, "\n\n".join(blocks) + "\n")
+    return path
+
+
+def _part(
+    paper: Paper, standalone: Written, tables: Sequence[tuple[Table, Written]], root: Path
+) -> str:
+    """All that the page says of one paper."""
+    results = {table.name: table.results for table, _ in tables}
+    judged = [(claim, claim.judge(results.get(claim.experiment or ""))) for claim in paper.claims]
+    blocks = [f"## {markdown(paper.title)}", paper.reference and f"{paper.reference}."]
+    blocks += _summary(judged)
+    blocks.append(_method([one for one in results.values() if one]))
+
+    order = list(dict.fromkeys(claim.experiment for claim in paper.claims))
+    tables = sorted(tables, key=lambda pair: [*order, pair[0].experiment].index(pair[0].experiment))
+    for table, written in tables:
+        blocks.append(f"{'####' if table.extra else '###'} {markdown(table.title)}")
+        blocks += _status(table)
+        claims = [pair for pair in judged if pair[0].experiment == table.name]
+        blocks += _evidence(written, claims, paper.figures.get(table.name), root, bool(table.extra))
+    if None in paper.figures:
+        blocks.append(f"### {markdown(paper.title)}, with no fit to data")
+        claims = [pair for pair in judged if pair[0].experiment is None]
+        blocks += _evidence(standalone, claims, paper.figures[None], root, False)
+    return "\n\n".join(filter(None, blocks))
+
+
+def _summary(judged: Sequence[tuple[Claim, Verdict]]) -> Iterator[str]:
+    if not judged:
+        return
+    counts = Counter(verdict.outcome for _, verdict in judged)
+    tally = ", ".join(f"{counts[outcome]} {outcome}" for outcome in (HELD, FAILED, INCOMPARABLE))
+    yield f"Of {len(judged)} claims: {tally}. The reasons are under each table."
+    rows = [[claim.text, claim.place, Bold(verdict.outcome)] for claim, verdict in judged]
+    yield Sheet("", ["claim", "in the paper", "verdict"], rows).markdown().rstrip()
+
+
+def _method(found: Sequence[Results]) -> str:
+    # Tables share runs, each of which took its time once.
+    records = {(one.data, one.seconds): one for results in found for one in results.fitted}.values()
+    if not records:
+        return ""
+    machines = {
+        ", ".join(f"{name} {version}" for name, version in record.versions.items())
+        for record in records
+        if record.versions
+    }
+    codes = ", ".join(sorted({record.code[:8] for record in records}))
+    return markdown(
+        f"In all, {runs(len(records))} took {duration(sum(one.seconds for one in records))}, "
+        f"each on one thread. Fitted with: {'; '.join(sorted(machines))}; numerical code {codes}."
+    )
+
+
+def _status(table: Table) -> Iterator[str]:
+    yield f"```text\nmogp run {shlex.join(table.overrides)}\n```"
+    if table.problem:
+        # Further lines say where files go on this machine.
+        yield f"**Could not be fitted.** {markdown(table.problem.splitlines()[0])}"
+    if table.results:
+        fitted = table.results.fitted
+        seconds = sum(record.seconds for record in fitted)
+        yield f"Fitting time, summed over its {runs(len(fitted))}: {duration(seconds)}."
+    elif not table.problem:
+        yield "**Missing:** none of its runs is stored."
+
+
+def _evidence(
+    written: Written,
+    judged: Sequence[tuple[Claim, Verdict]],
+    theirs: str | None,
+    root: Path,
+    folded: bool,
+) -> Iterator[str]:
+    if written.sheet:
+        yield written.sheet.markdown().rstrip()
+        yield "Files: " + ", ".join(f"[{one.name}]({_link(one, root)})" for one in written.files)
+    if judged:
+        rows = [[f"{one.text} ({one.place})", Bold(v.outcome), v.why] for one, v in judged]
+        yield Sheet("", ["claim", "verdict", "why"], rows).markdown().rstrip()
+    if written.problem:
+        yield f"**The figures could not be drawn.** {markdown(written.problem)}"
+    pictures = [path for path in written.pictures if path.suffix == ".png"]
+    if pictures and theirs:
+        yield f"In the paper, {theirs} Ours:"
+    shown = 0 if folded else SHOWN if judged and judged[0][0].experiment else len(pictures)
+    yield from _pictures(pictures[:shown], root)
+    if pictures[shown:]:
+        names = ", ".join(path.stem for path in pictures[shown:])
+        yield f"<details><summary>Figures: {html.escape(names)}</summary>"
+        yield from _pictures(pictures[shown:], root)
+        yield "</details>"
+
+
+def _pictures(paths: Iterable[Path], root: Path) -> Iterator[str]:
+    for path in paths:
+        name = markdown(path.stem.replace("_", " "))
+        yield f"[![{name}]({_link(path, root)})]({_link(path.with_suffix('.pdf'), root)})"
+
+
+def _link(path: Path, root: Path) -> str:
+    return quote(path.relative_to(root).as_posix())
