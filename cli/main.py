@@ -14,7 +14,7 @@ import typer
 
 from ..common.errors import FitError, InputError
 from ..reports.escape import printable
-from . import catalogue, experiments, reproduce
+from . import catalogue, experiments, own_data, reproduce
 from .options import Debug
 
 INTERRUPTED = 130
@@ -92,6 +92,7 @@ def _register(command: Callable[..., None]) -> None:
 for _command in (
     *(experiments.run, experiments.table, experiments.ks, experiments.plot),
     *(reproduce.reproduce, catalogue.list_, catalogue.fetch),
+    *own_data.COMMANDS,
 ):
     _register(_command)
 

@@ -37,5 +37,8 @@ def delays(model: Model) -> Array:
 
 def frequency(model: Model, x: Array) -> Array:
     """[M] the strongest component's instantaneous frequency, in cycles per unit of the input."""
-    scaled = np.asarray(model.kernel.instantaneous_frequency(model.scaling.inputs(x)))
-    return np.abs(scaled.reshape(len(x), -1)[:, 0]) / model.scaling.input_unit[0]
+    inputs = model.scaling.inputs(x)[:, 0]
+    weights, *_ = model.kernel.functions(inputs)
+    strongest = np.abs(weights).argmax(axis=0)
+    scaled = model.kernel.instantaneous_frequency(inputs)[np.arange(len(x)), strongest]
+    return np.abs(scaled) / model.scaling.input_unit[0]

@@ -78,7 +78,8 @@ def pending(plan: Plan, force: bool = False) -> list[Job]:
     for job in jobs:
         key = digest.of_json([job.data, {**numerical(job.config), "seed": None}])
         if key not in solvers:
-            solvers[key] = check(job.task.x_train, job.task.y_train, Recipe.from_config(job.config))
+            task, recipe = job.task, Recipe.from_config(job.config)
+            solvers[key] = check(task.x_train, task.y_train, recipe, task.sigma)
         job.solver = solvers[key]
     return jobs
 
