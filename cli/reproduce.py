@@ -27,7 +27,7 @@ def reproduce(
     ] = False,
     config_dirs: ConfigDirs = None,
 ) -> None:
-    """Fit what is missing, and write every table and figure into results/."""
+    """Write every table and figure of the papers into results/."""
     from ..common.errors import FitError, InputError
     from ..experiments.reproduction import find_tables, gather, output_folder
     from ..reports.notes import about_runs

@@ -22,6 +22,15 @@ def of_json(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
 
 
+def of_run(settings: Any, data: str) -> str:
+    """Of settings and a task's digest. A delay of 2 is one of 2.0."""
+
+    def number(text: str) -> float:
+        return int(float(text)) if float(text).is_integer() else float(text)
+
+    return of_json([json.loads(json.dumps(settings), parse_float=number), data])
+
+
 def of_task(task: Task) -> str:
     """Everything that a fit or its scoring reads."""
     arrays = [task.x_train, task.y_train, task.x_test, task.y_test, task.sigma]

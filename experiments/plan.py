@@ -60,7 +60,7 @@ def make_plan(sweep: Sweep, store: Store | None, make_tasks: TaskMaker | None = 
     for config, recipe in zip(sweep.configs, recipes, strict=True):
         settings = numerical(config)
         for task, data in tasks(json.dumps(settings.get("dataset")), recipe.seed):
-            key = digest.of_json([settings, data])
+            key = digest.of_run(settings, data)
             name = record_name(sweep.name, config["choices"]["kernel"], task.name, recipe.seed, key)
             job = Job(task, config, name, data, code(recipe.kernel["_target_"]))
             if store and (record := store.load(name)):
@@ -76,7 +76,7 @@ def pending(plan: Plan, force: bool = False) -> list[Job]:
     jobs = [job for job in plan.jobs if force or not job.done]
     solvers: dict[str, str] = {}
     for job in jobs:
-        key = digest.of_json([job.data, {**numerical(job.config), "seed": None}])
+        key = digest.of_run({**numerical(job.config), "seed": None}, job.data)
         if key not in solvers:
             task, recipe = job.task, Recipe.from_config(job.config)
             solvers[key] = check(task.x_train, task.y_train, recipe, task.sigma)

@@ -1,0 +1,3 @@
+_target_: outside_data.load
+shift: 0.0
+name: wave
