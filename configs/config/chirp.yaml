@@ -5,9 +5,15 @@ defaults:
 experiment:
   title: A signal whose frequency changes
   paper: remes
+  metric: nlpd
+  notes:
+    - The paper took ten restarts of 100 draws each, which fit.restarts=10 fit.draws=100 gives.
 
 Q: 1
 transform: none
+
+fit:
+  restarts: 2
 
 sweep:
   kernel: se,sm,bsm,gsm
