@@ -7,18 +7,31 @@ from matplotlib.figure import Figure
 
 from ...common.errors import InputError
 from ...experiments.results import Results
-from . import climate, cross_spectra, errors, jura, lst, lst_gaps, style, synthetic, textures
+from . import (
+    chirp,
+    climate,
+    cross_spectra,
+    errors,
+    jura,
+    lst,
+    lst_gaps,
+    portraits,
+    style,
+    synthetic,
+    textures,
+)
 from .realisation import Realisation
 
 BY_DATASET = {
     "synthetic": synthetic.figures,
     "climate": climate.figures,
     "jura": jura.figures,
+    "chirp": chirp.figures,
     "texture": textures.figures,
     "lst": lst.figures,
     "lst_gaps": lst_gaps.figures,
 }
-BY_PAPER = {"parra": cross_spectra.figures, "remes": list}
+BY_PAPER = {"parra": cross_spectra.figures, "remes": portraits.figures}
 
 
 def draw(results: Results, folder: Path, summary: bool = False) -> list[Path]:

@@ -2,8 +2,6 @@
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from ...common.arrays import Array, channel_of
 from ...datasets.task import Task
@@ -51,32 +49,23 @@ def imputation(first: Realisation) -> Figure:
         seen = channel_of(task.x_train) == task.channels.index(task.name)
         seen &= task.x_train[:, 0] >= start
         curves.observations(axes, task.x_train[seen, 0], task.y_train[seen])
-        axes.plot(time, task.y_test, color=style.BLACK, lw=0.5, zorder=3)
+        axes.plot(time, task.y_test, color=style.BLACK, lw=0.5, zorder=3, label="hidden readings")
         curves.prediction(axes, time, run.prediction, run.colour, run.name)
-        axes.set_rasterization_zorder(4)
-        axes.set_xlim(start, time.max())
-        axes.text(
-            0.04, 0.97, run.error(task.name), transform=axes.transAxes, va="top", size=7, zorder=5
-        )
+        axes.margins(x=0)
+        axes.locator_params(nbins=5, steps=[1, 2, 5, 10])
+        axes.text(0.04, 0.04, run.error(task.name), transform=axes.transAxes, size=7)
     # One wide interval would flatten every panel.
     readings = first.task.truth["y"]
-    margin = 0.3 * np.ptp(readings)
-    panels[0, 0].set_ylim(readings.min() - margin / 2, readings.max() + margin)
+    margin = np.ptp(readings) / 4
+    panels[0, 0].set_ylim(readings.min() - margin, readings.max() + margin)
     for axes, station in zip(panels[0], stations, strict=True):
         axes.set_title(station.title())
     for axes, name in zip(panels[:, 0], names, strict=True):
-        axes.set_ylabel(style.with_unit(name, first.task.unit))
-    for axes in panels[-1]:
-        axes.set_xlabel("Time (days)")
-    key = {
-        "training data": Line2D([], [], color=style.GREY, marker=".", ms=4, lw=0),
-        "hidden readings": Line2D([], [], color=style.BLACK, lw=0.5),
-        "prediction and 95% interval": (
-            Patch(color=first.runs[0].colour, alpha=0.22, lw=0),
-            Line2D([], [], color=first.runs[0].colour),
-        ),
-    }
-    figure.legend(key.values(), key.keys(), loc="outside lower center", ncols=3)
+        axes.set_ylabel(name)
+    style.outer_labels(
+        figure, first.task.inputs[0], style.with_unit("Temperature", first.task.unit)
+    )
+    style.legend(figure, columns=8)
     style.title(figure, first.title("imputation, with MAE in standard deviations"))
     return figure
 

@@ -8,7 +8,7 @@ from . import style
 
 
 def observations(axes: Axes, x: Array, y: Array, label: str = "training data") -> None:
-    axes.plot(x, y, ".", color=style.GREY, ms=2.5, mew=0, label=label, zorder=1)
+    axes.plot(x, y, ".", color=style.GREY, ms=3, mew=0, label=label, zorder=1)
 
 
 def truth(axes: Axes, x: Array, y: Array, label: str = "truth") -> None:

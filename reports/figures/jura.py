@@ -1,7 +1,9 @@
 """The Jura survey: its sites, its concentrations, and each kernel's map of each metal."""
 
 import numpy as np
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from ...common.arrays import Array, channel_of
 from ...datasets import jura
@@ -10,7 +12,7 @@ from ...datasets.task import Task
 from . import maps, style
 from .realisation import Realisation
 
-SHOWN = 0.98  # of a metal's measurements lie within its colour scale; the rest are outliers
+SHOWN = (0.02, 0.98)  # quantiles of a metal's measurements that its colour scale spans
 
 
 def figures(first: Realisation) -> style.Figures:
@@ -55,14 +57,24 @@ def metal_maps(first: Realisation) -> Figure:
     )
     for channel, row in enumerate(panels):
         x, values = _measured(task, channel)
-        scale = maps.colours(values.min(), np.quantile(values, SHOWN))
+        scale = maps.colours(*np.quantile(values, SHOWN))
+        scale.set_norm(LogNorm(*scale.get_clim()))
         raster.show(row[0], region, np.full(len(region), 0.1), maps.colours(0, 1, "Greys"))
-        row[0].scatter(*x[:, :2].T, s=6, c=scale.to_rgba(values), lw=0, rasterized=True)
+        row[0].scatter(*x[:, :2].T, s=4.5, c=scale.to_rgba(values), lw=0, rasterized=True)
         cells = stack(region) + np.array([0, 0, channel])
         for axes, run in zip(row[1:], first.fitted, strict=True):
             raster.show(axes, cells, run.model.predict(cells, noise=False).value, scale)
         label = style.with_unit(task.channels[channel], task.unit)
-        maps.colour_bar(figure, row, scale, label, extend="max", aspect=14)
+        maps.colour_bar(
+            figure,
+            row,
+            scale,
+            label,
+            extend="both",
+            aspect=14,
+            ticks=LogLocator(subs=(1, 2, 3, 5)),
+            format="{x:g}",
+        )
     for axes, name in zip(
         panels[0], ["measured", *(run.name for run in first.fitted)], strict=True
     ):

@@ -37,6 +37,7 @@ def kernel_slices(first: Realisation) -> Figure:
         axes.axvline(x[-1, axis], color=style.BLACK, lw=0.6, ls=":", label="reference point")
         curves.zero_line(axes)
         axes.set_xlabel(task.inputs[axis])
+        axes.locator_params(nbins=5)
     for axes in panels[:, 0]:
         axes.set_ylabel("Correlation")
     figure.align_ylabels()

@@ -49,7 +49,7 @@ def show(
         **options,
     )
     axes.spines[:].set_visible(True)
-    axes.locator_params(nbins=4)
+    axes.locator_params(nbins=4, steps=[1, 2, 5, 10], min_n_ticks=3)
 
 
 def colours(low: float, high: float, name: str = style.SEQUENTIAL) -> ScalarMappable:
@@ -72,6 +72,7 @@ def colour_bar(
 ) -> None:
     options = {"pad": 0.015, "fraction": 0.03, "aspect": 18} | options
     bar = figure.colorbar(scale, ax=panels, label=label, **options)
+    bar.minorticks_off()
     bar.outline.set_linewidth(0.4)
 
 
@@ -81,7 +82,7 @@ def sheet(
     """Maps of one region, whose height over width is `proportion`."""
     side = float(np.clip((style.WIDTH - 1.3) / columns - 0.1, 0.85, 2.2))
     width = max(columns * (side + 0.1) + 1.3, 5.0)
-    height = rows * (side * proportion + 0.3) + 0.7
+    height = rows * (side * proportion + 0.12) + 0.85
     figure, panels = style.panels(rows, columns, height, width, sharex=True, sharey=True)
     figure.set_layout_engine("compressed")
     figure.supxlabel(labels[0])

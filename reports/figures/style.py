@@ -11,8 +11,11 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from PIL import Image
 
 from ...common.arrays import Array
 from ...common.errors import InputError
@@ -22,6 +25,7 @@ Figures = Iterator[tuple[str, Figure]]  # each with its file's name
 
 WIDTH = 7.0  # inches: a journal's full text width
 DPI = 150
+INTERVAL = "95% interval"
 
 # Okabe and Ito's and Paul Tol's colours, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -35,12 +39,12 @@ KERNEL_COLOURS = {
     "baseline": GREY,
     "oracle": BLACK,
     **dict.fromkeys(("mosm", "changepoint_gaussian", "sm"), BLUE),
-    **dict.fromkeys(("conv", "se"), ORANGE),
+    "conv": ORANGE,
     **dict.fromkeys(("sm_lmc", "ss"), GREEN),
     **dict.fromkeys(("minecraft", "changepoint_block", "gsm"), VERMILION),
-    **dict.fromkeys(("mosm_t", "block_sm"), SKY),
+    **dict.fromkeys(("mosm_t", "se"), SKY),
     **dict.fromkeys(("csm", "bsm"), PINK),
-    **dict.fromkeys(("lmc", "ellipsoid"), INDIGO),
+    **dict.fromkeys(("lmc", "ellipsoid", "block_sm"), INDIGO),
     **dict.fromkeys(("matern", "auto", "slfm"), WINE),
     **dict.fromkeys(("igp", "imc"), OLIVE),
 }
@@ -55,6 +59,9 @@ SETTINGS: dict[Any, Any] = {
     "ytick.labelsize": 7,
     "legend.fontsize": 7.5,
     "legend.frameon": False,
+    "legend.columnspacing": 1.3,
+    "legend.handlelength": 1.6,
+    "legend.handletextpad": 0.5,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.linewidth": 0.6,
@@ -101,7 +108,19 @@ def wrapped(count: int, columns: int, height: float, **options: Any) -> tuple[Fi
 
 
 def title(figure: Figure, text: str) -> None:
-    figure.suptitle(textwrap.fill(text, round(13.5 * figure.get_figwidth())))
+    """One that is too long for a line breaks after its last colon, and wherever else it must."""
+    length = round(13.5 * figure.get_figwidth())
+    parts = [text] if len(text) <= length else ":\n".join(text.rsplit(": ", 1)).splitlines()
+    figure.suptitle("\n".join(textwrap.fill(part, length) for part in parts))
+
+
+def outer_labels(figure: Figure, across: str, up: str) -> None:
+    """Label the axes that panels share. `supxlabel` would collide with the legend."""
+    lowest = {axes.get_subplotspec().colspan.start: axes for axes in figure.axes}
+    for axes in lowest.values():
+        axes.set_xlabel(across)
+        axes.tick_params(labelbottom=True)
+    figure.supylabel(up)
 
 
 def colour(kernel: str) -> str:
@@ -123,7 +142,7 @@ def with_unit(name: str, unit: str) -> str:
 
 
 def band(axes: Axes, x: Array, lower: Array, upper: Array, shade: str) -> None:
-    axes.fill_between(x, lower, upper, color=shade, alpha=0.22, linewidth=0, label="95% interval")
+    axes.fill_between(x, lower, upper, color=shade, alpha=0.22, linewidth=0, label=INTERVAL)
 
 
 def legend(figure: Figure, columns: int = 6) -> None:
@@ -132,6 +151,10 @@ def legend(figure: Figure, columns: int = 6) -> None:
     for axes in figure.axes:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
             entries.setdefault(label, handle)
+    if INTERVAL in entries:
+        # Last, and in no kernel's colour, since it stands for all their bands.
+        del entries[INTERVAL]
+        entries[INTERVAL] = Patch(color=GREY, alpha=0.22, linewidth=0)
     figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
 
 
@@ -144,4 +167,19 @@ def save(figure: Figure, stem: Path, formats: Sequence[str] = ("png", "pdf")) ->
     for suffix, path in zip(formats, paths, strict=True):
         with styled(), atomic(path) as temporary:
             figure.savefig(temporary, format=suffix, dpi=DPI, metadata=UNDATED[suffix])
+            if suffix == "png":
+                _to_palette(temporary)
     return paths
+
+
+def _to_palette(path: Path) -> None:
+    """256 colours look the same, in a third of the bytes."""
+    with Image.open(path) as image:
+        full = image.convert("RGB")
+    small = full.quantize(256, Image.Quantize.MAXCOVERAGE)
+    # Each entry becomes the mean of its pixels, so that flat areas keep their colour.
+    entry = np.ravel(small)
+    sums = np.column_stack([np.bincount(entry, np.ravel(channel)) for channel in full.split()])
+    means = sums / np.maximum(np.bincount(entry), 1)[:, None]
+    small.putpalette(means.round().astype(np.uint8).tobytes())
+    small.save(path, optimize=True, dpi=(DPI, DPI))

@@ -24,7 +24,7 @@ def figures(first: Realisation) -> style.Figures:
 
 def fit(first: Realisation, run: Run) -> Figure:
     task, names = run.task, run.task.channels
-    figure, panels = style.panels(3, 3, 4.7, sharex="col", width_ratios=(2.3, 1, 1))
+    figure, panels = style.panels(3, 3, 4.7, sharex="col", width_ratios=(1.9, 1, 1))
     x, y = task.truth["x"], task.truth["y"]
     predicted = run.model.predict(x, noise=False)
     for channel, axes in enumerate(panels[:, 0]):
@@ -55,7 +55,10 @@ def fit(first: Realisation, run: Run) -> Figure:
 
 def learned_cross_spectra(first: Realisation, terms: Terms) -> Figure:
     truth, names = first.task.truth, first.task.channels
-    aligned = replace(terms, delay=0 * terms.delay, phase=0 * terms.phase)
+    # A negative amplitude is a phase of π.
+    aligned = replace(
+        terms, amplitude=abs(terms.amplitude), delay=0 * terms.delay, phase=0 * terms.phase
+    )
     columns = {
         f"{names[i]}, {names[j]}\n{case}": (table, i, j)
         for i, j in PAIRS[:2]
@@ -63,7 +66,7 @@ def learned_cross_spectra(first: Realisation, terms: Terms) -> Figure:
     }
     highest = truth["frequency"] + 4 * np.sqrt(truth["scale"])
     figure = cross_spectra.compare(columns, _reach(first), highest)
-    style.title(figure, first.title("MOSM with and without its delays and phases"))
+    style.title(figure, first.title("MOSM's delays and phases"))
     return figure
 
 
