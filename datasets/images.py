@@ -1,6 +1,7 @@
 """PNG and JPEG files as grey values."""
 
 import warnings
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -20,9 +21,17 @@ def read_grey(path: Path, size: int, crop: Box | None = None) -> tuple[Array, Ar
     Returns the grey values [H, W] in 0..1, which of them are transparent, and whether the file
     keeps a picture under its transparent pixels.
     """
+    return _read(path, path.stat().st_mtime_ns if path.is_file() else 0, size, crop)
+
+
+@lru_cache(maxsize=4)
+def _read(path: Path, modified: int, size: int, crop: Box | None) -> tuple[Array, Array, bool]:
+    """Every seed asks for the same image. `modified` is part of the cache's key."""
     image = _open(path)
     grey, transparent = _grey_and_transparent(image.crop(crop) if crop else image)
-    kept = bool(transparent.any() and np.ptp(grey[transparent]) > 0)
+    # An eraser leaves one colour, but its soft edge keeps a rim of the picture.
+    under = grey[transparent]
+    kept = bool(under.size and np.mean(under == np.median(under)) < 0.5)
     factor = min(1.0, size / max(grey.shape))
     height, width = (max(1, round(side * factor)) for side in grey.shape)
 
@@ -39,13 +48,13 @@ def _open(path: Path) -> Image.Image:
         f"{path} has more than {MAX_PIXELS // 10**6} million pixels: crop or shrink it first."
     )
     try:
+        # Pillow warns of large images and of damaged EXIF data, which do no harm here.
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", Image.DecompressionBombWarning)
-            image = Image.open(path, formats=("PNG", "JPEG"))
-        with image:
-            # Only the header has been read so far.
-            if image.width * image.height <= MAX_PIXELS:
-                return ImageOps.exif_transpose(image)
+            warnings.simplefilter("ignore")
+            with Image.open(path, formats=("PNG", "JPEG")) as image:
+                # Only the header has been read so far.
+                if image.width * image.height <= MAX_PIXELS:
+                    return ImageOps.exif_transpose(image)
     except Image.DecompressionBombError:
         raise too_large from None
     except (OSError, SyntaxError, ValueError) as error:
