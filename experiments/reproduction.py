@@ -8,14 +8,14 @@ from pathlib import Path
 
 from ..common.errors import InputError
 from .config import Composer, Folders
-from .overrides import Config, parse, suggest
+from .overrides import Config, by_key, parse, suggest
 from .plan import Job, Plan, make_plan, pending
 from .record import cause_of
 from .results import Results, collect, fit_plans
 from .store import Store, results_folder
 from .sweep import expand
 
-QUICK = ("seed=0", "fit.iterations=10", "fit.draws=1", "fit.restarts=1")
+QUICK = ("fit.iterations=10", "fit.draws=1", "fit.restarts=1")
 QUICK_NOTE = "A quick trial, with one seed, few iterations and less data: do not quote it."
 
 logger = logging.getLogger("mogp")
@@ -58,8 +58,12 @@ def find_tables(paper: str | None, quick: bool, config_dirs: Folders = ()) -> li
 
 
 def _tables_of(name: str, about: Config, quick: bool) -> Iterator[Table]:
-    last = (*QUICK, *about["quick"]) if quick else ()
-    own = Table(str(about["paper"]), name, "", about["title"] or name, (f"config={name}", *last))
+    def overrides(*lines: str) -> tuple[str, ...]:
+        # An extra keeps its axes in a quick trial, but not its seeds.
+        chosen = by_key([*QUICK, *about["quick"], *lines, "seed=0"] if quick else lines)
+        return (f"config={name}", *(str(one.input_line) for one in chosen.values()))
+
+    own = Table(str(about["paper"]), name, "", about["title"] or name, overrides())
     yield own
     for extra in about["extras"]:
         complete = isinstance(extra, dict) and {"name", "title", "overrides"} <= set(extra)
@@ -68,8 +72,8 @@ def _tables_of(name: str, about: Config, quick: bool) -> Iterator[Table]:
                 f"Each of experiment.extras in config/{name}.yaml needs a title, overrides, "
                 "and a name made of letters, digits, _ and -."
             )
-        overrides = (f"config={name}", *extra["overrides"], *last)
-        yield replace(own, extra=str(extra["name"]), title=extra["title"], overrides=overrides)
+        lines = overrides(*extra["overrides"])
+        yield replace(own, extra=str(extra["name"]), title=extra["title"], overrides=lines)
 
 
 def gather(

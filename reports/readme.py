@@ -9,10 +9,12 @@ from pathlib import Path
 from urllib.parse import quote
 
 from ..common.files import write_text
+from ..experiments.digest import of_run
 from ..experiments.engine import runs
 from ..experiments.progress import duration
 from ..experiments.reproduction import QUICK_NOTE, Table
 from ..experiments.results import Results
+from ..experiments.sweep import numerical
 from .escape import markdown
 from .folder import Written, write_standalone, write_table
 from .papers import PAPERS, Paper, paper_named
@@ -95,7 +97,9 @@ def _summary(judged: Sequence[tuple[Claim, Verdict]]) -> Iterator[str]:
 
 def _method(found: Sequence[Results]) -> str:
     # Tables share runs, each of which took its time once.
-    records = {(one.data, one.seconds): one for results in found for one in results.fitted}.values()
+    records = {
+        of_run(numerical(one.config), one.data): one for results in found for one in results.fitted
+    }.values()
     if not records:
         return ""
     machines = {

@@ -72,6 +72,12 @@ def fabricate(overrides, error, diagnostics=lambda job: {}):
             prediction = Prediction(truth + miss, np.ones(len(truth)), np.zeros(len(truth), bool))
             fields = {"prediction": prediction, "diagnostics": diagnostics(job)}
         record = Record(
-            job.config, job.task.name, seconds=2.0, solver="exact", code=job.code, **fields
+            job.config,
+            job.task.name,
+            seconds=2.0,
+            solver="exact",
+            code=job.code,
+            data=job.data,
+            **fields,
         )
         store.save(job.name, record)
