@@ -5,6 +5,7 @@ import os
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import pooch
 from omegaconf import OmegaConf
@@ -25,11 +26,8 @@ class Source:
 @cache
 def sources() -> dict[str, Source]:
     """The sources that have to be downloaded. Jura is bundled, so it is not among them."""
-    listed = OmegaConf.load(Path(__file__).with_name("sources.yaml"))
-    return {
-        str(name): Source(listed[name].address, listed[name].folder, dict(listed[name].files))
-        for name in listed
-    }
+    listed: Any = OmegaConf.to_container(OmegaConf.load(Path(__file__).with_name("sources.yaml")))
+    return {name: Source(**fields) for name, fields in listed.items()}
 
 
 def cache_folder() -> Path:

@@ -30,9 +30,11 @@ def load(seed: int, texture: str = "metal", path: str | None = None, size: int =
         name = subset("texture", str(texture), list(TEXTURES))[0]
         file, crop = locate("textures", TEXTURES[name][0]), TEXTURES[name][1]
         note = "The image is a stand-in for the paper's, from Poly Haven (CC0). "
+        about: dict[str, object] = {"stand_in": True}
     else:
         file, crop = Path(str(path)).expanduser(), None
         name, note = "image", f"The image is {file.name}. "
+        about = {"title": file.name}
     grey, hole, kept = read_grey(file, size, crop)
     if min(grey.shape) < SMALLEST:
         raise InputError(
@@ -66,7 +68,7 @@ def load(seed: int, texture: str = "metal", path: str | None = None, size: int =
         inputs=("Row (pixels)", "Column (pixels)"),
         channels=("grey",),
         note=f"{note}Errors are in standard deviations of the image. The baseline is the mean.",
-        truth={"dataset": "texture", "stand_in": path is None, "shape": list(grey.shape)},
+        truth={"dataset": "texture", "shape": list(grey.shape)} | about,
     )
     return [task]
 

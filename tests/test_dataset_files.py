@@ -142,7 +142,7 @@ def test_shrinking_leaks_nothing_from_the_hole(tmp_path):
 
 def test_an_erased_hole_is_neither_trained_on_nor_scored(tmp_path):
     erased = PICTURE.copy()
-    erased[5:10, 7:14] = 0
+    erased[5:10, 8:14] = 0  # a soft eraser leaves a rim
     task = texture(tmp_path, with_hole(erased))
     assert [(target.name, len(target.rows)) for target in task.targets] == [("shifted hole", 35)]
     assert np.isnan(whole_image(task)[5:10, 7:14]).all()

@@ -16,6 +16,7 @@ from . import (
     lst,
     lst_gaps,
     portraits,
+    simpson,
     style,
     synthetic,
     textures,
@@ -42,8 +43,6 @@ def draw(results: Results, folder: Path, summary: bool = False) -> list[Path]:
         return paths
     dataset = first.task.truth.get("dataset")
     if dataset == "series":
-        from . import simpson
-
         return simpson.forecasts(results, folder) + paths
     if dataset in BY_DATASET:
         return _save(BY_DATASET[dataset](first), folder) + paths
@@ -53,8 +52,6 @@ def draw(results: Results, folder: Path, summary: bool = False) -> list[Path]:
 def standalone(paper: str, folder: Path, quick: bool = False) -> list[Path]:
     """A paper's figures that need no runs."""
     if paper == "simpson":
-        from . import simpson
-
         return simpson.standalone(folder, quick)
     if paper not in BY_PAPER:
         raise InputError(f"There is no paper {paper}: choose from {', '.join(BY_PAPER)}, simpson.")

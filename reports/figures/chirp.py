@@ -72,7 +72,8 @@ def frequency(first: Realisation) -> Figure:
 def learned_kernels(first: Realisation) -> Figure:
     basis = chirp.basis(portraits.POINTS, first.task.truth)
     matrices = {
-        run.name: run.covariance(portraits.POINTS, portraits.POINTS) for run in first.fitted
+        run.covariance_name: run.covariance(portraits.POINTS, portraits.POINTS)
+        for run in first.fitted
     }
     figure = portraits.compare(matrices | {"truth": basis @ basis.T})
     style.title(figure, first.title("the learned kernels"))

@@ -55,15 +55,18 @@ def metal_maps(first: Realisation) -> Figure:
     figure, panels = maps.sheet(
         len(task.channels), 1 + len(first.fitted), raster.proportion, task.inputs
     )
+    area = 160 / max(panels.shape[1], 3) ** 2  # of a site's marker, in step with the maps' size
     for channel, row in enumerate(panels):
         x, values = _measured(task, channel)
         scale = maps.colours(*np.quantile(values, SHOWN))
         scale.set_norm(LogNorm(*scale.get_clim()))
         raster.show(row[0], region, np.full(len(region), 0.1), maps.colours(0, 1, "Greys"))
-        row[0].scatter(*x[:, :2].T, s=4.5, c=scale.to_rgba(values), lw=0, rasterized=True)
+        row[0].scatter(*x[:, :2].T, s=area, c=scale.to_rgba(values), lw=0, rasterized=True)
         cells = stack(region) + np.array([0, 0, channel])
         for axes, run in zip(row[1:], first.fitted, strict=True):
-            raster.show(axes, cells, run.model.predict(cells, noise=False).value, scale)
+            predicted = run.model.predict(cells, noise=False).value
+            # A model without logs can predict below zero, where the scale has no colour.
+            raster.show(axes, cells, np.maximum(predicted, values.min() / 2), scale)
         label = style.with_unit(task.channels[channel], task.unit)
         maps.colour_bar(
             figure,

@@ -33,7 +33,7 @@ def kernel_slices(first: Realisation) -> Figure:
         for run in first.fitted:
             covariance = run.covariance(x, x)
             correlation = covariance[-1] / np.sqrt(covariance.diagonal() * covariance[-1, -1])
-            axes.plot(x[:-1, axis], correlation[:-1], color=run.colour, label=run.name)
+            axes.plot(x[:-1, axis], correlation[:-1], color=run.colour, label=run.covariance_name)
         axes.axvline(x[-1, axis], color=style.BLACK, lw=0.6, ls=":", label="reference point")
         curves.zero_line(axes)
         axes.set_xlabel(task.inputs[axis])
@@ -88,7 +88,7 @@ def forecast_errors(first: Realisation) -> Figure:
 def _by_month(
     task: Task, x: Array, columns: dict[str, Array], scale: maps.ScalarMappable, quantity: str
 ) -> Figure:
-    """A row of maps for each month in `x`. Water is grey."""
+    """A row of maps for each month in `x`."""
     raster, months = maps.Raster(task.x_train, geographic=True), np.unique(x[:, 2])
     months = months[np.linspace(0, len(months) - 1, min(len(months), MOST_AHEAD)).astype(int)]
     figure, panels = maps.sheet(len(months), len(columns), raster.proportion, task.inputs)
@@ -99,6 +99,8 @@ def _by_month(
             axes.set_facecolor(style.BLANK)
         year, number = divmod(task.truth["first_month"] + int(month), 12)
         row[0].set_ylabel(f"{calendar.month_abbr[number + 1]} {year}")
+    if not task.truth["land"].all():
+        figure.supxlabel(f"{task.inputs[0]}. Water is grey.")
     for axes, name in zip(panels[0], columns, strict=True):
         axes.set_title(name)
     maps.colour_bar(figure, panels, scale, style.with_unit(quantity, task.unit), extend="both")

@@ -40,14 +40,8 @@ def show(
     axes: Axes, image: Array, across: Array, up: Array, scale: ScalarMappable, **options: Any
 ) -> None:
     """`image` is [up, across]."""
-    axes.imshow(
-        image,
-        cmap=scale.cmap,
-        norm=scale.norm,
-        origin="lower",
-        extent=(*_edges(across), *_edges(up)),
-        **options,
-    )
+    options |= {"cmap": scale.cmap, "norm": scale.norm}
+    axes.imshow(image, origin="lower", extent=(*_edges(across), *_edges(up)), **options)
     axes.spines[:].set_visible(True)
     axes.locator_params(nbins=4, steps=[1, 2, 5, 10], min_n_ticks=3)
 

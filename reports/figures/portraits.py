@@ -10,7 +10,6 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy.signal.windows import kaiser
 
 from ... import kernels
 from ...common.arrays import Array
@@ -95,7 +94,7 @@ def bivariate() -> Figure:
 
 def spectral_surface(matrix: Array) -> Array:
     """[F, F] the magnitude of the matrix's Fourier transform, tapered at the ends of `X`."""
-    waves = _waves(X, SIGNED_FREQUENCIES) * kaiser(len(X), 6)
+    waves = _waves(X, SIGNED_FREQUENCIES) * np.kaiser(len(X), 6)
     return np.abs(waves @ matrix @ waves.conj().T)
 
 

@@ -33,6 +33,11 @@ class Run:
         assert self.record.model is not None
         return restore(self.record.model, trusted=True)
 
+    @property
+    def covariance_name(self) -> str:
+        """An average of models has no one covariance, so that of a member is shown."""
+        return self.name if self.model.spectral is self.model else f"a member of {self.name}"
+
     def covariance(self, x1: Array, x2: Array) -> Array:
         return self.model.spectral.covariance(x1, x2)
 
@@ -79,7 +84,8 @@ class Realisation:
 
 
 def heading(results: Results, subject: str) -> str:
-    title = style.plain(results.title)
-    if results.runs[0][0].truth.get("stand_in") and "stand-in" not in title:
+    truth = results.runs[0][0].truth
+    title = style.plain(truth.get("title") or results.title)
+    if truth.get("stand_in") and "stand-in" not in title:
         title += " (stand-in data)"
     return f"{title}: {subject}"

@@ -15,6 +15,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.rcsetup import cycler
 from PIL import Image
 
 from ...common.arrays import Array
@@ -66,7 +67,7 @@ SETTINGS: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.linewidth": 0.6,
     "axes.formatter.useoffset": False,
-    "axes.prop_cycle": matplotlib.cycler(color=PALETTE),
+    "axes.prop_cycle": cycler(color=PALETTE),
     "lines.linewidth": 1.1,
     "image.cmap": SEQUENTIAL,
     "image.interpolation": "nearest",
@@ -116,7 +117,8 @@ def title(figure: Figure, text: str) -> None:
 
 def outer_labels(figure: Figure, across: str, up: str) -> None:
     """Label the axes that panels share. `supxlabel` would collide with the legend."""
-    lowest = {axes.get_subplotspec().colspan.start: axes for axes in figure.axes}
+    # Until the layout is done, the panels of a column have the same left edge.
+    lowest = {axes.get_position().x0: axes for axes in figure.axes}
     for axes in lowest.values():
         axes.set_xlabel(across)
         axes.tick_params(labelbottom=True)
@@ -178,8 +180,10 @@ def _to_palette(path: Path) -> None:
         full = image.convert("RGB")
     small = full.quantize(256, Image.Quantize.MAXCOVERAGE)
     # Each entry becomes the mean of its pixels, so that flat areas keep their colour.
-    entry = np.ravel(small)
-    sums = np.column_stack([np.bincount(entry, np.ravel(channel)) for channel in full.split()])
+    entry = np.asarray(small).ravel()
+    sums = np.column_stack(
+        [np.bincount(entry, channel) for channel in np.asarray(full).reshape(-1, 3).T]
+    )
     means = sums / np.maximum(np.bincount(entry), 1)[:, None]
     small.putpalette(means.round().astype(np.uint8).tobytes())
     small.save(path, optimize=True, dpi=(DPI, DPI))

@@ -42,7 +42,7 @@ def fit(first: Realisation, run: Run) -> Figure:
     for axes, (i, j) in zip(panels[:, 1:].T.flat, ((0, 0), (1, 1), (2, 2), *PAIRS), strict=True):
         rows = channel_of(lagged) == i
         curves.truth(axes, lags, true[rows, j])
-        axes.plot(lags, learned[rows, j], color=run.colour, label=run.name)
+        axes.plot(lags, learned[rows, j], color=run.colour, label=run.covariance_name)
         axes.set_title(names[i] if i == j else f"{names[i]}, {names[j]}")
         axes.set_ylabel("Autocovariance" if i == j else "Cross-covariance")
     for axes, label in zip(panels[-1], (task.inputs[0], "Lag τ", "Lag τ"), strict=True):

@@ -26,7 +26,8 @@ def predictions(first: Realisation) -> Figure:
     columns = 2 if len(images) == 4 else COLUMNS
     tall = (style.WIDTH / columns - 0.35) * float(np.clip(height / width, 0.3, 1.6)) + 0.45
     figure, panels = style.wrapped(len(images), columns, tall, sharex=True, sharey=True)
-    scale = maps.colours(*np.nanquantile(truth, [0.005, 0.995]), "gray")
+    darkest, lightest = np.nanquantile(truth, [0.005, 0.995])
+    scale = maps.colours(darkest, lightest, "gray")
     for axes, (name, image) in zip(panels, images, strict=True):
         maps.show(axes, image, np.arange(width), np.arange(height), scale)
         axes.set(title=name, facecolor=style.SKY, ylim=(height - 0.5, -0.5))
