@@ -94,8 +94,8 @@ def _fit(table: Observations, recipe: inference.Recipe) -> Model:
     fitted = None
     if varying := table.varying:
         x, y, sigma, holes = table.stack(varying)
-        solver, label = inference.check(x, y, recipe), recipe.about.get("label", "the kernel")
-        log.info(f"Fitting {label} to {len(y):,} values with the {solver} solver.")
+        solver = inference.check(x, y, recipe, sigma)
+        log.info(f"Fitting {len(y):,} values with the {solver} solver.")
         names = [series.channel.name for series in varying]
         fitted = inference.fit(x, y, recipe, sigma, holes if len(holes) else None, names)
         for line in fitted.report:

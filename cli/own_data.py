@@ -1,6 +1,5 @@
 """The commands on users' tables. Each imports the API when it runs, so that --help is quick."""
 
-import logging
 import sys
 from pathlib import Path
 from typing import Any
@@ -8,8 +7,7 @@ from typing import Any
 from . import own_data_options as own
 from .options import ConfigDirs, Format, Metric
 from .own_data_options import Reading, reads_table
-
-logger = logging.getLogger("mogp")
+from .own_data_output import check_outputs, spinner, wrote
 
 
 @reads_table
@@ -28,11 +26,14 @@ def fill(
     """Fill the empty cells of a table, with 95% intervals."""
     from .. import api
 
-    _check_outputs([file], table=output, figure=plot)
+    check_outputs([file], table=output, figure=plot)
     data = _data(reading, file, x, y, channel, sigma)
-    filled = api.fill(**data, plot=plot, overrides=overrides or (), config_dirs=config_dirs or ())
+    with spinner():
+        filled = api.fill(
+            **data, plot=plot, overrides=overrides or (), config_dirs=config_dirs or ()
+        )
     api.write_table(filled, output)
-    _wrote(output, plot)
+    wrote(output, plot)
 
 
 @reads_table
@@ -51,13 +52,14 @@ def fit(
     """Fit a model to a table, and save it for predict and explain."""
     from .. import api
 
-    _check_outputs([file], model=output, figure=plot)
+    check_outputs([file], model=output, figure=plot)
     data = _data(reading, file, x, y, channel, sigma)
-    model = api.fit(**data, overrides=overrides or (), config_dirs=config_dirs or ())
+    with spinner():
+        model = api.fit(**data, overrides=overrides or (), config_dirs=config_dirs or ())
     model.save(output)
     if plot:
         model.predict(grid=max(2, min(600, int(2500 ** (1 / len(model.axes))))), plot=plot)
-    _wrote(output, plot)
+    wrote(output, plot)
 
 
 @reads_table
@@ -73,14 +75,18 @@ def predict(
     """Predict with a saved model: at points, on a grid, or ahead."""
     from .. import api
 
-    _check_outputs([model_file, points], table=output, figure=plot)
+    check_outputs([model_file, points], table=output, figure=plot)
     model = api.load(model_file)
     table = points and reading.table(points, *(list(axis.columns) for axis in model.axes))
+    if table is None and (grid is not None or ahead is not None):
+        # Marked as a file's table, so that the predictions are rounded as they are for one.
+        table, grid, ahead = model.points(grid, ahead), None, None
+        table.attrs["separator"] = ","
     result = model.predict(
         table, grid=grid, ahead=ahead, conventions=reading.conventions, plot=plot
     )
     api.write_table(result, output)
-    _wrote(output, plot)
+    wrote(output, plot)
 
 
 def explain(model_file: own.ModelFile, form: Format = "table", plot: own.Plot = None) -> None:
@@ -89,9 +95,9 @@ def explain(model_file: own.ModelFile, form: Format = "table", plot: own.Plot = 
     from ..reports.tables import require_valid
 
     require_valid(form, None)
-    _check_outputs([model_file], figure=plot)
+    check_outputs([model_file], figure=plot)
     sys.stdout.write(api.load(model_file).explain(plot).render(form))
-    _wrote(plot)
+    wrote(plot)
 
 
 @reads_table
@@ -151,31 +157,3 @@ def _data(
     conventions = reading.conventions
     table = reading.table(file, x, y, sigma, [channel] if channel else None)
     return {"table": table, "conventions": conventions, **roles}
-
-
-def _check_outputs(
-    inputs: list[Path | None],
-    table: Path | None = None,
-    model: Path | None = None,
-    figure: Path | None = None,
-) -> None:
-    """Refuse now what would fail, or destroy an input, after the fit."""
-    from ..api.model import check_figure
-    from ..common.errors import InputError
-    from ..datasets.tables.write import check_destination, check_format
-
-    check_figure(figure)
-    if table:
-        check_format(table)
-    if model and (str(model) == "-" or (model.exists() and not model.is_file())):
-        raise InputError(f"Cannot save a model as {model}. Give the name of a file.")
-    paths = [path for path in (table, model, figure) if path and str(path) != "-"]
-    if len({path.resolve() for path in paths}) < len(paths):
-        raise InputError("--plot and --output name the same file. Give two names.")
-    for path in paths:
-        check_destination(path, inputs)
-
-
-def _wrote(*paths: Path | None) -> None:
-    if written := [str(path) for path in paths if path and str(path) != "-"]:
-        logger.info(f"Wrote {' and '.join(written)}.")

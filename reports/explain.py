@@ -32,7 +32,7 @@ class Explanation:
     log: Array  # [C] whether the model is of the channel's logarithm
     noise: Array  # [C] standard deviations
     spread: Array  # [C] standard deviations of the values
-    cycles: list[Cycle] | None = None
+    cycles: list[Cycle]
     leads: list[Lead] | None = None
     correlations: list[Correlation] | None = None
 
@@ -61,7 +61,7 @@ class Explanation:
         def along(axis: Axis) -> dict[str, Any]:
             return {"input": axis.name, "unit": "seconds" if axis.is_time else None}
 
-        for cycle in (cycle for cycle in self.cycles or () if cycle.confirmed):
+        for cycle in self.cycles:
             for axis, period in self.periods(cycle).items():
                 for channel, share in cycle.shares.items():
                     add("period", channel, period, share=share, **along(axis))
@@ -92,20 +92,17 @@ class Explanation:
         return in_words(length, axis) + ("" if bare else f" along {axis.name}")
 
     def _periods(self) -> list[str]:
-        if self.cycles is None:
-            return ["This kernel has no fixed periods. kernel=auto or kernel=mosm looks for them."]
         lines = []
-        for cycle in sorted(self.cycles, key=lambda cycle: not cycle.confirmed):
+        for number, cycle in enumerate(self.cycles):
             period = _joined([self._length(p, axis) for axis, p in self.periods(cycle).items()])
             shares = [f"{_percent(share)} in {self.names[c]}" for c, share in cycle.shares.items()]
+            what = "A cycle repeats" if cycle.steady else "A swing comes round roughly"
             lines.append(
-                f"A cycle repeats every {period}. Its share of the variance is {_joined(shares)}."
-                if cycle.confirmed
-                else f"The model has a swing of roughly {period}, but in this much data that could "
-                "be chance."
+                f"{what} every {period}. Its share of the variance is {_joined(shares)}."
+                + " It may be a harmonic, which only shapes a longer cycle."
+                * any(_is_harmonic(cycle, larger) for larger in self.cycles[:number])
             )
-        clear = any(cycle.confirmed for cycle in self.cycles)
-        return lines if clear else ["No period stands out.", *lines]
+        return lines or ["No period stands out."]
 
     def _leads(self) -> list[str]:
         if time_axis(self.axes) is None:
@@ -151,14 +148,11 @@ class Explanation:
 
 def explain(model: Model, axes: Sequence[Axis], names: Sequence[str]) -> Explanation:
     data, terms, along = channel_data(model), model.terms, time_axis(axes)
-    found: dict[str, Any] = {}
-    if terms is not None:
-        if terms.frequency.any():
-            found["cycles"] = find_cycles(terms, model.noise, data)
-        if terms.amplitude[~np.eye(len(names), dtype=bool)].any():
-            found["correlations"] = find_correlations(terms, data)
-            if along is not None and (terms.delay.any() or terms.phase.any()):
-                found["leads"] = find_leads(terms, data, along)
+    found: dict[str, Any] = {"cycles": find_cycles(terms, model.noise, data, along)}
+    if terms is not None and terms.amplitude[~np.eye(len(names), dtype=bool)].any():
+        found["correlations"] = find_correlations(terms, data)
+        if along is not None and (terms.delay.any() or terms.phase.any()):
+            found["leads"] = find_leads(terms, data, along)
     span, spread = np.ptp(model.x[:, :-1], axis=0), np.array([one[:, -1].std() for one in data])
     return Explanation(axes, names, span, model.log, np.sqrt(model.noise), spread, **found)
 
@@ -168,6 +162,10 @@ def channel_data(model: Model) -> list[Array]:
     channel = channel_of(model.x)
     both = np.column_stack([model.x[:, :-1], logged(model.y, model.log[channel])])
     return [both[channel == number] for number in range(len(model.log))]
+
+
+def _is_harmonic(cycle: Cycle, of: Cycle) -> bool:
+    return any(np.allclose(cycle.frequency, k * of.frequency, 0.02, 0) for k in range(2, 7))
 
 
 def _relation(pair: Correlation) -> str:

@@ -167,6 +167,12 @@ def _count_kind(name: str, values: Array, conventions: Conventions) -> str | Non
         seconds = known * SCALES[kind][0]
         if TIME_NAME.search(name) and seconds.min() > 3e8 and seconds.max() < 4e9:
             return kind
+    if (
+        re.search("date|time", name, re.IGNORECASE)
+        and known.min() > 32_000
+        and known.max() < 55_000
+    ):
+        log.warning(f"{quoted(name)} is used as a number. If it holds dates, give --dates excel.")
     return None
 
 

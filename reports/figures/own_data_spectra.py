@@ -21,6 +21,7 @@ from .own_data import save
 
 MOST_PAIRS = 6
 MOST_INPUTS = 3
+MOST_CYCLES = 4
 FAINT = 1e-4  # of a spectrum's highest point: below, coherence means nothing
 DASHES = ("-", "--", ":", "-.")
 
@@ -43,6 +44,8 @@ def draw_spectra(model: Model, explanation: Explanation, path: str | os.PathLike
             span = explanation.span[number]
             periods = np.geomspace(2 * span / max(steps, 8), span, 1500)
             line = _along(terms, number)
+            # No peak is drawn narrower than a record of this length can resolve.
+            line = replace(line, scale=line.scale + (2 / span) ** 2)
             # A peak may be narrower than the steps.
             peaks = 2 * np.pi / (np.abs(np.einsum("iiqd->iq", line.frequency).ravel()) + 1e-300)
             periods = np.union1d(periods, peaks[(peaks > periods[0]) & (peaks < span)])
@@ -74,13 +77,19 @@ def _spectra(
     for channel, name in enumerate(explanation.names):
         panel.plot(periods / size, power[:, channel], label=style.plain(name, 24), **_look(channel))
     top = max(power.max(), 1e-12)
-    panel.set(yscale="log", ylim=(top * FAINT, 3 * top), ylabel="relative power", title="Spectrum")
+    panel.set(
+        yscale="log",
+        ylim=(top * FAINT, 3 * top),
+        ylabel="relative power",
+        title="Spectrum of the kernel",
+    )
     _plain_ticks(panel.yaxis, (1.0,))
     axis = explanation.axes[number]
-    for cycle in explanation.cycles or ():
-        if cycle.confirmed and (period := explanation.periods(cycle).get(axis)):
+    for cycle in explanation.cycles[:MOST_CYCLES]:
+        if period := explanation.periods(cycle).get(axis):
             panel.axvline(period / size, color=style.GREY, linewidth=0.5, zorder=0)
-            panel.text(period / size, 2.5 * top, f" {in_words(period, axis)}", va="top", size=7)
+            words = in_words(period, axis)
+            panel.text(period / size, 1.3 * top * FAINT, words, ha="right", rotation=90, size=7)
     return power > FAINT * power.max(axis=0)
 
 
@@ -106,8 +115,7 @@ def _correlation(
 ) -> None:
     axis, span = explanation.axes[number], explanation.span[number]
     leads = (explanation.leads or []) if number == time_axis(explanation.axes) else []
-    cycles = (cycle for cycle in explanation.cycles or () if cycle.confirmed)
-    lengths = [explanation.periods(cycle).get(axis, 0.0) for cycle in cycles][:1]
+    lengths = [explanation.periods(cycle).get(axis, 0.0) for cycle in explanation.cycles[:1]]
     reach = max([*lengths, *(3 * lead.lag for lead in leads)], default=0) or span / 5
     unit, size = unit_for(reach, axis)
     lags = np.linspace(-reach, reach, 801)

@@ -1,0 +1,63 @@
+"""What the commands on users' tables check before they fit, and show while they do."""
+
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..common.errors import InputError
+
+logger = logging.getLogger("mogp")
+
+
+def check_outputs(
+    inputs: list[Path | None],
+    table: Path | None = None,
+    model: Path | None = None,
+    figure: Path | None = None,
+) -> None:
+    """Refuse now what would fail, or destroy an input, after the fit."""
+    from ..api.model import check_figure
+    from ..datasets.tables.write import check_destination, check_format
+
+    check_figure(figure)
+    if table:
+        check_format(table)
+    if model and (str(model) == "-" or (model.exists() and not model.is_file())):
+        raise InputError(f"Cannot save a model as {model}. Give the name of a file.")
+    paths = [path for path in (table, model, figure) if path and str(path) != "-"]
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError("--plot and --output name the same file. Give two names.")
+    for path in paths:
+        check_destination(path, inputs)
+
+
+def wrote(*paths: Path | None) -> None:
+    if written := [str(path) for path in paths if path and str(path) != "-"]:
+        logger.info(f"Wrote {' and '.join(written)}.")
+
+
+@contextmanager
+def spinner() -> Iterator[None]:
+    """On a terminal, a line that says which step kernel=auto is at."""
+    if not sys.stderr.isatty() or logger.isEnabledFor(logging.DEBUG):
+        yield
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    steps = logging.getLogger("mogp.auto")
+    with Console(stderr=True, soft_wrap=True).status("Working") as status:
+
+        def divert(record: logging.LogRecord) -> bool:
+            status.update(Text(record.getMessage()))
+            return record.levelno > logging.DEBUG
+
+        steps.setLevel(logging.DEBUG)
+        steps.addFilter(divert)
+        try:
+            yield
+        finally:
+            steps.removeFilter(divert)
+            steps.setLevel(logging.NOTSET)
