@@ -15,9 +15,11 @@ fit:
   iterations: 100
   restarts: 1
   draws: 4
+  finalists: 1
   tolerance: 1.0e-5
   nugget: false
   prior: 1.0
+  anchor: 300
 
 experiment:
   title: ""

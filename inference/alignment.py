@@ -47,8 +47,12 @@ class Band:
             for each in (self.signal, self.seen)
         )
         signal, seen = signal.reshape(C, -1), seen.reshape(C, -1)
-        energy = np.abs(signal) ** 2 @ seen.T.astype(float)  # of i, where j is seen too
-        correlation = signal @ signal.conj().T / np.sqrt(energy * energy.T + 1e-60)
+        # Each pair is compared where both are seen, about its means there.
+        seen = seen.astype(float)
+        count, total = seen @ seen.T + 1e-30, signal @ seen.T
+        energy = np.abs(np.abs(signal) ** 2 @ seen.T - np.abs(total) ** 2 / count)
+        covariance = signal @ signal.conj().T - total * total.conj().T / count
+        correlation = covariance / np.sqrt(energy * energy.T + 1e-60)
         phase = np.angle(correlation[:, reference]) if phases else np.zeros(C)
         # A half turn is a change of sign, which every kernel can express.
         phase = (phase + np.pi / 2) % np.pi - np.pi / 2
@@ -63,10 +67,13 @@ class Band:
             return self._inverse(self._forward(left) * self._forward(right[reference]).conj())
 
         energy, seen = np.abs(self.signal) ** 2, self.seen.astype(float)
-        overlap = np.abs(correlate(seen, seen))
-        overlap /= overlap.max(axis=self.grid.axes, keepdims=True) + 1e-30
-        norm = np.sqrt(np.abs(correlate(energy, seen) * correlate(seen, energy)))
-        strength = np.abs(correlate(self.signal, self.signal)) / (norm + 1e-30)
+        count = np.abs(correlate(seen, seen)) + 1e-30
+        overlap = count / count.max(axis=self.grid.axes, keepdims=True)
+        own, other = correlate(self.signal, seen), correlate(seen, self.signal)
+        norm = correlate(energy, seen) - np.abs(own) ** 2 / count
+        norm *= correlate(seen, energy) - np.abs(other) ** 2 / count
+        covariance = correlate(self.signal, self.signal) - own * other / count
+        strength = np.abs(covariance) / (np.sqrt(np.abs(norm)) + 1e-30)
         # A short overlap correlates by chance, and of two equal peaks the nearer is likelier.
         distance = np.linalg.norm(self.grid.lags * self.grid.resolution / (2 * np.pi), axis=-1)
         score = np.where(overlap > 0.6, strength * np.exp(-4 * distance**2), 0.0)

@@ -6,17 +6,24 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..kernels.backend import gpflow, tf
+from .anchor import Anchor
 from .likelihood import MeanAndNoise
 from .solver import Solver
 
 
 class Objective:
-    """The negative log likelihood, plus `prior` times the kernel's negative log prior."""
+    """The negative log likelihood, plus `prior` times the kernel's prior and the anchor."""
 
     def __init__(
-        self, solver: Solver, kernel: gpflow.kernels.Kernel, rest: MeanAndNoise, prior: float
+        self,
+        solver: Solver,
+        kernel: gpflow.kernels.Kernel,
+        rest: MeanAndNoise,
+        prior: float,
+        anchor: Anchor | None = None,
     ) -> None:
         self.solver, self.kernel, self.rest, self.prior = solver, kernel, rest, prior
+        self.anchor = anchor
         self.variables = [*kernel.trainable_variables, *rest.trainable_variables]
 
     @property
@@ -45,7 +52,10 @@ class Objective:
         penalty = self.kernel.penalty() if hasattr(self.kernel, "penalty") else np.zeros(())
         for parameter in self._parameters_with_priors:
             penalty = penalty - parameter.log_prior_density()
-        parts = {**self.solver.describe(self.kernel), **self.rest.describe(), "penalty": penalty}
+        rest = self.rest.describe()
+        if self.anchor:
+            penalty = penalty + self.anchor.penalty(self.kernel, **rest)
+        parts = {**self.solver.describe(self.kernel), **rest, "penalty": penalty}
         return {name: tf.convert_to_tensor(part) for name, part in parts.items()}
 
     @cached_property

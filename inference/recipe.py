@@ -26,16 +26,19 @@ class FitSettings:
     iterations: int = 100  # of L-BFGS, per restart
     restarts: int = 1
     draws: int = 4  # starting points tried per restart
+    finalists: int = 1  # the best draws, of which the best after ten iterations goes on
     tolerance: float = 1e-5  # stop when ten steps gain less than this per observation and step
     nugget: bool = False  # noise is correlated between channels measured at the same input
     prior: float = 1.0  # the weight of the kernel's prior; 0 is maximum likelihood
+    anchor: float = 300.0  # how many rows of simultaneous values hold the channels' covariance
 
     def __post_init__(self) -> None:
         _whole("fit.iterations", self.iterations, 0)
         _whole("fit.restarts", self.restarts, 1)
         _whole("fit.draws", self.draws, 1)
+        _whole("fit.finalists", self.finalists, 1)
         _one_of("fit.nugget", self.nugget, (True, False))
-        for name in ("tolerance", "prior"):
+        for name in ("tolerance", "prior", "anchor"):
             value = getattr(self, name)
             if not isinstance(value, int | float) or not 0 <= value < float("inf"):
                 raise InputError(f"fit.{name}={value} is not valid: give a number of at least 0.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
+from heapq import nsmallest
 from itertools import islice
 from typing import Any
 
@@ -14,6 +15,7 @@ from ..kernels.base import Stationary
 from ..kernels.changepoint import ChangePoint
 from ..kernels.start import Start
 from . import building, changepoint_starts, exact, local_starts, starts, vecchia
+from .anchor import Anchor
 from .changepoint import ChangePointSolver
 from .choice import check
 from .data import Data, Scaling, log_channels
@@ -26,6 +28,8 @@ from .recipe import Recipe
 from .solver import Solver
 from .stationary import Group, StationarySolver
 
+HEAT = 10  # iterations that each finalist gets
+
 
 # One thread is hardly slower at these sizes, and rounds alike however many cores there are.
 @threadpool_limits.wrap(1)
@@ -36,19 +40,21 @@ def train(
     name = check(x, y, recipe, sigma)
     scaling = Scaling.of(x, y, log_channels(x, y, recipe.transform) if log is None else log)
     problem = _Problem(x, y, sigma, scaling, recipe, name)
-    draws, noise = problem.starting_points(), starts.noise(problem.data)
+    draws, settings = problem.starting_points(), recipe.fit
     models = []
-    for _ in range(recipe.fit.restarts):
-        tried = []
-        for start in islice(draws, recipe.fit.draws):
-            kernel = building.build(recipe.kernel, start, name)
-            rest = MeanAndNoise(start.extra.get("noise", noise), recipe.fit.nugget)
-            objective = problem.objective(kernel, rest)
-            # A thousand draws should not keep a thousand kernels.
-            tried = [min([*tried, (objective.value(), objective, start)], key=lambda t: t[0])]
-        value, objective, start = tried[0]
-        if np.isfinite(value):
-            models.append(problem.optimise(objective, value, asdict(start)))
+    for _ in range(settings.restarts):
+        entrants = (problem.entrant(start) for start in islice(draws, settings.draws))
+        finalists = nsmallest(settings.finalists, entrants, key=lambda each: each.value)
+        finalists = [each for each in finalists if np.isfinite(each.value)]
+        if len(finalists) > 1:
+            # The likelihood at a start says little of where it will lead.
+            finalists = [
+                problem.advance(each, min(HEAT, settings.iterations)) for each in finalists
+            ]
+        if finalists:
+            winner = min(finalists, key=lambda each: each.value)
+            winner = replace(winner, steps=sum(each.steps for each in finalists))
+            models.append(problem.model(problem.advance(winner, settings.iterations)))
     if not models:
         raise FitError("No starting point gave a valid covariance matrix. Try more fit.draws.")
     best = min(models, key=lambda model: model.objective)
@@ -62,7 +68,16 @@ def retrain(model: Model, x: Array, y: Array, recipe: Recipe, sigma: Array | Non
     kernel = building.rebuild(model.stored_kernel, model.solver)
     rest = MeanAndNoise.fitted(model.scaled_mean, model.scaled_noise, recipe.fit.nugget)
     objective = problem.objective(kernel, rest)
-    return problem.optimise(objective, objective.value(), model.stored_kernel["start"])
+    entrant = _Entrant(objective, objective.value(), model.stored_kernel["start"])
+    return problem.model(problem.advance(entrant, recipe.fit.iterations))
+
+
+@dataclass(frozen=True)
+class _Entrant:
+    objective: Objective  # which holds the parameters
+    value: float
+    start: dict[str, Any]
+    steps: int = 0
 
 
 @dataclass
@@ -74,9 +89,11 @@ class _Problem:
     recipe: Recipe
     name: str  # of the solver
     solver: Solver | None = None
+    anchor: Anchor | None = None
 
     def __post_init__(self) -> None:
         self.data = self.scaling.data(self.x, self.y, self.sigma)
+        self.noise = starts.noise(self.data)
         self.rng = np.random.default_rng(self.recipe.seed)
 
     def starting_points(self) -> Iterator[Start]:
@@ -89,15 +106,27 @@ class _Problem:
     def objective(self, kernel: Any, rest: MeanAndNoise) -> Objective:
         if self.solver is None:
             self.solver = make_solver(self.data, kernel, self.recipe, self.name, self.rng)
-        return Objective(self.solver, kernel, rest, self.recipe.fit.prior)
+            coupled = isinstance(kernel, Stationary) and not kernel.independent
+            if coupled and self.data.channels > 1 and self.recipe.fit.anchor:
+                self.anchor = Anchor(self.data, self.recipe.fit.anchor)
+        return Objective(self.solver, kernel, rest, self.recipe.fit.prior, self.anchor)
 
-    def optimise(self, objective: Objective, value: float, start: dict[str, Any]) -> Model:
-        """From the objective's present parameters, at which it is `value`."""
-        settings = self.recipe.fit
-        gain = settings.tolerance * len(objective.solver)
-        minimum = minimise(objective, objective.vector, settings.iterations, gain)
+    def entrant(self, start: Start) -> _Entrant:
+        kernel = building.build(self.recipe.kernel, start, self.name)
+        rest = MeanAndNoise(start.extra.get("noise", self.noise), self.recipe.fit.nugget)
+        objective = self.objective(kernel, rest)
+        return _Entrant(objective, objective.value(), asdict(start))
+
+    def advance(self, entrant: _Entrant, iterations: int) -> _Entrant:
+        objective = entrant.objective
+        gain = self.recipe.fit.tolerance * len(objective.solver)
+        minimum = minimise(objective, objective.vector, iterations, gain)
         objective.assign(minimum.vector)
-        kernel, rest = objective.kernel, objective.rest.describe()
+        value = min(entrant.value, minimum.value)
+        return replace(entrant, value=value, steps=entrant.steps + minimum.steps)
+
+    def model(self, entrant: _Entrant) -> Model:
+        kernel, rest = entrant.objective.kernel, entrant.objective.rest.describe()
         return Model(
             x=self.x,
             y=self.y,
@@ -106,14 +135,14 @@ class _Problem:
             settings=replace(self.recipe.inference, solver=self.name),
             stored_kernel={
                 "config": dict(self.recipe.kernel),
-                "start": start,
+                "start": entrant.start,
                 "parameters": building.parameters(kernel),
             },
             scaled_terms=kernel.terms().numpy() if isinstance(kernel, Stationary) else None,
             scaled_mean=rest["mean"].numpy(),
             scaled_noise=rest["noise"].numpy(),
-            objective=min(value, minimum.value),
-            steps=minimum.steps,
+            objective=entrant.value,
+            steps=entrant.steps,
         )
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from . import priors
 from .backend import free, positive, tf
 from .base import Stationary, means, products, table
 from .start import Start
@@ -26,3 +27,6 @@ class CONV(Stationary):
         spread = 2 * means(self.channel_spread) + self.latent_spread
         shrinkage = tf.exp(0.5 * tf.reduce_sum(tf.math.log(self.latent_spread / spread), axis=-1))
         return table(products(self.weight) * shrinkage, 1 / spread)
+
+    def penalty(self) -> tf.Tensor:
+        return priors.isotropic(self.latent_spread + 2 * self.channel_spread)

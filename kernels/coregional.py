@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from . import priors
 from .backend import free, gpflow, positive, tf
 from .base import Stationary, differences, products, table
 from .envelopes import checked_envelope
@@ -31,6 +32,9 @@ class LMC(Stationary):
     def terms(self) -> Terms:
         return table(channel_covariance(self.weight), self.scale, envelope=self.envelope)
 
+    def penalty(self) -> tf.Tensor:
+        return priors.isotropic(self.scale)
+
 
 class SLFM(LMC):
     """The LMC of rank one. Teh, Seeger and Jordan 2005."""
@@ -56,6 +60,9 @@ class IMC(Stationary):
         amplitude = channel_covariance(self.weight) * self.share
         return table(amplitude, self.scale, envelope=self.envelope)
 
+    def penalty(self) -> tf.Tensor:
+        return priors.isotropic(self.scale)
+
 
 class SMLMC(Stationary):
     """k_ij(τ) = Σ_q (A_q A_qᵀ)_ij E(τ; s_q) cos(μ_q·τ). Wilson 2014."""
@@ -71,6 +78,9 @@ class SMLMC(Stationary):
         amplitude = channel_covariance(self.weight)
         return table(amplitude, self.scale, self.frequency, envelope=self.envelope)
 
+    def penalty(self) -> tf.Tensor:
+        return priors.isotropic(self.scale) + priors.steady(self.frequency, self.scale)
+
 
 class CSM(SMLMC):
     """SM-LMC with complex A_q: a and φ are the modulus and angle of A Aᴴ. Ulrich et al. 2015."""
@@ -79,7 +89,7 @@ class CSM(SMLMC):
         super().__init__(start, rank, envelope)
         # Within a narrow band, a delay is a phase.
         phase = start.phase + np.sum(start.delay * start.frequency, axis=-1)
-        self.phase = free(phase[..., None] + np.zeros(self.weight.shape), 0.5)
+        self.phase = free(phase[..., None] + np.zeros(self.weight.shape), 0.15)
 
     def terms(self) -> Terms:
         size, angle = products(self.weight), differences(self.phase)
@@ -88,3 +98,6 @@ class CSM(SMLMC):
         imaginary = tf.reduce_sum(size * tf.sin(angle), axis=-1)
         amplitude, phase = tf.sqrt(real**2 + imaginary**2), tf.atan2(imaginary, real)
         return table(amplitude, self.scale, self.frequency, phase=phase, envelope=self.envelope)
+
+    def penalty(self) -> tf.Tensor:
+        return super().penalty() + priors.in_step(self.phase[..., None])

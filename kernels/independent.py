@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from . import priors
 from .backend import free, positive, tf
 from .base import Stationary, diagonal, table
 from .envelopes import checked_envelope
@@ -43,6 +44,9 @@ class SM(Stationary):
 
     def terms(self) -> Terms:
         return table(diagonal(self.variance), self.scale, self.frequency, envelope=self.envelope)
+
+    def penalty(self) -> tf.Tensor:
+        return priors.isotropic(self.scale) + priors.steady(self.frequency, self.scale)
 
 
 class SS(Stationary):

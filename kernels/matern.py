@@ -30,7 +30,7 @@ class StudentMOSM(MOSM):
         start: Start,
         nu: float | Sequence[float] = 1.5,
         learn_nu: bool = False,
-        spread: float = 0.3,
+        spread: float = 0.1,
     ) -> None:
         super().__init__(start, spread)
         self.learn_nu = learn_nu

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from . import priors
 from .backend import free, positive, tf
 from .base import Stationary, differences, means, products, table
 from .start import Start
@@ -20,16 +21,16 @@ class MOSM(Stationary):
     prior of deviation `spread` (in log Σ, and in bandwidths) keeps small.
     """
 
-    def __init__(self, start: Start, spread: float = 0.3) -> None:
+    def __init__(self, start: Start, spread: float = 0.1) -> None:
         super().__init__()
         self.spread = spread
         self.weight = free(start.factor(1)[..., 0], 0.5 * start.size)
         self.scale = positive(start.scale)
         self.frequency = free(start.frequency, start.bandwidth)
-        self.scale_offset = free(np.zeros_like(start.delay), 0.3)
-        self.frequency_offset = free(np.zeros_like(start.delay), 0.3)
-        self.delay = free(start.delay, 0.3 / np.sqrt(start.flat_scale))
-        self.phase = free(start.phase, 0.3)
+        self.scale_offset = free(np.zeros_like(start.delay), 0.15)
+        self.frequency_offset = free(np.zeros_like(start.delay), 0.15)
+        self.delay = free(start.delay, 0.15 / np.sqrt(start.flat_scale))
+        self.phase = free(start.phase, 0.15)
 
     def terms(self) -> Terms:
         weight, distance, scale, frequency = self.overlap()
@@ -48,4 +49,11 @@ class MOSM(Stationary):
 
     def penalty(self) -> tf.Tensor:
         offsets = tf.reduce_sum(tf.square(self.scale_offset) + tf.square(self.frequency_offset))
-        return 0.5 * offsets / self.spread**2
+        scale, frequency = tf.identity(self.scale), tf.identity(self.frequency)
+        return (
+            0.5 * offsets / self.spread**2
+            + priors.isotropic(scale)
+            + priors.steady(frequency, scale)
+            + priors.in_step(self.delay * tf.sqrt(scale + frequency**2))
+            + priors.in_step(self.phase[..., None])
+        )

@@ -3,21 +3,19 @@
 Over a long gap this often beats a joint kernel, whose likelihood cares most about short lags.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ...common.arrays import Array, channel_of
-from ..data import Data, Scaling, row_numbers
+from ..data import Scaling, row_numbers
 from ..model import Model
-from ..periodogram import spacing
 from ..prediction import Prediction
+from ..simultaneous import Simultaneous
 
-BRIDGED = 12  # along one input, a predictor is interpolated over gaps of this many spacings
 SAMPLE = 20_000  # observations of a channel that decide its coefficients
 
 
@@ -35,7 +33,7 @@ class LeastSquares:
     def fit(cls, x: Array, y: Array, scaling: Scaling) -> "LeastSquares":
         C = len(scaling.log)
         linear = cls(x, y, scaling, np.zeros((C, C)), np.zeros((C, C, C)))
-        for channel, own in enumerate(linear._channels):
+        for channel, own in enumerate(linear._values.channels):
             own = own[np.arange(0, len(own), len(own) // SAMPLE + 1)]
             table = linear._read_off(own.inputs, channel)
             table[:, channel] = own.y
@@ -70,17 +68,12 @@ class LeastSquares:
         return self.x, data.y - value, np.sqrt(data.known_noise + lacking)
 
     @cached_property
-    def _channels(self) -> list[Data]:
-        data = self.scaling.data(self.x, self.y, None)
-        return [data[data.channel == channel] for channel in range(len(self.mean))]
-
-    @cached_property
-    def _readers(self) -> list[Callable[[Array], Array]]:
-        return [_reader(own) for own in self._channels]
+    def _values(self) -> Simultaneous:
+        return Simultaneous(self.scaling.data(self.x, self.y, None))
 
     def _read_off(self, inputs: Array, channel: int) -> Array:
         """[M, C] the other channels at the inputs, or NaN."""
-        table = np.column_stack([read(inputs) for read in self._readers])
+        table = self._values.at(inputs)
         table[:, channel] = np.nan
         return table
 
@@ -108,25 +101,6 @@ class Regression:
     def restore(cls, state: Mapping[str, Any], trusted: bool = False) -> "Regression":
         linear = {**state["linear"], "scaling": Scaling(**state["linear"]["scaling"])}
         return cls(LeastSquares(**linear), Model.restore(state["residual"], trusted))
-
-
-def _reader(own: Data) -> Callable[[Array], Array]:
-    """The function from inputs [M, D] to the channel's values there, or NaN if none is near."""
-    site = row_numbers(own.inputs)
-    inputs = own.inputs[np.unique(site, return_index=True)[1]]
-    values = np.bincount(site, own.y) / np.bincount(site)
-    tree, step = KDTree(inputs), spacing(own) if len(inputs) > 2 else 0.0
-
-    def read(queries: Array) -> Array:
-        distance, nearest = tree.query(queries)
-        if inputs.shape[1] > 1:
-            return np.where(distance <= 0.5 * step + 1e-9, values[nearest], np.nan)
-        times, wanted = inputs[:, 0], queries[:, 0]
-        width = np.diff(times, prepend=-np.inf, append=np.inf)[np.searchsorted(times, wanted)]
-        near = (distance <= 1.1 * step + 1e-9) | (width <= (BRIDGED + 0.1) * step)
-        return np.where(near, np.interp(wanted, times, values), np.nan)
-
-    return read
 
 
 def _moments(table: Array) -> tuple[Array, Array]:

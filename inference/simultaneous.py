@@ -1,0 +1,40 @@
+"""The values of all channels at the same input, even if they were sampled at different ones."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..common.arrays import Array
+from .data import Data, row_numbers
+from .periodogram import spacing
+
+BRIDGED = 12  # along one input, a channel is interpolated over gaps of this many spacings
+
+
+class Simultaneous:
+    def __init__(self, data: Data) -> None:
+        self.channels = [data[data.channel == channel] for channel in range(data.channels)]
+        self._readers = [_reader(own) for own in self.channels]
+
+    def at(self, inputs: Array) -> Array:
+        """[M, D] -> [M, C], with NaN where a channel has no value near."""
+        return np.column_stack([read(inputs) for read in self._readers])
+
+
+def _reader(own: Data) -> Callable[[Array], Array]:
+    site = row_numbers(own.inputs)
+    inputs = own.inputs[np.unique(site, return_index=True)[1]]
+    values = np.bincount(site, own.y) / np.bincount(site)
+    tree, step = KDTree(inputs), spacing(own) if len(inputs) > 2 else 0.0
+
+    def read(queries: Array) -> Array:
+        distance, nearest = tree.query(queries)
+        if inputs.shape[1] > 1:
+            return np.where(distance <= 0.5 * step + 1e-9, values[nearest], np.nan)
+        times, wanted = inputs[:, 0], queries[:, 0]
+        width = np.diff(times, prepend=-np.inf, append=np.inf)[np.searchsorted(times, wanted)]
+        near = (distance <= 1.1 * step + 1e-9) | (width <= (BRIDGED + 0.1) * step)
+        return np.where(near, np.interp(wanted, times, values), np.nan)
+
+    return read
