@@ -8,7 +8,7 @@ import sys
 import traceback
 from collections.abc import Callable
 from importlib.metadata import version
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
@@ -89,11 +89,12 @@ def _register(command: Callable[..., None]) -> None:
     app.command(command.__name__.rstrip("_"))(guarded)
 
 
-for _command in (
+COMMANDS: list[Callable[..., Any]] = [
     *(experiments.run, experiments.table, experiments.ks, experiments.plot),
     *(reproduce.reproduce, catalogue.list_, catalogue.fetch),
-    *own_data.COMMANDS,
-):
+    *cast(list[Callable[..., Any]], own_data.COMMANDS),
+]
+for _command in COMMANDS:
     _register(_command)
 
 

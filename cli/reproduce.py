@@ -33,11 +33,12 @@ def reproduce(
     from ..reports.notes import about_runs
 
     engine = [one for one in arguments or [] if "=" in one]
-    paper, *others = [one for one in arguments or [] if "=" not in one] or [None]
-    if others:
+    papers = [one for one in arguments or [] if "=" not in one]
+    if len(papers) > 1:
         raise InputError("Name one paper, or none for them all.")
     root, folders = output_folder(quick), config_dirs or []
-    tables = gather(find_tables(paper, quick, folders), quick, not no_fit, engine, folders)
+    wanted = find_tables(papers[0] if papers else None, quick, folders)
+    tables = gather(wanted, quick, not no_fit, engine, folders)
     if not any(table.results for table in tables):
         fix = "run it without --no-fit" if no_fit else "see the warnings above"
         raise InputError(f"{root / 'runs'} has no runs to write from: {fix}.")

@@ -149,7 +149,7 @@ def _slurm(options: Config, security: Security | None) -> SpecCluster:
         raise InputError("engine=slurm needs dask-jobqueue: install it with pip.") from error
     if not shutil.which("sbatch"):
         raise InputError("engine=slurm needs Slurm's sbatch: run it on the cluster's login node.")
-    arguments = {"cores": 1, "processes": 1, "job_name": "mogp", "security": security}
+    arguments: Config = {"cores": 1, "processes": 1, "job_name": "mogp", "security": security}
     arguments |= {key: value for key, value in options.items() if value is not None}
     arguments["scheduler_options"] = NO_DASHBOARD | options.get("scheduler_options", {})
     try:

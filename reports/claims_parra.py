@@ -62,8 +62,18 @@ def _all_follow_the_signal(runs: Evidence) -> Verdict:
 def _jura_table(experiment: str, metal: str) -> list[Claim]:
     others = reaches(("igp", *RIVALS), slack=0.05)
     return [
-        Claim(experiment, f"MOSM's error on {metal} is as published", "Table 3", reaches(["mosm"])),
-        Claim(experiment, f"The other errors on {metal} are as published", "Table 3", others),
+        Claim(
+            experiment,
+            f"MOSM's error on {metal} is no worse than published",
+            "Table 3",
+            reaches(["mosm"]),
+        ),
+        Claim(
+            experiment,
+            f"The other errors on {metal} are near the published ones, or lower",
+            "Table 3",
+            others,
+        ),
     ]
 
 
@@ -88,7 +98,7 @@ CLAIMS = [
     ),
     Claim(
         "synthetic",
-        "MOSM's errors on the three signals are as published",
+        "MOSM's errors on the three signals are no worse than published",
         "Table 1",
         on_other_data(OUR_SIGNAL, reaches(["mosm"])),
     ),
@@ -118,7 +128,7 @@ CLAIMS = [
     ),
     Claim(
         "climate",
-        "MOSM's errors at the four stations are as published",
+        "MOSM's errors at the four stations are no worse than published",
         "Table 2",
         on_other_data(OUR_DAYS, reaches(["mosm"])),
     ),

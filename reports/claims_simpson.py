@@ -102,7 +102,7 @@ CLAIMS = [
     Claim("changepoint", "Blocks are the better on most series", "Table 2", _blocks_win_most),
     Claim(
         "changepoint",
-        "The mean errors over the series are as published",
+        "The mean errors over the series are no worse than published",
         "Table 2",
         with_caveat(
             "The paper does not define its SMSE, and searches for longer.",

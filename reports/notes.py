@@ -36,8 +36,11 @@ def about_fits(results: Results) -> list[str]:
     automatic = [one for one in automatic if one.report]
     first = [one for one in automatic if one.seed == automatic[0].seed]
     for record in first:
-        notes.append(f"{scores.name(Row.of(record))} on {record.task}, seed {record.seed}:")
-        notes += record.report
+        choice, *details = record.report
+        notes.append(
+            f"{scores.name(Row.of(record))} on {record.task}, seed {record.seed}: {choice}"
+        )
+        notes += [f"  {line}" for line in details]
     if len(first) < len(automatic):
         notes.append("With seed=N, the table shows what was chosen in that seed.")
     return notes

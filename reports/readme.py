@@ -1,10 +1,9 @@
 """The README of the results: each paper's claims, with our tables, figures and verdicts."""
 
-import html
 import re
 import shlex
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from urllib.parse import quote
 
@@ -29,7 +28,6 @@ over seeds, and p is that of the exact two-sample Kolmogorov–Smirnov test over
 0.05. A column headed "published" is the paper's, and every other figure is ours. The papers'
 pictures are not copied here: ours name the figure to hold them against."""
 PART = re.compile(r"<!-- paper: (.+?) -->\n(.*?)\n<!-- end -->", re.DOTALL)
-SHOWN = 2  # pictures of an experiment that are not folded away
 
 
 def write_all(tables: Sequence[Table], root: Path, quick: bool) -> tuple[Path, list[str]]:
@@ -39,7 +37,7 @@ def write_all(tables: Sequence[Table], root: Path, quick: bool) -> tuple[Path, l
         paper = paper_named(name)
         own = [(table, write_table(table, root)) for table in tables if table.paper == name]
         standalone = write_standalone(name, paper, root, quick)
-        parts[name] = _part(paper, standalone, own, root)
+        parts[name] = _part(paper, standalone, own, root, quick)
         undrawn += [table.name for table, written in own if written.problem]
         undrawn += [name] if standalone.problem else []
     return _write_page(root, parts, quick), undrawn
@@ -62,11 +60,17 @@ def _write_page(root: Path, parts: Mapping[str, str], quick: bool) -> Path:
 
 
 def _part(
-    paper: Paper, standalone: Written, tables: Sequence[tuple[Table, Written]], root: Path
+    paper: Paper,
+    standalone: Written,
+    tables: Sequence[tuple[Table, Written]],
+    root: Path,
+    quick: bool,
 ) -> str:
     """All that the page says of one paper."""
     results = {table.name: table.results for table, _ in tables}
-    judged = [(claim, claim.judge(results.get(claim.experiment or ""))) for claim in paper.claims]
+    judged = [
+        (claim, claim.judge(results.get(claim.experiment or ""), quick)) for claim in paper.claims
+    ]
     blocks = [f"## {markdown(paper.title)}", paper.reference and f"{paper.reference}."]
     blocks += _summary(judged)
     blocks.append(_method([one for one in results.values() if one]))
@@ -77,11 +81,11 @@ def _part(
         blocks.append(f"{'####' if table.extra else '###'} {markdown(table.title)}")
         blocks += _status(table)
         claims = [pair for pair in judged if pair[0].experiment == table.name]
-        blocks += _evidence(written, claims, paper.figures.get(table.name), root, bool(table.extra))
+        blocks += _evidence(written, claims, paper.figures.get(table.name), root)
     if None in paper.figures:
         blocks.append(f"### {markdown(paper.title)}, with no fit to data")
         claims = [pair for pair in judged if pair[0].experiment is None]
-        blocks += _evidence(standalone, claims, paper.figures[None], root, False)
+        blocks += _evidence(standalone, claims, paper.figures[None], root)
     return "\n\n".join(filter(None, blocks))
 
 
@@ -122,7 +126,7 @@ def _status(table: Table) -> Iterator[str]:
     if table.results:
         fitted = table.results.fitted
         seconds = sum(record.seconds for record in fitted)
-        yield f"Fitting time, summed over its {runs(len(fitted))}: {duration(seconds)}."
+        yield f"Fitting time, summed over {runs(len(fitted))}: {duration(seconds)}."
     elif not table.problem:
         yield "**Missing:** none of its runs is stored."
 
@@ -132,7 +136,6 @@ def _evidence(
     judged: Sequence[tuple[Claim, Verdict]],
     theirs: str | None,
     root: Path,
-    folded: bool,
 ) -> Iterator[str]:
     if written.sheet:
         yield written.sheet.markdown().rstrip()
@@ -145,17 +148,7 @@ def _evidence(
     pictures = [path for path in written.pictures if path.suffix == ".png"]
     if pictures and theirs:
         yield f"In the paper, {theirs} Ours:"
-    shown = 0 if folded else SHOWN if judged and judged[0][0].experiment else len(pictures)
-    yield from _pictures(pictures[:shown], root)
-    if pictures[shown:]:
-        names = ", ".join(path.stem for path in pictures[shown:])
-        yield f"<details><summary>Figures: {html.escape(names)}</summary>"
-        yield from _pictures(pictures[shown:], root)
-        yield "</details>"
-
-
-def _pictures(paths: Iterable[Path], root: Path) -> Iterator[str]:
-    for path in paths:
+    for path in pictures:
         name = markdown(path.stem.replace("_", " "))
         yield f"[![{name}]({_link(path, root)})]({_link(path.with_suffix('.pdf'), root)})"
 

@@ -69,7 +69,9 @@ class Sheet:
         lines += [line(map(cell, self.header)), line("---" for _ in self.header)]
         lines += [line(map(cell, row)) for row in self.rows]
         if self.notes:
-            lines += ["", *(f"- {cell(note)}" for note in self.notes)]
+            lines.append("")
+        for note in self.notes:
+            lines.append(f"{'  ' if note.startswith(' ') else ''}- {cell(note.strip())}")
         return "\n".join(lines) + "\n"
 
     def csv(self) -> str:

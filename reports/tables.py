@@ -120,8 +120,8 @@ def error_sheet(results: Results, metric: str | None = None) -> Sheet:
         beside = any(figure for _, figure in cells)
         header += [heading, "published"] if beside else [heading]
         attached |= {len(header) - 1} if beside else set()
-        for line, (cell, figure) in zip(rows, cells, strict=True):
-            line += [cell, figure or ""] if beside else [cell]
+        for line, (cell, printed) in zip(rows, cells, strict=True):
+            line += [cell, printed or ""] if beside else [cell]
 
     marked = any(isinstance(cell, Bold) for column in ours.values() for cell in column.values())
     notes = _legend(scores, metric, marked) + _about_paper(paper, bool(theirs))

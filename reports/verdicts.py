@@ -1,6 +1,7 @@
 """Rules that turn stored runs into a verdict on a paper's claim, with the reason in figures."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ..experiments.results import Results
@@ -22,6 +23,12 @@ class Verdict:
     @classmethod
     def of(cls, held: bool, why: str) -> "Verdict":
         return cls(HELD if held else FAILED, why)
+
+    def set_aside(self, reason: str) -> "Verdict":
+        """Say what was found, though it does not count."""
+        if self.outcome == INCOMPARABLE:
+            return self
+        return Verdict(INCOMPARABLE, f"{reason} Here it would have {self.outcome}. {self.why}")
 
 
 class Undecided(Exception):
@@ -73,7 +80,7 @@ class Claim:
     place: str  # in the paper
     rule: Callable[..., Verdict]
 
-    def judge(self, results: Results | None) -> Verdict:
+    def judge(self, results: Results | None, quick: bool = False) -> Verdict:
         if self.experiment is None:
             return self.rule()
         if results is None:
@@ -84,6 +91,8 @@ class Claim:
             verdict = self.rule(Evidence(results))
         except Undecided as reason:
             return Verdict(INCOMPARABLE, str(reason))
+        if quick:
+            return verdict.set_aside("A quick trial settles nothing.")
         if results.failed:
             left_out = f"Failed runs, which this leaves out: {len(results.failed)}."
             return Verdict(verdict.outcome, f"{verdict.why} {left_out}")
@@ -103,22 +112,11 @@ def beats(
 ) -> Rule:
     """Its mean error is below each rival's, on each of the targets or else on all there are."""
 
-    def rule(runs: Evidence) -> Verdict:
-        held, reasons = True, []
-        for target in targets or runs.scores.targets:
-            quotes = []
-            for rival in rivals:
-                held &= runs.mean(kernel, target, metric) < runs.mean(rival, target, metric)
-                quotes.append(runs.quote(rival, target, metric))
-                if significantly:
-                    p = runs.p(kernel, rival, target, metric)
-                    held &= p < LEVEL
-                    quotes[-1] += f" (p = {p:.2g})"
-            ours = runs.quote(kernel, target, metric)
-            reasons.append(f"{runs.where(target, metric)}: {ours} against {', '.join(quotes)}.")
-        return Verdict.of(held, " ".join(reasons))
+    def passes(runs: Evidence, rival: str, target: str | None) -> bool:
+        apart = not significantly or runs.p(kernel, rival, target, metric) < LEVEL
+        return apart and runs.mean(kernel, target, metric) < runs.mean(rival, target, metric)
 
-    return rule
+    return _against(kernel, rivals, targets, metric, passes)
 
 
 def matches(
@@ -130,15 +128,29 @@ def matches(
 ) -> Rule:
     """The Kolmogorov–Smirnov test cannot tell it from any rival."""
 
+    def passes(runs: Evidence, rival: str, target: str | None) -> bool:
+        better = runs.mean(kernel, target, metric) < runs.mean(rival, target, metric)
+        return runs.p(kernel, rival, target, metric) >= LEVEL or (or_beats and better)
+
+    return _against(kernel, rivals, targets, metric, passes)
+
+
+def _against(
+    kernel: str,
+    rivals: Sequence[str],
+    targets: Targets,
+    metric: str,
+    passes: Callable[[Evidence, str, str | None], bool],
+) -> Rule:
     def rule(runs: Evidence) -> Verdict:
         held, reasons = True, []
         for target in targets or runs.scores.targets:
             quotes = []
             for rival in rivals:
-                p = runs.p(kernel, rival, target, metric)
-                better = runs.mean(kernel, target, metric) < runs.mean(rival, target, metric)
-                held &= p >= LEVEL or (or_beats and better)
-                quotes.append(f"{runs.quote(rival, target, metric)} (p = {p:.2g})")
+                held &= passes(runs, rival, target)
+                quotes.append(runs.quote(rival, target, metric))
+                with suppress(Undecided):
+                    quotes[-1] += f" (p = {runs.p(kernel, rival, target, metric):.2g})"
             ours = runs.quote(kernel, target, metric)
             reasons.append(f"{runs.where(target, metric)}: {ours} against {', '.join(quotes)}.")
         return Verdict.of(held, " ".join(reasons))
@@ -147,15 +159,17 @@ def matches(
 
 
 def reaches(
-    kernels: Sequence[str] = (), targets: Targets = (), metric: str = "mae", slack: float = 0.0
+    kernels: Sequence[str], targets: Targets = (), metric: str = "mae", slack: float = 0.0
 ) -> Rule:
     """Our mean error is at most the published one, plus the fraction `slack` of it."""
 
     def rule(runs: Evidence) -> Verdict:
         paper, held, reasons = published(runs.results), True, []
+        if set(runs.scores.targets) != set(paper.targets):
+            raise Undecided("The table does not have the paper's targets.")
         for target in targets or runs.scores.targets:
             quotes = []
-            for kernel in kernels or paper.kernels:
+            for kernel in kernels:
                 theirs = paper.figure(kernel, target, metric)
                 if theirs is None:
                     raise Undecided(f"The paper has no such figure for {kernel}.")
@@ -171,13 +185,7 @@ def reaches(
 def on_other_data(difference: str, rule: Rule) -> Rule:
     """For a claim about the paper's very data, which ours can neither confirm nor refute."""
 
-    def hedged(runs: Evidence) -> Verdict:
-        found = rule(runs)
-        return Verdict(
-            INCOMPARABLE, f"{difference} On our data it would have {found.outcome}. {found.why}"
-        )
-
-    return hedged
+    return lambda runs: rule(runs).set_aside(difference)
 
 
 def with_caveat(caveat: str, rule: Rule) -> Rule:

@@ -38,7 +38,7 @@ def test_it_fits_what_is_missing_and_writes_everything(results_folder):
     assert errors == pytest.approx([3, 4, 3, 4])
 
     page = (results_folder / "README.md").read_text()
-    assert "summed over its 4 runs: 8 s" in page
+    assert "summed over 4 runs: 8 s" in page
     assert "In all, 6 runs" in page
     links = re.findall(r"\]\((.+?)\)", page)
     assert any(link.endswith(".png") for link in links)
@@ -107,8 +107,11 @@ def test_verdicts_follow_the_runs(mosm, best, published):
     )
     found = verdicts("jura_cadmium")
     assert found["MOSM is significantly the best on cadmium"].outcome == best
-    assert found["MOSM's error on cadmium is as published"].outcome == published
-    assert f"MOSM {mosm + 0.009:.3f}" in found["MOSM's error on cadmium is as published"].why
+    assert found["MOSM's error on cadmium is no worse than published"].outcome == published
+    assert (
+        f"MOSM {mosm + 0.009:.3f}"
+        in found["MOSM's error on cadmium is no worse than published"].why
+    )
 
 
 def test_too_few_runs_settle_nothing():
@@ -117,6 +120,14 @@ def test_too_few_runs_settle_nothing():
     tested = verdicts("jura_copper", "seed=0,1")["MOSM and CSM cannot be told apart on copper"]
     assert tested.outcome == "cannot be compared"
     assert "4 seeds" in tested.why
+
+
+def test_a_quick_trial_settles_nothing():
+    fabricate(["config=jura_copper", "seed=0"], lambda *_: 7)
+    results = stored(["config=jura_copper", "seed=0"])
+    claims = [claim for claim in PAPERS["parra"].claims if claim.experiment == "jura_copper"]
+    assert "held" in {claim.judge(results).outcome for claim in claims}
+    assert {claim.judge(results, quick=True).outcome for claim in claims} == {"cannot be compared"}
 
 
 @pytest.mark.parametrize(("delay", "outcome"), [(2.2, "held"), (-2.0, "failed")])
