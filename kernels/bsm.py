@@ -23,11 +23,11 @@ class BSM(gpflow.kernels.Kernel):
         if start.channels > 1 or start.scale.shape[1] > 1:
             raise InputError("BSM takes one channel and one input. Choose gsm or mosm.")
         bandwidth = start.bandwidth[:, 0] / (2 * np.pi)
-        # Equal frequencies would get equal gradients, and never part.
-        pair = np.abs(start.frequency) / (2 * np.pi) + np.outer(bandwidth, [-0.1, 0.1])
+        # Equal frequencies would never part, and distant ones cancel somewhere in [−1, 1].
+        pair = np.abs(start.frequency) / (2 * np.pi) + np.array([-0.02, 0.02])
         self.variance = positive(start.size**2 / 4)  # w² [Q]
         self.bandwidth = positive(bandwidth)  # σ [Q]
-        self.frequency = free(pair, bandwidth[:, None])  # m and m′ [Q, 2]
+        self.frequency = free(pair, np.minimum(bandwidth, 0.3)[:, None])  # m and m′ [Q, 2]
         # The variance falls as exp(−4π²σ²(1 − ρ)x²): at first, only a little by x = ±1.
         self.correlation_logit = free(logit(1 - 0.3 / (1 + start.scale[:, 0])), 1.0)  # of ρ [Q]
 
