@@ -32,7 +32,7 @@ class GSM(gpflow.kernels.Kernel):
         prior_lengthscale: float = 1.0,
         weight_deviation: float = 0.3,
         lengthscale_deviation: float = 0.3,
-        frequency_deviation: float = 1.0,
+        frequency_deviation: float = 0.1,
     ) -> None:
         super().__init__()
         if start.channels > 1:

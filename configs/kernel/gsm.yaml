@@ -3,7 +3,7 @@ _target_: mogp.kernels.GSM
 prior_lengthscale: 1.0 # in half-widths of the training range
 weight_deviation: 0.3
 lengthscale_deviation: 0.3
-frequency_deviation: 1.0
+frequency_deviation: 0.1 # 1 lets a frequency change severalfold
 about:
   label: GSM
   summary: Generalised spectral mixture, whose weights, lengthscales and frequencies vary
