@@ -132,7 +132,7 @@ def test_the_approximate_log_determinant_is_close(pattern, lengthscale):
     keep = np.ix_(observed.ravel(), observed.ravel())
     expected = np.linalg.slogdet((np.kron(gram, gram) + 0.05 * np.eye(1024))[keep])[1]
     found, _ = Holes(observed).log_determinant(GridCovariance([gram, gram], 0.05).spectrum)
-    assert abs(found - expected) < 0.06 * observed.sum()
+    assert abs(found - expected) < (0.05 if pattern == "square" else 0.002) * observed.sum()
 
 
 def test_a_grid_is_recognised_in_any_order_and_with_holes():
