@@ -172,7 +172,7 @@ class Model:
         column = points.iloc[:, find(self.channel_column, names, "the model's channel")]
         levels, known = levels_of(column), dict.fromkeys(one.level for one in self.channels)
         usable = usable_rows(points, usable & (levels != ""))
-        if (unknown := usable & ~np.isin(levels, list(known))).any():
+        if (unknown := usable & ~np.isin(levels, np.array(list(known)))).any():
             raise InputError(
                 f"{point_at(column, unknown)} is not in the model, which has {listed(known)}."
             )

@@ -234,3 +234,10 @@ def test_any_text_is_read_or_refused(tmp_path_factory, body):
 def test_what_is_written_reads_back(read, tmp_path, way, name):
     write_table(read(SAVED[way]).frame, tmp_path / name)
     assert_clean(observe(read_table(tmp_path / name), "time"))
+
+
+def test_repeated_inputs_stay_paired_in_any_order():
+    wide = pd.DataFrame({"t": [0, 0, 0, 0, 1], "a": [3, 1, 2, 0, 5], "b": [-3, -1, -2, np.nan, -5]})
+    tables = [observe(wide.sample(frac=1, random_state=seed), "t") for seed in range(4)]
+    (y,) = {tuple(table.stack(table.varying)[1]) for table in tables}
+    assert y[:3] == tuple(-value for value in y[5:8])

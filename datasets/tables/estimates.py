@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...common.arrays import Array
 from .names import quoted, unused
-from .numbers import table_decimal, to_text
+from .numbers import is_typed, table_decimal, to_text
 from .observations import Channel, Observations
 
 log = logging.getLogger("mogp")
@@ -34,11 +34,10 @@ def with_holes_filled(table: Observations, estimates: Sequence[Estimate]) -> pd.
         own = [series for series in table.series if series.position == position]
         name = own[0].channel.column
         rows, values = _gathered(name, estimates)
-        value, *ends = _cells(frame, values, own[0].decimal)
+        text = is_text(frame) and not is_typed(frame.iloc[:, position])
+        value, *ends = _as_text(values, own[0].decimal) if text else values
         if len(rows):
-            column = frame.iloc[:, position].to_numpy(dtype=object, copy=True)
-            if not is_text(frame):
-                column = own[0].column.copy()
+            column = np.array(frame.iloc[:, position], object) if text else own[0].column.copy()
             column[rows] = value
             frame.isetitem(position, pd.Series(column, frame.index, dtype=column.dtype))
         for end, cells in zip(ENDS, ends, strict=True):
@@ -55,7 +54,8 @@ def with_predictions(points: pd.DataFrame, estimates: Sequence[Estimate]) -> pd.
     for name in dict.fromkeys(estimate.channel.column for estimate in estimates):
         rows, values = _gathered(name, estimates)
         labels = (name, *(f"{name}_{end}" for end in ENDS))
-        for label, cells in zip(labels, _cells(frame, values, decimal), strict=True):
+        values = _as_text(values, decimal) if is_text(frame) else values
+        for label, cells in zip(labels, values, strict=True):
             if label in frame.columns:
                 frame = frame.rename(columns={label: unused(f"{label}_given", frame.columns)})
             frame[label] = _spread(frame, rows, cells)
@@ -72,13 +72,11 @@ def _gathered(column: str, estimates: Sequence[Estimate]) -> tuple[Array, Array]
     return np.concatenate([one.rows for one in own]), np.hstack([one.values for one in own])
 
 
-def _cells(frame: pd.DataFrame, values: Array, decimal: str) -> Array:
-    if not is_text(frame):
-        return values
+def _as_text(values: Array, decimal: str) -> Array:
     return np.array([to_text(row, values[2] - values[1], decimal) for row in values], dtype=object)
 
 
 def _spread(frame: pd.DataFrame, rows: Array, cells: Array) -> pd.Series:
-    column = np.full(len(frame), "" if is_text(frame) else np.nan, dtype=cells.dtype)
+    column = np.full(len(frame), "" if cells.dtype == object else np.nan, dtype=cells.dtype)
     column[rows] = cells
     return pd.Series(column, frame.index, dtype=column.dtype)

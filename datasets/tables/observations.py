@@ -66,10 +66,16 @@ class Observations:
     def stack(self, series: list[Series]) -> tuple[Array, Array, Array | None, Array]:
         """x [N, D + 1], y [N], sigma [N] and holes [M, D + 1], whatever the order of the rows."""
         channel = np.concatenate([np.full(len(s.rows), c) for c, s in enumerate(series)])
-        x = np.column_stack([self.inputs[np.concatenate([s.rows for s in series])], channel])
+        rows = np.concatenate([s.rows for s in series])
+        x = np.column_stack([self.inputs[rows], channel])
         y = np.concatenate([s.values for s in series])
         sigma = np.concatenate([0 * s.rows if s.sigma is None else s.sigma for s in series])
-        order = np.lexsort((sigma, y, *x.T[-2::-1], channel))
+        # Repeats of an input are ordered by their whole rows, fullest first, so that what was
+        # measured together comes in the same turn in each channel.
+        cells = np.array(list({s.position: s.column for s in series}.values()))
+        keys = np.vstack([np.isnan(cells).sum(axis=0), np.nan_to_num(cells, nan=np.inf)])
+        turn = np.unique(keys, axis=1, return_inverse=True)[1].ravel()
+        order = np.lexsort((sigma, turn[rows], *x.T[-2::-1], channel))
         seen, holes = order[~np.isnan(y[order])], order[np.isnan(y[order])]
         return x[seen], y[seen], sigma[seen] if sigma[seen].any() else None, x[holes]
 
@@ -195,7 +201,7 @@ def _default_outputs(frame: pd.DataFrame, taken: list[int], conventions: Convent
             log.warning(f"Skipped {quoted(name)}, which is mostly text. --y would include it.")
     if not outputs:
         raise InputError("No other column holds numbers. Name the outputs with --y to see why.")
-    log.info(f"Outputs: {listed((names[position] for position in outputs), limits.CHANNELS)}.")
+    log.info(f"Outputs: {listed(names[position] for position in outputs)}.")
     return outputs
 
 

@@ -59,15 +59,15 @@ def _curve(panel: Axes, show: "_Ruler", seen: Array, estimate: Estimate, label: 
     x, first = np.unique(estimate.inputs[:, 0], return_index=True)
     value, lower, upper = estimate.values[:, first]
     # A fill stops where there are measurements; a prediction runs through them.
-    stretch = np.searchsorted(seen, x) if label == "filled" else np.zeros(len(x), dtype=int)
+    stretch = np.asarray(np.searchsorted(seen if label == "filled" else [], x))
     alone = np.bincount(stretch)[stretch] < SHORTEST_CURVE
     marks: dict[str, Any] = {"color": style.BLUE, "rasterized": len(x) > MANY}
     if not alone.all():
         breaks = np.flatnonzero(np.diff(stretch[~alone])) + 1
         places = show(np.insert(x[~alone], breaks, x[~alone][breaks]))
-        line, *ends = (np.insert(part[~alone], breaks, np.nan) for part in (value, lower, upper))
+        line, low, high = (np.insert(a[~alone], breaks, np.nan) for a in (value, lower, upper))
         panel.plot(places, line, label=label, **marks)
-        style.band(panel, places, *ends, shade=style.BLUE)
+        style.band(panel, places, low, high, style.BLUE)
     if alone.any():
         places = show(x[alone])
         panel.plot(places, value[alone], "o", markersize=2, label=label, **marks)
@@ -114,9 +114,8 @@ def _map(panel: Axes, rulers: Sequence["_Ruler"], inputs: Array, values: Array, 
         image = np.full((len(up), len(across)), np.nan)
         image[row, column] = means
         return panel.pcolormesh(rulers[0](across), rulers[1](up), image, rasterized=True, **look)
-    dots = {"s": np.clip(5000 / len(sites), 0.5, 16), "rasterized": len(sites) > MANY}
-    places = (rulers[0](sites[:, 0]), rulers[1](sites[:, 1]))
-    return panel.scatter(*places, c=means, linewidths=0, **dots, **look)
+    look |= {"s": np.clip(5000 / len(sites), 0.5, 16), "rasterized": len(sites) > MANY}
+    return panel.scatter(rulers[0](sites[:, 0]), rulers[1](sites[:, 1]), c=means, lw=0, **look)
 
 
 class _Ruler:
