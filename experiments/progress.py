@@ -101,7 +101,9 @@ class Progress:
 
     def _time_left(self) -> str:
         seconds = self.seconds_left()
-        return "timing the first runs" if seconds is None else f"about {duration(seconds)} left"
+        if seconds is None:
+            return "timing the first runs"
+        return f"about {duration(seconds)} left" if seconds >= 1 else "finishing"
 
 
 def duration(seconds: float) -> str:

@@ -5,6 +5,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Iterable
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -28,9 +29,14 @@ def work(task: Task, config: dict[str, Any]) -> Record:
     for name in ("TF_NUM_INTRAOP_THREADS", "TF_NUM_INTEROP_THREADS"):
         os.environ.setdefault(name, "1")
     # Ahead of the run, whose time it is no part of, and of a user's kernel, to keep it quiet.
-    importlib.import_module("..kernels.backend", __package__)
+    from ..kernels.backend import tfp
+
     with threadpool_limits(1):
-        return run(task, config)
+        record = run(task, config)
+    # This private cache keeps each fit's graphs for ever: 10 MB a run, and gigabytes a sweep.
+    with suppress(AttributeError):
+        tfp.bijectors.Bijector._cache.storage.clear()
+    return record
 
 
 def work_for(client: str, modules: Modules, task: Task, config: dict[str, Any]) -> Record:

@@ -51,7 +51,9 @@ def about_runs(results: Results) -> list[str]:
     notes = []
     total = len(results.fitted) + results.missing
     if results.failed:
-        notes.append(f"{len(results.failed)} of {runs(total)} failed, and are not in the figures:")
+        notes.append(
+            f"{len(results.failed)} of {runs(total)} failed, which the numbers above leave out:"
+        )
         causes = Counter((record.label, record.error) for record in results.failed)
         notes += [
             f"{label}, {runs(count)}: {cause}"

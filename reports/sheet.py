@@ -17,7 +17,7 @@ from rich.text import Text
 
 from . import escape
 
-LATEX_WIDTH = 92  # characters of \footnotesize across an article's page
+LATEX_WIDTH = 115  # characters of \footnotesize across a page with margins of an inch
 LATEX_ROWS = 42  # down it, with room for notes
 
 
@@ -104,12 +104,14 @@ class Sheet:
             return " & ".join(cells) + r" \\"
 
         lines = [r"\begin{table}[htbp]", rf"\caption{{{escape.latex(self.title)}}}"]
-        lines += [r"\centering\footnotesize"]
+        lines += [r"\centering\footnotesize\setlength{\tabcolsep}{4pt}"]
         for columns in self._blocks(LATEX_WIDTH):
-            lines += [r"\medskip", rf"\begin{{tabular}}{{{'l' * len(columns)}}}", r"\hline"]
+            # The box centres a block that is wider than the text.
+            lines += [r"\medskip\makebox[\linewidth]{%"]
+            lines += [rf"\begin{{tabular}}{{{'l' * len(columns)}}}", r"\hline"]
             lines += [line(self.header, columns), r"\hline"]
             lines += [line(row, columns) for row in self.rows]
-            lines += [r"\hline", r"\end{tabular}\par"]
+            lines += [r"\hline", r"\end{tabular}}\par"]
         if self.notes:
             lines += [r"\medskip\raggedright", *(escape.latex(n) + r"\par" for n in self.notes)]
         return "\n".join([*lines, r"\end{table}"]) + "\n"
