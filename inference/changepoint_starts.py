@@ -16,9 +16,8 @@ from .data import Data
 from .recipe import Recipe
 
 SAMPLE = 1000  # observations that the survey looks at
-LINE_SHARE = 0.6  # of the components, at most
-SHELLS = 4  # blocks that stay below the first line, for the trend
-STRAY = 0.15
+SHELLS = 6  # blocks that stay below the first line, for the trend
+STRAY = 0.15  # the relative spread of the draws
 
 
 @dataclass(frozen=True)
@@ -33,8 +32,9 @@ def draw(data: Data, recipe: Recipe, rng: np.random.Generator) -> Iterator[Start
     """An endless sequence: one estimate of the spectrum, with the likely changes first."""
     if len(data) > SAMPLE:
         data = data[rng.choice(len(data), SAMPLE, replace=False)]
-    survey = Survey(data, int(LINE_SHARE * recipe.Q))
     blocks = issubclass(stationary_class(recipe.kernel.get("regimes", "Minecraft")), Blocks)
+    # Blocks need more of the components to follow a smooth background.
+    survey = Survey(data, most_lines=int((0.4 if blocks else 0.6) * recipe.Q))
     first_line = len(survey.components) - survey.lines
     background, lines = survey.components[:first_line], survey.components[first_line:]
     count = recipe.Q - len(lines)
@@ -42,7 +42,7 @@ def draw(data: Data, recipe: Recipe, rng: np.random.Generator) -> Iterator[Start
         survey.components = _bands(survey, background, lines, count) + lines
     else:
         survey.components = _rungs(survey, background, count) + lines
-    survey.refine(3, blocks)
+        survey.refine(3)
     for change in _changes(survey, rng):
         yield _start(survey, change, rng)
 
@@ -82,7 +82,7 @@ def _changes(survey: Survey, rng: np.random.Generator) -> Iterator[Change]:
         return Change(location, steepness, np.sqrt(variance[:, split]), correlation)
 
     if survey.jump_variance:
-        yield at(survey.jump_at - splits[0], 4 / survey.spacing, 0.5)
+        yield at(survey.jump_at - splits[0], 10 / survey.spacing, 0.5)
     likeliest = int(np.argmin(np.sum(sizes * np.log(variance), axis=0)))
     for steepness in (5.0, 30.0):
         yield at(likeliest, steepness * rng.lognormal(0, STRAY), 0.95)
@@ -97,8 +97,10 @@ def _start(survey: Survey, change: Change, rng: np.random.Generator) -> Start:
     factor = np.array([[np.cos(angle), np.sin(angle)], [np.cos(angle), -np.sin(angle)]])
     deviation = change.size[:, None] * np.sqrt(found.variance) * rng.lognormal(0, STRAY, Q)
     loadings = deviation[..., None] * factor[:, None]
-    # The slowest component carries the difference in level.
-    loadings[:, 0, 1] = np.hypot(loadings[:, 0, 1], np.sqrt(survey.jump_variance) / 2) * [1, -1]
+    if survey.jump_variance:
+        # The slowest component carries the difference in level.
+        half = np.sqrt(survey.jump_variance) / 2
+        loadings[:, 0] = np.column_stack([[half, -half], deviation[:, 0]])
     return Start(
         loadings,
         (found.width * np.exp(-STRAY * rng.random(Q) / 3))[:, None] ** 2,

@@ -12,6 +12,7 @@ from scipy import fft
 from scipy.linalg import blas, lapack
 
 from ..common.arrays import Array
+from ..kernels.profiles import decay
 from . import linalg
 from .changepoint_lags import nearest_lattice
 from .data import Data
@@ -19,6 +20,7 @@ from .data import Data
 CELLS = 32  # per observation, at most
 ROUNDS = 6  # of looking for lines
 LINE_WIDTHS = (0.1, 0.5, 1.5)  # deviations, in cycles over the whole series
+HARMONIC_GAIN = 1.5  # nats that a multiple of a known line must gain
 FEWEST_CYCLES = 4  # slower swings belong to the background
 LONGEST = 4.0  # the background's longest lengthscale; the series spans 2
 LEAST_SIDE = 0.05  # of the observations, on either side of a change
@@ -40,10 +42,9 @@ class Components:
     def __getitem__(self, which: slice | Array) -> "Components":
         return Components(self.frequency[which], self.width[which], self.variance[which])
 
-    def shapes(self, lags: Array, blocks: bool) -> Array:
+    def shapes(self, lags: Array) -> Array:
         """[K, L] covariances at unit variance."""
-        z = self.width[:, None] * lags
-        envelope = np.sinc(np.sqrt(3) / np.pi * z) if blocks else np.exp(-np.minimum(z**2, 120) / 2)
+        envelope = decay(-0.5 * (self.width[:, None] * lags) ** 2)
         return envelope * np.cos(self.frequency[:, None] * lags)
 
 
@@ -71,9 +72,12 @@ class Survey:
         self.jump_at, self.jump_variance = 0, 0.0
         self.refine(2)
         for _ in range(ROUNDS):
-            if not (self._add_jump() | self._add_lines(min(most_lines - self.lines, 2))):
+            if self._add_jump():
+                self.refine(3)
+            elif self._add_lines(min(most_lines - self.lines, 2)):
+                self.refine(2)
+            else:
                 break
-            self.refine(1)
         self.refine(1)
 
     def ladder(self, count: int) -> Components:
@@ -81,9 +85,9 @@ class Survey:
         width = np.geomspace(1 / LONGEST, max(0.7 / self.spacing, 1.0), count)
         return Components(np.zeros(count), width, 1 / np.maximum(width, 1.0))
 
-    def refine(self, steps: int, blocks: bool = False) -> None:
+    def refine(self, steps: int) -> None:
         """Move all the variances towards their most likely values."""
-        shapes = self.components.shapes(self.lags, blocks)
+        shapes = self.components.shapes(self.lags)
         for _ in range(steps):
             self._solve(shapes)
             variance = self.components.variance
@@ -136,14 +140,16 @@ class Survey:
         ratio = np.maximum(seen / expected, 1.0)
         freedom = np.sqrt(1 + (2 * width / np.sqrt(np.pi)) ** 2)  # frequencies under the peak
         gain = freedom * (ratio - 1 - np.log(ratio))
-        before = self.lines
+        # The best of all frequencies gains about this much on pure noise.
+        needed, before = np.full(len(omega), np.log(len(self.y))), self.lines
         for _ in range(most):
-            for line in range(len(self.components) - self.lines, len(self.components)):
-                reach = np.pi + 2 * (width + self.components.width[line])
-                gain[np.abs(omega - self.components.frequency[line]) < reach] = 0.0
-            kind, at = np.unravel_index(gain.argmax(), gain.shape)
-            # The best of all frequencies gains about this much on pure noise.
-            if gain[kind, at] < np.log(len(self.y)):
+            found = self.components[len(self.components) - self.lines :]
+            for centre, spread in zip(found.frequency, found.width, strict=True):
+                gain[np.abs(omega - centre) < np.pi + 2 * (width + spread)] = 0.0
+                harmonics = centre * np.arange(2, 7)[:, None]
+                needed[np.any(np.abs(omega - harmonics) < np.pi / 2, axis=0)] = HARMONIC_GAIN
+            kind, at = np.unravel_index(np.argmax(gain - needed), gain.shape)
+            if gain[kind, at] < needed[at]:
                 break
             variance = 2 * freedom[kind] * (ratio[kind, at] - 1) / expected[kind, at]
             self.components += Components(omega[[at]], width[kind], variance)

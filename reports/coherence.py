@@ -69,7 +69,8 @@ def variance_at_change() -> dict[str, float]:
     """Figure 4: the variance at the change point, over that far from it."""
     ratios = {}
     for name, kernel in models.identical_regimes().items():
-        x = np.array([[0.0, 0.0], [100.0, 0.0]]) + [kernel.location.numpy(), 0.0]
+        location = kernel.location.numpy()
+        x = np.array([[location, 0.0], [location + 100, 0.0]])
         at, far = kernel(x, full_cov=False).numpy()
         ratios[name] = float(at / far)
     return ratios

@@ -16,7 +16,7 @@ from ..kernels import Start, Terms
 CYCLE = 2 * np.pi  # the paper counts frequencies in cycles, and the kernels in radians
 EDGE = 2.0  # the spectra are fitted for frequencies up to this many cycles along each axis
 TILES = 8  # along each axis of the colour spectra
-POINTS = 9  # per tile and axis, at which the L1 distance is measured
+POINTS = 15  # per tile and axis, for the L1 distance; more change no correlation by 0.001
 GAUSSIAN_WIDTH = 0.25  # cycles: half of a tile
 # The paper gives no lengthscales. These were solved for, to give its target correlations.
 COLOURS = {"matern12": 0.221, "matern32": 0.508, "matern52": 0.1227}

@@ -8,14 +8,14 @@ experiment:
   paper: simpson
   metric: smse
   notes:
-    - Each fit takes the best of 4 starting points from the data, then at most 100 iterations of L-BFGS. The paper took the best of 1,000 random ones, then 2,000 iterations; config=changepoint_paper runs a schedule of that length.
+    - Each fit takes the best of 4 starting points from the data, then at most 60 iterations of L-BFGS. The paper took the best of 1,000 random ones, then 2,000 iterations; config=changepoint_paper runs a schedule of that length.
   quick: ["dataset.series=[airline,radio,wheat]", dataset.points=100, Q=4]
 
 Q: 10
 
 fit:
   draws: 4
-  iterations: 100
+  iterations: 60
 
 sweep:
   kernel: changepoint_block,changepoint_gaussian
