@@ -15,7 +15,7 @@ from .terms import Terms
 CORRELATION = 0.9  # between the regimes, if the start has only one channel
 STEEPNESS = 10.0
 VARIANCE_SPREAD = 0.7  # the prior deviation of a component's log variance
-EDGE_SPREAD = 0.05  # and of an anchored block's centre and half-width, in half-widths
+EDGE_SPREAD = 0.05  # and of a tethered block's centre and half-width, in half-widths
 SHARP = 10.0  # a line's frequency is at least this many of its half-widths
 INDEPENDENCE_COST = 3.0  # nats, for a component whose regimes are uncorrelated
 
@@ -27,21 +27,21 @@ class ChangePoint(gpflow.kernels.Kernel):
     channels of the kernel `regimes` are the processes before and after the change. It is the name
     of a stationary class in mogp.kernels, which is built from the start and the `options`, or any
     GPflow kernel whose last input column is the channel. `start.extra` may hold the `location`
-    and the `steepness`. If `anchored`, a prior keeps the spectrum near the start's.
+    and the `steepness`. If `tethered`, a prior keeps the spectrum near the start's.
     """
 
     def __init__(
         self,
         start: Start,
         regimes: str | gpflow.kernels.Kernel = "Minecraft",
-        anchored: bool = False,
+        tethered: bool = False,
         **options: Any,
     ) -> None:
         super().__init__()
         if not isinstance(regimes, gpflow.kernels.Kernel):
             regimes = stationary_class(regimes)(_two_regimes(start), **options)
         self.regimes = regimes
-        self.anchor = regimes.terms().numpy() if anchored else None
+        self.tether = regimes.terms().numpy() if tethered else None
         steepness = np.asarray(start.extra.get("steepness", STEEPNESS), dtype=float)
         location = np.asarray(start.extra.get("location", 0.0), dtype=float)
         self.location = free(location, 0.5 / steepness)
@@ -58,7 +58,7 @@ class ChangePoint(gpflow.kernels.Kernel):
             return tf.zeros((), tf.float64)
         terms = self.regimes.terms()
         total = self.regimes.penalty() + _unlikeness(terms)
-        return total if self.anchor is None else total + _drift(terms, self.anchor)
+        return total if self.tether is None else total + _drift(terms, self.tether)
 
     def K(self, X: tf.Tensor, X2: tf.Tensor | None = None) -> tf.Tensor:
         """[N, D + 1], [M, D + 1] -> [N, M]"""
@@ -101,13 +101,13 @@ def _unlikeness(terms: Terms) -> tf.Tensor:
     return tf.reduce_sum(uneven + apart)
 
 
-def _drift(terms: Terms, anchor: Terms) -> tf.Tensor:
-    """The variances, and the edges of all but sharp lines, should stay near the anchor's.
+def _drift(terms: Terms, tether: Terms) -> tf.Tensor:
+    """The variances, and the edges of all but sharp lines, should stay near the tether's.
 
     Free blocks close in on chance peaks of the periodogram, and then forecast them as cycles.
     """
-    now, then = (each.amplitude[0, 0] + each.amplitude[1, 1] + 1e-12 for each in (terms, anchor))
-    frequency, width = anchor.frequency[0, 0], np.sqrt(anchor.scale[0, 0])
+    now, then = (each.amplitude[0, 0] + each.amplitude[1, 1] + 1e-12 for each in (terms, tether))
+    frequency, width = tether.frequency[0, 0], np.sqrt(tether.scale[0, 0])
     shift = (terms.frequency[0, 0] - frequency) / width
     stretch = tf.math.log(tf.sqrt(terms.scale[0, 0]) / width)
     edges = tf.reduce_sum((shift**2 + stretch**2) * (np.abs(frequency) < SHARP * width))

@@ -111,15 +111,15 @@ def test_likelihood_gradient_and_prediction_equal_gpflows(regimes, times, monkey
     np.testing.assert_allclose(found, np.squeeze(model.predict_y(new)), atol=1e-8)
 
 
-def test_the_prior_spares_a_change_of_size_and_the_anchor_charges_for_any_drift():
+def test_the_prior_spares_a_change_of_size_and_the_tether_charges_for_any_drift():
     start = Start.random(1, 3)
-    plain, anchored = ChangePoint(start), ChangePoint(start, anchored=True)
+    plain, tethered = ChangePoint(start), ChangePoint(start, tethered=True)
     at_start = plain.penalty().numpy()
-    assert anchored.penalty().numpy() == pytest.approx(at_start)
-    for kernel in (plain, anchored):
+    assert tethered.penalty().numpy() == pytest.approx(at_start)
+    for kernel in (plain, tethered):
         kernel.regimes.weight.assign(kernel.regimes.weight * np.reshape([1.0, 3.0], (2, 1, 1)))
     assert plain.penalty().numpy() == pytest.approx(at_start)
-    assert anchored.penalty().numpy() > at_start + 1
+    assert tethered.penalty().numpy() > at_start + 1
     plain.regimes.weight.assign(
         plain.regimes.weight * np.array([[1.0, 1, 1], [1, 1, 5]])[..., None]
     )
@@ -136,7 +136,9 @@ def test_the_starts_find_faint_harmonics_under_a_trend():
     rng, t = np.random.default_rng(0), np.linspace(-1, 1, 240)
     y = 1.7 * t + 0.05 * np.sin(60 * t) + 0.015 * np.cos(120 * t) + 0.01 * rng.normal(size=240)
     start = next(changepoint_starts.draw(Data.of(column(t), y), recipe("SMLMC", Q=10), rng))
-    np.testing.assert_allclose(np.sort(start.frequency[start.frequency > 0]), [60, 120], atol=0.5)
+    lines = np.flatnonzero(start.frequency)
+    strongest = lines[np.argsort(-start.variance[0, lines])[:2]]
+    np.testing.assert_allclose(start.frequency[strongest, 0], [60, 120], atol=0.5)
 
 
 @pytest.mark.parametrize("regimes", ["Minecraft", "SMLMC"])

@@ -1,5 +1,5 @@
 _target_: mogp.kernels.ChangePoint
-anchored: true # a prior keeps the spectrum near its smooth first estimate
+tethered: true # a prior keeps the spectrum near its smooth first estimate
 regimes: Minecraft # a stationary class of mogp.kernels; the keys below are its options
 softness: 0.003 # small, since holes between the blocks would ring in a forecast
 rank: null # null is a full Cholesky factor

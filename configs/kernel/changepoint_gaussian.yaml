@@ -1,5 +1,5 @@
 _target_: mogp.kernels.ChangePoint
-anchored: false # true adds a prior that keeps the spectrum near its first estimate
+tethered: false # true adds a prior that keeps the spectrum near its first estimate
 regimes: SMLMC # a stationary class of mogp.kernels; the keys below are its options
 rank: null # null is full rank
 about:
