@@ -68,6 +68,8 @@ def apply(config: Config, override: Override) -> None:
         raise InputError(_unknown_key(override.key_or_group, config))
     value = override.value()
     if override.is_delete():
+        if parents[:1] not in (["kernel"], ["dataset"]):
+            raise InputError(f"{override.key_or_group} cannot be deleted: give it a value.")
         del node[name]
     elif isinstance(node.get(name), dict) and not isinstance(value, dict):
         keys = ", ".join(key for key, _ in leaves(node[name], f"{override.key_or_group}."))

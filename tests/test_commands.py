@@ -66,6 +66,7 @@ def test_cfg_prints_the_config_and_fits_nothing(results_folder):
         ([JURA, "iterations=1"], "fit.iterations"),
         ([JURA, "dataset.metl=Cd"], "dataset.metal"),
         ([JURA, "Q=0"], "at least 1"),
+        ([JURA, "~Q"], "cannot be deleted"),
         ([JURA, "Q=3,x"], "whole number"),
         ([JURA, "seed=range(0)"], "at least one value"),
         ([JURA, "transform=sqrt"], "log"),

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from drawing import built, curve
+from drawing import assert_legible, built, curve
 from PIL import Image
 from running import fabricate
 
@@ -83,6 +83,16 @@ def test_a_users_text_is_drawn_as_it_is(name, tmp_path):
     (text,) = figure.legends[0].get_texts()
     assert name[:79] in text.get_text()
     assert not text.get_parse_math()
+
+
+def test_a_legend_of_long_names_stays_on_the_page():
+    with style.styled():
+        figure, ((axes,),) = style.panels(1, 1, 3.0)
+        for number in range(6):
+            axes.plot([], [], label=f"MOSM fit.iterations={number}00 transform=none")
+        style.legend(figure)
+        assert_legible(figure)
+    assert len(figure.legends[0].get_texts()) == 6
 
 
 def test_kernels_that_a_table_compares_differ_in_colour():

@@ -33,14 +33,12 @@ def test_synthetic_shows_the_fit_beside_the_true_covariances():
 
 @pytest.mark.data("climate")
 def test_climate_shows_each_stations_scored_prediction():
-    first, figures = drawn(
-        "config=climate kernel=csm dataset.train_size=40 dataset.stations=[chimet,sotonmet]"
-    )
-    assert len(figures["imputation"].axes) == len(first.runs) == 4
+    first, figures = drawn("config=climate kernel=csm dataset.train_size=40")
+    assert len(figures["imputation"].axes) == len(first.runs) == 8
     for axes, run in zip(figures["imputation"].axes, first.runs, strict=True):
         assert np.array_equal(curve(axes, run.name)[1], run.prediction.value)
         assert np.array_equal(curve(axes, "hidden")[1], run.task.y_test)
-    _, readings = curve(panel(figures["signals"], "Chimet"), "readings")
+    _, readings = curve(panel(figures["signals"], "Cambermet"), "readings")
     assert np.array_equal(readings[-len(first.task.y_test) :], first.task.y_test)
 
 

@@ -114,6 +114,15 @@ def test_verdicts_follow_the_runs(mosm, best, published):
     )
 
 
+@pytest.mark.data("series")
+@pytest.mark.parametrize(("better", "outcome"), [("block", "held"), ("gaussian", "failed")])
+def test_the_change_point_verdicts_follow_the_runs(better, outcome):
+    small = ("dataset.series=[airline,wheat]", "seed=range(4)")
+    fabricate(["config=changepoint", *small], lambda k, seed: seed + (1 if better in k else 9))
+    found = [one.outcome for one in verdicts("changepoint", *small).values()]
+    assert found == [outcome, outcome, "cannot be compared"]
+
+
 def test_too_few_runs_settle_nothing():
     fabricate(["config=jura_copper", "seed=0,1"], lambda *_: 7)
     assert {one.outcome for one in verdicts("jura_copper").values()} == {"cannot be compared"}

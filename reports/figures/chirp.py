@@ -23,7 +23,8 @@ def fit(first: Realisation) -> Figure:
         curves.observations(axes, task.x_train[:, 0], task.y_train)
         curves.truth(axes, x[:, 0], task.truth["y"])
         curves.prediction(axes, x[:, 0], run.model.predict(x, noise=False), run.colour, run.name)
-        axes.set_title(f"{run.name}, {run.error('chirp')}, {run.error('chirp', 'nlpd')}")
+        title = f"{run.name}, {run.error('chirp')}, {run.error('chirp', 'nlpd')}"
+        axes.set_title(style.folded(title, 45))
         axes.margins(x=0)
         axes.locator_params(axis="x", nbins=4)
     style.outer_labels(figure, task.inputs[0], "Value")

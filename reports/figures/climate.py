@@ -61,10 +61,9 @@ def imputation(first: Realisation) -> Figure:
     for axes, station in zip(panels[0], stations, strict=True):
         axes.set_title(station.title())
     for axes, name in zip(panels[:, 0], names, strict=True):
-        axes.set_ylabel(name)
-    style.outer_labels(
-        figure, first.task.inputs[0], style.with_unit("Temperature", first.task.unit)
-    )
+        axes.set_ylabel(style.folded(name))
+    time_label = first.task.inputs[0].replace(" from ", " from\n")
+    style.outer_labels(figure, time_label, style.with_unit("Temperature", first.task.unit))
     style.legend(figure, columns=8)
     style.title(figure, first.title("imputation, with MAE in standard deviations"))
     return figure

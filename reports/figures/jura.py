@@ -52,9 +52,8 @@ def histograms(first: Realisation) -> Figure:
 def metal_maps(first: Realisation) -> Figure:
     task, region = first.task, jura.region()
     raster = maps.Raster(region)
-    figure, panels = maps.sheet(
-        len(task.channels), 1 + len(first.fitted), raster.proportion, task.inputs
-    )
+    titles = ["measured", *(run.name for run in first.fitted)]
+    figure, panels = maps.sheet(len(task.channels), titles, raster, task.inputs)
     area = 160 / max(panels.shape[1], 3) ** 2  # of a site's marker, in step with the maps' size
     for channel, row in enumerate(panels):
         x, values = _measured(task, channel)
@@ -75,13 +74,9 @@ def metal_maps(first: Realisation) -> Figure:
             label,
             extend="both",
             aspect=14,
-            ticks=LogLocator(subs=(1, 2, 3, 5)),
+            ticks=LogLocator(subs=(1, 2, 3, 5, 7)),
             format="{x:g}",
         )
-    for axes, name in zip(
-        panels[0], ["measured", *(run.name for run in first.fitted)], strict=True
-    ):
-        axes.set_title(name)
     style.title(figure, first.title("predicted medians"))
     return figure
 

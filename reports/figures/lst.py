@@ -91,7 +91,7 @@ def _by_month(
     """A row of maps for each month in `x`."""
     raster, months = maps.Raster(task.x_train, geographic=True), np.unique(x[:, 2])
     months = months[np.linspace(0, len(months) - 1, min(len(months), MOST_AHEAD)).astype(int)]
-    figure, panels = maps.sheet(len(months), len(columns), raster.proportion, task.inputs)
+    figure, panels = maps.sheet(len(months), list(columns), raster, task.inputs)
     for row, month in zip(panels, months, strict=True):
         cells = x[:, 2] == month
         for axes, values in zip(row, columns.values(), strict=True):
@@ -101,7 +101,5 @@ def _by_month(
         row[0].set_ylabel(f"{calendar.month_abbr[number + 1]} {year}")
     if not task.truth["land"].all():
         figure.supxlabel(f"{task.inputs[0]}. Water is grey.")
-    for axes, name in zip(panels[0], columns, strict=True):
-        axes.set_title(name)
     maps.colour_bar(figure, panels, scale, style.with_unit(quantity, task.unit), extend="both")
     return figure

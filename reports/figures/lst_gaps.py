@@ -15,7 +15,9 @@ def filled(first: Realisation) -> Figure:
     task = first.task
     x = np.vstack([task.x_train, task.x_test])
     raster = maps.Raster(x, geographic=True)
-    figure, panels = maps.sheet(1 + len(first.runs), 2, raster.proportion, task.inputs)
+    figure, panels = maps.sheet(
+        1 + len(first.runs), ["training data", "truth"], raster, task.inputs
+    )
     figure.set_figheight(figure.get_figheight() + 0.2 * len(first.runs))  # for the titles
     scale = maps.colours(*np.quantile(task.y_train, [0.002, 0.998]))
     errors = [run.prediction.value - task.y_test for run in first.runs]
@@ -23,13 +25,13 @@ def filled(first: Realisation) -> Figure:
 
     raster.show(panels[0, 0], task.x_train, task.y_train, scale)
     raster.show(panels[0, 1], x, np.concatenate([task.y_train, task.y_test]), scale)
-    titles = ["training data", "truth"]
     for (left, right), run, error in zip(panels[1:], first.runs, errors, strict=True):
         raster.show(left, x, np.concatenate([task.y_train, run.prediction.value]), scale)
         raster.show(right, task.x_test, error, signed)
-        titles += [run.name, f"{run.name} − truth, {run.error('clouded', 'rmse')}"]
-    for axes, title in zip(panels.flat, titles, strict=True):
-        axes.set(title=title, facecolor=style.BLANK)
+        left.set_title(style.folded(run.name, 32))
+        right.set_title(style.folded(f"{run.name} − truth, {run.error('clouded', 'rmse')}", 32))
+    for axes in panels.flat:
+        axes.set_facecolor(style.BLANK)
     maps.colour_bar(
         figure, panels[0], scale, style.with_unit("Temperature", task.unit), extend="both"
     )

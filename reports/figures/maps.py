@@ -14,6 +14,7 @@ from ...common.arrays import Array
 from . import style
 
 LEVELS = 63  # finer than the eye resolves, and small in a file; odd, so that zero has a colour
+LETTER = 0.075  # inches that a character of a title takes
 
 
 class Raster:
@@ -22,12 +23,11 @@ class Raster:
     def __init__(self, x: Array, geographic: bool = False) -> None:
         self.across, self.up = np.unique(x[:, 0]), np.unique(x[:, 1])
         # A degree of longitude shrinks away from the equator.
-        self.aspect = 1 / max(np.cos(np.radians(self.up.mean())), 0.3) if geographic else 1.0
-
-    @property
-    def proportion(self) -> float:
-        """Height over width, kept within what a page can hold."""
-        return float(np.clip(self.aspect * np.ptp(self.up) / np.ptp(self.across), 0.4, 1.6))
+        stretch = 1 / np.cos(np.radians(self.up.mean())) if geographic else 1.0
+        shape = np.ptp(_edges(self.up)) / np.ptp(_edges(self.across))
+        # Height over width. A sliver of a region is widened until it can be read.
+        self.proportion = float(np.clip(stretch * shape, 0.4, 1.6))
+        self.aspect = self.proportion / shape
 
     def show(self, axes: Axes, x: Array, values: Array, scale: ScalarMappable) -> None:
         """Cells without a value are left blank."""
@@ -71,13 +71,17 @@ def colour_bar(
 
 
 def sheet(
-    rows: int, columns: int, proportion: float, labels: Sequence[str]
+    rows: int, titles: Sequence[str], raster: Raster, labels: Sequence[str]
 ) -> tuple[Figure, Array]:
-    """Maps of one region, whose height over width is `proportion`."""
-    side = float(np.clip((style.WIDTH - 1.3) / columns - 0.1, 0.85, 2.2))
+    """Axes for maps of one region, with a column for each title."""
+    titles, columns = [style.folded(title) for title in titles], len(titles)
+    needed = LETTER * max(len(line) for title in titles for line in title.splitlines())
+    side = max(min((style.WIDTH - 1.3) / columns - 0.1, 2.2), 0.85, needed)
     width = max(columns * (side + 0.1) + 1.3, 5.0)
-    height = rows * (side * proportion + 0.12) + 0.85
+    height = rows * (side * raster.proportion + 0.12) + 0.85
     figure, panels = style.panels(rows, columns, height, width, sharex=True, sharey=True)
+    for axes, title in zip(panels[0], titles, strict=True):
+        axes.set_title(title)
     figure.set_layout_engine("compressed")
     figure.supxlabel(labels[0])
     figure.supylabel(labels[1])

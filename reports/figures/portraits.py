@@ -56,7 +56,7 @@ def compare(matrices: Mapping[str, Array]) -> Figure:
     signed, power = maps.colours(-1, 1, style.DIVERGING), maps.colours(FLOOR, 0)
     for (top, middle, bottom), (name, matrix) in zip(panels.T, matrices.items(), strict=True):
         maps.show(top, matrix[INSIDE] / matrix[INSIDE].max(), X, X, signed, aspect="auto")
-        top.set(title=name, xlabel="Input x")
+        top.set(title=style.folded(name), xlabel="Input x")
         surface = decibels(spectral_surface(matrix[INSIDE]))
         maps.show(middle, surface, SIGNED_FREQUENCIES, SIGNED_FREQUENCIES, power, aspect="auto")
         middle.set_xlabel("f (cycles per unit)")

@@ -42,7 +42,8 @@ class Run:
         return self.model.spectral.covariance(x1, x2)
 
     def error(self, target: str, metric: str = "mae") -> str:
-        return f"{metric.upper()} {self.record.metrics[target][metric]:#.3g}"
+        """As in `MAE 0.43`, with a space that no line breaks at."""
+        return f"{metric.upper()}\u00a0{self.record.metrics[target][metric]:#.3g}"
 
 
 @dataclass(frozen=True)

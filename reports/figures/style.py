@@ -12,7 +12,9 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.artist import getp
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.rcsetup import cycler
@@ -139,6 +141,11 @@ def plain(text: object, limit: int = 80) -> str:
     return shown if len(shown) <= limit else f"{shown[: limit - 1]}…"
 
 
+def folded(name: str, length: int = 15) -> str:
+    """On several lines, to fit a narrow panel."""
+    return textwrap.fill(name, length)
+
+
 def with_unit(name: str, unit: str) -> str:
     return plain(f"{name} ({unit})" if unit else name)
 
@@ -148,16 +155,23 @@ def band(axes: Axes, x: Array, lower: Array, upper: Array, shade: str) -> None:
 
 
 def legend(figure: Figure, columns: int = 6) -> None:
-    """One legend under the figure, with each label once."""
+    """One legend under the figure, with each label once, in fewer columns if they do not fit."""
     entries: dict[str, Any] = {}
+    shades = set()
     for axes in figure.axes:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
-            entries.setdefault(label, handle)
-    if INTERVAL in entries:
-        # Last, and in no kernel's colour, since it stands for all their bands.
-        del entries[INTERVAL]
-        entries[INTERVAL] = Patch(color=GREY, alpha=0.22, linewidth=0)
-    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+            if label == INTERVAL:
+                shades.add(to_hex(getp(handle, "facecolor")))
+            else:
+                entries.setdefault(label, handle)
+    if shades:
+        shade = shades.pop() if len(shades) == 1 else GREY
+        entries[INTERVAL] = Patch(color=shade, alpha=0.22, linewidth=0)
+    for count in range(min(columns, len(entries)), 0, -1):
+        key = figure.legend(entries.values(), entries, loc="outside lower center", ncols=count)
+        if count == 1 or key.get_window_extent().width < figure.bbox.width:
+            return
+        key.remove()
 
 
 def save(figure: Figure, stem: Path, formats: Sequence[str] = ("png", "pdf")) -> list[Path]:

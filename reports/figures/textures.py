@@ -30,7 +30,7 @@ def predictions(first: Realisation) -> Figure:
     scale = maps.colours(darkest, lightest, "gray")
     for axes, (name, image) in zip(panels, images, strict=True):
         maps.show(axes, image, np.arange(width), np.arange(height), scale)
-        axes.set(title=name, facecolor=style.SKY, ylim=(height - 0.5, -0.5))
+        axes.set(title=style.folded(name, 30), facecolor=style.SKY, ylim=(height - 0.5, -0.5))
     figure.supxlabel(task.inputs[1])
     figure.supylabel(task.inputs[0])
     style.title(figure, first.title("the blue pixels filled in, with MAE in standard deviations"))
