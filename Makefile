@@ -1,7 +1,7 @@
 BIN := .venv/bin
 PACKAGES := api cli common datasets experiments inference kernels reports
 
-.PHONY: install run test lint benchmark clean
+.PHONY: install run test lint wheel benchmark clean
 
 install: .venv/installed
 
@@ -9,7 +9,7 @@ run: install
 	@$(BIN)/mogp run config=jura_cadmium
 
 test: install
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2 --dist loadscope
 
 # mypy has to see the folders under their package's name.
 lint: install
@@ -18,8 +18,12 @@ lint: install
 	@mkdir -p .venv/typecheck && ln -sfn ../.. .venv/typecheck/mogp
 	MYPYPATH=.venv/typecheck $(BIN)/mypy $(addprefix -p mogp.,$(PACKAGES))
 
+wheel: install
+	sh scripts/check_wheel.sh $(BIN)/python
+
 benchmark: install .venv/peer/installed
 	$(BIN)/python benchmarks/against_peer.py --peer .venv/peer/bin/python
+	$(BIN)/python benchmarks/kronecker.py
 
 .venv/installed: pyproject.toml
 	@sh scripts/environment.sh .venv --editable '.[dev]'

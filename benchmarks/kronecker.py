@@ -3,13 +3,11 @@
 python benchmarks/kronecker.py
 """
 
-import os
-import resource
-import sys
-import time
+from functools import partial
+from pathlib import Path
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from measuring import apart, print_table, serve, step_time
 
 from mogp.datasets.layout import grid
 from mogp.experiments.config import compose
@@ -18,10 +16,8 @@ from mogp.inference.data import Scaling
 from mogp.inference.kronecker import KroneckerSolver
 from mogp.inference.likelihood import MeanAndNoise
 from mogp.inference.objective import Objective
-from mogp.kernels.backend import tf
 
 SHAPE = (84, 101, 48)
-REPEATS = 30
 
 
 def simulated_objective() -> Objective:
@@ -37,34 +33,19 @@ def simulated_objective() -> Objective:
     return Objective(KroneckerSolver(data), kernel, MeanAndNoise(np.full(1, 0.1), False), 1.0)
 
 
-def measure() -> dict[str, float]:
-    """The median seconds of a step, after the first has built the graphs, and the peak GB."""
-    objective, seconds = simulated_objective(), []
-    vector = objective.vector
-    for _ in range(1 + REPEATS):
-        started = time.perf_counter()
-        objective(vector)
-        seconds.append(time.perf_counter() - started)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return {
-        "first": seconds[0],
-        "step": float(np.median(seconds[1:])),
-        "memory": peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024),
-    }
+def step() -> dict[str, float]:
+    objective = simulated_objective()
+    return step_time(partial(objective, objective.vector))
 
 
 def main() -> None:
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    tf.config.threading.set_intra_op_parallelism_threads(1)
-    tf.config.threading.set_inter_op_parallelism_threads(1)
-    with threadpool_limits(1):
-        found = measure()
-    print(f"GSM, Q = 5, {' × '.join(map(str, SHAPE))} = {np.prod(SHAPE):,} simulated values")
-    print(f"likelihood and gradient   {1000 * found['step']:.0f} ms (median of {REPEATS})")
-    print(f"first step, with tracing  {found['first']:.1f} s")
-    print(f"peak memory               {found['memory']:.2f} GB, TensorFlow included")
+    found = apart(Path(__file__), "step")
+    print_table(
+        f"GSM, Q = 5, on {' × '.join(map(str, SHAPE))} = {np.prod(SHAPE):,} simulated values",
+        ["Step, ms", "First step, with tracing, s", "Peak GB"],
+        [[f"{1000 * found['seconds']:.0f}", f"{found['first']:.1f}", f"{found['GB']:.2f}"]],
+    )
 
 
 if __name__ == "__main__":
-    main()
+    serve(step, otherwise=main)

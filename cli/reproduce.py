@@ -15,7 +15,7 @@ def reproduce(
         list[str] | None,
         typer.Argument(
             metavar="[PAPER] [engine.KEY=VALUE]...",
-            help="parra, remes, simpson or heaton. All, by default.",
+            help="parra, remes, simpson, heaton or beyond. All, by default.",
             show_default=False,
         ),
     ] = None,

@@ -26,7 +26,7 @@ experiment:
   paper: null # with a name, such as parra, `mogp reproduce` runs it
   metric: mae # the one that the table shows unless --metric is given
   notes: [] # printed under the table
-  extras: [] # further tables of `mogp reproduce`, each {name, title, overrides: [...]}
+  extras: [] # further tables of `mogp reproduce`, each {name, title, overrides: [...], paper}
   quick: [] # overrides that `mogp reproduce --quick` adds to its own
 
 sweep: {} # the default axes, each in the command line's grammar

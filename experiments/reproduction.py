@@ -72,8 +72,8 @@ def _tables_of(name: str, about: Config, quick: bool) -> Iterator[Table]:
                 f"Each of experiment.extras in config/{name}.yaml needs a title, overrides, "
                 "and a name made of letters, digits, _ and -."
             )
-        lines = overrides(*extra["overrides"])
-        yield replace(own, extra=str(extra["name"]), title=extra["title"], overrides=lines)
+        paper, lines = str(extra.get("paper", own.paper)), overrides(*extra["overrides"])
+        yield Table(paper, name, str(extra["name"]), extra["title"], lines)
 
 
 def gather(

@@ -8,8 +8,9 @@ squares between the channels maximises the same thing.
 
 import numpy as np
 
-from ..common.arrays import Array
-from ..kernels.backend import gpflow, tf
+from ..kernels import reference
+from ..kernels.backend import tf
+from ..kernels.terms import Terms
 from .data import Data, row_numbers
 from .simultaneous import Simultaneous
 
@@ -29,15 +30,12 @@ class Anchor:
         self.mean = np.nan_to_num([group.mean(axis=0) for group in groups])  # [P, C]
         self.spread = np.nan_to_num([np.cov(group.T, bias=True) for group in groups])  # [P, C, C]
         self.weight = np.array([len(group) for group in groups]) * min(rows / len(table), 1.0)
-        C = data.channels
-        self.origin: Array = np.column_stack([np.zeros((C, sites.shape[1])), np.arange(C)])
 
-    def penalty(
-        self, kernel: gpflow.kernels.Kernel, mean: tf.Tensor, noise: tf.Tensor
-    ) -> tf.Tensor:
+    def penalty(self, terms: Terms, mean: tf.Tensor, noise: tf.Tensor) -> tf.Tensor:
+        covariance = reference.covariance(terms, 0.0, pick=lambda table: table) + noise
         both = self.seen[:, :, None] * self.seen[:, None, :]
         unseen = np.eye(both.shape[-1]) * (1 - both)
-        factor = tf.linalg.cholesky((kernel.K(self.origin) + noise) * both + unseen)
+        factor = tf.linalg.cholesky(covariance * both + unseen)
         offset = (self.mean - mean) * self.seen
         scatter = self.spread + offset[:, :, None] * offset[:, None, :]
         misfit = tf.linalg.trace(tf.linalg.cholesky_solve(factor, scatter))

@@ -33,7 +33,7 @@ def check(x: Array, y: Array, recipe: Recipe, sigma: Array | None = None) -> str
             "a quarter of them filled. Use inference=exact or inference=vecchia."
         )
     if solver == "exact":
-        _check_memory(len(y), recipe, stationary)
+        _check_memory(x, recipe, stationary)
     return solver
 
 
@@ -85,10 +85,11 @@ def _check_kernel(x: Array, recipe: Recipe) -> None:
         checked_envelope(recipe.kernel["envelope"])
 
 
-def _check_memory(size: int, recipe: Recipe, stationary: bool) -> None:
-    # Automatic differentiation keeps about twenty arrays of N² for each component.
+def _check_memory(x: Array, recipe: Recipe, stationary: bool) -> None:
+    # Automatic differentiation keeps about twenty arrays of N² for each component and input.
+    size, inputs = len(x), x.shape[1] - 1
     autodiff = not (stationary or recipe.kernel["_target_"] == "mogp.kernels.ChangePoint")
-    needed = size**2 * (160 * recipe.Q if autodiff else 48 if stationary else 150)
+    needed = size**2 * (160 * recipe.Q * inputs if autodiff else 48 if stationary else 150)
     memory = psutil.virtual_memory().total
     if needed > 0.8 * memory:
         instead = "inference=vecchia" if stationary else "a stationary kernel, or data on a grid"

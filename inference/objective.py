@@ -9,6 +9,7 @@ from ..kernels.backend import gpflow, tf
 from .anchor import Anchor
 from .likelihood import MeanAndNoise
 from .solver import Solver
+from .stationary import StationarySolver
 
 
 class Objective:
@@ -52,10 +53,10 @@ class Objective:
         penalty = self.kernel.penalty() if hasattr(self.kernel, "penalty") else np.zeros(())
         for parameter in self._parameters_with_priors:
             penalty = penalty - parameter.log_prior_density()
-        rest = self.rest.describe()
-        if self.anchor:
-            penalty = penalty + self.anchor.penalty(self.kernel, **rest)
-        parts = {**self.solver.describe(self.kernel), **rest, "penalty": penalty}
+        parts, rest = self.solver.describe(self.kernel), self.rest.describe()
+        if self.anchor and isinstance(self.solver, StationarySolver):
+            penalty = penalty + self.anchor.penalty(self.solver.template, **rest)
+        parts = {**parts, **rest, "penalty": penalty}
         return {name: tf.convert_to_tensor(part) for name, part in parts.items()}
 
     @cached_property

@@ -19,6 +19,7 @@ from .data import Data
 from .periodogram import Periodogram, spacing
 
 SAMPLE = 3000  # points of a channel that are enough for a rough statistic
+TIES = 8  # neighbours among which the nearest is chosen
 MOST_SPECTRAL_INPUTS = 8  # beyond, even two cells per axis make too large a grid
 
 
@@ -44,7 +45,9 @@ def noise(data: Data) -> Array:
             estimates.append(0.2)
             continue
         rows = np.arange(0, len(own), len(own) // SAMPLE + 1)
-        _, pair = KDTree(own.inputs).query(own.inputs[rows], k=2)
+        distance, near = KDTree(own.inputs).query(own.inputs[rows], k=min(len(own), TIES))
+        # Rounding must not decide between the equally near neighbours on a lattice.
+        pair = np.take_along_axis(near, np.lexsort([near, distance.round(9)])[:, :2], axis=1)
         estimates.append(0.25 * np.mean(np.diff(own.y[pair], axis=1) ** 2))
     return np.clip(estimates, 1e-4, 0.5)
 

@@ -49,7 +49,7 @@ class StationarySolver:
             _Matrix(data, occasion, group, index, C)
             for group, index in zip(groups, indices, strict=True)
         ]
-        self.template: Terms
+        self.template: Terms  # as last described
 
     def __len__(self) -> int:
         return sum(len(matrix.data) - matrix.given for matrix in self.matrices)

@@ -40,15 +40,27 @@ tf.get_logger().setLevel(logging.ERROR)
 __all__ = ["free", "gpflow", "positive", "tf", "tfp"]
 
 
+class _Scale(tfp.bijectors.Scale):
+    """A parameter calls its bijector at each use. The usual checks were a third of a small fit."""
+
+    def __call__(self, value: tf.Tensor) -> tf.Tensor:
+        return value * self.scale
+
+
+class _Exp(tfp.bijectors.Exp):
+    def __call__(self, value: tf.Tensor) -> tf.Tensor:
+        return tf.exp(value)
+
+
 def free(value: Array, step: Array | float) -> gpflow.Parameter:
     """A real parameter that the optimiser sees in units of `step`.
 
     Frequencies, delays and weights differ by orders of magnitude between components. L-BFGS
     needs far fewer iterations when a unit step changes each of them about equally.
     """
-    return gpflow.Parameter(value, transform=tfp.bijectors.Scale(np.asarray(step, dtype=float)))
+    return gpflow.Parameter(value, transform=_Scale(np.asarray(step, dtype=float)))
 
 
 def positive(value: Array) -> gpflow.Parameter:
     """A parameter that the optimiser sees as its logarithm."""
-    return gpflow.Parameter(value, transform=tfp.bijectors.Exp())
+    return gpflow.Parameter(value, transform=_Exp())

@@ -30,11 +30,8 @@ class Stationary(gpflow.kernels.Kernel):
         def pick(table: tf.Tensor) -> tf.Tensor:
             return tf.gather(tf.gather(table, rows), columns, axis=1)
 
-        terms = self.terms()
-        lag = X[:, None, None, :-1] - X2[None, :, None, :-1] + pick(terms.delay)  # [N, M, Q, D]
-        envelope = reference.envelope(terms, pick(terms.scale) * lag**2, pick)
-        angle = tf.reduce_sum(pick(terms.frequency) * lag, axis=-1) + pick(terms.phase)
-        return tf.reduce_sum(pick(terms.amplitude) * envelope * tf.cos(angle), axis=-1)
+        lag = X[:, None, None, :-1] - X2[None, :, None, :-1]
+        return reference.covariance(self.terms(), lag, pick)
 
     def K_diag(self, X: tf.Tensor) -> tf.Tensor:
         """[N, D + 1] -> [N]"""

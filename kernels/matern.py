@@ -30,7 +30,7 @@ class StudentMOSM(MOSM):
         start: Start,
         nu: float | Sequence[float] = 1.5,
         learn_nu: bool = False,
-        spread: float = 0.1,
+        spread: float = 0.35,
     ) -> None:
         super().__init__(start, spread)
         self.learn_nu = learn_nu
@@ -74,7 +74,7 @@ class MultivariateMatern(StudentMOSM):
         start: Start,
         nu: float | Sequence[float] = 1.5,
         learn_nu: bool = False,
-        spread: float = 0.3,
+        spread: float = 1.0,
     ) -> None:
         super().__init__(start, nu, learn_nu, spread)
         gpflow.set_trainable(self.frequency_offset, False)

@@ -18,10 +18,10 @@ class MOSM(Stationary):
 
     This is Parra and Tobar 2017, with w rescaled so that w_i² is the component's variance.
     Σ_i and μ_i are held as a value that the channels share and an offset for each, which a weak
-    prior of deviation `spread` (in log Σ, and in bandwidths) keeps small.
+    prior of width `spread` (in log Σ, and in bandwidths) keeps small.
     """
 
-    def __init__(self, start: Start, spread: float = 0.1) -> None:
+    def __init__(self, start: Start, spread: float = 0.35) -> None:
         super().__init__()
         self.spread = spread
         self.weight = free(start.factor(1)[..., 0], 0.5 * start.size)
@@ -48,10 +48,12 @@ class MOSM(Stationary):
         return products(self.weight) * overlap, distance, joint, joint * means(frequency / scale)
 
     def penalty(self) -> tf.Tensor:
-        offsets = tf.reduce_sum(tf.square(self.scale_offset) + tf.square(self.frequency_offset))
+        offsets = tf.concat([self.scale_offset, self.frequency_offset], axis=-1)
         scale, frequency = tf.identity(self.scale), tf.identity(self.frequency)
         return (
-            0.5 * offsets / self.spread**2
+            priors.alike(offsets, self.spread)
+            # The shared values are the channels' mean, or the priors on them could be dodged.
+            + tf.reduce_sum(tf.reduce_mean(offsets, axis=0) ** 2) / self.spread**2
             + priors.isotropic(scale)
             + priors.steady(frequency, scale)
             + priors.in_step(self.delay * tf.sqrt(scale + frequency**2))

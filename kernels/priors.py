@@ -7,6 +7,7 @@ biased.
 """
 
 from .backend import tf
+from .base import differences
 
 COST = 6.0  # nats
 
@@ -28,6 +29,12 @@ def steady(frequency: tf.Tensor, scale: tf.Tensor) -> tf.Tensor:
     return spike(tf.reduce_sum(tf.square(frequency) / scale, axis=-1), 0.7)
 
 
+def alike(values: tf.Tensor, width: float) -> tf.Tensor:
+    """[C, ..., D] channels are alike in pairs, so that one can differ without freeing the rest."""
+    squared = tf.reduce_sum(differences(values) ** 2, axis=-1)
+    return spike(squared, width) / max(2 * (values.shape[0] - 1), 1)
+
+
 def in_step(shift: tf.Tensor) -> tf.Tensor:
     """[C, ..., D] the channels' phases, or their delays in lengthscales, are alike."""
-    return spike(tf.reduce_sum((shift - tf.reduce_mean(shift, axis=0)) ** 2, axis=-1), 0.25)
+    return alike(shift, 0.25)

@@ -1,4 +1,4 @@
-"""The envelopes in TensorFlow: the slow, obvious versions that GPflow's own models use."""
+"""Terms in TensorFlow: the slow, obvious versions that GPflow's own models use."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,8 +11,16 @@ from .backend import tf
 from .terms import Terms
 
 
-def envelope(terms: Terms, z2: tf.Tensor, pick: Callable[[tf.Tensor], tf.Tensor]) -> tf.Tensor:
-    """z2 [N, M, Q, D] -> [N, M, Q]. `pick` spreads a [C, C] table over [N, M]."""
+def covariance(terms: Terms, lag: tf.Tensor, pick: Callable[[tf.Tensor], tf.Tensor]) -> tf.Tensor:
+    """lag [N, M, 1, D] -> [N, M]. `pick` spreads a [C, C] table over [N, M]."""
+    lag = lag + pick(terms.delay)  # [N, M, Q, D]
+    envelope = _envelope(terms, pick(terms.scale) * lag**2, pick)
+    angle = tf.reduce_sum(pick(terms.frequency) * lag, axis=-1) + pick(terms.phase)
+    return tf.reduce_sum(pick(terms.amplitude) * envelope * tf.cos(angle), axis=-1)
+
+
+def _envelope(terms: Terms, z2: tf.Tensor, pick: Callable[[tf.Tensor], tf.Tensor]) -> tf.Tensor:
+    """z2 [N, M, Q, D] -> [N, M, Q]"""
     if terms.envelope == "block":
         return tf.reduce_prod(_sinc(z2), axis=-1)
     dimensions = z2.shape[-1]

@@ -60,5 +60,5 @@ class Start:
 
     def triangular(self) -> "Start":
         """The same covariances, with Cholesky factors as the loadings."""
-        upper = np.linalg.qr(self.loadings.transpose(1, 2, 0), mode="r")  # [Q, R, C]
+        upper = np.linalg.qr(self.loadings.transpose(1, 2, 0))[1]  # [Q, R, C]
         return replace(self, loadings=upper.transpose(2, 0, 1))

@@ -61,6 +61,9 @@ PAPERS = {
         "Heaton et al. 2019",
         "A competition among methods for large spatial data, whose task tests the Vecchia solver",
     ),
+    "beyond": Paper(
+        "Beyond the papers", "Parra and Tobar's tasks, with kernels that they did not try"
+    ),
 }
 
 

@@ -1,5 +1,6 @@
 """Every test has a results folder of its own. `@pytest.mark.data("climate")` needs those files."""
 
+import logging
 from functools import cache
 
 import pytest
@@ -26,3 +27,9 @@ def results_folder(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("mogp") / "results"
     monkeypatch.setenv("MOGP_RESULTS", str(folder))
     return folder
+
+
+@pytest.fixture(autouse=True)
+def default_logging():
+    """A command that an earlier test ran has raised the level."""
+    logging.getLogger("mogp").setLevel(logging.NOTSET)

@@ -21,7 +21,9 @@ from mogp.inference import Prediction
 
 OUTSIDE = Path(__file__).with_name("outside")
 WAVE = ("config=wave", f"--config-dir={OUTSIDE}")
-COMMAND = (sys.executable, "-c", "from mogp.cli.main import main; main()")
+# A shell's background job ignores Ctrl-C, and so would a command that it starts.
+INTERRUPTIBLE = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
+COMMAND = (sys.executable, "-c", INTERRUPTIBLE + "from mogp.cli.main import main; main()")
 
 
 class Outcome(NamedTuple):

@@ -6,10 +6,30 @@ experiment:
   title: Cadmium in the Swiss Jura
   paper: parra
   notes:
-    - The paper does not say whether it took logs. The default, logs, is the better choice on the validation sites; transform=none gives the other.
+    - The paper does not say whether it took logs. The default, transform=log, is the better of the two on the validation sites. All other settings were chosen on the training sites.
+    - The fits have weak priors, which the paper's did not. fit.prior=0 removes them.
+  extras:
+    - name: plain
+      title: Cadmium, without logs
+      overrides: [transform=none]
+    - name: components
+      title: Cadmium, against the number of components
+      overrides: [kernel=mosm, "Q=1,2,3,5"]
+      paper: beyond
+    - name: kernels
+      title: Cadmium, with further kernels
+      overrides: ["kernel=mosm,mosm_t,minecraft,auto"]
+      paper: beyond
+  quick: [dataset.train_size=60, dataset.test_size=30]
 
 transform: log
+
+fit:
+  iterations: 50
 
 sweep:
   kernel: igp,conv,sm_lmc,csm,mosm
   seed: range(10)
+
+per_kernel:
+  auto: { transform: auto } # so that it chooses everything from the training sites

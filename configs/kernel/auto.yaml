@@ -1,4 +1,4 @@
-# Set an entry to null to leave it out. The run's Q and fit.iterations cap those given here.
+# ~kernel.candidates.NAME leaves an entry out. The run's Q and fit.iterations cap those given here.
 _target_: mogp.inference.auto.search.search
 candidates:
   regression:

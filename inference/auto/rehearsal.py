@@ -51,7 +51,7 @@ def plan(x: Array, holes: Array | None, rng: np.random.Generator) -> list[Fold]:
     gaps = {c: cycle(stage.gaps(c, holes)) for c in stage.tested(holes)}
     folds: list[Fold] = []
     while gaps and len(folds) < 2 and not stage.enough():
-        room = FOLD_SHARE * stage.size
+        room: Array = FOLD_SHARE * stage.size
         rounds: list[Round] = []
         while not stage.enough() and (latest := stage.round(gaps, room)):
             rounds.append(latest)

@@ -71,7 +71,9 @@ def _curve(panel: Axes, show: "_Ruler", seen: Array, estimate: Estimate, label: 
     if alone.any():
         places = show(x[alone])
         panel.plot(places, value[alone], "o", markersize=2, label=label, **marks)
-        panel.vlines(places, lower[alone], upper[alone], alpha=0.35, label="95% interval", **marks)
+        # The legend takes an interval's shade from its face.
+        shade = {"facecolor": style.BLUE, "alpha": 0.35, "label": style.INTERVAL}
+        panel.vlines(places, lower[alone], upper[alone], **shade, **marks)
 
 
 def _maps(

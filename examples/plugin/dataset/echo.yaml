@@ -1,0 +1,2 @@
+_target_: echo_data.load
+delay: 0.5

@@ -1,0 +1,5 @@
+_target_: echo_kernel.Echo
+envelope: gaussian
+about:
+  label: Echo
+  summary: One signal that reaches each channel in turn

@@ -1,0 +1,90 @@
+"""The docs' commands run, on small settings, and their links lead somewhere."""
+
+import re
+import shlex
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+from running import mogp
+
+from mogp.experiments import config, sweep
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EFFORT = {"iterations": 1, "draws": 1, "restarts": 1, "finalists": 1}
+SMALLER = {"train_size": 60, "test_size": 20, "size": 36, "months": 13, "points": 40, "stride": 40}
+SOURCES = {"datasets": ["climate"], "non-stationary": ["textures", "lst"]}
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), flags=re.M | re.S)
+
+
+@pytest.fixture
+def small(tmp_path, monkeypatch):
+    """An empty folder but for the examples, where every config is cut down."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    resolve, values = config.Composer.resolve, sweep._values
+
+    def cut_down(*arguments):
+        resolved = resolve(*arguments)
+        resolved["fit"] |= EFFORT
+        resolved["engine"] = config.Composer().choose(config.by_key(["engine=serial"]).values())[
+            "engine"
+        ]
+        dataset = resolved.get("dataset", {})
+        dataset |= {key: SMALLER[key] for key in dataset.keys() & SMALLER.keys()}
+        return resolved
+
+    def one_seed(override, composer):
+        return values(override, composer)[: 1 if override.key_or_group == "seed" else None]
+
+    monkeypatch.setattr(config.Composer, "resolve", cut_down)
+    monkeypatch.setattr(sweep, "_values", one_seed)
+
+
+def pages_with(language):
+    for page in PAGES:
+        if blocks(page, language):
+            yield pytest.param(
+                page, id=page.stem, marks=pytest.mark.data(*SOURCES.get(page.stem, ()))
+            )
+
+
+@pytest.mark.parametrize("page", pages_with("sh"))
+def test_commands_run(page, small):
+    lines = [
+        shlex.split(line, comments=True) for one in blocks(page, "sh") for line in one.split("\n")
+    ]
+    commands = [words for words in lines if words[:1] == ["mogp"]]
+    for words in commands:
+        status, _, err = mogp(*words[1:])
+        assert status == 0, f"{shlex.join(words)}\n{err}"
+    targets = {words[1] for words in lines if words[:1] == ["make"]}
+    assert targets <= set(re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(), flags=re.M))
+    assert commands or targets
+
+
+@pytest.mark.parametrize("page", pages_with("python"))
+def test_python_runs(page, small):
+    names = {}
+    exec("\n".join(blocks(page, "python")), names)
+    assert len(names) > 1
+
+
+def anchors(page):
+    titles = re.findall(r"^#+ (.+)", page.read_text(), flags=re.M)
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}
+
+
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "results/README.md"], ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for link in re.findall(r"\]\((?!https?:)(\S+?)\)", page.read_text()):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), link
