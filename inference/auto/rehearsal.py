@@ -5,7 +5,7 @@ empty ball that holds it. Each gap is copied to a place where the channel was ob
 channels lose what they lack at the real gap, so a row that is missing whole is hidden whole.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import cycle
 
@@ -51,7 +51,7 @@ def plan(x: Array, holes: Array | None, rng: np.random.Generator) -> list[Fold]:
     gaps = {c: cycle(stage.gaps(c, holes)) for c in stage.tested(holes)}
     folds: list[Fold] = []
     while gaps and len(folds) < 2 and not stage.enough():
-        room: Array = FOLD_SHARE * stage.size
+        room = FOLD_SHARE * stage.size
         rounds: list[Round] = []
         while not stage.enough() and (latest := stage.round(gaps, room)):
             rounds.append(latest)
@@ -114,7 +114,7 @@ class _Stage:
             gaps[0] = _Gap(gaps[0].radius, deepest)
         return gaps
 
-    def round(self, gaps: dict[int, Iterator[_Gap]], room: Array) -> Round | None:
+    def round(self, gaps: Mapping[int, Iterator[_Gap]], room: Array) -> Round | None:
         """Hide the next gaps of each channel, scoring at most `room` [C] values."""
         hidden = np.zeros(len(self.fresh), dtype=bool)
         label = np.full(len(self.fresh), -1)

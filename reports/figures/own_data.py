@@ -72,8 +72,8 @@ def _curve(panel: Axes, show: "_Ruler", seen: Array, estimate: Estimate, label: 
         places = show(x[alone])
         panel.plot(places, value[alone], "o", markersize=2, label=label, **marks)
         # The legend takes an interval's shade from its face.
-        shade = {"facecolor": style.BLUE, "alpha": 0.35, "label": style.INTERVAL}
-        panel.vlines(places, lower[alone], upper[alone], **shade, **marks)
+        marks |= {"facecolor": style.BLUE, "alpha": 0.35}
+        panel.vlines(places, lower[alone], upper[alone], label=style.INTERVAL, **marks)
 
 
 def _maps(
