@@ -7,7 +7,7 @@ experiment:
   paper: parra
   extras:
     - name: early
-      title: The same, with a delay of −3
+      title: The simulated signals, with a delay of −3
       overrides: [kernel=mosm, dataset.delay=-3]
     - name: kernels
       title: The simulated signals, with further kernels
