@@ -56,14 +56,14 @@ def test_no_fit_or_prediction_sees_what_it_is_scored_on():
 def test_the_regression_is_least_squares():
     rng = np.random.default_rng(0)
     a, b, noise = rng.normal(size=(3, 401))
-    c, seen = 5 + 2 * a - b + 0.3 * noise, TIME < 0.5
+    c, seen = 5 + 2 * a - b + noise, TIME < 0.5
     x, y = stack(TIME, TIME, TIME[seen]), np.concatenate([a, b, c[seen]])
     linear = LeastSquares.fit(x, y, Scaling.of(x, y, np.zeros(3, dtype=bool)))
     found = linear.predict(stack(TIME[:0], TIME[:0], TIME[~seen]))
     design = np.column_stack([np.ones(401), a, b])
     expected = design[~seen] @ np.linalg.lstsq(design[seen], c[seen], rcond=None)[0]
     assert found.value == pytest.approx(expected, abs=0.1)  # its ridge shrinks by 1%
-    assert np.sqrt(found.variance) == pytest.approx(0.3, rel=0.1)
+    assert np.sqrt(found.variance) == pytest.approx(1, rel=0.1)
 
 
 def test_the_average_has_the_moments_of_the_mixture():

@@ -33,9 +33,7 @@ def small(tmp_path, monkeypatch):
     def cut_down(*arguments):
         resolved = resolve(*arguments)
         resolved["fit"] |= EFFORT
-        resolved["engine"] = config.Composer().choose(config.by_key(["engine=serial"]).values())[
-            "engine"
-        ]
+        resolved["engine"] = {"kind": "serial"}
         dataset = resolved.get("dataset", {})
         dataset |= {key: SMALLER[key] for key in dataset.keys() & SMALLER.keys()}
         return resolved
@@ -55,7 +53,7 @@ def pages_with(language):
             )
 
 
-@pytest.mark.parametrize("page", pages_with("sh"))
+@pytest.mark.parametrize("page", [*pages_with("sh")])
 def test_commands_run(page, small):
     lines = [
         shlex.split(line, comments=True) for one in blocks(page, "sh") for line in one.split("\n")
@@ -69,7 +67,7 @@ def test_commands_run(page, small):
     assert commands or targets
 
 
-@pytest.mark.parametrize("page", pages_with("python"))
+@pytest.mark.parametrize("page", [*pages_with("python")])
 def test_python_runs(page, small):
     names = {}
     exec("\n".join(blocks(page, "python")), names)

@@ -43,7 +43,7 @@ def test_no_experiment_is_left_out():
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
-@pytest.mark.parametrize("experiment", experiments())
+@pytest.mark.parametrize("experiment", [*experiments()])
 def test_runs_or_is_refused(experiment, kernel):
     task, about = task_of(experiment), KERNELS[kernel]
     # Building a gradient's graph is most of the time, so one experiment of each shape does it.
