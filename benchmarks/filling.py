@@ -12,7 +12,8 @@ from mogp.api import fill
 from mogp.common.arrays import Array
 from mogp.datasets.stations import STATIONS, record
 
-MONTHS = range(2, 8)  # of 2020, whose first five days had no part in choosing any setting
+# Of 2020, whose first five days had no part in choosing any setting. In May's, Sotonmet is silent.
+MONTHS = (2, 3, 4, 6, 7)
 CELLS = ("{hidden:,}", "{mae:.3f}", "{baseline:.3f}", "{coverage:.0%}", "{seconds:.0f}", "{GB:.1f}")
 
 
