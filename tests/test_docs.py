@@ -15,7 +15,7 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EFFORT = {"iterations": 1, "draws": 1, "restarts": 1, "finalists": 1}
 SMALLER = {"train_size": 60, "test_size": 20, "size": 36, "months": 13, "points": 40, "stride": 40}
-SOURCES = {"datasets": ["climate"], "non-stationary": ["textures", "lst"]}
+SOURCES = {"datasets": ["climate"], "minecraft": ["series"], "non-stationary": ["textures", "lst"]}
 
 
 def blocks(page, language):
