@@ -12,7 +12,7 @@ from ..datasets.tables import Conventions
 from ..datasets.tables.estimates import Estimate, with_holes_filled
 from ..datasets.tables.names import Names, quoted
 from ..datasets.tables.observations import Observations, Series, observe
-from ..experiments.config import Folders
+from ..experiments.config.composer import Folders
 from .model import Model, PathLike, check_figure
 from .settings import as_overrides, recipe_for, require_positive
 

@@ -13,15 +13,16 @@ from scipy.special import stdtrit
 from ..common.arrays import Array, channel_of
 from ..common.errors import FitError, InputError
 from ..datasets.tables import Conventions, limits
-from ..datasets.tables.axes import Axis
+from ..datasets.tables.axes import Axis, time_axis
 from ..datasets.tables.cells import point_at
 from ..datasets.tables.estimates import Estimate, with_predictions
+from ..datasets.tables.files.write import check_destination
 from ..datasets.tables.names import find, key, listed, quoted
 from ..datasets.tables.observations import Channel, levels_of, usable_rows, with_index
 from ..datasets.tables.points import after_end, on_grid
-from ..datasets.tables.write import check_destination
 from ..inference import Fitted, restore
-from ..reports.explain import Explanation, explain
+from ..inference.explain.findings import explain
+from ..reports.explanation import Explanation
 from . import archive
 
 log = logging.getLogger("mogp")
@@ -94,7 +95,8 @@ class Model:
         if self.fitted is None:
             raise InputError("No channel of this model varies, so there is nothing to explain.")
         names = [self.channels[number].name for number in self._fitted_channels]
-        explanation = explain(self.fitted.spectral, self.axes, names)
+        found = explain(self.fitted.spectral, time_axis(self.axes))
+        explanation = Explanation(**vars(found), axes=self.axes, names=names)
         if plot is not None:
             from ..reports.figures.own_data_spectra import draw_spectra
 

@@ -6,8 +6,8 @@ from typing import Any
 from ..common.errors import InputError
 from ..datasets.tables.cells import point_at
 from ..datasets.tables.observations import Observations
-from ..experiments.config import Folders, compose
-from ..experiments.overrides import leaves
+from ..experiments.config.composer import Folders, compose
+from ..experiments.config.overrides import leaves
 from ..inference import Recipe
 
 

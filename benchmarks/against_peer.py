@@ -10,7 +10,7 @@ import psutil
 from measuring import apart, print_table
 
 from mogp.datasets.task import Task
-from mogp.experiments.config import compose
+from mogp.experiments.config.composer import compose
 from mogp.experiments.plan import load_tasks
 
 OURS, PEER = (Path(__file__).with_name(name) for name in ("contenders.py", "peer.py"))

@@ -13,23 +13,24 @@ from measuring import serve, step_time, timed
 
 def _start(path: str) -> tuple[Any, Any, Any, Any]:
     """The scaled data, the recipe, and the kernel and noise at a fit's first starting point."""
-    from mogp.experiments.config import compose
-    from mogp.inference import Recipe, building, starts
+    from mogp.experiments.config.composer import compose
+    from mogp.inference import Recipe, building
     from mogp.inference.data import Scaling, log_channels
-    from mogp.inference.likelihood import MeanAndNoise
+    from mogp.inference.starts import spectral
+    from mogp.inference.training.mean_and_noise import MeanAndNoise
 
     x, y = (np.load(path)[name] for name in "xy")
     data = Scaling.of(x, y, log_channels(x, y, "none")).data(x, y, None)
     recipe = Recipe.from_config(compose(["kernel=mosm", "Q=5"]))
-    start = next(starts.draw(data, recipe.Q, np.random.default_rng(0)))
+    start = next(spectral.draw(data, recipe.Q, np.random.default_rng(0)))
     kernel = building.build(recipe.kernel, start, "exact")
-    return data, recipe, kernel, MeanAndNoise(starts.noise(data), False)
+    return data, recipe, kernel, MeanAndNoise(spectral.noise(data), False)
 
 
 def mogp_step(path: str) -> dict[str, float]:
-    from mogp.inference.anchor import Anchor
-    from mogp.inference.objective import Objective
-    from mogp.inference.training import make_solver
+    from mogp.inference.training.anchor import Anchor
+    from mogp.inference.training.objective import Objective
+    from mogp.inference.training.restarts import make_solver
 
     data, recipe, kernel, rest = _start(path)
     solver = make_solver(data, kernel, recipe, "exact", np.random.default_rng(0))
@@ -77,7 +78,7 @@ def imports() -> dict[str, float]:
 
 def mogp_fit(path: str, experiment: str) -> dict[str, Any]:
     """With the experiment's settings, from the starting points to the predictions."""
-    from mogp.experiments.config import compose
+    from mogp.experiments.config.composer import compose
     from mogp.inference import Recipe, fit
 
     imports()

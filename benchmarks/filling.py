@@ -10,7 +10,7 @@ from records import day_long_holes, least_squares
 
 from mogp.api import fill
 from mogp.common.arrays import Array
-from mogp.datasets.stations import STATIONS, record
+from mogp.datasets.readers.stations import STATIONS, record
 
 # Of 2020, whose first five days had no part in choosing any setting. In May's, Sotonmet is silent.
 MONTHS = (2, 3, 4, 6, 7)

@@ -10,12 +10,13 @@ import numpy as np
 from measuring import apart, print_table, serve, step_time
 
 from mogp.datasets.layout import grid
-from mogp.experiments.config import compose
-from mogp.inference import Recipe, building, local_starts
+from mogp.experiments.config.composer import compose
+from mogp.inference import Recipe, building
 from mogp.inference.data import Scaling
-from mogp.inference.kronecker import KroneckerSolver
-from mogp.inference.likelihood import MeanAndNoise
-from mogp.inference.objective import Objective
+from mogp.inference.solvers.kronecker import KroneckerSolver
+from mogp.inference.starts import local
+from mogp.inference.training.mean_and_noise import MeanAndNoise
+from mogp.inference.training.objective import Objective
 
 SHAPE = (84, 101, 48)
 
@@ -28,7 +29,7 @@ def simulated_objective() -> Objective:
     y = np.sin(east / 15) + north / 40 * np.cos(np.pi * month / 6) + rng.normal(0, 0.2, len(x))
     data = Scaling.of(x, y, np.zeros(1, dtype=bool)).data(x, y, None)
     recipe = Recipe.from_config(compose(["config=lst", "kernel=gsm", "Q=5"]))
-    start = next(local_starts.draw(data, recipe, "kronecker", rng))
+    start = next(local.draw(data, recipe, "kronecker", rng))
     kernel = building.build(recipe.kernel, start, "kronecker")
     return Objective(KroneckerSolver(data), kernel, MeanAndNoise(np.full(1, 0.1), False), 1.0)
 

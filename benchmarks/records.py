@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from mogp.common.arrays import Array
-from mogp.datasets.stations import STATIONS
+from mogp.datasets.readers.stations import STATIONS
 
 EVERY = 5  # days between holes
 

@@ -9,8 +9,8 @@ from records import day_long_holes, least_squares
 
 from mogp.common.arrays import Array
 from mogp.datasets.layout import stack
-from mogp.datasets.stations import STATIONS, record
-from mogp.experiments.config import compose
+from mogp.datasets.readers.stations import STATIONS, record
+from mogp.experiments.config.composer import compose
 from mogp.experiments.plan import load_tasks
 from mogp.inference import Recipe, fit
 

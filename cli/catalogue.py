@@ -10,9 +10,9 @@ from .options import ConfigDirs
 def list_(config_dirs: ConfigDirs = None) -> None:
     """List the experiments, kernels and datasets."""
     from ..datasets.registry import status
-    from ..experiments.config import Composer
-    from ..experiments.overrides import parse
-    from ..reports.sheet import Sheet
+    from ..experiments.config.composer import Composer
+    from ..experiments.config.overrides import parse
+    from ..reports.render.sheet import Sheet
 
     composer, here = Composer(config_dirs or []), status()
 
@@ -48,8 +48,8 @@ def fetch(
     """Download a dataset's files, and print where they are."""
     from ..common.errors import InputError
     from ..datasets import registry
-    from ..experiments.config import Composer
-    from ..experiments.overrides import suggest
+    from ..experiments.config.composer import Composer
+    from ..experiments.config.overrides import suggest
 
     sources = {
         dataset: about.get("source") for dataset, about in Composer().about("dataset").items()

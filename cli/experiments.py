@@ -18,7 +18,7 @@ def run(
     multirun: Multirun = False,
 ) -> None:
     """Fit an experiment's kernels and print its table."""
-    from ..experiments.results import run_sweeps
+    from ..experiments.running import run_sweeps
     from ..reports import tables
     from .output import require_success, show
 
@@ -39,7 +39,7 @@ def table(
     multirun: Multirun = False,
 ) -> None:
     """Print an experiment's table from stored runs."""
-    from ..experiments.results import stored_sweeps
+    from ..experiments.running import stored_sweeps
     from ..reports import tables
     from .output import show
 
@@ -58,7 +58,7 @@ def ks(
     multirun: Multirun = False,
 ) -> None:
     """Test each pair of kernels for a difference, from stored runs."""
-    from ..experiments.results import stored_sweeps
+    from ..experiments.running import stored_sweeps
     from ..reports import pairwise
     from .output import show
 
@@ -78,9 +78,9 @@ def plot(
     multirun: Multirun = False,
 ) -> None:
     """Draw an experiment's figures from stored runs, as PNG and PDF."""
-    from ..experiments.results import stored_sweeps
-    from ..experiments.store import results_folder
-    from ..reports.figures import draw
+    from ..experiments.running import stored_sweeps
+    from ..experiments.store.files import results_folder
+    from ..reports.papers.catalogue import draw
     from .output import warn_about_runs
 
     experiments = stored_sweeps(overrides or [], config_dirs or [])
@@ -94,7 +94,7 @@ def _print_config(overrides: list[str], config_dirs: list[Path]) -> None:
     """That of each experiment's first run; `sweep` says how the others differ."""
     from omegaconf import OmegaConf
 
-    from ..experiments.sweep import expand
+    from ..experiments.config.sweep import expand
 
     # Hydra's own flag is `--cfg job`.
     sweeps = expand([line for line in overrides if line != "job"], config_dirs)

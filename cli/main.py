@@ -13,7 +13,7 @@ from typing import Annotated, Any, cast
 import typer
 
 from ..common.errors import FitError, InputError
-from ..reports.escape import printable
+from ..reports.render.escape import printable
 from . import catalogue, experiments, own_data, reproduce
 from .options import Debug
 

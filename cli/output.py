@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 
 from ..common.errors import FitError
-from ..experiments.results import Results
+from ..experiments.scoring.results import Results
 from ..reports.notes import about_fits, about_runs
 
 logger = logging.getLogger("mogp")

@@ -92,7 +92,7 @@ def predict(
 def explain(model_file: own.ModelFile, form: Format = "table", plot: own.Plot = None) -> None:
     """Describe a saved model: periods, leads, correlations and noise."""
     from .. import api
-    from ..reports.tables import require_valid
+    from ..reports.render.formats import require_valid
 
     require_valid(form, None)
     check_outputs([model_file], figure=plot)

@@ -19,7 +19,7 @@ def check_outputs(
 ) -> None:
     """Refuse now what would fail, or destroy an input, after the fit."""
     from ..api.model import check_figure
-    from ..datasets.tables.write import check_destination, check_format
+    from ..datasets.tables.files.write import check_destination, check_format
 
     check_figure(figure)
     if table:

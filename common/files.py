@@ -5,6 +5,9 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
+
+from omegaconf import OmegaConf
 
 
 @contextmanager
@@ -25,3 +28,8 @@ def atomic(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with atomic(path) as temporary:
         temporary.write_text(text, encoding="utf-8")
+
+
+def read_yaml(path: Path) -> Any:
+    """Return the content of a YAML file as plain dicts and lists, read as Hydra reads it."""
+    return OmegaConf.to_container(OmegaConf.load(path))

@@ -10,7 +10,7 @@ from ..common.arrays import channel_of
 from ..common.errors import InputError
 from .layout import stack
 from .options import number, subset, whole
-from .stations import STATIONS, record
+from .readers.stations import STATIONS, record
 from .task import Target, Task
 
 PAPER_START = date(2017, 3, 12)

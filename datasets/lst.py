@@ -7,10 +7,10 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.errors import InputError
-from . import neo
 from .layout import grid
 from .options import number, whole
-from .rdata_files import read_columns
+from .readers import neo
+from .readers.rdata_files import read_columns
 from .registry import locate
 from .task import Target, Task
 

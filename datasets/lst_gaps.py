@@ -4,7 +4,7 @@ import numpy as np
 
 from .layout import stack
 from .options import whole
-from .rdata_files import read_columns
+from .readers.rdata_files import read_columns
 from .registry import locate
 from .task import Target, Task
 

@@ -5,12 +5,11 @@ import os
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import pooch
-from omegaconf import OmegaConf
 
 from ..common.errors import InputError
+from ..common.files import read_yaml
 
 BUNDLED = Path(__file__).with_name("bundled")
 TIMEOUT = 30  # seconds without an answer
@@ -26,7 +25,7 @@ class Source:
 @cache
 def sources() -> dict[str, Source]:
     """The sources that have to be downloaded. Jura is bundled, so it is not among them."""
-    listed: Any = OmegaConf.to_container(OmegaConf.load(Path(__file__).with_name("sources.yaml")))
+    listed = read_yaml(Path(__file__).with_name("sources.yaml"))
     return {name: Source(**fields) for name, fields in listed.items()}
 
 

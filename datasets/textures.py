@@ -6,9 +6,9 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.errors import InputError
-from .images import Box, read_grey
 from .layout import grid
 from .options import subset, whole
+from .readers.images import Box, read_grey
 from .registry import locate
 from .task import Target, Task
 

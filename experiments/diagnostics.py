@@ -4,12 +4,12 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..datasets.task import Task
-from ..inference import Model
+from ..inference import FittedProcess
 
 LAGS = 2001  # tried across the range, and again around the best of them
 
 
-def diagnose(task: Task, model: Model) -> dict[str, Array]:
+def diagnose(task: Task, model: FittedProcess) -> dict[str, Array]:
     """For one input: `delay` [C] if the kernel has delays, or GSM's `frequency` [M] at x_test."""
     if task.x_train.shape[1] != 2:
         return {}
@@ -20,7 +20,7 @@ def diagnose(task: Task, model: Model) -> dict[str, Array]:
     return {}
 
 
-def delays(model: Model) -> Array:
+def delays(model: FittedProcess) -> Array:
     """[C] the lag at which each channel's covariance with the first peaks. Positive is later."""
     origin = np.zeros((1, 2))
 
@@ -35,7 +35,7 @@ def delays(model: Model) -> Array:
     return np.array([peak(channel) for channel in range(len(model.log))])
 
 
-def frequency(model: Model, x: Array) -> Array:
+def frequency(model: FittedProcess, x: Array) -> Array:
     """[M] the strongest component's instantaneous frequency, in cycles per unit of the input."""
     inputs = model.scaling.inputs(x)[:, 0]
     weights, *_ = model.kernel.functions(inputs)

@@ -12,12 +12,12 @@ from hydra.utils import get_object
 from ..common.errors import InputError
 from ..datasets.task import Task
 from ..inference import Recipe, check
-from . import digest
-from .metrics import score
-from .overrides import Config
-from .record import Record
-from .store import Store, record_name
-from .sweep import Sweep, numerical
+from .config.overrides import Config
+from .config.sweep import Sweep, numerical
+from .scoring.metrics import score
+from .store import digest
+from .store.files import Store, record_name
+from .store.record import Record
 
 TaskMaker = Callable[[int], Sequence[Task]]  # of the seed
 

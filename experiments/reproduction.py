@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..common.errors import InputError
-from .config import Composer, Folders
-from .overrides import Config, by_key, parse, suggest
+from .config.composer import Composer, Folders
+from .config.overrides import Config, by_key, parse, suggest
+from .config.sweep import expand
 from .plan import Job, Plan, make_plan, pending
-from .record import cause_of
-from .results import Results, collect, fit_plans
-from .store import Store, results_folder
-from .sweep import expand
+from .running import collect, fit_plans
+from .scoring.results import Results
+from .store.files import Store, results_folder
+from .store.record import cause_of
 
 QUICK = ("fit.iterations=10", "fit.draws=1", "fit.restarts=1")
 QUICK_NOTE = "A quick trial, with one seed, few iterations and less data: do not quote it."

@@ -17,8 +17,8 @@ from ..common.errors import FitError
 from ..datasets.task import Task
 from ..inference import Recipe, fit
 from .diagnostics import diagnose
-from .metrics import score
-from .record import Record, cause_of
+from .scoring.metrics import score
+from .store.record import Record, cause_of
 
 PACKAGES = ("mogp", "numpy", "scipy", "gpflow", "tensorflow")
 

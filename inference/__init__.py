@@ -1,9 +1,9 @@
 """Fitting and prediction. TensorFlow is imported only when a fit starts."""
 
-from .choice import check
 from .entry import Fitted, fit, restore
-from .model import Model
+from .fitted import FittedProcess
 from .prediction import Prediction
 from .recipe import Recipe
+from .solvers.choice import check
 
-__all__ = ["Fitted", "Model", "Prediction", "Recipe", "check", "fit", "restore"]
+__all__ = ["Fitted", "FittedProcess", "Prediction", "Recipe", "check", "fit", "restore"]

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..common.arrays import Array
 from .auto.ensemble import Ensemble
-from .model import Model
+from .fitted import FittedProcess
 from .recipe import Recipe
 
-Fitted = Model | Ensemble
+Fitted = FittedProcess | Ensemble
 
 
 def fit(
@@ -31,11 +31,11 @@ def fit(
         from .auto.search import search
 
         return search(x, y, recipe, sigma, holes, channels)
-    from .training import train
+    from .training.restarts import train
 
     return train(x, y, recipe, sigma)
 
 
 def restore(state: Mapping[str, Any], trusted: bool = False) -> Fitted:
     """The model whose `state()` this is. Only if `trusted` may it name a kernel outside mogp."""
-    return (Ensemble if state["kind"] == "ensemble" else Model).restore(state, trusted)
+    return (Ensemble if state["kind"] == "ensemble" else FittedProcess).restore(state, trusted)

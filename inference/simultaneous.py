@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from ..common.arrays import Array
 from .data import Data, row_numbers
-from .periodogram import spacing
+from .starts.periodogram import spacing
 
 BRIDGED = 12  # along one input, a channel is interpolated over gaps of this many spacings
 

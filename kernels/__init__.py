@@ -12,16 +12,16 @@ from .terms import Terms
 
 _FAMILIES = {
     "base": ["Stationary"],
-    "independent": ["SE", "SM", "SS"],
-    "coregional": ["LMC", "IMC", "SLFM", "SMLMC", "CSM"],
-    "convolution": ["CONV"],
-    "mosm": ["MOSM"],
-    "matern": ["StudentMOSM", "MultivariateMatern"],
-    "minecraft": ["BlockSM", "Minecraft", "Ellipsoid"],
-    "gsm": ["GSM"],
-    "bsm": ["BSM"],
-    "changepoint": ["ChangePoint"],
-    "separable": ["Separable"],
+    "stationary.independent": ["SE", "SM", "SS"],
+    "stationary.coregional": ["LMC", "IMC", "SLFM", "SMLMC", "CSM"],
+    "stationary.convolution": ["CONV"],
+    "stationary.mosm": ["MOSM"],
+    "stationary.matern": ["StudentMOSM", "MultivariateMatern"],
+    "stationary.minecraft": ["BlockSM", "Minecraft", "Ellipsoid"],
+    "nonstationary.gsm": ["GSM"],
+    "nonstationary.bsm": ["BSM"],
+    "nonstationary.changepoint": ["ChangePoint"],
+    "nonstationary.separable": ["Separable"],
 }
 _MODULES = {name: module for module, names in _FAMILIES.items() for name in names}
 

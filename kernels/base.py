@@ -4,10 +4,9 @@ from abc import abstractmethod
 
 import numpy as np
 
-from . import reference
 from .backend import gpflow, tf
-from .envelopes import MATERN
-from .terms import Terms
+from .terms import Terms, reference
+from .terms.envelopes import MATERN
 
 
 class Stationary(gpflow.kernels.Kernel):

@@ -1,17 +1,19 @@
 """The results folder: each table in every form, its tests, its errors per seed and its figures."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
 from ..common.files import write_text
-from ..experiments.record import cause_of
 from ..experiments.reproduction import Table
-from . import figures, pairwise, tables
-from .papers import Paper
-from .sheet import Sheet, as_csv
+from ..experiments.store.record import cause_of
+from . import pairwise, tables
+from .figures.style import save_all
+from .papers.catalogue import Paper, draw
+from .render.formats import as_csv
+from .render.sheet import Sheet
 
 logger = logging.getLogger("mogp")
 
@@ -40,31 +42,29 @@ def write_table(table: Table, root: Path) -> Written:
         "ks.csv": pairwise.render([results], "csv"),
         "seeds.csv": as_csv(tables.per_seed(results)),
     }
-    draw = partial(figures.draw, results, folder / "figures", summary=bool(table.extra))
-    return _write(folder, sheet, texts, draw)
+    pictures = partial(draw, results, folder / "figures", summary=bool(table.extra))
+    return _write(folder, sheet, texts, pictures)
 
 
-def write_standalone(name: str, paper: Paper, root: Path, quick: bool) -> Written:
+def write_standalone(name: str, paper: Paper, root: Path) -> Written:
     """A paper's table and figures that need no runs."""
-    if None not in paper.figures:
+    if paper.gallery is None:
         return Written()
     folder, sheet, texts = root / name, paper.sheet() if paper.sheet else None, {}
     if sheet:
         texts = {"table.md": sheet.markdown(), "table.tex": sheet.latex(), "table.csv": sheet.csv()}
-    return _write(
-        folder, sheet, texts, partial(figures.standalone, name, folder / "figures", quick)
-    )
+    return _write(folder, sheet, texts, partial(save_all, paper.gallery(), folder / "figures"))
 
 
 def _write(
-    folder: Path, sheet: Sheet | None, texts: dict[str, str], draw: Callable[[], Sequence[Path]]
+    folder: Path, sheet: Sheet | None, texts: dict[str, str], save: Callable[[], list[Path]]
 ) -> Written:
     logger.info(f"Writing {folder}")
     for name, text in texts.items():
         write_text(folder / name, text)
     written = Written(sheet, [folder / name for name in texts])
     try:
-        written.pictures = list(draw())
+        written.pictures = save()
     except OSError:
         raise
     except Exception as error:  # hours of fitting should still give their tables

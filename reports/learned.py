@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..experiments.results import Results
-from ..experiments.scores import Row
+from ..experiments.scoring.results import Results
+from ..experiments.scoring.scores import Row
 
 DELAY_TOLERANCE = 0.3
 

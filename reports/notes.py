@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from ..experiments.engine import runs
-from ..experiments.results import Results
-from ..experiments.scores import Row, Scores
+from ..experiments.engine.dispatch import runs
+from ..experiments.scoring.results import Results
+from ..experiments.scoring.scores import Row, Scores
 from . import learned
 
 MOST_CAUSES = 5

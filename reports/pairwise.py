@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..experiments.results import Results
-from ..experiments.scores import Row, Scores
-from ..experiments.significance import FEWEST_SEEDS, LEVEL, comparisons
+from ..experiments.scoring.results import Results
+from ..experiments.scoring.scores import Row, Scores
+from ..experiments.scoring.significance import FEWEST_SEEDS, LEVEL, comparisons
 from .notes import about_runs
-from .sheet import Bold, Sheet, as_csv, as_json
-from .tables import decimals, metric_name, number, require_valid
+from .render.formats import as_csv, as_json, decimals, metric_name, number, require_valid
+from .render.sheet import Bold, Sheet
 
 
 def render(experiments: Sequence[Results], form: str = "table", metric: str | None = None) -> str:

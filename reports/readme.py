@@ -8,17 +8,17 @@ from pathlib import Path
 from urllib.parse import quote
 
 from ..common.files import write_text
-from ..experiments.digest import of_run
-from ..experiments.engine import runs
-from ..experiments.progress import duration
+from ..experiments.config.sweep import numerical
+from ..experiments.engine.dispatch import runs
+from ..experiments.engine.progress import duration
 from ..experiments.reproduction import QUICK_NOTE, Table
-from ..experiments.results import Results
-from ..experiments.sweep import numerical
-from .escape import markdown
+from ..experiments.scoring.results import Results
+from ..experiments.store.digest import of_run
 from .folder import Written, write_standalone, write_table
-from .papers import PAPERS, Paper, paper_named
-from .sheet import Bold, Sheet
-from .verdicts import FAILED, HELD, INCOMPARABLE, Claim, Verdict
+from .papers.catalogue import PAPERS, Paper
+from .papers.verdicts import FAILED, HELD, INCOMPARABLE, Claim, Verdict
+from .render.escape import markdown
+from .render.sheet import Bold, Sheet
 
 INTRODUCTION = """\
 `mogp reproduce` writes this page and the folders beside it: change them by running it again.
@@ -34,9 +34,9 @@ def write_all(tables: Sequence[Table], root: Path, quick: bool) -> tuple[Path, l
     """Write the folders and then the page. Returns it, and the folders that lack their figures."""
     parts, undrawn = {}, []
     for name in dict.fromkeys(table.paper for table in tables):
-        paper = paper_named(name)
+        paper = PAPERS.get(name, Paper(name))  # a user's experiments may name their own
         own = [(table, write_table(table, root)) for table in tables if table.paper == name]
-        standalone = write_standalone(name, paper, root, quick)
+        standalone = write_standalone(name, paper, root)
         parts[name] = _part(paper, standalone, own, root, quick)
         undrawn += [table.name for table, written in own if written.problem]
         undrawn += [name] if standalone.problem else []

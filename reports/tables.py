@@ -4,25 +4,17 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from ..common.errors import InputError
-from ..experiments.metrics import METRICS
-from ..experiments.overrides import suggest
-from ..experiments.results import Results
-from ..experiments.scores import Row, Scores, as_text
-from ..experiments.significance import FEWEST_SEEDS, LEVEL, leaders
+from ..experiments.scoring.metrics import METRICS
+from ..experiments.scoring.results import Results
+from ..experiments.scoring.scores import Row, Scores, as_text
+from ..experiments.scoring.significance import FEWEST_SEEDS, LEVEL, leaders
 from .notes import about_data, about_fits, about_runs
-from .published import Published, published
-from .sheet import Bold, Sheet, as_csv, as_json
+from .papers.published import Published, published
+from .render.formats import as_csv, as_json, decimals, metric_name, number, require_valid
+from .render.sheet import Bold, Sheet
 
-FORMATS = ("table", "md", "latex", "csv", "json")
 MOST_ACROSS = 6  # more targets than this go down the page
 BEST, TIED = " *", " †"
-
-
-def require_valid(form: str, metric: str | None) -> None:
-    for name, value, valid in (("format", form, FORMATS), ("metric", metric, METRICS)):
-        if value is not None and value not in valid:
-            raise InputError(f"There is no {name} {value!r}. {suggest(value, valid)}")
 
 
 def render(experiments: Sequence[Results], form: str = "table", metric: str | None = None) -> str:
@@ -133,21 +125,6 @@ def error_sheet(results: Results, metric: str | None = None) -> Sheet:
         keys,
         frozenset(attached),
     )
-
-
-def metric_name(metric: str) -> str:
-    return "coverage of the 95% intervals" if metric == "coverage" else metric.upper()
-
-
-def decimals(values: Sequence[float]) -> int:
-    """Enough places for three significant digits in the smallest of a column's values."""
-    sizes = [abs(value) for value in values if value]
-    smallest = max(min(sizes), max(sizes) / 100) if sizes else 1.0
-    return max(2 - math.floor(math.log10(smallest)), 0)
-
-
-def number(value: float, places: int) -> str:
-    return f"{value:.{places}f}" if places <= 7 and abs(value) < 1e9 else f"{value:.2e}"
 
 
 def _column(scores: Scores, target: str | None, metric: str) -> dict[Row, str]:

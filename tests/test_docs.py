@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from running import mogp
 
-from mogp.experiments import config, sweep
+from mogp.experiments.config import composer, sweep
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -28,7 +28,7 @@ def small(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", list(sys.path))
-    resolve, values = config.Composer.resolve, sweep._values
+    resolve, values = composer.Composer.resolve, sweep._values
 
     def cut_down(*arguments):
         resolved = resolve(*arguments)
@@ -41,7 +41,7 @@ def small(tmp_path, monkeypatch):
     def one_seed(override, composer):
         return values(override, composer)[: 1 if override.key_or_group == "seed" else None]
 
-    monkeypatch.setattr(config.Composer, "resolve", cut_down)
+    monkeypatch.setattr(composer.Composer, "resolve", cut_down)
     monkeypatch.setattr(sweep, "_values", one_seed)
 
 

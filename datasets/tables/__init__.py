@@ -6,7 +6,7 @@ predictions -> estimates -> a DataFrame -> write -> file
 """
 
 from .conventions import Conventions
-from .read import read_table
-from .write import write_table
+from .files.read import read_table
+from .files.write import write_table
 
 __all__ = ["Conventions", "read_table", "write_table"]

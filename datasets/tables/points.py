@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Array
+from ...common.arrays import Array, usual_step
 from ...common.errors import InputError
 from . import limits
 from .axes import Axis, time_axis
@@ -31,7 +31,7 @@ def after_end(
         raise InputError(f"--ahead {ahead} passes the year 8000: give less.")
     sites = np.unique(np.delete(inputs, along, axis=1), axis=0)
     if count is None:
-        step = min(spacing(seen) or length, length)
+        step = min(usual_step(seen) or length, length)
         _check_size(len(sites) * int(min(length / step, 1e18)), "Give less, or add --grid N.")
         future = _months(axes[along], seen, length)
         if not len(future):
@@ -44,17 +44,11 @@ def after_end(
     return _table(axes, np.insert(rest, along, np.repeat(future, len(sites)), axis=1))
 
 
-def spacing(values: Array) -> float:
-    """The usual step between distinct values, or 0 if there is only one."""
-    steps = np.diff(np.unique(values))
-    return float(np.median(steps)) if len(steps) else 0.0
-
-
 def _months(axis: Axis, seen: Array, length: float) -> Array:
     """Steps of whole months, if the data's are such: they differ in length."""
-    if axis.kind != "date" or spacing(seen) < 28 * DAY:
+    if axis.kind != "date" or usual_step(seen) < 28 * DAY:
         return np.empty(0)
-    stamps, months = to_timestamps(seen + axis.origin, axis.zone), round(spacing(seen) / MONTH)
+    stamps, months = to_timestamps(seen + axis.origin, axis.zone), round(usual_step(seen) / MONTH)
     ends = stamps.is_month_end.all()
     if not ends and stamps.day.nunique() > 1:
         return np.empty(0)

@@ -8,9 +8,9 @@ from typing import Any
 from ...common.arrays import Array
 from ...common.errors import InputError
 from ..data import Scaling, log_channels
-from ..model import Model
+from ..fitted import FittedProcess
 from ..recipe import Recipe
-from ..training import retrain, train
+from ..training.restarts import retrain, train
 from .ensemble import Member
 from .regression import LeastSquares, Regression
 
@@ -32,7 +32,7 @@ class Candidate:
 
     def refit(self, member: Member, x: Array, y: Array, sigma: Array | None) -> Member:
         """On all the data, starting from a fit to part of it."""
-        if isinstance(member, Model):
+        if isinstance(member, FittedProcess):
             return retrain(member, x, y, self.recipe, sigma)
         linear = LeastSquares.fit(x, y, member.linear.scaling)
         x, rest, sigma = linear.residuals(sigma)

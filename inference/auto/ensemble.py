@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Array, channel_of
-from ..model import Model
+from ..fitted import FittedProcess
 from ..prediction import Prediction
 from .blend import Opinions
 from .regression import Regression
 
-Member = Model | Regression
+Member = FittedProcess | Regression
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +34,9 @@ class Ensemble:
         return replace(blended, variance=blended.variance * self.widening[channel] ** 2)
 
     @property
-    def spectral(self) -> Model:
+    def spectral(self) -> FittedProcess:
         member = self.members[self.explains]
-        assert isinstance(member, Model)
+        assert isinstance(member, FittedProcess)
         return member
 
     @property
@@ -59,7 +59,9 @@ class Ensemble:
     def restore(cls, state: Mapping[str, Any], trusted: bool = False) -> "Ensemble":
         fields = {key: value for key, value in state.items() if key != "kind"}
         fields["members"] = [
-            (Regression if member["kind"] == "regression" else Model).restore(member, trusted)
+            (Regression if member["kind"] == "regression" else FittedProcess).restore(
+                member, trusted
+            )
             for member in state["members"]
         ]
         return cls(**fields)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...common.arrays import Array, channel_of
 from ..data import Scaling, row_numbers
-from ..model import Model
+from ..fitted import FittedProcess
 from ..prediction import Prediction
 from ..simultaneous import Simultaneous
 
@@ -81,7 +81,7 @@ class LeastSquares:
 @dataclass(frozen=True, eq=False)
 class Regression:
     linear: LeastSquares
-    residual: Model
+    residual: FittedProcess
 
     def given(self, x: Array, y: Array, sigma: Array | None = None) -> "Regression":
         linear = self.linear.given(x, y)
@@ -100,7 +100,7 @@ class Regression:
     @classmethod
     def restore(cls, state: Mapping[str, Any], trusted: bool = False) -> "Regression":
         linear = {**state["linear"], "scaling": Scaling(**state["linear"]["scaling"])}
-        return cls(LeastSquares(**linear), Model.restore(state["residual"], trusted))
+        return cls(LeastSquares(**linear), FittedProcess.restore(state["residual"], trusted))
 
 
 def _moments(table: Array) -> tuple[Array, Array]:

@@ -17,7 +17,7 @@ def untested(labels: Sequence[str]) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Scores:
+class Scorecard:
     """The hidden values [M], and how the average and the baseline did on them."""
 
     names: Sequence[str]  # [C]

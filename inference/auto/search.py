@@ -8,10 +8,10 @@ import numpy as np
 
 from ...common.arrays import Array, channel_of
 from ...common.errors import FitError
-from ..choice import check
 from ..data import Scaling
 from ..prediction import Prediction
 from ..recipe import Recipe
+from ..solvers.choice import check
 from . import rehearsal, report
 from .blend import Opinions, learn_weights, learn_widening
 from .candidates import Candidate, candidates
@@ -31,7 +31,7 @@ class _Trial:
 
 
 @dataclass(frozen=True)
-class _Observations:
+class _Readings:
     x: Array
     y: Array
     sigma: Array | None
@@ -50,7 +50,7 @@ def search(
 ) -> Ensemble:
     """The inputs of the holes are used, never their values."""
     entrants = candidates(x, y, recipe, check(x, y, recipe, sigma))
-    data, log, C = _Observations(x, y, sigma), entrants[0].log, len(entrants[0].log)
+    data, log, C = _Readings(x, y, sigma), entrants[0].log, len(entrants[0].log)
     plain = Scaling.of(x, y, np.zeros(C, dtype=bool))
     wanted = None if holes is None or not len(holes) else plain.inputs(np.asarray(holes))
     folds = rehearsal.plan(plain.inputs(x), wanted, np.random.default_rng(recipe.seed))
@@ -72,7 +72,7 @@ def search(
             LeastSquares.fit(x[~r.hidden], y[~r.hidden], plain).predict(x[r.scored]) for r in rounds
         )
         names = names or [f"channel {c}" for c in range(C)]
-        scores = report.Scores(names, truth, channel, gap, blended, baseline)
+        scores = report.Scorecard(names, truth, channel, gap, blended, baseline)
         lines = scores.lines(dict(zip(labels, predictions, strict=True)), weights, widening)
 
     explains = _explainer(trials)
@@ -84,7 +84,7 @@ def search(
 
 
 def _try_all(
-    entrants: list[Candidate], data: _Observations, folds: list[rehearsal.Fold]
+    entrants: list[Candidate], data: _Readings, folds: list[rehearsal.Fold]
 ) -> tuple[list[_Trial], list[str]]:
     """The trials that succeeded, and a line on each that did not."""
     trials, failures = [], []
@@ -99,7 +99,7 @@ def _try_all(
     return trials, failures
 
 
-def _try(candidate: Candidate, data: _Observations, folds: list[rehearsal.Fold]) -> _Trial:
+def _try(candidate: Candidate, data: _Readings, folds: list[rehearsal.Fold]) -> _Trial:
     if not folds:
         return _Trial(candidate, candidate.fit(*data[:]), None)
     members = [candidate.fit(*data[fold.seen]) for fold in folds]
@@ -118,7 +118,7 @@ def _explainer(trials: list[_Trial]) -> int:
     return max(kernels, key=lambda k: trials[k].candidate.explains)
 
 
-def _finish(trial: _Trial, data: _Observations, folds: list[rehearsal.Fold]) -> Member:
+def _finish(trial: _Trial, data: _Readings, folds: list[rehearsal.Fold]) -> Member:
     if not folds:
         return trial.member
     channel = channel_of(data.x)

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...experiments.results import Results
-from ...experiments.scores import Row, Scores
-from ..tables import metric_name
+from ...experiments.scoring.results import Results
+from ...experiments.scoring.scores import Row, Scores
+from ..render.formats import metric_name
 from . import style
 from .realisation import heading
 

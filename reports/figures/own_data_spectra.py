@@ -12,10 +12,10 @@ from ...common.arrays import Array
 from ...common.errors import InputError
 from ...datasets.tables.axes import time_axis
 from ...datasets.tables.durations import in_words, unit_for
-from ...inference import Model
+from ...inference import FittedProcess
+from ...inference.explain.pairs import cross_correlation
 from ...kernels.terms import Terms
-from ..explain import Explanation
-from ..explain_pairs import cross_correlation
+from ..explanation import Explanation
 from . import style
 from .own_data import save
 
@@ -28,7 +28,9 @@ DASHES = ("-", "--", ":", "-.")
 Pairs = list[tuple[int, int]]
 
 
-def draw_spectra(model: Model, explanation: Explanation, path: str | os.PathLike[str]) -> None:
+def draw_spectra(
+    model: FittedProcess, explanation: Explanation, path: str | os.PathLike[str]
+) -> None:
     terms = model.terms
     if terms is None:
         raise InputError("This kernel is not stationary, so it has no spectrum. Leave out --plot.")

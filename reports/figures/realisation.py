@@ -5,9 +5,9 @@ from functools import cached_property
 
 from ...common.arrays import Array
 from ...datasets.task import Task
-from ...experiments.record import Record
-from ...experiments.results import Results
-from ...experiments.scores import Row, Scores
+from ...experiments.scoring.results import Results
+from ...experiments.scoring.scores import Row, Scores
+from ...experiments.store.record import Record
 from ...inference import Fitted, Prediction, restore
 from . import style
 

@@ -188,6 +188,13 @@ def save(figure: Figure, stem: Path, formats: Sequence[str] = ("png", "pdf")) ->
     return paths
 
 
+def save_all(figures: Figures, folder: Path) -> list[Path]:
+    """Write each figure into the folder as PNG and PDF, and return the files."""
+    # The figures come from generators, so they are built inside this block.
+    with styled():
+        return [path for name, figure in figures for path in save(figure, folder / name)]
+
+
 def _to_palette(path: Path) -> None:
     """256 colours look the same, in a third of the bytes."""
     with Image.open(path) as image:

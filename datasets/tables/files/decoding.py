@@ -1,0 +1,115 @@
+"""From a path or standard input to text: decompression and character encodings."""
+
+import codecs
+import gzip
+import io
+import logging
+import re
+import sys
+import zlib
+from collections.abc import Sequence
+from pathlib import Path
+
+import charset_normalizer
+
+from ....common.errors import InputError
+from .. import limits
+from ..names import key
+
+log = logging.getLogger("mogp")
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+CODE_PAGES = [
+    f"cp{number}"
+    for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 1258, 874, 932, 936, 949, 950)
+]
+OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
+    b"%PDF": "a PDF file",
+    b"\x89PNG": "an image",
+    b"\xff\xd8\xff": "an image",
+    b"PAR1": "a Parquet file",
+    b"\xfd7zXZ": "an xz archive",
+}
+
+
+def read_bytes(path: Path, name: str) -> bytes:
+    """The contents of a file, or of standard input for `-`, decompressed if they are gzip."""
+    try:
+        if str(path) == "-":
+            data = sys.stdin.buffer.read(limits.BYTES + 1)
+        else:
+            limits.check_bytes(path.stat().st_size, name)
+            with path.open("rb") as file:
+                data = file.read(limits.BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {name}: {error.strerror}. Check the path.") from error
+    limits.check_bytes(len(data), name)
+    if data.startswith(b"\x1f\x8b"):
+        try:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.BYTES + 1)
+        except (OSError, EOFError, zlib.error) as error:
+            raise InputError(f"{name} is a damaged gzip file. Copy it again.") from error
+        limits.check_bytes(len(data), name)
+    for signature, kind in OTHER_FORMATS.items():
+        if data.startswith(signature):
+            raise InputError(f"{name} is {kind}. Save the table as CSV or xlsx.")
+    return data
+
+
+def decode(data: bytes, name: str, encoding: str | None, expected: Sequence[str]) -> str:
+    """`expected` are names that the text should hold, which tell code pages apart."""
+    encoding = encoding or _unicode_encoding(data) or _code_page(data, name, expected)
+    try:
+        text = data.decode(encoding)
+    except LookupError as error:
+        raise InputError(
+            f"--encoding {encoding} is not known. Try utf-8, utf-16 or cp1252."
+        ) from error
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"Line {line} of {name} is not valid {encoding}. "
+            "Correct it, or name the encoding, as in --encoding cp1252."
+        ) from error
+    # Loggers pad their files with NUL, and DOS ended them with Ctrl-Z.
+    text = text.lstrip("\ufeff").rstrip("\0\x1a")
+    if "\0" in text:
+        raise InputError(f"{name} is not a text file. Save the table as CSV or xlsx.")
+    return text
+
+
+def _unicode_encoding(data: bytes) -> str | None:
+    for mark, encoding in MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:400]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if start[offset::2].count(0) > len(start) / 4 > start[1 - offset :: 2].count(0):
+            return encoding
+    # Mostly valid UTF-8 is UTF-8 with a damaged line, which a code page would garble in silence.
+    text = data.decode("utf-8", errors="replace")
+    invalid = text.count("\ufffd")
+    valid = len(text) - len(text.encode("ascii", errors="ignore")) - invalid
+    return "utf-8" if valid >= 2 * invalid or b"\0" in start else None
+
+
+def _code_page(data: bytes, name: str, expected: Sequence[str]) -> str:
+    sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:200])
+    readings = {page: key(sample.decode(page, errors="replace")) for page in CODE_PAGES}
+    pages = [page for page, text in readings.items() if "\ufffd" not in text] or CODE_PAGES
+    for wanted in (key(wanted) for wanted in expected if not wanted.isascii()):
+        pages = [page for page in pages if wanted in readings[page]] or pages
+    page = pages[0]
+    # Western text has its accents one or two at a time, too few for statistics to place.
+    if re.search(rb"[\x80-\xff]{3}", sample):
+        best = charset_normalizer.from_bytes(sample, cp_isolation=pages).best()
+        page = best.encoding if best else page
+    log.warning(f"{name} is not UTF-8, and was read as {page}. --encoding names another.")
+    return page

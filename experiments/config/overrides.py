@@ -1,0 +1,100 @@
+"""Overrides in Hydra's grammar: parsed by Hydra, and applied to plain dicts."""
+
+import difflib
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
+from typing import Any
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override
+from hydra.errors import HydraException
+
+from ...common.errors import InputError
+
+Config = dict[str, Any]
+
+
+@cache
+def parse(line: str) -> Override:
+    try:
+        return OverridesParser.create().parse_override(line)
+    except HydraException as error:
+        raise InputError(
+            f"Cannot read {line!r}: write KEY=VALUE, KEY=A,B or KEY=range(N). "
+            """Quote a value with unusual characters twice, as in 'KEY="a (b)"'."""
+        ) from error
+
+
+def by_key(lines: Iterable[str]) -> dict[str, Override]:
+    """The last override of each key."""
+    return {override.key_or_group: override for override in map(parse, lines)}
+
+
+def suggest(name: str, valid: Iterable[str]) -> str:
+    """A sentence with the valid names nearest to a mistyped one, or else with them all."""
+    spelling = {option.lower(): option for option in sorted(valid)}
+    near = difflib.get_close_matches(name.lower(), spelling, n=3)
+    if near:
+        return f"Did you mean {' or '.join(spelling[option] for option in near)}?"
+    return f"Choose from {', '.join(spelling.values())}."
+
+
+def leaves(config: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Each value under its dotted key."""
+    for name, value in config.items():
+        if isinstance(value, Mapping):
+            yield from leaves(value, f"{prefix}{name}.")
+        else:
+            yield f"{prefix}{name}", value
+
+
+def merge(config: Config, changes: Mapping[str, Any]) -> None:
+    for name, value in changes.items():
+        if isinstance(value, Mapping) and isinstance(config.get(name), dict):
+            merge(config[name], value)
+        else:
+            config[name] = value
+
+
+def apply(config: Config, override: Override) -> None:
+    """Change, add (+KEY) or delete (~KEY) one value, in place."""
+    adding = override.is_add() or override.is_force_add()
+    *parents, name = override.key_or_group.split(".")
+    node: Any = config
+    for parent in parents:
+        if isinstance(node, dict):
+            node = node.setdefault(parent, {}) if adding else node.get(parent)
+    if not isinstance(node, dict) or (name not in node and not adding):
+        raise InputError(_unknown_key(override.key_or_group, config))
+    value = override.value()
+    if override.is_delete():
+        if parents[:1] not in (["kernel"], ["dataset"]):
+            raise InputError(f"{override.key_or_group} cannot be deleted: give it a value.")
+        del node[name]
+    elif isinstance(node.get(name), dict) and not isinstance(value, dict):
+        keys = ", ".join(key for key, _ in leaves(node[name], f"{override.key_or_group}."))
+        raise InputError(f"{override.key_or_group} is a section: set one of its keys ({keys}).")
+    else:
+        merge(node, {name: value})
+
+
+def _unknown_key(key: str, config: Config) -> str:
+    section = key.partition(".")[0]
+    choices = config["choices"]
+    hidden = ("choices.", "sweep.", "per_kernel.")
+    valid = [
+        name
+        for name, _ in leaves(config)
+        if not name.startswith(hidden) and ".about." not in name and "_target_" not in name
+    ]
+    if choices.get(section):
+        owner = f"{section}={choices[section]}"
+        own = [name for name in valid if name.startswith(f"{section}.")]
+        return f"There is no key {key} for {owner}. " + (
+            suggest(key, own) if own else "It has no options."
+        )
+    # `iterations=3` is most likely `fit.iterations=3`.
+    nested = [name for name in valid if name.endswith(f".{key}")]
+    if nested:
+        return f"There is no key {key}. Did you mean {' or '.join(nested)}?"
+    return f"There is no key {key}. {suggest(key, [*valid, *choices])}"

@@ -1,0 +1,158 @@
+"""A Dask client: of workers started here, of a running scheduler, or of Slurm jobs."""
+
+import asyncio
+import logging
+import shutil
+import signal
+import warnings
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from multiprocessing import resource_tracker
+from pathlib import Path
+
+import dask
+from dask.system import cpu_count
+from distributed import Client, LocalCluster, Security, SpecCluster
+
+from ...common.errors import InputError
+from ..config.overrides import Config
+
+SETTINGS = {
+    "distributed.admin.large-graph-warning-threshold": "1GB",  # a run carries its data
+    "distributed.scheduler.allowed-failures": 2,
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+    "distributed.worker.profile.enabled": False,
+}
+# Dask insists on an HTTP server. This one is on loopback, and has no routes.
+NO_DASHBOARD = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+# Dask's default returns freed memory to the system at once, which makes each large array slow.
+KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": 2**30, "MALLOC_MMAP_THRESHOLD_": 2**25}
+
+
+@contextmanager
+def connect(engine: Config, runs: int) -> Iterator[Client]:
+    """Workers that are started here are stopped on leaving, and are no more than the runs."""
+    spawn = dask.config.get("distributed.nanny.pre-spawn-environ") | KEEP_MEMORY
+    with ExitStack() as stack:
+        stack.enter_context(dask.config.set(SETTINGS))
+        stack.enter_context(dask.config.set({"distributed.nanny.pre-spawn-environ": spawn}))
+        stack.enter_context(_quiet())
+        security = _security(engine.get("tls") or {})
+        if engine.get("address"):
+            yield stack.enter_context(_join(str(engine["address"]), security, engine["timeout"]))
+            return
+        workers = min(engine.get("workers") or cpu_count(), runs)
+        start: AbstractContextManager[SpecCluster] = (
+            _slurm(engine["slurm"], security) if engine["kind"] == "slurm" else _local()
+        )
+        cluster = stack.enter_context(start)
+        client = stack.enter_context(Client(cluster, set_as_default=False))
+        cluster.scale(workers)
+        yield client
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Dask logs what it recovers from, and raises the rest. With --debug, it may speak."""
+    loggers = [logging.getLogger(name) for name in ("distributed", "tornado", "asyncio")]
+    levels = [item.level for item in loggers]
+    with warnings.catch_warnings():
+        if not _debugging():
+            warnings.filterwarnings("ignore", module="distributed|dask")
+            for item in loggers:
+                item.setLevel(logging.CRITICAL + 1)
+        try:
+            yield
+        finally:
+            for item, level in zip(loggers, levels, strict=True):
+                item.setLevel(level)
+
+
+def _debugging() -> bool:
+    return logging.getLogger("mogp").isEnabledFor(logging.DEBUG)
+
+
+def _security(tls: Config) -> Security | None:
+    if not any(tls.values()):
+        return None
+    files = {"ca_file": tls.get("ca_file"), "cert": tls.get("cert")}
+    files["key"] = tls.get("key") or files["cert"]
+    for key, path in files.items():
+        if not Path(str(path)).is_file():
+            raise InputError(f"engine.tls.{key}={path} is not a file: TLS needs ca_file and cert.")
+    paths = {key: str(Path(str(path)).resolve()) for key, path in files.items()}
+    roles = ("client", "scheduler", "worker")
+    return Security(
+        require_encryption=True,
+        tls_ca_file=paths["ca_file"],
+        **{f"tls_{role}_{key}": paths[key] for role in roles for key in ("cert", "key")},
+    )
+
+
+def _join(address: str, security: Security | None, timeout: int) -> Client:
+    try:
+        return Client(address, security=security, timeout=timeout, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        reason = " ".join(str(error).split()).rstrip(".")
+        raise InputError(
+            f"Cannot join a Dask scheduler at {address} ({reason}). Check engine.address, that "
+            "the scheduler is running, and engine.tls for a tls:// address."
+        ) from error
+
+
+@contextmanager
+def _local() -> Iterator[LocalCluster]:
+    with _interrupts_held():
+        cluster = LocalCluster(
+            n_workers=0,
+            threads_per_worker=1,
+            processes=True,
+            host="127.0.0.1",
+            memory_limit=0,  # a fit's memory is nothing that Dask could spill
+            scheduler_kwargs=NO_DASHBOARD,
+            silence_logs=logging.WARNING if _debugging() else logging.CRITICAL + 1,
+        )
+
+    async def stop_workers() -> None:
+        # A fit cannot be interrupted, and Dask would wait for it.
+        nannies = list(cluster.workers.values())
+        await asyncio.gather(
+            *(nanny.close(timeout=0.5) for nanny in nannies), return_exceptions=True
+        )
+
+    with cluster:
+        try:
+            yield cluster
+        finally:
+            cluster.sync(stop_workers)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Threads started in this block, and their workers, never see Ctrl-C: the client stops them."""
+    if not hasattr(signal, "pthread_sigmask"):  # Windows
+        yield
+        return
+    resource_tracker.ensure_running()  # or its start would lift the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _slurm(options: Config, security: Security | None) -> SpecCluster:
+    try:
+        from dask_jobqueue import SLURMCluster
+    except ImportError as error:
+        raise InputError("engine=slurm needs dask-jobqueue: install it with pip.") from error
+    if not shutil.which("sbatch"):
+        raise InputError("engine=slurm needs Slurm's sbatch: run it on the cluster's login node.")
+    arguments: Config = {"cores": 1, "processes": 1, "job_name": "mogp", "security": security}
+    arguments |= {key: value for key, value in options.items() if value is not None}
+    arguments["scheduler_options"] = NO_DASHBOARD | options.get("scheduler_options", {})
+    try:
+        return SLURMCluster(**arguments)
+    except (TypeError, ValueError, RuntimeError) as error:
+        raise InputError(f"engine.slurm is not valid: {' '.join(str(error).split())}") from error

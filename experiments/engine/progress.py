@@ -1,0 +1,119 @@
+"""A sweep's progress and its time left, on standard error."""
+
+import logging
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+from statistics import median
+
+from rich import progress as bars
+from rich.console import Console
+
+from ..plan import Job
+
+LOG_EVERY = 30.0  # seconds between lines, where there is no terminal to draw a bar on
+AUTODIFF = 5  # how much longer a step takes off the fast path
+
+logger = logging.getLogger("mogp")
+
+
+def guess_cost(job: Job) -> float:
+    """Seconds on one core, very roughly: enough to order runs, and to scale measured times."""
+    if job.record and not job.record.error and job.record.seconds:  # it is being refitted
+        return job.record.seconds
+    size, fit, solver = len(job.task.y_train), job.config["fit"], job.config["inference"]
+    if job.solver == "kronecker":
+        step = 1e-7 * size
+    elif job.solver == "vecchia":
+        blocks = min(size / solver["block"], solver["blocks"])
+        step = 4e-8 * job.config["Q"] * blocks * (solver["block"] + solver["neighbours"]) ** 2
+    else:
+        step = 4e-11 * size**3 + 1e-8 * job.config["Q"] * size**2
+    kernel = job.config["kernel"]
+    if job.solver == "exact" and not kernel.get("about", {}).get("stationary", True):
+        step *= AUTODIFF
+    fits = fit["restarts"] * max(2 * len(kernel.get("candidates", ())), 1)
+    return 0.5 + (0.005 + step) * fits * (fit["iterations"] + fit["draws"])
+
+
+class Progress:
+    """Expects of a run the time that its siblings took, since kernels and tasks differ so much."""
+
+    def __init__(self, jobs: Sequence[Job]) -> None:
+        self.workers = 1
+        self._total = len(jobs)
+        self._left = {job.name: (_family(job), guess_cost(job)) for job in jobs}
+        self._started: dict[str, float] = {}
+        self._paces: dict[str, list[float]] = defaultdict(list)  # measured over guessed
+        self._logged = time.monotonic()
+        console = Console(stderr=True)
+        self._bar = bars.Progress(
+            bars.BarColumn(),
+            bars.MofNCompleteColumn(),
+            bars.TimeElapsedColumn(),
+            bars.TextColumn("{task.description}"),
+            console=console,
+            transient=True,
+            redirect_stdout=False,
+            refresh_per_second=2,
+            disable=not console.is_terminal,
+        )
+        self._row = self._bar.add_task("starting", total=self._total)
+
+    def __enter__(self) -> None:
+        self._began = time.monotonic()
+        self._bar.start()
+
+    def __exit__(self, *failure: object) -> None:
+        if not self._bar.disable:
+            self._bar.stop()
+        if not self._left:
+            logger.info(f"Finished in {duration(time.monotonic() - self._began)}.")
+
+    def started(self, job: Job) -> None:
+        self._started[job.name] = time.monotonic()
+
+    def finished(self, job: Job, seconds: float) -> None:
+        family, guess = self._left.pop(job.name)
+        self._paces[family].append(seconds / guess)
+        self.refresh()
+        if self._bar.disable and self._left and time.monotonic() - self._logged > LOG_EVERY:
+            self._logged = time.monotonic()
+            done = self._total - len(self._left)
+            logger.info(f"{done} of {self._total} runs done, {self._time_left()}.")
+
+    def refresh(self) -> None:
+        if not self._bar.disable:
+            done = self._total - len(self._left)
+            self._bar.update(self._row, completed=done, description=self._time_left())
+
+    def seconds_left(self) -> float | None:
+        """None until a run has finished."""
+        if not self._paces:
+            return None
+        paces = {family: median(values) for family, values in self._paces.items()}
+        usual, now = median(paces.values()), time.monotonic()
+        left = [
+            max(guess * paces.get(family, usual) - (now - self._started.get(name, now)), 0.0)
+            for name, (family, guess) in self._left.items()
+        ]
+        return max([sum(left) / self.workers, *left])
+
+    def _time_left(self) -> str:
+        seconds = self.seconds_left()
+        if seconds is None:
+            return "timing the first runs"
+        return f"about {duration(seconds)} left" if seconds >= 1 else "finishing"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.0f} s"
+    if seconds < 6000:
+        return f"{seconds / 60:.{1 if seconds < 600 else 0}f} min"
+    return f"{seconds / 3600:.1f} h"
+
+
+def _family(job: Job) -> str:
+    choices = job.config["choices"]
+    return f"{choices['dataset']} {choices['kernel']}"

@@ -1,0 +1,91 @@
+"""What happens in the process that fits, be it a Dask worker or the command's own."""
+
+import importlib
+import os
+import sys
+import tempfile
+from collections.abc import Iterable
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import scipy.linalg  # noqa: F401  (threadpoolctl can limit only a BLAS that is already loaded)
+from threadpoolctl import threadpool_limits
+
+from ...common.errors import InputError
+from ...datasets.task import Task
+from ..run import run
+from ..store import digest
+from ..store.record import Record
+
+Modules = dict[str, bytes]  # Python files by relative path
+
+_installed: dict[str, Any] = {}
+
+
+def work(task: Task, config: dict[str, Any]) -> Record:
+    """A run on one thread, so that its numbers do not depend on the engine."""
+    for name in ("TF_NUM_INTRAOP_THREADS", "TF_NUM_INTEROP_THREADS"):
+        os.environ.setdefault(name, "1")
+    # Ahead of the run, whose time it is no part of, and of a user's kernel, to keep it quiet.
+    from ...kernels.backend import tfp
+
+    with threadpool_limits(1):
+        record = run(task, config)
+    # This private cache keeps each fit's graphs for ever: 10 MB a run, and gigabytes a sweep.
+    with suppress(AttributeError):
+        tfp.bijectors.Bijector._cache.storage.clear()
+    return record
+
+
+def work_for(client: str, modules: Modules, task: Task, config: dict[str, Any]) -> Record:
+    """A run on another machine, for a client with this release and these modules of its own."""
+    require_release(client, release(), "A worker")
+    _install(modules)
+    return work(task, config)
+
+
+def release() -> str:
+    return f"mogp {version('mogp')} (numerical code {digest.of_package()[:8]})"
+
+
+def require_release(wanted: str, found: str, who: str) -> None:
+    if found != wanted:
+        raise InputError(
+            f"{who} has {found}, but this command has {wanted}: "
+            "install the same version on both, and restart the worker."
+        )
+
+
+def pack(folders: Iterable[Path]) -> Modules:
+    """The modules and packages in a user's config folders, for workers with no shared disk."""
+    modules: Modules = {}
+    for folder in folders:
+        paths = list(folder.glob("*.py"))
+        for marker in folder.glob("*/__init__.py"):
+            paths += marker.parent.rglob("*.py")
+        for path in paths:
+            modules.setdefault(path.relative_to(folder).as_posix(), path.read_bytes())
+    return modules
+
+
+def _install(modules: Modules) -> None:
+    """Make the modules importable, in place of those of an earlier command."""
+    if modules == _installed.get("modules", {}):
+        return
+    if previous := _installed.get("folder"):
+        sys.path.remove(previous.name)
+        for name, module in list(sys.modules.items()):
+            # Not getattr, which would wake TensorFlow's lazy modules.
+            if str(getattr(module, "__dict__", {}).get("__file__")).startswith(previous.name):
+                del sys.modules[name]
+        previous.cleanup()
+    folder = tempfile.TemporaryDirectory(prefix="mogp-modules-")
+    for name, source in modules.items():
+        path = Path(folder.name, name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(source)
+    sys.path.append(folder.name)
+    importlib.invalidate_caches()
+    _installed.update(modules=modules, folder=folder)

@@ -1,0 +1,131 @@
+"""Which differences between kernels are more than chance."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...common.arrays import Array
+from .metrics import from_mean_loss, losses
+from .scores import Row, Scores
+
+LEVEL = 0.05
+FEWEST_SEEDS = 4  # with three a side, the smallest possible p-value is 0.1
+RESAMPLES = 2000
+
+
+def ks_test(first: Array, second: Array) -> tuple[float, float]:
+    """The two-sample Kolmogorov–Smirnov statistic, and its exact two-sided p-value.
+
+    This is scipy.stats.ks_2samp, whose import alone would take a third of a repeated command.
+    """
+    n, m = len(first), len(second)
+    pooled = np.concatenate([first, second])
+    below = [np.searchsorted(np.sort(sample), pooled, side="right") for sample in (first, second)]
+    gap = int(np.abs(below[0] * m - below[1] * n).max())
+    # Count the orderings of the pooled values along which the gap stays smaller.
+    paths = [1] + [0] * m
+    for i, j in itertools.product(range(n + 1), range(m + 1)):
+        paths[j] = paths[j] + (paths[j - 1] if j else 0) if abs(i * m - j * n) < gap else 0
+    orderings = math.comb(n + m, n)
+    return gap / (n * m), (orderings - paths[m]) / orderings
+
+
+def holm(p_values: Sequence[float]) -> Array:
+    """Adjusted for the number of tests."""
+    order = np.argsort(p_values)
+    adjusted = np.empty(len(order))
+    scaled = np.take(p_values, order) * np.arange(len(order), 0, -1)
+    adjusted[order] = np.minimum(np.maximum.accumulate(scaled), 1.0)
+    return adjusted
+
+
+def badness(metric: str, mean: float) -> float:
+    return abs(mean - 0.95) if metric == "coverage" else mean
+
+
+def leaders(scores: Scores, target: str | None, metric: str) -> list[Row]:
+    """The best kernel, then those that the test cannot tell from it. Empty if it has no power."""
+    samples = {row: scores.sample(row, target, metric) for row in scores.kernels}
+    samples = {row: sample for row, sample in samples.items() if sample.size}
+    if len(samples) < 2 or min(map(len, samples.values())) < FEWEST_SEEDS:
+        return []
+    best, *rest = sorted(samples, key=lambda row: badness(metric, samples[row].mean()))
+    return [best, *(row for row in rest if ks_test(samples[best], samples[row])[1] >= LEVEL)]
+
+
+@dataclass(frozen=True)
+class PairTest:
+    target: str
+    first: Row
+    second: Row
+    difference: float  # of the means: the first's minus the second's
+    statistic: float
+    p: float
+    p_holm: float  # among this target's comparisons
+    interval: tuple[float, float] | None  # 95%, of the difference
+    resampled: str  # "test points", or "seeds" where each seed has test points of its own
+
+
+def comparisons(scores: Scores, metric: str) -> list[PairTest]:
+    """Each pair among the kernels and the baseline, on each target."""
+    found = []
+    for target in scores.targets:
+        rows = [row for row in scores.rows if row.kernel != "oracle"]
+        samples = {row: scores.sample(row, target, metric) for row in rows}
+        rows = [row for row in rows if samples[row].size]
+        pairs = list(itertools.combinations(rows, 2))
+        if not pairs:
+            continue
+        tests = [ks_test(samples[first], samples[second]) for first, second in pairs]
+        resampled, draws = _bootstrap(scores, rows, target, metric)
+        adjusted = holm([p for _, p in tests])
+        for (first, second), test, p_holm in zip(pairs, tests, adjusted, strict=True):
+            difference = float(samples[first].mean() - samples[second].mean())
+            low, high = np.percentile(draws[first] - draws[second], [2.5, 97.5])
+            interval = None if np.isnan(low) else (float(low), float(high))
+            found.append(
+                PairTest(
+                    target, first, second, difference, *test, float(p_holm), interval, resampled
+                )
+            )
+    return found
+
+
+def _bootstrap(
+    scores: Scores, rows: Sequence[Row], target: str, metric: str
+) -> tuple[str, dict[Row, Array]]:
+    """Each row's mean error under the same resamples, which is what pairs them."""
+    truths, point_losses = set(), {}
+    for row in rows:
+        columns = []
+        for task, record in scores.runs(row, target):
+            assert record.prediction is not None
+            scored = next(one for one in task.targets if one.name == target)
+            truths.add(task.y_test[scored.rows].tobytes())
+            columns.append(losses(task, scored, record.prediction)[metric])
+        point_losses[row] = columns
+
+    if len(truths) > 1:
+        # Points of one draw are correlated, so the draws are resampled whole.
+        values = np.column_stack([scores.values(row, target, metric) for row in rows])
+        if len(values) < FEWEST_SEEDS:
+            values[:] = np.nan
+        return "seeds", dict(zip(rows, _resampled_means(values).T, strict=True))
+
+    means = _resampled_means(np.column_stack([one for row in rows for one in point_losses[row]]))
+    ends = np.cumsum([len(point_losses[row]) for row in rows])[:-1]
+    blocks = np.split(from_mean_loss(metric, means), ends, axis=1)
+    return "test points", {row: block.mean(axis=1) for row, block in zip(rows, blocks, strict=True)}
+
+
+def _resampled_means(values: Array) -> Array:
+    """[M, K] -> [RESAMPLES, K]."""
+    generator, size = np.random.default_rng(0), len(values)
+    counts = (
+        np.bincount(generator.integers(size, size=size), minlength=size) for _ in range(RESAMPLES)
+    )
+    with np.errstate(invalid="ignore"):
+        return np.array([count.astype(float) @ values / size for count in counts])

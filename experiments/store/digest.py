@@ -1,0 +1,102 @@
+"""Digests of what a run depends on: its settings, its data and the numerical code."""
+
+import ast
+import hashlib
+import importlib.util
+import json
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...common.errors import InputError
+from ...datasets.task import Task
+
+ROOT = Path(__file__).parents[2]
+NUMERICAL = ("kernels/**/*.py", "inference/**/*.py")
+
+
+def of_json(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+
+
+def of_run(settings: Any, data: str) -> str:
+    """Of settings and a task's digest. A delay of 2 is one of 2.0."""
+
+    def number(text: str) -> float:
+        return int(float(text)) if float(text).is_integer() else float(text)
+
+    return of_json([json.loads(json.dumps(settings), parse_float=number), data])
+
+
+def of_task(task: Task) -> str:
+    """Everything that a fit or its scoring reads."""
+    arrays = [task.x_train, task.y_train, task.x_test, task.y_test, task.sigma]
+    arrays += [target.rows for target in task.targets]
+    digests = [
+        None
+        if array is None
+        else (np.shape(array), hashlib.sha256(np.asarray(array, "<f8").tobytes()).hexdigest())
+        for array in arrays
+    ]
+    targets = [(target.name, float(target.error_unit)) for target in task.targets]
+    return of_json([digests, targets, task.channels, task.noisy])
+
+
+def of_sources(paths: Iterable[Path]) -> str:
+    """Of Python files, blind to comments, docstrings, signatures' annotations and formatting."""
+    return of_json([meaning for path in sorted(paths) if (meaning := _meaning(path))])
+
+
+@cache
+def of_package() -> str:
+    return of_sources(path for pattern in NUMERICAL for path in ROOT.glob(pattern))
+
+
+def of_code(target: str) -> str:
+    """The package's numerical code and, if the kernel class `target` is a user's, theirs."""
+    top = target.partition(".")[0]
+    if top == "mogp":
+        return of_package()
+    # Finding a top-level module does not import it, nor TensorFlow with it.
+    spec = importlib.util.find_spec(top) if top.isidentifier() else None
+    if spec is None:
+        raise InputError(
+            f"There is no module {top!r} for the kernel {target}: "
+            "install it, or put it in the --config-dir folder."
+        )
+    if spec.submodule_search_locations:
+        folders = map(Path, spec.submodule_search_locations)
+        paths = [path for folder in folders for path in folder.rglob("*.py")]
+    else:
+        paths = [path for path in [Path(spec.origin or "")] if path.suffix == ".py"]
+    return of_json([of_package(), of_sources(paths)])
+
+
+def _meaning(path: Path) -> str:
+    try:
+        tree = ast.parse(path.read_bytes())
+    except SyntaxError as error:
+        raise InputError(f"{path}, line {error.lineno}: {error.msg}.") from error
+    _drop_prose(tree)
+    return ast.unparse(tree)
+
+
+def _drop_prose(node: ast.AST) -> None:
+    """Statements only: a visit to every expression would slow each command down."""
+    if isinstance(node, ast.FunctionDef):
+        node.returns = None
+        for argument in ast.iter_child_nodes(node.args):
+            if isinstance(argument, ast.arg):
+                argument.annotation = None
+    for name in ("body", "orelse", "handlers", "finalbody"):
+        block = getattr(node, name, [])
+        block[:] = [
+            child
+            for child in block
+            if not (isinstance(child, ast.Expr) and isinstance(child.value, ast.Constant))
+        ]
+        for child in block:
+            _drop_prose(child)

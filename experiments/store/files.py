@@ -1,0 +1,143 @@
+"""The run store: for each run, a JSON file that names an NPZ file of arrays.
+
+The NPZ file is named by its content and written first, so replacing the JSON file is the one step
+that changes a record. That is why a full disk, a kill or a second command cannot leave half of one.
+"""
+
+import hashlib
+import io
+import json
+import logging
+import math
+import os
+import re
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...common import tree
+from ...common.errors import FitError, InputError
+from ...common.files import atomic, write_text
+from ...inference.prediction import Prediction
+from .digest import of_json
+from .record import Record
+
+FORMAT = 1
+PLAIN = (
+    *("config", "task", "data", "code", "versions", "solver"),
+    *("report", "seconds", "error", "traceback"),
+)
+
+logger = logging.getLogger("mogp")
+
+
+def results_folder() -> Path:
+    return Path(os.environ.get("MOGP_RESULTS") or "results")
+
+
+class Store:
+    """Records by name, in a folder. Only the client writes to it."""
+
+    def __init__(self, folder: Path | None = None) -> None:
+        self.folder = folder or results_folder() / "runs"
+
+    def prepare(self) -> None:
+        """Find out before fitting whether runs can be kept."""
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            if not os.access(self.folder, os.W_OK):
+                raise PermissionError(0, "Permission denied")
+        except OSError as error:
+            raise InputError(
+                f"Cannot write to {self.folder}: {error.strerror}. "
+                "Set MOGP_RESULTS to another folder."
+            ) from error
+
+    def load(self, name: str) -> Record | None:
+        """None if there is no such record, or if it is damaged, which is reported."""
+        path = self.folder / f"{name}.json"
+        if not path.exists():
+            return None
+        try:
+            return read(path)
+        except InputError as error:
+            logger.warning(f"{error} `mogp run` fits it again.")
+            return None
+
+    def save(self, name: str, record: Record) -> None:
+        try:
+            write(self.folder / f"{name}.json", record)
+        except OSError as error:
+            raise FitError(
+                f"Cannot store a run in {self.folder}: {error.strerror}. The runs stored so far "
+                "are intact: make room, and repeat the command to resume."
+            ) from error
+
+
+def record_name(experiment: str, kernel: str, task: str, seed: int, key: str) -> str:
+    """The key identifies a record; the rest is for people who browse the store."""
+    folder, *parts = (re.sub(r"\W+", "_", text)[:40] for text in (experiment, kernel, task))
+    return f"{folder or 'unnamed'}/{'-'.join(parts)}-seed{seed}-{key[:20]}"
+
+
+def write(path: Path, record: Record) -> None:
+    prediction = None if record.prediction is None else vars(record.prediction)
+    nested, arrays = tree.split(
+        {"prediction": prediction, "diagnostics": record.diagnostics, "model": record.model}
+    )
+    buffer = io.BytesIO()
+    np.savez_compressed(buffer, **arrays)
+    digest = hashlib.sha256(buffer.getvalue()).hexdigest()
+    metrics = {
+        target: {metric: None if math.isnan(value) else value for metric, value in values.items()}
+        for target, values in record.metrics.items()
+    }
+    body = {"format": FORMAT, "seed": record.seed, "metrics": metrics, "arrays": digest}
+    body |= {name: getattr(record, name) for name in PLAIN} | nested
+    body = json.loads(json.dumps(body))  # as it will be read, for the checksum
+
+    previous = digest
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        previous = bytes.fromhex(json.loads(path.read_bytes())["arrays"]).hex()
+    with atomic(_archive(path, digest)) as temporary:
+        temporary.write_bytes(buffer.getvalue())
+    write_text(path, json.dumps({**body, "checksum": of_json(body)}, indent=1) + "\n")
+    if previous != digest:
+        _archive(path, previous).unlink(missing_ok=True)
+
+
+def read(path: Path) -> Record:
+    """The record in a JSON file. Its model's arrays are unpacked only when they are asked for."""
+    try:
+        body = json.loads(path.read_bytes())
+        newer = body["format"] > FORMAT
+        if not newer:
+            return _record(path, body)
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(f"The stored run {path} is damaged.") from error
+    raise InputError(f"The stored run {path} has format {body['format']}, from a newer mogp.")
+
+
+def _record(path: Path, body: dict[str, Any]) -> Record:
+    content = _archive(path, body["arrays"]).read_bytes()
+    checksum = body.pop("checksum")
+    if checksum != of_json(body) or hashlib.sha256(content).hexdigest() != body["arrays"]:
+        raise ValueError("The checksum does not match.")
+    arrays = np.load(io.BytesIO(content), allow_pickle=False)
+    return Record(
+        **{name: body[name] for name in PLAIN},
+        metrics={
+            target: {name: math.nan if value is None else value for name, value in values.items()}
+            for target, values in body["metrics"].items()
+        },
+        prediction=body["prediction"] and Prediction(**tree.join(body["prediction"], arrays)),
+        diagnostics=tree.join(body["diagnostics"], arrays),
+        state=body["model"] and partial(tree.join, body["model"], arrays),
+    )
+
+
+def _archive(path: Path, digest: str) -> Path:
+    return path.with_suffix(f".{digest[:12]}.npz")

@@ -1,0 +1,119 @@
+"""The periods of a model's channels.
+
+A kernel's own frequencies cannot be taken at their word: one broad component may cover a sharp
+cycle without being centred on it, and a narrow one may sit on a chance bump. So a steady cycle is
+measured in the model's data, and a component counts only if the data's power there stands out.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...kernels.terms import Terms
+from .power import FEWEST_CYCLES, Detrended
+
+LEVEL = 0.01
+LEAST_SHARE = 0.002  # of a channel's variance
+LEAST_SHARPNESS = 2.5  # a component's frequency over its bandwidth: a blunter one does not repeat
+MOST_WAVES = 5  # per channel
+FEWEST_VALUES = 12
+
+
+@dataclass(frozen=True)
+class Cycle:
+    frequency: Array  # [D] in cycles per unit of each input
+    shares: dict[int, float]  # of the variance of each channel that has it
+    steady: bool  # a sine wave, or else a swing whose length and size vary
+
+
+@dataclass(frozen=True)
+class _Peak:
+    channel: int
+    frequency: Array  # [D]
+    width: float  # as a share of the frequency
+    share: float
+    chance: float
+    steady: bool
+
+
+def find_cycles(
+    terms: Terms | None, noise: Array, data: list[Array], along: int | None
+) -> list[Cycle]:
+    """Largest first. `data` has, by channel, [n, D + 1] the inputs and the values."""
+    span, peaks = np.ptp(np.vstack(data)[:, :-1], axis=0), list[_Peak]()
+    for channel, own in enumerate(data):
+        if along is not None:
+            peaks += _waves(channel, own, along)
+        if terms is not None:
+            peaks += _swings(channel, own, terms, noise[channel])
+    groups: list[list[_Peak]] = []
+    for peak in sorted(peaks, key=lambda peak: (not peak.steady, -peak.share)):
+        group = next((one for one in groups if _alike(one[0], peak, span)), None)
+        if group is None:
+            groups.append([peak])
+        elif all(other.channel != peak.channel for other in group):
+            group.append(peak)
+    # Each channel is another chance of a false find.
+    cycles = [_cycle(g) for g in groups if min(peak.chance for peak in g) < LEVEL / len(data)]
+    return sorted(cycles, key=lambda cycle: -max(cycle.shares.values()))
+
+
+def _waves(channel: int, data: Array, along: int) -> Iterator[_Peak]:
+    """Sine waves along one input, each taken out before the next is sought."""
+    times, variance = data[:, along], data[:, -1].var()
+    if len(np.unique(times)) < FEWEST_VALUES:
+        return
+    series, unit = (
+        Detrended.of(times, data[:, -1]),
+        np.eye(data.shape[1] - 1)[along] / np.ptp(times),
+    )
+    for _ in range(MOST_WAVES):
+        for cycles in map(series.refined, series.tallest()):
+            rest = series.without(cycles)
+            share = (series.values.var() - rest.values.var()) / variance
+            if share < LEAST_SHARE:
+                return
+            if cycles >= FEWEST_CYCLES and (chance := series.chance(cycles)) < LEVEL:
+                yield _Peak(channel, cycles * unit, max(1 / cycles, 0.02), share, chance, True)
+                series = rest
+                break
+        else:
+            return
+
+
+def _swings(channel: int, data: Array, terms: Terms, noise: float) -> Iterator[_Peak]:
+    """The kernel's components that oscillate."""
+    pair = terms.pairs[channel, channel]
+    shares = pair.amplitude / (pair.amplitude.sum() + noise)
+    for share, angular, scale in zip(shares, pair.frequency, pair.scale, strict=True):
+        frequency, sharpness = angular / (2 * np.pi), np.sqrt(np.sum(angular**2 / scale))
+        turns = data[:, :-1] @ frequency
+        cycles = np.ptp(turns)
+        if share < 10 * LEAST_SHARE or sharpness < LEAST_SHARPNESS or cycles < FEWEST_CYCLES:
+            continue
+        series = Detrended.of(turns, data[:, -1])
+        if cycles < series.highest:
+            # With more inputs, the fit had more frequencies to pick from.
+            chance = series.chance(cycles, cycles / sharpness) * cycles ** (len(frequency) - 1)
+            if chance < LEVEL:
+                width = max(2 / sharpness, 1 / cycles)
+                yield _Peak(channel, frequency, width, float(share), chance, False)
+
+
+def _alike(first: _Peak, second: _Peak, span: Array) -> bool:
+    one, other = first.frequency * span, second.frequency * span
+    distance = min(np.linalg.norm(one - other), np.linalg.norm(one + other))
+    # A wave whose size changes has faint ones beside it.
+    beside = 0.1 if second.share < first.share / 8 else 0.0
+    return bool(distance < max(first.width, second.width, beside) * np.linalg.norm(other))
+
+
+def _cycle(group: list[_Peak]) -> Cycle:
+    steady = [peak for peak in group if peak.steady] or group[:1]
+    # A frequency's error falls with the length of the record, which `width` reflects.
+    weights = [peak.share / peak.width**2 for peak in steady]
+    frequency = np.average([peak.frequency for peak in steady], axis=0, weights=weights)
+    shares = {peak.channel: float(peak.share) for peak in sorted(group, key=lambda p: p.channel)}
+    return Cycle(frequency, shares, group[0].steady)

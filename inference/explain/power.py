@@ -1,0 +1,96 @@
+"""Whether a series has more power at a frequency than the frequencies around it suggest."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+from scipy.special import fdtrc
+
+from ...common.arrays import Array, usual_step
+
+FEWEST_CYCLES = 2.5  # in the record: fewer could be a trend
+MOST_CYCLES = 2**17
+NEIGHBOURS = 24  # frequencies on each side that give the background
+ABOVE_SLOWER = 6.0  # times the slower neighbours' median, or it is a shoulder and no peak
+OVERSAMPLING = 8
+
+
+@dataclass(frozen=True)
+class Detrended:
+    """With its record scaled to [0, 1], so that a frequency is a count of cycles."""
+
+    place: Array  # [n]
+    values: Array  # [n] without their straight-line trend
+    highest: float  # faster cycles have under two readings each, and could be aliases
+    covered: float  # the share of the record that is not in long gaps
+
+    @classmethod
+    def of(cls, inputs: Array, values: Array) -> "Detrended":
+        place = (inputs - inputs.min()) / np.ptp(inputs)
+        highest = min(0.5 / usual_step(place), len(place), MOST_CYCLES)
+        steps = np.diff(np.unique(place))
+        covered = 1 - steps[steps > max(5 * np.median(steps), 0.03)].sum()
+        trend = np.polyval(np.polyfit(place, values, 1), place)
+        return cls(place, values - trend, highest, max(covered, 0.1))
+
+    def power(self, frequencies: Array) -> Array:
+        """[F] the periodogram, by an FFT of the values binned finely enough for these."""
+        size = 2 ** int(np.ceil(np.log2(4 * max(frequencies.max(), 64))))
+        cell = np.round(self.place * size).astype(int)
+        transform = np.fft.rfft(np.bincount(cell, self.values), OVERSAMPLING * size)
+        return np.abs(transform[np.round(frequencies * OVERSAMPLING).astype(int)]) ** 2 + 1e-300
+
+    def without(self, frequency: float) -> "Detrended":
+        """Less the sine wave of this frequency that fits best."""
+        angle = 2 * np.pi * frequency * self.place
+        wave = np.column_stack([np.cos(angle), np.sin(angle), np.ones(len(angle)), self.place])
+        fitted = wave @ np.linalg.lstsq(wave, self.values, rcond=None)[0]
+        return replace(self, values=self.values - fitted)
+
+    def refined(self, frequency: float) -> float:
+        """The frequency near this one whose sine wave fits best."""
+        bounds, options = (frequency - 0.5, frequency + 0.5), {"xatol": 2e-3}
+        best = minimize_scalar(
+            lambda f: self.without(f).values.var(), bounds=bounds, options=options
+        )
+        return float(best.x)
+
+    def tallest(self) -> list[float]:
+        """The periodogram's highest peak in each octave, highest first."""
+        frequencies = np.arange(FEWEST_CYCLES - 0.25, self.highest - 0.5, 0.25)
+        if len(frequencies) < 3:
+            return []
+        power = self.power(frequencies)
+        peaks = 1 + np.flatnonzero((power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:]))
+        peaks = peaks[np.argsort(-power[peaks])]
+        first = np.unique(np.floor(np.log2(frequencies[peaks])), return_index=True)[1]
+        return frequencies[peaks[np.sort(first)]].tolist()
+
+    def chance(self, frequency: float, reach: float = 0.0) -> float:
+        """The p-value of the power within `reach` of a frequency, over a power law around it.
+
+        It allows for the frequency having been picked from all of them.
+        """
+        count = int(reach)
+        inside = frequency + np.arange(-count, count + 1)
+        # The periodogram's values are nearly independent a cycle apart, or further with gaps.
+        steps = np.geomspace(1 + 1.5 * count, max(2 * frequency, 16), NEIGHBOURS)
+        steps = np.unique(np.round(steps)) / self.covered
+        slower, faster = frequency - steps, frequency + steps
+        slower, faster = slower[slower > max(frequency / 4, 1)], faster[faster < self.highest]
+        around = np.concatenate([slower, faster])
+        if len(around) < 5 or not len(slower) or inside[0] < 1:
+            return 1.0
+        height = self.power(inside).mean()
+        # A sine wave is taken out first, or its leakage would raise the background.
+        background = (self if count else self.without(frequency)).power(around)
+        if height < ABOVE_SLOWER / np.sqrt(min(len(inside), 4)) * np.median(
+            background[: len(slower)]
+        ):
+            return 1.0
+        weights = np.linalg.pinv(np.vander(np.log(around / frequency), 2))[1]
+        # The log of an exponential variable is low by Euler's constant, with variance π²/6.
+        expected = np.exp(weights @ np.log(background) + np.euler_gamma)
+        freedom = 2 * self.covered / (np.pi**2 / 6 * weights @ weights)
+        trials = frequency * np.log(self.highest)
+        return float(trials * fdtrc(2 * len(inside), freedom, height / expected))

@@ -1,0 +1,82 @@
+"""The likelihood of a stationary kernel, as a sum over groups of observations.
+
+The exact solver has one group, or one per channel if they are independent. Vecchia's has many.
+"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ....common.arrays import Array
+from ....kernels.terms import Terms
+from ... import linalg
+from ...data import Data, occasions
+from .lags import lay_out
+
+
+@dataclass(frozen=True)
+class Group:
+    rows: Array
+    given: int = 0  # the first rows are only conditioned on
+
+
+class _Matrix:
+    """A group's covariance matrix: a look-up in the lag table, plus noise."""
+
+    def __init__(self, data: Data, occasion: Array, group: Group, index: Array, C: int) -> None:
+        self.data, self.given, self.index = data[group.rows], group.given, index
+        self.channel, size = self.data.channel, len(group.rows)
+        together = occasion[group.rows]
+        row, column = np.nonzero(np.tril(together[:, None] == together))
+        self.noise_at = linalg.packed_position(row, column, size)
+        self.noise_pair = self.channel[row] * C + self.channel[column]
+        self.diagonal = self.noise_at[row == column]
+
+    def build(self, table: Array, noise: Array) -> Array:
+        packed = table.take(self.index, mode="clip")  # "clip" skips the bounds checks
+        packed[self.noise_at] += noise.ravel()[self.noise_pair]
+        packed[self.diagonal] += self.data.known_noise
+        return linalg.unpack(packed, len(self.data))
+
+
+class StationarySolver:
+    def __init__(self, data: Data, groups: list[Group]) -> None:
+        self.table, indices = lay_out(data.x, [group.rows for group in groups])
+        occasion, C = occasions(data.x), data.channels
+        self.matrices = [
+            _Matrix(data, occasion, group, index, C)
+            for group, index in zip(groups, indices, strict=True)
+        ]
+        self.template: Terms  # as last described
+
+    def __len__(self) -> int:
+        return sum(len(matrix.data) - matrix.given for matrix in self.matrices)
+
+    def describe(self, kernel: Any) -> dict[str, Any]:
+        self.template = kernel.terms()
+        return self.template.tables()
+
+    def evaluate(self, parts: dict[str, Array], gradient: bool) -> tuple[float, dict[str, Array]]:
+        tables: dict[str, Any] = {name: parts[name] for name in self.template.tables()}
+        terms, mean, noise = replace(self.template, **tables), parts["mean"], parts["noise"]
+        table = self.table.values(terms)
+        value, by_table = 0.0, np.zeros(len(table) if gradient else 0)
+        by_mean, by_noise = np.zeros(mean.size), np.zeros(noise.size)
+        for matrix in self.matrices:
+            factor = linalg.cholesky(partial(matrix.build, table, noise))
+            residual = matrix.data.y - mean[matrix.channel]
+            value += linalg.negative_log_likelihood(factor, residual, matrix.given)
+            if gradient:
+                weights, alpha = linalg.sensitivities(factor, residual, matrix.given)
+                # Entries below the diagonal count twice, which cancels the gradient's half.
+                packed = linalg.pack(weights)
+                packed[matrix.diagonal] *= 0.5
+                np.add.at(by_table, matrix.index, packed)
+                np.add.at(by_noise, matrix.noise_pair, packed[matrix.noise_at])
+                np.add.at(by_mean, matrix.channel, -alpha)
+        if not gradient:
+            return value, {}
+        by_terms = self.table.gradient(terms, by_table)
+        return value, {**by_terms, "mean": by_mean, "noise": by_noise.reshape(noise.shape)}

@@ -1,0 +1,71 @@
+"""The spectrum along one axis of a grid, and mixtures of Gaussians that explain it."""
+
+import numpy as np
+
+from ...common.arrays import Array
+from ..grid import Grid
+
+CANDIDATES = 48  # random components, of which the best is added
+MOST_FREQUENCIES = 2048
+MOST_LINES = 2000
+NARROWEST = 0.1  # bandwidth in cycles, about that of a pure tone seen on [−1, 1]
+
+
+class AxisSpectrum:
+    """The mean periodogram of the grid's lines along an axis. Frequencies are in cycles."""
+
+    def __init__(self, grid: Grid, y: Array, axis: int, nyquist: float) -> None:
+        x = grid.axes[axis]
+        lines = np.moveaxis(grid.tensor(y), axis, 0).reshape(len(x), -1)
+        lines = lines[:, :: lines.shape[1] // MOST_LINES + 1]
+        self.frequency = np.linspace(0, nyquist, int(min(8 * nyquist + 2, MOST_FREQUENCIES)))
+        # Without a taper, the leakage of a strong peak would hide the weak ones.
+        waves = np.exp(2j * np.pi * np.outer(self.frequency, x)) * np.cos(0.45 * np.pi * x)
+        power = np.mean(np.abs(waves @ lines) ** 2, axis=1) + 1e-30
+        self.power = power / power.mean() + 1e-9
+
+    def mixture(self, Q: int, rng: np.random.Generator) -> tuple[Array, Array, Array]:
+        """Variances that sum to 1, frequencies and bandwidths, each [Q].
+
+        Each component is the best of many random ones by Whittle's likelihood, beside the others.
+        """
+        chosen = np.zeros((2, 0))
+        shapes, heights = np.ones((1, len(self.power))), np.array([self.power.min()])
+        for _ in range(Q):
+            candidates = self._candidates(self.power / (heights @ shapes), rng)
+            added = self._shapes(*candidates)[:, None]
+            trials = np.concatenate(
+                [np.broadcast_to(shapes, (CANDIDATES, *shapes.shape)), added], 1
+            )
+            levels, misfit = self._fit(trials, np.append(heights, self.power.mean()))
+            best = misfit.argmin()
+            chosen = np.column_stack([chosen, candidates[:, best]])
+            shapes, heights = trials[best], levels[best]
+        variance = heights[1:] * shapes[1:].sum(axis=1) + 1e-30
+        variance = np.maximum(variance / variance.sum(), 1e-4)
+        frequency, bandwidth = chosen
+        # The gradient in a frequency of zero is zero.
+        return variance / variance.sum(), np.maximum(frequency, 0.2 * bandwidth), bandwidth
+
+    def _candidates(self, excess: Array, rng: np.random.Generator) -> Array:
+        """[2, CANDIDATES] frequencies where the power exceeds the model, or zero; bandwidths."""
+        frequency = rng.choice(self.frequency, CANDIDATES, p=excess**2 / np.sum(excess**2))
+        frequency[: CANDIDATES // 6] = 0.0
+        widest = max(self.frequency[-1] / 2, 2 * NARROWEST)
+        narrowest = max(NARROWEST, self.frequency[1] / 2)
+        bandwidth = narrowest * (widest / narrowest) ** rng.uniform(size=CANDIDATES)
+        return np.array([frequency, bandwidth])
+
+    def _shapes(self, frequency: Array, bandwidth: Array) -> Array:
+        """[K], [K] -> [K, F] Gaussians and their mirror images."""
+        offsets = self.frequency - np.multiply.outer([1, -1], frequency)[..., None]
+        return np.exp(-0.5 * np.minimum((offsets / bandwidth[:, None]) ** 2, 120)).sum(axis=0)
+
+    def _fit(self, shapes: Array, heights: Array) -> tuple[Array, Array]:
+        """For trials [T, K, F], the best heights [T, K] and the misfit [T] that they leave."""
+        for _ in range(12):
+            inverse = 1 / (heights[..., None, :] @ shapes).swapaxes(1, 2)
+            ratio = (shapes @ (self.power[:, None] * inverse**2)) / (shapes @ inverse)
+            heights = heights * ratio[..., 0]
+        model = (heights[:, None] @ shapes)[:, 0]
+        return heights, np.sum(np.log(model) + self.power / model, axis=1)

@@ -1,0 +1,69 @@
+"""Starting points for non-stationary kernels, and for any kernel that has a factor per axis."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import cycle
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...kernels.start import Start
+from ..data import Data
+from ..grid import Grid
+from ..recipe import Recipe
+from . import spectral
+from .axes import AxisSpectrum
+from .ridges import Spectrogram
+
+WINDOWS = (0.14, 0.25, 0.08, 0.04)  # of the spectrograms, as deviations in scaled inputs
+
+
+def draw(data: Data, recipe: Recipe, solver: str, rng: np.random.Generator) -> Iterator[Start]:
+    """An endless sequence. The likelihood picks among the readings of the data that it offers."""
+    nyquist = np.array([_nyquist(column) for column in data.inputs.T])
+    grid = Grid.of(data.x) if solver == "kronecker" or len(nyquist) > 1 else None
+    if grid is not None:
+        draws = _from_axes(data, grid, nyquist, recipe.Q, rng)
+    else:
+        draws = spectral.draw(data, recipe.Q, rng)
+    if len(nyquist) == 1 and not recipe.about.get("stationary", True):
+        pairs = zip(_from_ridges(data, nyquist[0], recipe.Q, rng), draws, strict=True)
+        draws = (start for pair in pairs for start in pair)
+    return (replace(start, extra={**start.extra, "nyquist": nyquist}) for start in draws)
+
+
+def _nyquist(values: Array) -> float:
+    """Half the typical sampling rate, in cycles per unit."""
+    gaps = np.diff(np.unique(values))
+    return 0.5 / float(np.median(gaps)) if len(gaps) else 1.0
+
+
+def _from_axes(
+    data: Data, grid: Grid, nyquist: Array, Q: int, rng: np.random.Generator
+) -> Iterator[Start]:
+    spectra = [AxisSpectrum(grid, data.y, axis, limit) for axis, limit in enumerate(nyquist)]
+    while True:
+        mixtures = np.array([spectrum.mixture(Q, rng) for spectrum in spectra])
+        variance, frequency, bandwidth = mixtures.transpose(1, 2, 0)
+        start = _start(variance.mean(axis=1), frequency, bandwidth)
+        yield replace(start, extra={"variance": variance})
+
+
+def _from_ridges(data: Data, nyquist: float, Q: int, rng: np.random.Generator) -> Iterator[Start]:
+    for window in cycle(WINDOWS):
+        spectrogram = Spectrogram(data, nyquist, window * rng.lognormal(0, 0.15))
+        variance, ridge = spectrogram.components(Q)
+        bandwidth = rng.lognormal(0, 0.2, (Q, 1)) / (2 * np.pi * 2 * spectrogram.window)
+        start = _start(variance, ridge.mean(axis=0)[:, None], bandwidth)
+        yield replace(start, extra={"ridge": ridge[..., None]})
+
+
+def _start(variance: Array, frequency: Array, bandwidth: Array) -> Start:
+    """From variances [Q], and frequencies and bandwidths [Q, D] in cycles."""
+    return Start(
+        loadings=np.sqrt(variance)[None, :, None],
+        scale=(2 * np.pi * bandwidth) ** 2,
+        frequency=2 * np.pi * frequency,
+        delay=np.zeros((1, *frequency.shape)),
+        phase=np.zeros((1, len(variance))),
+    )

@@ -1,0 +1,108 @@
+"""Spectral components that explain a periodogram, found greedily by Whittle's likelihood.
+
+Unlike the highest peaks, these tell a sharp line from a broad band, and both from the slope of
+a red spectrum. Data with no structure gives none.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...common.arrays import Array
+from .periodogram import Periodogram
+
+CENTRES = 8  # frequencies tried for each new component, besides zero
+FULL_DETAIL = 1500  # with one input, frequencies past this many are averaged in widening bins
+
+
+@dataclass(frozen=True)
+class Peaks:
+    frequency: Array  # [K, D], in the order found
+    scale: Array  # [K, D]
+    height: Array  # [K], in the periodogram's units
+    floor: float
+
+
+def bumps(omega: Array, frequency: Array, scale: Array) -> Array:
+    """[..., D], [K, D], [K, D] -> [K, ...] Gaussians of height 1."""
+    shape = (len(frequency), *[1] * (omega.ndim - 1), omega.shape[-1])
+    exponent = np.sum((omega - frequency.reshape(shape)) ** 2 / scale.reshape(shape), axis=-1)
+    return np.exp(-0.5 * np.minimum(exponent, 120))
+
+
+def mirrored_bumps(omega: Array, frequency: Array, scale: Array) -> Array:
+    return bumps(omega, frequency, scale) + bumps(omega, -frequency, scale)
+
+
+def find(periodogram: Periodogram, most: int) -> Peaks:
+    omega, power, weight = _pooled(periodogram)
+    D = omega.shape[1]
+    frequency, scale, height = np.zeros((0, D)), np.zeros((0, D)), np.zeros(0)
+    if len(power) < 4:
+        return Peaks(frequency, scale, height, 1.0)
+    narrowest = 0.35 * periodogram.resolution
+    octaves = np.log2(np.max(np.abs(omega).max(axis=0) / narrowest))
+    widths = narrowest * 2.0 ** np.arange(0, max(octaves - 0.5, 1))[:, None]
+    floor = float(np.median(power))
+    model = np.full(len(power), floor)
+    for _ in range(most):
+        centres = np.vstack([np.zeros(D), _standing_out(omega, power / model, periodogram)])
+        at, wide = np.repeat(centres, len(widths), axis=0), np.tile(widths**2, (len(centres), 1))
+        heights, gains = _try_each(mirrored_bumps(omega, at, wide), power, model, weight)
+        best = gains.argmax()
+        # The best of many tries gains about this much on pure noise.
+        if gains[best] < np.log(weight.sum() + 1) + 2:
+            break
+        frequency, scale = np.vstack([frequency, at[best]]), np.vstack([scale, wide[best]])
+        basis = np.vstack([np.ones(len(power)), mirrored_bumps(omega, frequency, scale)])
+        levels = _refit(basis, np.concatenate([[floor], height, heights[[best]]]), power, weight)
+        floor, height, model = levels[0], levels[1:], levels @ basis
+    return Peaks(frequency, scale, height, floor)
+
+
+def _pooled(periodogram: Periodogram) -> tuple[Array, Array, Array]:
+    """Half of the frequencies [F, D], the channels' mean power, and how many values each is."""
+    D = len(periodogram.shape)
+    omega = periodogram.omega.reshape(-1, D)
+    power = np.average(periodogram.power, axis=0, weights=periodogram.size).ravel() + 1e-12
+    keep = omega @ np.geomspace(1, 1e-3, D) > 0
+    omega, power = omega[keep], power[keep]
+    # Padding and empty cells add frequencies, but no information.
+    weight = np.full(len(power), min(periodogram.size.max() / 2 / max(len(power), 1), 0.5**D))
+    if D > 1 or len(power) <= FULL_DETAIL:
+        return omega, power, weight
+    rank = np.arange(len(power))
+    bins = np.minimum(rank, FULL_DETAIL * (1 + np.log(np.maximum(rank / FULL_DETAIL, 1)))).astype(
+        int
+    )
+    count = np.bincount(bins)
+    omega, power = (np.bincount(bins, values) / count for values in (omega[:, 0], power))
+    return omega[:, None], power, count * weight[0]
+
+
+def _standing_out(omega: Array, ratio: Array, periodogram: Periodogram) -> Array:
+    """The frequencies at which the power most exceeds the model, well apart."""
+    ratio, found = ratio.copy(), []
+    for _ in range(CENTRES):
+        found.append(omega[ratio.argmax()])
+        ratio[np.all(np.abs(omega - found[-1]) < 1.2 * periodogram.resolution, axis=1)] = 0
+    return np.array(found)
+
+
+def _try_each(shapes: Array, power: Array, model: Array, weight: Array) -> tuple[Array, Array]:
+    """The best height [K] of each shape [K, F] if added alone, and the likelihood gained."""
+    excess = np.maximum(power - model, 0)
+    height = (shapes @ (weight * excess) + 1e-30) / (shapes**2 @ weight + 1e-30)
+    for _ in range(5):
+        inverse = 1 / (model + height[:, None] * shapes)
+        share = shapes * inverse
+        height *= ((share * inverse) @ (weight * power) + 1e-30) / (share @ weight + 1e-30)
+    total = model + height[:, None] * shapes
+    return height, (np.log(model / total) + power / model - power / total) @ weight
+
+
+def _refit(basis: Array, levels: Array, power: Array, weight: Array) -> Array:
+    for _ in range(30):
+        model = levels @ basis
+        levels = levels * (basis @ (weight * power / model**2)) / (basis @ (weight / model))
+    return levels

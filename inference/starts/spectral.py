@@ -1,0 +1,180 @@
+"""Starting points from the data. They decide the result more than the optimiser does.
+
+The draws take turns among several readings of the data, and the likelihood picks between them.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from itertools import count
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ...common.arrays import Array
+from ...kernels.start import Start
+from ..data import Data
+from . import peaks
+from .alignment import Band
+from .periodogram import Periodogram, spacing
+
+SAMPLE = 3000  # points of a channel that are enough for a rough statistic
+TIES = 8  # neighbours among which the nearest is chosen
+MOST_SPECTRAL_INPUTS = 8  # beyond, even two cells per axis make too large a grid
+
+
+def draw(data: Data, Q: int, rng: np.random.Generator) -> Iterator[Start]:
+    """An endless sequence, which strays further from the estimates as it goes on."""
+    survey = Survey(data, Q)
+    for turn in count():
+        stray = 0.15 if turn < 2 else 0.3
+        if survey.found:
+            yield _shaken(survey.from_peaks(delays=True, phases=True), stray, rng)
+        yield _shaken(survey.from_lengthscales(rng), stray, rng)
+        if survey.found:
+            yield _shaken(survey.from_peaks(delays=False, phases=turn % 2 == 0), stray, rng)
+            yield _shaken(survey.from_lengthscales(rng, lines=True), stray, rng)
+
+
+def noise(data: Data) -> Array:
+    """[C] half of what neighbouring values suggest, since they differ by some signal too."""
+    estimates = []
+    for channel in range(data.channels):
+        own = data[data.channel == channel]
+        if len(own) < 4:
+            estimates.append(0.2)
+            continue
+        rows = np.arange(0, len(own), len(own) // SAMPLE + 1)
+        distance, near = KDTree(own.inputs).query(own.inputs[rows], k=min(len(own), TIES))
+        # Rounding must not decide between the equally near neighbours on a lattice.
+        pair = np.take_along_axis(near, np.lexsort([near, distance.round(9)])[:, :2], axis=1)
+        estimates.append(0.25 * np.mean(np.diff(own.y[pair], axis=1) ** 2))
+    return np.clip(estimates, 1e-4, 0.5)
+
+
+class Survey:
+    """What the data says about Q components, worked out once for all the draws."""
+
+    def __init__(self, data: Data, Q: int) -> None:
+        self.data, self.Q, self.spacing = data, Q, spacing(data)
+        self.C, self.D = data.channels, data.inputs.shape[1]
+        self.found = 0
+        if self.D <= MOST_SPECTRAL_INPUTS:
+            self.periodogram = Periodogram(data)
+            self.peaks = peaks.find(self.periodogram, Q)
+            self.found = len(self.peaks.height)
+        self._from_peaks: dict[tuple[bool, bool], Start] = {}
+
+    def from_lengthscales(self, rng: np.random.Generator, lines: bool = False) -> Start:
+        """Log-spaced lengthscales at frequency zero, and with `lines` the sharp peaks."""
+        sharp = np.zeros(0, dtype=int)
+        if lines:
+            ratio = np.sum(self.peaks.frequency**2 / self.peaks.scale, axis=1)
+            sharp = np.flatnonzero(ratio > 9)[: self.Q // 2]
+        shortest = min(self.spacing * 2 ** rng.uniform(-1, 3), 0.3)
+        smooth = self._smooth(self.Q - len(sharp), shortest, rng.uniform(0.3, 0.8))
+        if not len(sharp):
+            return smooth
+        return _joined([_taken(self.from_peaks(delays=False, phases=False), sharp), smooth])
+
+    def from_peaks(self, delays: bool, phases: bool) -> Start:
+        """The periodogram's components, and faint smooth ones for the rest of Q."""
+        if (delays, phases) not in self._from_peaks:
+            parts = [self._component(q, delays, phases) for q in range(self.found)]
+            if self.found < self.Q:
+                rest = self._smooth(self.Q - self.found, min(4 * self.spacing, 0.3), 0.6)
+                # The peaks have the main pattern among the channels; these take up the others.
+                parts.append(replace(rest, loadings=0.3 * np.roll(rest.loadings, -1, axis=-1)))
+            self._from_peaks[delays, phases] = _joined(parts)
+        return self._from_peaks[delays, phases]
+
+    def _component(self, q: int, delays: bool, phases: bool) -> Start:
+        variance, band = self._bands[q]
+        aligned = band.align(delays, phases)
+        loadings = np.sqrt(variance)[:, None] * _factor(aligned.correlation)
+        return Start(
+            loadings[:, None],
+            self.peaks.scale[[q]],
+            self.peaks.frequency[[q]],
+            aligned.delay[:, None],
+            aligned.phase[:, None],
+        )
+
+    @cached_property
+    def _bands(self) -> list[tuple[Array, Band]]:
+        """Each peak's variance [C] and signal, from its share of the power at each frequency."""
+        found, grid = self.peaks, self.periodogram
+        both = peaks.mirrored_bumps(grid.omega, found.frequency, found.scale)
+        total = found.floor + np.tensordot(found.height, both, axes=1)
+        upper = peaks.bumps(grid.omega, found.frequency, found.scale)
+        shares = [height * shape / total for height, shape in zip(found.height, upper, strict=True)]
+        power = np.array([np.sum(share * grid.power, axis=grid.axes) for share in shares]) + 1e-12
+        variance = np.maximum(power / power.sum(axis=0) * (1 - noise(self.data)), 1e-4)
+        return [(variance[q], Band(grid, shares[q], found.frequency[q])) for q in range(self.found)]
+
+    def _smooth(self, Q: int, shortest: float, longest: float) -> Start:
+        lengthscale = np.geomspace(longest, shortest, Q) if Q > 1 else np.sqrt([longest * shortest])
+        # Share the variance as a rough signal does, unless neighbours differ as much as strangers.
+        roughness = np.log(4 * noise(self.data).mean()) / np.log(self.spacing / 2)
+        share = lengthscale ** np.clip(roughness, 0, 2)
+        loadings = _factor(self._correlation)[:, None] * np.sqrt(share / share.sum())[:, None]
+        return Start(
+            loadings,
+            np.outer(lengthscale**-2, np.ones(self.D)),
+            np.zeros((Q, self.D)),
+            np.zeros((self.C, Q, self.D)),
+            np.zeros((self.C, Q)),
+        )
+
+    @cached_property
+    def _correlation(self) -> Array:
+        """[C, C] between values at nearly the same input."""
+        own = [self.data[self.data.channel == channel] for channel in range(self.C)]
+        correlation = np.eye(self.C)
+        for i in range(1, self.C):
+            tree = KDTree(own[i].inputs)
+            for j in range(i):
+                other = own[j][np.arange(0, len(own[j]), len(own[j]) // SAMPLE + 1)]
+                distance, nearest = tree.query(other.inputs)
+                close = distance <= 3 * np.quantile(distance, 0.2) + 1e-12
+                left, right = own[i].y[nearest[close]], other.y[close]
+                if len(left) > 3 and np.ptp(left) and np.ptp(right):
+                    correlation[i, j] = correlation[j, i] = np.corrcoef(left, right)[0, 1]
+        return correlation
+
+
+def _factor(correlation: Array) -> Array:
+    """[C, C] principal components, the main one first, of the nearest valid matrix."""
+    values, vectors = np.linalg.eigh(correlation)
+    factor = (vectors * np.sqrt(np.maximum(values, 0.01)))[:, ::-1]
+    # Fix each column's sign in a way that rounding cannot flip.
+    return factor * np.where(np.sqrt(np.arange(2, len(factor) + 2)) @ factor < 0, -1, 1)
+
+
+def _taken(start: Start, which: Array) -> Start:
+    return Start(
+        start.loadings[:, which],
+        start.scale[which],
+        start.frequency[which],
+        start.delay[:, which],
+        start.phase[:, which],
+    )
+
+
+def _joined(parts: list[Start]) -> Start:
+    axes = {"loadings": 1, "scale": 0, "frequency": 0, "delay": 1, "phase": 1}
+    joined = (
+        np.concatenate([getattr(p, name) for p in parts], axis) for name, axis in axes.items()
+    )
+    return Start(*joined)
+
+
+def _shaken(start: Start, stray: float, rng: np.random.Generator) -> Start:
+    """Symmetries would trap the optimiser: the gradient in a frequency of zero is zero."""
+    shake = 0.5 * stray * start.size[:, None] * rng.normal(size=start.loadings.shape)
+    return replace(
+        start,
+        loadings=start.loadings + shake,
+        scale=start.scale * rng.lognormal(0, stray, start.scale.shape),
+        frequency=start.frequency + stray * start.bandwidth * rng.normal(size=start.scale.shape),
+    )

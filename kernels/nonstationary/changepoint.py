@@ -1,0 +1,133 @@
+"""A smooth change from one process to another that may be correlated with it."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ... import kernels
+from ...common.errors import InputError
+from ..backend import free, gpflow, positive, tf
+from ..base import Stationary
+from ..start import Start
+from ..terms import Terms
+
+CORRELATION = 0.9  # between the regimes, if the start has only one channel
+STEEPNESS = 10.0
+VARIANCE_SPREAD = 0.7  # the prior deviation of a component's log variance
+EDGE_SPREAD = 0.05  # and of a tethered block's centre and half-width, in half-widths
+SHARP = 10.0  # a line's frequency is at least this many of its half-widths
+INDEPENDENCE_COST = 3.0  # nats, for a component whose regimes are uncorrelated
+
+
+class ChangePoint(gpflow.kernels.Kernel):
+    """k(x, x′) = Σ_ij s_i(x) s_j(x′) k_ij(x, x′), for one channel. Simpson et al. 2021.
+
+    s_1 = sigmoid(steepness (x − location)) along the first input, and s_0 = 1 − s_1. The two
+    channels of the kernel `regimes` are the processes before and after the change. It is the name
+    of a stationary class in mogp.kernels, which is built from the start and the `options`, or any
+    GPflow kernel whose last input column is the channel. `start.extra` may hold the `location`
+    and the `steepness`. If `tethered`, a prior keeps the spectrum near the start's.
+    """
+
+    def __init__(
+        self,
+        start: Start,
+        regimes: str | gpflow.kernels.Kernel = "Minecraft",
+        tethered: bool = False,
+        **options: Any,
+    ) -> None:
+        super().__init__()
+        if not isinstance(regimes, gpflow.kernels.Kernel):
+            regimes = stationary_class(regimes)(_two_regimes(start), **options)
+        self.regimes = regimes
+        self.tether = regimes.terms().numpy() if tethered else None
+        steepness = np.asarray(start.extra.get("steepness", STEEPNESS), dtype=float)
+        location = np.asarray(start.extra.get("location", 0.0), dtype=float)
+        self.location = free(location, 0.5 / steepness)
+        self.steepness = positive(steepness)
+
+    def shares(self, X: tf.Tensor) -> tf.Tensor:
+        """[N, D + 1] -> [2, N] s_0 and s_1"""
+        after = tf.sigmoid(self.steepness * (X[:, 0] - self.location))
+        return tf.stack([1 - after, after])
+
+    def penalty(self) -> tf.Tensor:
+        """The negative log prior, up to a constant."""
+        if not isinstance(self.regimes, Stationary):
+            return tf.zeros((), tf.float64)
+        terms = self.regimes.terms()
+        total = self.regimes.penalty() + _unlikeness(terms)
+        return total if self.tether is None else total + _drift(terms, self.tether)
+
+    def K(self, X: tf.Tensor, X2: tf.Tensor | None = None) -> tf.Tensor:
+        """[N, D + 1], [M, D + 1] -> [N, M]"""
+        X2 = X if X2 is None else X2
+        left, right = self.shares(X), self.shares(X2)
+        return tf.add_n(
+            [
+                left[i, :, None] * self.regimes(_in_regime(X, i), _in_regime(X2, j)) * right[j]
+                for i, j in np.ndindex(2, 2)
+            ]
+        )
+
+    def K_diag(self, X: tf.Tensor) -> tf.Tensor:
+        """[N, D + 1] -> [N]"""
+        if not isinstance(self.regimes, Stationary):
+            return tf.linalg.diag_part(self.K(X))
+        origin = tf.zeros_like(X[:1])
+        both = tf.concat([_in_regime(origin, 0), _in_regime(origin, 1)], axis=0)
+        shares = self.shares(X)
+        return tf.reduce_sum(shares * (self.regimes(both) @ shares), axis=0)
+
+
+def stationary_class(name: object) -> type:
+    """The name may come from a stored model, so it is looked up and never imported."""
+    found = getattr(kernels, str(name)) if name in kernels.__all__ else None
+    if not (isinstance(found, type) and Stationary in found.__mro__[1:]):
+        raise InputError(
+            f"kernel.regimes={name} is not valid: name a stationary class of mogp.kernels, "
+            "such as Minecraft, SMLMC or MOSM."
+        )
+    return found
+
+
+def _unlikeness(terms: Terms) -> tf.Tensor:
+    """The regimes should differ mainly in size: a short one cannot support its own spectrum."""
+    before, after = terms.amplitude[0, 0] + 1e-12, terms.amplitude[1, 1] + 1e-12
+    change = tf.math.log(after / before)
+    uneven = 0.5 * ((change - tf.reduce_mean(change)) / VARIANCE_SPREAD) ** 2
+    apart = INDEPENDENCE_COST * (1 - terms.amplitude[0, 1] / tf.sqrt(before * after))
+    return tf.reduce_sum(uneven + apart)
+
+
+def _drift(terms: Terms, tether: Terms) -> tf.Tensor:
+    """The variances, and the edges of all but sharp lines, should stay near the tether's.
+
+    Free blocks close in on chance peaks of the periodogram, and then forecast them as cycles.
+    """
+    now, then = (each.amplitude[0, 0] + each.amplitude[1, 1] + 1e-12 for each in (terms, tether))
+    frequency, width = tether.frequency[0, 0], np.sqrt(tether.scale[0, 0])
+    shift = (terms.frequency[0, 0] - frequency) / width
+    stretch = tf.math.log(tf.sqrt(terms.scale[0, 0]) / width)
+    edges = tf.reduce_sum((shift**2 + stretch**2) * (np.abs(frequency) < SHARP * width))
+    variances = tf.reduce_sum(tf.math.log(now / then) ** 2)
+    return 0.5 * (edges / EDGE_SPREAD**2 + variances / VARIANCE_SPREAD**2)
+
+
+def _in_regime(X: tf.Tensor, regime: int) -> tf.Tensor:
+    return tf.concat([X[:, :-1], regime * tf.ones_like(X[:, -1:])], axis=1)
+
+
+def _two_regimes(start: Start) -> Start:
+    if start.channels > 2:
+        raise InputError(f"A change point has two regimes, but its start has {start.channels}.")
+    if start.channels == 2:
+        return start
+    factor = np.array([[1.0, 0.0], [CORRELATION, np.sqrt(1 - CORRELATION**2)]])
+    return replace(
+        start,
+        loadings=factor[:, None] * np.sqrt(start.variance)[..., None],
+        delay=np.repeat(start.delay, 2, axis=0),
+        phase=np.repeat(start.phase, 2, axis=0),
+    )

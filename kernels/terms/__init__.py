@@ -1,0 +1,5 @@
+"""The table of terms."""
+
+from .table import Terms
+
+__all__ = ["Terms"]

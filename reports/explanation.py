@@ -1,0 +1,173 @@
+"""What a fitted model says about its data, in the user's units and plain words."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..datasets.tables.axes import Axis, time_axis
+from ..datasets.tables.durations import in_words, three_digits
+from ..inference.explain.cycles import Cycle
+from ..inference.explain.findings import Findings
+from ..inference.explain.pairs import Correlation
+from .render import escape
+from .render.formats import as_csv, as_json, require_valid
+
+MOST_PAIRS = 15  # in words; CSV and JSON have them all
+STRENGTHS = ((0.8, "closely"), (0.5, "moderately"), (0.25, "loosely"))
+FIELDS = ("finding", "channel", "other", "input", "value", "unit", "share", "correlation")
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation(Findings):
+    """It prints as the command's text. A list is None if the model cannot hold such findings."""
+
+    axes: Sequence[Axis]
+    names: Sequence[str]
+
+    def __repr__(self) -> str:
+        return self.render()
+
+    def render(self, form: str = "table") -> str:
+        require_valid(form, None)
+        if form in ("csv", "json"):
+            return (as_csv if form == "csv" else as_json)(self.findings)
+        sections = {"Periods": self._periods()}
+        if len(self.names) > 1:
+            sections |= {"Leads": self._leads(), "Correlations": self._correlations()}
+        sections["Noise"] = self._noise()
+        return "\n".join(_section(title, lines, form) for title, lines in sections.items())
+
+    @property
+    def findings(self) -> list[dict[str, Any]]:
+        """A record for each period, lead, correlation and noise level. Times are in seconds."""
+        found: list[dict[str, Any]] = []
+
+        def add(finding: str, channel: int, value: float, **more: Any) -> None:
+            record = {"finding": finding, "channel": self.names[channel], "value": float(value)}
+            found.append(dict.fromkeys(FIELDS) | record | more)
+
+        def along(axis: Axis) -> dict[str, Any]:
+            return {"input": axis.name, "unit": "seconds" if axis.is_time else None}
+
+        for cycle in self.cycles:
+            for axis, period in self.periods(cycle).items():
+                for channel, share in cycle.shares.items():
+                    add("period", channel, period, share=share, **along(axis))
+        for lead in self.leads or ():
+            more = {"other": self.names[lead.follower], "correlation": lead.correlation}
+            add("lead", lead.leader, lead.lag, **more, **along(self._time))
+        for pair in self.correlations or ():
+            add("correlation", pair.first, pair.model, other=self.names[pair.second])
+        for channel, noise in enumerate(self.noise):
+            add("noise", channel, noise, unit="log" if self.log[channel] else None)
+        return found
+
+    def periods(self, cycle: Cycle) -> dict[Axis, float]:
+        """Along the inputs over which it comes round at least once."""
+        turns = np.abs(cycle.frequency) * self.span
+        return {
+            axis: float(1 / abs(frequency))
+            for axis, frequency, count in zip(self.axes, cycle.frequency, turns, strict=True)
+            if count >= min(1, turns.max())
+        }
+
+    @property
+    def _time(self) -> Axis:
+        return self.axes[time_axis(self.axes) or 0]
+
+    def _length(self, length: float, axis: Axis) -> str:
+        bare = axis.is_time and len(self.axes) == 1
+        return in_words(length, axis) + ("" if bare else f" along {axis.name}")
+
+    def _periods(self) -> list[str]:
+        lines = []
+        for number, cycle in enumerate(self.cycles):
+            period = _joined([self._length(p, axis) for axis, p in self.periods(cycle).items()])
+            shares = [f"{_percent(share)} in {self.names[c]}" for c, share in cycle.shares.items()]
+            what = "A cycle repeats" if cycle.steady else "A swing comes round roughly"
+            lines.append(
+                f"{what} every {period}. Its share of the variance is {_joined(shares)}."
+                + " It may be a harmonic, which only shapes a longer cycle."
+                * any(_is_harmonic(cycle, larger) for larger in self.cycles[:number])
+            )
+        return lines or ["No period stands out."]
+
+    def _leads(self) -> list[str]:
+        if time_axis(self.axes) is None:
+            return ["No single input is a time, so no channel can lead another."]
+        if self.leads is None:
+            return ["This kernel has no delays. kernel=auto or kernel=mosm looks for them."]
+        lines = [
+            f"{self.names[lead.leader]} leads {self.names[lead.follower]} by "
+            f"{self._length(lead.lag, self._time)}{', upside down' * (lead.correlation < 0)}. "
+            f"At that lag their correlation is {lead.correlation:.2f}."
+            + " They repeat, so the lag could differ by whole cycles."
+            * lead.ambiguous
+            for lead in self.leads
+        ]
+        return _first(lines) or ["No channel clearly leads another."]
+
+    def _correlations(self) -> list[str]:
+        if self.correlations is None:
+            return ["This kernel has no fixed correlations between channels."]
+        lines = []
+        for pair in self.correlations:
+            measured = "" if pair.measured is None else f", {pair.measured:.2f} as measured"
+            lines.append(
+                f"{self.names[pair.first]} and {self.names[pair.second]} {_relation(pair)}: "
+                f"{pair.model:.2f} in the model without noise{measured}."
+            )
+        return _first(lines)
+
+    def _noise(self) -> list[str]:
+        lines = []
+        for name, log, noise, spread in zip(
+            self.names, self.log, self.noise, self.spread, strict=True
+        ):
+            size = f"{_percent(noise)} of the value" if log else three_digits(noise)
+            lines.append(
+                f"{name} has noise of ±{size} (one standard deviation), which is "
+                f"{_percent(min(noise / spread, 1) ** 2)} of its variance."
+            )
+        if logs := [name for name, log in zip(self.names, self.log, strict=True) if log]:
+            lines.append(f"For {_joined(logs)}, shares and correlations are of the logarithm.")
+        return lines
+
+
+def _is_harmonic(cycle: Cycle, of: Cycle) -> bool:
+    return any(np.allclose(cycle.frequency, k * of.frequency, 0.02, 0) for k in range(2, 7))
+
+
+def _relation(pair: Correlation) -> str:
+    """In words that both the model and the measurements bear out."""
+    size = abs(pair.model)
+    if pair.measured is not None:
+        size = min(size, max(pair.measured * np.sign(pair.model), 0))
+    how = next((word for least, word in STRENGTHS if size >= least), None)
+    if how is None:
+        return "show no clear link"
+    return f"move {how} together" if pair.model > 0 else f"move {how} in opposite directions"
+
+
+def _section(title: str, lines: Sequence[str], form: str) -> str:
+    if form == "md":
+        return f"**{title}**\n\n" + "".join(f"- {escape.markdown(line)}\n" for line in lines)
+    if form == "latex":
+        items = "".join(f"\\item {escape.latex(line)}\n" for line in lines)
+        return f"\\paragraph{{{title}}}\n\\begin{{itemize}}\n{items}\\end{{itemize}}\n"
+    return f"{title}\n" + "".join(f"  {escape.printable(line)}\n" for line in lines)
+
+
+def _first(lines: list[str]) -> list[str]:
+    more = len(lines) - MOST_PAIRS
+    return lines[:MOST_PAIRS] + [f"--format csv lists {more} weaker pairs too."] * (more > 0)
+
+
+def _joined(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def _percent(share: float) -> str:
+    return f"{share:.0%}" if share >= 0.01 else f"{share:.1%}" if share >= 0.001 else "under 0.1%"

@@ -1,0 +1,155 @@
+"""What Parra and Tobar 2017 claim from their experiments."""
+
+from ... import learned
+from ..verdicts import (
+    Claim,
+    Evidence,
+    Undecided,
+    Verdict,
+    beats,
+    figure,
+    matches,
+    on_other_data,
+    reaches,
+    with_caveat,
+)
+
+RIVALS = ("conv", "sm_lmc", "csm")
+NEAR_ORACLE = 2.0  # by this rule, the published table has MOSM alone extrapolate both signals
+OUR_SIGNAL = "The paper gives no generating values, so the signal is our own."
+OUR_DAYS = "Our five days are from 2020, and the paper's from 2017."
+
+
+def _alone_extrapolates(runs: Evidence) -> Verdict:
+    ratios = {
+        kernel: max(
+            runs.mean(kernel, target, "mae") / runs.mean("oracle", target, "mae")
+            for target in ("derivative", "delayed")
+        )
+        for kernel in (*RIVALS, "mosm")
+    }
+    quotes = ", ".join(f"{runs.row(kernel).label} {ratio:.2f}" for kernel, ratio in ratios.items())
+    return Verdict.of(
+        [kernel for kernel, ratio in ratios.items() if ratio <= NEAR_ORACLE] == ["mosm"],
+        f"We count it as done at up to {NEAR_ORACLE:g} times the oracle's MAE on both. "
+        f"The larger of the two ratios: {quotes}.",
+    )
+
+
+def _finds_the_delay(runs: Evidence) -> Verdict:
+    found = learned.delays(runs.results).get(runs.row("mosm"))
+    if not found:
+        raise Undecided("No run of MOSM has a delay.")
+    return Verdict.of(
+        10 * sum(delay.is_close for delay in found) >= 9 * len(found),
+        f"We ask for nine seeds in ten. {learned.describe_delays('MOSM', found)}",
+    )
+
+
+def _all_follow_the_signal(runs: Evidence) -> Verdict:
+    worst, kernel, station = max(
+        (runs.mean(kernel, station, "smse"), kernel, station)
+        for kernel in (*RIVALS, "mosm")
+        for station in runs.scores.targets
+    )
+    return Verdict.of(
+        worst < 1,
+        "We ask for an SMSE below 1, which no constant reaches, of each kernel at each station. "
+        f"The largest is {figure(worst)}, of {runs.row(kernel).label} on {station}.",
+    )
+
+
+def _jura_table(experiment: str, metal: str) -> list[Claim]:
+    others = reaches(("igp", *RIVALS), slack=0.05)
+    return [
+        Claim(
+            experiment,
+            f"MOSM's error on {metal} is no worse than published",
+            "Table 3",
+            reaches(["mosm"]),
+        ),
+        Claim(
+            experiment,
+            f"The other errors on {metal} are near the published ones, or lower",
+            "Table 3",
+            others,
+        ),
+    ]
+
+
+CLAIMS = [
+    Claim(
+        "synthetic",
+        "MOSM has the lowest error on all three signals",
+        "Table 1",
+        with_caveat(OUR_SIGNAL, beats("mosm", RIVALS)),
+    ),
+    Claim(
+        "synthetic",
+        "Only MOSM extrapolates both the derivative and the delayed signal",
+        "Section 4.1",
+        with_caveat(OUR_SIGNAL, _alone_extrapolates),
+    ),
+    Claim(
+        "synthetic",
+        "MOSM learns the delayed cross-covariance without being told of the delay",
+        "Figure 2",
+        _finds_the_delay,
+    ),
+    Claim(
+        "synthetic",
+        "MOSM's errors on the three signals are no worse than published",
+        "Table 1",
+        on_other_data(OUR_SIGNAL, reaches(["mosm"])),
+    ),
+    Claim(
+        "climate",
+        "Every kernel follows the failed sensor through its gap",
+        "Figure 3",
+        with_caveat(OUR_DAYS, _all_follow_the_signal),
+    ),
+    Claim(
+        "climate",
+        "Over the four stations, MOSM and the latent-process kernels do not differ significantly",
+        "Section 4.2",
+        with_caveat(OUR_DAYS, matches("mosm", ["conv", "sm_lmc"], [None])),
+    ),
+    Claim(
+        "climate",
+        "MOSM is significantly the best at Sotonmet",
+        "Section 4.2",
+        on_other_data(OUR_DAYS, beats("mosm", RIVALS, ["sotonmet"], significantly=True)),
+    ),
+    Claim(
+        "climate",
+        "MOSM and CSM cannot be told apart at the other three stations",
+        "Section 4.2",
+        on_other_data(OUR_DAYS, matches("mosm", ["csm"], ["cambermet", "chimet", "bramblemet"])),
+    ),
+    Claim(
+        "climate",
+        "MOSM's errors at the four stations are no worse than published",
+        "Table 2",
+        on_other_data(OUR_DAYS, reaches(["mosm"])),
+    ),
+    Claim(
+        "jura_cadmium",
+        "MOSM is significantly the best on cadmium",
+        "Section 4.3",
+        beats("mosm", ("igp", *RIVALS), significantly=True),
+    ),
+    *_jura_table("jura_cadmium", "cadmium"),
+    Claim(
+        "jura_copper",
+        "MOSM and CSM cannot be told apart on copper",
+        "Section 4.3",
+        matches("mosm", ["csm"]),
+    ),
+    Claim(
+        "jura_copper",
+        "SM-LMC is the best on copper",
+        "Section 4.3",
+        beats("sm_lmc", ["igp", "conv", "csm", "mosm"]),
+    ),
+    *_jura_table("jura_copper", "copper"),
+]

@@ -1,0 +1,141 @@
+"""Kernels of one input on [−1, 1], each as a matrix, a spectral surface and a spectrogram.
+
+All three come from the covariance matrix alone, so any kernel can be drawn. Frequencies are in
+cycles per unit.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .... import kernels
+from ....common.arrays import Array
+from ....datasets.layout import stack
+from ....kernels import Start
+from ...figures import maps, style
+
+# The kernels are evaluated beyond the ends, or the spectrograms' windows would be cut off there.
+WIDE = np.arange(-112, 113) / 80
+POINTS = stack(WIDE)
+INSIDE = np.ix_(abs(WIDE) <= 1, abs(WIDE) <= 1)
+X = WIDE[abs(WIDE) <= 1]
+HIGHEST = 11.0
+FREQUENCIES = np.linspace(0, HIGHEST, 89)
+SIGNED_FREQUENCIES = np.linspace(-HIGHEST, HIGHEST, 177)
+WINDOW = 0.13  # deviation of the spectrograms' Gaussian window
+FLOOR = -20.0  # dB
+POWER = "Relative power (dB)"
+
+
+def figures() -> style.Figures:
+    """With chosen parameters: nothing is fitted."""
+    start = _start(frequencies=[3.0, 7.0], lengthscale=0.3)
+    knots = np.linspace(-1, 1, 21)
+    ridge = np.column_stack([2.5 - 0.8 * knots, 7.5 + knots - 0.3 * knots**2])[..., None]
+    extra = {"nyquist": np.array([2 * HIGHEST]), "ridge": ridge}
+    examples = {
+        "SE": kernels.SE(_start([0.0], 0.15)),
+        "SS": kernels.SS(start),
+        "SM": kernels.SM(start),
+        "GSM": kernels.GSM(replace(start, extra=extra)),
+    }
+    figure = compare({name: kernel(POINTS).numpy() for name, kernel in examples.items()})
+    style.title(figure, "Three stationary kernels and GSM, with chosen parameters")
+    yield "kernel_gallery", figure
+    yield "bsm_surface", bivariate()
+
+
+def compare(matrices: Mapping[str, Array]) -> Figure:
+    """A column for each covariance matrix on `POINTS`."""
+    side = float(np.clip((style.WIDTH - 1.5) / len(matrices), 1.1, 1.8))
+    width = 1.5 + side * len(matrices)
+    figure, panels = style.panels(3, len(matrices), 3 * side + 1.6, width, sharey="row")
+    signed, power = maps.colours(-1, 1, style.DIVERGING), maps.colours(FLOOR, 0)
+    for (top, middle, bottom), (name, matrix) in zip(panels.T, matrices.items(), strict=True):
+        maps.show(top, matrix[INSIDE] / matrix[INSIDE].max(), X, X, signed, aspect="auto")
+        top.set(title=style.folded(name), xlabel="Input x")
+        surface = decibels(spectral_surface(matrix[INSIDE]))
+        maps.show(middle, surface, SIGNED_FREQUENCIES, SIGNED_FREQUENCIES, power, aspect="auto")
+        middle.set_xlabel("f (cycles per unit)")
+        show_spectrogram(bottom, expected_spectrogram(matrix))
+        bottom.set_xlabel("Input x")
+    labels = "Kernel matrix\nInput x′", "Spectral surface\nf′ (cycles per unit)"
+    for axes, label in zip(
+        panels[:, 0], [*labels, "Spectrogram\nf (cycles per unit)"], strict=True
+    ):
+        axes.set_ylabel(label)
+    maps.colour_bar(figure, panels[0], signed, "Relative covariance", aspect=14)
+    for row in panels[1:]:
+        maps.colour_bar(figure, row, power, POWER, aspect=14, extend="min")
+    figure.align_ylabels(panels[:, 0])
+    return figure
+
+
+def bivariate() -> Figure:
+    kernel = kernels.BSM(_start([0.0], 0.5))
+    kernel.frequency.assign([[2.0, 4.0]])
+    kernel.correlation_logit.assign([0.5])
+    figure, ((left, right),) = style.panels(1, 2, 3.05)
+    frequencies = np.linspace(-5.5, 5.5, 221)
+    surface, matrix = kernel.spectral_surface(frequencies, frequencies), kernel(stack(X)).numpy()
+    density, signed = maps.colours(0, surface.max()), maps.signed_colours([matrix])
+    maps.show(left, surface, frequencies, frequencies, density)
+    left.set(title="Spectral surface", xlabel="f (cycles per unit)", ylabel="f′ (cycles per unit)")
+    maps.colour_bar(figure, [left], density, "Spectral density", pad=0.03, fraction=0.05)
+    maps.show(right, matrix, X, X, signed)
+    right.set(title="Kernel matrix", xlabel="Input x", ylabel="Input x′")
+    maps.colour_bar(figure, [right], signed, "Covariance", pad=0.03, fraction=0.05)
+    style.title(figure, "One BSM component, with frequencies of 2 and 4 cycles per unit")
+    return figure
+
+
+def spectral_surface(matrix: Array) -> Array:
+    """[F, F] the magnitude of the matrix's Fourier transform, tapered at the ends of `X`."""
+    waves = _waves(X, SIGNED_FREQUENCIES) * np.kaiser(len(X), 6)
+    return np.abs(waves @ matrix @ waves.conj().T)
+
+
+def spectrogram(x: Array, y: Array) -> Array:
+    """[F, T] the power of evenly spaced values at `FREQUENCIES`, around each of `X`."""
+    return np.abs(_waves(x, FREQUENCIES) @ (_windows(x) * (y - y.mean())).T) ** 2
+
+
+def expected_spectrogram(matrix: Array) -> Array:
+    """[F, T] the mean of the spectrograms of all draws with that covariance on `POINTS`."""
+    waves = _waves(WIDE, FREQUENCIES)
+    atoms = (waves * window for window in _windows(WIDE))
+    return np.column_stack([np.sum(atom @ matrix * atom.conj(), axis=1).real for atom in atoms])
+
+
+def show_spectrogram(axes: Axes, power: Array, name: str = style.SEQUENTIAL) -> maps.ScalarMappable:
+    scale = maps.colours(FLOOR, 0, name)
+    maps.show(axes, decibels(power), X, FREQUENCIES, scale, aspect="auto")
+    return scale
+
+
+def decibels(power: Array) -> Array:
+    return 10 * np.log10(np.maximum(power / power.max(), 1e-12))
+
+
+def _waves(x: Array, frequencies: Array) -> Array:
+    return np.exp(-2j * np.pi * np.outer(frequencies, x))
+
+
+def _windows(x: Array) -> Array:
+    """[T, N] each of unit energy, so that the ends are not dimmed."""
+    windows = np.exp(-0.5 * ((X[:, None] - x) / WINDOW) ** 2)
+    return windows / np.linalg.norm(windows, axis=1, keepdims=True)
+
+
+def _start(frequencies: list[float], lengthscale: float) -> Start:
+    count = len(frequencies)
+    return Start(
+        loadings=np.ones((1, count, 1)),
+        scale=np.full((count, 1), lengthscale**-2),
+        frequency=2 * np.pi * np.array(frequencies)[:, None],
+        delay=np.zeros((1, count, 1)),
+        phase=np.zeros((1, count)),
+    )

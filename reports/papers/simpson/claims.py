@@ -1,0 +1,112 @@
+"""What Simpson et al. 2021 claim from their figures and tables."""
+
+from functools import cache
+
+import numpy as np
+
+from ....common.arrays import Array
+from ..published import published
+from ..verdicts import Claim, Evidence, Verdict, matches, reaches, with_caveat
+from . import coherence
+
+BLOCK, GAUSSIAN = "changepoint_block", "changepoint_gaussian"
+FULL = 0.999  # a coherence or a share of the variance that is 1 but for rounding
+SLIGHT = 0.03
+
+
+def _blocks_are_coherent() -> Verdict:
+    least = coherence.least_coherence()
+    return Verdict.of(
+        least["gaussian"] < FULL <= least["minecraft"],
+        f"The coherence falls to {least['gaussian']:.3f} with Gaussians, and is at least "
+        f"{least['minecraft']:.3f} with blocks.",
+    )
+
+
+@cache
+def _colour_error(model: str) -> Array:
+    """[3] relative to the target's correlations."""
+    found = coherence.colour_correlations()
+    return np.divide(found[model], found["target"]) - 1
+
+
+def _quote(model: str) -> str:
+    errors = ", ".join(f"{error:+.1%}" for error in _colour_error(model))
+    return f"The {model.capitalize()} model's errors are {errors}."
+
+
+def _gaussians_fall_short() -> Verdict:
+    return Verdict.of(bool(np.all(_colour_error("gaussian") < 0)), _quote("gaussian"))
+
+
+def _blocks_overshoot() -> Verdict:
+    error = _colour_error("minecraft")
+    return Verdict.of(
+        bool(np.all((error > 0) & (error < SLIGHT))),
+        f"We take slightly to mean under {SLIGHT:.0%}. {_quote('minecraft')}",
+    )
+
+
+def _ten_times_closer() -> Verdict:
+    ratios = np.abs(_colour_error("gaussian") / _colour_error("minecraft"))
+    return Verdict.of(
+        bool(np.all(ratios > 10)),
+        f"On the three pairs they are {', '.join(f'{ratio:.1f}' for ratio in ratios)} times closer."
+        " That depends on the Gaussians' width, which the paper does not give.",
+    )
+
+
+def _variance_is_kept() -> Verdict:
+    kept = coherence.variance_at_change()
+    return Verdict.of(
+        kept["independent"] < FULL <= kept["correlated"],
+        f"At the change point, independent processes keep {kept['independent']:.0%} of the "
+        f"variance, and correlated ones {kept['correlated']:.0%}.",
+    )
+
+
+def _blocks_win_most(runs: Evidence) -> Verdict:
+    series, paper = runs.scores.targets, published(runs.results)
+    ours = sum(runs.mean(BLOCK, one, "smse") < runs.mean(GAUSSIAN, one, "smse") for one in series)
+    pairs = [[paper.figure(kernel, one, "smse") for kernel in (BLOCK, GAUSSIAN)] for one in series]
+    theirs = sum(block.mean < other.mean for block, other in pairs if block and other)
+    return Verdict.of(
+        2 * ours > len(series),
+        f"Blocks have the lower SMSE on {ours} of {len(series)} series here, and on {theirs} by "
+        "the published means. The paper counts 9.",
+    )
+
+
+CLAIMS = [
+    Claim(
+        None,
+        "Blocks reach the largest possible cross-spectrum, and Gaussian components do not",
+        "Figures 1 and 2",
+        _blocks_are_coherent,
+    ),
+    Claim(None, "Gaussians understate every colour correlation", "Table 1", _gaussians_fall_short),
+    Claim(None, "Minecraft slightly overstates them", "Table 1", _blocks_overshoot),
+    Claim(None, "Minecraft's correlations are over ten times closer", "Table 1", _ten_times_closer),
+    Claim(
+        None,
+        "A change point loses variance unless its two processes are correlated",
+        "Figure 4",
+        _variance_is_kept,
+    ),
+    Claim(
+        "changepoint",
+        "Blocks forecast as well as Gaussians, or better",
+        "Section 4.2",
+        matches(BLOCK, [GAUSSIAN], [None], "smse", or_beats=True),
+    ),
+    Claim("changepoint", "Blocks are the better on most series", "Table 2", _blocks_win_most),
+    Claim(
+        "changepoint",
+        "The mean errors over the series are no worse than published",
+        "Table 2",
+        with_caveat(
+            "The paper does not define its SMSE, and searches for longer.",
+            reaches([BLOCK, GAUSSIAN], [None], "smse"),
+        ),
+    ),
+]

@@ -1,0 +1,76 @@
+"""The numbers of Simpson et al. 2021 that need no data: Table 1, and those behind the figures."""
+
+import numpy as np
+
+from ....experiments import coherence_models as models
+from ...render.sheet import Sheet
+
+PAIRS = {"R, G": (0, 1), "R, B": (0, 2), "G, B": (1, 2)}
+PUBLISHED = {
+    "target": [0.897, 0.960, 0.744],
+    "gaussian": [0.849, 0.908, 0.566],
+    "minecraft": [0.901, 0.962, 0.754],
+}
+
+
+def colour_correlations() -> dict[str, list[float]]:
+    """Between the channels of each of `PAIRS`, in the target and in its two approximations."""
+    root = np.sqrt(models.colour_power(models.half_grid(200, dimensions=2)))
+    covariances = {"target": root.T @ root}
+    for name, terms in models.colour_models().items():
+        covariances[name] = terms.covariance(np.zeros((1, 2)))[0]
+    return {
+        name: [float(k[i, j] / np.sqrt(k[i, i] * k[j, j])) for i, j in PAIRS.values()]
+        for name, k in covariances.items()
+    }
+
+
+def colour_table() -> Sheet:
+    rows = []
+    for source, found in (("mogp", colour_correlations()), ("published", PUBLISHED)):
+        for name, values in found.items():
+            errors = np.divide(values, found["target"]) - 1
+            cells = [
+                f"{value:.3f}" if name == "target" else f"{value:.3f} ({error:+.1%})"
+                for value, error in zip(values, errors, strict=True)
+            ]
+            rows.append([name.capitalize(), source, *cells])
+    lengthscales = ", ".join(str(each) for each in models.COLOURS.values())
+    return Sheet(
+        "Correlations between three colour channels, and their errors against the target",
+        ["model", "source", *PAIRS],
+        rows,
+        [
+            "The target is fully coherent, with Matérn 1/2, 3/2 and 5/2 spectra cut at "
+            f"{models.EDGE:g} cycles along each axis. Each model tiles that square with "
+            f"{models.TILES**2 // 2} mirrored pairs of components, fitted in L1 with each "
+            "channel's total power kept.",
+            f"The paper gives no lengthscales: ours ({lengthscales}) were solved for, to give its "
+            "target row.",
+            f"The Gaussians have a standard deviation of {models.GAUSSIAN_WIDTH} cycles. Their row "
+            "depends strongly on it, and the paper does not give its own.",
+            "The published rows are from Simpson et al. 2021, Table 1. Their errors are worked out "
+            "from the rounded correlations.",
+        ],
+        keys=2,
+    )
+
+
+def least_coherence() -> dict[str, float]:
+    """Figures 1 and 2: each model's lowest coherence, over the band that the blocks tile."""
+    omega = models.CYCLE * models.half_grid(1200, dimensions=1)
+    return {
+        name: float(terms.coherence(omega)[:, 0, 1].min())
+        for name, terms in models.overlapping_pair().items()
+    }
+
+
+def variance_at_change() -> dict[str, float]:
+    """Figure 4: the variance at the change point, over that far from it."""
+    ratios = {}
+    for name, kernel in models.identical_regimes().items():
+        location = kernel.location.numpy()
+        x = np.array([[location, 0.0], [location + 100, 0.0]])
+        at, far = kernel(x, full_cov=False).numpy()
+        ratios[name] = float(at / far)
+    return ratios

@@ -1,0 +1,41 @@
+"""The figures of Simpson et al. 2021, and the forecasts of its thirteen series."""
+
+from matplotlib.axes import Axes
+
+from ...figures import style
+from ...figures.realisation import Realisation, Run
+
+SHOWN = 2.5  # training values before each forecast, in multiples of its length
+
+
+def figures(first: Realisation) -> style.Figures:
+    """Each series' forecast by each kernel, for the first seed."""
+    series: dict[str, list[Run]] = {}
+    for run in first.fitted:
+        series.setdefault(run.task.name, []).append(run)
+    figure, panels = style.wrapped(len(series), columns=3, height=1.6)
+    for axes, runs in zip(panels, series.values(), strict=True):
+        _forecast(axes, runs)
+    figure.supylabel("Value, in each series' own unit")
+    style.title(figure, first.title("forecasts"))
+    style.legend(figure, columns=5)
+    yield "forecasts", figure
+
+
+def _forecast(axes: Axes, runs: list[Run]) -> None:
+    task = runs[0].task
+    recent = slice(-int(SHOWN * len(task.y_test)), None)
+    future = task.x_test[:, 0]
+    axes.plot(
+        task.x_train[recent, 0], task.y_train[recent], c=style.GREY, lw=0.6, label="training data"
+    )
+    axes.plot(future, task.y_test, color=style.BLACK, lw=0.6, label="held out", zorder=3)
+    for run in runs:
+        axes.plot(future, run.prediction.value, color=run.colour, lw=0.8, label=run.name)
+    # A wide interval would flatten the curves, so they alone set the limits.
+    axes.margins(x=0.01, y=0.2)
+    axes.set_ylim(axes.get_ylim())
+    for run in runs:
+        style.band(axes, future, run.prediction.lower, run.prediction.upper, run.colour)
+    axes.set(title=style.plain(task.name), xlabel=task.inputs[0])
+    axes.locator_params(nbins=4)

@@ -1,0 +1,144 @@
+"""A table of text, and its forms for the terminal, Markdown and LaTeX; records as CSV and JSON."""
+
+import csv
+import io
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from . import escape
+
+LATEX_WIDTH = 115  # characters of \footnotesize across a page with margins of an inch
+LATEX_ROWS = 42  # down it, with room for notes
+
+
+class Bold(str):
+    """A cell that stands out."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    notes: Sequence[str] = ()
+    keys: int = 1  # leading columns, which name the row
+    # Columns that stay with the one before them when the sheet is too wide for the page.
+    attached: frozenset[int] = field(default_factory=frozenset)
+
+    def render(self, form: str) -> str:
+        return {"table": self.terminal, "md": self.markdown, "latex": self.latex}[form]()
+
+    def terminal(self) -> str:
+        """For standard output. No cell is cut: what does not fit a terminal goes underneath."""
+        screen = Console(file=sys.stdout)
+        width = screen.width if screen.is_terminal else sys.maxsize
+        console = Console(width=10**6, file=sys.stdout, highlight=False)
+        with console.capture() as captured:
+            console.print(Text(escape.printable(self.title), style="bold"))
+            for columns in self._blocks(width):
+                table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+                for column in columns:
+                    table.add_column(Text(escape.printable(self.header[column])))
+                for row in self.rows:
+                    table.add_row(*(_styled(row[column]) for column in columns))
+                console.print("", table)
+            if self.notes:
+                console.print("", *map(_styled, self.notes), sep="\n")
+        return "".join(line.rstrip() + "\n" for line in captured.get().splitlines())
+
+    def markdown(self) -> str:
+        def line(cells: Iterable[str]) -> str:
+            return f"| {' | '.join(cells)} |"
+
+        def cell(text: str) -> str:
+            return (
+                f"**{escape.markdown(text)}**" if isinstance(text, Bold) else escape.markdown(text)
+            )
+
+        lines = [cell(Bold(self.title)), ""] if self.title else []
+        lines += [line(map(cell, self.header)), line("---" for _ in self.header)]
+        lines += [line(map(cell, row)) for row in self.rows]
+        if self.notes:
+            lines.append("")
+        for note in self.notes:
+            lines.append(f"{'  ' if note.startswith(' ') else ''}- {cell(note.strip())}")
+        return "\n".join(lines) + "\n"
+
+    def csv(self) -> str:
+        text = io.StringIO()
+        rows = ([_csv_text(cell) for cell in row] for row in (self.header, *self.rows))
+        csv.writer(text, lineterminator="\n").writerows(rows)
+        return text.getvalue()
+
+    def latex(self) -> str:
+        """To \\input, with no package. A `table` cannot break, so a long sheet is several."""
+        step = max(LATEX_ROWS // len(self._blocks(LATEX_WIDTH)) - 2, 1)
+        return "".join(
+            replace(
+                self,
+                title=f"{self.title} (continued)" if first else self.title,
+                rows=self.rows[first : first + step],
+                notes=self.notes if first + step >= len(self.rows) else (),
+            )._latex_table()
+            for first in range(0, len(self.rows) or 1, step)
+        )
+
+    def _latex_table(self) -> str:
+        def line(row: Sequence[str], columns: Sequence[int]) -> str:
+            cells = (
+                rf"\textbf{{{escape.latex(text)}}}"
+                if isinstance(text, Bold)
+                else escape.latex(text)
+                for text in (row[column] for column in columns)
+            )
+            return " & ".join(cells) + r" \\"
+
+        lines = [r"\begin{table}[htbp]", rf"\caption{{{escape.latex(self.title)}}}"]
+        lines += [r"\centering\footnotesize\setlength{\tabcolsep}{4pt}"]
+        for columns in self._blocks(LATEX_WIDTH):
+            # The box centres a block that is wider than the text.
+            lines += [r"\medskip\makebox[\linewidth]{%"]
+            lines += [rf"\begin{{tabular}}{{{'l' * len(columns)}}}", r"\hline"]
+            lines += [line(self.header, columns), r"\hline"]
+            lines += [line(row, columns) for row in self.rows]
+            lines += [r"\hline", r"\end{tabular}}\par"]
+        if self.notes:
+            lines += [r"\medskip\raggedright", *(escape.latex(n) + r"\par" for n in self.notes)]
+        return "\n".join([*lines, r"\end{table}"]) + "\n"
+
+    def _blocks(self, width: int) -> list[list[int]]:
+        """The columns of each block that fits the width, every one led by the keys."""
+        widths = [
+            3 + max(cell_len(row[column]) for row in (self.header, *self.rows))
+            for column in range(len(self.header))
+        ]
+        groups: list[list[int]] = []
+        for column in range(self.keys, len(self.header)):
+            if column in self.attached and groups:
+                groups[-1].append(column)
+            else:
+                groups.append([column])
+        blocks = [list(range(self.keys))]
+        for group in groups:
+            too_wide = sum(widths[column] for column in blocks[-1] + group) - 3 > width
+            if too_wide and len(blocks[-1]) > self.keys:
+                blocks.append(list(range(self.keys)))
+            blocks[-1] += group
+        return blocks
+
+
+def _csv_text(cell: str) -> str:
+    """A signed number is no formula, and stays a number."""
+    return cell if re.fullmatch(r"[-+][\d.]+%?", cell) else escape.spreadsheet(cell)
+
+
+def _styled(text: str) -> Text:
+    return Text(escape.printable(text), style="bold" if isinstance(text, Bold) else "")

@@ -1,0 +1,62 @@
+"""Every kernel runs on every experiment, or is refused with the reason before any fitting."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+from mogp.common.errors import InputError
+from mogp.experiments.config.composer import Composer, compose
+from mogp.experiments.plan import load_tasks
+from mogp.experiments.run import run
+from mogp.inference import Recipe, check
+
+TINY = {
+    "changepoint": ["dataset.series=airline", "dataset.points=40"],
+    "chirp": ["dataset.train_size=30", "dataset.test_size=5"],
+    "climate": ["dataset.train_size=40", "dataset.days=0.5", "dataset.stations=chimet"],
+    "jura_cadmium": ["dataset.train_size=12", "dataset.test_size=3"],
+    "jura_copper": ["dataset.train_size=12", "dataset.test_size=3"],
+    "lst": ["dataset.months=13", "dataset.ahead=1", "dataset.box=[-100,10,-90,17]"],
+    "lst_gaps": ["dataset.stride=40"],
+    "synthetic": ["dataset.train_size=52", "dataset.test_size=9"],
+    "texture_metal": ["dataset.size=36"],  # a grid large enough for the Kronecker solver
+    "texture_wood": ["dataset.size=16"],
+}
+COMPOSER = Composer()
+KERNELS = COMPOSER.about("kernel")
+
+
+def experiments():
+    for name, overrides in TINY.items():
+        source = compose([f"config={name}", *overrides])["dataset"]["about"]["source"]
+        yield pytest.param(name, marks=[pytest.mark.data(source)] if source else [])
+
+
+@cache
+def task_of(experiment):
+    return load_tasks(compose([f"config={experiment}", *TINY[experiment]])["dataset"], 0)[0]
+
+
+def test_no_experiment_is_left_out():
+    assert set(COMPOSER.files("config")) == {*TINY, "changepoint_paper"}
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("experiment", [*experiments()])
+def test_runs_or_is_refused(experiment, kernel):
+    task, about = task_of(experiment), KERNELS[kernel]
+    # Building a gradient's graph is most of the time, so one experiment of each shape does it.
+    iterations = int(experiment in ("chirp", "jura_cadmium", "texture_metal"))
+    effort = ["Q=2", f"fit.iterations={iterations}", "fit.draws=1", "fit.restarts=1"]
+    config = compose([f"config={experiment}", f"kernel={kernel}", *effort])
+    sizes = {"channels": len(task.channels), "inputs": len(task.inputs)}
+    excess = [name for name, size in sizes.items() if size > about.get(name, size)]
+    if excess:
+        with pytest.raises(InputError, match=f"cannot take {sizes[excess[0]]} {excess[0]}"):
+            check(task.x_train, task.y_train, Recipe.from_config(config))
+        return
+    record = run(task, config)
+    assert not record.error, record.traceback
+    assert record.prediction.value.shape == task.y_test.shape
+    assert np.all(record.prediction.variance > 0)

@@ -1,0 +1,241 @@
+"""Real workers on loopback. Whatever happens to them, the table is the one computed here."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import pytest
+from distributed import Client, LocalCluster, Security
+from running import COMMAND, WAVE, entries, finish, mogp, start
+
+from mogp.experiments.engine.connect import NO_DASHBOARD
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals and process groups")
+
+DASK = (sys.executable, "-m", "dask")
+LOOPBACK = ("--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0")
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 240
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return found
+
+
+def has_ended(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+@pytest.fixture(scope="module")
+def table(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("MOGP_RESULTS", str(tmp_path_factory.mktemp("serial")))
+        return entries("run", *WAVE, "engine=serial")
+
+
+@pytest.fixture(scope="module")
+def address(tmp_path_factory):
+    """Of a scheduler with two workers, which know nothing of the user's folder or of the store."""
+    folder = tmp_path_factory.mktemp("cluster")
+    file = folder / "scheduler.json"
+    shared = (*LOOPBACK, f"--scheduler-file={file}")
+    worker = (*DASK, "worker", *shared, "--nthreads=1", "--no-nanny")
+    processes = [
+        subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL)
+        for command in ((*DASK, "scheduler", *shared, "--port=0"), worker, worker)
+    ]
+    try:
+        wait_for(lambda: file.exists() and file.read_text().endswith("}"))
+        found = json.loads(file.read_text())["address"]
+        with Client(found, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=240)
+        yield found
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+@pytest.fixture
+def remote(address):
+    return ("run", *WAVE, f"engine.address={address}")
+
+
+@pytest.fixture
+def gate(tmp_path):
+    return f"kernel.gate='{tmp_path}'"
+
+
+@pytest.fixture
+def stalled(tmp_path, gate):
+    """Starts a local sweep, and returns it and its worker once that is stuck in a run."""
+    started = []
+
+    def begin(workers):
+        (tmp_path / "stall").touch()
+        client = start("run", *WAVE, gate, f"engine.workers={workers}", "--format=json")
+        started.append(client)
+        wait_for(lambda: client.poll() is not None or list(tmp_path.glob("*.pid")))
+        assert client.poll() is None, finish(client).err
+        return client, psutil.Process(int(next(tmp_path.glob("*.pid")).stem))
+
+    yield begin
+    for client in started:
+        if client.poll() is None:
+            os.killpg(client.pid, signal.SIGKILL)
+
+
+def messages(err):
+    """Without the lines of progress that a slow machine adds."""
+    return [line for line in err.splitlines() if "runs done" not in line]
+
+
+def files(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_a_running_scheduler_gives_the_local_results(remote, table):
+    assert entries(*remote) == table
+
+
+def test_a_worker_of_another_version_is_refused(remote, address, results_folder):
+    def pose(release):
+        from importlib.metadata import version
+
+        from mogp.experiments.engine import worker
+
+        worker.version = (lambda name: release) if release else version
+
+    with Client(address, set_as_default=False) as client:
+        odd = sorted(client.nthreads())[:1]
+        client.run(pose, "0.0.1", workers=odd)
+        try:
+            status, _, err = mogp(*remote)
+        finally:
+            client.run(pose, None, workers=odd)
+    assert status == 2
+    assert f"{odd[0]} has mogp 0.0.1" in err
+    assert not files(results_folder)
+
+
+@pytest.mark.parametrize("signal_", [signal.SIGINT, signal.SIGKILL], ids=["Ctrl-C", "killed"])
+def test_a_stopped_client_leaves_no_worker_and_resumes(signal_, stalled, remote, gate, table):
+    client, _ = stalled(workers=1)
+    children = psutil.Process(client.pid).children(recursive=True)
+    (os.killpg if signal_ == signal.SIGINT else os.kill)(client.pid, signal_)
+    status, _, err = finish(client)  # well before the stalled run would end
+    wait_for(lambda: all(map(has_ended, children)))
+    if signal_ == signal.SIGINT:
+        assert status == 130
+        assert messages(err)[1:] == [
+            "Interrupted. The finished runs are stored: to resume, repeat the command "
+            "(without --force)."
+        ]
+    status, out, err = mogp(*remote, gate, "--format=json")
+    assert "Reusing 2 runs" in err
+    assert json.loads(out) == table
+
+
+def test_two_local_workers_give_the_same_results_though_one_is_killed(stalled, table):
+    client, worker = stalled(workers=2)
+    worker.kill()
+    status, out, err = finish(client)
+    assert (status, json.loads(out)) == (0, table)
+    assert len(messages(err)) == 2  # nothing from TensorFlow or Dask
+
+
+def test_damaged_records_are_named_and_refitted(remote, table, results_folder):
+    entries(*remote)
+    cut, edited, bare, flipped = sorted(results_folder.rglob("*.json"))
+    cut.write_bytes(cut.read_bytes()[:200])
+    edited.write_text(edited.read_text().replace('"mae": 0.', '"mae": 1.'))
+    next(bare.parent.glob(f"{bare.stem}.*.npz")).unlink()
+    archive = next(flipped.parent.glob(f"{flipped.stem}.*.npz"))
+    archive.write_bytes(archive.read_bytes()[::-1])
+    _, out, err = mogp(*remote, "--format=json")
+    assert all(f"{path} is damaged" in err for path in (cut, edited, bare, flipped))
+    assert json.loads(out) == table
+    assert "damaged" not in mogp(*remote).err
+
+
+def test_a_full_disk_corrupts_nothing(remote, table, results_folder):
+    entries(*remote, "seed=0")
+    before = files(results_folder)
+    # Past this size, the system cuts a write short and fails it, as on a full disk.
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)); "
+    status, _, err = finish(start(*remote, "--force", command=(*COMMAND[:2], limit + COMMAND[2])))
+    assert status == 1
+    assert "make room" in err
+    assert files(results_folder) == before
+    assert entries(*remote) == table
+
+
+def test_two_commands_share_a_store(remote, table, results_folder):
+    clients = [start(*remote, "--format=json") for _ in range(2)]
+    assert [json.loads(finish(client).out) for client in clients] == [table, table]
+    assert entries("table", *WAVE) == table
+    assert len(files(results_folder)) == 2 * 4
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is not installed")
+def test_tls_admits_only_a_client_with_the_certificate(table, tmp_path):
+    cert, key = str(tmp_path / "cert.pem"), str(tmp_path / "key.pem")
+    request = "openssl req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=test"
+    subprocess.run(
+        [*request.split(), "-out", cert, "-keyout", key], check=True, capture_output=True
+    )
+    keys = {
+        f"tls_{role}_{name}": path
+        for role in ("client", "scheduler", "worker")
+        for name, path in (("cert", cert), ("key", key))
+    }
+    with LocalCluster(
+        n_workers=1,
+        threads_per_worker=1,
+        processes=False,
+        host="127.0.0.1",
+        protocol="tls://",
+        security=Security(tls_ca_file=cert, require_encryption=True, **keys),
+        scheduler_kwargs=NO_DASHBOARD,
+    ) as cluster:
+        command = ("run", *WAVE, f"engine.address={cluster.scheduler_address}")
+        status, _, err = mogp(*command, "engine.timeout=1")
+        assert status == 2
+        assert "engine.tls" in err
+        assert (
+            entries(*command, f"engine.tls={{ca_file:'{cert}',cert:'{cert}',key:'{key}'}}") == table
+        )
+
+
+def test_slurm_jobs_are_submitted_and_cancelled(table, tmp_path, monkeypatch):
+    """Stand-ins for sbatch and scancel run the job's script on this machine."""
+    pytest.importorskip("dask_jobqueue")
+    scripts = {
+        "sbatch": "import shutil, subprocess as s, sys\n"
+        f"job = shutil.copy(sys.argv[-1], {str(tmp_path / 'job')!r})\n"
+        "quiet = dict(stdout=s.DEVNULL, stderr=s.DEVNULL, start_new_session=True)\n"
+        "print('Submitted batch job', s.Popen(['sh', job], **quiet).pid)",
+        "scancel": "import os, sys\n"
+        f"open({str(tmp_path / 'cancelled')!r}, 'w')\nos.killpg(int(sys.argv[1]), 9)",
+    }
+    for name, source in scripts.items():
+        (tmp_path / name).write_text(f"#!/usr/bin/env python\n{source}\n")
+        (tmp_path / name).chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{Path(sys.executable).parent}:{os.environ['PATH']}")
+    engine = ["engine=slurm", "engine.workers=1", "engine.slurm.queue=short"]
+    engine += ["+engine.slurm.scheduler_options.host=127.0.0.1"]
+    engine += [f"+engine.slurm.worker_extra_args={list(LOOPBACK)}"]
+    assert entries("run", *WAVE, *engine) == table
+    assert "#SBATCH -p short" in (tmp_path / "job").read_text()
+    assert (tmp_path / "cancelled").exists()

@@ -1,0 +1,90 @@
+"""explain finds the periods and leads that are there, and no others."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+from mogp.api import fit
+from mogp.inference.explain.cycles import find_cycles
+from mogp.inference.explain.pairs import find_leads
+from mogp.kernels import Terms
+
+HOURS = np.arange(120) / 2
+
+
+def wave(hours, period=12):
+    return np.sin(2 * np.pi * hours / period)
+
+
+def explained(kernel, **columns):
+    table = pd.DataFrame({"time": pd.Timestamp("2024-01-01") + pd.to_timedelta(HOURS, "h")})
+    model = fit(table.assign(**columns), "time", kernel=kernel, Q=2, fit={"iterations": 40})
+    explanation = model.explain()
+    return str(explanation), pd.DataFrame(explanation.findings).set_index("finding")
+
+
+def one_component(frequency, scale, delay=0.0, phase=0.0):
+    """Terms of two channels, the second with a delay and a phase."""
+    ones, order = np.ones((2, 2, 1, 1)), np.array([[0, 1.0], [-1, 0]])[..., None]
+    return Terms(
+        ones[..., 0], scale * ones, frequency * ones, delay * order[..., None], phase * order
+    )
+
+
+def test_a_twelve_hour_period_and_a_ninety_minute_lag():
+    noise = np.random.default_rng(0).normal(0, 0.1, (2, len(HOURS)))
+    late, early = 10 + 2 * (wave(HOURS - 1.5) + noise[0]), wave(HOURS) + noise[1]
+    text, found = explained("auto", late=late, early=early)
+    np.testing.assert_allclose(found.value["period"], 12 * 3600, rtol=0.1)
+    assert (found.channel["lead"], found.other["lead"]) == ("early", "late")
+    assert found.value["lead"] == pytest.approx(90 * 60, rel=0.1)
+    assert found.value["correlation"] == pytest.approx(np.cos(np.pi / 4), abs=0.1)
+    np.testing.assert_allclose(found.value["noise"], [0.2, 0.1], rtol=0.25)
+    assert "every 12 hours" in text and "early leads late by" in text and "minutes" in text
+
+
+def test_unrelated_random_walks_have_no_period_and_no_lead():
+    a, b = np.random.default_rng(0).normal(size=(2, len(HOURS))).cumsum(axis=1)
+    text, found = explained("mosm", a=a, b=b)
+    assert not {"period", "lead"} & set(found.index)
+    assert "No period stands out" in text and "No channel clearly leads" in text
+
+
+@pytest.mark.parametrize("memory", [0.0, 0.8, 1.0])
+def test_noise_seldom_shows_a_period(memory):
+    series = lfilter([1], [1, -memory], np.random.default_rng(0).normal(size=(30, len(HOURS))))
+    found = [find_cycles(None, np.zeros(1), [np.c_[HOURS, values]], 0) for values in series]
+    assert sum(map(bool, found)) <= 1
+
+
+def test_two_periods_in_uneven_readings_with_a_trend():
+    random = np.random.default_rng(0)
+    hours = random.uniform(0, 200, 300)
+    values = wave(hours, 24) + 0.5 * wave(hours, 7) + hours / 100 + random.normal(0, 0.2, 300)
+    cycles = find_cycles(None, np.zeros(1), [np.c_[hours, values]], 0)
+    np.testing.assert_allclose([1 / cycle.frequency[0] for cycle in cycles], [24, 7], rtol=0.02)
+
+
+def test_a_component_counts_only_if_the_data_swings_with_it():
+    hours, noise = np.arange(1500.0), np.random.default_rng(0).normal(size=1500)
+    angle = 2 * np.pi / 11
+    swinging = lfilter([1], [1, -2 * 0.9 * np.cos(angle), 0.81], noise)
+    terms = one_component(angle, 0.1**2)
+    cycles = find_cycles(terms, np.zeros(1), [np.c_[hours, swinging]], None)
+    assert [(cycle.steady, round(1 / cycle.frequency[0])) for cycle in cycles] == [(False, 11)]
+    assert not find_cycles(terms, np.zeros(1), [np.c_[hours, noise]], None)
+
+
+@pytest.mark.parametrize(("delay", "phase"), [(1.5, 0), (0, np.pi / 4), (-3, 3 * np.pi / 4)])
+def test_the_lag_is_the_same_however_delay_and_phase_share_it(delay, phase):
+    terms = one_component(2 * np.pi / 12, 1e-4, delay, phase)
+    noise = np.random.default_rng(0).normal(0, 0.1, (2, len(HOURS)))
+    first, second, in_step = (
+        np.c_[HOURS, values]
+        for values in (wave(HOURS) + noise[0], wave(HOURS - 1.5) + noise[1], wave(HOURS) + noise[1])
+    )
+    (lead,) = find_leads(terms, [first, second], 0)
+    assert (lead.leader, lead.ambiguous) == (0, True)
+    assert lead.lag == pytest.approx(1.5, rel=0.01)
+    assert not find_leads(terms, [first, in_step], 0)

@@ -1,0 +1,148 @@
+"""`mogp reproduce`: what it writes, what it survives, and how it reaches a verdict."""
+
+import csv
+import re
+
+import numpy as np
+import pytest
+from running import OUTSIDE, fabricate, mogp
+
+from mogp.experiments.config.sweep import expand
+from mogp.experiments.reproduction import find_tables
+from mogp.experiments.running import stored
+from mogp.reports.papers.catalogue import PAPERS
+
+WAVES = ("reproduce", "waves", f"--config-dir={OUTSIDE}", "engine=serial")
+FILES = {f"{name}.{form}" for name in ("table", "ks") for form in ("md", "tex", "csv")}
+
+
+def verdicts(experiment, *overrides):
+    results = stored([f"config={experiment}", *overrides])
+    return {
+        claim.text: claim.judge(results)
+        for paper in PAPERS.values()
+        for claim in paper.claims
+        if claim.experiment == experiment
+    }
+
+
+def test_it_fits_what_is_missing_and_writes_everything(results_folder):
+    fabricate(["config=wave"], lambda _, seed: 3 + seed)
+    status, out, err = mogp(*WAVES)
+    assert (status, out) == (0, f"{results_folder / 'README.md'}\n")
+    assert "Fitting 2 runs" in err
+    for folder in ("wave", "wave/shifted"):
+        assert {path.name for path in (results_folder / folder).iterdir()} > FILES
+    with (results_folder / "wave/seeds.csv").open() as file:
+        errors = [float(row["mae"]) for row in csv.DictReader(file) if row["kernel"] == "outside"]
+    assert errors == pytest.approx([3, 4, 3, 4])
+
+    page = (results_folder / "README.md").read_text()
+    assert "summed over 4 runs: 8 s" in page
+    assert "In all, 6 runs" in page
+    links = re.findall(r"\]\((.+?)\)", page)
+    assert any(link.endswith(".png") for link in links)
+    assert all((results_folder / link).is_file() for link in links)
+    assert str(results_folder) not in page
+
+
+def test_a_quick_trial_is_labelled_and_kept_apart(results_folder):
+    assert mogp(*WAVES, "--quick").status == 0
+    assert [path.name for path in results_folder.iterdir()] == ["quick"]
+    for name in ("README.md", "wave/table.md", "wave/table.tex", "wave/shifted/ks.md"):
+        assert "Quick trial" in (results_folder / "quick" / name).read_text()
+
+
+def test_what_is_missing_is_reported_and_stops_nothing(results_folder, tmp_path):
+    (tmp_path / "config").mkdir()
+    (tmp_path / "config/absent.yaml").write_text(
+        "# @package _global_\nexperiment: {paper: waves}\ndataset: {_target_: absent.load}\n"
+    )
+    fabricate(["config=wave", "Q=1"], lambda *_: 1)
+    (results_folder / "README.md").write_text("<!-- paper: parra -->\nAs before.\n<!-- end -->\n")
+    status, _, err = mogp(*WAVES, f"--config-dir={tmp_path}", "--no-fit")
+    assert status == 1
+    assert "Incomplete: absent." in err
+    assert "Fitting" not in err
+    page = (results_folder / "README.md").read_text()
+    for text in ("Could not be fitted", "Missing: 2 of 4", "none of its runs", "As before."):
+        assert text in page
+
+
+@pytest.mark.parametrize(
+    ("arguments", "hint"),
+    [
+        (["para"], "Did you mean parra"),
+        (["parra", "remes"], "one paper"),
+        (["parra", "Q=1"], "mogp run"),
+        (["parra", "engine.worker=1"], "engine.workers"),
+        ([*WAVES[1:], "--no-fit"], "without --no-fit"),
+    ],
+)
+def test_a_mistake_writes_nothing(arguments, hint, results_folder):
+    status, _, err = mogp("reproduce", *arguments)
+    assert status == 2
+    assert hint in err
+    assert not results_folder.exists()
+
+
+def test_every_table_expands_and_every_claim_has_its_experiment():
+    tables = find_tables(None, quick=True)
+    assert all(expand(table.overrides)[0].configs for table in tables)
+    assert {table.paper for table in tables} == set(PAPERS)
+    for name, paper in PAPERS.items():
+        own = {table.name for table in tables if table.paper == name}
+        assert {claim.experiment for claim in paper.claims} | set(paper.figures) <= own | {None}
+
+
+@pytest.mark.parametrize(
+    ("mosm", "best", "published"),
+    [(0.3, "held", "held"), (0.399, "failed", "held"), (0.5, "failed", "failed")],
+    ids=["clearly best", "best by chance", "worst"],
+)
+def test_verdicts_follow_the_runs(mosm, best, published):
+    fabricate(
+        ["config=jura_cadmium"],
+        lambda kernel, seed: (mosm if kernel == "mosm" else 0.4) + seed / 500,
+    )
+    found = verdicts("jura_cadmium")
+    assert found["MOSM is significantly the best on cadmium"].outcome == best
+    assert found["MOSM's error on cadmium is no worse than published"].outcome == published
+    assert (
+        f"MOSM {mosm + 0.009:.3f}"
+        in found["MOSM's error on cadmium is no worse than published"].why
+    )
+
+
+@pytest.mark.data("series")
+@pytest.mark.parametrize(("better", "outcome"), [("block", "held"), ("gaussian", "failed")])
+def test_the_change_point_verdicts_follow_the_runs(better, outcome):
+    small = ("dataset.series=[airline,wheat]", "seed=range(4)")
+    fabricate(["config=changepoint", *small], lambda k, seed: seed + (1 if better in k else 9))
+    found = [one.outcome for one in verdicts("changepoint", *small).values()]
+    assert found == [outcome, outcome, "cannot be compared"]
+
+
+def test_too_few_runs_settle_nothing():
+    fabricate(["config=jura_copper", "seed=0,1"], lambda *_: 7)
+    assert {one.outcome for one in verdicts("jura_copper").values()} == {"cannot be compared"}
+    tested = verdicts("jura_copper", "seed=0,1")["MOSM and CSM cannot be told apart on copper"]
+    assert tested.outcome == "cannot be compared"
+    assert "4 seeds" in tested.why
+
+
+def test_a_quick_trial_settles_nothing():
+    fabricate(["config=jura_copper", "seed=0"], lambda *_: 7)
+    results = stored(["config=jura_copper", "seed=0"])
+    claims = [claim for claim in PAPERS["parra"].claims if claim.experiment == "jura_copper"]
+    assert "held" in {claim.judge(results).outcome for claim in claims}
+    assert {claim.judge(results, quick=True).outcome for claim in claims} == {"cannot be compared"}
+
+
+@pytest.mark.parametrize(("delay", "outcome"), [(2.2, "held"), (-2.0, "failed")])
+def test_the_delay_is_judged_and_errors_on_other_data_are_not(delay, outcome):
+    small = ("dataset.train_size=26", "dataset.test_size=8", "seed=0,1")
+    fabricate(["config=synthetic", *small], lambda *_: 0.01, lambda _: {"delay": np.full(3, delay)})
+    found = list(verdicts("synthetic", *small).values())
+    assert [one.outcome for one in found[2:]] == [outcome, "cannot be compared"]
+    assert "would have held" in found[3].why
