@@ -72,7 +72,7 @@ def compare(
     lines = [*DEFAULTS, *as_overrides(overrides, settings)]
     configs = expand(lines, config_dirs)[0].configs
     found = observe(table, x, y, channel, sigma, conventions)
-    if any(config["transform"] == "log" for config in configs):
+    if any(config.recipe.transform == "log" for config in configs):
         require_positive(found)
     tasks = Holdout(found, holdout, fraction, target)
     return Comparison(run_tasks(name, tasks, lines, config_dirs))

@@ -28,9 +28,9 @@ def as_overrides(overrides: Sequence[str], settings: Mapping[str, Any]) -> list[
 
 def recipe_for(overrides: Sequence[str], config_dirs: Folders) -> Recipe:
     config = compose(overrides, config_dirs)
-    if config["choices"]["config"] or config["choices"]["dataset"]:
+    if config.choices.config or config.choices.dataset:
         raise InputError("config= and dataset= do not apply to your own data: leave them out.")
-    return Recipe.from_config(config)
+    return config.recipe
 
 
 def require_positive(table: Observations) -> None:

@@ -25,8 +25,8 @@ AUTODIFF_BYTES = 800  # per entry of the covariance matrix, roughly
 def write_task(path: Path, experiment: str, *overrides: str) -> Task:
     """The experiment's first task at seed 0, without its held-out values."""
     config = compose([f"config={experiment}", *overrides])
-    task = load_tasks(config["dataset"], 0)[0]
-    log = config["transform"] == "log"
+    task = load_tasks(config.dataset, 0)[0]
+    log = config.recipe.transform == "log"
     np.savez(path, x=task.x_train, y=task.y_train, x_test=task.x_test, log=log)
     return task
 

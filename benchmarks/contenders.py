@@ -14,27 +14,28 @@ from measuring import serve, step_time, timed
 def _start(path: str) -> tuple[Any, Any, Any, Any]:
     """The scaled data, the recipe, and the kernel and noise at a fit's first starting point."""
     from mogp.experiments.config.composer import compose
-    from mogp.inference import Recipe, building
+    from mogp.inference import building
     from mogp.inference.data import Scaling, log_channels
     from mogp.inference.starts import spectral
     from mogp.inference.training.mean_and_noise import MeanAndNoise
 
     x, y = (np.load(path)[name] for name in "xy")
     data = Scaling.of(x, y, log_channels(x, y, "none")).data(x, y, None)
-    recipe = Recipe.from_config(compose(["kernel=mosm", "Q=5"]))
+    recipe = compose(["kernel=mosm", "Q=5"]).recipe
     start = next(spectral.draw(data, recipe.Q, np.random.default_rng(0)))
-    kernel = building.build(recipe.kernel, start, "exact")
+    kernel = building.build(recipe.kernel, start, per_axis=False)
     return data, recipe, kernel, MeanAndNoise(spectral.noise(data), False)
 
 
 def mogp_step(path: str) -> dict[str, float]:
+    from mogp.inference.solvers.exact import Exact
     from mogp.inference.training.anchor import Anchor
     from mogp.inference.training.objective import Objective
-    from mogp.inference.training.restarts import make_solver
 
     data, recipe, kernel, rest = _start(path)
-    solver = make_solver(data, kernel, recipe, "exact", np.random.default_rng(0))
-    objective = Objective(solver, kernel, rest, recipe.fit.prior, Anchor(data, recipe.fit.anchor))
+    likelihood = Exact().likelihood(data, kernel, recipe, np.random.default_rng(0))
+    anchor = Anchor(data, recipe.fit.anchor)
+    objective = Objective(likelihood, kernel, rest, recipe.fit.prior, anchor)
     return step_time(partial(objective, objective.vector))
 
 
@@ -73,17 +74,17 @@ def lapack_step(path: str) -> dict[str, float]:
 
 
 def imports() -> dict[str, float]:
-    return {"seconds": timed(partial(import_module, "mogp.inference.training"))[0]}
+    return {"seconds": timed(partial(import_module, "mogp.inference.training.restarts"))[0]}
 
 
 def mogp_fit(path: str, experiment: str) -> dict[str, Any]:
     """With the experiment's settings, from the starting points to the predictions."""
     from mogp.experiments.config.composer import compose
-    from mogp.inference import Recipe, fit
+    from mogp.inference import fit
 
     imports()
     task = dict(np.load(path))
-    recipe = Recipe.from_config(compose([f"config={experiment}", "kernel=mosm"]))
+    recipe = compose([f"config={experiment}", "kernel=mosm"]).recipe
 
     def work() -> tuple[int, list[float]]:
         model = fit(task["x"], task["y"], recipe).spectral

@@ -11,9 +11,9 @@ from measuring import apart, print_table, serve, step_time
 
 from mogp.datasets.layout import grid
 from mogp.experiments.config.composer import compose
-from mogp.inference import Recipe, building
+from mogp.inference import building
 from mogp.inference.data import Scaling
-from mogp.inference.solvers.kronecker import KroneckerSolver
+from mogp.inference.solvers.likelihoods.gridded import GridLikelihood
 from mogp.inference.starts import local
 from mogp.inference.training.mean_and_noise import MeanAndNoise
 from mogp.inference.training.objective import Objective
@@ -28,10 +28,10 @@ def simulated_objective() -> Objective:
     north, east, month = x[:, :3].T
     y = np.sin(east / 15) + north / 40 * np.cos(np.pi * month / 6) + rng.normal(0, 0.2, len(x))
     data = Scaling.of(x, y, np.zeros(1, dtype=bool)).data(x, y, None)
-    recipe = Recipe.from_config(compose(["config=lst", "kernel=gsm", "Q=5"]))
-    start = next(local.draw(data, recipe, "kronecker", rng))
-    kernel = building.build(recipe.kernel, start, "kronecker")
-    return Objective(KroneckerSolver(data), kernel, MeanAndNoise(np.full(1, 0.1), False), 1.0)
+    recipe = compose(["config=lst", "kernel=gsm", "Q=5"]).recipe
+    start = next(local.draw(data, recipe, True, rng))
+    kernel = building.build(recipe.kernel, start, per_axis=True)
+    return Objective(GridLikelihood(data), kernel, MeanAndNoise(np.full(1, 0.1), False), 1.0)
 
 
 def step() -> dict[str, float]:

@@ -12,7 +12,7 @@ from mogp.datasets.layout import stack
 from mogp.datasets.readers.stations import STATIONS, record
 from mogp.experiments.config.composer import compose
 from mogp.experiments.plan import load_tasks
-from mogp.inference import Recipe, fit
+from mogp.inference import fit
 
 SIZE, SEEDS = 2000, range(3)
 COMPARED = {
@@ -24,10 +24,10 @@ COMPARED = {
 def error(overrides: list[str], solver: str, seed: int) -> float:
     """The MAE from `SIZE` training values. The seeds take the experiment's tasks in turn."""
     config = compose([*overrides, f"inference={solver}", f"seed={seed}"])
-    tasks = load_tasks(config["dataset"], seed)
+    tasks = load_tasks(config.dataset, seed)
     task = tasks[seed % len(tasks)]
     rows = np.sort(np.random.default_rng(seed).permutation(len(task.y_train))[:SIZE])
-    model = fit(task.x_train[rows], task.y_train[rows], Recipe.from_config(config))
+    model = fit(task.x_train[rows], task.y_train[rows], config.recipe)
     return np.abs(model.predict(task.x_test).value - task.y_test).mean()
 
 
@@ -47,7 +47,7 @@ def whole_record(share: float) -> dict[str, float]:
     hidden, y = day_long_holes(table), table["temperature"].to_numpy()
     day = (table["time"] - table["time"].min()).dt.total_seconds().to_numpy() / 86400
     x = stack(*(day[table["station"] == name] for name in STATIONS))
-    recipe = Recipe.from_config(compose(["kernel=mosm", "transform=none"]))
+    recipe = compose(["kernel=mosm", "transform=none"]).recipe
 
     def work() -> Array:
         return fit(x[~hidden], y[~hidden], recipe).predict(x[hidden]).value

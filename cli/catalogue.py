@@ -11,7 +11,6 @@ def list_(config_dirs: ConfigDirs = None) -> None:
     """List the experiments, kernels and datasets."""
     from ..datasets.registry import status
     from ..experiments.config.composer import Composer
-    from ..experiments.config.overrides import parse
     from ..reports.render.sheet import Sheet
 
     composer, here = Composer(config_dirs or []), status()
@@ -21,11 +20,7 @@ def list_(config_dirs: ConfigDirs = None) -> None:
             return "none needed"
         return "here" if here[source] else f"missing: mogp fetch {source}"
 
-    experiments = []
-    for name in composer.files("config"):
-        config = composer.choose([parse(f"config={name}")])
-        about = config["experiment"]
-        experiments.append([name, about["paper"] or "", str(about["title"])])
+    experiments = [[name, it.paper or "", it.title or ""] for name, it in composer.experiments()]
     kernels = [[name, about.get("summary", "")] for name, about in composer.about("kernel").items()]
     datasets = [
         [name, files(about.get("source")), about.get("summary", "")]
@@ -46,17 +41,16 @@ def fetch(
     ] = None,
 ) -> None:
     """Download a dataset's files, and print where they are."""
-    from ..common.errors import InputError
+    from ..common.checks import one_of
     from ..datasets import registry
     from ..experiments.config.composer import Composer
-    from ..experiments.config.overrides import suggest
 
     sources = {
         dataset: about.get("source") for dataset, about in Composer().about("dataset").items()
     }
     sources |= {source: source for source in registry.status()}
-    if name is not None and name not in sources:
-        raise InputError(f"There is no dataset {name!r}. {suggest(name, sources)}")
+    if name is not None:
+        one_of("dataset", name, sources)
     for source in [sources[name]] if name else registry.status():
         if source is None:
             typer.echo(f"{name} is simulated, and has no files.", err=True)

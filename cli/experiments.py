@@ -98,4 +98,6 @@ def _print_config(overrides: list[str], config_dirs: list[Path]) -> None:
 
     # Hydra's own flag is `--cfg job`.
     sweeps = expand([line for line in overrides if line != "job"], config_dirs)
-    typer.echo("---\n".join(OmegaConf.to_yaml(sweep.configs[0]) for sweep in sweeps), nl=False)
+    typer.echo(
+        "---\n".join(OmegaConf.to_yaml(sweep.configs[0].values) for sweep in sweeps), nl=False
+    )

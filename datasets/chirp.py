@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..common.arrays import Array
+from ..common.checks import number, whole
 from .layout import stack
-from .options import number, whole
 from .simulation import fourier_basis, observe
 from .task import Target, Task
 
@@ -22,9 +22,9 @@ def load(
 
     The training inputs are evenly spaced and the held-out ones uniform. Both are noisy.
     """
-    noise = float(np.sqrt(number("noise_variance", noise_variance, 0, 100)))
-    whole("train_size", train_size, 4, 100_000)
-    whole("test_size", test_size, 2, 100_000)
+    noise = float(np.sqrt(number("dataset.noise_variance", noise_variance, 0, 100)))
+    whole("dataset.train_size", train_size, 4, 100_000)
+    whole("dataset.test_size", test_size, 2, 100_000)
     signal, sampling = np.random.default_rng(seed).spawn(2)
     x_train = stack(np.linspace(-1, 1, train_size))
     x_test = stack(np.sort(sampling.uniform(-1, 1, test_size)))

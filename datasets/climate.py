@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ..common.arrays import channel_of
+from ..common.checks import number, subset, whole
 from ..common.errors import InputError
 from .layout import stack
-from .options import number, subset, whole
 from .readers.stations import STATIONS, record
 from .task import Target, Task
 
@@ -28,13 +28,13 @@ def load(
 
     The seed picks the training readings from the rest.
     """
-    whole("train_size", train_size, 2 * len(STATIONS))
+    whole("dataset.train_size", train_size, 2 * len(STATIONS))
     first = _day(start)
-    readings = _window(record(folder), first, number("days", days, 0.01, 3660))
+    readings = _window(record(folder), first, number("dataset.days", days, 0.01, 3660))
     x = stack(*(station["day"].to_numpy() for station in readings))
     y = np.concatenate([station["temperature"] for station in readings])
     tasks = []
-    for name in subset("stations", stations, STATIONS):
+    for name in subset("dataset.stations", stations, STATIONS):
         channel = STATIONS.index(name)
         own = channel_of(x) == channel
         hidden = own & (x[:, 0] >= days / 2)

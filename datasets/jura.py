@@ -6,9 +6,8 @@ from functools import cache
 import numpy as np
 
 from ..common.arrays import Array
-from ..common.errors import InputError
+from ..common.checks import subset, whole
 from .layout import stack
-from .options import subset, whole
 from .registry import BUNDLED
 from .task import Target, Task
 
@@ -26,11 +25,10 @@ def load(
 
     The split is the published one, so the seed changes nothing here.
     """
-    if metal not in METALS:
-        raise InputError(f"dataset.metal={metal} is not valid: choose from {', '.join(METALS)}.")
-    others = subset("others", others, [name for name in METALS if name != metal])
-    training = _table("training")[: whole("train_size", train_size, 3, 259)]
-    validation = _table("validation")[: whole("test_size", test_size, 2, 100)]
+    subset("dataset.metal", str(metal), METALS)
+    others = subset("dataset.others", others, [name for name in METALS if name != metal])
+    training = _table("training")[: whole("dataset.train_size", train_size, 3, 259)]
+    validation = _table("validation")[: whole("dataset.test_size", test_size, 2, 100)]
     everywhere = np.concatenate([training, validation])
     task = Task(
         name=metal,

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..common.arrays import Array
+from ..common.checks import number, whole
 from ..common.errors import InputError
 from .layout import grid
-from .options import number, whole
 from .readers import neo
 from .readers.rdata_files import read_columns
 from .registry import locate
@@ -31,7 +31,7 @@ def load(
     Unless `start` (as 2000-02) fixes the first month, the seed moves it, wrapping round. `box` is
     west, south, east, north. `folder` holds NASA Earth Observations grids.
     """
-    length = whole("months", months, 2) + whole("ahead", ahead, 1)
+    length = whole("dataset.months", months, 2) + whole("dataset.ahead", ahead, 1)
     if folder is None:
         window = _window(ATMOS_MONTHS, length, start, seed)
         latitude, longitude, maps = _atmos()
@@ -104,7 +104,7 @@ def _inside(
     edges = (-180, -90, 180, 90) if box is None else box
     if not isinstance(edges, Sequence) or len(edges) != 4:
         raise InputError(f"dataset.box={box} is not valid: give [west,south,east,north].")
-    west, south, east, north = (number("box", edge, -180, 180) for edge in edges)
+    west, south, east, north = (number("dataset.box", edge, -180, 180) for edge in edges)
     if east < west:  # across the 180th meridian
         east, longitude = east + 360, np.where(longitude < west, longitude + 360, longitude)
     rows, columns = (

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..common.checks import whole
 from .layout import stack
-from .options import whole
 from .readers.rdata_files import read_columns
 from .registry import locate
 from .task import Target, Task
@@ -11,7 +11,7 @@ from .task import Target, Task
 
 def load(seed: int, stride: int = 1) -> list[Task]:
     """Keep every `stride`-th row and column of the image. The seed changes nothing here."""
-    whole("stride", stride, 1, 60)
+    whole("dataset.stride", stride, 1, 60)
     cells = read_columns(locate("lst_gaps", "AllSatelliteTemps.RData"))
     x = stack(np.column_stack([cells["Lon"], cells["Lat"]]))
     kept = np.all([np.isin(axis, np.unique(axis)[::stride]) for axis in x.T], axis=0)

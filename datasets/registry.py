@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pooch
 
+from ..common.checks import one_of
 from ..common.errors import InputError
 from ..common.files import read_yaml
 
@@ -45,8 +46,7 @@ def fetch(name: str) -> list[Path]:
     """The paths of a source's files, after downloading those that are not here."""
     if name == "jura":
         return sorted(BUNDLED.glob("jura_*.csv"))
-    if name not in sources():
-        raise InputError(f"There is no source {name}: choose from jura, {', '.join(sources())}.")
+    one_of("source", name, ["jura", *sources()])
     return [locate(name, file) for file in sources()[name].files]
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 from scipy.io import loadmat
 
+from ..common.checks import subset, whole
 from .layout import stack
-from .options import subset, whole
 from .registry import locate, sources
 from .task import Target, Task
 
@@ -19,10 +19,10 @@ def load(
 ) -> list[Task]:
     """A task per series, of its last `points` values. The seed changes nothing here."""
     files = {Path(file).stem.split("-", 1)[1]: file for file in sources()["series"].files}
-    latest = slice(None if points is None else -whole("points", points, 20), None)
+    latest = slice(None if points is None else -whole("dataset.points", points, 20), None)
     return [
         _task(name, locate("series", files[name]), latest)
-        for name in subset("series", series, list(files))
+        for name in subset("dataset.series", series, list(files))
     ]
 
 

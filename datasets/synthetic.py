@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..common.arrays import Array, channel_of
+from ..common.checks import number, whole
 from .layout import stack
-from .options import number, whole
 from .simulation import fourier_basis, observe
 from .task import Target, Task
 
@@ -33,13 +33,13 @@ def load(
     """
     truth: dict[str, Any] = {
         "dataset": "synthetic",
-        "delay": number("delay", delay, -2 * EDGE, 2 * EDGE),
-        "noise": number("noise", noise, 0, 100),
-        "frequency": number("frequency", frequency, 0, 100),
-        "scale": number("scale", scale, 1e-4, 100),
+        "delay": number("dataset.delay", delay, -2 * EDGE, 2 * EDGE),
+        "noise": number("dataset.noise", noise, 0, 100),
+        "frequency": number("dataset.frequency", frequency, 0, 100),
+        "scale": number("dataset.scale", scale, 1e-4, 100),
     }
-    seen = whole("train_size", train_size, 7, 100_000) * 4 // 13
-    hidden = whole("test_size", test_size, 8, 100_000) // 4
+    seen = whole("dataset.train_size", train_size, 7, 100_000) * 4 // 13
+    hidden = whole("dataset.test_size", test_size, 8, 100_000) // 4
     # Separate streams, so that a seed gives the same signal at any size.
     signal, sampling = np.random.default_rng(seed).spawn(2)
     x_train = stack(

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from ..common.arrays import Array
+from ..common.checks import subset, whole
 from ..common.errors import InputError
 from .layout import grid
-from .options import subset, whole
 from .readers.images import Box, read_grey
 from .registry import locate
 from .task import Target, Task
@@ -25,9 +25,9 @@ def load(seed: int, texture: str = "metal", path: str | None = None, size: int =
 
     `path` is a PNG or JPEG file to use in place of `texture`. The seed changes nothing here.
     """
-    whole("size", size, SMALLEST, LARGEST)
+    whole("dataset.size", size, SMALLEST, LARGEST)
     if path is None:
-        name = subset("texture", str(texture), list(TEXTURES))[0]
+        name = subset("dataset.texture", str(texture), list(TEXTURES))[0]
         file, crop = locate("textures", TEXTURES[name][0]), TEXTURES[name][1]
         note = "The image is a stand-in for the paper's, from Poly Haven (CC0). "
         about: dict[str, object] = {"stand_in": True}

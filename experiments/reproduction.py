@@ -1,14 +1,15 @@
 """Every table of the papers, with the runs that they lack fitted on one pool of workers."""
 
 import logging
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ..common.checks import one_of
 from ..common.errors import InputError
-from .config.composer import Composer, Folders
-from .config.overrides import Config, by_key, parse, suggest
+from .config.composer import Composer, Folders, compose
+from .config.overrides import by_key, parse
+from .config.schema import ExperimentSettings
 from .config.sweep import expand
 from .plan import Job, Plan, make_plan, pending
 from .running import collect, fit_plans
@@ -46,35 +47,24 @@ def output_folder(quick: bool) -> Path:
 
 def find_tables(paper: str | None, quick: bool, config_dirs: Folders = ()) -> list[Table]:
     """Those of the experiments that name this paper, or any paper."""
-    composer = Composer(config_dirs)
-    found: list[Table] = []
-    for name in composer.files("config"):
-        about = composer.choose([parse(f"config={name}")])["experiment"]
-        if about["paper"]:
-            found += _tables_of(name, about, quick)
-    papers = {table.paper for table in found}
-    if paper is not None and paper not in papers:
-        raise InputError(f"There is no paper {paper!r}. {suggest(paper, papers)}")
+    experiments = Composer(config_dirs).experiments()
+    found = [one for name, about in experiments for one in _tables_of(name, about, quick)]
+    if paper is not None:
+        one_of("paper", paper, {table.paper for table in found})
     return [table for table in found if paper in (None, table.paper)]
 
 
-def _tables_of(name: str, about: Config, quick: bool) -> Iterator[Table]:
+def _tables_of(name: str, about: ExperimentSettings, quick: bool) -> Iterator[Table]:
     def overrides(*lines: str) -> tuple[str, ...]:
         # An extra keeps its axes in a quick trial, but not its seeds.
-        chosen = by_key([*QUICK, *about["quick"], *lines, "seed=0"] if quick else lines)
+        chosen = by_key([*QUICK, *about.quick, *lines, "seed=0"] if quick else lines)
         return (f"config={name}", *(str(one.input_line) for one in chosen.values()))
 
-    own = Table(str(about["paper"]), name, "", about["title"] or name, overrides())
-    yield own
-    for extra in about["extras"]:
-        complete = isinstance(extra, dict) and {"name", "title", "overrides"} <= set(extra)
-        if not complete or not re.fullmatch(r"[\w-]+", str(extra["name"])):
-            raise InputError(
-                f"Each of experiment.extras in config/{name}.yaml needs a title, overrides, "
-                "and a name made of letters, digits, _ and -."
-            )
-        paper, lines = str(extra.get("paper", own.paper)), overrides(*extra["overrides"])
-        yield Table(paper, name, str(extra["name"]), extra["title"], lines)
+    if about.paper:
+        yield Table(about.paper, name, "", about.title or name, overrides())
+        for extra in about.extras:
+            paper = extra.paper or about.paper
+            yield Table(paper, name, extra.name, extra.title, overrides(*extra.overrides))
 
 
 def gather(
@@ -88,7 +78,7 @@ def gather(
     for line in engine:
         if parse(line).key_or_group.partition(".")[0] != "engine":
             raise InputError(f"Only engine's keys can be set here: give {line} to `mogp run`.")
-    Composer(config_dirs).resolve([parse(line) for line in engine])  # a typo is not a table's fault
+    compose(engine, config_dirs)  # a typo is not a table's fault
     store = Store(output_folder(quick) / "runs")
     plans: dict[str, Plan] = {}
     problems: dict[str, str] = {}
@@ -118,7 +108,7 @@ def gather(
 def _labelled(results: Results, table: Table, quick: bool) -> Results | None:
     if not results.runs:
         return None
-    about = results.config["experiment"] | {"title": table.title}
+    about = replace(results.config.experiment, title=table.title)
     if quick:
-        about |= {"title": f"Quick trial. {table.title}", "notes": [QUICK_NOTE, *about["notes"]]}
-    return replace(results, config=results.config | {"experiment": about})
+        about.title, about.notes = f"Quick trial. {table.title}", [QUICK_NOTE, *about.notes]
+    return replace(results, config=replace(results.config, experiment=about))

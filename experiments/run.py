@@ -9,13 +9,13 @@ from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ..common.errors import FitError
 from ..datasets.task import Task
-from ..inference import Recipe, fit
+from ..inference import fit
+from .config.schema import RunConfig
 from .diagnostics import diagnose
 from .scoring.metrics import score
 from .store.record import Record, cause_of
@@ -23,30 +23,25 @@ from .store.record import Record, cause_of
 PACKAGES = ("mogp", "numpy", "scipy", "gpflow", "tensorflow")
 
 
-def run(task: Task, config: dict[str, Any]) -> Record:
+def run(task: Task, config: RunConfig) -> Record:
     """Fit, predict and score. A failure is returned, with its cause, so that a sweep goes on."""
     started = time.perf_counter()
     try:
         record = _attempt(task, config)
     except Exception as error:
-        record = Record(config, task.name, error=cause_of(error), traceback=traceback.format_exc())
+        record = Record(
+            config.values, task.name, error=cause_of(error), traceback=traceback.format_exc()
+        )
     return replace(record, seconds=time.perf_counter() - started, versions=_versions())
 
 
-def _attempt(task: Task, config: dict[str, Any]) -> Record:
-    model = fit(
-        task.x_train,
-        task.y_train,
-        Recipe.from_config(config),
-        sigma=task.sigma,
-        holes=task.x_test,
-        channels=task.channels,
-    )
+def _attempt(task: Task, config: RunConfig) -> Record:
+    model = fit(task.x_train, task.y_train, config.recipe, task.sigma, task.x_test, task.channels)
     prediction = model.predict(task.x_test, noise=task.noisy)
     if not (np.isfinite(prediction.value).all() and np.isfinite(prediction.variance).all()):
         raise FitError("The fitted model's predictions are not finite.")
     return Record(
-        config,
+        config.values,
         task.name,
         metrics=score(task, prediction),
         prediction=prediction,

@@ -7,6 +7,7 @@ from ..common.errors import InputError
 from ..datasets.task import Task
 from ..inference.prediction import Prediction
 from .config.composer import Folders
+from .config.schema import RunConfig
 from .config.sweep import Sweep, expand
 from .engine.dispatch import execute, runs
 from .plan import Job, Plan, TaskMaker, make_plan, pending
@@ -39,7 +40,9 @@ def run_tasks(
     sweep, *_ = expand(overrides, config_dirs)
     if sweep.name:
         raise InputError("config= and dataset= do not apply to your own data: leave them out.")
-    configs = [{**one, "choices": {**one["choices"], "dataset": name}} for one in sweep.configs]
+    for config in sweep.configs:
+        config.values["choices"]["dataset"] = name
+    configs = [RunConfig.of(config.values) for config in sweep.configs]
     plan = make_plan(Sweep(name, configs, [], sweep.folders), None, make_tasks)
     fit_plans([plan], pending(plan), None)
     return collect(plan)
@@ -74,7 +77,7 @@ def fit_plans(plans: Sequence[Plan], jobs: Sequence[Job], store: Store | None) -
         solvers = ", ".join(sorted({record.solver for record in kept.values() if record}))
         logger.info(f"Reusing {runs(len(kept))} from the store ({solvers} solver).")
     sweep = plans[0].sweep
-    execute(jobs, sweep.configs[0]["engine"], store, sweep.folders)
+    execute(jobs, sweep.configs[0].engine, store, sweep.folders)
 
 
 def collect(plan: Plan) -> Results:
@@ -97,10 +100,10 @@ def _references(jobs: Sequence[Job]) -> list[tuple[Task, Record]]:
     for job in {id(job.task): job for job in jobs}.values():
         if job.data not in predictions:
             predictions[job.data] = references(job.task)
-        settings = job.config["settings"]
+        settings = job.config.settings
         for name, prediction in predictions[job.data].items():
-            config = job.config | {
-                "choices": job.config["choices"] | {"kernel": name},
+            config = job.config.values | {
+                "choices": job.config.values["choices"] | {"kernel": name},
                 "kernel": {},
                 "Q": None,
                 "settings": {key: settings[key] for key in settings if key.startswith("dataset")},

@@ -115,6 +115,12 @@ def occasions(x: Array) -> Array:
     return repeat * (site.max() + 1) + site
 
 
+def measured_together(x: Array) -> tuple[Array, ...]:
+    """Return the row and the column of each pair among x [N, D + 1] that shares an occasion."""
+    occasion = occasions(x)
+    return np.nonzero(occasion[:, None] == occasion)
+
+
 def row_numbers(rows: Array) -> Array:
     """[N, K] -> [N] the same number for equal rows, rising in their sorted order."""
     order = np.lexsort(rows.T[::-1])

@@ -12,11 +12,10 @@ from .. import kernels
 from ..common.arrays import Array, channel_of
 from ..common.errors import InputError
 from ..kernels.terms import Terms
-from .data import Data, Scaling
+from .data import Scaling
 from .prediction import Prediction
-from .recipe import SolverSettings
-from .solvers import exact, vecchia
-from .solvers.base import Process
+from .solvers.base import Posterior, Process, Solver
+from .solvers.choice import restore_solver
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +26,7 @@ class FittedProcess:
     y: Array  # [N]
     sigma: Array | None
     scaling: Scaling
-    settings: SolverSettings
+    settings: dict[str, Any]  # the solver's state
     stored_kernel: dict[str, Any]  # its config, starting point and fitted parameters
     scaled_terms: Terms | None
     scaled_mean: Array  # [C]
@@ -39,8 +38,19 @@ class FittedProcess:
         """A measurement at each of x [M, D + 1] or, without `noise`, the latent function."""
         x = self.checked(x)
         with threadpool_limits(1):
-            moments = self._predict(self.scaling.inputs(x), noise) if len(x) else np.zeros((2, 0))
+            scaled = self.scaling.inputs(x)
+            moments = self._posterior().predict(scaled, noise) if len(x) else np.zeros((2, 0))
         return self.scaling.prediction(channel_of(x), *moments)
+
+    def draw(self, x: Array, count: int = 1, seed: int = 0, noise: bool = True) -> Array:
+        """Return `count` joint draws [count, M] at the points x [M, D + 1], in the data's units.
+
+        They are of new measurements or, without `noise`, of the underlying signal.
+        """
+        x, rng = self.checked(x), np.random.default_rng(seed)
+        with threadpool_limits(1):
+            draws = self._posterior().draw(self.scaling.inputs(x), noise, count, rng)
+        return self.scaling.prediction(channel_of(x), draws, np.zeros(len(x))).value
 
     def checked(self, x: Array) -> Array:
         """Query points as floats, if they suit this model."""
@@ -53,15 +63,6 @@ class FittedProcess:
         if not np.isfinite(x).all():
             raise InputError("The points to predict have inputs that are not finite.")
         return x
-
-    def _predict(self, x: Array, noise: bool) -> tuple[Array, Array]:
-        if self.solver == "kronecker":
-            from .solvers import kronecker
-
-            return kronecker.predict(self._data, self.kernel, self._process, x, noise)
-        if self.solver == "vecchia":
-            return vecchia.predict(self._data, self._process, x, noise, self.settings)
-        return exact.predict(self._data, self._process, x, noise)
 
     def given(self, x: Array, y: Array, sigma: Array | None = None) -> "FittedProcess":
         """The same process, conditioned on other observations."""
@@ -82,7 +83,7 @@ class FittedProcess:
             raise InputError(
                 "This model's kernel is not part of mogp: restore it with trusted=True."
             )
-        return rebuild(self.stored_kernel, self.solver)
+        return rebuild(self.stored_kernel, self.solver.per_axis)
 
     @cached_property
     def terms(self) -> Terms | None:
@@ -103,9 +104,9 @@ class FittedProcess:
         """[C] variances"""
         return self.scaling.output_unit**2 * self.scaled_noise.diagonal()
 
-    @property
-    def solver(self) -> str:
-        return self.settings.solver
+    @cached_property
+    def solver(self) -> Solver:
+        return restore_solver(self.settings)
 
     @property
     def spectral(self) -> "FittedProcess":
@@ -113,23 +114,17 @@ class FittedProcess:
 
     @property
     def report(self) -> list[str]:
-        return [
-            f"Fitted {len(self.y):,} values with the {self.solver} solver in {self.steps} steps."
-        ]
+        how = f"the {self.solver.name} solver in {self.steps} steps"
+        return [f"Fitted {len(self.y):,} values with {how}."]
 
-    @cached_property
-    def _data(self) -> Data:
-        return self.scaling.data(self.x, self.y, self.sigma)
+    def _posterior(self) -> Posterior:
+        return self.solver.condition(self._process, self.scaling.data(self.x, self.y, self.sigma))
 
     @cached_property
     def _process(self) -> Process:
         rest = self.scaled_mean, self.scaled_noise
         if self.scaled_terms is not None:
             return Process.of_terms(self.scaled_terms, *rest)
-        if isinstance(self.kernel, kernels.ChangePoint):
-            from .solvers.likelihoods import regimes
-
-            return regimes.process(self.kernel, *rest)
         return Process.of_kernel(self.kernel, *rest)
 
     def state(self) -> dict[str, Any]:
@@ -141,12 +136,13 @@ class FittedProcess:
         fields = {key: value for key, value in state.items() if key != "kind"}
         target, terms = state["stored_kernel"]["config"]["_target_"], state["scaled_terms"]
         own = target.removeprefix("mogp.kernels.") in kernels.__all__ and target.startswith("mogp.")
+        if (solver := state["settings"].get("_target_")) and not trusted:
+            raise InputError(f"This model needs the solver {solver}, which is not part of mogp.")
         if not (own or trusted):
             if terms is None:
                 raise InputError(f"This model needs {target} to be run, which is not part of mogp.")
             # The terms are all that prediction needs, so the class is never imported.
             fields["stored_kernel"] = {**state["stored_kernel"], "untrusted": True}
         fields["scaling"] = Scaling(**state["scaling"])
-        fields["settings"] = SolverSettings(**state["settings"])
         fields["scaled_terms"] = None if terms is None else Terms(**terms)
         return cls(**fields)

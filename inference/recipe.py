@@ -1,97 +1,112 @@
-"""Everything that decides a fit, besides the data. Mirrors the keys of the configs."""
+"""Everything that decides a fit, besides the data. The fields are the keys of the configs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any
 
+from ..common.checks import number, own_keys, subset, typed, whole
 from ..common.errors import InputError
 
-SOLVERS = ("auto", "exact", "kronecker", "vecchia")
 TRANSFORMS = ("none", "log", "auto")
 
 
-def _whole(name: str, value: object, least: int) -> None:
-    if isinstance(value, bool) or not isinstance(value, int) or value < least:
-        raise InputError(f"{name}={value} is not valid: give a whole number of at least {least}.")
-
-
-def _one_of(name: str, value: object, choices: tuple[object, ...]) -> None:
-    if value not in choices:
-        valid = ", ".join(str(choice).lower() for choice in choices)
-        raise InputError(f"{name}={value} is not valid: choose from {valid}.")
-
-
-@dataclass(frozen=True)
+@dataclass
 class FitSettings:
-    iterations: int = 100  # of L-BFGS, per restart
+    """The `fit` section of a config: how long to search, and what is added to the likelihood.
+
+    Attributes:
+        iterations: The most iterations of L-BFGS in each restart.
+        restarts: How many times to optimise. The result with the best objective is kept.
+        draws: How many starting points each restart tries.
+        finalists: How many of the best draws get ten iterations, before the best of them goes on.
+        tolerance: A restart stops once its steps gain less than this per observation.
+        nugget: Whether noise is correlated between channels measured at the same input.
+        prior: The weight of the kernel's prior and of the anchor. 0 is maximum likelihood.
+        anchor: How many rows of simultaneous values hold the channels' covariance near the data's.
+    """
+
+    iterations: int = 100
     restarts: int = 1
-    draws: int = 4  # starting points tried per restart
-    finalists: int = 1  # the best draws, of which the best after ten iterations goes on
-    tolerance: float = 1e-5  # stop when ten steps gain less than this per observation and step
-    nugget: bool = False  # noise is correlated between channels measured at the same input
-    prior: float = 1.0  # the weight of the kernel's prior; 0 is maximum likelihood
-    anchor: float = 300.0  # how many rows of simultaneous values hold the channels' covariance
+    draws: int = 4
+    finalists: int = 1
+    tolerance: float = 1e-5
+    nugget: bool = False
+    prior: float = 1.0
+    anchor: float = 300.0
 
     def __post_init__(self) -> None:
-        _whole("fit.iterations", self.iterations, 0)
-        _whole("fit.restarts", self.restarts, 1)
-        _whole("fit.draws", self.draws, 1)
-        _whole("fit.finalists", self.finalists, 1)
-        _one_of("fit.nugget", self.nugget, (True, False))
+        for name, least in {"iterations": 0, "restarts": 1, "draws": 1, "finalists": 1}.items():
+            whole(f"fit.{name}", getattr(self, name), least)
         for name in ("tolerance", "prior", "anchor"):
-            value = getattr(self, name)
-            if not isinstance(value, int | float) or not 0 <= value < float("inf"):
-                raise InputError(f"fit.{name}={value} is not valid: give a number of at least 0.")
+            number(f"fit.{name}", getattr(self, name), 0)
 
 
-@dataclass(frozen=True)
-class SolverSettings:
-    solver: str = "auto"
-    block: int = 64  # Vecchia: observations per block
-    neighbours: int = 96  # Vecchia: observations that a block is conditioned on
-    blocks: int = 300  # Vecchia: training uses a sample of at most this many blocks
+@dataclass
+class KernelFacts:
+    """What a kernel's YAML file says under `about`, which is known without loading TensorFlow.
 
-    def __post_init__(self) -> None:
-        _one_of("inference.solver", self.solver, SOLVERS)
-        for name in ("block", "neighbours", "blocks"):
-            _whole(f"inference.{name}", getattr(self, name), 1)
+    Attributes:
+        label: The kernel's name in tables and messages.
+        stationary: Whether it depends on the lag alone, and so has a table of terms.
+        channels: The most channels that it takes, if there is a limit.
+        inputs: The most inputs that it takes, if there is a limit.
+    """
+
+    label: str = ""
+    stationary: bool = True
+    channels: int | None = None
+    inputs: int | None = None
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """`kernel` holds `_target_`, the kernel's options and, under `about`, facts about it."""
+    """How to fit: a kernel, a solver and their settings.
+
+    Attributes:
+        kernel: The kernel's `_target_`, its options, and its `KernelFacts` under `about`.
+        Q: The number of components.
+        seed: Fixes every random choice of the fit.
+        transform: "none", "log", or "auto" for logs of the positive channels that are skewed.
+        fit: The optimiser's settings.
+        inference: The solver's name or `_target_`, and its options. Each solver types its own.
+    """
 
     kernel: Mapping[str, Any]
     Q: int = 5
     seed: int = 0
     transform: str = "auto"
     fit: FitSettings = field(default_factory=FitSettings)
-    inference: SolverSettings = field(default_factory=SolverSettings)
+    inference: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        _whole("Q", self.Q, 1)
-        _whole("seed", self.seed, 0)
-        _one_of("transform", self.transform, TRANSFORMS)
+        whole("Q", self.Q, 1)
+        whole("seed", self.seed, 0)
+        subset("transform", str(self.transform), TRANSFORMS)
         if "_target_" not in self.kernel:
             raise InputError("The kernel's config has no _target_: name its class there.")
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any]) -> "Recipe":
-        """From a resolved config. Top-level keys that do not concern the fit are ignored."""
-        given = {item.name: config[item.name] for item in fields(cls) if item.name in config}
-        for name, settings in (("fit", FitSettings), ("inference", SolverSettings)):
-            valid = [item.name for item in fields(settings)]
-            for key in given.get(name, {}):
-                if key not in valid:
-                    raise InputError(f"There is no {name}.{key}: choose from {', '.join(valid)}.")
-            given[name] = settings(**given.get(name, {}))
-        return cls(**given)
+        """Return the recipe in a resolved config, whose other top-level keys are ignored."""
+        fit = typed(FitSettings, config.get("fit", {}), "fit")
+        return cls(**own_keys(cls, {**config, "fit": fit}))
 
     @property
-    def about(self) -> Mapping[str, Any]:
-        return self.kernel.get("about", {})
+    def about(self) -> KernelFacts:
+        """The facts about the kernel. Other keys under `about` are its author's own notes."""
+        about = {"label": self.kernel["_target_"], **self.kernel.get("about", {})}
+        return typed(KernelFacts, own_keys(KernelFacts, about), "kernel.about")
 
     @property
     def automatic(self) -> bool:
-        """Whether this is `kernel=auto`, which lists candidates rather than being a kernel."""
+        """Whether the config lists candidate kernels to average, as `kernel=auto` does."""
         return "candidates" in self.kernel
+
+
+def has_regimes(kernel: Any) -> bool:
+    """Whether a kernel, or its class, changes between two stationary regimes.
+
+    Such a kernel has `regimes`, a stationary kernel of two channels, and `shares(x)`, the weights
+    [2, N] of those channels at each point. It gets a fast likelihood and its own starting points.
+    """
+    return getattr(kernel, "has_regimes", False)

@@ -13,6 +13,7 @@ class Stationary(gpflow.kernels.Kernel):
     """A subclass takes a `Start` in its constructor and defines `terms`."""
 
     independent = False  # whether the channels are uncorrelated, so that solvers can part them
+    disjoint = False  # whether the components are blocks of frequencies that cannot overlap
 
     @abstractmethod
     def terms(self) -> Terms: ...
@@ -85,3 +86,8 @@ def means(values: tf.Tensor) -> tf.Tensor:
 def diagonal(values: tf.Tensor) -> tf.Tensor:
     """[C, Q] -> [C, C, Q], zero between different channels."""
     return np.eye(values.shape[0])[..., None] * values
+
+
+def terms_of(kernel: gpflow.kernels.Kernel) -> Terms | None:
+    """Return any kernel's table of terms as NumPy arrays, or None if it has no such table."""
+    return kernel.terms().numpy() if isinstance(kernel, Stationary) else None

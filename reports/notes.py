@@ -12,10 +12,10 @@ MOST_CAUSES = 5
 
 def about_data(results: Results) -> list[str]:
     notes = [task.note for task, _ in results.runs if task.note]
-    notes += map(str, results.config["experiment"]["notes"])
-    if results.changed and results.config["choices"]["config"]:
+    notes += results.config.experiment.notes
+    if results.changed and results.config.choices.config:
         whose = "the experiment's"
-        if results.config["experiment"]["paper"]:
+        if results.config.experiment.paper:
             whose += " and perhaps from the paper's"
         notes.append(f"These settings differ from {whose}: {' '.join(results.changed)}.")
     return list(dict.fromkeys(notes))

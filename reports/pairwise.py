@@ -21,7 +21,7 @@ def render(experiments: Sequence[Results], form: str = "table", metric: str | No
 
 def entries(results: Results, metric: str | None = None) -> list[dict[str, Any]]:
     def describe(row: Row) -> dict[str, Any]:
-        settings = {"settings": row.settings} if results.config["settings"] else {}
+        settings = {"settings": row.settings} if results.config.settings else {}
         return {"kernel": row.kernel, "Q": row.Q} | settings
 
     metric = metric or results.metric

@@ -8,12 +8,11 @@ from pathlib import Path
 from urllib.parse import quote
 
 from ..common.files import write_text
-from ..experiments.config.sweep import numerical
 from ..experiments.engine.dispatch import runs
 from ..experiments.engine.progress import duration
 from ..experiments.reproduction import QUICK_NOTE, Table
 from ..experiments.scoring.results import Results
-from ..experiments.store.digest import of_run
+from ..experiments.store.names import run_key
 from .folder import Written, write_standalone, write_table
 from .papers.catalogue import PAPERS, Paper
 from .papers.verdicts import FAILED, HELD, INCOMPARABLE, Claim, Verdict
@@ -102,7 +101,7 @@ def _summary(judged: Sequence[tuple[Claim, Verdict]]) -> Iterator[str]:
 def _method(found: Sequence[Results]) -> str:
     # Tables share runs, each of which took its time once.
     records = {
-        of_run(numerical(one.config), one.data): one for results in found for one in results.fitted
+        run_key(one.config, one.data): one for results in found for one in results.fitted
     }.values()
     if not records:
         return ""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from ..experiments.scoring.metrics import METRICS
+from ..experiments.config.schema import METRICS
 from ..experiments.scoring.results import Results
 from ..experiments.scoring.scores import Row, Scores, as_text
 from ..experiments.scoring.significance import FEWEST_SEEDS, LEVEL, leaders
@@ -48,7 +48,7 @@ def entries(results: Results, metric: str | None = None) -> list[dict[str, Any]]
                 for value in scores.values(row, target, name).tolist()
             ],
             "paper": figure and {"mean": figure.mean, "std": figure.deviation},
-        } | ({"settings": row.settings} if results.config["settings"] else {})
+        } | ({"settings": row.settings} if results.config.settings else {})
 
     return [
         entry(target, row, name)
@@ -94,7 +94,7 @@ def error_sheet(results: Results, metric: str | None = None) -> Sheet:
             for row in scores.rows
         ]
     else:
-        header = ["kernel", "Q", *results.config["settings"]]
+        header = ["kernel", "Q", *results.config.settings]
         rows = [
             [
                 row.label,

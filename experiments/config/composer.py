@@ -2,8 +2,9 @@
 
 import copy
 import logging
+import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import cast
 
@@ -12,12 +13,15 @@ import yaml
 from hydra.core.override_parser.types import Override, Quote, QuotedString
 from hydra.errors import HydraException
 from omegaconf import OmegaConf
-from omegaconf.errors import OmegaConfBaseException
+from omegaconf.errors import ConfigKeyError, OmegaConfBaseException, ValidationError
 
+from ...common.checks import mismatch, one_of, typed
 from ...common.errors import InputError
-from .overrides import Config, apply, by_key, merge, suggest
+from .overrides import Config, apply, by_key, merge, parse, unknown_key
+from .schema import SECTIONS, ExperimentSettings, RunConfig
 
 GROUPS = ("config", "dataset", "kernel", "inference", "engine")
+KEYS = {*GROUPS, *SECTIONS, "Q", "seed", "transform", "sweep", "per_kernel", "choices"}
 PACKAGED = Path(__file__).parents[2] / "configs"
 
 Folders = Sequence[Path | str]
@@ -31,6 +35,7 @@ class Composer:
     def __init__(self, config_dirs: Folders = ()) -> None:
         self.folders = tuple(Path(folder).resolve() for folder in config_dirs)
         self._composed: dict[tuple[str, ...], Config] = {}
+        self._keys = set(KEYS)
         for folder in self.folders:
             if not folder.is_dir():
                 raise InputError(f"There is no folder {folder}: check --config-dir.")
@@ -60,6 +65,12 @@ class Composer:
                 raise InputError(f"Cannot read {path}: it has to be a YAML mapping.") from error
         return found
 
+    def experiments(self) -> Iterator[tuple[str, ExperimentSettings]]:
+        """Yield the name of each experiment, with its title, paper and extra tables."""
+        for name in self.files("config"):
+            about = self.choose([parse(f"config={name}")])["experiment"]
+            yield name, typed(ExperimentSettings, about, "experiment")
+
     def choose(self, overrides: Iterable[Override]) -> Config:
         """The files that the overrides choose, merged, with their names under `choices`."""
         lines = tuple(self._choice(item) for item in overrides if item.key_or_group in GROUPS)
@@ -78,6 +89,7 @@ class Composer:
             if override.key_or_group in GROUPS and override.key_or_group != "kernel":
                 special.pop(override.key_or_group, None)
         merge(config, special)
+        self._refuse_strays(config, given)
         for override in given:
             if override.key_or_group.partition(".")[0] in ("sweep", "per_kernel", "choices"):
                 raise InputError(
@@ -88,11 +100,18 @@ class Composer:
                 apply(config, override)
         return _interpolate(config)
 
+    def _refuse_strays(self, config: Config, given: Sequence[Override]) -> None:
+        """A top-level key of the user's own is a typo, unless something reads it as ${KEY}."""
+        for key in config.keys() - self._keys:
+            texts = [path.read_bytes() for one in self.folders for path in one.rglob("*.yaml")]
+            if not re.search(rf"\$\{{[^}}]*\b{re.escape(str(key))}\b", repr([texts, given])):
+                del config[key]
+                raise InputError(unknown_key(str(key), config))
+            self._keys.add(key)
+
     def _choice(self, override: Override) -> str:
         group, name = override.key_or_group, str(override.value())
-        options = self.files(group)
-        if name not in options:
-            raise InputError(f"There is no {group} {name!r}. {suggest(name, options)}")
+        one_of(group, name, self.files(group))
         return f"{group}={_quoted(name)}"
 
     def _compose(self, lines: Sequence[str]) -> Config:
@@ -100,10 +119,14 @@ class Composer:
         try:
             with hydra.initialize_config_module("mogp.configs", version_base="1.3"):
                 composed = hydra.compose(
-                    "main", [*lines, f"hydra.searchpath=[{search}]"], return_hydra_config=True
+                    "mogp_schema",
+                    [*lines, f"hydra.searchpath=[{search}]"],
+                    return_hydra_config=True,
                 )
         except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError) as error:
             reason = " ".join(str(error).split("\n\n")[0].split())
+            if isinstance(error.__context__, ConfigKeyError | ValidationError):
+                reason = f"{reason.partition(':')[0]}: {mismatch(error.__context__)}"
             raise InputError(f"Cannot read the config files: {reason}") from error
         choices = {group: composed.hydra.runtime.choices[group] for group in GROUPS}
         own = OmegaConf.masked_copy(composed, [str(key) for key in composed if key != "hydra"])
@@ -115,13 +138,13 @@ class Composer:
         return {**config, "choices": choices}
 
 
-def compose(overrides: Iterable[str], config_dirs: Folders = ()) -> Config:
+def compose(overrides: Iterable[str], config_dirs: Folders = ()) -> RunConfig:
     """The config of a single run. Of two overrides of one key, the later wins."""
     given = list(by_key(overrides).values())
     for override in given:
         if override.is_sweep_override():
             raise InputError(f"{override.input_line} is a sweep: give one value here.")
-    return Composer(config_dirs).resolve(given)
+    return RunConfig.of(Composer(config_dirs).resolve(given))
 
 
 def _quoted(text: str) -> str:

@@ -1,6 +1,5 @@
 """Overrides in Hydra's grammar: parsed by Hydra, and applied to plain dicts."""
 
-import difflib
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from typing import Any
@@ -9,6 +8,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
 from hydra.errors import HydraException
 
+from ...common.checks import suggest
 from ...common.errors import InputError
 
 Config = dict[str, Any]
@@ -28,15 +28,6 @@ def parse(line: str) -> Override:
 def by_key(lines: Iterable[str]) -> dict[str, Override]:
     """The last override of each key."""
     return {override.key_or_group: override for override in map(parse, lines)}
-
-
-def suggest(name: str, valid: Iterable[str]) -> str:
-    """A sentence with the valid names nearest to a mistyped one, or else with them all."""
-    spelling = {option.lower(): option for option in sorted(valid)}
-    near = difflib.get_close_matches(name.lower(), spelling, n=3)
-    if near:
-        return f"Did you mean {' or '.join(spelling[option] for option in near)}?"
-    return f"Choose from {', '.join(spelling.values())}."
 
 
 def leaves(config: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -65,7 +56,7 @@ def apply(config: Config, override: Override) -> None:
         if isinstance(node, dict):
             node = node.setdefault(parent, {}) if adding else node.get(parent)
     if not isinstance(node, dict) or (name not in node and not adding):
-        raise InputError(_unknown_key(override.key_or_group, config))
+        raise InputError(unknown_key(override.key_or_group, config))
     value = override.value()
     if override.is_delete():
         if parents[:1] not in (["kernel"], ["dataset"]):
@@ -78,7 +69,7 @@ def apply(config: Config, override: Override) -> None:
         merge(node, {name: value})
 
 
-def _unknown_key(key: str, config: Config) -> str:
+def unknown_key(key: str, config: Config) -> str:
     section = key.partition(".")[0]
     choices = config["choices"]
     hidden = ("choices.", "sweep.", "per_kernel.")

@@ -11,9 +11,9 @@ from typing import Any
 from hydra.core.override_parser.types import Glob, Override
 
 from ...common.errors import InputError
-from ..scoring.metrics import METRICS
 from .composer import GROUPS, Composer, Folders
-from .overrides import Config, by_key, leaves, parse, suggest
+from .overrides import Config, by_key, leaves, parse
+from .schema import RunConfig
 
 MOST_RUNS = 100_000
 OWN_COLUMN = ("kernel", "Q", "seed")
@@ -25,7 +25,7 @@ class Sweep:
     """One experiment's configs. Each holds its other swept keys' values under `settings`."""
 
     name: str
-    configs: list[Config]
+    configs: list[RunConfig]
     changed: list[str]  # the overrides that depart from the experiment's own settings
     folders: tuple[Path, ...] = ()  # of the user's configs and modules
 
@@ -78,12 +78,9 @@ def _sweep(composer: Composer, given: dict[str, Override]) -> Sweep:
         configs.setdefault(json.dumps([config["choices"], numerical(config)]), config)
         changed |= _departures(composer, config, typed, defaults)
 
-    runs = list(configs.values())
-    choices, metric = runs[0]["choices"], str(runs[0]["experiment"]["metric"])
-    if metric not in METRICS:
-        raise InputError(f"There is no metric {metric!r}. {suggest(metric, METRICS)}")
+    runs = [RunConfig.of(config) for config in configs.values()]
     return Sweep(
-        name=choices["config"] or choices["dataset"] or "",
+        name=runs[0].choices.config or runs[0].choices.dataset or "",
         configs=runs,
         changed=[str(item.input_line) for key, item in given.items() if key in changed],
         folders=composer.folders,

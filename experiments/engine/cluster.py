@@ -14,7 +14,7 @@ from pathlib import Path
 from distributed import Client, Future, KilledWorker, wait
 
 from ...common.errors import FitError, InputError
-from ..config.overrides import Config
+from ..config.schema import EngineSettings
 from ..plan import Job
 from ..store.record import Record
 from . import worker
@@ -27,10 +27,10 @@ logger = logging.getLogger("mogp")
 
 
 def on_workers(
-    jobs: Sequence[Job], engine: Config, folders: Sequence[Path], progress: Progress
+    jobs: Sequence[Job], engine: EngineSettings, folders: Sequence[Path], progress: Progress
 ) -> Generator[tuple[Job, Record], None, None]:
     """Yield each job as it finishes. Dask sends the run of a worker that dies to another."""
-    elsewhere = engine["kind"] == "slurm" or bool(engine.get("address"))
+    elsewhere = engine.kind == "slurm" or bool(engine.address)
     with connect(engine, len(jobs)) as client:
         if elsewhere:
             _require_same_release(client)
@@ -87,7 +87,7 @@ def _record(future: Future, job: Job) -> Record:
         return future.result()
     except KilledWorker:
         cause = "Each worker that took this run died, perhaps for lack of memory."
-        return Record(job.config, job.task.name, error=cause)
+        return Record(job.config.values, job.task.name, error=cause)
     finally:
         future.release()
 

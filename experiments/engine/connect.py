@@ -16,6 +16,7 @@ from distributed import Client, LocalCluster, Security, SpecCluster
 
 from ...common.errors import InputError
 from ..config.overrides import Config
+from ..config.schema import EngineSettings, TLSSettings
 
 SETTINGS = {
     "distributed.admin.large-graph-warning-threshold": "1GB",  # a run carries its data
@@ -31,20 +32,20 @@ KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": 2**30, "MALLOC_MMAP_THRESHOLD_": 2**25}
 
 
 @contextmanager
-def connect(engine: Config, runs: int) -> Iterator[Client]:
+def connect(engine: EngineSettings, runs: int) -> Iterator[Client]:
     """Workers that are started here are stopped on leaving, and are no more than the runs."""
     spawn = dask.config.get("distributed.nanny.pre-spawn-environ") | KEEP_MEMORY
     with ExitStack() as stack:
         stack.enter_context(dask.config.set(SETTINGS))
         stack.enter_context(dask.config.set({"distributed.nanny.pre-spawn-environ": spawn}))
         stack.enter_context(_quiet())
-        security = _security(engine.get("tls") or {})
-        if engine.get("address"):
-            yield stack.enter_context(_join(str(engine["address"]), security, engine["timeout"]))
+        security = _security(engine.tls or TLSSettings())
+        if engine.address:
+            yield stack.enter_context(_join(engine.address, security, engine.timeout))
             return
-        workers = min(engine.get("workers") or cpu_count(), runs)
+        workers = min(engine.workers or cpu_count(), runs)
         start: AbstractContextManager[SpecCluster] = (
-            _slurm(engine["slurm"], security) if engine["kind"] == "slurm" else _local()
+            _slurm(engine.slurm or {}, security) if engine.kind == "slurm" else _local()
         )
         cluster = stack.enter_context(start)
         client = stack.enter_context(Client(cluster, set_as_default=False))
@@ -73,11 +74,10 @@ def _debugging() -> bool:
     return logging.getLogger("mogp").isEnabledFor(logging.DEBUG)
 
 
-def _security(tls: Config) -> Security | None:
-    if not any(tls.values()):
+def _security(tls: TLSSettings) -> Security | None:
+    if not any(vars(tls).values()):
         return None
-    files = {"ca_file": tls.get("ca_file"), "cert": tls.get("cert")}
-    files["key"] = tls.get("key") or files["cert"]
+    files = vars(tls) | {"key": tls.key or tls.cert}
     for key, path in files.items():
         if not Path(str(path)).is_file():
             raise InputError(f"engine.tls.{key}={path} is not a file: TLS needs ca_file and cert.")
@@ -90,9 +90,9 @@ def _security(tls: Config) -> Security | None:
     )
 
 
-def _join(address: str, security: Security | None, timeout: int) -> Client:
+def _join(address: str, security: Security | None, timeout: int | None) -> Client:
     try:
-        return Client(address, security=security, timeout=timeout, set_as_default=False)
+        return Client(address, security=security, timeout=timeout or 30, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         reason = " ".join(str(error).split()).rstrip(".")
         raise InputError(

@@ -7,23 +7,19 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from ...common.errors import InputError
-from ..config.overrides import Config
+from ..config.schema import EngineSettings
 from ..plan import Job
 from ..store.files import Store
 from ..store.record import Record
 from .progress import Progress, guess_cost
 
-KINDS = ("local", "serial", "slurm")
-
 logger = logging.getLogger("mogp")
 
 
 def execute(
-    jobs: Sequence[Job], engine: Config, store: Store | None, folders: Sequence[Path] = ()
+    jobs: Sequence[Job], engine: EngineSettings, store: Store | None, folders: Sequence[Path] = ()
 ) -> None:
     """Give each job its record. `folders` hold the user's modules."""
-    _validate(engine)
     if not jobs:
         return
     if store:
@@ -34,7 +30,7 @@ def execute(
         twins[job.name].append(job)
     # The longest first, so that no worker is left with a long run at the end.
     distinct = sorted((same[0] for same in twins.values()), key=guess_cost, reverse=True)
-    solvers = Counter(job.solver for job in distinct)
+    solvers = Counter(job.solver.name for job in distinct)
     logger.info(
         "Fitting "
         + ", ".join(f"{runs(count)} with the {name} solver" for name, count in solvers.items())
@@ -42,7 +38,7 @@ def execute(
     )
 
     progress = Progress(distinct)
-    if engine["kind"] == "serial":
+    if engine.kind == "serial":
         outcomes = _in_this_process(distinct, progress)
     else:
         from .cluster import on_workers  # Dask takes most of a second to import
@@ -50,11 +46,11 @@ def execute(
         outcomes = on_workers(distinct, engine, folders, progress)
     with _resumable(store), progress, closing(outcomes):
         for job, record in outcomes:
-            record = replace(record, solver=job.solver, data=job.data, code=job.code)
+            record = replace(record, solver=job.solver.name, data=job.data, code=job.code)
             if store:
                 store.save(job.name, record)
             for twin in twins[job.name]:
-                twin.record = replace(record, config=twin.config)
+                twin.record = replace(record, config=twin.config.values)
             progress.finished(job, record.seconds)
 
 
@@ -73,15 +69,6 @@ def _resumable(store: Store | None) -> Iterator[None]:
             "Interrupted. The finished runs are stored: to resume, repeat the command "
             "(without --force)."
         ) from None
-
-
-def _validate(engine: Config) -> None:
-    if engine.get("kind") not in KINDS:
-        raise InputError(f"engine.kind is not valid: choose from {', '.join(KINDS)}.")
-    for key in ("workers", "timeout"):
-        value = engine.get(key)
-        if value is not None and (type(value) is not int or value < 1):
-            raise InputError(f"engine.{key}={value} is not valid: give a whole number above 0.")
 
 
 def _in_this_process(

@@ -9,10 +9,10 @@ from statistics import median
 from rich import progress as bars
 from rich.console import Console
 
+from ...inference.solvers.base import Problem
 from ..plan import Job
 
 LOG_EVERY = 30.0  # seconds between lines, where there is no terminal to draw a bar on
-AUTODIFF = 5  # how much longer a step takes off the fast path
 
 logger = logging.getLogger("mogp")
 
@@ -21,19 +21,10 @@ def guess_cost(job: Job) -> float:
     """Seconds on one core, very roughly: enough to order runs, and to scale measured times."""
     if job.record and not job.record.error and job.record.seconds:  # it is being refitted
         return job.record.seconds
-    size, fit, solver = len(job.task.y_train), job.config["fit"], job.config["inference"]
-    if job.solver == "kronecker":
-        step = 1e-7 * size
-    elif job.solver == "vecchia":
-        blocks = min(size / solver["block"], solver["blocks"])
-        step = 4e-8 * job.config["Q"] * blocks * (solver["block"] + solver["neighbours"]) ** 2
-    else:
-        step = 4e-11 * size**3 + 1e-8 * job.config["Q"] * size**2
-    kernel = job.config["kernel"]
-    if job.solver == "exact" and not kernel.get("about", {}).get("stationary", True):
-        step *= AUTODIFF
-    fits = fit["restarts"] * max(2 * len(kernel.get("candidates", ())), 1)
-    return 0.5 + (0.005 + step) * fits * (fit["iterations"] + fit["draws"])
+    task, recipe = job.task, job.config.recipe
+    step = job.solver.step_seconds(Problem(task.x_train, task.y_train, recipe, task.sigma))
+    fits = recipe.fit.restarts * max(2 * len(recipe.kernel.get("candidates", ())), 1)
+    return 0.5 + (0.005 + step) * fits * (recipe.fit.iterations + recipe.fit.draws)
 
 
 class Progress:
@@ -115,5 +106,4 @@ def duration(seconds: float) -> str:
 
 
 def _family(job: Job) -> str:
-    choices = job.config["choices"]
-    return f"{choices['dataset']} {choices['kernel']}"
+    return f"{job.config.choices.dataset} {job.config.choices.kernel}"

@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 
 from ...common.errors import InputError
 from ...datasets.task import Task
+from ..config.schema import RunConfig
 from ..run import run
 from ..store import digest
 from ..store.record import Record
@@ -24,7 +25,7 @@ Modules = dict[str, bytes]  # Python files by relative path
 _installed: dict[str, Any] = {}
 
 
-def work(task: Task, config: dict[str, Any]) -> Record:
+def work(task: Task, config: RunConfig) -> Record:
     """A run on one thread, so that its numbers do not depend on the engine."""
     for name in ("TF_NUM_INTRAOP_THREADS", "TF_NUM_INTEROP_THREADS"):
         os.environ.setdefault(name, "1")
@@ -39,7 +40,7 @@ def work(task: Task, config: dict[str, Any]) -> Record:
     return record
 
 
-def work_for(client: str, modules: Modules, task: Task, config: dict[str, Any]) -> Record:
+def work_for(client: str, modules: Modules, task: Task, config: RunConfig) -> Record:
     """A run on another machine, for a client with this release and these modules of its own."""
     require_release(client, release(), "A worker")
     _install(modules)

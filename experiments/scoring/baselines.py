@@ -11,7 +11,7 @@ from scipy.linalg import cho_factor, cho_solve
 from scipy.spatial import KDTree
 
 from ...common.arrays import Array, channel_of
-from ...common.errors import InputError
+from ...common.checks import one_of
 from ...datasets import chirp, synthetic
 from ...datasets.task import Task
 from ...inference.prediction import Prediction
@@ -33,10 +33,7 @@ def references(task: Task) -> dict[str, Prediction]:
 
 
 def baseline(task: Task) -> Prediction:
-    if task.baseline not in BASELINES:
-        raise InputError(
-            f"There is no baseline {task.baseline}: choose from {', '.join(BASELINES)}."
-        )
+    one_of("baseline", task.baseline, BASELINES)
     seen, wanted = channel_of(task.x_train), channel_of(task.x_test)
     channels = {c: (task.x_train[seen == c, :-1], task.y_train[seen == c]) for c in np.unique(seen)}
     mean, variance = np.empty((2, len(wanted)))

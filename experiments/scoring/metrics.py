@@ -6,8 +6,6 @@ from ...common.arrays import Array
 from ...datasets.task import Target, Task
 from ...inference.prediction import Prediction
 
-METRICS = ("mae", "rmse", "smse", "nlpd", "coverage")
-
 
 def losses(task: Task, target: Target, prediction: Prediction) -> dict[str, Array]:
     """By metric, the loss [M] at each of the target's test points."""

@@ -1,10 +1,10 @@
 """The runs of one experiment, from which its tables and figures are made."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
 from ...datasets.task import Task
+from ..config.schema import RunConfig
 from ..store.record import Record
 
 
@@ -12,19 +12,19 @@ from ..store.record import Record
 class Results:
     experiment: str
     runs: list[tuple[Task, Record]]  # in the sweep's order, then the baseline and the oracle
-    config: dict[str, Any] = field(default_factory=dict)  # of the sweep's first run
+    config: RunConfig  # of the sweep's first run
     changed: Sequence[str] = ()  # the overrides that depart from the experiment's settings
     missing: int = 0  # runs of the sweep that are not stored
     stale: int = 0  # runs that other numerical code fitted
 
     @property
     def title(self) -> str:
-        return str(self.config["experiment"]["title"] or self.experiment)
+        return self.config.experiment.title or self.experiment
 
     @property
     def metric(self) -> str:
         """The one that its table shows by default."""
-        return self.config["experiment"]["metric"]
+        return self.config.experiment.metric
 
     @property
     def fitted(self) -> list[Record]:

@@ -15,20 +15,12 @@ from ...common.errors import InputError
 from ...datasets.task import Task
 
 ROOT = Path(__file__).parents[2]
-NUMERICAL = ("kernels/**/*.py", "inference/**/*.py")
+NUMERICAL = ("kernels/**/*.py", "inference/**/*.py", "common/arrays.py")
+EXPLAINING = ROOT / "inference/explain"  # it only reads fits, so no run depends on it
 
 
 def of_json(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
-
-
-def of_run(settings: Any, data: str) -> str:
-    """Of settings and a task's digest. A delay of 2 is one of 2.0."""
-
-    def number(text: str) -> float:
-        return int(float(text)) if float(text).is_integer() else float(text)
-
-    return of_json([json.loads(json.dumps(settings), parse_float=number), data])
 
 
 def of_task(task: Task) -> str:
@@ -52,19 +44,22 @@ def of_sources(paths: Iterable[Path]) -> str:
 
 @cache
 def of_package() -> str:
-    return of_sources(path for pattern in NUMERICAL for path in ROOT.glob(pattern))
+    paths = (path for pattern in NUMERICAL for path in ROOT.glob(pattern))
+    return of_sources(path for path in paths if path.parent != EXPLAINING)
 
 
-def of_code(target: str) -> str:
-    """The package's numerical code and, if the kernel class `target` is a user's, theirs."""
-    top = target.partition(".")[0]
-    if top == "mogp":
-        return of_package()
+def of_code(*targets: str) -> str:
+    """Return a digest of the package's numerical code, and of any `targets` from outside it."""
+    own = [_of_module(top) for target in targets if (top := target.partition(".")[0]) != "mogp"]
+    return of_json([of_package(), *own]) if own else of_package()
+
+
+def _of_module(top: str) -> str:
     # Finding a top-level module does not import it, nor TensorFlow with it.
     spec = importlib.util.find_spec(top) if top.isidentifier() else None
     if spec is None:
         raise InputError(
-            f"There is no module {top!r} for the kernel {target}: "
+            f"There is no module {top!r} for the kernel's or the solver's _target_: "
             "install it, or put it in the --config-dir folder."
         )
     if spec.submodule_search_locations:
@@ -72,7 +67,7 @@ def of_code(target: str) -> str:
         paths = [path for folder in folders for path in folder.rglob("*.py")]
     else:
         paths = [path for path in [Path(spec.origin or "")] if path.suffix == ".py"]
-    return of_json([of_package(), of_sources(paths)])
+    return of_sources(paths)
 
 
 def _meaning(path: Path) -> str:

@@ -10,7 +10,6 @@ import json
 import logging
 import math
 import os
-import re
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -75,12 +74,6 @@ class Store:
                 f"Cannot store a run in {self.folder}: {error.strerror}. The runs stored so far "
                 "are intact: make room, and repeat the command to resume."
             ) from error
-
-
-def record_name(experiment: str, kernel: str, task: str, seed: int, key: str) -> str:
-    """The key identifies a record; the rest is for people who browse the store."""
-    folder, *parts = (re.sub(r"\W+", "_", text)[:40] for text in (experiment, kernel, task))
-    return f"{folder or 'unnamed'}/{'-'.join(parts)}-seed{seed}-{key[:20]}"
 
 
 def write(path: Path, record: Record) -> None:

@@ -1,15 +1,16 @@
 """The models that `kernel=auto` tries, from its config."""
 
-from collections.abc import Mapping
+import sys
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 from ...common.arrays import Array
+from ...common.checks import typed
 from ...common.errors import InputError
 from ..data import Scaling, log_channels
 from ..fitted import FittedProcess
 from ..recipe import Recipe
+from ..solvers.base import Solver
 from ..training.restarts import retrain, train
 from .ensemble import Member
 from .regression import LeastSquares, Regression
@@ -39,35 +40,46 @@ class Candidate:
         return Regression(linear, retrain(member.residual, x, rest, self.recipe, sigma))
 
 
-def candidates(x: Array, y: Array, recipe: Recipe, solver: str) -> list[Candidate]:
+@dataclass
+class CandidateSettings:
+    """An entry of `kernel.candidates`.
+
+    Attributes:
+        label: Its name in the report.
+        kernel: The `_target_` and the options of its kernel.
+        Q: Its number of components, if that should be fewer than the run's.
+        iterations: Its iterations, if those should be fewer than the run's.
+        regression: Whether the kernel models only what a regression on the other channels leaves.
+        both_transforms: Whether it is also tried without logs, where `transform=auto` takes them.
+        explains: Whether `mogp explain` reads its periods and delays from this one.
+    """
+
+    label: str
+    kernel: dict[str, Any]
+    Q: int = sys.maxsize
+    iterations: int = sys.maxsize
+    regression: bool = False
+    both_transforms: bool = False
+    explains: bool = False
+
+
+def candidates(x: Array, y: Array, recipe: Recipe, solver: Solver) -> list[Candidate]:
     """Each entry of the config and, if logs are in doubt, some of them without as well."""
     log = log_channels(x, y, recipe.transform)
-    in_doubt = recipe.transform == "auto" and log.any()
-    found = []
-    for entry in recipe.kernel["candidates"].values():
-        if entry is None or (entry.get("regression") and len(log) == 1):
+    in_doubt, found = recipe.transform == "auto" and log.any(), []
+    for name, values in recipe.kernel["candidates"].items():
+        # A YAML file has no ~, so it leaves an inherited entry out with null.
+        entry = values and typed(CandidateSettings, values, f"kernel.candidates.{name}")
+        if not entry or (entry.regression and len(log) == 1):
             continue
-        own = _recipe(entry, recipe, solver)
-        make = partial(Candidate, recipe=own, regression=entry.get("regression", False))
-        label = f"{entry['label']}, Q={own.Q}"
+        iterations = min(entry.iterations, recipe.fit.iterations)
+        fit = replace(recipe.fit, iterations=iterations, nugget=not entry.regression)
+        own = Recipe(entry.kernel, min(entry.Q, recipe.Q), recipe.seed, "none", fit, solver.state())
+        label = f"{entry.label}, Q={own.Q}"
         suffix = ", logs" if log.any() else ""
-        found.append(make(label + suffix, log=log, explains=entry.get("explains", False)))
-        if in_doubt and entry.get("both_transforms"):
-            found.append(make(label, log=log & False, explains=False))
+        found.append(Candidate(label + suffix, own, log, entry.regression, entry.explains))
+        if in_doubt and entry.both_transforms:
+            found.append(Candidate(label, own, log & False, entry.regression, False))
     if all(each.regression for each in found):
         raise InputError("kernel.candidates needs at least one kernel besides a regression.")
     return found
-
-
-def _recipe(entry: Mapping[str, Any], recipe: Recipe, solver: str) -> Recipe:
-    """The run's Q and iterations are the most that any candidate gets."""
-    iterations = min(entry.get("iterations", recipe.fit.iterations), recipe.fit.iterations)
-    nugget = not entry.get("regression")
-    return replace(
-        recipe,
-        kernel=entry["kernel"],
-        Q=min(entry.get("Q", recipe.Q), recipe.Q),
-        transform="none",
-        fit=replace(recipe.fit, iterations=iterations, nugget=nugget),
-        inference=replace(recipe.inference, solver=solver),
-    )

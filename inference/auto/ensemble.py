@@ -47,10 +47,6 @@ class Ensemble:
     def y(self) -> Array:
         return self.spectral.y
 
-    @property
-    def solver(self) -> str:
-        return self.spectral.solver
-
     def state(self) -> dict[str, Any]:
         """JSON values and arrays."""
         return {"kind": "ensemble", **vars(self), "members": [m.state() for m in self.members]}

@@ -1,1 +1,5 @@
-"""solvers."""
+"""Solvers: ways to compute a Gaussian process's likelihood and predictions.
+
+Start with `base`, which has the interface. `exact`, `vecchia` and `kronecker` each implement it,
+and `choice` finds them and picks one. The likelihoods that they share are in `likelihoods`.
+"""

@@ -1,47 +1,202 @@
-"""What the optimiser asks of a solver, and what a solver predicts from."""
+"""The interface of a solver.
 
+A `Solver` says whether it can take a `Problem`. For training it makes a `Likelihood`, which the
+optimiser minimises. For prediction it conditions a fitted `Process` on readings, which gives a
+`Posterior`. All data here is scaled: inputs lie in [−1, 1], and each channel has unit variance.
+"""
+
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, Protocol
+from dataclasses import asdict, dataclass
+from typing import Any, ClassVar
+
+from numpy.random import Generator
 
 from ...common.arrays import Array
 from ...kernels.terms import Terms
+from ..data import Data
+from ..recipe import Recipe
 
 
-class Solver(Protocol):
-    """GPflow defines and LAPACK computes: TensorFlow differentiates only `describe`."""
+@dataclass(frozen=True)
+class Problem:
+    """A fit that is asked for, in the user's units, before any kernel is built.
 
-    def __len__(self) -> int:
-        """The number of observations whose likelihood `evaluate` gives."""
+    Attributes:
+        x: The inputs [N, D + 1], whose last column is the channel.
+        y: The values [N].
+        recipe: The kernel and the settings. `recipe.about` says whether the kernel is stationary.
+        sigma: Known measurement errors [N], as standard deviations.
+    """
 
-    def describe(self, kernel: Any) -> dict[str, Any]:
-        """The tensors that `evaluate` needs of the kernel."""
-
-    def evaluate(self, parts: dict[str, Array], gradient: bool) -> tuple[float, dict[str, Array]]:
-        """The negative log likelihood and, if asked, its gradient in each of the parts.
-
-        The parts are those of `describe`, `mean` [C] and `noise` [C, C].
-        """
+    x: Array
+    y: Array
+    recipe: Recipe
+    sigma: Array | None = None
 
 
 @dataclass(frozen=True)
 class Process:
-    """A fitted process, in scaled units."""
+    """A Gaussian process with learned parameters, before it is conditioned on any reading.
 
-    covariance: Callable[[Array, Array], Array]  # [N, D + 1], [M, D + 1] -> [N, M]
-    variance: Callable[[Array], Array]  # [N, D + 1] -> [N]
-    mean: Array  # [C]
-    noise: Array  # [C, C] between channels that are measured together
+    Attributes:
+        covariance: Maps points [N, D + 1] and [M, D + 1] to their covariance [N, M], without noise.
+        variance: Maps points [N, D + 1] to their variances [N], without noise.
+        mean: Each channel's constant mean [C].
+        noise: The covariance [C, C] of the noise in channels that are measured together. It is
+            diagonal unless `fit.nugget` is set.
+        kernel: The GPflow kernel, or None if the process comes from a table of terms.
+    """
+
+    covariance: Callable[[Array, Array], Array]
+    variance: Callable[[Array], Array]
+    mean: Array
+    noise: Array
+    kernel: Any = None
 
     @classmethod
     def of_terms(cls, terms: Terms, mean: Array, noise: Array) -> "Process":
+        """Return the process of a stationary kernel's terms, which needs no TensorFlow."""
         return cls(terms.gram, terms.variance, mean, noise)
 
     @classmethod
     def of_kernel(cls, kernel: Any, mean: Array, noise: Array) -> "Process":
+        """Return the process of any GPflow kernel, by way of its `fast_K` if it has one."""
+        gram = getattr(kernel, "fast_K", kernel)
         return cls(
-            lambda x1, x2: kernel(x1, x2).numpy(),
+            lambda x1, x2: gram(x1, x2).numpy(),
             lambda x: kernel(x, full_cov=False).numpy(),
             mean,
             noise,
+            kernel,
         )
+
+
+class Likelihood(ABC):
+    """The negative log likelihood of some data, as a function of a kernel's parameters.
+
+    The work is split in two. `describe` runs in TensorFlow, and maps the parameters to a few
+    tensors, called parts. `evaluate` runs in NumPy, and gives the value and its gradient in those
+    parts. TensorFlow then carries that gradient back through `describe` to the parameters.
+
+    Attributes:
+        size: The number of observations that the likelihood covers.
+    """
+
+    size: int
+
+    @abstractmethod
+    def describe(self, kernel: Any) -> dict[str, Any]:
+        """Return the tensors that `evaluate` needs of a GPflow kernel, by names of your choice.
+
+        The part named "terms" is a whole `Terms`. A stationary kernel of several channels gets the
+        anchor (`fit.anchor`) only if its terms are handed over in this way.
+        """
+
+    @abstractmethod
+    def evaluate(self, parts: dict[str, Any], gradient: bool) -> tuple[float, dict[str, Array]]:
+        """Return the negative log likelihood and, if asked, its gradient.
+
+        Args:
+            parts: What `describe` returned, as NumPy arrays, with each channel's "mean" [C] and
+                the "noise" covariance [C, C].
+            gradient: Whether the gradient is wanted. If not, return an empty dict for it.
+
+        Returns:
+            The value, and its gradient in each part, with that part's name and shape. For "terms"
+            there is one entry for each table, such as "amplitude".
+
+        Raises:
+            numpy.linalg.LinAlgError: If the parameters are unusable. The optimiser then backs off.
+        """
+
+
+@dataclass
+class Posterior(ABC):
+    """A process that is conditioned on readings.
+
+    Attributes:
+        process: The learned kernel, mean and noise.
+        data: The readings, which need not be those that it was fitted to.
+    """
+
+    process: Process
+    data: Data
+
+    @abstractmethod
+    def predict(self, x: Array, noise: bool) -> tuple[Array, Array]:
+        """Return the mean [M] and the variance [M] at the points x [M, D + 1].
+
+        With `noise` they are of a new measurement, and without it of the underlying signal.
+        """
+
+    @abstractmethod
+    def draw(self, x: Array, noise: bool, count: int, rng: Generator) -> Array:
+        """Return `count` joint draws [count, M] at the points x [M, D + 1].
+
+        Each row is one possible outcome at all the points, so that sums and differences over
+        points have the right spread. `noise` is as for `predict`.
+        """
+
+
+@dataclass
+class Solver(ABC):
+    """A way to train a Gaussian process and to predict from it.
+
+    A subclass is a dataclass. Its fields, each with a type and a default, are its options under
+    `inference` in a config. It must define `likelihood` and `condition`.
+
+    Attributes:
+        per_axis: Whether it needs the kernel as a product of one kernel for each input.
+    """
+
+    per_axis: ClassVar[bool] = False
+
+    @property
+    def name(self) -> str:
+        """The name in messages and stored runs, which is the class's name in lower case."""
+        return type(self).__name__.lower()
+
+    def refusal(self, problem: Problem) -> str | None:
+        """Return why this solver cannot take the problem and what to do instead, or else None.
+
+        It is asked before any fitting, so it should be quick and leave TensorFlow unloaded.
+        """
+        return None
+
+    def preference(self, problem: Problem) -> int:
+        """Return how well it suits the problem. The exact solver always has 1.
+
+        `inference=auto` takes the solver of the package with the highest preference.
+        """
+        return 0
+
+    def step_seconds(self, problem: Problem) -> float:
+        """Return a rough time for one likelihood and gradient, by which a sweep orders its runs."""
+        return 1e-7 * len(problem.y)
+
+    @abstractmethod
+    def likelihood(self, data: Data, kernel: Any, recipe: Recipe, rng: Generator) -> Likelihood:
+        """Return the objective for training. It is made once, and serves every starting point.
+
+        Args:
+            data: The scaled training data.
+            kernel: A GPflow kernel of the kind that will be fitted, to show its structure.
+            recipe: The fit's settings.
+            rng: The source of any random choice, so that the seed fixes the result.
+        """
+
+    @abstractmethod
+    def condition(self, process: Process, data: Data) -> Posterior:
+        """Return the learned process given these readings. It changes no parameter."""
+
+    def state(self) -> dict[str, Any]:
+        """Return what is stored with a fit: the solver's identity and its fields.
+
+        It is read after training, so a field may also keep something that `likelihood` worked
+        out. Fields hold JSON values or arrays.
+        """
+        kind = type(self)
+        if kind.__module__.startswith(f"{__package__}."):
+            return {"solver": self.name, **asdict(self)}
+        return {"_target_": f"{kind.__module__}.{kind.__qualname__}", **asdict(self)}

@@ -1,54 +1,91 @@
-"""Choose the solver, and refuse before fitting what cannot be fitted."""
+"""Find the solvers, choose one, and refuse before fitting whatever cannot be fitted."""
+
+import inspect
+import pkgutil
+from collections.abc import Mapping
+from dataclasses import fields
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
 
 import numpy as np
-import psutil
 
 from ...common.arrays import Array, channel_of
+from ...common.checks import invalid, one_of, own_keys, typed
 from ...common.errors import InputError
+from ...common.targets import imported
 from ...kernels.terms.envelopes import checked_envelope
-from ..grid import Grid
 from ..recipe import Recipe
-
-EXACT_UP_TO = 2500  # observations; beyond, a step takes over half a second
-AUTO_EXACT_UP_TO = 1500  # kernel=auto makes a dozen fits
-KRONECKER_FROM = 500  # observations; smaller grids are quick with the kernel as it is
+from .base import Problem, Solver
 
 
-def check(x: Array, y: Array, recipe: Recipe, sigma: Array | None = None) -> str:
-    """The solver that `fit` will use. Raises InputError if the recipe cannot take this data."""
+def check(x: Array, y: Array, recipe: Recipe, sigma: Array | None = None) -> Solver:
+    """Return the solver that `fit` will use, without fitting anything.
+
+    Args:
+        x: The inputs [N, D + 1], whose last column is the channel.
+        y: The values [N].
+        recipe: The kernel and the settings.
+        sigma: Known measurement errors [N].
+
+    Raises:
+        InputError: If the data, the kernel and the solver do not suit each other.
+    """
     _check_data(x, y, recipe)
     _check_kernel(x, recipe)
-    solver = recipe.inference.solver
-    stationary = recipe.about.get("stationary", True)
-    if solver == "auto":
-        even_noise = sigma is None or not np.ptp(sigma)
-        solver = _by_size_and_shape(x, recipe, stationary, even_noise)
-    if solver == "kronecker" and recipe.automatic:
-        raise InputError("kernel=auto does not use Kronecker inference: name a kernel, such as sm.")
-    if solver == "vecchia" and not stationary:
-        raise InputError(f"Vecchia needs a stationary kernel, which {_label(recipe)} is not.")
-    if solver == "kronecker" and Grid.of(x) is None:
-        raise InputError(
-            "Kronecker inference needs one channel on a grid, with no cell repeated and at least "
-            "a quarter of them filled. Use inference=exact or inference=vecchia."
-        )
-    if solver == "exact":
-        _check_memory(x, recipe, stationary)
+    problem = Problem(x, y, recipe, sigma)
+    solver = max(_offered(recipe.inference), key=lambda each: each.preference(problem))
+    if reason := solver.refusal(problem):
+        raise InputError(reason)
     return solver
 
 
-def _label(recipe: Recipe) -> str:
-    return str(recipe.about.get("label", recipe.kernel["_target_"]))
+def restore_solver(state: Mapping[str, Any]) -> Solver:
+    """Return the solver whose `state()` this is. A `_target_` in it is imported."""
+    (kind,) = _classes(state)
+    return kind(**own_keys(kind, state))
 
 
-def _by_size_and_shape(x: Array, recipe: Recipe, stationary: bool, even_noise: bool) -> str:
-    if recipe.automatic:
-        return "vecchia" if len(x) > AUTO_EXACT_UP_TO else "exact"
-    if x.shape[1] > 2 and len(x) >= KRONECKER_FROM and even_noise:
-        grid = Grid.of(x)
-        if grid is not None and (grid.complete or not stationary):
-            return "kronecker"
-    return "vecchia" if stationary and len(x) > EXACT_UP_TO else "exact"
+@cache
+def built_in() -> dict[str, type[Solver]]:
+    """Return the package's solvers by name. Any module of this folder may define one."""
+    modules = pkgutil.iter_modules([str(Path(__file__).parent)])
+    return {
+        name.lower(): kind
+        for module in modules
+        for name, kind in vars(import_module(f".{module.name}", __package__)).items()
+        if inspect.isclass(kind) and issubclass(kind, Solver) and not inspect.isabstract(kind)
+    }
+
+
+def _classes(settings: Mapping[str, Any]) -> list[type[Solver]]:
+    name = settings.get("solver", "auto")
+    one_of("solver", name, ["auto", *built_in()])
+    if name != "auto":
+        return [built_in()[name]]
+    if "_target_" not in settings:
+        return list(built_in().values())
+    kind = imported(settings, "solver")
+    if not (inspect.isclass(kind) and issubclass(kind, Solver)) or inspect.isabstract(kind):
+        raise InputError(
+            f"{settings['_target_']} is not a solver: subclass {Solver.__module__}.Solver, "
+            "and define likelihood and condition."
+        )
+    return [kind]
+
+
+def _offered(settings: Mapping[str, Any]) -> list[Solver]:
+    """The solvers to choose among. The package's own share one section, so all are checked."""
+    kinds = _classes(settings)
+    solvers = {
+        kind: typed(kind, own_keys(kind, settings), "inference")
+        for kind in [*built_in().values(), *kinds]
+    }
+    valid = [f"inference.{item.name}" for kind in solvers for item in fields(kind)]
+    for key in settings.keys() - {"solver", "_target_", "about"}:
+        one_of("key", f"inference.{key}", valid)
+    return [solvers[kind] for kind in kinds]
 
 
 def _check_data(x: Array, y: Array, recipe: Recipe) -> None:
@@ -70,30 +107,15 @@ def _check_data(x: Array, y: Array, recipe: Recipe) -> None:
 
 
 def _check_kernel(x: Array, recipe: Recipe) -> None:
-    sizes = {"channels": channel_of(x).max() + 1, "inputs": x.shape[1] - 1}
-    for name, size in sizes.items():
-        most = recipe.about.get(name, size)
-        if size > most:
+    about, options = recipe.about, recipe.kernel
+    for name, size in {"channels": channel_of(x).max() + 1, "inputs": x.shape[1] - 1}.items():
+        if size > (most := getattr(about, name) or size):
             raise InputError(
-                f"{_label(recipe)} cannot take {size} {name}: its limit is {most}. "
+                f"{about.label} cannot take {size} {name}: its limit is {most}. "
                 "Choose another kernel, such as mosm."
             )
-    rank = recipe.kernel.get("rank")
+    rank = options.get("rank")
     if rank is not None and (not isinstance(rank, int) or rank < 1):
-        raise InputError(f"kernel.rank={rank} is not valid: give 1 or more, or null for full rank.")
-    if "envelope" in recipe.kernel and recipe.kernel["_target_"].startswith("mogp."):
-        checked_envelope(recipe.kernel["envelope"])
-
-
-def _check_memory(x: Array, recipe: Recipe, stationary: bool) -> None:
-    # Automatic differentiation keeps about twenty arrays of N² for each component and input.
-    size, inputs = len(x), x.shape[1] - 1
-    autodiff = not (stationary or recipe.kernel["_target_"] == "mogp.kernels.ChangePoint")
-    needed = size**2 * (160 * recipe.Q * inputs if autodiff else 48 if stationary else 150)
-    memory = psutil.virtual_memory().total
-    if needed > 0.8 * memory:
-        instead = "inference=vecchia" if stationary else "a stationary kernel, or data on a grid"
-        raise InputError(
-            f"An exact fit of {_label(recipe)} to {size:,} observations needs about "
-            f"{needed / 1e9:,.0f} GB, and this machine has {memory / 1e9:.0f}. Use {instead}."
-        )
+        raise invalid("kernel.rank", rank, "give 1 or more, or null for full rank")
+    if "envelope" in options and options["_target_"].startswith("mogp."):
+        checked_envelope(options["envelope"])

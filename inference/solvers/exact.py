@@ -1,93 +1,136 @@
-"""Exact inference, for any kernel."""
+"""The exact solver, which factorises the whole covariance matrix. It takes any kernel."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import psutil
+from numpy.random import Generator
 from scipy.linalg import solve_triangular
 
+from ... import kernels
 from ...common.arrays import Array, channel_of
+from ...common.targets import imported
 from .. import linalg
-from ..data import Data, occasions, row_numbers
-from .base import Process
-from .likelihoods.stationary import Group
+from ..data import Data, measured_together, occasions, row_numbers
+from ..recipe import Recipe, has_regimes
+from .base import Likelihood, Posterior, Problem, Process, Solver
+from .likelihoods.dense import DenseLikelihood
+from .likelihoods.regimes import RegimeLikelihood
+from .likelihoods.stationary import Group, StationaryLikelihood, independent_parts
 
 CHUNK = 2**21  # entries of a covariance matrix that are made at a time
+AUTODIFF = 5  # how much longer a step takes with a kernel that has no table of terms
 
 
-def groups(data: Data) -> list[Group]:
-    """In falling order of channel, the matrix reads its lag table front to back."""
-    return [Group(np.argsort(-data.channel, kind="stable"))]
+@dataclass
+class Exact(Solver):
+    """Inference with no approximation. A step takes time N³ and memory N²."""
+
+    def refusal(self, problem: Problem) -> str | None:
+        """Refuse a fit that would need more than 80% of the machine's memory."""
+        recipe, (size, columns) = problem.recipe, problem.x.shape
+        about, memory = recipe.about, psutil.virtual_memory().total
+        # Automatic differentiation keeps about twenty arrays of N² for each component and input.
+        needed = size**2 * (48 if about.stationary else 160 * recipe.Q * (columns - 1))
+        # The class is asked only as a last resort, since that loads TensorFlow.
+        if needed > 0.8 * memory and has_regimes(imported(recipe.kernel, "kernel")):
+            needed = size**2 * 150
+        instead = (
+            "inference=vecchia" if about.stationary else "a stationary kernel, or data on a grid"
+        )
+        if needed <= 0.8 * memory:
+            return None
+        return (
+            f"An exact fit of {about.label} to {size:,} observations needs about "
+            f"{needed / 1e9:,.0f} GB, and this machine has {memory / 1e9:.0f}. Use {instead}."
+        )
+
+    def preference(self, problem: Problem) -> int:
+        """Return 1, so that it is used wherever no other solver asks for the problem."""
+        return 1
+
+    def step_seconds(self, problem: Problem) -> float:
+        """Return the rough time to factorise the matrix and to fill it."""
+        size, recipe = len(problem.y), problem.recipe
+        seconds = 4e-11 * size**3 + 1e-8 * recipe.Q * size**2
+        return seconds if recipe.about.stationary else AUTODIFF * seconds
+
+    def likelihood(self, data: Data, kernel: Any, recipe: Recipe, rng: Generator) -> Likelihood:
+        """Return the fastest exact likelihood that the kernel's structure allows."""
+        if not isinstance(kernel, kernels.Stationary):
+            return RegimeLikelihood(data) if has_regimes(kernel) else DenseLikelihood(data)
+        # In falling order of channel, the matrix reads its lag table front to back.
+        parts = independent_parts(data, kernel, recipe)
+        groups = [Group(rows[np.argsort(-data[rows].channel, kind="stable")]) for rows in parts]
+        return StationaryLikelihood(data, groups)
+
+    def condition(self, process: Process, data: Data) -> Posterior:
+        """Return the process given all of the readings."""
+        return ExactPosterior(process, data)
 
 
-class DenseSolver:
-    """For kernels with no table of terms: the gradient in K goes back through TensorFlow."""
+class ExactPosterior(Posterior):
+    """The usual formulas, with K the readings' covariance and k theirs with a new point:
 
-    def __init__(self, data: Data) -> None:
-        self.data = data
-        self.row, self.column = _measured_together(data.x)
+    mean = m + kᵀK⁻¹(y − m)        variance = k(x, x) − kᵀK⁻¹k
+    """
 
-    def __len__(self) -> int:
-        return len(self.data)
+    def predict(self, x: Array, noise: bool) -> tuple[Array, Array]:
+        """Return the mean [M] and the variance [M] at the points x [M, D + 1]."""
+        data, process, height = self.data, self.process, max(1, CHUNK // len(self.data))
+        factor = self._factor(x[:0], noise)
+        white = _whitened(factor, data.y - process.mean[data.channel])
+        shared = noise and np.count_nonzero(process.noise) > len(process.noise)
+        mean, variance = process.mean[channel_of(x)], np.array(process.variance(x))
+        for first in range(0, len(x), height):
+            rows = slice(first, first + height)
+            cross = process.covariance(x[rows], data.x)
+            if shared:
+                cross = cross + _shared_noise(data, process.noise, x[rows])
+            reach = _whitened(factor, cross.T)
+            mean[rows] += white @ reach
+            variance[rows] -= np.einsum("nm,nm->m", reach, reach)
+        if noise:
+            variance += process.noise.diagonal()[channel_of(x)]
+        return mean, variance
 
-    def describe(self, kernel: Any) -> dict[str, Any]:
-        return {"gram": kernel(self.data.x)}
+    def draw(self, x: Array, noise: bool, count: int, rng: Generator) -> Array:
+        """Return joint draws [count, M] at the points x [M, D + 1], in time (N + M)³."""
+        return self.continued(np.empty((count, 0)), x, noise, rng)
 
-    def evaluate(self, parts: dict[str, Array], gradient: bool) -> tuple[float, dict[str, Array]]:
-        channel = self.data.channel
-        pair = channel[self.row], channel[self.column]
+    def continued(self, drawn: Array, x: Array, noise: bool, rng: Generator) -> Array:
+        """Extend draws [count, K] at the first K of the points x to the rest, [count, M − K].
+
+        The readings and the points have one Cholesky factor L, and their values are L z for white
+        noise z. The values that are known fix the first entries of z, and the rest are drawn.
+        """
+        factor, count = np.tril(self._factor(x, noise)), len(drawn)
+        mean = self.process.mean[np.append(self.data.channel, channel_of(x))]
+        known = np.hstack([np.tile(self.data.y, (count, 1)), drawn])
+        n = known.shape[1]
+        white = _whitened(factor[:n, :n], (known - mean[:n]).T)
+        fresh = rng.standard_normal((len(factor) - n, count))
+        return mean[n:] + (factor[n:] @ np.vstack([white, fresh])).T
+
+    def _factor(self, new: Array, noise: bool) -> Array:
+        """The Cholesky factor for the readings and then the new points, which may be noiseless."""
+        x = np.vstack([self.data.x, new])
+        channel, height = channel_of(x), max(1, CHUNK // len(x))
+        row, column = measured_together(x if noise else self.data.x)
 
         def build() -> Array:
-            matrix = parts["gram"].copy().T
-            matrix[self.row, self.column] += parts["noise"][pair]
-            np.einsum("ii->i", matrix)[:] += self.data.known_noise
-            return matrix
+            strips = range(0, len(x), height)
+            matrix = np.vstack([self.process.covariance(x[i : i + height], x) for i in strips])
+            matrix[row, column] += self.process.noise[channel[row], channel[column]]
+            np.einsum("ii->i", matrix)[: len(self.data)] += self.data.known_noise
+            return matrix.T
 
-        factor, residual = linalg.cholesky(build), self.data.y - parts["mean"][channel]
-        value = linalg.negative_log_likelihood(factor, residual)
-        if not gradient:
-            return value, {}
-        weights, alpha = linalg.sensitivities(factor, residual)
-        # One triangle, counted twice, does for a symmetric matrix.
-        weights = np.triu(weights.T)
-        np.einsum("ii->i", weights)[:] *= 0.5
-        by_noise = np.zeros_like(parts["noise"])
-        np.add.at(by_noise, pair, weights[self.row, self.column])
-        by_mean = -np.bincount(channel, alpha, len(parts["mean"]))
-        return value, {"gram": weights, "mean": by_mean, "noise": by_noise}
+        return linalg.cholesky(build)
 
 
-def _measured_together(x: Array) -> tuple[Array, ...]:
-    occasion = occasions(x)
-    return np.nonzero(occasion[:, None] == occasion)
-
-
-def predict(data: Data, process: Process, x: Array, noise: bool) -> tuple[Array, Array]:
-    """The mean and variance [M] of the latent function at x, or with `noise` of a measurement."""
-    channel, height = data.channel, max(1, CHUNK // len(data))
-
-    def build() -> Array:
-        strips = range(0, len(data), height)
-        matrix = np.vstack([process.covariance(data.x[i : i + height], data.x) for i in strips])
-        row, column = _measured_together(data.x)
-        matrix[row, column] += process.noise[channel[row], channel[column]]
-        np.einsum("ii->i", matrix)[:] += data.known_noise
-        return matrix.T
-
-    factor = linalg.cholesky(build)
-    white = solve_triangular(factor, data.y - process.mean[channel], lower=True, check_finite=False)
-    shared = noise and np.count_nonzero(process.noise) > len(process.noise)
-    mean, variance = process.mean[channel_of(x)], np.array(process.variance(x))
-    for first in range(0, len(x), height):
-        rows = slice(first, first + height)
-        cross = process.covariance(x[rows], data.x)
-        if shared:
-            cross = cross + _shared_noise(data, process.noise, x[rows])
-        reach = solve_triangular(factor, cross.T, lower=True, check_finite=False)
-        mean[rows] += white @ reach
-        variance[rows] -= np.einsum("nm,nm->m", reach, reach)
-    if noise:
-        variance += process.noise.diagonal()[channel_of(x)]
-    return mean, variance
+def _whitened(factor: Array, values: Array) -> Array:
+    return solve_triangular(factor, values, lower=True, check_finite=False)
 
 
 def _shared_noise(data: Data, noise: Array, x: Array) -> Array:

@@ -1,108 +1,130 @@
 """Inference on a grid, for a product of one kernel per axis."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from math import prod
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 from scipy.linalg import cholesky, lapack
 
 from ...common.arrays import Array
 from ...common.errors import FitError, InputError
-from ...kernels.base import Stationary
 from ..data import Data
 from ..grid import Grid
-from .base import Process
-from .kronecker_algebra import GridCovariance, Holes, multiply
+from ..recipe import Recipe
+from .base import Likelihood, Posterior, Problem, Process, Solver
+from .likelihoods.grid_algebra import GridCovariance, Holes, multiply
+from .likelihoods.gridded import NO_GRID, GridLikelihood, grid_of, on_axis
 
 # Relative residuals at which conjugate gradients stop.
-TRAINING_TOLERANCE, MEAN_TOLERANCE, SAMPLE_TOLERANCE = 1e-5, 1e-9, 1e-4
+MEAN_TOLERANCE, SAMPLE_TOLERANCE = 1e-9, 1e-4
 EXACT_HOLES = 4000  # missing cells up to which the variance is exact,
 EXACT_WORK = 2**27  # if they come to no more than this when multiplied by the grid's cells
 SAMPLES = 64  # that estimate the holes' part of the variance otherwise
+KRONECKER_FROM = 500  # observations; smaller grids are quick with the kernel as it is
+LARGEST_DRAW = 2**26  # cells of the grid on which a joint draw is made
 CHUNK = 2**22  # entries of an array that are made at a time
 
 
-class KroneckerSolver:
-    """Exact on a full grid. With missing cells, the log determinant is approximate."""
+@dataclass
+class Kronecker(Solver):
+    """Inference for one channel on a grid, in time that is about linear in N.
 
-    def __init__(self, data: Data) -> None:
-        self.data, self.grid = data, _grid(data)
+    The kernel is a product of one kernel per axis, so that K = K₁ ⊗ … ⊗ K_D + σ²I, and only the
+    small matrices K_d are decomposed.
+    """
+
+    per_axis = True
+
+    def refusal(self, problem: Problem) -> str | None:
+        """Refuse data that is not one channel on a grid, and averages of several kernels."""
+        if problem.recipe.automatic:
+            return "kernel=auto does not use Kronecker inference: name a kernel, such as sm."
+        return NO_GRID if Grid.of(problem.x) is None else None
+
+    def preference(self, problem: Problem) -> int:
+        """Ask for large grids: full ones, and those with holes if Vecchia cannot take them."""
+        x, sigma, recipe = problem.x, problem.sigma, problem.recipe
+        uneven = sigma is not None and np.ptp(sigma)
+        if recipe.automatic or uneven or x.shape[1] < 3 or len(x) < KRONECKER_FROM:
+            return 0
+        grid = Grid.of(x)
+        return 3 if grid and (grid.complete or not recipe.about.stationary) else 0
+
+    def likelihood(self, data: Data, kernel: Any, recipe: Recipe, rng: Generator) -> Likelihood:
+        """Return the likelihood, whose log determinant is approximate if cells are missing."""
+        return GridLikelihood(data)
+
+    def condition(self, process: Process, data: Data) -> Posterior:
+        """Return the process given readings on a grid, which may have missing cells."""
+        return GridPosterior(process, data)
+
+
+class GridPosterior(Posterior):
+    """Predicts anywhere, on the grid or off it, in the eigenbasis of the grid's covariance."""
+
+    def __init__(self, process: Process, data: Data) -> None:
+        super().__init__(process, data)
+        self.grid = grid_of(data)
         self.holes = Holes(self.grid.observed)
-        self.lags = [_distinct_lags(axis) for axis in self.grid.axes]
-        self._guess: Array | None = None  # the last step's values in the holes
+        grams = self._grams(self.grid.axes, self.grid.axes)
+        self.covariance = GridCovariance(grams, process.noise.item() + data.known_noise[0])
 
-    def __len__(self) -> int:
-        return len(self.data)
+    def predict(self, x: Array, noise: bool) -> tuple[Array, Array]:
+        """Return the mean [M] and the variance [M] at the points x [M, D + 1]."""
+        try:
+            weights = self._weights(self._filled(self.data.y))
+            doubts = _doubts(self.covariance, self.holes)
+        except np.linalg.LinAlgError as error:
+            raise FitError(
+                f"The grid's missing cells cannot be solved for ({error}). "
+                "Use inference=exact or inference=vecchia."
+            ) from error
+        mean, variance = np.full(len(x), self.process.mean[0]), np.array(self.process.variance(x))
+        for rows, targets in _batches(x[:, :-1], self.grid):
+            cross = self._cross(targets)
+            mean[rows] += targets.contract(cross, weights)
+            variance[rows] -= targets.contract([c**2 for c in cross], 1 / self.covariance.spectrum)
+            for doubt in doubts:
+                variance[rows] += (
+                    targets.contract(cross, self._weights(self.holes.spread(doubt))) ** 2
+                )
+        return mean, variance + self.process.noise.item() if noise else variance
 
-    def describe(self, kernel: Any) -> dict[str, Any]:
-        """For each axis its matrix or, for a stationary kernel, one value per distinct lag."""
-        return {
-            f"axis{d}": factor(_points(self.lags[d][0]), np.zeros((1, 2)))[:, 0]
-            if isinstance(factor, Stationary)
-            else factor(_points(self.grid.axes[d]))
-            for d, factor in enumerate(kernel.factors)
-        }
+    def draw(self, x: Array, noise: bool, count: int, rng: Generator) -> Array:
+        """Return joint draws [count, M], by Matheron's rule.
 
-    def evaluate(self, parts: dict[str, Array], gradient: bool) -> tuple[float, dict[str, Array]]:
-        tables = [(parts[f"axis{d}"], index) for d, (_, index) in enumerate(self.lags)]
-        grams = [table[index] if table.ndim == 1 else table for table, index in tables]
-        covariance = GridCovariance(grams, parts["noise"].item() + self.data.known_noise[0])
-        determinant, slope = self.holes.log_determinant(covariance.spectrum)
-        residual = self.grid.tensor(self.data.y - parts["mean"].item())
-        residual = self.holes.fill(covariance, residual, TRAINING_TOLERANCE, self._guess)
-        self._guess = residual.take(self.holes.cells)
-        rotated = covariance.rotate(residual)
-        alpha = rotated / covariance.spectrum
-        value = 0.5 * float(np.vdot(rotated, alpha) + determinant + len(self) * np.log(2 * np.pi))
-        if not gradient:
-            return value, {}
+        Each is a draw from the prior, plus the posterior mean given the amounts by which that draw
+        misses the readings. It is made on the grid that the readings and the points span together.
+        """
+        size, both = len(self.data), _Targets(np.vstack([self.data.inputs, x[:, :-1]]))
+        shape = [len(axis) for axis in both.axes]
+        if max(prod(shape), max(shape) ** 2) > LARGEST_DRAW:
+            raise InputError("These points span too large a grid to draw on: draw at fewer.")
+        prior = GridCovariance(self._grams(both.axes, both.axes), 0.0)
+        cross, root, draws = self._cross(both), np.sqrt(prior.spectrum), np.empty((count, len(x)))
+        for draw in draws:
+            signal = prior.unrotate(root * rng.standard_normal(shape))[both.positions]
+            missed = self.data.y - rng.normal(signal[:size], self.covariance.noise**0.5)
+            draw[:] = (signal + both.contract(cross, self._weights(self._filled(missed))))[size:]
+        return rng.normal(draws + self.process.mean[0], noise * self.process.noise.item() ** 0.5)
 
-        sums = [vectors.sum(axis=0, keepdims=True) for vectors in covariance.vectors]
-        gradients = {
-            "mean": -multiply(sums, alpha).reshape(1),
-            "noise": np.full((1, 1), 0.5 * (slope.sum() - np.vdot(alpha, alpha))),
-        }
-        for d, (table, index) in enumerate(tables):
-            by_gram = covariance.gradient(d, slope, alpha)
-            by_lag = table.ndim == 1
-            gradients[f"axis{d}"] = np.bincount(index.flat, by_gram.flat) if by_lag else by_gram
-        return value, gradients
+    def _cross(self, targets: "_Targets") -> list[Array]:
+        """For each axis, the covariance of the targets' values with the grid's eigenvectors."""
+        grams = self._grams(targets.axes, self.grid.axes)
+        return list(map(np.matmul, grams, self.covariance.vectors))
 
+    def _filled(self, y: Array) -> Array:
+        residual = self.grid.tensor(y - self.process.mean[0])
+        return self.holes.fill(self.covariance, residual, MEAN_TOLERANCE)
 
-def predict(
-    data: Data, kernel: Any, process: Process, x: Array, noise: bool
-) -> tuple[Array, Array]:
-    """The mean and variance [M] of the latent function at x, or with `noise` of a measurement."""
-    grid = _grid(data)
-    holes = Holes(grid.observed)
-    grams = [_gram(k, axis, axis) for k, axis in zip(kernel.factors, grid.axes, strict=True)]
-    covariance = GridCovariance(grams, process.noise.item() + data.known_noise[0])
-    try:
-        residual = holes.fill(covariance, grid.tensor(data.y - process.mean[0]), MEAN_TOLERANCE)
-        doubts = _doubts(covariance, holes)
-    except np.linalg.LinAlgError as error:
-        raise FitError(
-            f"The grid's missing cells cannot be solved for ({error}). "
-            "Use inference=exact or inference=vecchia."
-        ) from error
+    def _weights(self, tensor: Array) -> Array:
+        return self.covariance.rotate(tensor) / self.covariance.spectrum
 
-    def weights(tensor: Array) -> Array:
-        return covariance.rotate(tensor) / covariance.spectrum
-
-    mean, variance = np.full(len(x), process.mean[0]), np.array(process.variance(x))
-    for rows, targets in _batches(x[:, :-1], grid):
-        cross = [
-            _gram(factor, new, axis) @ vectors
-            for factor, new, axis, vectors in zip(
-                kernel.factors, targets.axes, grid.axes, covariance.vectors, strict=True
-            )
-        ]
-        mean[rows] += targets.contract(cross, weights(residual))
-        variance[rows] -= targets.contract([each**2 for each in cross], 1 / covariance.spectrum)
-        for doubt in doubts:
-            variance[rows] += targets.contract(cross, weights(holes.spread(doubt))) ** 2
-    return mean, variance + process.noise.item() if noise else variance
+    def _grams(self, left: Sequence[Array], right: Sequence[Array]) -> list[Array]:
+        return list(map(_gram, self.process.kernel.factors, left, right))
 
 
 def _doubts(covariance: GridCovariance, holes: Holes) -> Array:
@@ -157,29 +179,6 @@ def _batches(inputs: Array, grid: Grid) -> Iterator[tuple[slice, _Targets]]:
         yield slice(first, first + height), _Scattered(inputs[first : first + height])
 
 
-def _grid(data: Data) -> Grid:
-    grid = Grid.of(data.x)
-    if grid is None:
-        raise InputError("Kronecker inference needs one channel on a grid: use inference=exact.")
-    if np.ptp(data.known_noise):
-        raise InputError(
-            "Kronecker inference needs the same known error in every cell, and no logarithms. "
-            "Use inference=exact or inference=vecchia."
-        )
-    return grid
-
-
-def _distinct_lags(axis: Array) -> tuple[Array, Array]:
-    """The distances [L] between the axis's values, and each pair's place among them [n, n]."""
-    distance = np.abs(axis[:, None] - axis)
-    _, first, index = np.unique(distance.round(13), return_index=True, return_inverse=True)
-    return distance.flat[first], index.reshape(distance.shape)
-
-
-def _points(values: Array) -> Array:
-    return np.column_stack([values, np.zeros(len(values))])
-
-
 def _gram(factor: Any, left: Array, right: Array) -> Array:
     strips = np.array_split(left, 16 * len(left) * len(right) // CHUNK + 1)
-    return np.vstack([factor(_points(strip), _points(right)).numpy() for strip in strips])
+    return np.vstack([factor(on_axis(strip), on_axis(right)).numpy() for strip in strips])

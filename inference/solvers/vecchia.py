@@ -4,18 +4,138 @@ Cost is linear in N. A block's conditioning set has near points of every channel
 ones, without which long periods and long gaps would be lost.
 """
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
+from numpy.random import Generator
 from scipy.spatial import KDTree
 
+from ... import kernels
 from ...common.arrays import Array, channel_of
+from ...common.checks import whole
+from ...common.errors import InputError
 from ..data import Data
-from ..recipe import SolverSettings
-from . import exact
-from .base import Process
-from .likelihoods.stationary import Group
+from ..recipe import Recipe
+from .base import Likelihood, Posterior, Problem, Process, Solver
+from .exact import ExactPosterior
+from .likelihoods.stationary import Group, StationaryLikelihood, independent_parts
 
+EXACT_UP_TO = 2500  # observations; beyond, an exact step takes over half a second
+AUTO_EXACT_UP_TO = 1500  # kernel=auto makes a dozen fits
 HORIZON = 4096  # far points come from this many nearest ones of each channel
 PREDICTION_NEIGHBOURS = 6  # times those of training: prediction is done only once
+
+
+@dataclass
+class Vecchia(Solver):
+    """Approximate inference for stationary kernels, in time that is at most linear in N.
+
+    The objective is Σ [NLL(B ∪ C) − NLL(C)] over blocks B, each with a set C of earlier readings.
+
+    Attributes:
+        block: The number of observations in a block.
+        neighbours: The number of earlier observations that a block is conditioned on.
+        blocks: Training uses an even sample of at most this many blocks.
+    """
+
+    block: int = 64
+    neighbours: int = 96
+    blocks: int = 300
+
+    def __post_init__(self) -> None:
+        for name in ("block", "neighbours", "blocks"):
+            whole(f"inference.{name}", getattr(self, name), 1)
+
+    def refusal(self, problem: Problem) -> str | None:
+        """Refuse a kernel that is not stationary."""
+        about = problem.recipe.about
+        reason = f"Vecchia needs a stationary kernel, which {about.label} is not."
+        return None if about.stationary else reason
+
+    def preference(self, problem: Problem) -> int:
+        """Ask for the problems on which the exact solver would be slow."""
+        large = len(problem.y) > (AUTO_EXACT_UP_TO if problem.recipe.automatic else EXACT_UP_TO)
+        return 2 if large and not self.refusal(problem) else 0
+
+    def step_seconds(self, problem: Problem) -> float:
+        """Return the rough time to fill the matrices of the sampled blocks."""
+        blocks = min(len(problem.y) / self.block, self.blocks)
+        return 4e-8 * problem.recipe.Q * blocks * (self.block + self.neighbours) ** 2
+
+    def likelihood(self, data: Data, kernel: Any, recipe: Recipe, rng: Generator) -> Likelihood:
+        """Return the sum over blocks. Independent channels share out the sample of blocks."""
+        if not isinstance(kernel, kernels.Stationary):
+            raise InputError("Vecchia needs a subclass of Stationary: use inference=exact.")
+        parts = independent_parts(data, kernel, recipe)
+        most = -(-self.blocks // len(parts))
+        groups = [group for rows in parts for group in self.groups(data[rows], rows, most, rng)]
+        return StationaryLikelihood(data, groups)
+
+    def groups(self, data: Data, part: Array, most: int, rng: Generator) -> list[Group]:
+        """Return at most `most` blocks of the data, each led by its conditioning set.
+
+        `part` [N] has the number by which each row of the data is known in the groups.
+        """
+        blocks = partition(data.inputs, self.block)
+        turn = np.empty(len(data), dtype=int)
+        for number, rows in enumerate(blocks):
+            turn[rows] = number
+        neighbours = Neighbours(data)
+        each = max(self.neighbours // len(neighbours.members), 4)
+        # An even sample of the blocks estimates a few dozen parameters well enough.
+        count = min(most, len(blocks))
+        sample = ((np.arange(count) + rng.random()) * len(blocks) / count).astype(int)
+        result = []
+        for number in sample:
+            rows = blocks[number]
+            given = neighbours.among(turn < number, data.inputs[rows], each)
+            result.append(Group(part[np.concatenate([given, rows])], len(given)))
+        return result
+
+    def condition(self, process: Process, data: Data) -> Posterior:
+        """Return the process given all of the readings, of which each point uses those near it."""
+        return VecchiaPosterior(process, data, PREDICTION_NEIGHBOURS * self.neighbours)
+
+
+class VecchiaPosterior(Posterior):
+    """Predicts each small block of new points exactly, from about `size` readings around it."""
+
+    def __init__(self, process: Process, data: Data, size: int) -> None:
+        super().__init__(process, data)
+        self.neighbours = Neighbours(data)
+        self.each = max(size // len(self.neighbours.members), 16)
+
+    def predict(self, x: Array, noise: bool) -> tuple[Array, Array]:
+        """Return the mean [M] and the variance [M] at the points x [M, D + 1]."""
+        mean, variance = np.empty((2, len(x)))
+        for rows, local in self._blocks(x):
+            mean[rows], variance[rows] = local.predict(x[rows], noise)
+        return mean, variance
+
+    def draw(self, x: Array, noise: bool, count: int, rng: Generator) -> Array:
+        """Return joint draws [count, M]. Each block follows on from the earlier blocks near it."""
+        values, done = np.empty((count, len(x))), np.zeros(len(x), dtype=bool)
+        points = Neighbours(Data.of(x, values[0]))
+        for rows, local in self._blocks(x):
+            given = points.among(done, x[rows, :-1], self.each)
+            both = x[np.append(given, rows)]
+            values[:, rows], done[rows] = local.continued(values[:, given], both, noise, rng), True
+        return values
+
+    def _blocks(self, x: Array) -> Iterator[tuple[Array, ExactPosterior]]:
+        """The rows of each block of x, and the process given the readings around that block."""
+        neighbours, each = self.neighbours, self.each
+        for channel in np.unique(channel_of(x)):
+            queries = np.flatnonzero(channel_of(x) == channel)
+            for block in _compact_blocks(x[queries, :-1], neighbours, each):
+                points = x[queries[block], :-1]
+                near = {c: thinned(neighbours.ranked(c, points), each) for c in neighbours.trees}
+                # At the edges of a gap, the channel says most when set beside the others.
+                edges = neighbours.beside(near[channel][::2])
+                rows = np.unique(np.concatenate([*near.values(), edges]))
+                yield queries[block], ExactPosterior(self.process, self.data[rows])
 
 
 def partition(inputs: Array, size: int) -> list[Array]:
@@ -47,6 +167,11 @@ class Neighbours:
         outside = self.inputs[rows] - np.clip(self.inputs[rows], low, high)
         return rows[np.argsort(np.sum(outside**2, axis=1), kind="stable")]
 
+    def among(self, allowed: Array, points: Array, count: int) -> Array:
+        """Return `count` rows of each channel around the points, from those `allowed` [N]."""
+        ranked = (self.ranked(channel, points) for channel in self.members)
+        return np.concatenate([thinned(near[allowed[near]], count) for near in ranked])
+
     def beside(self, rows: Array) -> Array:
         """The nearest row of every channel to each of `rows`."""
         nearest = [
@@ -63,49 +188,6 @@ def thinned(ranked: Array, count: int) -> Array:
     spare = len(ranked) - count
     skipped = np.geomspace(1, spare + 1, count - near).round().astype(int) - 1
     return ranked[np.concatenate([np.arange(near), np.arange(near, count) + skipped])]
-
-
-def groups(data: Data, settings: SolverSettings, rng: np.random.Generator) -> list[Group]:
-    blocks = partition(data.inputs, settings.block)
-    turn = np.empty(len(data), dtype=int)
-    for number, rows in enumerate(blocks):
-        turn[rows] = number
-    neighbours = Neighbours(data)
-    each = max(settings.neighbours // len(neighbours.members), 4)
-    # An even sample of the blocks estimates a few dozen parameters well enough.
-    count = min(settings.blocks, len(blocks))
-    sample = ((np.arange(count) + rng.random()) * len(blocks) / count).astype(int)
-    result = []
-    for number in sample:
-        rows = blocks[number]
-        ranked = [neighbours.ranked(c, data.inputs[rows]) for c in neighbours.members]
-        given = np.concatenate([thinned(near[turn[near] < number], each) for near in ranked])
-        result.append(Group(np.concatenate([given, rows]), len(given)))
-    return result
-
-
-def predict(
-    data: Data, process: Process, x: Array, noise: bool, settings: SolverSettings
-) -> tuple[Array, Array]:
-    """Exact prediction of each block of points from its own neighbours."""
-    neighbours = Neighbours(data)
-    each = max(PREDICTION_NEIGHBOURS * settings.neighbours // len(neighbours.members), 16)
-    mean, variance = np.empty(len(x)), np.empty(len(x))
-    for channel in np.unique(channel_of(x)):
-        queries = np.flatnonzero(channel_of(x) == channel)
-        for block in _compact_blocks(x[queries, :-1], neighbours, each):
-            points = x[queries[block]]
-            near = {
-                c: thinned(neighbours.ranked(c, points[:, :-1]), each) for c in neighbours.trees
-            }
-            # At the edges of a gap, the channel says most when set beside the others.
-            rows = np.unique(
-                np.concatenate([*near.values(), neighbours.beside(near[channel][::2])])
-            )
-            mean[queries[block]], variance[queries[block]] = exact.predict(
-                data[rows], process, points, noise
-            )
-    return mean, variance
 
 
 def _compact_blocks(points: Array, neighbours: Neighbours, each: int) -> list[Array]:

@@ -10,7 +10,6 @@ from scipy.special import erf
 from ...common.arrays import Array
 from ...kernels.nonstationary.changepoint import stationary_class
 from ...kernels.start import Start
-from ...kernels.stationary.minecraft import Blocks
 from ..data import Data
 from ..recipe import Recipe
 from .series import LONGEST, Components, SeriesFit
@@ -32,7 +31,7 @@ def draw(data: Data, recipe: Recipe, rng: np.random.Generator) -> Iterator[Start
     """An endless sequence: one estimate of the spectrum, with the likely changes first."""
     if len(data) > SAMPLE:
         data = data[rng.choice(len(data), SAMPLE, replace=False)]
-    blocks = issubclass(stationary_class(recipe.kernel.get("regimes", "Minecraft")), Blocks)
+    blocks = stationary_class(recipe.kernel.get("regimes", "Minecraft")).disjoint
     # Blocks need more of the components to follow a smooth background.
     series = SeriesFit(data, most_lines=int((0.4 if blocks else 0.6) * recipe.Q))
     first_line = len(series.components) - series.lines

@@ -18,15 +18,15 @@ from .ridges import Spectrogram
 WINDOWS = (0.14, 0.25, 0.08, 0.04)  # of the spectrograms, as deviations in scaled inputs
 
 
-def draw(data: Data, recipe: Recipe, solver: str, rng: np.random.Generator) -> Iterator[Start]:
+def draw(data: Data, recipe: Recipe, per_axis: bool, rng: np.random.Generator) -> Iterator[Start]:
     """An endless sequence. The likelihood picks among the readings of the data that it offers."""
     nyquist = np.array([_nyquist(column) for column in data.inputs.T])
-    grid = Grid.of(data.x) if solver == "kronecker" or len(nyquist) > 1 else None
+    grid = Grid.of(data.x) if per_axis or len(nyquist) > 1 else None
     if grid is not None:
         draws = _from_axes(data, grid, nyquist, recipe.Q, rng)
     else:
         draws = spectral.draw(data, recipe.Q, rng)
-    if len(nyquist) == 1 and not recipe.about.get("stationary", True):
+    if len(nyquist) == 1 and not recipe.about.stationary:
         pairs = zip(_from_ridges(data, nyquist[0], recipe.Q, rng), draws, strict=True)
         draws = (start for pair in pairs for start in pair)
     return (replace(start, extra={**start.extra, "nyquist": nyquist}) for start in draws)

@@ -1,13 +1,15 @@
 """The training objective as a function of one vector."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from ...common.arrays import Array
+from ...common.checks import own_keys
 from ...kernels.backend import gpflow, tf
-from ..solvers.base import Solver
-from ..solvers.likelihoods.stationary import StationarySolver
+from ...kernels.terms import Terms
+from ..solvers.base import Likelihood
 from .anchor import Anchor
 from .mean_and_noise import MeanAndNoise
 
@@ -17,13 +19,13 @@ class Objective:
 
     def __init__(
         self,
-        solver: Solver,
+        likelihood: Likelihood,
         kernel: gpflow.kernels.Kernel,
         rest: MeanAndNoise,
         prior: float,
         anchor: Anchor | None = None,
     ) -> None:
-        self.solver, self.kernel, self.rest, self.prior = solver, kernel, rest, prior
+        self.likelihood, self.kernel, self.rest, self.prior = likelihood, kernel, rest, prior
         self.anchor = anchor
         self.variables = [*kernel.trainable_variables, *rest.trainable_variables]
 
@@ -53,10 +55,12 @@ class Objective:
         penalty = self.kernel.penalty() if hasattr(self.kernel, "penalty") else np.zeros(())
         for parameter in self._parameters_with_priors:
             penalty = penalty - parameter.log_prior_density()
-        parts, rest = self.solver.describe(self.kernel), self.rest.describe()
-        if self.anchor and isinstance(self.solver, StationarySolver):
-            penalty = penalty + self.anchor.penalty(self.solver.template, **rest)
-        parts = {**parts, **rest, "penalty": penalty}
+        parts, rest = self.likelihood.describe(self.kernel), self.rest.describe()
+        # A graph returns only tensors, so the terms travel as their tables.
+        self._terms = terms = parts.pop("terms", None)
+        if terms and self.anchor:
+            penalty = penalty + self.anchor.penalty(terms, **rest)
+        parts = {**(terms.tables() if terms else {}), **parts, **rest, "penalty": penalty}
         return {name: tf.convert_to_tensor(part) for name, part in parts.items()}
 
     @cached_property
@@ -65,9 +69,11 @@ class Objective:
 
     def _evaluate(self, tensors: dict[str, tf.Tensor], gradient: bool) -> tuple[float, dict]:
         parts = {name: tensor.numpy() for name, tensor in tensors.items()}
+        if self._terms:
+            parts["terms"] = replace(self._terms, **own_keys(Terms, parts))
         # A wild step of the line search may overflow. The optimiser then backs off.
         with np.errstate(all="ignore"):
-            value, gradients = self.solver.evaluate(parts, gradient)
+            value, gradients = self.likelihood.evaluate(parts, gradient)
         gradients["penalty"] = np.array(self.prior, dtype=float)
         return value + self.prior * float(parts["penalty"]), gradients
 

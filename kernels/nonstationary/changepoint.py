@@ -1,11 +1,13 @@
 """A smooth change from one process to another that may be correlated with it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ... import kernels
+from ...common.arrays import Array
 from ...common.errors import InputError
 from ..backend import free, gpflow, positive, tf
 from ..base import Stationary
@@ -29,6 +31,8 @@ class ChangePoint(gpflow.kernels.Kernel):
     GPflow kernel whose last input column is the channel. `start.extra` may hold the `location`
     and the `steepness`. If `tethered`, a prior keeps the spectrum near the start's.
     """
+
+    has_regimes = True
 
     def __init__(
         self,
@@ -62,13 +66,18 @@ class ChangePoint(gpflow.kernels.Kernel):
 
     def K(self, X: tf.Tensor, X2: tf.Tensor | None = None) -> tf.Tensor:
         """[N, D + 1], [M, D + 1] -> [N, M]"""
-        X2 = X if X2 is None else X2
+        return self._mixed(self.regimes, X, X if X2 is None else X2)
+
+    def fast_K(self, x1: Array, x2: Array) -> tf.Tensor:
+        """Return the same as `K`, far faster but with no gradient, from the regimes' terms."""
+        terms = self.regimes.terms().numpy()
+        return self._mixed(lambda left, right: terms.gram(left.numpy(), right.numpy()), x1, x2)
+
+    def _mixed(self, covariance: Callable[..., Any], X: tf.Tensor, X2: tf.Tensor) -> tf.Tensor:
         left, right = self.shares(X), self.shares(X2)
-        return tf.add_n(
-            [
-                left[i, :, None] * self.regimes(_in_regime(X, i), _in_regime(X2, j)) * right[j]
-                for i, j in np.ndindex(2, 2)
-            ]
+        return sum(
+            left[i, :, None] * covariance(_in_regime(X, i), _in_regime(X2, j)) * right[j]
+            for i, j in np.ndindex(2, 2)
         )
 
     def K_diag(self, X: tf.Tensor) -> tf.Tensor:
@@ -81,7 +90,7 @@ class ChangePoint(gpflow.kernels.Kernel):
         return tf.reduce_sum(shares * (self.regimes(both) @ shares), axis=0)
 
 
-def stationary_class(name: object) -> type:
+def stationary_class(name: object) -> Any:
     """The name may come from a stored model, so it is looked up and never imported."""
     found = getattr(kernels, str(name)) if name in kernels.__all__ else None
     if not (isinstance(found, type) and Stationary in found.__mro__[1:]):

@@ -7,6 +7,7 @@ from scipy.linalg import solve_triangular
 from scipy.special import logit
 
 from ...common.arrays import Array
+from ...common.checks import number
 from ...common.errors import InputError
 from ..backend import free, gpflow, tf
 from ..start import Start
@@ -37,10 +38,10 @@ class GSM(gpflow.kernels.Kernel):
         super().__init__()
         if start.channels > 1:
             raise InputError("GSM takes one channel. Choose another kernel, such as mosm.")
-        _at_least("prior_lengthscale", prior_lengthscale, SHORTEST_PRIOR)
-        _at_least("weight_deviation", weight_deviation, 0)
-        _at_least("lengthscale_deviation", lengthscale_deviation, 0)
-        _at_least("frequency_deviation", frequency_deviation, 0)
+        number("kernel.prior_lengthscale", prior_lengthscale, SHORTEST_PRIOR)
+        number("kernel.weight_deviation", weight_deviation, 0)
+        number("kernel.lengthscale_deviation", lengthscale_deviation, 0)
+        number("kernel.frequency_deviation", frequency_deviation, 0)
         self.prior = SmoothPrior(prior_lengthscale)
         self.deviation = np.array(
             [weight_deviation, lengthscale_deviation, frequency_deviation], dtype=float
@@ -135,8 +136,3 @@ class SmoothPrior:
 
     def _covariance(self, x: tf.Tensor) -> tf.Tensor:
         return tf.exp(-0.5 * tf.square((x - self.knots[:, None]) / self.lengthscale))
-
-
-def _at_least(name: str, value: object, least: float) -> None:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not least <= value < np.inf:
-        raise InputError(f"kernel.{name}={value} is not valid: give a number of at least {least}.")

@@ -19,6 +19,8 @@ class Blocks(Stationary):
     per cent of their width to `softness`; 0 keeps an exact tiling exact, but trains less well.
     """
 
+    disjoint = True
+
     def __init__(self, start: Start, softness: float = SOFTNESS) -> None:
         super().__init__()
         centre, half_width = arranged(start)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from ...common.arrays import Array
-from ...common.errors import InputError
+from ...common.checks import subset
 from . import profiles
 from .strips import Strip
 
@@ -98,6 +98,5 @@ MATERN = {"matern12": 0.5, "matern32": 1.5, "matern52": 2.5}
 
 
 def checked_envelope(name: str) -> str:
-    if name != "gaussian" and name not in MATERN:
-        raise InputError(f"There is no envelope {name}: choose gaussian, {', '.join(MATERN)}.")
+    subset("kernel.envelope", str(name), ["gaussian", *MATERN])
     return name

@@ -45,7 +45,7 @@ class Published:
 def published(results: Results) -> Published:
     """Empty, unless these are runs of a published experiment on its own dataset."""
     other_data = any(line.startswith("dataset=") for line in results.changed)
-    experiment = None if other_data else results.config["choices"]["config"]
+    experiment = None if other_data else results.config.choices.config
     return Published(**_tables().get(experiment, {}))
 
 

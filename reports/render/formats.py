@@ -7,18 +7,17 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ...common.errors import InputError
-from ...experiments.config.overrides import suggest
-from ...experiments.scoring.metrics import METRICS
+from ...common.checks import one_of
+from ...experiments.config.schema import METRICS
 from . import escape
 
 FORMATS = ("table", "md", "latex", "csv", "json")
 
 
 def require_valid(form: str, metric: str | None) -> None:
-    for name, value, valid in (("format", form, FORMATS), ("metric", metric, METRICS)):
-        if value is not None and value not in valid:
-            raise InputError(f"There is no {name} {value!r}. {suggest(value, valid)}")
+    one_of("format", form, FORMATS)
+    if metric is not None:
+        one_of("metric", metric, METRICS)
 
 
 def metric_name(metric: str) -> str:

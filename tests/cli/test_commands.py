@@ -34,7 +34,7 @@ def line_of(text, start):
 def test_an_axis_on_the_command_line_replaces_the_experiments():
     (sweep,) = expand([JURA, "kernel=mosm,csm", "Q=1,3", "fit.iterations=range(5,7)"])
     points = {
-        (one["choices"]["kernel"], one["Q"], one["fit"]["iterations"], one["seed"])
+        (one.choices.kernel, one.recipe.Q, one.recipe.fit.iterations, one.recipe.seed)
         for one in sweep.configs
     }
     assert len(points) == len(sweep.configs) == 2 * 2 * 2 * 10
@@ -44,7 +44,7 @@ def test_an_axis_on_the_command_line_replaces_the_experiments():
 def test_a_kernels_own_settings_give_way_to_the_command_line():
     def components(*overrides):
         (sweep,) = expand(["config=synthetic", "kernel=mosm,csm", "seed=0", *overrides])
-        return [one["Q"] for one in sweep.configs]
+        return [one.recipe.Q for one in sweep.configs]
 
     assert components() == [1, 5]
     assert components("Q=2") == [2, 2]
@@ -73,7 +73,7 @@ def test_cfg_prints_the_config_and_fits_nothing(results_folder):
         ([JURA, "--format=jsn"], "json"),
         ([JURA, "--metric=rsme"], "rmse"),
         ([JURA, "experiment.metric=rsme"], "rmse"),
-        ([JURA, "engine.workers=0"], "above 0"),
+        ([JURA, "engine.workers=0"], "at least 1"),
         ([JURA, "--config-dir=nowhere"], "nowhere"),
         ([JURA, "--forse"], "--force"),
         (["jura_cadmium"], "KEY=VALUE"),
@@ -142,7 +142,9 @@ def test_failed_and_missing_runs_are_counted_under_the_table():
 def test_simulated_data_has_an_oracle_and_the_learned_delay():
     overrides = ["config=synthetic", "kernel=mosm", "seed=0,1", "dataset.train_size=65"]
     fabricate(
-        overrides, lambda *_: 1, lambda job: {"delay": np.array([0, 0, 2.1 + job.config["seed"]])}
+        overrides,
+        lambda *_: 1,
+        lambda job: {"delay": np.array([0, 0, 2.1 + job.config.recipe.seed])},
     )
     out = mogp("table", *overrides).out
     assert line_of(out, "oracle")

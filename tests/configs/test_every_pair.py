@@ -9,7 +9,7 @@ from mogp.common.errors import InputError
 from mogp.experiments.config.composer import Composer, compose
 from mogp.experiments.plan import load_tasks
 from mogp.experiments.run import run
-from mogp.inference import Recipe, check
+from mogp.inference import check
 
 TINY = {
     "changepoint": ["dataset.series=airline", "dataset.points=40"],
@@ -29,13 +29,13 @@ KERNELS = COMPOSER.about("kernel")
 
 def experiments():
     for name, overrides in TINY.items():
-        source = compose([f"config={name}", *overrides])["dataset"]["about"]["source"]
+        source = compose([f"config={name}", *overrides]).dataset["about"]["source"]
         yield pytest.param(name, marks=[pytest.mark.data(source)] if source else [])
 
 
 @cache
 def task_of(experiment):
-    return load_tasks(compose([f"config={experiment}", *TINY[experiment]])["dataset"], 0)[0]
+    return load_tasks(compose([f"config={experiment}", *TINY[experiment]]).dataset, 0)[0]
 
 
 def test_no_experiment_is_left_out():
@@ -54,7 +54,7 @@ def test_runs_or_is_refused(experiment, kernel):
     excess = [name for name, size in sizes.items() if size > about.get(name, size)]
     if excess:
         with pytest.raises(InputError, match=f"cannot take {sizes[excess[0]]} {excess[0]}"):
-            check(task.x_train, task.y_train, Recipe.from_config(config))
+            check(task.x_train, task.y_train, config.recipe)
         return
     record = run(task, config)
     assert not record.error, record.traceback

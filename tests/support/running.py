@@ -67,7 +67,7 @@ def fabricate(overrides, error, diagnostics=lambda job: {}):
     """Store runs that miss every value by `error(kernel, seed)`, or fail if that is text."""
     store = Store()
     for job in make_plan(expand(overrides, [OUTSIDE])[0], store).jobs:
-        miss = error(job.config["choices"]["kernel"], job.config["seed"])
+        miss = error(job.config.choices.kernel, job.config.recipe.seed)
         truth = job.task.y_test
         if isinstance(miss, str):
             fields = {"error": miss}
@@ -75,7 +75,7 @@ def fabricate(overrides, error, diagnostics=lambda job: {}):
             prediction = Prediction(truth + miss, np.ones(len(truth)), np.zeros(len(truth), bool))
             fields = {"prediction": prediction, "diagnostics": diagnostics(job)}
         record = Record(
-            job.config,
+            job.config.values,
             job.task.name,
             seconds=2.0,
             solver="exact",

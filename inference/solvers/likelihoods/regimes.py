@@ -1,21 +1,19 @@
 """Exact inference for a change point between the two channels of a stationary kernel."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ....common.arrays import Array
-from ....kernels.terms import Terms
 from ... import linalg
 from ...data import Data
-from ..base import Process
+from ..base import Likelihood
 from .regime_lags import lay_out_regimes
 
 STRIP = 16_000  # entries of the matrix at a time, which stay in the processor's cache
 
 
-class ChangePointSolver:
+class RegimeLikelihood(Likelihood):
     """K = Σ_ij s_i s_jᵀ ∘ K_ij, where each K_ij is a look-up in the table of lags.
 
     It works on strips of rows of the upper triangle, which is LAPACK's lower one.
@@ -31,18 +29,13 @@ class ChangePointSolver:
         ]
         # Entries above the diagonal count twice, which cancels the gradient's half.
         self.triangle = np.tri(height).T - 0.5 * np.eye(height)
-        self.template: Terms
-
-    def __len__(self) -> int:
-        return len(self.data)
+        self.size = len(data)
 
     def describe(self, kernel: Any) -> dict[str, Any]:
-        self.template = kernel.regimes.terms()
-        return {**self.template.tables(), "shares": kernel.shares(self.data.x)}
+        return {"terms": kernel.regimes.terms(), "shares": kernel.shares(self.data.x)}
 
-    def evaluate(self, parts: dict[str, Array], gradient: bool) -> tuple[float, dict[str, Array]]:
-        tables: dict[str, Any] = {name: parts[name] for name in self.template.tables()}
-        terms, shares = replace(self.template, **tables), parts["shares"]
+    def evaluate(self, parts: dict[str, Any], gradient: bool) -> tuple[float, dict[str, Array]]:
+        terms, shares = parts["terms"], parts["shares"]
         table = self.table.values(terms).reshape(2, 2, -1)
         noise = parts["noise"][0, 0] + self.data.known_noise
         factor = linalg.cholesky(lambda: self._matrix(table, shares, noise))
@@ -60,7 +53,7 @@ class ChangePointSolver:
         }
 
     def _matrix(self, table: Array, shares: Array, noise: Array) -> Array:
-        matrix = np.empty((len(self), len(self)))
+        matrix = np.empty((self.size, self.size))
         for rows, columns, index in self.strips:
             entries = table.take(index, axis=-1, mode="clip")  # "clip" skips the bounds checks
             mixed = np.einsum("ijab,jb->iab", entries, shares[:, columns])
@@ -84,21 +77,3 @@ class ChangePointSolver:
                 weighted *= left[:, None]
                 np.add.at(by_table[i, j], index.ravel(), weighted.ravel())
         return by_table, by_shares
-
-
-def process(kernel: Any, mean: Array, noise: Array) -> Process:
-    """The fitted process, from the regimes' table of terms: far faster than GPflow's K."""
-    terms = kernel.regimes.terms().numpy()
-
-    def covariance(x1: Array, x2: Array) -> Array:
-        left, right = kernel.shares(x1).numpy(), kernel.shares(x2).numpy()
-        total = np.zeros((len(x1), len(x2)))
-        for i, j in np.ndindex(2, 2):
-            total += left[i, :, None] * terms.gram(_in_regime(x1, i), _in_regime(x2, j)) * right[j]
-        return total
-
-    return Process(covariance, lambda x: kernel(x, full_cov=False).numpy(), mean, noise)
-
-
-def _in_regime(x: Array, regime: int) -> Array:
-    return np.column_stack([x[:, :-1], np.full(len(x), regime)])

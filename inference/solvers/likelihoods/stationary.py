@@ -3,16 +3,17 @@
 The exact solver has one group, or one per channel if they are independent. Vecchia's has many.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ....common.arrays import Array
-from ....kernels.terms import Terms
 from ... import linalg
 from ...data import Data, occasions
+from ...recipe import Recipe
+from ..base import Likelihood
 from .lags import lay_out
 
 
@@ -41,7 +42,14 @@ class _Matrix:
         return linalg.unpack(packed, len(self.data))
 
 
-class StationarySolver:
+def independent_parts(data: Data, kernel: Any, recipe: Recipe) -> list[Array]:
+    """Return the rows of each channel if the channels are independent, or else all rows as one."""
+    apart = kernel.independent and not recipe.fit.nugget
+    labels = data.channel if apart else np.zeros(len(data))
+    return [np.flatnonzero(labels == label) for label in np.unique(labels)]
+
+
+class StationaryLikelihood(Likelihood):
     def __init__(self, data: Data, groups: list[Group]) -> None:
         self.table, indices = lay_out(data.x, [group.rows for group in groups])
         occasion, C = occasions(data.x), data.channels
@@ -49,18 +57,13 @@ class StationarySolver:
             _Matrix(data, occasion, group, index, C)
             for group, index in zip(groups, indices, strict=True)
         ]
-        self.template: Terms  # as last described
-
-    def __len__(self) -> int:
-        return sum(len(matrix.data) - matrix.given for matrix in self.matrices)
+        self.size = sum(len(group.rows) - group.given for group in groups)
 
     def describe(self, kernel: Any) -> dict[str, Any]:
-        self.template = kernel.terms()
-        return self.template.tables()
+        return {"terms": kernel.terms()}
 
-    def evaluate(self, parts: dict[str, Array], gradient: bool) -> tuple[float, dict[str, Array]]:
-        tables: dict[str, Any] = {name: parts[name] for name in self.template.tables()}
-        terms, mean, noise = replace(self.template, **tables), parts["mean"], parts["noise"]
+    def evaluate(self, parts: dict[str, Any], gradient: bool) -> tuple[float, dict[str, Array]]:
+        terms, mean, noise = parts["terms"], parts["mean"], parts["noise"]
         table = self.table.values(terms)
         value, by_table = 0.0, np.zeros(len(table) if gradient else 0)
         by_mean, by_noise = np.zeros(mean.size), np.zeros(noise.size)

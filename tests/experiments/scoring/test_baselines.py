@@ -86,5 +86,5 @@ def test_the_oracle_is_the_dense_posterior(dataset):
 
 
 def test_an_unknown_baseline_lists_the_known_ones():
-    with pytest.raises(InputError, match="mean, regression"):
+    with pytest.raises(InputError, match="Did you mean mean"):
         predict("median", stack(np.arange(3.0)), np.arange(3.0), stack(np.zeros(1)))

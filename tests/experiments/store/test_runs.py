@@ -85,7 +85,6 @@ def test_the_code_digest_sees_only_what_computes(tmp_path):
         '        """Method."""\n        if x:  # why\n            return (x + 1, "a")\n'
     )
     assert plain != of("class A:\n  def f(x):\n    if x: return x+2, 'a'\n")
-    assert {pattern.split("/")[0] for pattern in digest.NUMERICAL} == {"kernels", "inference"}
 
 
 @pytest.mark.parametrize("part", ["x_train", "y_train", "x_test", "y_test"])

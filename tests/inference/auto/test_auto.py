@@ -5,7 +5,7 @@ import pytest
 
 from mogp.datasets.layout import stack
 from mogp.experiments.config.composer import compose
-from mogp.inference import Prediction, Recipe, fit
+from mogp.inference import Prediction, fit
 from mogp.inference.auto import rehearsal
 from mogp.inference.auto.blend import Opinions, learn_weights, learn_widening
 from mogp.inference.auto.regression import LeastSquares
@@ -93,7 +93,7 @@ def test_a_long_gap_is_filled_from_a_related_channel():
     time, walk = TIME[::4], rng.normal(size=101).cumsum()
     follower, seen = 2 * walk + 0.2 * rng.normal(size=101), time < 0.3
     x, holes = stack(time, time[seen]), stack(time[:0], time[~seen])
-    recipe = Recipe.from_config(compose(["kernel=auto", "Q=2", "fit.iterations=15"]))
+    recipe = compose(["kernel=auto", "Q=2", "fit.iterations=15"]).recipe
     found = fit(x, np.concatenate([walk, follower[seen]]), recipe, holes=holes).predict(holes)
     assert np.abs(found.value - follower[~seen]).mean() < 0.3
     assert np.mean((found.lower < follower[~seen]) & (follower[~seen] < found.upper)) > 0.85

@@ -9,13 +9,16 @@ from mogp.common.errors import InputError
 from mogp.datasets import textures
 from mogp.datasets.layout import grid
 from mogp.experiments.config.composer import compose
-from mogp.inference import Recipe, fit, restore
+from mogp.inference import fit, restore
 from mogp.inference.data import Data
 from mogp.inference.grid import Grid
-from mogp.inference.solvers import exact, kronecker
+from mogp.inference.solvers import kronecker
 from mogp.inference.solvers.base import Process
-from mogp.inference.solvers.kronecker import KroneckerSolver
-from mogp.inference.solvers.kronecker_algebra import GridCovariance, Holes
+from mogp.inference.solvers.exact import Exact
+from mogp.inference.solvers.kronecker import Kronecker
+from mogp.inference.solvers.likelihoods import gridded
+from mogp.inference.solvers.likelihoods.grid_algebra import GridCovariance, Holes
+from mogp.inference.solvers.likelihoods.gridded import GridLikelihood
 from mogp.inference.starts.axes import AxisSpectrum
 from mogp.kernels import BSM, GSM, SE, SM, SS, Separable, Start
 from mogp.kernels.backend import gpflow, tf
@@ -63,8 +66,8 @@ def queries(data):
 
 def both_predictions(data, kernel, x, noise=False):
     process = Process.of_kernel(kernel, MEAN, NOISE)
-    dense = exact.predict(data, process, x, noise)
-    return np.array(kronecker.predict(data, kernel, process, x, noise)), np.array(dense)
+    dense = Exact().condition(process, data).predict(x, noise)
+    return np.array(Kronecker().condition(process, data).predict(x, noise)), np.array(dense)
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -76,7 +79,7 @@ def test_the_likelihood_and_gradient_are_gpflows(case):
         centre = mean * np.ones((len(data), 1))
         dense = -gpflow.logdensities.multivariate_normal(data.y[:, None], centre, factor)[0]
     expected = tape.gradient(dense, [mean, noise, *kernel.trainable_variables])
-    value, gradient = evaluate(KroneckerSolver(data), kernel)
+    value, gradient = evaluate(GridLikelihood(data), kernel)
     assert value == pytest.approx(dense.numpy(), rel=1e-10)
     assert gradient == pytest.approx(np.concatenate([np.ravel(g) for g in expected]), abs=1e-7)
 
@@ -108,9 +111,9 @@ def test_with_many_holes_the_variance_is_sampled(monkeypatch):
 
 
 def test_with_missing_cells_the_gradient_is_that_of_the_value(monkeypatch):
-    monkeypatch.setattr(kronecker, "TRAINING_TOLERANCE", 1e-12)
+    monkeypatch.setattr(gridded, "TOLERANCE", 1e-12)
     data, kernel = problem("gsm", 0.3)
-    solver, rng = KroneckerSolver(data), np.random.default_rng(0)
+    solver, rng = GridLikelihood(data), np.random.default_rng(0)
     parts = {name: tensor.numpy() for name, tensor in solver.describe(kernel).items()}
     parts |= {"mean": MEAN, "noise": NOISE}
     _, gradients = solver.evaluate(parts, gradient=True)
@@ -149,7 +152,7 @@ def test_a_grid_is_recognised_in_any_order_and_with_holes():
 def test_known_errors_that_differ_are_refused():
     data, _ = problem("bsm")
     with pytest.raises(InputError, match="same known error"):
-        KroneckerSolver(replace(data, known_noise=np.linspace(0, 1, len(data))))
+        GridLikelihood(replace(data, known_noise=np.linspace(0, 1, len(data))))
 
 
 def test_each_axis_starts_at_its_own_frequency():
@@ -167,9 +170,9 @@ def test_a_pattern_is_carried_through_a_hole_and_past_the_edge():
     seen = ~hole & (x[:, :2] < 30).all(axis=1)
     y = truth[seen] + np.random.default_rng(0).normal(0, 0.2, seen.sum())
     overrides = ["config=texture_metal", "kernel=gsm", "Q=2", "fit.restarts=1", "fit.iterations=30"]
-    model = fit(x[seen], y, Recipe.from_config(compose(overrides)))
+    model = fit(x[seen], y, compose(overrides).recipe)
     prediction = restore(model.state()).predict(x[~seen])
-    assert model.solver == "kronecker"
+    assert model.solver.name == "kronecker"
     assert model.noise == pytest.approx(0.04, rel=0.2)
     assert np.abs(prediction.value - truth[~seen]).mean() < 0.06
 
@@ -180,7 +183,7 @@ def test_gsm_fills_the_metal_cross_better_than_se():
     errors = {}
     for kernel in ("gsm", "se"):
         config = compose(["config=texture_metal", f"kernel={kernel}", "fit.restarts=1"])
-        model = fit(task.x_train, task.y_train, Recipe.from_config(config))
+        model = fit(task.x_train, task.y_train, config.recipe)
         error = np.abs(model.predict(task.x_test).value - task.y_test)
         errors[kernel] = np.array([error[t.rows].mean() / t.error_unit for t in task.targets])
     assert np.all(errors["gsm"] < 0.9 * errors["se"])

@@ -7,10 +7,11 @@ from zoo import VARIANTS, make, points, shaken
 from mogp.inference import linalg
 from mogp.inference.data import Data
 from mogp.inference.lattice import Lattice
-from mogp.inference.recipe import SolverSettings
-from mogp.inference.solvers import exact, vecchia
+from mogp.inference.recipe import Recipe
 from mogp.inference.solvers.base import Process
-from mogp.inference.solvers.likelihoods.stationary import StationarySolver
+from mogp.inference.solvers.exact import Exact
+from mogp.inference.solvers.likelihoods.dense import DenseLikelihood
+from mogp.inference.solvers.vecchia import Vecchia
 from mogp.inference.training.mean_and_noise import MeanAndNoise
 from mogp.inference.training.objective import Objective
 from mogp.inference.training.optimiser import minimise
@@ -38,6 +39,10 @@ def in_gpflow(data, kernel, rest):
     return gpflow.models.GPR((data.x, data.y[:, None]), kernel, Mean(), likelihood=likelihood)
 
 
+def likelihood(solver, data, name="mosm"):
+    return solver.likelihood(data, make(name), Recipe({"_target_": name}), np.random.default_rng(0))
+
+
 def process_of(kernel, rest):
     parts = {name: np.array(part) for name, part in rest.describe().items()}
     return Process.of_terms(kernel.terms().numpy(), **parts)
@@ -48,7 +53,7 @@ def process_of(kernel, rest):
 def test_likelihood_gradient_and_prediction_equal_gpflows(name, dimensions, lattice):
     data, kernel = observations(36, 3, dimensions, lattice), make(name, 3, 2, dimensions)
     rest = shaken(MeanAndNoise(np.full(3, 0.3), nugget=False))
-    objective = Objective(StationarySolver(data, exact.groups(data)), kernel, rest, prior=0.0)
+    objective = Objective(likelihood(Exact(), data, name), kernel, rest, prior=0.0)
     value, gradient = objective(objective.vector)
 
     model = in_gpflow(data, kernel, rest)
@@ -60,17 +65,15 @@ def test_likelihood_gradient_and_prediction_equal_gpflows(name, dimensions, latt
     np.testing.assert_allclose(gradient, expected, rtol=0, atol=1e-8)
 
     queries = points(9, 3, dimensions, seed=2)
-    found = exact.predict(data, process_of(kernel, rest), queries, noise=True)
+    found = Exact().condition(process_of(kernel, rest), data).predict(queries, noise=True)
     np.testing.assert_allclose(found, np.array(model.predict_y(queries))[..., 0], rtol=0, atol=1e-8)
 
 
 def solvers(data):
-    settings = SolverSettings(block=8, neighbours=12)
-    blocks = vecchia.groups(data, settings, np.random.default_rng(0))
     return {
-        "exact": StationarySolver(data, exact.groups(data)),
-        "dense": exact.DenseSolver(data),
-        "vecchia": StationarySolver(data, blocks),
+        "exact": likelihood(Exact(), data),
+        "dense": DenseLikelihood(data),
+        "vecchia": likelihood(Vecchia(block=8, neighbours=12), data),
     }
 
 
@@ -95,7 +98,7 @@ def test_a_nugget_is_a_covariance_between_channels_at_the_same_input():
     process = process_of(kernel, rest)
     joint = kernel(x).numpy() + np.kron(process.noise, np.eye(7))
     weights = np.linalg.solve(joint[:-1, :-1], joint[:-1, -1])
-    mean, variance = exact.predict(Data.of(x[:-1], y[:-1]), process, x[-1:], noise=True)
+    mean, variance = Exact().condition(process, Data.of(x[:-1], y[:-1])).predict(x[-1:], noise=True)
     assert mean == pytest.approx(process.mean[1] + weights @ (y - process.mean.repeat(7))[:-1])
     assert variance == pytest.approx(joint[-1, -1] - weights @ joint[:-1, -1])
 
@@ -111,25 +114,21 @@ def test_patches_of_many_strips_give_the_dense_result():
 @pytest.mark.parametrize("dimensions", [1, 2])
 def test_vecchia_is_exact_when_it_conditions_on_everything(dimensions):
     data, kernel = observations(50, 2, dimensions), make("mosm", 2, 2, dimensions)
-    rest, settings = MeanAndNoise(np.full(2, 0.3), False), SolverSettings(block=7, neighbours=100)
-    blocks = vecchia.groups(data, settings, np.random.default_rng(0))
-    assert len(blocks) == 8
-    whole, parted = (
-        Objective(StationarySolver(data, groups), kernel, rest, 1.0)
-        for groups in (exact.groups(data), blocks)
-    )
+    rest, solver = MeanAndNoise(np.full(2, 0.3), False), Vecchia(block=7, neighbours=100)
+    whole, parted = (Objective(likelihood(s, data), kernel, rest, 1.0) for s in (Exact(), solver))
+    assert len(parted.likelihood.matrices) == 8
     for found, expected in zip(parted(whole.vector), whole(whole.vector), strict=True):
         np.testing.assert_allclose(found, expected, atol=1e-8)
     process, queries = process_of(kernel, rest), points(30, 2, dimensions, seed=3)
     np.testing.assert_allclose(
-        vecchia.predict(data, process, queries, True, settings),
-        exact.predict(data, process, queries, True),
+        solver.condition(process, data).predict(queries, True),
+        Exact().condition(process, data).predict(queries, True),
     )
 
 
 def test_a_block_is_conditioned_on_near_and_far_points_of_every_channel():
     data = observations(6000)
-    last = vecchia.groups(data, SolverSettings(), np.random.default_rng(0))[-1]
+    last = Vecchia().groups(data, np.arange(6000), 300, np.random.default_rng(0))[-1]
     given, block = data[last.rows[: last.given]], data[last.rows[last.given :]]
     for channel in range(3):
         distance = block.inputs.min() - given.inputs[given.channel == channel]

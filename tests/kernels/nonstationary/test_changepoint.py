@@ -11,7 +11,8 @@ from mogp.common.errors import InputError
 from mogp.inference import Recipe, fit, restore
 from mogp.inference.data import Data
 from mogp.inference.recipe import FitSettings
-from mogp.inference.solvers import exact
+from mogp.inference.solvers.base import Process
+from mogp.inference.solvers.exact import Exact
 from mogp.inference.solvers.likelihoods import regimes as regime_likelihood
 from mogp.inference.solvers.likelihoods.regime_lags import nearest_lattice
 from mogp.inference.starts import changes
@@ -91,7 +92,7 @@ def test_likelihood_gradient_and_prediction_equal_gpflows(regimes, times, monkey
     x, kernel = column(TIMES[times]), ChangePoint(Start.random(2, 3), regimes)
     data = Data.of(x, np.random.default_rng(1).normal(size=len(x)))
     rest = MeanAndNoise(np.array([0.1]), nugget=False)
-    objective = Objective(regime_likelihood.ChangePointSolver(data), kernel, rest, prior=0.0)
+    objective = Objective(regime_likelihood.RegimeLikelihood(data), kernel, rest, prior=0.0)
     value, gradient = objective(objective.vector)
 
     noise = rest.describe()["noise"].numpy()
@@ -110,9 +111,8 @@ def test_likelihood_gradient_and_prediction_equal_gpflows(regimes, times, monkey
         assert (above - below) / 2 == pytest.approx(gradient @ step, rel=1e-5)
 
     new = column(np.linspace(-1.5, 1.5, 7))
-    found = exact.predict(
-        data, regime_likelihood.process(kernel, np.zeros(1), noise), new, noise=True
-    )
+    process = Process.of_kernel(kernel, np.zeros(1), noise)
+    found = Exact().condition(process, data).predict(new, noise=True)
     np.testing.assert_allclose(found, np.squeeze(model.predict_y(new)), atol=1e-8)
 
 

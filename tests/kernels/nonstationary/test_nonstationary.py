@@ -9,7 +9,7 @@ from mogp.common.errors import InputError
 from mogp.datasets import chirp
 from mogp.datasets.layout import stack
 from mogp.experiments.config.composer import compose
-from mogp.inference import Recipe, fit, restore
+from mogp.inference import fit, restore
 from mogp.inference.data import Data
 from mogp.inference.starts.ridges import TIMES, Spectrogram
 from mogp.kernels import BSM, GSM, SM, Separable, Start
@@ -23,7 +23,7 @@ def points(size, dimensions=1, seed=0):
 
 
 def recipe(*overrides):
-    return Recipe.from_config(compose(["config=chirp", "fit.restarts=1", *overrides]))
+    return compose(["config=chirp", "fit.restarts=1", *overrides]).recipe
 
 
 @pytest.mark.parametrize("dimensions", [1, 3])

@@ -1,0 +1,86 @@
+"""The likelihood on a grid, for a product of one kernel per axis."""
+
+from typing import Any
+
+import numpy as np
+
+from .... import kernels
+from ....common.arrays import Array
+from ....common.errors import InputError
+from ...data import Data
+from ...grid import Grid
+from ..base import Likelihood
+from .grid_algebra import GridCovariance, Holes, multiply
+
+TOLERANCE = 1e-5  # the relative residual at which conjugate gradients stop
+NO_GRID = (
+    "Kronecker inference needs one channel on a grid, with no cell repeated and at least "
+    "a quarter of them filled. Use inference=exact or inference=vecchia."
+)
+
+
+class GridLikelihood(Likelihood):
+    """Exact on a full grid. With missing cells, the log determinant is approximate."""
+
+    def __init__(self, data: Data) -> None:
+        self.data, self.grid, self.size = data, grid_of(data), len(data)
+        self.holes = Holes(self.grid.observed)
+        self.lags = [_distinct_lags(axis) for axis in self.grid.axes]
+        self._guess: Array | None = None  # the last step's values in the holes
+
+    def describe(self, kernel: Any) -> dict[str, Any]:
+        """For each axis its matrix or, for a stationary kernel, one value per distinct lag."""
+        return {
+            f"axis{d}": factor(on_axis(self.lags[d][0]), np.zeros((1, 2)))[:, 0]
+            if isinstance(factor, kernels.Stationary)
+            else factor(on_axis(self.grid.axes[d]))
+            for d, factor in enumerate(kernel.factors)
+        }
+
+    def evaluate(self, parts: dict[str, Array], gradient: bool) -> tuple[float, dict[str, Array]]:
+        tables = [(parts[f"axis{d}"], index) for d, (_, index) in enumerate(self.lags)]
+        grams = [table[index] if table.ndim == 1 else table for table, index in tables]
+        covariance = GridCovariance(grams, parts["noise"].item() + self.data.known_noise[0])
+        determinant, slope = self.holes.log_determinant(covariance.spectrum)
+        residual = self.grid.tensor(self.data.y - parts["mean"].item())
+        residual = self.holes.fill(covariance, residual, TOLERANCE, self._guess)
+        self._guess = residual.take(self.holes.cells)
+        rotated = covariance.rotate(residual)
+        alpha = rotated / covariance.spectrum
+        value = 0.5 * float(np.vdot(rotated, alpha) + determinant + self.size * np.log(2 * np.pi))
+        if not gradient:
+            return value, {}
+
+        sums = [vectors.sum(axis=0, keepdims=True) for vectors in covariance.vectors]
+        gradients = {
+            "mean": -multiply(sums, alpha).reshape(1),
+            "noise": np.full((1, 1), 0.5 * (slope.sum() - np.vdot(alpha, alpha))),
+        }
+        for d, (table, index) in enumerate(tables):
+            by_gram = covariance.gradient(d, slope, alpha)
+            by_lag = table.ndim == 1
+            gradients[f"axis{d}"] = np.bincount(index.flat, by_gram.flat) if by_lag else by_gram
+        return value, gradients
+
+
+def grid_of(data: Data) -> Grid:
+    grid = Grid.of(data.x)
+    if grid is None:
+        raise InputError(NO_GRID)
+    if np.ptp(data.known_noise):
+        raise InputError(
+            "Kronecker inference needs the same known error in every cell, and no logarithms. "
+            "Use inference=exact or inference=vecchia."
+        )
+    return grid
+
+
+def on_axis(values: Array) -> Array:
+    return np.column_stack([values, np.zeros(len(values))])
+
+
+def _distinct_lags(axis: Array) -> tuple[Array, Array]:
+    """The distances [L] between the axis's values, and each pair's place among them [n, n]."""
+    distance = np.abs(axis[:, None] - axis)
+    _, first, index = np.unique(distance.round(13), return_index=True, return_inverse=True)
+    return distance.flat[first], index.reshape(distance.shape)

@@ -1,0 +1,29 @@
+"""Which kind of starting point suits a kernel."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...common.targets import imported
+from ...kernels.start import Start
+from ..data import Data
+from ..recipe import Recipe, has_regimes
+from . import changes, local, spectral
+
+
+def starting_points(
+    data: Data, recipe: Recipe, per_axis: bool, rng: np.random.Generator
+) -> Iterator[Start]:
+    """Return an endless sequence of starting points for the recipe's kernel.
+
+    Args:
+        data: The scaled training data.
+        recipe: The kernel, and its number of components.
+        per_axis: Whether the kernel will be a product of one kernel for each input.
+        rng: Shakes each starting point a little, so that no two are the same.
+    """
+    if has_regimes(imported(recipe.kernel, "kernel")):
+        return changes.draw(data, recipe, rng)
+    if per_axis or not recipe.about.stationary:
+        return local.draw(data, recipe, per_axis, rng)
+    return spectral.draw(data, recipe.Q, rng)
