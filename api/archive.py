@@ -1,7 +1,6 @@
 """The file of a saved model: a zip of model.json and of arrays in NumPy's format. No pickles."""
 
 import hashlib
-import io
 import json
 import zipfile
 from collections.abc import Iterator, Mapping
@@ -10,11 +9,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ..common import tree
+from ..common import archive
 from ..common.errors import InputError
-from ..common.files import atomic
+from ..common.files import write_whole
 
 FORMAT = 1
 MANIFEST = "model.json"
@@ -22,22 +19,11 @@ LARGEST = 2_000_000_000  # bytes, unpacked: above what the largest accepted tabl
 
 
 def write(path: Path, state: Mapping[str, Any]) -> None:
-    model, arrays = tree.split(state)
-    members = {}
-    for name, array in arrays.items():
-        buffer = io.BytesIO()
-        np.save(buffer, array, allow_pickle=False)
-        members[f"{name}.npy"] = buffer.getvalue()
-    manifest = {
-        "format": FORMAT,
-        "mogp": version("mogp"),
-        "sha256": _digest(model, members),
-        "model": model,
-    }
-    with atomic(path.resolve()) as temporary, zipfile.ZipFile(temporary, "w") as file:
-        for name, data in {MANIFEST: json.dumps(manifest, indent=1).encode(), **members}.items():
-            # A bare ZipInfo has a fixed date, so the same model gives the same bytes.
-            file.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
+    model, members = archive.split(state)
+    digest = _digest(model, members)
+    manifest = {"format": FORMAT, "mogp": version("mogp"), "sha256": digest, "model": model}
+    members = {MANIFEST: json.dumps(manifest, indent=1).encode(), **members}
+    write_whole(path.resolve(), archive.zipped(members))
 
 
 @contextmanager
@@ -48,12 +34,8 @@ def reading(path: Path) -> Iterator[dict[str, Any]]:
             start = file.read(2)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
-    try:
+    with archive.damage_as(f"{path} is damaged. Copy it again, or repeat mogp fit."):
         yield _read(path, is_zip=start == b"PK")
-    except InputError:
-        raise
-    except Exception as error:  # zipfile, zlib, json and NumPy each have errors of their own
-        raise InputError(f"{path} is damaged. Copy it again, or repeat mogp fit.") from error
 
 
 def _read(path: Path, is_zip: bool) -> dict[str, Any]:
@@ -74,11 +56,7 @@ def _read(path: Path, is_zip: bool) -> dict[str, Any]:
         members = {name: file.read(name) for name in file.namelist() if name.endswith(".npy")}
     if _digest(manifest["model"], members) != manifest["sha256"]:
         raise ValueError("The checksum differs.")
-    arrays = {
-        name.removesuffix(".npy"): np.load(io.BytesIO(data), allow_pickle=False)
-        for name, data in members.items()
-    }
-    return tree.join(manifest["model"], arrays)
+    return archive.join(manifest["model"], members.__getitem__)
 
 
 def _digest(model: Any, members: Mapping[str, bytes]) -> str:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from mogp.common.arrays import Array
 from mogp.datasets.readers.stations import STATIONS
+from mogp.experiments.scoring.baselines import baseline
 
 EVERY = 5  # days between holes
 
@@ -18,14 +19,7 @@ def day_long_holes(table: pd.DataFrame, first: int = 2) -> Array:
 
 def least_squares(table: pd.DataFrame, hidden: Array) -> Array:
     """Each hidden reading from the other stations, interpolated linearly in time."""
-    time = (table["time"] - table["time"].min()).dt.total_seconds().to_numpy()
-    value, filled = table["temperature"].to_numpy(), np.empty(len(table))
-    rows = [(table["station"] == name).to_numpy() for name in STATIONS]
-    curves = np.column_stack(
-        [np.interp(time, time[own & ~hidden], value[own & ~hidden]) for own in rows]
-    )
-    for number, own in enumerate(rows):
-        design = np.where(np.arange(len(rows)) == number, 1.0, curves)
-        weights = np.linalg.lstsq(design[own & ~hidden], value[own & ~hidden], rcond=None)[0]
-        filled[own] = design[own] @ weights
-    return filled[hidden]
+    day = (table["time"] - table["time"].min()).dt.total_seconds() / 86400
+    x = np.column_stack([day, table["station"].map(STATIONS.index)])
+    y = table["temperature"].to_numpy()
+    return baseline("regression", x[~hidden], y[~hidden], x[hidden]).value

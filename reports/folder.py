@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from ..common.files import write_text
+from ..common.files import write_whole
 from ..experiments.reproduction import Table
 from ..experiments.store.record import cause_of
 from . import pairwise, tables
@@ -61,7 +61,7 @@ def _write(
 ) -> Written:
     logger.info(f"Writing {folder}")
     for name, text in texts.items():
-        write_text(folder / name, text)
+        write_whole(folder / name, text)
     written = Written(sheet, [folder / name for name in texts])
     try:
         written.pictures = save()

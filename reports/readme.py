@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from urllib.parse import quote
 
-from ..common.files import write_text
+from ..common.files import write_whole
 from ..experiments.engine.dispatch import runs
 from ..experiments.engine.progress import duration
 from ..experiments.reproduction import QUICK_NOTE, Table
@@ -54,7 +54,7 @@ def _write_page(root: Path, parts: Mapping[str, str], quick: bool) -> Path:
         for name in dict.fromkeys([*PAPERS, *merged])
         if name in merged
     ]
-    write_text(path, "\n\n".join(blocks) + "\n")
+    write_whole(path, "\n\n".join(blocks) + "\n")
     return path
 
 

@@ -34,7 +34,7 @@ def work(task: Task, config: RunConfig) -> Record:
 
     with threadpool_limits(1):
         record = run(task, config)
-    # This private cache keeps each fit's graphs for ever: 10 MB a run, and gigabytes a sweep.
+    # This private cache keeps each fit's graphs for ever: 2 to 8 MB for even the smallest run.
     with suppress(AttributeError):
         tfp.bijectors.Bijector._cache.storage.clear()
     return record

@@ -26,22 +26,23 @@ BASES = {"synthetic": synthetic.basis, "chirp": chirp.basis}
 
 def references(task: Task) -> dict[str, Prediction]:
     """The baseline at `task.x_test` and, for simulated data, the oracle."""
-    found = {"baseline": baseline(task)}
+    found = {"baseline": baseline(task.baseline, task.x_train, task.y_train, task.x_test)}
     if task.truth.get("dataset") in BASES:
         found["oracle"] = oracle(task)
     return found
 
 
-def baseline(task: Task) -> Prediction:
-    one_of("baseline", task.baseline, BASELINES)
-    seen, wanted = channel_of(task.x_train), channel_of(task.x_test)
-    channels = {c: (task.x_train[seen == c, :-1], task.y_train[seen == c]) for c in np.unique(seen)}
+def baseline(name: str, x: Array, y: Array, query: Array) -> Prediction:
+    """Return a baseline at `query` [M, D + 1], from inputs x [N, D + 1] and values y [N]."""
+    one_of("baseline", name, BASELINES)
+    seen, wanted = channel_of(x), channel_of(query)
+    channels = {c: (x[seen == c, :-1], y[seen == c]) for c in np.unique(seen)}
     mean, variance = np.empty((2, len(wanted)))
     for channel in np.unique(wanted):
         rows, own = wanted == channel, channels[channel]
         others = [data for c, data in channels.items() if c != channel]
-        method = BASELINES[task.baseline] if len(own[1]) > 2 else _mean
-        mean[rows], variance[rows] = method(own, others, task.x_test[rows, :-1])
+        method = BASELINES[name] if len(own[1]) > 2 else _mean
+        mean[rows], variance[rows] = method(own, others, query[rows, :-1])
         # A perfect fit still needs a density.
         variance[rows] = np.maximum(variance[rows], 1e-18 * (np.mean(own[1] ** 2) or 1.0))
     return Prediction(mean, variance, np.zeros(len(mean), dtype=bool))

@@ -10,16 +10,15 @@ import json
 import logging
 import math
 import os
+import zipfile
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ...common import tree
+from ...common import archive
 from ...common.errors import FitError, InputError
-from ...common.files import atomic, write_text
+from ...common.files import write_whole
 from ...inference.prediction import Prediction
 from .digest import of_json
 from .record import Record
@@ -78,12 +77,11 @@ class Store:
 
 def write(path: Path, record: Record) -> None:
     prediction = None if record.prediction is None else vars(record.prediction)
-    nested, arrays = tree.split(
+    nested, members = archive.split(
         {"prediction": prediction, "diagnostics": record.diagnostics, "model": record.model}
     )
-    buffer = io.BytesIO()
-    np.savez_compressed(buffer, **arrays)
-    digest = hashlib.sha256(buffer.getvalue()).hexdigest()
+    content = archive.zipped(members)
+    digest = hashlib.sha256(content).hexdigest()
     metrics = {
         target: {metric: None if math.isnan(value) else value for metric, value in values.items()}
         for target, values in record.metrics.items()
@@ -95,42 +93,38 @@ def write(path: Path, record: Record) -> None:
     previous = digest
     with suppress(OSError, ValueError, KeyError, TypeError):
         previous = bytes.fromhex(json.loads(path.read_bytes())["arrays"]).hex()
-    with atomic(_archive(path, digest)) as temporary:
-        temporary.write_bytes(buffer.getvalue())
-    write_text(path, json.dumps({**body, "checksum": of_json(body)}, indent=1) + "\n")
+    write_whole(_arrays_file(path, digest), content)
+    write_whole(path, json.dumps({**body, "checksum": of_json(body)}, indent=1) + "\n")
     if previous != digest:
-        _archive(path, previous).unlink(missing_ok=True)
+        _arrays_file(path, previous).unlink(missing_ok=True)
 
 
 def read(path: Path) -> Record:
     """The record in a JSON file. Its model's arrays are unpacked only when they are asked for."""
-    try:
+    with archive.damage_as(f"The stored run {path} is damaged."):
         body = json.loads(path.read_bytes())
-        newer = body["format"] > FORMAT
-        if not newer:
-            return _record(path, body)
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"The stored run {path} is damaged.") from error
-    raise InputError(f"The stored run {path} has format {body['format']}, from a newer mogp.")
+        if (version := body["format"]) > FORMAT:
+            raise InputError(f"The stored run {path} has format {version}, from a newer mogp.")
+        return _record(path, body)
 
 
 def _record(path: Path, body: dict[str, Any]) -> Record:
-    content = _archive(path, body["arrays"]).read_bytes()
+    content = _arrays_file(path, body["arrays"]).read_bytes()
     checksum = body.pop("checksum")
     if checksum != of_json(body) or hashlib.sha256(content).hexdigest() != body["arrays"]:
         raise ValueError("The checksum does not match.")
-    arrays = np.load(io.BytesIO(content), allow_pickle=False)
+    arrays = zipfile.ZipFile(io.BytesIO(content)).read
     return Record(
         **{name: body[name] for name in PLAIN},
         metrics={
             target: {name: math.nan if value is None else value for name, value in values.items()}
             for target, values in body["metrics"].items()
         },
-        prediction=body["prediction"] and Prediction(**tree.join(body["prediction"], arrays)),
-        diagnostics=tree.join(body["diagnostics"], arrays),
-        state=body["model"] and partial(tree.join, body["model"], arrays),
+        prediction=body["prediction"] and Prediction(**archive.join(body["prediction"], arrays)),
+        diagnostics=archive.join(body["diagnostics"], arrays),
+        state=body["model"] and partial(archive.join, body["model"], arrays),
     )
 
 
-def _archive(path: Path, digest: str) -> Path:
+def _arrays_file(path: Path, digest: str) -> Path:
     return path.with_suffix(f".{digest[:12]}.npz")

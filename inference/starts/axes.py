@@ -4,6 +4,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from ..grid import Grid
+from .whittle import fit_heights
 
 CANDIDATES = 48  # random components, of which the best is added
 MOST_FREQUENCIES = 2048
@@ -37,8 +38,9 @@ class AxisSpectrum:
             trials = np.concatenate(
                 [np.broadcast_to(shapes, (CANDIDATES, *shapes.shape)), added], 1
             )
-            levels, misfit = self._fit(trials, np.append(heights, self.power.mean()))
-            best = misfit.argmin()
+            levels = fit_heights(trials, np.append(heights, self.power.mean()), self.power, 12)
+            model = (levels[:, None] @ trials)[:, 0]
+            best = np.sum(np.log(model) + self.power / model, axis=1).argmin()
             chosen = np.column_stack([chosen, candidates[:, best]])
             shapes, heights = trials[best], levels[best]
         variance = heights[1:] * shapes[1:].sum(axis=1) + 1e-30
@@ -60,12 +62,3 @@ class AxisSpectrum:
         """[K], [K] -> [K, F] Gaussians and their mirror images."""
         offsets = self.frequency - np.multiply.outer([1, -1], frequency)[..., None]
         return np.exp(-0.5 * np.minimum((offsets / bandwidth[:, None]) ** 2, 120)).sum(axis=0)
-
-    def _fit(self, shapes: Array, heights: Array) -> tuple[Array, Array]:
-        """For trials [T, K, F], the best heights [T, K] and the misfit [T] that they leave."""
-        for _ in range(12):
-            inverse = 1 / (heights[..., None, :] @ shapes).swapaxes(1, 2)
-            ratio = (shapes @ (self.power[:, None] * inverse**2)) / (shapes @ inverse)
-            heights = heights * ratio[..., 0]
-        model = (heights[:, None] @ shapes)[:, 0]
-        return heights, np.sum(np.log(model) + self.power / model, axis=1)

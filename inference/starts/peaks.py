@@ -10,6 +10,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from .periodogram import Periodogram
+from .whittle import fit_heights, screen
 
 CENTRES = 8  # frequencies tried for each new component, besides zero
 FULL_DETAIL = 1500  # with one input, frequencies past this many are averaged in widening bins
@@ -48,14 +49,15 @@ def find(periodogram: Periodogram, most: int) -> Peaks:
     for _ in range(most):
         centres = np.vstack([np.zeros(D), _standing_out(omega, power / model, periodogram)])
         at, wide = np.repeat(centres, len(widths), axis=0), np.tile(widths**2, (len(centres), 1))
-        heights, gains = _try_each(mirrored_bumps(omega, at, wide), power, model, weight)
+        heights, gains = screen(mirrored_bumps(omega, at, wide), power, model, weight)
         best = gains.argmax()
         # The best of many tries gains about this much on pure noise.
         if gains[best] < np.log(weight.sum() + 1) + 2:
             break
         frequency, scale = np.vstack([frequency, at[best]]), np.vstack([scale, wide[best]])
         basis = np.vstack([np.ones(len(power)), mirrored_bumps(omega, frequency, scale)])
-        levels = _refit(basis, np.concatenate([[floor], height, heights[[best]]]), power, weight)
+        first = np.concatenate([[floor], height, heights[[best]]])
+        levels = fit_heights(basis, first, power, 30, weight)
         floor, height, model = levels[0], levels[1:], levels @ basis
     return Peaks(frequency, scale, height, floor)
 
@@ -87,22 +89,3 @@ def _standing_out(omega: Array, ratio: Array, periodogram: Periodogram) -> Array
         found.append(omega[ratio.argmax()])
         ratio[np.all(np.abs(omega - found[-1]) < 1.2 * periodogram.resolution, axis=1)] = 0
     return np.array(found)
-
-
-def _try_each(shapes: Array, power: Array, model: Array, weight: Array) -> tuple[Array, Array]:
-    """The best height [K] of each shape [K, F] if added alone, and the likelihood gained."""
-    excess = np.maximum(power - model, 0)
-    height = (shapes @ (weight * excess) + 1e-30) / (shapes**2 @ weight + 1e-30)
-    for _ in range(5):
-        inverse = 1 / (model + height[:, None] * shapes)
-        share = shapes * inverse
-        height *= ((share * inverse) @ (weight * power) + 1e-30) / (share @ weight + 1e-30)
-    total = model + height[:, None] * shapes
-    return height, (np.log(model / total) + power / model - power / total) @ weight
-
-
-def _refit(basis: Array, levels: Array, power: Array, weight: Array) -> Array:
-    for _ in range(30):
-        model = levels @ basis
-        levels = levels * (basis @ (weight * power / model**2)) / (basis @ (weight / model))
-    return levels

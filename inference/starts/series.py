@@ -15,7 +15,7 @@ from ...common.arrays import Array
 from ...kernels.terms.profiles import decay
 from .. import linalg
 from ..data import Data
-from ..solvers.likelihoods.regime_lags import nearest_lattice
+from ..lattice import Lattice
 
 CELLS = 32  # per observation, at most
 ROUNDS = 6  # of looking for lines
@@ -56,7 +56,7 @@ class SeriesFit:
         self.times, self.y, size = data.x[:, 0], data.y, len(data)
         gaps = np.diff(np.unique(self.times))
         self.spacing = float(np.median(gaps)) if len(gaps) else 1.0
-        lattice = nearest_lattice(self.times)
+        lattice = Lattice.of(data.inputs, rounded=True)
         if lattice is not None and lattice.cells.max() <= CELLS * size:
             step, cells = lattice.step[0], lattice.cells[:, 0]
         else:

@@ -7,10 +7,12 @@ import numpy as np
 from ....common.arrays import Array
 from ... import linalg
 from ...data import Data
+from ...lattice import Lattice
 from ..base import Likelihood
-from .regime_lags import lay_out_regimes
+from .lags import LagTable
 
 STRIP = 16_000  # entries of the matrix at a time, which stay in the processor's cache
+ANGLE_COST = 12  # a row or column of a patch costs as much as this many of its entries
 
 
 class RegimeLikelihood(Likelihood):
@@ -21,7 +23,7 @@ class RegimeLikelihood(Likelihood):
 
     def __init__(self, data: Data) -> None:
         self.data = data[np.argsort(-data.x[:, 0], kind="stable")]
-        self.table, index = lay_out_regimes(self.data.inputs)
+        self.table, index = _lay_out(self.data.inputs)
         height = max(1, STRIP // len(data))
         self.strips = [
             (slice(a, a + height), slice(a, None), index[a : a + height, a:].copy())
@@ -77,3 +79,32 @@ class RegimeLikelihood(Likelihood):
                 weighted *= left[:, None]
                 np.add.at(by_table[i, j], index.ravel(), weighted.ravel())
         return by_table, by_shares
+
+
+def _lay_out(inputs: Array) -> tuple[LagTable, Array]:
+    """A table [2, 2, L] of both regimes' lags, and where in L each inputs[a] − inputs[b] is.
+
+    The inputs [N, D] fall along their first column. Only a ≤ b is laid out.
+    """
+    size = len(inputs)
+    lattice = Lattice.of(inputs, rounded=True) if inputs.shape[1] == 1 else None
+    if lattice is None:
+        # Patches are lower triangles, so count from the other end.
+        rows = columns = inputs[::-1]
+        index = np.triu(np.arange(size**2)[::-1].reshape(size, size))
+    else:
+        lags, index = np.unique(np.triu(lattice.cells - lattice.cells.T), return_inverse=True)
+        # Lag a·width + b is row a and column b of a patch, and rows with no lag are left out.
+        width = min(2 ** np.arange(10), key=lambda width: _cost(lags, width))
+        used, row = np.unique(lags // width, return_inverse=True)
+        rows, columns = used[:, None] * width * lattice.step, -np.c_[:width] * lattice.step
+        index = (row * width + lags % width)[index.reshape(size, size)]
+    table = LagTable()
+    for i, j in np.ndindex(2, 2):
+        table.add((i, j), rows, columns, lower=lattice is None)
+    return table, index
+
+
+def _cost(lags: Array, width: int) -> int:
+    rows = 1 + int(np.count_nonzero(np.diff(lags // width)))
+    return rows * width + ANGLE_COST * (rows + width)

@@ -10,11 +10,11 @@ from mogp import kernels
 from mogp.common.errors import InputError
 from mogp.inference import Recipe, fit, restore
 from mogp.inference.data import Data
+from mogp.inference.lattice import Lattice
 from mogp.inference.recipe import FitSettings
 from mogp.inference.solvers.base import Process
 from mogp.inference.solvers.exact import Exact
 from mogp.inference.solvers.likelihoods import regimes as regime_likelihood
-from mogp.inference.solvers.likelihoods.regime_lags import nearest_lattice
 from mogp.inference.starts import changes
 from mogp.inference.training.mean_and_noise import MeanAndNoise
 from mogp.inference.training.objective import Objective
@@ -132,9 +132,9 @@ def test_the_prior_spares_a_change_of_size_and_the_tether_charges_for_any_drift(
 
 
 def test_rounded_dates_lie_on_a_lattice_and_scattered_times_do_not():
-    lattice = nearest_lattice(np.round(1990 + MONTHS / 365, 6))
+    lattice = Lattice.of(np.round(1990 + MONTHS / 365, 6)[:, None], rounded=True)
     np.testing.assert_array_equal(lattice.cells[:, 0], MONTHS)
-    assert nearest_lattice(TIMES["scattered"]) is None
+    assert Lattice.of(TIMES["scattered"][:, None], rounded=True) is None
 
 
 def test_the_starts_find_faint_harmonics_under_a_trend():

@@ -1,0 +1,75 @@
+"""The storage that runs and models share: a JSON tree, with its arrays in a zip. No pickles.
+
+The zip has one `.npy` member for each array, so NumPy's `load` opens it as an NPZ file.
+"""
+
+import io
+import zipfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError
+
+MARKER = "__array__"
+
+
+def split(tree: Any) -> tuple[Any, dict[str, bytes]]:
+    """Take the arrays out of nested dicts and lists.
+
+    Returns:
+        The tree as JSON values, with `{"__array__": NAME}` in place of each array, and the arrays
+        in NumPy's format, by the member's name `NAME.npy`.
+    """
+    members: dict[str, bytes] = {}
+
+    def visit(node: Any, path: str) -> Any:
+        if isinstance(node, np.ndarray):
+            name, buffer = f"{len(members)}{path}", io.BytesIO()
+            np.save(buffer, node, allow_pickle=False)
+            members[f"{name}.npy"] = buffer.getvalue()
+            return {MARKER: name}
+        if isinstance(node, Mapping):
+            # Keys may be users' text, which is kept out of the archive's member names.
+            return {
+                key: visit(value, f"{path}.{key}" if key.isidentifier() else path)
+                for key, value in node.items()
+            }
+        if isinstance(node, list | tuple):
+            return [visit(value, path) for value in node]
+        return node.item() if isinstance(node, np.generic) else node
+
+    return visit(tree, ""), members
+
+
+def join(tree: Any, read: Callable[[str], bytes]) -> Any:
+    """Undo `split`, with `read` giving a member's bytes by its name. Tuples come back as lists."""
+    if isinstance(tree, dict):
+        if set(tree) == {MARKER}:
+            return np.load(io.BytesIO(read(f"{tree[MARKER]}.npy")), allow_pickle=False)
+        return {key: join(value, read) for key, value in tree.items()}
+    if isinstance(tree, list):
+        return [join(value, read) for value in tree]
+    return tree
+
+
+def zipped(members: Mapping[str, bytes]) -> bytes:
+    """Return a zip file of the members. The same members always give the same bytes."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as file:
+        for name, data in members.items():
+            file.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)  # with a fixed date
+    return buffer.getvalue()
+
+
+@contextmanager
+def damage_as(message: str) -> Iterator[None]:
+    """Turn any failure to read a stored file into an `InputError` with this message."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # zipfile, zlib, json and NumPy each have errors of their own
+        raise InputError(message) from error
