@@ -1,6 +1,6 @@
 """Fill, fit, predict, explain and compare, on DataFrames. See docs/python.md."""
 
-from ..common.errors import FitError, InputError
+from ..common import FitError, InputError
 from ..datasets.tables import Conventions, read_table, write_table
 from .comparison import Comparison, compare
 from .fitting import fill, fit

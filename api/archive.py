@@ -9,8 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..common import archive
-from ..common.errors import InputError
+from ..common import InputError, archive
 from ..common.files import write_whole
 
 FORMAT = 1
@@ -30,21 +29,17 @@ def write(path: Path, state: Mapping[str, Any]) -> None:
 def reading(path: Path) -> Iterator[dict[str, Any]]:
     """Yield the stored state. If the block cannot make sense of it, the file is damaged."""
     try:
-        with path.open("rb") as file:
-            start = file.read(2)
+        file = path.open("rb")
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
-    with archive.damage_as(f"{path} is damaged. Copy it again, or repeat mogp fit."):
-        yield _read(path, is_zip=start == b"PK")
+    with file, archive.damage_as(f"{path} is damaged. Copy it again, or repeat mogp fit."):
+        yield _read(path, is_zip=file.read(2) == b"PK")
 
 
 def _read(path: Path, is_zip: bool) -> dict[str, Any]:
-    foreign = InputError(f"{path} is not a model, or is damaged. mogp fit FILE -o MODEL makes one.")
-    if not is_zip:
-        raise foreign
-    with zipfile.ZipFile(path) as file:
-        if MANIFEST not in file.namelist():
-            raise foreign
+    if not is_zip or MANIFEST not in (file := zipfile.ZipFile(path)).namelist():
+        raise InputError(f"{path} is not a model, or is damaged. mogp fit FILE -o MODEL makes one.")
+    with file:
         if sum(member.file_size for member in file.infolist()) > LARGEST:
             raise InputError(f"{path} unpacks to over {LARGEST // 10**9} GB, which is the limit.")
         manifest = json.loads(file.read(MANIFEST))

@@ -10,10 +10,9 @@ from ..datasets.tables import Conventions
 from ..datasets.tables.holdout import Holdout
 from ..datasets.tables.names import Names
 from ..datasets.tables.observations import observe
-from ..experiments.config.composer import Folders
-from ..experiments.config.sweep import expand
+from ..experiments.config import Folders, expand
 from ..experiments.running import run_tasks
-from ..experiments.scoring.results import Results
+from ..experiments.scoring import Results
 from ..reports import pairwise, tables
 from .settings import as_overrides, require_positive
 

@@ -1,6 +1,5 @@
 """Fit a model to a table, and fill the table's holes with it."""
 
-import logging
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,15 +7,14 @@ import numpy as np
 import pandas as pd
 
 from .. import inference
+from ..common import logger
 from ..datasets.tables import Conventions
 from ..datasets.tables.estimates import Estimate, with_holes_filled
 from ..datasets.tables.names import Names, quoted
 from ..datasets.tables.observations import Observations, Series, observe
-from ..experiments.config.composer import Folders
+from ..experiments.config import Folders
 from .model import Model, PathLike, check_figure
 from .settings import as_overrides, recipe_for, require_positive
-
-log = logging.getLogger("mogp")
 
 FEW = 10  # values, below which a channel's noise and correlations are hardly more than guesses
 
@@ -69,9 +67,9 @@ def fill(
         model = _fit(found, recipe)
         estimates = model.estimate(found.inputs, holes)
         counts = (f"{len(e.rows):,} of {quoted(e.channel.name)}" for e in estimates if len(e.rows))
-        log.info(f"Filled cells: {', '.join(counts)}.")
+        logger.info(f"Filled cells: {', '.join(counts)}.")
     else:
-        log.warning(
+        logger.warning(
             "There is nothing to fill: no output cell is empty. If a code marks them, give "
             "--missing. For inputs that have no row, use mogp fit and mogp predict."
         )
@@ -95,11 +93,11 @@ def _fit(table: Observations, recipe: inference.Recipe) -> Model:
     if varying := table.varying:
         x, y, sigma, holes = table.stack(varying)
         solver = inference.check(x, y, recipe, sigma)
-        log.info(f"Fitting {len(y):,} values with the {solver.name} solver.")
+        logger.info(f"Fitting {len(y):,} values with the {solver.name} solver.")
         names = [series.channel.name for series in varying]
         fitted = inference.fit(x, y, recipe, sigma, holes if len(holes) else None, names)
         for line in fitted.report:
-            log.info(line)
+            logger.info(line)
     return Model(
         axes=table.axes,
         channels=tuple(series.channel for series in table.series),
@@ -118,10 +116,12 @@ def _data(table: Observations, series: Series) -> np.ndarray:
 def _warn_if_thin(series: Series) -> None:
     name, values = quoted(series.channel.name), series.values[series.observed]
     if len(values) == 1:
-        log.warning(f"{name} has one value, which is its prediction everywhere, with no interval.")
+        logger.warning(
+            f"{name} has one value, which is its prediction everywhere, with no interval."
+        )
     elif not np.ptp(values):
-        log.warning(f"{name} is always {values[0]:g}, which is its prediction everywhere.")
+        logger.warning(f"{name} is always {values[0]:g}, which is its prediction everywhere.")
     elif not series.varies:
-        log.warning(f"{name} has only two values, so its prediction is their mean.")
+        logger.warning(f"{name} has only two values, so its prediction is their mean.")
     elif len(values) < FEW:
-        log.warning(f"{name} has only {len(values)} values: its intervals may be too narrow.")
+        logger.warning(f"{name} has only {len(values)} values: its intervals may be too narrow.")

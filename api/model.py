@@ -1,6 +1,5 @@
 """A fitted model that knows its table's columns."""
 
-import logging
 import os
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
@@ -10,8 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from ..common.arrays import Array, channel_of
-from ..common.errors import FitError, InputError
+from ..common import Array, FitError, InputError, channel_of, logger
 from ..datasets.tables import Conventions, limits
 from ..datasets.tables.axes import Axis, time_axis
 from ..datasets.tables.cells import point_at
@@ -24,8 +22,6 @@ from ..inference import Fitted, restore
 from ..inference.explain.findings import explain
 from ..reports.explanation import Explanation
 from . import archive
-
-log = logging.getLogger("mogp")
 
 PathLike = str | os.PathLike[str]
 
@@ -78,7 +74,7 @@ class Model:
         rows = self._rows(frame, ~np.isnan(inputs).any(axis=1))
         limits.refuse_above(limits.OBSERVATIONS, sum(map(len, rows)), "values to predict", fewer)
         if given := [c.column for c in self.channels if c.column in points.columns]:
-            log.warning(
+            logger.warning(
                 f"The points' own values of {listed(dict.fromkeys(given))} are not used, and are "
                 "kept as NAME_given. mogp fill would learn from them."
             )
@@ -147,8 +143,8 @@ class Model:
         """By channel, [n, D + 1] the inputs and the value of each observation."""
         data = dict(enumerate(self.unfitted))
         if self.fitted is not None:
-            both = np.column_stack([self.fitted.x[:, :-1], self.fitted.y])
-            channel = channel_of(self.fitted.x)
+            x, y = self.fitted.spectral.x, self.fitted.spectral.y
+            both, channel = np.column_stack([x[:, :-1], y]), channel_of(x)
             data |= {number: both[channel == c] for c, number in enumerate(self._fitted_channels)}
         return [part for part in data.values() if part is not None]
 
@@ -160,11 +156,8 @@ class Model:
         levels = list(dict.fromkeys(channel.level for channel in self.channels))
         repeated = points.iloc[np.repeat(np.arange(len(points)), len(levels))].copy()
         repeated[self.channel_column] = levels * len(points)
-        return (
-            repeated.reset_index(drop=True)
-            if points.index.equals(pd.RangeIndex(len(points)))
-            else repeated
-        )
+        numbered = points.index.equals(pd.RangeIndex(len(points)))
+        return repeated.reset_index(drop=True) if numbered else repeated
 
     def _rows(self, points: pd.DataFrame, usable: Array) -> list[Array]:
         """By channel, the rows to predict."""

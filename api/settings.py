@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..common.errors import InputError
+from ..common import InputError
 from ..datasets.tables.cells import point_at
 from ..datasets.tables.observations import Observations
-from ..experiments.config.composer import Folders, compose
+from ..experiments.config import Folders, compose
 from ..experiments.config.overrides import leaves
 from ..inference import Recipe
 

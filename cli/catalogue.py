@@ -4,13 +4,15 @@ from typing import Annotated
 
 import typer
 
-from .options import ConfigDirs
+from .options import ConfigDirs, argument
+
+DATASET = "A dataset or its source. All, by default."
 
 
 def list_(config_dirs: ConfigDirs = None) -> None:
     """List the experiments, kernels and datasets."""
     from ..datasets.registry import status
-    from ..experiments.config.composer import Composer
+    from ..experiments.config import Composer
     from ..reports.render.sheet import Sheet
 
     composer, here = Composer(config_dirs or []), status()
@@ -34,16 +36,11 @@ def list_(config_dirs: ConfigDirs = None) -> None:
     print("\n".join(sheet.terminal() for sheet in sheets), end="")
 
 
-def fetch(
-    name: Annotated[
-        str | None,
-        typer.Argument(metavar="[DATASET]", help="A dataset or its source. All, by default."),
-    ] = None,
-) -> None:
+def fetch(name: Annotated[str | None, argument("[DATASET]", DATASET)] = None) -> None:
     """Download a dataset's files, and print where they are."""
     from ..common.checks import one_of
     from ..datasets import registry
-    from ..experiments.config.composer import Composer
+    from ..experiments.config import Composer
 
     sources = {
         dataset: about.get("source") for dataset, about in Composer().about("dataset").items()

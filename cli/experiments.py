@@ -1,103 +1,79 @@
 """The commands on experiments. Each imports what it needs when it runs, so that --help is quick."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from .options import ConfigDirs, Format, Metric, Multirun, Overrides, ShowConfig
+from .options import Format, Metric, Selection, ShowConfig, option
+
+Force = Annotated[bool, typer.Option("--force", help="Refit runs that are stored.")]
+Folder = Annotated[Path | None, option("--output -o", "DIR", "Instead of results/NAME/figures.")]
 
 
 def run(
-    overrides: Overrides = None,
+    selection: Selection,
     form: Format = "table",
     metric: Metric = None,
-    force: Annotated[bool, typer.Option("--force", help="Refit runs that are stored.")] = False,
-    config_dirs: ConfigDirs = None,
+    force: Force = False,
     cfg: ShowConfig = False,
-    multirun: Multirun = False,
 ) -> None:
     """Fit an experiment's kernels and print its table."""
     from ..experiments.running import run_sweeps
-    from ..reports import tables
-    from .output import require_success, show
+    from .output import require_success
 
-    if cfg:
-        return _print_config(overrides or [], config_dirs or [])
-    tables.require_valid(form, metric)
-    experiments = run_sweeps(overrides or [], config_dirs or [], force)
-    show(tables.render(experiments, form, metric), experiments, form)
-    require_success(experiments)
+    require_success(_show(partial(run_sweeps, force=force), selection, form, metric, cfg))
 
 
 def table(
-    overrides: Overrides = None,
-    form: Format = "table",
-    metric: Metric = None,
-    config_dirs: ConfigDirs = None,
-    cfg: ShowConfig = False,
-    multirun: Multirun = False,
+    selection: Selection, form: Format = "table", metric: Metric = None, cfg: ShowConfig = False
 ) -> None:
     """Print an experiment's table from stored runs."""
     from ..experiments.running import stored_sweeps
-    from ..reports import tables
-    from .output import show
 
-    if cfg:
-        return _print_config(overrides or [], config_dirs or [])
-    tables.require_valid(form, metric)
-    experiments = stored_sweeps(overrides or [], config_dirs or [])
-    show(tables.render(experiments, form, metric), experiments, form)
+    _show(stored_sweeps, selection, form, metric, cfg)
 
 
-def ks(
-    overrides: Overrides = None,
-    form: Format = "table",
-    metric: Metric = None,
-    config_dirs: ConfigDirs = None,
-    multirun: Multirun = False,
-) -> None:
+def ks(selection: Selection, form: Format = "table", metric: Metric = None) -> None:
     """Test each pair of kernels for a difference, from stored runs."""
     from ..experiments.running import stored_sweeps
     from ..reports import pairwise
     from .output import show
 
-    experiments = stored_sweeps(overrides or [], config_dirs or [])
+    experiments = stored_sweeps(*selection.arguments)
     show(pairwise.render(experiments, form, metric), experiments, form)
 
 
-def plot(
-    overrides: Overrides = None,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="DIR", help="Instead of results/EXPERIMENT/figures."
-        ),
-    ] = None,
-    config_dirs: ConfigDirs = None,
-    multirun: Multirun = False,
-) -> None:
+def plot(selection: Selection, output: Folder = None) -> None:
     """Draw an experiment's figures from stored runs, as PNG and PDF."""
     from ..experiments.running import stored_sweeps
-    from ..experiments.store.files import results_folder
+    from ..experiments.store import results_folder
     from ..reports.papers.catalogue import draw
     from .output import warn_about_runs
 
-    experiments = stored_sweeps(overrides or [], config_dirs or [])
+    experiments = stored_sweeps(*selection.arguments)
     warn_about_runs(experiments)
     for results in experiments:
         for path in draw(results, output or results_folder() / results.experiment / "figures"):
             typer.echo(path)
 
 
-def _print_config(overrides: list[str], config_dirs: list[Path]) -> None:
-    """That of each experiment's first run; `sweep` says how the others differ."""
+def _show(get: Callable, selection: Selection, form: str, metric: str | None, cfg: bool) -> list:
+    """Print the results that `get` gives or, with `cfg`, the config of each sweep's first run."""
     from omegaconf import OmegaConf
 
-    from ..experiments.config.sweep import expand
+    from ..experiments.config import expand
+    from ..reports import tables
+    from .output import show
 
-    # Hydra's own flag is `--cfg job`.
-    sweeps = expand([line for line in overrides if line != "job"], config_dirs)
-    typer.echo(
-        "---\n".join(OmegaConf.to_yaml(sweep.configs[0].values) for sweep in sweeps), nl=False
-    )
+    overrides, folders = selection.arguments
+    if cfg:
+        sweeps = expand([line for line in overrides if line != "job"], folders)  # Hydra's --cfg job
+        typer.echo("---\n".join(OmegaConf.to_yaml(s.configs[0].values) for s in sweeps), nl=False)
+        return []
+    tables.require_valid(form, metric)
+    experiments = get(overrides, folders)
+    show(tables.render(experiments, form, metric), experiments, form)
+    return experiments

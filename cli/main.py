@@ -7,20 +7,21 @@ import os
 import sys
 import traceback
 from collections.abc import Callable
+from dataclasses import fields, is_dataclass
 from importlib.metadata import version
-from typing import Annotated, Any, cast
+from typing import Annotated, Any
 
 import typer
 
-from ..common.errors import FitError, InputError
+from ..common import FitError, InputError, logger
 from ..reports.render.escape import printable
 from . import catalogue, experiments, own_data, reproduce
 from .options import Debug
 
 INTERRUPTED = 130
+KEYWORD = inspect.Parameter.KEYWORD_ONLY
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-logger = logging.getLogger("mogp")
 
 
 class _StandardError(logging.Handler):
@@ -59,10 +60,19 @@ def _explain(error: BaseException) -> tuple[str, int]:
 
 
 def _register(command: Callable[..., None]) -> None:
-    """Add a command, with --debug and with its errors as short messages."""
+    """Add a command, with --debug and with its errors as short messages.
+
+    A parameter whose type is a dataclass stands for a group of options, one for each field.
+    """
+    own = inspect.signature(command).parameters
+    groups: dict[str, Any] = {
+        name: one.annotation for name, one in own.items() if is_dataclass(one.annotation)
+    }
 
     @functools.wraps(command)
     def guarded(*, debug: bool, **arguments: Any) -> None:
+        for name, group in groups.items():
+            arguments[name] = group(*(arguments.pop(one.name) for one in fields(group)))
         if debug:
             logger.setLevel(logging.DEBUG)
         try:
@@ -79,20 +89,18 @@ def _register(command: Callable[..., None]) -> None:
             logger.log(logging.INFO if status == INTERRUPTED else logging.ERROR, message)
             raise typer.Exit(status) from error
 
-    signature = inspect.signature(command, eval_str=True)
-    flag = inspect.Parameter(
-        "debug", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=Debug
-    )
-    guarded.__signature__ = signature.replace(  # type: ignore[attr-defined]
-        parameters=[*signature.parameters.values(), flag]
-    )
+    flat = [one for name, one in own.items() if name not in groups]
+    grouped = [one for g in groups.values() for one in inspect.signature(g).parameters.values()]
+    flag = inspect.Parameter("debug", KEYWORD, default=False, annotation=Debug)
+    parameters = [one.replace(kind=KEYWORD) for one in (*grouped, *flat, flag)]
+    guarded.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     app.command(command.__name__.rstrip("_"))(guarded)
 
 
 COMMANDS: list[Callable[..., Any]] = [
     *(experiments.run, experiments.table, experiments.ks, experiments.plot),
     *(reproduce.reproduce, catalogue.list_, catalogue.fetch),
-    *cast(list[Callable[..., Any]], own_data.COMMANDS),
+    *(own_data.fill, own_data.fit, own_data.predict, own_data.explain, own_data.compare),
 ]
 for _command in COMMANDS:
     _register(_command)

@@ -1,31 +1,43 @@
 """Arguments and options that several commands share."""
 
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-Overrides = Annotated[
-    list[str] | None,
-    typer.Argument(
-        metavar="[KEY=VALUE]...",
-        help="Overrides and sweeps, such as config=jura_cadmium kernel=mosm,csm 'seed=range(5)'.",
-        show_default=False,
-    ),
-]
+
+def option(names: str, metavar: str, text: str) -> Any:
+    """Return a Typer option with these space-separated names, a placeholder and a help text."""
+    return typer.Option(*names.split(), metavar=metavar, help=text, show_default=False)
+
+
+def argument(metavar: str, text: str) -> Any:
+    """Return a Typer argument with a placeholder and a help text."""
+    return typer.Argument(metavar=metavar, help=text, show_default=False)
+
+
+OVERRIDES = "Overrides and sweeps, such as config=jura_cadmium kernel=mosm,csm 'seed=range(5)'."
+MULTIRUN = "Accepted, as in Hydra: sweeps need no flag."
+
 ConfigDirs = Annotated[
-    list[Path] | None,
-    typer.Option("--config-dir", metavar="DIR", help="A folder of your own configs and modules."),
+    list[Path] | None, option("--config-dir", "DIR", "A folder of your own configs and modules.")
 ]
-Format = Annotated[
-    str, typer.Option("--format", metavar="FORMAT", help="table, md, latex, csv or json.")
-]
-Metric = Annotated[
-    str | None,
-    typer.Option("--metric", metavar="METRIC", help="mae, rmse, smse, nlpd or coverage."),
-]
-Multirun = Annotated[
-    bool, typer.Option("--multirun", "-m", help="Accepted, as in Hydra: sweeps need no flag.")
-]
+Format = Annotated[str, option("--format", "FORMAT", "table (default), md, latex, csv or json.")]
+Metric = Annotated[str | None, option("--metric", "METRIC", "mae, rmse, smse, nlpd or coverage.")]
 ShowConfig = Annotated[bool, typer.Option("--cfg", help="Print the resolved config and stop.")]
 Debug = Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")]
+
+
+@dataclass
+class Selection:
+    """Which runs a command is about: the overrides, and the folders that their names come from."""
+
+    overrides: Annotated[list[str] | None, argument("[KEY=VALUE]...", OVERRIDES)] = None
+    config_dirs: ConfigDirs = None
+    multirun: Annotated[bool, typer.Option("--multirun", "-m", help=MULTIRUN)] = False
+
+    @property
+    def arguments(self) -> tuple[list[str], list[Path]]:
+        """The overrides and the folders, as the functions on sweeps take them."""
+        return self.overrides or [], self.config_dirs or []

@@ -4,11 +4,9 @@ import logging
 import sys
 from collections.abc import Sequence
 
-from ..common.errors import FitError
-from ..experiments.scoring.results import Results
+from ..common import FitError, logger
+from ..experiments.scoring import Results
 from ..reports.notes import about_fits, about_runs
-
-logger = logging.getLogger("mogp")
 
 
 def show(text: str, experiments: Sequence[Results], form: str) -> None:

@@ -6,9 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..common.errors import InputError
-
-logger = logging.getLogger("mogp")
+from ..common import InputError, logger
 
 
 def check_outputs(

@@ -1,34 +1,26 @@
 """Every table and figure of the papers, with one command."""
 
-import logging
 from typing import Annotated
 
 import typer
 
-from .options import ConfigDirs
+from ..common import FitError, InputError, logger
+from .options import ConfigDirs, argument
 
-logger = logging.getLogger("mogp")
+PAPERS = "parra, remes, simpson, heaton or beyond. All, by default."
+QUICK = "A rough trial in a few minutes, into results/quick."
+NO_FIT = "Write from the stored runs, and fit nothing."
 
 
 def reproduce(
     arguments: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="[PAPER] [engine.KEY=VALUE]...",
-            help="parra, remes, simpson, heaton or beyond. All, by default.",
-            show_default=False,
-        ),
+        list[str] | None, argument("[PAPER] [engine.KEY=VALUE]...", PAPERS)
     ] = None,
-    quick: Annotated[
-        bool, typer.Option("--quick", help="A rough trial in a few minutes, into results/quick.")
-    ] = False,
-    no_fit: Annotated[
-        bool, typer.Option("--no-fit", help="Write from the stored runs, and fit nothing.")
-    ] = False,
+    quick: Annotated[bool, typer.Option("--quick", help=QUICK)] = False,
+    no_fit: Annotated[bool, typer.Option("--no-fit", help=NO_FIT)] = False,
     config_dirs: ConfigDirs = None,
 ) -> None:
     """Write every table and figure of the papers into results/."""
-    from ..common.errors import FitError, InputError
     from ..experiments.reproduction import find_tables, gather, output_folder
     from ..reports.notes import about_runs
 
@@ -37,8 +29,8 @@ def reproduce(
     if len(papers) > 1:
         raise InputError("Name one paper, or none for them all.")
     root, folders = output_folder(quick), config_dirs or []
-    wanted = find_tables(papers[0] if papers else None, quick, folders)
-    tables = gather(wanted, quick, not no_fit, engine, folders)
+    tables = find_tables(papers[0] if papers else None, quick, folders)
+    gather(tables, quick, not no_fit, engine, folders)
     if not any(table.results for table in tables):
         fix = "run it without --no-fit" if no_fit else "see the warnings above"
         raise InputError(f"{root / 'runs'} has no runs to write from: {fix}.")

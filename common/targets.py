@@ -26,16 +26,18 @@ def imported(config: Mapping[str, Any], what: str) -> Any:
         ) from error
 
 
-def with_options(config: Mapping[str, Any], what: str, *arguments: Any) -> Callable[..., Any]:
+def with_options(
+    config: Mapping[str, Any], what: str, *arguments: Any, **named: Any
+) -> Callable[..., Any]:
     """Return the config's `_target_`, with its other keys bound as keyword arguments.
 
     The key `about` describes the target, and is not passed on. If the target cannot be called with
-    `arguments` and those options, `InputError` is raised.
+    the given arguments and those options, `InputError` is raised.
     """
     options = {key: value for key, value in config.items() if key not in ("_target_", "about")}
     target = imported(config, what)
     try:
-        inspect.signature(target).bind(*arguments, **options)
+        inspect.signature(target).bind(*arguments, **named, **options)
     except TypeError as error:
         raise InputError(
             f"The {what}'s options do not suit {config['_target_']}: {error}."

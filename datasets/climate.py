@@ -6,9 +6,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from ..common.arrays import channel_of
+from ..common import InputError, channel_of
 from ..common.checks import number, subset, whole
-from ..common.errors import InputError
 from .layout import stack
 from .readers.stations import STATIONS, record
 from .task import Target, Task

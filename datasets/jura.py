@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common import Array
 from ..common.checks import subset, whole
 from .layout import stack
 from .registry import BUNDLED

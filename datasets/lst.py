@@ -5,9 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common import Array, InputError
 from ..common.checks import number, whole
-from ..common.errors import InputError
 from .layout import grid
 from .readers import neo
 from .readers.rdata_files import read_columns

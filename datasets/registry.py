@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pooch
 
+from ..common import InputError, logger
 from ..common.checks import one_of
-from ..common.errors import InputError
 from ..common.files import read_yaml
 
 BUNDLED = Path(__file__).with_name("bundled")
@@ -78,7 +78,7 @@ def _download(source: Source, file: str) -> Path:
             f"{damaged[0]} is unreadable or has the wrong checksum.\n"
             f"Replace it with {address}, or remove it to have it downloaded."
         )
-    logging.getLogger("mogp").info("Downloading %s", address)
+    logger.info(f"Downloading {address}")
     pooch.get_logger().setLevel(logging.WARNING)
     try:
         cached.unlink(missing_ok=True)

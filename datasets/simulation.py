@@ -6,7 +6,7 @@ basis gives the oracle's exact posterior.
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common import Array
 
 REACH = 7.0  # deviations of the spectrum that are kept; the rest is 3e-12 of the variance
 DECIMALS = 7  # hides the last bits, in which processors' sines differ, from the data's digest

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Array, channel_of
+from ..common import Array, channel_of
 from ..common.checks import number, whole
 from .layout import stack
 from .simulation import fourier_basis, observe

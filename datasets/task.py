@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..common.arrays import Array
+from ..common import Array
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common import Array, InputError
 from ..common.checks import subset, whole
-from ..common.errors import InputError
 from .layout import grid
 from .readers.images import Box, read_grey
 from .registry import locate

@@ -9,8 +9,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 from .. import kernels
-from ..common.arrays import Array
-from ..common.errors import FitError
+from ..common import Array, FitError
 from ..kernels import Start, Terms
 
 CYCLE = 2 * np.pi  # the paper counts frequencies in cycles, and the kernels in radians
@@ -24,13 +23,8 @@ COLOURS = {"matern12": 0.221, "matern32": 0.508, "matern52": 0.1227}
 
 def components(weights: Array, frequency: Array, width: Array | float) -> Start:
     """Fully correlated components: weights [C, Q], and frequency and deviation [Q, D] in cycles."""
-    return Start(
-        weights[..., None],
-        (CYCLE * width) ** 2 * np.ones_like(frequency),
-        CYCLE * frequency,
-        np.zeros((len(weights), *frequency.shape)),
-        np.zeros(weights.shape),
-    )
+    scale = (CYCLE * width) ** 2 * np.ones_like(frequency)
+    return Start.in_step(weights[..., None], scale, CYCLE * frequency)
 
 
 def half_grid(cells: int, dimensions: int) -> Array:

@@ -5,19 +5,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 
-from ..common.errors import InputError
+from ..common import InputError
 from ..common.targets import with_options
 from ..datasets.task import Task
 from ..inference import check
 from ..inference.solvers.base import Solver
-from .config.overrides import Config
-from .config.schema import RunConfig
-from .config.sweep import Sweep
-from .scoring.metrics import score
-from .store import digest
-from .store.files import Store
+from .config import Config, RunConfig, Sweep
+from .scoring import score
+from .store import Record, Store, digest
 from .store.names import run_key, run_name
-from .store.record import Record
 
 TaskMaker = Callable[[int], Sequence[Task]]  # of the seed
 
@@ -86,9 +82,7 @@ def load_tasks(dataset: Config | None, seed: int) -> list[Task]:
     """Call a dataset config's `_target_`."""
     if dataset is None:
         raise InputError("Name an experiment, as in config=jura_cadmium; `mogp list` shows them.")
-    if "seed" in dataset:
-        raise InputError("dataset.seed cannot be set: the dataset is given the run's seed.")
-    tasks, target = with_options({**dataset, "seed": seed}, "dataset")(), dataset["_target_"]
+    tasks, target = with_options(dataset, "dataset", seed=seed)(seed=seed), dataset["_target_"]
     if not (isinstance(tasks, list | tuple) and tasks and all(isinstance(t, Task) for t in tasks)):
         raise InputError(f"{target} has to return a list of mogp.datasets.task.Task.")
     return list(tasks)

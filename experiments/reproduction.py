@@ -1,29 +1,24 @@
 """Every table of the papers, with the runs that they lack fitted on one pool of workers."""
 
-import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ..common import InputError, logger
 from ..common.checks import one_of
-from ..common.errors import InputError
-from .config.composer import Composer, Folders, compose
+from .config import Composer, Folders, compose, expand
 from .config.overrides import by_key, parse
 from .config.schema import ExperimentSettings
-from .config.sweep import expand
 from .plan import Job, Plan, make_plan, pending
 from .running import collect, fit_plans
-from .scoring.results import Results
-from .store.files import Store, results_folder
-from .store.record import cause_of
+from .scoring import Results
+from .store import Store, cause_of, results_folder
 
 QUICK = ("fit.iterations=10", "fit.draws=1", "fit.restarts=1")
 QUICK_NOTE = "A quick trial, with one seed, few iterations and less data: do not quote it."
 
-logger = logging.getLogger("mogp")
 
-
-@dataclass(frozen=True)
+@dataclass
 class Table:
     """An experiment's own table, or one of its extras."""
 
@@ -73,15 +68,14 @@ def gather(
     fit: bool,
     engine: Sequence[str] = (),
     config_dirs: Folders = (),
-) -> list[Table]:
-    """The tables with their results. One that cannot be fitted says why, and stops no other."""
+) -> None:
+    """Give each table its results. One that cannot be fitted says why, and stops no other."""
     for line in engine:
         if parse(line).key_or_group.partition(".")[0] != "engine":
             raise InputError(f"Only engine's keys can be set here: give {line} to `mogp run`.")
     compose(engine, config_dirs)  # a typo is not a table's fault
     store = Store(output_folder(quick) / "runs")
     plans: dict[str, Plan] = {}
-    problems: dict[str, str] = {}
     jobs: list[Job] = []
     for table in tables:
         try:
@@ -89,20 +83,13 @@ def gather(
             plans[table.name] = make_plan(sweep, store)
             jobs += pending(plans[table.name]) if fit else []
         except Exception as error:
-            problems[table.name] = cause_of(error)
-            logger.warning(f"{table.name} is left out. {cause_of(error)}")
+            table.problem = cause_of(error)
+            logger.warning(f"{table.name} is left out. {table.problem}")
     if fit and plans:
         fit_plans(list(plans.values()), jobs, store)
-    return [
-        replace(
-            table,
-            results=_labelled(collect(plans[table.name]), table, quick)
-            if table.name in plans
-            else None,
-            problem=problems.get(table.name, ""),
-        )
-        for table in tables
-    ]
+    for table in tables:
+        if table.name in plans:
+            table.results = _labelled(collect(plans[table.name]), table, quick)
 
 
 def _labelled(results: Results, table: Table, quick: bool) -> Results | None:

@@ -12,13 +12,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..common.errors import FitError
+from ..common import FitError
 from ..datasets.task import Task
 from ..inference import fit
-from .config.schema import RunConfig
+from .config import RunConfig
 from .diagnostics import diagnose
-from .scoring.metrics import score
-from .store.record import Record, cause_of
+from .scoring import score
+from .store import Record, cause_of
 
 PACKAGES = ("mogp", "numpy", "scipy", "gpflow", "tensorflow")
 

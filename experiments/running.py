@@ -1,23 +1,16 @@
 """A sweep's runs beside the baseline and the oracle: fitted now, or taken from the store."""
 
-import logging
 from collections.abc import Iterable, Sequence
 
-from ..common.errors import InputError
+from ..common import InputError, logger
 from ..datasets.task import Task
-from ..inference.prediction import Prediction
-from .config.composer import Folders
-from .config.schema import RunConfig
-from .config.sweep import Sweep, expand
+from ..inference import Prediction
+from .config import Folders, Sweep, expand
 from .engine.dispatch import execute, runs
 from .plan import Job, Plan, TaskMaker, make_plan, pending
+from .scoring import Results, score
 from .scoring.baselines import references
-from .scoring.metrics import score
-from .scoring.results import Results
-from .store.files import Store
-from .store.record import Record
-
-logger = logging.getLogger("mogp")
+from .store import Record, Store
 
 
 def run_sweeps(
@@ -40,10 +33,7 @@ def run_tasks(
     sweep, *_ = expand(overrides, config_dirs)
     if sweep.name:
         raise InputError("config= and dataset= do not apply to your own data: leave them out.")
-    for config in sweep.configs:
-        config.values["choices"]["dataset"] = name
-    configs = [RunConfig.of(config.values) for config in sweep.configs]
-    plan = make_plan(Sweep(name, configs, [], sweep.folders), None, make_tasks)
+    plan = make_plan(Sweep(name, sweep.configs, [], sweep.folders), None, make_tasks)
     fit_plans([plan], pending(plan), None)
     return collect(plan)
 
@@ -61,14 +51,6 @@ def stored_sweeps(overrides: Iterable[str], config_dirs: Folders = ()) -> list[R
     return found
 
 
-def stored(overrides: Iterable[str], config_dirs: Folders = ()) -> Results:
-    """The stored runs of one experiment."""
-    results, *others = stored_sweeps(overrides, config_dirs)
-    if others:
-        raise InputError("Name one experiment here.")
-    return results
-
-
 def fit_plans(plans: Sequence[Plan], jobs: Sequence[Job], store: Store | None) -> None:
     """Fit the plans' pending jobs, on one pool of workers."""
     names = {job.name for job in jobs}
@@ -82,15 +64,10 @@ def fit_plans(plans: Sequence[Plan], jobs: Sequence[Job], store: Store | None) -
 
 def collect(plan: Plan) -> Results:
     present = [(job, job.record) for job in plan.jobs if job.record]
-    return Results(
-        experiment=plan.sweep.name,
-        runs=[(job.task, record) for job, record in present]
-        + _references([job for job, _ in present]),
-        config=plan.sweep.configs[0],
-        changed=plan.sweep.changed,
-        missing=len(plan.jobs) - len(present),
-        stale=sum(record.code != job.code for job, record in present),
-    )
+    found = [(job.task, record) for job, record in present] + _references([j for j, _ in present])
+    sweep, stale = plan.sweep, sum(record.code != job.code for job, record in present)
+    missing = len(plan.jobs) - len(present)
+    return Results(sweep.name, found, sweep.configs[0], sweep.changed, missing, stale)
 
 
 def _references(jobs: Sequence[Job]) -> list[tuple[Task, Record]]:

@@ -5,8 +5,8 @@ from typing import Any
 
 from .. import kernels
 from ..common.targets import with_options
+from ..kernels import Start
 from ..kernels.backend import gpflow
-from ..kernels.start import Start
 
 
 def build(config: Mapping[str, Any], start: Start, per_axis: bool) -> gpflow.kernels.Kernel:
@@ -15,11 +15,13 @@ def build(config: Mapping[str, Any], start: Start, per_axis: bool) -> gpflow.ker
     return kernels.Separable(start, factory) if per_axis else factory(start)
 
 
-def parameters(kernel: gpflow.kernels.Kernel) -> dict[str, Any]:
-    return {name: each.numpy() for name, each in gpflow.utilities.parameter_dict(kernel).items()}
+def stored(config: Mapping[str, Any], start: dict[str, Any], kernel: Any) -> dict[str, Any]:
+    """Return what `rebuild` needs: the kernel's config, its starting point and its parameters."""
+    values = {name: one.numpy() for name, one in gpflow.utilities.parameter_dict(kernel).items()}
+    return {"config": dict(config), "start": start, "parameters": values}
 
 
-def rebuild(stored: Mapping[str, Any], per_axis: bool) -> gpflow.kernels.Kernel:
-    kernel = build(stored["config"], Start(**stored["start"]), per_axis)
-    gpflow.utilities.multiple_assign(kernel, stored["parameters"])
+def rebuild(state: Mapping[str, Any], per_axis: bool) -> gpflow.kernels.Kernel:
+    kernel = build(state["config"], Start(**state["start"]), per_axis)
+    gpflow.utilities.multiple_assign(kernel, state["parameters"])
     return kernel

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from ..common.arrays import Array, channel_of
+from ..common import Array, channel_of
 from .prediction import Prediction
 
 # transform=auto takes logs if they gain this much log likelihood per value.
@@ -81,6 +82,16 @@ class Scaling:
         centre, unit = self.output_centre[channel], self.output_unit[channel]
         variance = unit**2 * np.maximum(variance, 1e-12)
         return Prediction(centre + unit * mean, variance, self.log[channel])
+
+
+def spacing(data: Data) -> float:
+    """The typical distance from an observation to the next one of its channel."""
+    channel = np.bincount(data.channel).argmax()
+    points = np.unique(data.inputs[data.channel == channel], axis=0)
+    if len(points) < 2:
+        return 1.0
+    distance, _ = KDTree(points).query(points[:: len(points) // 2000 + 1], k=2)
+    return float(np.clip(np.median(distance[:, 1]), 1e-7, 1.0))
 
 
 def logged(y: Array, where: Array) -> Array:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common import Array
 from .auto.ensemble import Ensemble
 from .fitted import FittedProcess
 from .recipe import Recipe

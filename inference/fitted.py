@@ -9,12 +9,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from .. import kernels
-from ..common.arrays import Array, channel_of
-from ..common.errors import InputError
-from ..kernels.terms import Terms
+from ..common import Array, InputError, channel_of
+from ..common.checks import own_keys
+from ..kernels import Terms
 from .data import Scaling
 from .prediction import Prediction
-from .solvers.base import Posterior, Process, Solver
+from .solvers import Posterior, Process, Solver
 from .solvers.choice import restore_solver
 
 
@@ -96,10 +96,6 @@ class FittedProcess:
         return self.scaling.log
 
     @property
-    def mean(self) -> Array:
-        return self.scaling.output_centre + self.scaling.output_unit * self.scaled_mean
-
-    @property
     def noise(self) -> Array:
         """[C] variances"""
         return self.scaling.output_unit**2 * self.scaled_noise.diagonal()
@@ -133,7 +129,7 @@ class FittedProcess:
 
     @classmethod
     def restore(cls, state: Mapping[str, Any], trusted: bool = False) -> "FittedProcess":
-        fields = {key: value for key, value in state.items() if key != "kind"}
+        fields = own_keys(cls, state)
         target, terms = state["stored_kernel"]["config"]["_target_"], state["scaled_terms"]
         own = target.removeprefix("mogp.kernels.") in kernels.__all__ and target.startswith("mogp.")
         if (solver := state["settings"].get("_target_")) and not trusted:

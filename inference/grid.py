@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common import Array
 
 LONGEST_AXIS = 2000  # each axis's covariance matrix is decomposed at every step
 LEAST_FILL = 0.25

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common import Array
 
 LONGEST = 10**7  # steps along an axis
 # How far from its cell an input may be, in steps, and the most steps in the shortest gap.

@@ -1,11 +1,12 @@
 """The Gaussian likelihood and its gradient in K, at the cost of `potrf` and `potri` alone."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from ..common.arrays import Array
+from ..common import Array
 
 JITTERS = (0.0, 1e-8, 1e-6, 1e-4)  # relative to the mean of the diagonal
 
@@ -25,19 +26,29 @@ def cholesky(build: Callable[[], Array]) -> Array:
     raise np.linalg.LinAlgError("the covariance matrix is not positive definite")
 
 
-def negative_log_likelihood(factor: Array, residual: Array, given: int = 0) -> float:
-    """Of all but the first `given` values, conditioned on those."""
+def likelihood(
+    build: Callable[[], Array], residual: Array, gradient: bool, given: int = 0
+) -> tuple[Any, ...]:
+    """Return the negative log density of N(0, K) at `residual` [N], with its gradients if asked.
+
+    The first `given` values are only conditioned on: their own terms are left out of everything.
+
+    Args:
+        build: Makes K [N, N], as for `cholesky`.
+        residual: The values less their mean, r.
+        gradient: Whether the gradients are wanted. If not, they are None.
+        given: How many values are conditioned on.
+
+    Returns:
+        The value; the lower triangle of K⁻¹ − ααᵀ, which is twice the gradient in K; and α = K⁻¹r,
+        which is the gradient in r.
+    """
+    factor = cholesky(build)
     white = blas.dtrsv(factor, residual, lower=True)[given:]
     spread = np.log(factor.diagonal()[given:]).sum() + 0.5 * len(white) * np.log(2 * np.pi)
-    return float(0.5 * white @ white + spread)
-
-
-def sensitivities(factor: Array, residual: Array, given: int = 0) -> tuple[Array, Array]:
-    """The gradients of `negative_log_likelihood`. Overwrites `factor`.
-
-    In K it is half of the symmetric matrix K⁻¹ − ααᵀ, whose lower triangle is returned; in the
-    residual it is α = K⁻¹r. The same for the given values alone is subtracted from both.
-    """
+    value = float(0.5 * white @ white + spread)
+    if not gradient:
+        return value, None, None
     inverse, _ = lapack.dtrtri(factor, lower=True, overwrite_c=True)
     white = blas.dtrmv(inverse, residual, lower=True)
     alpha = blas.dtrmv(inverse, white, lower=True, trans=True)
@@ -48,8 +59,9 @@ def sensitivities(factor: Array, residual: Array, given: int = 0) -> tuple[Array
     weights, _ = lapack.dlauum(inverse, lower=True, overwrite_c=True)
     weights = blas.dsyr(-1.0, alpha, a=weights, lower=True, overwrite_a=True)
     if not given:
-        return weights, alpha
-    return blas.dsyr(1.0, alpha_given, a=weights, lower=True, overwrite_a=True), alpha - alpha_given
+        return value, weights, alpha
+    weights = blas.dsyr(1.0, alpha_given, a=weights, lower=True, overwrite_a=True)
+    return value, weights, alpha - alpha_given
 
 
 def pack(matrix: Array) -> Array:

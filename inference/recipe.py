@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..common import InputError
 from ..common.checks import number, own_keys, subset, typed, whole
-from ..common.errors import InputError
 
 TRANSFORMS = ("none", "log", "auto")
 
@@ -101,12 +101,3 @@ class Recipe:
     def automatic(self) -> bool:
         """Whether the config lists candidate kernels to average, as `kernel=auto` does."""
         return "candidates" in self.kernel
-
-
-def has_regimes(kernel: Any) -> bool:
-    """Whether a kernel, or its class, changes between two stationary regimes.
-
-    Such a kernel has `regimes`, a stationary kernel of two channels, and `shares(x)`, the weights
-    [2, N] of those channels at each point. It gets a fast likelihood and its own starting points.
-    """
-    return getattr(kernel, "has_regimes", False)

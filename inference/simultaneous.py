@@ -5,9 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..common.arrays import Array
-from .data import Data, row_numbers
-from .starts.periodogram import spacing
+from ..common import Array
+from .data import Data, row_numbers, spacing
 
 BRIDGED = 12  # along one input, a channel is interpolated over gaps of this many spacings
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common import Array
 
 
 @contextmanager

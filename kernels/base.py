@@ -57,15 +57,8 @@ def table(
         smoothness = np.full(amplitude.shape[:2], MATERN[envelope])
         scale, envelope = 2 * MATERN[envelope] * scale, "matern"
     zero = tf.zeros((*amplitude.shape, scale.shape[-1]), tf.float64)
-    return Terms(
-        amplitude,
-        zero + scale,
-        zero + frequency,
-        zero + delay,
-        zero[..., 0] + phase,
-        envelope,
-        smoothness,
-    )
+    scale, frequency, delay = zero + scale, zero + frequency, zero + delay
+    return Terms(amplitude, scale, frequency, delay, zero[..., 0] + phase, envelope, smoothness)
 
 
 def differences(values: tf.Tensor) -> tf.Tensor:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common import Array
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,12 @@ class Start:
             delay=rng.normal(scale=0.3, size=(channels, Q, dimensions)),
             phase=rng.normal(scale=0.5, size=(channels, Q)),
         )
+
+    @classmethod
+    def in_step(cls, loadings: Array, scale: Array, frequency: Array, **extra: Array) -> "Start":
+        """Return a start whose channels have no delays or phases. The keywords go into `extra`."""
+        delay = np.zeros((len(loadings), *frequency.shape))
+        return cls(loadings, scale, frequency, delay, np.zeros(loadings.shape[:2]), extra)
 
     @property
     def channels(self) -> int:

@@ -1,21 +1,19 @@
 """The results folder: each table in every form, its tests, its errors per seed and its figures."""
 
-import logging
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
+from ..common import logger
 from ..common.files import write_whole
 from ..experiments.reproduction import Table
-from ..experiments.store.record import cause_of
+from ..experiments.store import cause_of
 from . import pairwise, tables
 from .figures.style import save_all
 from .papers.catalogue import Paper, draw
 from .render.formats import as_csv
 from .render.sheet import Sheet
-
-logger = logging.getLogger("mogp")
 
 
 @dataclass

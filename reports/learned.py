@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..experiments.scoring.results import Results
-from ..experiments.scoring.scores import Row
+from ..experiments.scoring import Results, Row
 
 DELAY_TOLERANCE = 0.3
 

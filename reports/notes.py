@@ -3,8 +3,7 @@
 from collections import Counter
 
 from ..experiments.engine.dispatch import runs
-from ..experiments.scoring.results import Results
-from ..experiments.scoring.scores import Row, Scores
+from ..experiments.scoring import Results, Row, Scores
 from . import learned
 
 MOST_CAUSES = 5

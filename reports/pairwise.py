@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..experiments.scoring.results import Results
-from ..experiments.scoring.scores import Row, Scores
+from ..experiments.scoring import Results, Row, Scores
 from ..experiments.scoring.significance import FEWEST_SEEDS, LEVEL, comparisons
 from .notes import about_runs
 from .render.formats import as_csv, as_json, decimals, metric_name, number, require_valid

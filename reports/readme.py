@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from urllib.parse import quote
@@ -11,7 +11,7 @@ from ..common.files import write_whole
 from ..experiments.engine.dispatch import runs
 from ..experiments.engine.progress import duration
 from ..experiments.reproduction import QUICK_NOTE, Table
-from ..experiments.scoring.results import Results
+from ..experiments.scoring import Results
 from ..experiments.store.names import run_key
 from .folder import Written, write_standalone, write_table
 from .papers.catalogue import PAPERS, Paper
@@ -67,24 +67,24 @@ def _part(
 ) -> str:
     """All that the page says of one paper."""
     results = {table.name: table.results for table, _ in tables}
-    judged = [
-        (claim, claim.judge(results.get(claim.experiment or ""), quick)) for claim in paper.claims
-    ]
+    judged: dict[str, list[tuple[Claim, Verdict]]] = defaultdict(list)
+    for name, claims in paper.claims.items():
+        for claim in claims:
+            verdict = claim.rule() if name == "gallery" else claim.judge(results.get(name), quick)
+            judged[name].append((claim, verdict))
     blocks = [f"## {markdown(paper.title)}", paper.reference and f"{paper.reference}."]
-    blocks += _summary(judged)
+    blocks += _summary([pair for pairs in judged.values() for pair in pairs])
     blocks.append(_method([one for one in results.values() if one]))
 
-    order = list(dict.fromkeys(claim.experiment for claim in paper.claims))
+    order = list(paper.claims)
     tables = sorted(tables, key=lambda pair: [*order, pair[0].experiment].index(pair[0].experiment))
     for table, written in tables:
         blocks.append(f"{'####' if table.extra else '###'} {markdown(table.title)}")
         blocks += _status(table)
-        claims = [pair for pair in judged if pair[0].experiment == table.name]
-        blocks += _evidence(written, claims, paper.figures.get(table.name), root)
-    if None in paper.figures:
+        blocks += _evidence(written, judged[table.name], paper.figures.get(table.name), root)
+    if paper.gallery:
         blocks.append(f"### {markdown(paper.title)}, with no fit to data")
-        claims = [pair for pair in judged if pair[0].experiment is None]
-        blocks += _evidence(standalone, claims, paper.figures[None], root)
+        blocks += _evidence(standalone, judged["gallery"], paper.figures["gallery"], root)
     return "\n\n".join(filter(None, blocks))
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..experiments.config.schema import METRICS
-from ..experiments.scoring.results import Results
-from ..experiments.scoring.scores import Row, Scores, as_text
+from ..experiments.scoring import Results, Row, Scores
+from ..experiments.scoring.scores import as_text
 from ..experiments.scoring.significance import FEWEST_SEEDS, LEVEL, leaders
 from .notes import about_data, about_fits, about_runs
 from .papers.published import Published, published
@@ -72,11 +72,8 @@ def per_seed(results: Results) -> list[dict[str, Any]]:
 
 def error_sheet(results: Results, metric: str | None = None) -> Sheet:
     metric = metric or results.metric
-    require_valid("table", metric)
     scores, paper = Scores(results), published(results)
-    targets: list[str | None] = [*scores.targets]
-    if scores.has_mean(metric):
-        targets.append(None)
+    targets = scores.columns(metric)
     ours = {target: _column(scores, target, metric) for target in targets}
     theirs = {
         (row, target): figure.text

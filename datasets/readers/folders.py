@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ...common.errors import InputError
+from ...common import InputError
 from ..tables.cells import Row
 from ..tables.files import decoding, delimited
 

@@ -7,8 +7,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageOps
 
-from ...common.arrays import Array
-from ...common.errors import InputError
+from ...common import Array, InputError
 
 MAX_PIXELS = 80_000_000
 

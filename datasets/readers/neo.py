@@ -10,8 +10,7 @@ from statistics import mode
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Array
-from ...common.errors import InputError
+from ...common import Array, InputError
 from ..tables.cells import Row, is_value
 from ..tables.conventions import Conventions
 from ..tables.numbers import read_numbers

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import rdata
 
-from ...common.arrays import Array
+from ...common import Array
 
 
 @cache

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...common.errors import InputError
+from ...common import InputError
 from ..registry import locate
 from ..tables.conventions import Conventions
 from ..tables.names import key

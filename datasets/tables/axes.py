@@ -1,6 +1,5 @@
 """An input: which columns it comes from, and how their cells become one number and back."""
 
-import logging
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,15 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Array
-from ...common.errors import InputError
+from ...common import Array, InputError, logger
 from .cells import Cells
 from .conventions import COUNTS, Conventions
 from .names import find, quoted
 from .numbers import is_absent, is_typed, numeric_share, read_numbers
 from .times import DAY, is_clock, is_compact, read_times, to_timestamps
-
-log = logging.getLogger("mogp")
 
 # Seconds since 1970 = scale * count + shift.
 SCALES = {"unix": (1.0, 0.0), "unix-ms": (1e-3, 0.0), "excel": (DAY, -25_569 * DAY)}
@@ -58,7 +54,7 @@ class Axis:
             wanted = "times of day" if self.kind == "clock" else "dates"
             raise InputError(f"The model was fitted to {wanted}: give {quoted(self.name)} as such.")
         if other.zone and not self.zone:
-            log.warning("These times have a zone and the model's have none: took those as UTC.")
+            logger.warning("These times have a zone and the model's have none: took those as UTC.")
         return values + (other.origin - self.origin)
 
     def display(self, values: Array) -> Any:
@@ -172,7 +168,9 @@ def _count_kind(name: str, values: Array, conventions: Conventions) -> str | Non
         and known.min() > 32_000
         and known.max() < 55_000
     ):
-        log.warning(f"{quoted(name)} is used as a number. If it holds dates, give --dates excel.")
+        logger.warning(
+            f"{quoted(name)} is used as a number. If it holds dates, give --dates excel."
+        )
     return None
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Array
+from ...common import Array
 from .names import quoted
 
 Row = tuple[int, list[str]]  # a line's number, and its cells

@@ -4,11 +4,14 @@ import zoneinfo
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...common.errors import InputError
+import pandas as pd
+
+from ...common import InputError
 
 DECIMALS = ("point", "comma")
 ORDERS = ("day-first", "month-first", "year-first")
 COUNTS = ("unix", "unix-ms", "excel")
+SEPARATOR = "separator"  # the key in a DataFrame's attrs
 CENSORED = ("half", "limit", "missing")
 
 
@@ -41,3 +44,12 @@ class Conventions:
 def _one_of(option: str, value: str | None, choices: Sequence[str]) -> None:
     if value is not None and value not in choices:
         raise InputError(f"{option} {value} is not valid: choose from {', '.join(choices)}.")
+
+
+def separator_of(frame: pd.DataFrame) -> str | None:
+    """Return the separator of the file that a table was read from, or None if it had no file.
+
+    `read_table` notes it in `attrs`, which pandas carries through copies. Such a table's cells stay
+    as they were typed, and new cells are written as text to match.
+    """
+    return frame.attrs.get(SEPARATOR)

@@ -3,7 +3,7 @@
 import math
 import re
 
-from ...common.errors import InputError
+from ...common import InputError
 from .axes import Axis
 from .names import quoted
 from .times import DAY

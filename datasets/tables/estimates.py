@@ -1,18 +1,16 @@
 """Predicted values and their intervals, and how they go into a table."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Array
+from ...common import Array, logger
+from .conventions import separator_of
 from .names import quoted, unused
 from .numbers import is_typed, table_decimal, to_text
 from .observations import Channel, Observations
-
-log = logging.getLogger("mogp")
 
 ENDS = ("lower", "upper")
 
@@ -34,7 +32,7 @@ def with_holes_filled(table: Observations, estimates: Sequence[Estimate]) -> pd.
         own = [series for series in table.series if series.position == position]
         name = own[0].channel.column
         rows, values = _gathered(name, estimates)
-        text = is_text(frame) and not is_typed(frame.iloc[:, position])
+        text = separator_of(frame) and not is_typed(frame.iloc[:, position])
         value, *ends = _as_text(values, own[0].decimal) if text else values
         if len(rows):
             column = np.array(frame.iloc[:, position], object) if text else own[0].column.copy()
@@ -43,7 +41,7 @@ def with_holes_filled(table: Observations, estimates: Sequence[Estimate]) -> pd.
         for end, cells in zip(ENDS, ends, strict=True):
             label = unused(f"{name}_{end}", frame.columns)
             if label != f"{name}_{end}":
-                log.warning(f"{quoted(f'{name}_{end}')} is taken: wrote {quoted(label)}.")
+                logger.warning(f"{quoted(f'{name}_{end}')} is taken: wrote {quoted(label)}.")
             frame[label] = _spread(frame, rows, cells)
     return frame
 
@@ -54,7 +52,7 @@ def with_predictions(points: pd.DataFrame, estimates: Sequence[Estimate]) -> pd.
     for name in dict.fromkeys(estimate.channel.column for estimate in estimates):
         rows, values = _gathered(name, estimates)
         labels = (name, *(f"{name}_{end}" for end in ENDS))
-        values = _as_text(values, decimal) if is_text(frame) else values
+        values = _as_text(values, decimal) if separator_of(frame) else values
         for label, cells in zip(labels, values, strict=True):
             if label in frame.columns:
                 frame = frame.rename(columns={label: unused(f"{label}_given", frame.columns)})
@@ -62,9 +60,17 @@ def with_predictions(points: pd.DataFrame, estimates: Sequence[Estimate]) -> pd.
     return frame
 
 
-def is_text(frame: pd.DataFrame) -> bool:
-    """Whether it came from a file. Its cells then stay as they were typed, and new ones match."""
-    return "separator" in frame.attrs
+def rounded_by_intervals(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return the table with its numeric estimates as text, in the digits that matter.
+
+    An estimate is a column NAME that has the columns NAME_lower and NAME_upper.
+    """
+    frame, decimal = frame.copy(), table_decimal(frame) or "point"
+    for name in frame.columns:
+        labels = [name, *(f"{name}_{end}" for end in ENDS)]
+        if set(labels) <= set(frame.columns) and all(frame[labels].dtypes == "float64"):
+            frame[labels] = _as_text(frame[labels].to_numpy().T, decimal).T
+    return frame
 
 
 def _gathered(column: str, estimates: Sequence[Estimate]) -> tuple[Array, Array]:

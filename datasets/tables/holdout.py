@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...common.arrays import Array, channel_of
-from ...common.errors import InputError
+from ...common import Array, InputError, channel_of
 from ..task import Target, Task
 from .axes import time_axis
 from .names import Names, find_all, quoted

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from ...common.errors import InputError
+from ...common import InputError
 
 Names = str | Sequence[str]
 

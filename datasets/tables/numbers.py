@@ -1,6 +1,5 @@
 """Columns of numbers, with either decimal mark, thousands separators and missing-value codes."""
 
-import logging
 import re
 import shlex
 import unicodedata
@@ -8,12 +7,9 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Array
-from ...common.errors import InputError
+from ...common import Array, InputError, logger
 from .cells import MISSING, Cells, point_at
-from .conventions import Conventions
-
-log = logging.getLogger("mogp")
+from .conventions import Conventions, separator_of
 
 PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}((,\d\d)*,\d{3}|([, '’]\d{3})+)(\.\d*)?")
@@ -165,7 +161,7 @@ def _majority(both: Array) -> str | None:
 
 def _decimal_by_context(frame: pd.DataFrame, cells: Cells, both: Array) -> str:
     """For a column whose cells, such as 12 and 1,234, are numbers under either convention."""
-    separator = frame.attrs.get("separator", ",")
+    separator = separator_of(frame) or ","
     ambiguous = np.isfinite(both).all(axis=0) & (both[0] != both[1])
     commas = any("," in cells.texts[position] for position in np.flatnonzero(ambiguous))
     if ambiguous.any() and not commas and separator == ",":
@@ -194,7 +190,7 @@ def _warn_of_codes(column: pd.Series, values: Array) -> None:
     for value in {*distinct[:1], *distinct[-1:]}:
         code = f"{value:.15g}"
         if USUAL_CODE.fullmatch(code) and _stands_apart(value, distinct):
-            log.warning(
+            logger.warning(
                 f"{point_at(column, values == value)} looks like a missing-value code, but is "
                 f"used as a value. If it is a code, give --missing={code}."
             )

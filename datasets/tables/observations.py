@@ -1,22 +1,18 @@
 """From a table and the names of its columns to observations and holes."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Array
-from ...common.errors import InputError
+from ...common import Array, InputError, logger
 from . import limits
 from .axes import Axis, read_axes
 from .cells import Cells, point_at
 from .conventions import Conventions
 from .names import Names, find, find_all, key, listed, quoted, split
 from .numbers import numeric_share, read_numbers
-
-log = logging.getLogger("mogp")
 
 
 @dataclass(frozen=True)
@@ -125,7 +121,7 @@ def observe(
             name = names[position]
             label = name if level is None else level if len(outputs) == 1 else f"{name} {level}"
             if np.isnan(column[rows]).all():
-                log.warning(f"Skipped {quoted(label)}, which has no values.")
+                logger.warning(f"Skipped {quoted(label)}, which has no values.")
                 continue
             errors_here = None if known is None else known[rows]
             about = Channel(label, name, level)
@@ -157,7 +153,7 @@ def usable_rows(frame: pd.DataFrame, usable: Array) -> Array:
     """`usable` [rows], with a warning about the others."""
     if not usable.all():
         word = "line" if frame.index.name == "line" else "row"
-        log.warning(
+        logger.warning(
             f"Rows that lack an input or a channel are left as they are: {np.sum(~usable):,}, "
             f"starting at {word} {frame.index[np.argmin(usable)]}."
         )
@@ -180,7 +176,7 @@ def _inputs(
     if not varying:
         raise InputError(f"The input {constant} never changes. Name one that does with --x.")
     if constant:
-        log.warning(f"Ignored the input {constant}, which never changes.")
+        logger.warning(f"Ignored the input {constant}, which never changes.")
     return tuple(axis for axis, _ in varying), np.column_stack([v for _, v in varying])
 
 
@@ -196,12 +192,12 @@ def _default_outputs(frame: pd.DataFrame, taken: list[int], conventions: Convent
         if share >= 0.5:
             outputs.append(find(name, names, "The output"))
         elif np.isnan(share):
-            log.warning(f"Skipped {quoted(name)}, which has no values.")
+            logger.warning(f"Skipped {quoted(name)}, which has no values.")
         elif share > 0:
-            log.warning(f"Skipped {quoted(name)}, which is mostly text. --y would include it.")
+            logger.warning(f"Skipped {quoted(name)}, which is mostly text. --y would include it.")
     if not outputs:
         raise InputError("No other column holds numbers. Name the outputs with --y to see why.")
-    log.info(f"Outputs: {listed(names[position] for position in outputs)}.")
+    logger.info(f"Outputs: {listed(names[position] for position in outputs)}.")
     return outputs
 
 
@@ -215,7 +211,7 @@ def _groups(frame: pd.DataFrame, labels: list[int], usable: Array) -> dict[str |
     limits.refuse_above(limits.CHANNELS, len(distinct), "channels", "Check the --channel column.")
     folded = [level.casefold() for level in distinct]
     if alike := [level for level in distinct if folded.count(level.casefold()) > 1]:
-        log.warning(f"{listed(alike)} differ only in case, and count as separate channels.")
+        logger.warning(f"{listed(alike)} differ only in case, and count as separate channels.")
     return {level: np.flatnonzero(usable & (levels == level)) for level in distinct}
 
 

@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Array, usual_step
-from ...common.errors import InputError
+from ...common import Array, InputError, usual_step
 from . import limits
 from .axes import Axis, time_axis
 from .durations import MONTH, read_length

@@ -1,20 +1,16 @@
 """Columns of dates and times, as seconds since 1970."""
 
 import datetime
-import logging
 import re
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ...common.arrays import Array
-from ...common.errors import InputError
+from ...common import Array, InputError, logger
 from .cells import Cells, point_at
 from .conventions import ORDERS, Conventions
 from .numbers import is_absent
-
-log = logging.getLogger("mogp")
 
 DAY = 86_400.0
 EPOCH = datetime.date(1970, 1, 1).toordinal()
@@ -98,7 +94,7 @@ def _local_offsets(wall: Array, zone: str) -> Array:
     try:
         local = stamps.tz_localize(zone, ambiguous="infer", nonexistent="shift_forward")
     except Exception:  # a ValueError, or pytz's own before pandas 3
-        log.warning("Some times fall in the hour that the clocks repeat: took the second.")
+        logger.warning("Some times fall in the hour that the clocks repeat: took the second.")
         winter = np.zeros(len(wall), bool)
         local = stamps.tz_localize(zone, ambiguous=winter, nonexistent="shift_forward")
     return (stamps - local.tz_convert(None)).total_seconds().to_numpy()

@@ -1,7 +1,6 @@
 """One resolved config, from the YAML files and the overrides."""
 
 import copy
-import logging
 import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -15,8 +14,8 @@ from hydra.errors import HydraException
 from omegaconf import OmegaConf
 from omegaconf.errors import ConfigKeyError, OmegaConfBaseException, ValidationError
 
+from ...common import InputError, logger
 from ...common.checks import mismatch, one_of, typed
-from ...common.errors import InputError
 from .overrides import Config, apply, by_key, merge, parse, unknown_key
 from .schema import SECTIONS, ExperimentSettings, RunConfig
 
@@ -25,8 +24,6 @@ KEYS = {*GROUPS, *SECTIONS, "Q", "seed", "transform", "sweep", "per_kernel", "ch
 PACKAGED = Path(__file__).parents[2] / "configs"
 
 Folders = Sequence[Path | str]
-
-logger = logging.getLogger("mogp")
 
 
 class Composer:

@@ -8,8 +8,8 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
 from hydra.errors import HydraException
 
+from ...common import InputError
 from ...common.checks import suggest
-from ...common.errors import InputError
 
 Config = dict[str, Any]
 

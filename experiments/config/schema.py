@@ -11,9 +11,10 @@ from typing import Any
 
 from hydra.core.config_store import ConfigStore
 
+from ...common import InputError
 from ...common.checks import invalid, one_of, typed, whole
-from ...common.errors import InputError
-from ...inference.recipe import FitSettings, Recipe
+from ...inference import Recipe
+from ...inference.recipe import FitSettings
 from .overrides import Config
 
 METRICS = ("mae", "rmse", "smse", "nlpd", "coverage")

@@ -10,7 +10,7 @@ from typing import Any
 
 from hydra.core.override_parser.types import Glob, Override
 
-from ...common.errors import InputError
+from ...common import InputError
 from .composer import GROUPS, Composer, Folders
 from .overrides import Config, by_key, leaves, parse
 from .schema import RunConfig

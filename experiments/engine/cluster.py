@@ -2,7 +2,6 @@
 
 import asyncio
 import itertools
-import logging
 import time
 import uuid
 from collections.abc import Generator, Sequence
@@ -13,17 +12,16 @@ from pathlib import Path
 
 from distributed import Client, Future, KilledWorker, wait
 
-from ...common.errors import FitError, InputError
+from ...common import FitError, InputError, logger
 from ..config.schema import EngineSettings
 from ..plan import Job
-from ..store.record import Record
+from ..store import Record
 from . import worker
 from .connect import connect
 from .progress import Progress
 
 PATIENCE = 20.0  # seconds with no worker, after which the user is told
-
-logger = logging.getLogger("mogp")
+LOST = "The Dask scheduler is gone. Repeat the command to resume."
 
 
 def on_workers(
@@ -67,22 +65,18 @@ def on_workers(
             progress.refresh()
 
 
-def _lost() -> FitError:
-    return FitError("The Dask scheduler is gone. Repeat the command to resume.")
-
-
 def _threads(client: Client) -> int:
     if client.status != "running":
-        raise _lost()
+        raise FitError(LOST)
     try:
         return sum(client.nthreads().values())
     except OSError as error:
-        raise _lost() from error
+        raise FitError(LOST) from error
 
 
 def _record(future: Future, job: Job) -> Record:
     if future.cancelled():
-        raise _lost()
+        raise FitError(LOST)
     try:
         return future.result()
     except KilledWorker:

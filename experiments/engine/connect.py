@@ -14,8 +14,8 @@ import dask
 from dask.system import cpu_count
 from distributed import Client, LocalCluster, Security, SpecCluster
 
-from ...common.errors import InputError
-from ..config.overrides import Config
+from ...common import InputError, logger
+from ..config import Config
 from ..config.schema import EngineSettings, TLSSettings
 
 SETTINGS = {
@@ -56,22 +56,17 @@ def connect(engine: EngineSettings, runs: int) -> Iterator[Client]:
 @contextmanager
 def _quiet() -> Iterator[None]:
     """Dask logs what it recovers from, and raises the rest. With --debug, it may speak."""
-    loggers = [logging.getLogger(name) for name in ("distributed", "tornado", "asyncio")]
-    levels = [item.level for item in loggers]
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), ExitStack() as stack:
         if not _debugging():
             warnings.filterwarnings("ignore", module="distributed|dask")
-            for item in loggers:
+            for item in map(logging.getLogger, ("distributed", "tornado", "asyncio")):
+                stack.callback(item.setLevel, item.level)
                 item.setLevel(logging.CRITICAL + 1)
-        try:
-            yield
-        finally:
-            for item, level in zip(loggers, levels, strict=True):
-                item.setLevel(level)
+        yield
 
 
 def _debugging() -> bool:
-    return logging.getLogger("mogp").isEnabledFor(logging.DEBUG)
+    return logger.isEnabledFor(logging.DEBUG)
 
 
 def _security(tls: TLSSettings) -> Security | None:

@@ -1,19 +1,16 @@
 """Fit the jobs that are pending, wherever the engine's config says, and store each at once."""
 
-import logging
 from collections import Counter, defaultdict
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from ...common import logger
 from ..config.schema import EngineSettings
 from ..plan import Job
-from ..store.files import Store
-from ..store.record import Record
+from ..store import Record, Store
 from .progress import Progress, guess_cost
-
-logger = logging.getLogger("mogp")
 
 
 def execute(

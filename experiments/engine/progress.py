@@ -1,6 +1,5 @@
 """A sweep's progress and its time left, on standard error."""
 
-import logging
 import time
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,12 +8,11 @@ from statistics import median
 from rich import progress as bars
 from rich.console import Console
 
+from ...common import logger
 from ...inference.solvers.base import Problem
 from ..plan import Job
 
 LOG_EVERY = 30.0  # seconds between lines, where there is no terminal to draw a bar on
-
-logger = logging.getLogger("mogp")
 
 
 def guess_cost(job: Job) -> float:

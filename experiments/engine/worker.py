@@ -13,12 +13,11 @@ from typing import Any
 import scipy.linalg  # noqa: F401  (threadpoolctl can limit only a BLAS that is already loaded)
 from threadpoolctl import threadpool_limits
 
-from ...common.errors import InputError
+from ...common import InputError
 from ...datasets.task import Task
-from ..config.schema import RunConfig
+from ..config import RunConfig
 from ..run import run
-from ..store import digest
-from ..store.record import Record
+from ..store import Record, digest
 
 Modules = dict[str, bytes]  # Python files by relative path
 

@@ -10,11 +10,11 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.spatial import KDTree
 
-from ...common.arrays import Array, channel_of
+from ...common import Array, channel_of
 from ...common.checks import one_of
 from ...datasets import chirp, synthetic
 from ...datasets.task import Task
-from ...inference.prediction import Prediction
+from ...inference import Prediction
 
 Channel = tuple[Array, Array]  # inputs [N, D] and values [N]
 Moments = tuple[Array, Array]  # mean [M] and variance [M]

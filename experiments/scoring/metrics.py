@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common import Array
 from ...datasets.task import Target, Task
-from ...inference.prediction import Prediction
+from ...inference import Prediction
 
 
 def losses(task: Task, target: Target, prediction: Prediction) -> dict[str, Array]:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...datasets.task import Task
-from ..config.schema import RunConfig
-from ..store.record import Record
+from ..config import RunConfig
+from ..store import Record
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common import Array
 from ...datasets.task import Task
-from ..store.record import REFERENCES, Record
+from ..store import Record
+from ..store.record import REFERENCES
 from .results import Results
 
 
@@ -84,9 +85,9 @@ class Scores:
             return None
         return float(sample.std(ddof=1)) if np.ptp(sample) else 0.0
 
-    def has_mean(self, metric: str) -> bool:
-        """Whether the targets are separate fits with errors on one scale, worth averaging."""
+    def columns(self, metric: str) -> list[str | None]:
+        """The targets, and None for their mean if they are separate fits scored on one scale."""
         tasks = [task for task, _ in self.results.runs]
         scaled = all(target.error_unit != 1 for task in tasks for target in task.targets)
         separate = len({task.name for task in tasks}) > 1 and len(self.targets) > 1
-        return separate and (scaled or metric not in ("mae", "rmse"))
+        return [*self.targets, *[None] * (separate and (scaled or metric not in ("mae", "rmse")))]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common import Array
 from .metrics import from_mean_loss, losses
 from .scores import Row, Scores
 
@@ -86,11 +86,8 @@ def comparisons(scores: Scores, metric: str) -> list[PairTest]:
             difference = float(samples[first].mean() - samples[second].mean())
             low, high = np.percentile(draws[first] - draws[second], [2.5, 97.5])
             interval = None if np.isnan(low) else (float(low), float(high))
-            found.append(
-                PairTest(
-                    target, first, second, difference, *test, float(p_holm), interval, resampled
-                )
-            )
+            tested = *test, float(p_holm), interval, resampled
+            found.append(PairTest(target, first, second, difference, *tested))
     return found
 
 

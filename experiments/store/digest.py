@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.errors import InputError
+from ...common import InputError
 from ...datasets.task import Task
 
 ROOT = Path(__file__).parents[2]

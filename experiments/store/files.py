@@ -7,7 +7,6 @@ that changes a record. That is why a full disk, a kill or a second command canno
 import hashlib
 import io
 import json
-import logging
 import math
 import os
 import zipfile
@@ -16,10 +15,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...common import archive
-from ...common.errors import FitError, InputError
+from ...common import FitError, InputError, archive, logger
 from ...common.files import write_whole
-from ...inference.prediction import Prediction
+from ...inference import Prediction
 from .digest import of_json
 from .record import Record
 
@@ -28,8 +26,6 @@ PLAIN = (
     *("config", "task", "data", "code", "versions", "solver"),
     *("report", "seconds", "error", "traceback"),
 )
-
-logger = logging.getLogger("mogp")
 
 
 def results_folder() -> Path:

@@ -12,10 +12,10 @@ from functools import cache
 from pathlib import Path
 
 from ...common.files import read_yaml
-from ...inference.recipe import Recipe
+from ...inference import Recipe
+from ..config import Config, RunConfig
 from ..config.composer import PACKAGED
-from ..config.overrides import Config, merge
-from ..config.schema import RunConfig
+from ..config.overrides import merge
 from ..config.sweep import numerical
 from .digest import of_json
 

@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from ...common.arrays import Array
-from ...common.errors import FitError, InputError
-from ...inference.prediction import Prediction
+from ...common import Array, FitError, InputError
+from ...inference import Prediction
 
 REFERENCES = ("baseline", "oracle")
 
@@ -42,10 +41,6 @@ class Record:
     def model(self) -> dict[str, Any] | None:
         """The fitted model's state, for `mogp.inference.restore`."""
         return self.state() if callable(self.state) else self.state
-
-    @property
-    def experiment(self) -> str:
-        return self.config["choices"]["config"] or self.config["choices"]["dataset"] or ""
 
     @property
     def kernel(self) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import softmax
 
-from ...common.arrays import Array
+from ...common import Array
 from ..prediction import Z95, Prediction
 
 DOUBT = 0.3  # the relative error of one gap's score, against which a weight has to be earned

@@ -4,13 +4,12 @@ import sys
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ...common.arrays import Array
+from ...common import Array, InputError
 from ...common.checks import typed
-from ...common.errors import InputError
 from ..data import Scaling, log_channels
 from ..fitted import FittedProcess
 from ..recipe import Recipe
-from ..solvers.base import Solver
+from ..solvers import Solver
 from ..training.restarts import retrain, train
 from .ensemble import Member
 from .regression import LeastSquares, Regression

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array, channel_of
+from ...common import Array, channel_of
+from ...common.checks import own_keys
 from ..fitted import FittedProcess
 from ..prediction import Prediction
 from .blend import Opinions
@@ -29,7 +30,8 @@ class Ensemble:
         x = self.spectral.checked(x)
         channel, used = channel_of(x), np.flatnonzero(self.weights.any(axis=0))
         predictions = [self.members[k].predict(x, noise) for k in used]
-        opinions = Opinions.of(predictions, self.log[channel], floors(self.x, self.y)[channel])
+        lowest = floors(self.spectral.x, self.spectral.y)
+        opinions = Opinions.of(predictions, self.log[channel], lowest[channel])
         blended = opinions.blend(self.weights[channel][:, used].T)
         return replace(blended, variance=blended.variance * self.widening[channel] ** 2)
 
@@ -39,28 +41,15 @@ class Ensemble:
         assert isinstance(member, FittedProcess)
         return member
 
-    @property
-    def x(self) -> Array:
-        return self.spectral.x
-
-    @property
-    def y(self) -> Array:
-        return self.spectral.y
-
     def state(self) -> dict[str, Any]:
         """JSON values and arrays."""
         return {"kind": "ensemble", **vars(self), "members": [m.state() for m in self.members]}
 
     @classmethod
     def restore(cls, state: Mapping[str, Any], trusted: bool = False) -> "Ensemble":
-        fields = {key: value for key, value in state.items() if key != "kind"}
-        fields["members"] = [
-            (Regression if member["kind"] == "regression" else FittedProcess).restore(
-                member, trusted
-            )
-            for member in state["members"]
-        ]
-        return cls(**fields)
+        kinds: dict[str, Any] = {"regression": Regression, "process": FittedProcess}
+        members = [kinds[one["kind"]].restore(one, trusted) for one in state["members"]]
+        return cls(**own_keys(cls, {**state, "members": members}))
 
 
 def floors(x: Array, y: Array) -> Array:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array, channel_of
+from ...common import Array, channel_of
 from ..data import Scaling, row_numbers
 from ..fitted import FittedProcess
 from ..prediction import Prediction

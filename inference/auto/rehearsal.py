@@ -13,7 +13,7 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from ...common.arrays import Array, channel_of
+from ...common import Array, channel_of
 
 SAMPLE = 1000  # holes of a channel, from which its gaps are measured
 FEWEST = 6  # observations; a channel with fewer is not tested

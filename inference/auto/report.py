@@ -5,15 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common import Array
 from ..prediction import Prediction
 
-
-def untested(labels: Sequence[str]) -> list[str]:
-    return [
-        "There are too few values to hide any, so the intervals are unchecked and these count "
-        f"equally: {'; '.join(labels)}."
-    ]
+UNTESTED = (
+    "There are too few values to hide any, so the intervals are unchecked and these count equally"
+)
 
 
 @dataclass(frozen=True)
@@ -35,7 +32,8 @@ class Scorecard:
             f"{'gap' if gaps == 1 else 'gaps'}, and chose this average:"
         ]
         tested, share = np.unique(self.channel), weights[self.channel].mean(axis=0)
-        for weight, (label, own) in sorted(zip(share, tried.items(), strict=True), key=_first):
+        for k in np.argsort(-share, kind="stable"):
+            weight, (label, own) = share[k], list(tried.items())[k]
             ratio = np.mean([self._error(own, c) / self._error(self.baseline, c) for c in tested])
             lines.append(f"  {weight:4.0%}  {label} (alone, {ratio:.2f} of the baseline's error)")
         return lines + [self._channel_line(c, widening[c]) for c in tested]
@@ -53,7 +51,3 @@ class Scorecard:
     def _error(self, prediction: Prediction, channel: int) -> float:
         error = np.abs(prediction.value - self.truth)[self.channel == channel]
         return max(float(error.mean()), 1e-300)
-
-
-def _first(entry: tuple) -> float:
-    return -entry[0]

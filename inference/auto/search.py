@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.arrays import Array, channel_of
-from ...common.errors import FitError
+from ...common import Array, FitError, channel_of
 from ..data import Scaling
 from ..prediction import Prediction
 from ..recipe import Recipe
@@ -58,7 +57,7 @@ def search(
     labels = [trial.candidate.label for trial in trials]
 
     weights, widening = np.full((C, len(trials)), 1 / len(trials)), np.ones(C)
-    lines = report.untested(labels)
+    lines = [f"{report.UNTESTED}: {'; '.join(labels)}."]
     if folds:
         rounds = [each for fold in folds for each in fold.rounds]
         rows, gap = (np.concatenate([getattr(r, n) for r in rounds]) for n in ("scored", "gap"))
@@ -75,7 +74,8 @@ def search(
         scores = report.Scorecard(names, truth, channel, gap, blended, baseline)
         lines = scores.lines(dict(zip(labels, predictions, strict=True)), weights, widening)
 
-    explains = _explainer(trials)
+    kernels = [k for k, trial in enumerate(trials) if not trial.candidate.regression]
+    explains = max(kernels, key=lambda k: trials[k].candidate.explains)
     kept = [k for k in range(len(trials)) if weights[:, k].any() or k == explains]
     members = [_finish(trials[k], data, folds) for k in kept]
     return Ensemble(
@@ -111,11 +111,6 @@ def _try(candidate: Candidate, data: _Readings, folds: list[rehearsal.Fold]) -> 
     if not np.isfinite(prediction.upper).all():
         raise FitError("its predictions were not finite")
     return _Trial(candidate, members[0], prediction)
-
-
-def _explainer(trials: list[_Trial]) -> int:
-    kernels = [k for k, trial in enumerate(trials) if not trial.candidate.regression]
-    return max(kernels, key=lambda k: trials[k].candidate.explains)
 
 
 def _finish(trial: _Trial, data: _Readings, folds: list[rehearsal.Fold]) -> Member:

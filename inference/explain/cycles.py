@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.arrays import Array
-from ...kernels.terms import Terms
+from ...common import Array
+from ...kernels import Terms
 from .power import FEWEST_CYCLES, Detrended
 
 LEVEL = 0.01

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.arrays import Array, channel_of
+from ...common import Array, channel_of
 from ..data import logged
 from ..fitted import FittedProcess
 from .cycles import Cycle, find_cycles

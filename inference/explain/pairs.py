@@ -11,8 +11,8 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.special import stdtr
 
-from ...common.arrays import Array, usual_step
-from ...kernels.terms import Terms
+from ...common import Array, usual_step
+from ...kernels import Terms
 
 LEVEL = 0.01
 WEAKEST = 0.25  # correlation at which a lead still means something

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import fdtrc
 
-from ...common.arrays import Array, usual_step
+from ...common import Array, usual_step
 
 FEWEST_CYCLES = 2.5  # in the record: fewer could be a trend
 MOST_CYCLES = 2**17

@@ -3,3 +3,7 @@
 Start with `base`, which has the interface. `exact`, `vecchia` and `kronecker` each implement it,
 and `choice` finds them and picks one. The likelihoods that they share are in `likelihoods`.
 """
+
+from .base import Likelihood, Posterior, Problem, Process, Solver
+
+__all__ = ["Likelihood", "Posterior", "Problem", "Process", "Solver"]

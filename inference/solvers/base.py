@@ -12,8 +12,8 @@ from typing import Any, ClassVar
 
 from numpy.random import Generator
 
-from ...common.arrays import Array
-from ...kernels.terms import Terms
+from ...common import Array
+from ...kernels import Terms
 from ..data import Data
 from ..recipe import Recipe
 

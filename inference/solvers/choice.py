@@ -11,9 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array, channel_of
+from ...common import Array, InputError, channel_of
 from ...common.checks import invalid, one_of, own_keys, typed
-from ...common.errors import InputError
 from ...common.targets import imported
 from ...kernels.terms.envelopes import checked_envelope
 from ..recipe import Recipe
@@ -69,7 +68,7 @@ def _classes(settings: Mapping[str, Any]) -> list[type[Solver]]:
     kind = imported(settings, "solver")
     if not (inspect.isclass(kind) and issubclass(kind, Solver)) or inspect.isabstract(kind):
         raise InputError(
-            f"{settings['_target_']} is not a solver: subclass {Solver.__module__}.Solver, "
+            f"{settings['_target_']} is not a solver: subclass {__package__}.Solver, "
             "and define likelihood and condition."
         )
     return [kind]

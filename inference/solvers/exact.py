@@ -9,11 +9,12 @@ from numpy.random import Generator
 from scipy.linalg import solve_triangular
 
 from ... import kernels
-from ...common.arrays import Array, channel_of
+from ...common import Array, channel_of
 from ...common.targets import imported
+from ...kernels.nonstationary import has_regimes
 from .. import linalg
 from ..data import Data, measured_together, occasions, row_numbers
-from ..recipe import Recipe, has_regimes
+from ..recipe import Recipe
 from .base import Likelihood, Posterior, Problem, Process, Solver
 from .likelihoods.dense import DenseLikelihood
 from .likelihoods.regimes import RegimeLikelihood

@@ -9,8 +9,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.linalg import cholesky, lapack
 
-from ...common.arrays import Array
-from ...common.errors import FitError, InputError
+from ...common import Array, FitError, InputError
 from ..data import Data
 from ..grid import Grid
 from ..recipe import Recipe

@@ -13,9 +13,8 @@ from numpy.random import Generator
 from scipy.spatial import KDTree
 
 from ... import kernels
-from ...common.arrays import Array, channel_of
+from ...common import Array, InputError, channel_of
 from ...common.checks import whole
-from ...common.errors import InputError
 from ..data import Data
 from ..recipe import Recipe
 from .base import Likelihood, Posterior, Problem, Process, Solver

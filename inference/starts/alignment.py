@@ -1,19 +1,10 @@
 """How the channels relate within one band: covariance, delays and phases."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import fft
 
-from ...common.arrays import Array
+from ...common import Array
 from .periodogram import Periodogram
-
-
-@dataclass(frozen=True)
-class Alignment:
-    correlation: Array  # [C, C], once delays and phases are taken out
-    delay: Array  # [C, D]
-    phase: Array  # [C]
 
 
 class Band:
@@ -37,8 +28,12 @@ class Band:
     def _inverse(self, values: Array) -> Array:
         return fft.ifftn(values, axes=self.grid.axes)
 
-    def align(self, delays: bool, phases: bool) -> Alignment:
-        """From the peak and angle of the complex cross-correlation with the fullest channel."""
+    def align(self, delays: bool, phases: bool) -> tuple[Array, Array, Array]:
+        """Return the channels' correlation [C, C], their delays [C, D] and their phases [C].
+
+        The last two are the peak and the angle of the complex cross-correlation with the fullest
+        channel, or zero if they are not asked for. The correlation is with them taken out.
+        """
         C, D = len(self.signal), len(self.frequency)
         reference = int(self.grid.size.argmax())
         shifts = self._best_shifts(reference) if delays else np.zeros((C, D), dtype=int)
@@ -58,7 +53,7 @@ class Band:
         phase = (phase + np.pi / 2) % np.pi - np.pi / 2
         correlation = np.real(correlation * np.exp(-1j * (phase[:, None] - phase)))
         np.fill_diagonal(correlation, 1.0)
-        return Alignment(correlation, -self.grid.lags[tuple(shifts.T)], phase)
+        return correlation, -self.grid.lags[tuple(shifts.T)], phase
 
     def _best_shifts(self, reference: int) -> Array:
         """[C, D] by how many cells each channel is late."""

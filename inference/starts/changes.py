@@ -7,9 +7,9 @@ from itertools import cycle
 import numpy as np
 from scipy.special import erf
 
-from ...common.arrays import Array
+from ...common import Array
+from ...kernels import Start
 from ...kernels.nonstationary.changepoint import stationary_class
-from ...kernels.start import Start
 from ..data import Data
 from ..recipe import Recipe
 from .series import LONGEST, Components, SeriesFit
@@ -100,15 +100,7 @@ def _start(series: SeriesFit, change: Change, rng: np.random.Generator) -> Start
         # The slowest component carries the difference in level.
         half = np.sqrt(series.jump_variance) / 2
         loadings[:, 0] = np.column_stack([[half, -half], deviation[:, 0]])
-    return Start(
-        loadings,
-        (found.width * np.exp(-STRAY * rng.random(Q) / 3))[:, None] ** 2,
-        found.frequency[:, None],
-        np.zeros((2, Q, 1)),
-        np.zeros((2, Q)),
-        {
-            "location": np.array(change.location),
-            "steepness": np.array(change.steepness),
-            "noise": np.array([series.noise]),
-        },
-    )
+    scale = (found.width * np.exp(-STRAY * rng.random(Q) / 3))[:, None] ** 2
+    extra = {"location": change.location, "steepness": change.steepness, "noise": [series.noise]}
+    arrays = {name: np.array(value) for name, value in extra.items()}
+    return Start.in_step(loadings, scale, found.frequency[:, None], **arrays)

@@ -6,8 +6,8 @@ from itertools import cycle
 
 import numpy as np
 
-from ...common.arrays import Array
-from ...kernels.start import Start
+from ...common import Array, usual_step
+from ...kernels import Start
 from ..data import Data
 from ..grid import Grid
 from ..recipe import Recipe
@@ -20,7 +20,8 @@ WINDOWS = (0.14, 0.25, 0.08, 0.04)  # of the spectrograms, as deviations in scal
 
 def draw(data: Data, recipe: Recipe, per_axis: bool, rng: np.random.Generator) -> Iterator[Start]:
     """An endless sequence. The likelihood picks among the readings of the data that it offers."""
-    nyquist = np.array([_nyquist(column) for column in data.inputs.T])
+    # Half the typical sampling rate, in cycles per unit.
+    nyquist = np.array([0.5 / (usual_step(column) or 0.5) for column in data.inputs.T])
     grid = Grid.of(data.x) if per_axis or len(nyquist) > 1 else None
     if grid is not None:
         draws = _from_axes(data, grid, nyquist, recipe.Q, rng)
@@ -32,12 +33,6 @@ def draw(data: Data, recipe: Recipe, per_axis: bool, rng: np.random.Generator) -
     return (replace(start, extra={**start.extra, "nyquist": nyquist}) for start in draws)
 
 
-def _nyquist(values: Array) -> float:
-    """Half the typical sampling rate, in cycles per unit."""
-    gaps = np.diff(np.unique(values))
-    return 0.5 / float(np.median(gaps)) if len(gaps) else 1.0
-
-
 def _from_axes(
     data: Data, grid: Grid, nyquist: Array, Q: int, rng: np.random.Generator
 ) -> Iterator[Start]:
@@ -45,8 +40,7 @@ def _from_axes(
     while True:
         mixtures = np.array([spectrum.mixture(Q, rng) for spectrum in spectra])
         variance, frequency, bandwidth = mixtures.transpose(1, 2, 0)
-        start = _start(variance.mean(axis=1), frequency, bandwidth)
-        yield replace(start, extra={"variance": variance})
+        yield _start(variance.mean(axis=1), frequency, bandwidth, variance=variance)
 
 
 def _from_ridges(data: Data, nyquist: float, Q: int, rng: np.random.Generator) -> Iterator[Start]:
@@ -54,16 +48,10 @@ def _from_ridges(data: Data, nyquist: float, Q: int, rng: np.random.Generator) -
         spectrogram = Spectrogram(data, nyquist, window * rng.lognormal(0, 0.15))
         variance, ridge = spectrogram.components(Q)
         bandwidth = rng.lognormal(0, 0.2, (Q, 1)) / (2 * np.pi * 2 * spectrogram.window)
-        start = _start(variance, ridge.mean(axis=0)[:, None], bandwidth)
-        yield replace(start, extra={"ridge": ridge[..., None]})
+        yield _start(variance, ridge.mean(axis=0)[:, None], bandwidth, ridge=ridge[..., None])
 
 
-def _start(variance: Array, frequency: Array, bandwidth: Array) -> Start:
+def _start(power: Array, frequency: Array, bandwidth: Array, **extra: Array) -> Start:
     """From variances [Q], and frequencies and bandwidths [Q, D] in cycles."""
-    return Start(
-        loadings=np.sqrt(variance)[None, :, None],
-        scale=(2 * np.pi * bandwidth) ** 2,
-        frequency=2 * np.pi * frequency,
-        delay=np.zeros((1, *frequency.shape)),
-        phase=np.zeros((1, len(variance))),
-    )
+    scale = (2 * np.pi * bandwidth) ** 2
+    return Start.in_step(np.sqrt(power)[None, :, None], scale, 2 * np.pi * frequency, **extra)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common import Array
 from .periodogram import Periodogram
 from .whittle import fit_heights, screen
 

@@ -4,24 +4,13 @@ from functools import cached_property
 
 import numpy as np
 from scipy import fft
-from scipy.spatial import KDTree
 
-from ...common.arrays import Array
+from ...common import Array
 from ..data import Data
 from ..lattice import Lattice
 
 MOST_CELLS = {1: 2**16, 2: 2**14}  # by number of inputs; more inputs get 2**12
 PADDING = 2  # keeps correlations from wrapping round
-
-
-def spacing(data: Data) -> float:
-    """The typical distance from an observation to the next one of its channel."""
-    channel = np.bincount(data.channel).argmax()
-    points = np.unique(data.inputs[data.channel == channel], axis=0)
-    if len(points) < 2:
-        return 1.0
-    distance, _ = KDTree(points).query(points[:: len(points) // 2000 + 1], k=2)
-    return float(np.clip(np.median(distance[:, 1]), 1e-7, 1.0))
 
 
 class Periodogram:

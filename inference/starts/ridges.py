@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 from scipy.integrate import cumulative_trapezoid
 
-from ...common.arrays import Array
+from ...common import Array
 from ..data import Data
 
 TIMES = np.linspace(-1, 1, 41)

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...common.targets import imported
-from ...kernels.start import Start
+from ...kernels import Start
+from ...kernels.nonstationary import has_regimes
 from ..data import Data
-from ..recipe import Recipe, has_regimes
+from ..recipe import Recipe
 from . import changes, local, spectral
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import fft
 from scipy.linalg import blas, lapack
 
-from ...common.arrays import Array
+from ...common import Array, usual_step
 from ...kernels.terms.profiles import decay
 from .. import linalg
 from ..data import Data
@@ -55,7 +55,7 @@ class SeriesFit:
         data = data[np.argsort(data.x[:, 0], kind="stable")]
         self.times, self.y, size = data.x[:, 0], data.y, len(data)
         gaps = np.diff(np.unique(self.times))
-        self.spacing = float(np.median(gaps)) if len(gaps) else 1.0
+        self.spacing = usual_step(self.times) or 1.0
         lattice = Lattice.of(data.inputs, rounded=True)
         if lattice is not None and lattice.cells.max() <= CELLS * size:
             step, cells = lattice.step[0], lattice.cells[:, 0]

@@ -11,16 +11,17 @@ from itertools import count
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...common.arrays import Array
-from ...kernels.start import Start
-from ..data import Data
+from ...common import Array
+from ...kernels import Start
+from ..data import Data, spacing
 from . import peaks
 from .alignment import Band
-from .periodogram import Periodogram, spacing
+from .periodogram import Periodogram
 
 SAMPLE = 3000  # points of a channel that are enough for a rough statistic
 TIES = 8  # neighbours among which the nearest is chosen
 MOST_SPECTRAL_INPUTS = 8  # beyond, even two cells per axis make too large a grid
+COMPONENT_AXES = (("loadings", 1), ("scale", 0), ("frequency", 0), ("delay", 1), ("phase", 1))
 
 
 def draw(data: Data, Q: int, rng: np.random.Generator) -> Iterator[Start]:
@@ -90,15 +91,10 @@ class Survey:
 
     def _component(self, q: int, delays: bool, phases: bool) -> Start:
         variance, band = self._bands[q]
-        aligned = band.align(delays, phases)
-        loadings = np.sqrt(variance)[:, None] * _factor(aligned.correlation)
-        return Start(
-            loadings[:, None],
-            self.peaks.scale[[q]],
-            self.peaks.frequency[[q]],
-            aligned.delay[:, None],
-            aligned.phase[:, None],
-        )
+        correlation, delay, phase = band.align(delays, phases)
+        loadings = np.sqrt(variance)[:, None] * _factor(correlation)
+        shape = self.peaks.scale[[q]], self.peaks.frequency[[q]]
+        return Start(loadings[:, None], *shape, delay[:, None], phase[:, None])
 
     @cached_property
     def _bands(self) -> list[tuple[Array, Band]]:
@@ -118,13 +114,8 @@ class Survey:
         roughness = np.log(4 * noise(self.data).mean()) / np.log(self.spacing / 2)
         share = lengthscale ** np.clip(roughness, 0, 2)
         loadings = _factor(self._correlation)[:, None] * np.sqrt(share / share.sum())[:, None]
-        return Start(
-            loadings,
-            np.outer(lengthscale**-2, np.ones(self.D)),
-            np.zeros((Q, self.D)),
-            np.zeros((self.C, Q, self.D)),
-            np.zeros((self.C, Q)),
-        )
+        scale = np.outer(lengthscale**-2, np.ones(self.D))
+        return Start.in_step(loadings, scale, np.zeros((Q, self.D)))
 
     @cached_property
     def _correlation(self) -> Array:
@@ -152,21 +143,12 @@ def _factor(correlation: Array) -> Array:
 
 
 def _taken(start: Start, which: Array) -> Start:
-    return Start(
-        start.loadings[:, which],
-        start.scale[which],
-        start.frequency[which],
-        start.delay[:, which],
-        start.phase[:, which],
-    )
+    return Start(*(getattr(start, name).take(which, axis) for name, axis in COMPONENT_AXES))
 
 
 def _joined(parts: list[Start]) -> Start:
-    axes = {"loadings": 1, "scale": 0, "frequency": 0, "delay": 1, "phase": 1}
-    joined = (
-        np.concatenate([getattr(p, name) for p in parts], axis) for name, axis in axes.items()
-    )
-    return Start(*joined)
+    tables = (([getattr(part, name) for part in parts], axis) for name, axis in COMPONENT_AXES)
+    return Start(*(np.concatenate(*each) for each in tables))
 
 
 def _shaken(start: Start, stray: float, rng: np.random.Generator) -> Start:

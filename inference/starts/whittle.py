@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common import Array
 
 
 def fit_heights(

@@ -8,8 +8,9 @@ squares between the channels maximises the same thing.
 
 import numpy as np
 
+from ...kernels import Terms
 from ...kernels.backend import tf
-from ...kernels.terms import Terms, reference
+from ...kernels.terms import reference
 from ..data import Data, row_numbers
 from ..simultaneous import Simultaneous
 

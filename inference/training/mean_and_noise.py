@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common import Array
 from ...kernels.backend import free, gpflow, positive, tf
 
 NOISE_FLOOR = 1e-6  # of a channel's variance

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common import Array
 from ...common.checks import own_keys
+from ...kernels import Terms
 from ...kernels.backend import gpflow, tf
-from ...kernels.terms import Terms
-from ..solvers.base import Likelihood
+from ..solvers import Likelihood
 from .anchor import Anchor
 from .mean_and_noise import MeanAndNoise
 

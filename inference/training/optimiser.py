@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import OptimizeResult, minimize
 
-from ...common.arrays import Array
+from ...common import Array
 
 PATIENCE = 10  # iterations over which progress is measured
 

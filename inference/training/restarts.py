@@ -8,15 +8,14 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ...common.arrays import Array
-from ...common.errors import FitError
+from ...common import Array, FitError
+from ...kernels import Start
 from ...kernels.base import terms_of
-from ...kernels.start import Start
 from .. import building
 from ..data import Scaling, log_channels
 from ..fitted import FittedProcess
 from ..recipe import Recipe
-from ..solvers.base import Likelihood, Solver
+from ..solvers import Likelihood, Solver
 from ..solvers.choice import check
 from ..starts import spectral
 from ..starts.sequence import starting_points
@@ -45,9 +44,7 @@ def train(
         finalists = [each for each in finalists if np.isfinite(each.value)]
         if len(finalists) > 1:
             # The likelihood at a start says little of where it will lead.
-            finalists = [
-                fitting.advance(each, min(HEAT, settings.iterations)) for each in finalists
-            ]
+            finalists = [fitting.advance(one, min(HEAT, settings.iterations)) for one in finalists]
         if finalists:
             winner = min(finalists, key=lambda each: each.value)
             winner = replace(winner, steps=sum(each.steps for each in finalists))
@@ -66,8 +63,7 @@ def retrain(
     fitting = _Fitting(x, y, sigma, model.scaling, recipe, check(x, y, recipe, sigma))
     kernel = building.rebuild(model.stored_kernel, model.solver.per_axis)
     rest = MeanAndNoise.fitted(model.scaled_mean, model.scaled_noise, recipe.fit.nugget)
-    objective = fitting.objective(kernel, rest)
-    entrant = _Entrant(objective, objective.value(), model.stored_kernel["start"])
+    entrant = fitting.entered(kernel, rest, model.stored_kernel["start"])
     return fitting.model(fitting.advance(entrant, recipe.fit.iterations))
 
 
@@ -95,19 +91,19 @@ class _Fitting:
         self.noise = spectral.noise(self.data)
         self.rng = np.random.default_rng(self.recipe.seed)
 
-    def objective(self, kernel: Any, rest: MeanAndNoise) -> Objective:
+    def entered(self, kernel: Any, rest: MeanAndNoise, start: dict[str, Any]) -> _Entrant:
         if self.likelihood is None:
             self.likelihood = self.solver.likelihood(self.data, kernel, self.recipe, self.rng)
             coupled = self.data.channels > 1 and not getattr(kernel, "independent", True)
             if coupled and self.recipe.fit.anchor:
                 self.anchor = Anchor(self.data, self.recipe.fit.anchor)
-        return Objective(self.likelihood, kernel, rest, self.recipe.fit.prior, self.anchor)
+        objective = Objective(self.likelihood, kernel, rest, self.recipe.fit.prior, self.anchor)
+        return _Entrant(objective, objective.value(), start)
 
     def entrant(self, start: Start) -> _Entrant:
         kernel = building.build(self.recipe.kernel, start, self.solver.per_axis)
         rest = MeanAndNoise(start.extra.get("noise", self.noise), self.recipe.fit.nugget)
-        objective = self.objective(kernel, rest)
-        return _Entrant(objective, objective.value(), asdict(start))
+        return self.entered(kernel, rest, asdict(start))
 
     def advance(self, entrant: _Entrant, iterations: int) -> _Entrant:
         objective = entrant.objective
@@ -125,11 +121,7 @@ class _Fitting:
             sigma=self.sigma,
             scaling=self.scaling,
             settings=self.solver.state(),
-            stored_kernel={
-                "config": dict(self.recipe.kernel),
-                "start": entrant.start,
-                "parameters": building.parameters(kernel),
-            },
+            stored_kernel=building.stored(self.recipe.kernel, entrant.start, kernel),
             scaled_terms=terms_of(kernel),
             scaled_mean=rest["mean"].numpy(),
             scaled_noise=rest["noise"].numpy(),

@@ -5,10 +5,9 @@ from itertools import product
 import numpy as np
 from scipy.special import logit
 
-from ...common.arrays import Array
-from ...common.errors import InputError
+from ...common import Array, InputError
+from .. import Start
 from ..backend import free, gpflow, positive, tf
-from ..start import Start
 
 
 class BSM(gpflow.kernels.Kernel):

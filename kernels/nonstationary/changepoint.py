@@ -7,12 +7,10 @@ from typing import Any
 import numpy as np
 
 from ... import kernels
-from ...common.arrays import Array
-from ...common.errors import InputError
+from ...common import Array, InputError
+from .. import Start, Terms
 from ..backend import free, gpflow, positive, tf
 from ..base import Stationary
-from ..start import Start
-from ..terms import Terms
 
 CORRELATION = 0.9  # between the regimes, if the start has only one channel
 STEEPNESS = 10.0

@@ -6,11 +6,10 @@ import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.special import logit
 
-from ...common.arrays import Array
+from ...common import Array, InputError
 from ...common.checks import number
-from ...common.errors import InputError
+from .. import Start
 from ..backend import free, gpflow, tf
-from ..start import Start
 from .separable import along
 
 SHORTEST_PRIOR = 0.01  # lengthscale, which already takes 405 knots

@@ -5,8 +5,8 @@ from math import prod
 
 import numpy as np
 
+from .. import Start
 from ..backend import gpflow, tf
-from ..start import Start
 
 # The keys of `Start.extra` whose last axis is the input's.
 PER_INPUT = ("nyquist", "ridge")
@@ -44,14 +44,9 @@ def along(start: Start, axis: int) -> Start:
         variance = start.extra["variance"][:, axis]
     else:
         variance = start.size**2 * np.sum(start.size**2) ** (1 / start.scale.shape[1] - 1)
-    return Start(
-        np.sqrt(variance)[None, :, None],
-        start.scale[:, [axis]],
-        start.frequency[:, [axis]],
-        start.delay[..., [axis]],
-        start.phase,
-        {key: np.asarray(start.extra[key])[..., [axis]] for key in PER_INPUT if key in start.extra},
-    )
+    extra = {k: np.asarray(start.extra[k])[..., [axis]] for k in PER_INPUT if k in start.extra}
+    scale, frequency, delay = (t[..., [axis]] for t in (start.scale, start.frequency, start.delay))
+    return Start(np.sqrt(variance)[None, :, None], scale, frequency, delay, start.phase, extra)
 
 
 def _column(X: tf.Tensor, axis: int) -> tf.Tensor:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common import Array
+from .. import Start
 from ..backend import tf
-from ..start import Start
 
 
 def kept_apart(centre: tf.Tensor, wanted: tf.Tensor, softness: float) -> tf.Tensor:

@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from .. import priors
+from .. import Start, Terms, priors
 from ..backend import free, gpflow, positive, tf
 from ..base import Stationary, differences, products, table
-from ..start import Start
-from ..terms import Terms
 from ..terms.envelopes import checked_envelope
 
 

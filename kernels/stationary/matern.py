@@ -5,11 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...common.errors import InputError
+from ...common import InputError
+from .. import Start, Terms
 from ..backend import gpflow, tf, tfp
 from ..base import differences, means, products, table
-from ..start import Start
-from ..terms import Terms
 from .mosm import MOSM
 
 LEARNED_RANGE = (0.2, 50.0)  # of ν

@@ -2,10 +2,9 @@
 
 import numpy as np
 
+from .. import Start, Terms
 from ..backend import free, positive, tf
 from ..base import Stationary, diagonal, differences, table
-from ..start import Start
-from ..terms import Terms
 from .blocks import arranged, kept_apart
 from .coregional import channel_covariance, mixing_weights
 

@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from .. import priors
+from .. import Start, Terms, priors
 from ..backend import free, positive, tf
 from ..base import Stationary, differences, means, products, table
-from ..start import Start
-from ..terms import Terms
 
 
 class MOSM(Stationary):

@@ -6,7 +6,7 @@ All are functions of z_d² = s_d t_d², so the scale s is always a squared bandw
 import numpy as np
 from scipy import special
 
-from ...common.arrays import Array
+from ...common import Array
 from ...common.checks import subset
 from . import profiles
 from .strips import Strip

@@ -7,7 +7,7 @@ strips that stay in the processor's cache.
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common import Array
 from . import profiles
 from .envelopes import ENVELOPES
 from .strips import Lags

@@ -7,7 +7,7 @@ Gaussian it is E itself.
 import numpy as np
 from scipy import special
 
-from ...common.arrays import Array
+from ...common import Array
 
 # Smaller values round to nothing beside the diagonal, and their products are slow denormals.
 SMALLEST_EXPONENT = -60.0

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common import Array
 from ..backend import tf
 from . import profiles
 from .table import Terms

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common import Array
 
 STRIP = 40_000  # numbers in each temporary array
 
@@ -15,13 +15,13 @@ STRIP = 40_000  # numbers in each temporary array
 class Pair:
     """The terms of channels i and j."""
 
+    envelope: str
     amplitude: Array  # [Q]
     scale: Array  # [Q, D]
     frequency: Array  # [Q, D]
     delay: Array  # [Q, D]
     phase: Array  # [Q]
-    smoothness: float | None
-    envelope: str
+    smoothness: float | None = None
 
     @cached_property
     def oscillates(self) -> bool:

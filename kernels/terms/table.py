@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Array, channel_of
+from ...common import Array, channel_of
 from .envelopes import ENVELOPES
 from .patch import Patch
 from .strips import Pair
@@ -49,17 +49,10 @@ class Terms:
 
     @cached_property
     def pairs(self) -> dict[tuple[int, int], Pair]:
+        tables, C = self.tables().items(), len(self.amplitude)
         return {
-            (i, j): Pair(
-                self.amplitude[i, j],
-                self.scale[i, j],
-                self.frequency[i, j],
-                self.delay[i, j],
-                self.phase[i, j],
-                None if self.smoothness is None else float(self.smoothness[i, j]),
-                self.envelope,
-            )
-            for i, j in np.ndindex(self.amplitude.shape[:2])
+            (i, j): Pair(self.envelope, **{name: table[i, j] for name, table in tables})
+            for i, j in np.ndindex(C, C)
         }
 
     def gram(self, x1: Array, x2: Array) -> Array:

@@ -2,7 +2,7 @@
 
 from matplotlib.axes import Axes
 
-from ...common.arrays import Array
+from ...common import Array
 from ...inference import Prediction
 from . import style
 

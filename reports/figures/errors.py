@@ -6,8 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...experiments.scoring.results import Results
-from ...experiments.scoring.scores import Row, Scores
+from ...experiments.scoring import Results, Row, Scores
 from ..render.formats import metric_name
 from . import style
 from .realisation import heading
@@ -48,9 +47,7 @@ def across_seeds(scores: Scores, metric: str) -> Figure:
         axes.set_axisbelow(True)
     axes.plot([], [], "o", color=style.BLACK, ms=3.5, mew=0, label="one seed")
     axes.plot([], [], "|", color=style.BLACK, ms=9, label="mean")
-    style.title(figure, heading(scores.results, f"errors {_over(scores)}"))
-    style.legend(figure)
-    return figure
+    return style.titled(figure, heading(scores.results, f"errors {_over(scores)}"), key=6)
 
 
 def against_components(scores: Scores, metric: str) -> Figure:
@@ -75,9 +72,9 @@ def against_components(scores: Scores, metric: str) -> Figure:
         axes.set(xlabel="Components Q", ylabel=_label(scores, target, metric))
         axes.locator_params(axis="x", integer=True, nbins=6)
     spread = ", mean ± deviation" if len(scores.seeds) > 1 else ""
-    style.title(figure, heading(scores.results, f"error against Q{spread} {_over(scores)}"))
-    style.legend(figure)
-    return figure
+    return style.titled(
+        figure, heading(scores.results, f"error against Q{spread} {_over(scores)}"), key=6
+    )
 
 
 def _sweeps(scores: Scores) -> list[list[Row]]:
@@ -92,9 +89,7 @@ def _panels(
     scores: Scores, metric: str, height: float, sharey: bool = False
 ) -> tuple[Figure, dict[str | None, Axes]]:
     """One for each column of the table."""
-    targets: list[str | None] = [*scores.targets]
-    if scores.has_mean(metric):
-        targets.append(None)
+    targets = scores.columns(metric)
     figure, panels = style.wrapped(len(targets), COLUMNS, height, sharey=sharey)
     for target, axes in zip(targets, panels, strict=True):
         axes.set_title("mean" if target is None else style.plain(target, 24))

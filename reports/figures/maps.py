@@ -10,7 +10,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from ...common.arrays import Array
+from ...common import Array
 from . import style
 
 LEVELS = 63  # finer than the eye resolves, and small in a file; odd, so that zero has a colour

@@ -10,7 +10,7 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...common.arrays import Array
+from ...common import Array
 from ...datasets.tables.axes import Axis
 from ...datasets.tables.durations import unit_for
 from ...datasets.tables.estimates import Estimate
@@ -30,11 +30,7 @@ def draw_estimates(
     """`data` has, by channel, [n, D + 1] the inputs and the measured values."""
     with style.styled():
         draw = _curves if len(axes) == 1 else _maps
-        save(draw(axes, data, estimates, label), path)
-
-
-def save(figure: Figure, path: str | os.PathLike[str]) -> None:
-    style.save(figure, Path(path).with_suffix(""), [Path(path).suffix[1:]])
+        style.save(draw(axes, data, estimates, label), Path(path))
 
 
 def _curves(
@@ -51,8 +47,7 @@ def _curves(
         panel.set_ylabel(style.plain(estimate.channel.name, 24))
     show.label(panels[-1, 0].xaxis)
     figure.align_ylabels()
-    style.legend(figure)
-    return figure
+    return style.legend(figure)
 
 
 def _curve(panel: Axes, show: "_Ruler", seen: Array, estimate: Estimate, label: str) -> None:

@@ -2,22 +2,21 @@
 
 import os
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from ...common.arrays import Array
-from ...common.errors import InputError
+from ...common import Array, InputError
 from ...datasets.tables.axes import time_axis
 from ...datasets.tables.durations import in_words, unit_for
 from ...inference import FittedProcess
 from ...inference.explain.pairs import cross_correlation
-from ...kernels.terms import Terms
+from ...kernels import Terms
 from ..explanation import Explanation
 from . import style
-from .own_data import save
 
 MOST_PAIRS = 6
 MOST_INPUTS = 3
@@ -58,7 +57,7 @@ def draw_spectra(
         for panel in panels[:, -1]:
             columns = 1 + (len(panel.get_legend_handles_labels()[0]) - 1) // 11
             panel.legend(loc="upper left", bbox_to_anchor=(1, 1), ncols=columns)
-        save(figure, path)
+        style.save(figure, Path(path))
 
 
 def _along(terms: Terms, number: int) -> Terms:

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ...common.arrays import Array
+from ...common import Array
 from ...datasets.task import Task
-from ...experiments.scoring.results import Results
-from ...experiments.scoring.scores import Row, Scores
-from ...experiments.store.record import Record
+from ...experiments.scoring import Results, Row, Scores
+from ...experiments.store import Record
 from ...inference import Fitted, Prediction, restore
 from . import style
 

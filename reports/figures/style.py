@@ -5,7 +5,7 @@ import math
 import textwrap
 import unicodedata
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -20,8 +20,7 @@ from matplotlib.patches import Patch
 from matplotlib.rcsetup import cycler
 from PIL import Image
 
-from ...common.arrays import Array
-from ...common.errors import InputError
+from ...common import Array
 from ...common.files import atomic
 
 Figures = Iterator[tuple[str, Figure]]  # each with its file's name
@@ -110,11 +109,15 @@ def wrapped(count: int, columns: int, height: float, **options: Any) -> tuple[Fi
     return figure, list(grid.flat[:count])
 
 
-def title(figure: Figure, text: str) -> None:
-    """One that is too long for a line breaks after its last colon, and wherever else it must."""
+def titled(figure: Figure, text: str, key: int = 0) -> Figure:
+    """Give the figure its title and, with `key`, a legend of at most that many columns.
+
+    A title that is too long for a line breaks after its last colon, and wherever else it must.
+    """
     length = round(13.5 * figure.get_figwidth())
     parts = [text] if len(text) <= length else ":\n".join(text.rsplit(": ", 1)).splitlines()
     figure.suptitle("\n".join(textwrap.fill(part, length) for part in parts))
+    return legend(figure, key) if key else figure
 
 
 def outer_labels(figure: Figure, across: str, up: str) -> None:
@@ -154,7 +157,7 @@ def band(axes: Axes, x: Array, lower: Array, upper: Array, shade: str) -> None:
     axes.fill_between(x, lower, upper, color=shade, alpha=0.22, linewidth=0, label=INTERVAL)
 
 
-def legend(figure: Figure, columns: int = 6) -> None:
+def legend(figure: Figure, columns: int = 6) -> Figure:
     """One legend under the figure, with each label once, in fewer columns if they do not fit."""
     entries: dict[str, Any] = {}
     shades = set()
@@ -170,29 +173,27 @@ def legend(figure: Figure, columns: int = 6) -> None:
     for count in range(min(columns, len(entries)), 0, -1):
         key = figure.legend(entries.values(), entries, loc="outside lower center", ncols=count)
         if count == 1 or key.get_window_extent().width < figure.bbox.width:
-            return
+            break
         key.remove()
+    return figure
 
 
-def save(figure: Figure, stem: Path, formats: Sequence[str] = ("png", "pdf")) -> list[Path]:
-    """Write `stem.png` and so on. The same figure always gives the same bytes."""
-    for suffix in formats:
-        if suffix not in UNDATED:
-            raise InputError(f"Cannot draw .{suffix} figures: choose from {', '.join(UNDATED)}.")
-    paths = [stem.with_name(f"{stem.name}.{suffix}") for suffix in formats]
-    for suffix, path in zip(formats, paths, strict=True):
-        with styled(), atomic(path) as temporary:
-            figure.savefig(temporary, format=suffix, dpi=DPI, metadata=UNDATED[suffix])
-            if suffix == "png":
-                _to_palette(temporary)
-    return paths
+def save(figure: Figure, path: Path) -> Path:
+    """Write a PNG, PDF or SVG file, and return its path. The same figure gives the same bytes."""
+    with styled(), atomic(path) as temporary:
+        figure.savefig(temporary, dpi=DPI, metadata=UNDATED[path.suffix[1:]])
+        if path.suffix == ".png":
+            _to_palette(temporary)
+    return path
 
 
 def save_all(figures: Figures, folder: Path) -> list[Path]:
     """Write each figure into the folder as PNG and PDF, and return the files."""
     # The figures come from generators, so they are built inside this block.
     with styled():
-        return [path for name, figure in figures for path in save(figure, folder / name)]
+        return [
+            save(one, folder / f"{name}.{end}") for name, one in figures for end in ("png", "pdf")
+        ]
 
 
 def _to_palette(path: Path) -> None:

@@ -1,12 +1,13 @@
 """The papers' own figures, from published.yaml."""
 
+from collections import ChainMap
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from ...common.files import read_yaml
-from ...experiments.scoring.results import Results
+from ...experiments.scoring import Results
 
 
 @dataclass(frozen=True)
@@ -46,10 +47,11 @@ def published(results: Results) -> Published:
     """Empty, unless these are runs of a published experiment on its own dataset."""
     other_data = any(line.startswith("dataset=") for line in results.changed)
     experiment = None if other_data else results.config.choices.config
-    return Published(**_tables().get(experiment, {}))
+    tables = ChainMap(*(file["tables"] for file in published_files().values()))
+    return Published(**tables.get(experiment, {}))
 
 
 @cache
-def _tables() -> Any:
-    files = Path(__file__).parent.glob("*/published.yaml")
-    return {name: table for file in files for name, table in read_yaml(file).items()}
+def published_files() -> dict[str, Any]:
+    """Return the content of each paper's published.yaml, by the name of its folder."""
+    return {path.parent.name: read_yaml(path) for path in Path(__file__).parent.glob("*/*.yaml")}

@@ -3,15 +3,16 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Literal
 
-from ...experiments.scoring.results import Results
-from ...experiments.scoring.scores import Row, Scores
+from ...experiments.scoring import Results, Row, Scores
 from ...experiments.scoring.significance import FEWEST_SEEDS, LEVEL, ks_test
 from ..render.formats import decimals, number
 from .published import published
 
 HELD, FAILED, INCOMPARABLE = "held", "failed", "cannot be compared"
 
+Relation = Literal["beats", "clearly beats", "matches", "matches or beats"]
 Targets = Sequence[str | None]  # None is the mean over the targets
 
 
@@ -73,16 +74,13 @@ Rule = Callable[[Evidence], Verdict]
 
 @dataclass(frozen=True)
 class Claim:
-    """`rule` reads the runs of `experiment`. With no experiment, it takes no argument."""
+    """`rule` reads the runs of an experiment, or takes no argument if the claim needs none."""
 
-    experiment: str | None
     text: str  # in our words
     place: str  # in the paper
     rule: Callable[..., Verdict]
 
     def judge(self, results: Results | None, quick: bool = False) -> Verdict:
-        if self.experiment is None:
-            return self.rule()
         if results is None:
             return Verdict(INCOMPARABLE, "The experiment has no stored runs.")
         if results.missing or results.stale:
@@ -103,45 +101,29 @@ def figure(value: float) -> str:
     return number(value, decimals([value]))
 
 
-def beats(
-    kernel: str,
-    rivals: Sequence[str],
-    targets: Targets = (),
-    metric: str = "mae",
-    significantly: bool = False,
+def versus(
+    kernel: str, wanted: Relation, rivals: Sequence[str], targets: Targets = (), metric: str = "mae"
 ) -> Rule:
-    """Its mean error is below each rival's, on each of the targets or else on all there are."""
+    """Return the rule that a kernel stands in some relation to each rival, on each target.
 
-    def passes(runs: Evidence, rival: str, target: str | None) -> bool:
-        apart = not significantly or runs.p(kernel, rival, target, metric) < LEVEL
-        return apart and runs.mean(kernel, target, metric) < runs.mean(rival, target, metric)
-
-    return _against(kernel, rivals, targets, metric, passes)
-
-
-def matches(
-    kernel: str,
-    rivals: Sequence[str],
-    targets: Targets = (),
-    metric: str = "mae",
-    or_beats: bool = False,
-) -> Rule:
-    """The Kolmogorov–Smirnov test cannot tell it from any rival."""
+    Args:
+        kernel: The kernel that the claim is about.
+        wanted: "beats" is a lower mean error. "matches" is that the Kolmogorov–Smirnov
+            test cannot tell the two apart. "clearly beats" is the first without the second, and
+            "matches or beats" is either.
+        rivals: The kernels to compare it with.
+        targets: The targets to judge by, if not all of them.
+        metric: The error to compare.
+    """
 
     def passes(runs: Evidence, rival: str, target: str | None) -> bool:
         better = runs.mean(kernel, target, metric) < runs.mean(rival, target, metric)
-        return runs.p(kernel, rival, target, metric) >= LEVEL or (or_beats and better)
+        if wanted == "beats":
+            return better
+        alike = runs.p(kernel, rival, target, metric) >= LEVEL
+        relations = {"matches": alike, "clearly beats": better and not alike}
+        return relations.get(wanted, better or alike)
 
-    return _against(kernel, rivals, targets, metric, passes)
-
-
-def _against(
-    kernel: str,
-    rivals: Sequence[str],
-    targets: Targets,
-    metric: str,
-    passes: Callable[[Evidence, str, str | None], bool],
-) -> Rule:
     def rule(runs: Evidence) -> Verdict:
         held, reasons = True, []
         for target in targets or runs.scores.targets:

@@ -4,8 +4,9 @@ import csv
 import io
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from rich import box
 from rich.cells import cell_len
@@ -58,11 +59,7 @@ class Sheet:
         def line(cells: Iterable[str]) -> str:
             return f"| {' | '.join(cells)} |"
 
-        def cell(text: str) -> str:
-            return (
-                f"**{escape.markdown(text)}**" if isinstance(text, Bold) else escape.markdown(text)
-            )
-
+        cell = partial(_escaped, escape.markdown, "**%s**")
         lines = [cell(Bold(self.title)), ""] if self.title else []
         lines += [line(map(cell, self.header)), line("---" for _ in self.header)]
         lines += [line(map(cell, row)) for row in self.rows]
@@ -93,12 +90,7 @@ class Sheet:
 
     def _latex_table(self) -> str:
         def line(row: Sequence[str], columns: Sequence[int]) -> str:
-            cells = (
-                rf"\textbf{{{escape.latex(text)}}}"
-                if isinstance(text, Bold)
-                else escape.latex(text)
-                for text in (row[column] for column in columns)
-            )
+            cells = (_escaped(escape.latex, r"\textbf{%s}", row[column]) for column in columns)
             return " & ".join(cells) + r" \\"
 
         lines = [r"\begin{table}[htbp]", rf"\caption{{{escape.latex(self.title)}}}"]
@@ -133,6 +125,10 @@ class Sheet:
                 blocks.append(list(range(self.keys)))
             blocks[-1] += group
         return blocks
+
+
+def _escaped(safe: Callable[[str], str], bold: str, text: str) -> str:
+    return bold % safe(text) if isinstance(text, Bold) else safe(text)
 
 
 def _csv_text(cell: str) -> str:

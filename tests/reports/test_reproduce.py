@@ -5,11 +5,10 @@ import re
 
 import numpy as np
 import pytest
-from running import OUTSIDE, fabricate, mogp
+from running import OUTSIDE, fabricate, mogp, stored
 
 from mogp.experiments.config.sweep import expand
 from mogp.experiments.reproduction import find_tables
-from mogp.experiments.running import stored
 from mogp.reports.papers.catalogue import PAPERS
 
 WAVES = ("reproduce", "waves", f"--config-dir={OUTSIDE}", "engine=serial")
@@ -21,8 +20,7 @@ def verdicts(experiment, *overrides):
     return {
         claim.text: claim.judge(results)
         for paper in PAPERS.values()
-        for claim in paper.claims
-        if claim.experiment == experiment
+        for claim in paper.claims.get(experiment, ())
     }
 
 
@@ -92,7 +90,7 @@ def test_every_table_expands_and_every_claim_has_its_experiment():
     assert {table.paper for table in tables} == set(PAPERS)
     for name, paper in PAPERS.items():
         own = {table.name for table in tables if table.paper == name}
-        assert {claim.experiment for claim in paper.claims} | set(paper.figures) <= own | {None}
+        assert {*paper.claims, *paper.figures} <= own | {"gallery"}
 
 
 @pytest.mark.parametrize(
@@ -134,7 +132,7 @@ def test_too_few_runs_settle_nothing():
 def test_a_quick_trial_settles_nothing():
     fabricate(["config=jura_copper", "seed=0"], lambda *_: 7)
     results = stored(["config=jura_copper", "seed=0"])
-    claims = [claim for claim in PAPERS["parra"].claims if claim.experiment == "jura_copper"]
+    claims = PAPERS["parra"].claims["jura_copper"]
     assert "held" in {claim.judge(results).outcome for claim in claims}
     assert {claim.judge(results, quick=True).outcome for claim in claims} == {"cannot be compared"}
 

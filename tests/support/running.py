@@ -15,6 +15,7 @@ import pytest
 from mogp.cli.main import main
 from mogp.experiments.config.sweep import expand
 from mogp.experiments.plan import make_plan
+from mogp.experiments.running import stored_sweeps
 from mogp.experiments.store.files import Store
 from mogp.experiments.store.record import Record
 from mogp.inference import Prediction
@@ -84,3 +85,8 @@ def fabricate(overrides, error, diagnostics=lambda job: {}):
             **fields,
         )
         store.save(job.name, record)
+
+
+def stored(overrides, config_dirs=()):
+    (results,) = stored_sweeps(overrides, config_dirs)
+    return results

@@ -3,7 +3,6 @@
 import codecs
 import gzip
 import io
-import logging
 import re
 import sys
 import zlib
@@ -12,11 +11,9 @@ from pathlib import Path
 
 import charset_normalizer
 
-from ....common.errors import InputError
+from ....common import InputError, logger
 from .. import limits
 from ..names import key
-
-log = logging.getLogger("mogp")
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 MARKS = (
@@ -111,5 +108,5 @@ def _code_page(data: bytes, name: str, expected: Sequence[str]) -> str:
     if re.search(rb"[\x80-\xff]{3}", sample):
         best = charset_normalizer.from_bytes(sample, cp_isolation=pages).best()
         page = best.encoding if best else page
-    log.warning(f"{name} is not UTF-8, and was read as {page}. --encoding names another.")
+    logger.warning(f"{name} is not UTF-8, and was read as {page}. --encoding names another.")
     return page

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from itertools import islice
 
-from ....common.errors import InputError
+from ....common import InputError
 from .. import limits
 from ..cells import Row, is_label, is_value
 from ..names import key

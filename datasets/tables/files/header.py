@@ -1,18 +1,15 @@
 """From rows to a table: which is the header, and which rows are not data."""
 
-import logging
 import re
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from ....common.errors import InputError
+from ....common import InputError, logger
 from .. import limits
 from ..cells import Row, is_label, is_value
 from ..names import key, quoted
-
-log = logging.getLogger("mogp")
 
 SEARCHED = 200  # rows in which the header may be
 SUMMARY = re.compile(r"((grand )?totals?|sum|summe|mean|average):?", re.IGNORECASE)
@@ -31,7 +28,7 @@ def to_frame(
     if header is None:
         header = _header_line(rows[:SEARCHED], numeric, expected)
     if header == 0:
-        log.warning(f"{name} has no header, so its columns are named 1 to {width}.")
+        logger.warning(f"{name} has no header, so its columns are named 1 to {width}.")
         names = [str(number + 1) for number in range(width)]
     else:
         names = next((cells for line, cells in rows if line == header), [])
@@ -97,12 +94,12 @@ def _without_units_and_totals(body: list[Row], numeric: set[int]) -> list[Row]:
             break
         if not _labels_over_numbers(cells, numeric):
             break
-        log.warning(f"Left out line {line}, which holds units or labels and no values.")
+        logger.warning(f"Left out line {line}, which holds units or labels and no values.")
         start += 1
     for line, cells in body[:-3:-1]:
         first = cells[0].strip()
         if not SUMMARY.fullmatch(first) or sum(row[0] == cells[0] for _, row in body) > 1:
             break
-        log.warning(f"Left out line {line}, which is a summary ({quoted(first)}).")
+        logger.warning(f"Left out line {line}, which is a summary ({quoted(first)}).")
         stop -= 1
     return body[start:stop]

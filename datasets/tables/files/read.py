@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from ....common.errors import InputError
+from ....common import InputError
+from ..conventions import SEPARATOR
 from ..names import Names, candidates
 from . import decoding, delimited, workbook
 from .header import to_frame
@@ -37,5 +38,5 @@ def read_table(
         text = decoding.decode(data, name, encoding, names)
         rows, separator = delimited.split_rows(text, name, separator, names)
     frame = to_frame(rows, name, header, names)
-    frame.attrs["separator"] = separator
+    frame.attrs[SEPARATOR] = separator
     return frame

@@ -2,7 +2,6 @@
 
 import datetime
 import io
-import logging
 import re
 import warnings
 import zipfile
@@ -13,14 +12,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ....common.errors import InputError
+from ....common import InputError, logger
 from .. import limits
 from ..cells import Cells, Row, is_value
 from ..conventions import Conventions
 from ..names import key, listed, quoted
 from ..numbers import lenient_numbers
-
-log = logging.getLogger("mogp")
 
 ROWS, COLUMNS = 1_048_576, 16_384  # of a sheet
 ISO = re.compile(r"(19|2\d)\d\d-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{3}|\.\d{6})?)?)?")
@@ -60,7 +57,7 @@ def _choose(sheets: list[Any], name: str, wanted: str | None, expected: Sequence
     promises = [promise(sheet) for sheet in sheets]
     chosen = sheets[promises.index(max(promises))]
     if promises.count(max(promises)) > 1:
-        log.warning(f"Reading the sheet {quoted(chosen.title)}. --sheet names another.")
+        logger.warning(f"Reading the sheet {quoted(chosen.title)}. --sheet names another.")
     return chosen
 
 

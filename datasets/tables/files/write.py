@@ -9,9 +9,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from ....common.errors import InputError
+from ....common import InputError
 from ....common.files import atomic
-from ..conventions import Conventions
+from ..conventions import Conventions, separator_of
+from ..estimates import rounded_by_intervals
 from ..numbers import table_decimal
 from .workbook import write_sheet
 
@@ -36,14 +37,18 @@ def check_format(path: Path) -> None:
         raise InputError(f"Cannot write a table as {path.name}. End it in .csv, .tsv or .xlsx.")
 
 
-def write_table(frame: pd.DataFrame, path: str | os.PathLike[str] | None = None) -> None:
+def write_table(
+    frame: pd.DataFrame, path: str | os.PathLike[str] | None = None, *, rounded: bool = False
+) -> None:
     """Write the columns, without the index, to a file or else to standard output.
 
     Text is UTF-8, and gzipped if the name ends in .gz. A table that was read with semicolons or
-    decimal commas is written with them.
+    decimal commas is written with them. With `rounded`, each column that has NAME_lower and
+    NAME_upper beside it gets six digits, or as many as its interval calls for.
     """
     path = Path("-" if path is None else path)
     check_format(path)
+    frame = rounded_by_intervals(frame) if rounded else frame
     if str(path) == "-":
         text = _delimited(frame, "")
         if sys.stdout.isatty():  # a cell's control characters would drive the terminal
@@ -68,7 +73,7 @@ def _encoded(frame: pd.DataFrame, path: Path) -> bytes:
 
 
 def _delimited(frame: pd.DataFrame, suffix: str) -> str:
-    original = frame.attrs.get("separator")
+    original = separator_of(frame)
     tabs = suffix in TABS or (original == "\t" and suffix != ".csv")
     return frame.to_csv(
         sep="\t" if tabs else ";" if original == ";" else ",",

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ....common.arrays import Array
+from ....common import Array
 from ... import linalg
 from ...data import Data, measured_together
 from ..base import Likelihood
@@ -30,11 +30,10 @@ class DenseLikelihood(Likelihood):
             np.einsum("ii->i", matrix)[:] += self.data.known_noise
             return matrix
 
-        factor, residual = linalg.cholesky(build), self.data.y - parts["mean"][channel]
-        value = linalg.negative_log_likelihood(factor, residual)
+        residual = self.data.y - parts["mean"][channel]
+        value, weights, alpha = linalg.likelihood(build, residual, gradient)
         if not gradient:
             return value, {}
-        weights, alpha = linalg.sensitivities(factor, residual)
         # One triangle, counted twice, does for a symmetric matrix.
         weights = np.triu(weights.T)
         np.einsum("ii->i", weights)[:] *= 0.5

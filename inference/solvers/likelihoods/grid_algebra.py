@@ -7,7 +7,7 @@ import numpy as np
 from scipy import optimize, special
 from scipy.sparse.linalg import LinearOperator, cg
 
-from ....common.arrays import Array
+from ....common import Array
 
 MOST_ITERATIONS = 5000  # of conjugate gradients
 

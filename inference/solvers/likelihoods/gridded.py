@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from .... import kernels
-from ....common.arrays import Array
-from ....common.errors import InputError
+from ....common import Array, InputError
 from ...data import Data
 from ...grid import Grid
 from ..base import Likelihood

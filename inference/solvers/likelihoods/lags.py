@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ....common.arrays import Array, channel_of
-from ....kernels.terms import Terms
+from ....common import Array, channel_of
+from ....kernels import Terms
 from ....kernels.terms.patch import Patch
 from ...lattice import Lattice
 

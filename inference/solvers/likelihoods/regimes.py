@@ -1,10 +1,11 @@
 """Exact inference for a change point between the two channels of a stationary kernel."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ....common.arrays import Array
+from ....common import Array
 from ... import linalg
 from ...data import Data
 from ...lattice import Lattice
@@ -40,12 +41,10 @@ class RegimeLikelihood(Likelihood):
         terms, shares = parts["terms"], parts["shares"]
         table = self.table.values(terms).reshape(2, 2, -1)
         noise = parts["noise"][0, 0] + self.data.known_noise
-        factor = linalg.cholesky(lambda: self._matrix(table, shares, noise))
-        residual = self.data.y - parts["mean"][0]
-        value = linalg.negative_log_likelihood(factor, residual)
+        build = partial(self._matrix, table, shares, noise)
+        value, weights, alpha = linalg.likelihood(build, self.data.y - parts["mean"][0], gradient)
         if not gradient:
             return value, {}
-        weights, alpha = linalg.sensitivities(factor, residual)
         by_table, by_shares = self._pull_back(weights.T, table, shares)
         return value, {
             **self.table.gradient(terms, by_table.ravel()),

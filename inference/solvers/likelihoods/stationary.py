@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ....common.arrays import Array
+from ....common import Array
 from ... import linalg
 from ...data import Data, occasions
 from ...recipe import Recipe
@@ -68,11 +68,10 @@ class StationaryLikelihood(Likelihood):
         value, by_table = 0.0, np.zeros(len(table) if gradient else 0)
         by_mean, by_noise = np.zeros(mean.size), np.zeros(noise.size)
         for matrix in self.matrices:
-            factor = linalg.cholesky(partial(matrix.build, table, noise))
-            residual = matrix.data.y - mean[matrix.channel]
-            value += linalg.negative_log_likelihood(factor, residual, matrix.given)
+            build, rest = partial(matrix.build, table, noise), matrix.data.y - mean[matrix.channel]
+            part, weights, alpha = linalg.likelihood(build, rest, gradient, matrix.given)
+            value += part
             if gradient:
-                weights, alpha = linalg.sensitivities(factor, residual, matrix.given)
                 # Entries below the diagonal count twice, which cancels the gradient's half.
                 packed = linalg.pack(weights)
                 packed[matrix.diagonal] *= 0.5

@@ -1,17 +1,12 @@
 """A satellite image with its clouded cells filled, and the errors there."""
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from ...figures import maps, style
 from ...figures.realisation import Realisation
 
 
 def figures(first: Realisation) -> style.Figures:
-    yield "maps", filled(first)
-
-
-def filled(first: Realisation) -> Figure:
     task = first.task
     x = np.vstack([task.x_train, task.x_test])
     raster = maps.Raster(x, geographic=True)
@@ -36,5 +31,4 @@ def filled(first: Realisation) -> Figure:
         figure, panels[0], scale, style.with_unit("Temperature", task.unit), extend="both"
     )
     maps.colour_bar(figure, panels[1:], signed, style.with_unit("Error", task.unit), extend="both")
-    style.title(figure, first.title("the clouds filled; grey cells have no value"))
-    return figure
+    yield "maps", style.titled(figure, first.title("the clouds filled; grey cells have no value"))

@@ -6,11 +6,10 @@ from ..verdicts import (
     Evidence,
     Undecided,
     Verdict,
-    beats,
     figure,
-    matches,
     on_other_data,
     reaches,
+    versus,
     with_caveat,
 )
 
@@ -59,97 +58,87 @@ def _all_follow_the_signal(runs: Evidence) -> Verdict:
     )
 
 
-def _jura_table(experiment: str, metal: str) -> list[Claim]:
-    others = reaches(("igp", *RIVALS), slack=0.05)
+def _jura_table(metal: str) -> list[Claim]:
+    mosm, others = reaches(["mosm"]), reaches(("igp", *RIVALS), slack=0.05)
+    near = f"The other errors on {metal} are near the published ones, or lower"
     return [
-        Claim(
-            experiment,
-            f"MOSM's error on {metal} is no worse than published",
-            "Table 3",
-            reaches(["mosm"]),
-        ),
-        Claim(
-            experiment,
-            f"The other errors on {metal} are near the published ones, or lower",
-            "Table 3",
-            others,
-        ),
+        Claim(f"MOSM's error on {metal} is no worse than published", "Table 3", mosm),
+        Claim(near, "Table 3", others),
     ]
 
 
-CLAIMS = [
-    Claim(
-        "synthetic",
-        "MOSM has the lowest error on all three signals",
-        "Table 1",
-        with_caveat(OUR_SIGNAL, beats("mosm", RIVALS)),
-    ),
-    Claim(
-        "synthetic",
-        "Only MOSM extrapolates both the derivative and the delayed signal",
-        "Section 4.1",
-        with_caveat(OUR_SIGNAL, _alone_extrapolates),
-    ),
-    Claim(
-        "synthetic",
-        "MOSM learns the delayed cross-covariance without being told of the delay",
-        "Figure 2",
-        _finds_the_delay,
-    ),
-    Claim(
-        "synthetic",
-        "MOSM's errors on the three signals are no worse than published",
-        "Table 1",
-        on_other_data(OUR_SIGNAL, reaches(["mosm"])),
-    ),
-    Claim(
-        "climate",
-        "Every kernel follows the failed sensor through its gap",
-        "Figure 3",
-        with_caveat(OUR_DAYS, _all_follow_the_signal),
-    ),
-    Claim(
-        "climate",
-        "Over the four stations, MOSM and the latent-process kernels do not differ significantly",
-        "Section 4.2",
-        with_caveat(OUR_DAYS, matches("mosm", ["conv", "sm_lmc"], [None])),
-    ),
-    Claim(
-        "climate",
-        "MOSM is significantly the best at Sotonmet",
-        "Section 4.2",
-        on_other_data(OUR_DAYS, beats("mosm", RIVALS, ["sotonmet"], significantly=True)),
-    ),
-    Claim(
-        "climate",
-        "MOSM and CSM cannot be told apart at the other three stations",
-        "Section 4.2",
-        on_other_data(OUR_DAYS, matches("mosm", ["csm"], ["cambermet", "chimet", "bramblemet"])),
-    ),
-    Claim(
-        "climate",
-        "MOSM's errors at the four stations are no worse than published",
-        "Table 2",
-        on_other_data(OUR_DAYS, reaches(["mosm"])),
-    ),
-    Claim(
-        "jura_cadmium",
-        "MOSM is significantly the best on cadmium",
-        "Section 4.3",
-        beats("mosm", ("igp", *RIVALS), significantly=True),
-    ),
-    *_jura_table("jura_cadmium", "cadmium"),
-    Claim(
-        "jura_copper",
-        "MOSM and CSM cannot be told apart on copper",
-        "Section 4.3",
-        matches("mosm", ["csm"]),
-    ),
-    Claim(
-        "jura_copper",
-        "SM-LMC is the best on copper",
-        "Section 4.3",
-        beats("sm_lmc", ["igp", "conv", "csm", "mosm"]),
-    ),
-    *_jura_table("jura_copper", "copper"),
-]
+CLAIMS = {
+    "synthetic": [
+        Claim(
+            "MOSM has the lowest error on all three signals",
+            "Table 1",
+            with_caveat(OUR_SIGNAL, versus("mosm", "beats", RIVALS)),
+        ),
+        Claim(
+            "Only MOSM extrapolates both the derivative and the delayed signal",
+            "Section 4.1",
+            with_caveat(OUR_SIGNAL, _alone_extrapolates),
+        ),
+        Claim(
+            "MOSM learns the delayed cross-covariance without being told of the delay",
+            "Figure 2",
+            _finds_the_delay,
+        ),
+        Claim(
+            "MOSM's errors on the three signals are no worse than published",
+            "Table 1",
+            on_other_data(OUR_SIGNAL, reaches(["mosm"])),
+        ),
+    ],
+    "climate": [
+        Claim(
+            "Every kernel follows the failed sensor through its gap",
+            "Figure 3",
+            with_caveat(OUR_DAYS, _all_follow_the_signal),
+        ),
+        Claim(
+            "Over the four stations, MOSM and the latent-process kernels do not differ "
+            "significantly",
+            "Section 4.2",
+            with_caveat(OUR_DAYS, versus("mosm", "matches", ["conv", "sm_lmc"], [None])),
+        ),
+        Claim(
+            "MOSM is significantly the best at Sotonmet",
+            "Section 4.2",
+            on_other_data(OUR_DAYS, versus("mosm", "clearly beats", RIVALS, ["sotonmet"])),
+        ),
+        Claim(
+            "MOSM and CSM cannot be told apart at the other three stations",
+            "Section 4.2",
+            on_other_data(
+                OUR_DAYS, versus("mosm", "matches", ["csm"], ["cambermet", "chimet", "bramblemet"])
+            ),
+        ),
+        Claim(
+            "MOSM's errors at the four stations are no worse than published",
+            "Table 2",
+            on_other_data(OUR_DAYS, reaches(["mosm"])),
+        ),
+    ],
+    "jura_cadmium": [
+        Claim(
+            "MOSM is significantly the best on cadmium",
+            "Section 4.3",
+            versus("mosm", "clearly beats", ("igp", *RIVALS)),
+        ),
+        *_jura_table("cadmium"),
+    ],
+    "jura_copper": [
+        Claim(
+            "MOSM and CSM cannot be told apart on copper",
+            "Section 4.3",
+            versus("mosm", "matches", ["csm"]),
+        ),
+        Claim(
+            "SM-LMC is the best on copper",
+            "Section 4.3",
+            versus("sm_lmc", "beats", ["igp", "conv", "csm", "mosm"]),
+        ),
+        *_jura_table("copper"),
+    ],
+}

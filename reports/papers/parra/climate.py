@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from ....common.arrays import Array, channel_of
+from ....common import Array, channel_of
 from ....datasets.task import Task
 from ...figures import curves, style
 from ...figures.realisation import Realisation
@@ -31,9 +31,7 @@ def signals(first: Realisation) -> Figure:
         axes.set_xlabel(task.inputs[0])
     for axes in panels[::2]:
         axes.set_ylabel(style.with_unit("Temperature", task.unit))
-    style.title(figure, first.title("the readings", seeded=False))
-    style.legend(figure)
-    return figure
+    return style.titled(figure, first.title("the readings", seeded=False), key=6)
 
 
 def imputation(first: Realisation) -> Figure:
@@ -64,9 +62,7 @@ def imputation(first: Realisation) -> Figure:
         axes.set_ylabel(style.folded(name))
     time_label = first.task.inputs[0].replace(" from ", " from\n")
     style.outer_labels(figure, time_label, style.with_unit("Temperature", first.task.unit))
-    style.legend(figure, columns=8)
-    style.title(figure, first.title("imputation, with MAE in standard deviations"))
-    return figure
+    return style.titled(figure, first.title("imputation, with MAE in standard deviations"), key=8)
 
 
 def _readings(task: Task, station: str) -> tuple[Array, Array]:

@@ -21,8 +21,10 @@ def figures() -> style.Figures:
         "delay and phase": (_mosm(DELAY, PHASE), 1, 0),
     }
     figure = compare(columns, reach=7.0, highest=5.5)
-    style.title(figure, "MOSM between two channels, with and without delay and phase")
-    yield "delay_and_phase", figure
+    yield (
+        "delay_and_phase",
+        style.titled(figure, "MOSM between two channels, with and without delay and phase"),
+    )
 
 
 def compare(columns: Mapping[str, tuple[Terms, int, int]], reach: float, highest: float) -> Figure:
@@ -48,16 +50,10 @@ def compare(columns: Mapping[str, tuple[Terms, int, int]], reach: float, highest
     panels[0, 0].set_ylabel("Cross-covariance")
     panels[1, 0].set_ylabel("Cross-spectral density")
     figure.align_ylabels()
-    style.legend(figure)
-    return figure
+    return style.legend(figure)
 
 
 def _mosm(delay: float, phase: float) -> Terms:
-    start = Start(
-        loadings=np.ones((2, 1, 1)),
-        scale=np.array([[0.4]]),
-        frequency=np.array([[3.0]]),
-        delay=np.array([[[0.0]], [[delay]]]),
-        phase=np.array([[0.0], [phase]]),
-    )
+    start = Start.in_step(np.ones((2, 1, 1)), np.array([[0.4]]), np.array([[3.0]]))
+    start.delay[1], start.phase[1] = delay, phase
     return kernels.MOSM(start).terms().numpy()

@@ -5,7 +5,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from ....common.arrays import Array, channel_of
+from ....common import Array, channel_of
 from ....datasets import jura
 from ....datasets.layout import stack
 from ....datasets.task import Task
@@ -32,9 +32,7 @@ def sites(first: Realisation) -> Figure:
     ):
         axes.plot(x[:, 0], x[:, 1], marker, color=shade, ms=3.5, mew=0, label=label)
     axes.set(xlabel=task.inputs[0], ylabel=task.inputs[1])
-    style.title(figure, first.title("the sites", seeded=False))
-    style.legend(figure, columns=1)
-    return figure
+    return style.titled(figure, first.title("the sites", seeded=False), key=1)
 
 
 def histograms(first: Realisation) -> Figure:
@@ -45,8 +43,7 @@ def histograms(first: Realisation) -> Figure:
         axes.hist(values, bins=24, color=style.GREY, edgecolor="white", linewidth=0.4)
         axes.set(xlabel=style.with_unit(task.channels[channel], task.unit), ylabel="Sites")
         axes.locator_params(axis="y", integer=True, nbins=5)
-    style.title(figure, first.title("concentrations at all sites", seeded=False))
-    return figure
+    return style.titled(figure, first.title("concentrations at all sites", seeded=False))
 
 
 def metal_maps(first: Realisation) -> Figure:
@@ -77,8 +74,7 @@ def metal_maps(first: Realisation) -> Figure:
             ticks=LogLocator(subs=(1, 2, 3, 5, 7)),
             format="{x:g}",
         )
-    style.title(figure, first.title("predicted medians"))
-    return figure
+    return style.titled(figure, first.title("predicted medians"))
 
 
 def _measured(task: Task, channel: int) -> tuple[Array, Array]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.figure import Figure
 
-from ....common.arrays import channel_of
+from ....common import channel_of
 from ....datasets import synthetic
 from ....datasets.layout import stack
 from ....kernels import Terms
@@ -49,9 +49,7 @@ def fit(first: Realisation, run: Run) -> Figure:
     for axes, label in zip(panels[-1], (task.inputs[0], "Lag τ", "Lag τ"), strict=True):
         axes.set_xlabel(label)
     figure.align_ylabels()
-    style.title(figure, first.title(run.name))
-    style.legend(figure)
-    return figure
+    return style.titled(figure, first.title(run.name), key=6)
 
 
 def learned_cross_spectra(first: Realisation, terms: Terms) -> Figure:
@@ -67,8 +65,7 @@ def learned_cross_spectra(first: Realisation, terms: Terms) -> Figure:
     }
     highest = truth["frequency"] + 4 * np.sqrt(truth["scale"])
     figure = cross_spectra.compare(columns, _reach(first), highest)
-    style.title(figure, first.title("MOSM's delays and phases"))
-    return figure
+    return style.titled(figure, first.title("MOSM's delays and phases"))
 
 
 def _reach(first: Realisation) -> float:

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ....datasets import chirp
-from ....experiments.scoring.scores import Row
+from ....experiments.scoring import Row
 from ...figures import curves, maps, style
 from ...figures.realisation import Realisation, Run
 from . import portraits
@@ -29,9 +29,7 @@ def fit(first: Realisation) -> Figure:
         axes.margins(x=0)
         axes.locator_params(axis="x", nbins=4)
     style.outer_labels(figure, task.inputs[0], "Value")
-    style.title(figure, first.title("the fits"))
-    style.legend(figure, columns=7)
-    return figure
+    return style.titled(figure, first.title("the fits"), key=7)
 
 
 def frequency(first: Realisation) -> Figure:
@@ -66,9 +64,7 @@ def frequency(first: Realisation) -> Figure:
         axes.set(xlabel=task.inputs[0], xlim=(-1, 1), ylim=(0, portraits.HIGHEST))
         axes.locator_params(nbins=5)
     panels[0].set_ylabel("Frequency (cycles per unit)")
-    style.title(figure, first.title("instantaneous frequency", seeded=False))
-    style.legend(figure)
-    return figure
+    return style.titled(figure, first.title("instantaneous frequency", seeded=False), key=6)
 
 
 def learned_kernels(first: Realisation) -> Figure:
@@ -78,8 +74,7 @@ def learned_kernels(first: Realisation) -> Figure:
         for run in first.fitted
     }
     figure = portraits.compare(matrices | {"truth": basis @ basis.T})
-    style.title(figure, first.title("the learned kernels"))
-    return figure
+    return style.titled(figure, first.title("the learned kernels"))
 
 
 def _all_seeds(first: Realisation, run: Run) -> list[Run]:

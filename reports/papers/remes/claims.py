@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ... import learned
-from ..verdicts import INCOMPARABLE, Claim, Evidence, Rule, Undecided, Verdict, beats, with_caveat
+from ..verdicts import INCOMPARABLE, Claim, Evidence, Rule, Undecided, Verdict, versus, with_caveat
 
 STRUCTURE = 0.9  # of the baseline's MAE: below it, a kernel has found some of the pattern
 OUR_IMAGE = "The image is a stand-in for the paper's."
@@ -42,22 +42,18 @@ def _finds_pattern(kernel: str, expected: Mapping[str, bool]) -> Rule:
 
 
 def _texture(material: str) -> list[Claim]:
-    experiment = f"texture_{material}"
     return [
         Claim(
-            experiment,
             f"GSM is the best on {material}, in the cross and past the border",
             "Figure 4",
-            with_caveat(OUR_IMAGE, beats("gsm", ["sm", "ss", "se"])),
+            with_caveat(OUR_IMAGE, versus("gsm", "beats", ["sm", "ss", "se"])),
         ),
         Claim(
-            experiment,
             f"SS finds too little of the {material}'s pattern",
             "Figure 4",
             _finds_pattern("ss", {"cross": False, "border": False}),
         ),
         Claim(
-            experiment,
             f"SE extrapolates the {material} poorly",
             "Section 5.2",
             _finds_pattern("se", {"border": False}),
@@ -74,39 +70,43 @@ def _other_region(runs: Evidence) -> Verdict:
     )
 
 
-CLAIMS = [
-    Claim("chirp", "GSM recovers a frequency that changes", "Figure 3", _finds_the_frequency),
-    Claim(
-        "chirp",
-        "Even a simple series of this kind needs a non-stationary kernel",
-        "Abstract",
-        beats("gsm", ["sm", "se"], metric="nlpd"),
-    ),
-    Claim(
-        "chirp",
-        "BSM is of less practical use than GSM",
-        "Section 6",
-        beats("gsm", ["bsm"], metric="nlpd"),
-    ),
-    *_texture("metal"),
-    Claim(
-        "texture_metal",
-        "SM fills the metal's cross, but does not extrapolate past the border",
-        "Figure 4",
-        _finds_pattern("sm", {"cross": True, "border": False}),
-    ),
-    *_texture("wood"),
-    Claim(
-        "lst",
-        "GSM forecasts three months of temperature reasonably well",
-        "Figure 5c",
-        with_caveat(f"We ask it to beat the monthly means. {OUR_MAPS}", beats("gsm", ["baseline"])),
-    ),
-    Claim(
-        "lst",
-        "One stationary covariance does not suit a whole map",
-        "Section 6",
-        with_caveat(OUR_MAPS, beats("gsm", ["sm", "se"])),
-    ),
-    Claim("lst", "The spatial covariances are far from symmetric", "Figure 5a", _other_region),
-]
+CLAIMS = {
+    "chirp": [
+        Claim("GSM recovers a frequency that changes", "Figure 3", _finds_the_frequency),
+        Claim(
+            "Even a simple series of this kind needs a non-stationary kernel",
+            "Abstract",
+            versus("gsm", "beats", ["sm", "se"], metric="nlpd"),
+        ),
+        Claim(
+            "BSM is of less practical use than GSM",
+            "Section 6",
+            versus("gsm", "beats", ["bsm"], metric="nlpd"),
+        ),
+    ],
+    "texture_metal": [
+        *_texture("metal"),
+        Claim(
+            "SM fills the metal's cross, but does not extrapolate past the border",
+            "Figure 4",
+            _finds_pattern("sm", {"cross": True, "border": False}),
+        ),
+    ],
+    "texture_wood": [*_texture("wood")],
+    "lst": [
+        Claim(
+            "GSM forecasts three months of temperature reasonably well",
+            "Figure 5c",
+            with_caveat(
+                f"We ask it to beat the monthly means. {OUR_MAPS}",
+                versus("gsm", "beats", ["baseline"]),
+            ),
+        ),
+        Claim(
+            "One stationary covariance does not suit a whole map",
+            "Section 6",
+            with_caveat(OUR_MAPS, versus("gsm", "beats", ["sm", "se"])),
+        ),
+        Claim("The spatial covariances are far from symmetric", "Figure 5a", _other_region),
+    ],
+}

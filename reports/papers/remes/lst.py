@@ -5,7 +5,7 @@ import calendar
 import numpy as np
 from matplotlib.figure import Figure
 
-from ....common.arrays import Array
+from ....common import Array
 from ....datasets.task import Task
 from ...figures import curves, maps, style
 from ...figures.realisation import Realisation
@@ -41,11 +41,8 @@ def kernel_slices(first: Realisation) -> Figure:
     for axes in panels[:, 0]:
         axes.set_ylabel("Correlation")
     figure.align_ylabels()
-    style.title(
-        figure, first.title("the kernels along each axis, through the middle of the others")
-    )
-    style.legend(figure)
-    return figure
+    subject = "the kernels along each axis, through the middle of the others"
+    return style.titled(figure, first.title(subject), key=6)
 
 
 def seasons(first: Realisation) -> Figure:
@@ -61,16 +58,14 @@ def seasons(first: Realisation) -> Figure:
         run.name: run.model.predict(x, noise=False).value for run in first.fitted
     }
     figure = _by_month(task, x, columns, maps.colours(y.min(), y.max()), "Temperature")
-    style.title(figure, first.title("winter and summer, data and fit"))
-    return figure
+    return style.titled(figure, first.title("winter and summer, data and fit"))
 
 
 def forecast(first: Realisation) -> Figure:
     task, y = first.task, first.task.y_test
     columns = {"observed": y} | {run.name: run.prediction.value for run in first.runs}
     figure = _by_month(task, task.x_test, columns, maps.colours(y.min(), y.max()), "Temperature")
-    style.title(figure, first.title("the forecast"))
-    return figure
+    return style.titled(figure, first.title("the forecast"))
 
 
 def forecast_errors(first: Realisation) -> Figure:
@@ -81,8 +76,7 @@ def forecast_errors(first: Realisation) -> Figure:
     }
     scale = maps.signed_colours(columns.values(), 0.99)
     figure = _by_month(task, task.x_test, columns, scale, "Forecast − observed")
-    style.title(figure, first.title("the forecast's errors"))
-    return figure
+    return style.titled(figure, first.title("the forecast's errors"))
 
 
 def _by_month(

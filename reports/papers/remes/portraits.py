@@ -12,8 +12,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .... import kernels
-from ....common.arrays import Array
+from ....common import Array
 from ....datasets.layout import stack
+from ....experiments.coherence_models import components
 from ....kernels import Start
 from ...figures import maps, style
 
@@ -43,8 +44,10 @@ def figures() -> style.Figures:
         "GSM": kernels.GSM(replace(start, extra=extra)),
     }
     figure = compare({name: kernel(POINTS).numpy() for name, kernel in examples.items()})
-    style.title(figure, "Three stationary kernels and GSM, with chosen parameters")
-    yield "kernel_gallery", figure
+    yield (
+        "kernel_gallery",
+        style.titled(figure, "Three stationary kernels and GSM, with chosen parameters"),
+    )
     yield "bsm_surface", bivariate()
 
 
@@ -88,8 +91,7 @@ def bivariate() -> Figure:
     maps.show(right, matrix, X, X, signed)
     right.set(title="Kernel matrix", xlabel="Input x", ylabel="Input x′")
     maps.colour_bar(figure, [right], signed, "Covariance", pad=0.03, fraction=0.05)
-    style.title(figure, "One BSM component, with frequencies of 2 and 4 cycles per unit")
-    return figure
+    return style.titled(figure, "One BSM component, with frequencies of 2 and 4 cycles per unit")
 
 
 def spectral_surface(matrix: Array) -> Array:
@@ -131,11 +133,5 @@ def _windows(x: Array) -> Array:
 
 
 def _start(frequencies: list[float], lengthscale: float) -> Start:
-    count = len(frequencies)
-    return Start(
-        loadings=np.ones((1, count, 1)),
-        scale=np.full((count, 1), lengthscale**-2),
-        frequency=2 * np.pi * np.array(frequencies)[:, None],
-        delay=np.zeros((1, count, 1)),
-        phase=np.zeros((1, count)),
-    )
+    cycles = np.array(frequencies)[:, None]
+    return components(np.ones((1, len(cycles))), cycles, 1 / (2 * np.pi * lengthscale))

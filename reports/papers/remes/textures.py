@@ -1,9 +1,8 @@
 """An image with its hidden parts filled by each kernel."""
 
 import numpy as np
-from matplotlib.figure import Figure
 
-from ....common.arrays import Array
+from ....common import Array
 from ....datasets.layout import stack
 from ...figures import maps, style
 from ...figures.realisation import Realisation, Run
@@ -12,10 +11,6 @@ COLUMNS = 3
 
 
 def figures(first: Realisation) -> style.Figures:
-    yield "predictions", predictions(first)
-
-
-def predictions(first: Realisation) -> Figure:
     task = first.task
     height, width = task.truth["shape"]
     training = _painted(np.full((height, width), np.nan), task.x_train, task.y_train)
@@ -33,8 +28,8 @@ def predictions(first: Realisation) -> Figure:
         axes.set(title=style.folded(name, 30), facecolor=style.SKY, ylim=(height - 0.5, -0.5))
     figure.supxlabel(task.inputs[1])
     figure.supylabel(task.inputs[0])
-    style.title(figure, first.title("the blue pixels filled in, with MAE in standard deviations"))
-    return figure
+    subject = "the blue pixels filled in, with MAE in standard deviations"
+    yield "predictions", style.titled(figure, first.title(subject))
 
 
 def _filled(run: Run, training: Array, truth: Array) -> Array:

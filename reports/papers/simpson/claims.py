@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 
-from ....common.arrays import Array
+from ....common import Array
 from ..published import published
-from ..verdicts import Claim, Evidence, Verdict, matches, reaches, with_caveat
+from ..verdicts import Claim, Evidence, Verdict, reaches, versus, with_caveat
 from . import coherence
 
 BLOCK, GAUSSIAN = "changepoint_block", "changepoint_gaussian"
@@ -77,36 +77,36 @@ def _blocks_win_most(runs: Evidence) -> Verdict:
     )
 
 
-CLAIMS = [
-    Claim(
-        None,
-        "Blocks reach the largest possible cross-spectrum, and Gaussian components do not",
-        "Figures 1 and 2",
-        _blocks_are_coherent,
-    ),
-    Claim(None, "Gaussians understate every colour correlation", "Table 1", _gaussians_fall_short),
-    Claim(None, "Minecraft slightly overstates them", "Table 1", _blocks_overshoot),
-    Claim(None, "Minecraft's correlations are over ten times closer", "Table 1", _ten_times_closer),
-    Claim(
-        None,
-        "A change point loses variance unless its two processes are correlated",
-        "Figure 4",
-        _variance_is_kept,
-    ),
-    Claim(
-        "changepoint",
-        "Blocks forecast as well as Gaussians, or better",
-        "Section 4.2",
-        matches(BLOCK, [GAUSSIAN], [None], "smse", or_beats=True),
-    ),
-    Claim("changepoint", "Blocks are the better on most series", "Table 2", _blocks_win_most),
-    Claim(
-        "changepoint",
-        "The mean errors over the series are no worse than published",
-        "Table 2",
-        with_caveat(
-            "The paper does not define its SMSE, and searches for longer.",
-            reaches([BLOCK, GAUSSIAN], [None], "smse"),
+CLAIMS = {
+    "gallery": [
+        Claim(
+            "Blocks reach the largest possible cross-spectrum, and Gaussian components do not",
+            "Figures 1 and 2",
+            _blocks_are_coherent,
         ),
-    ),
-]
+        Claim("Gaussians understate every colour correlation", "Table 1", _gaussians_fall_short),
+        Claim("Minecraft slightly overstates them", "Table 1", _blocks_overshoot),
+        Claim("Minecraft's correlations are over ten times closer", "Table 1", _ten_times_closer),
+        Claim(
+            "A change point loses variance unless its two processes are correlated",
+            "Figure 4",
+            _variance_is_kept,
+        ),
+    ],
+    "changepoint": [
+        Claim(
+            "Blocks forecast as well as Gaussians, or better",
+            "Section 4.2",
+            versus(BLOCK, "matches or beats", [GAUSSIAN], [None], "smse"),
+        ),
+        Claim("Blocks are the better on most series", "Table 2", _blocks_win_most),
+        Claim(
+            "The mean errors over the series are no worse than published",
+            "Table 2",
+            with_caveat(
+                "The paper does not define its SMSE, and searches for longer.",
+                reaches([BLOCK, GAUSSIAN], [None], "smse"),
+            ),
+        ),
+    ],
+}

@@ -17,9 +17,7 @@ def figures(first: Realisation) -> style.Figures:
     for axes, runs in zip(panels, series.values(), strict=True):
         _forecast(axes, runs)
     figure.supylabel("Value, in each series' own unit")
-    style.title(figure, first.title("forecasts"))
-    style.legend(figure, columns=5)
-    yield "forecasts", figure
+    yield "forecasts", style.titled(figure, first.title("forecasts"), key=5)
 
 
 def _forecast(axes: Axes, runs: list[Run]) -> None:

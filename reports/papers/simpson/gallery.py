@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from ....common.arrays import Array
+from ....common import Array
 from ....experiments import coherence_models as models
 from ....kernels import Terms
 from ...figures import style
@@ -39,9 +39,7 @@ def _spectra(terms: Terms, title: str) -> Figure:
         axes.set(xlabel="Frequency (cycles per unit)", xlim=(0, models.EDGE))
     left.set(ylabel="Spectral density (per cycle)", ylim=(0, 0.72))
     right.set(ylabel="Coherence", ylim=(0, 1.05))
-    style.title(figure, title)
-    style.legend(figure)
-    return figure
+    return style.titled(figure, title, key=6)
 
 
 def _colour_samples() -> Figure:
@@ -67,8 +65,9 @@ def _colour_samples() -> Figure:
         listed = "   ".join(f"{pair} {value:.3f}" for pair, value in values)
         axes.set(title=f"{name.capitalize()}\n{listed}", xlabel="First input")
     panels[0].set_ylabel("Second input")
-    style.title(figure, "Samples of three correlated channels, as red, green and blue magnitudes")
-    return figure
+    return style.titled(
+        figure, "Samples of three correlated channels, as red, green and blue magnitudes"
+    )
 
 
 def _modes(spectrum: Array, noise: Array) -> Array:
@@ -94,6 +93,6 @@ def _change_points() -> Figure:
         )
         axes.set(title=f"{name.capitalize()} regimes", ylabel="Value", xlim=(0, 1))
     panels[-1, 0].set_xlabel("Input")
-    style.title(figure, "Samples across a change between two processes of one distribution")
-    style.legend(figure)
-    return figure
+    return style.titled(
+        figure, "Samples across a change between two processes of one distribution", key=6
+    )

@@ -6,12 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from running import FIXTURES, OUTSIDE, WAVE, entries, fabricate, mogp
+from running import FIXTURES, OUTSIDE, WAVE, entries, fabricate, mogp, stored
 
 from mogp.datasets import chirp, synthetic
 from mogp.experiments.config.composer import compose
 from mogp.experiments.engine.worker import work
-from mogp.experiments.running import stored
 from mogp.experiments.store import digest, files
 from mogp.inference import restore
 
@@ -113,7 +112,7 @@ def test_a_run_keeps_the_frequency_in_the_datas_units():
 def test_a_run_stored_in_format_1_still_opens():
     record = files.read(STORED / "run.json")
     assert json.loads((STORED / "run.json").read_text())["format"] == 1
-    assert (record.experiment, record.kernel, record.Q, record.seed) == ("synthetic", "mosm", 1, 0)
+    assert (record.task, record.kernel, record.Q, record.seed) == ("synthetic", "mosm", 1, 0)
     assert set(record.metrics["delayed"]) == {"mae", "rmse", "smse", "nlpd", "coverage"}
     model = restore(record.model)
     x_test = synthetic.load(0, train_size=26, test_size=8)[0].x_test

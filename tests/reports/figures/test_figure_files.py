@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 from drawing import assert_legible, built, curve
 from PIL import Image
-from running import fabricate
+from running import fabricate, stored
 
-from mogp.experiments.running import stored
 from mogp.reports.figures import errors, style
 from mogp.reports.figures.realisation import Realisation
 from mogp.reports.papers.catalogue import draw
@@ -79,7 +78,7 @@ def test_a_users_text_is_drawn_as_it_is(name, tmp_path):
         figure, ((axes,),) = style.panels(1, 1, 1.5)
         axes.plot([], [], label=style.plain(name))
         style.legend(figure)
-    style.save(figure, tmp_path / "text", ["png"])
+    style.save(figure, tmp_path / "text.png")
     (text,) = figure.legends[0].get_texts()
     assert name[:79] in text.get_text()
     assert not text.get_parse_math()
