@@ -1,6 +1,7 @@
-"""What every layer needs: errors, arrays, checks of settings, and safe files.
+"""Small tools that every part of the package uses: errors, arrays, checks and safe files.
 
-The names that nearly every module uses are offered here. `checks` and `targets` read configs, and
+The names that nearly every module needs can be imported from here. Start with `arrays`, which
+defines the letters used for array shapes, and `errors`. `checks` and `targets` read configs, and
 `files` and `archive` write what is stored.
 """
 

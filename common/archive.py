@@ -1,6 +1,7 @@
-"""The storage that runs and models share: a JSON tree, with its arrays in a zip. No pickles.
+"""The storage format of runs and models: nested JSON values, with their arrays in a zip file.
 
-The zip has one `.npy` member for each array, so NumPy's `load` opens it as an NPZ file.
+Nothing is pickled, so reading a file cannot run code. The zip has one `.npy` member for each
+array, so NumPy's `load` opens it as an NPZ file.
 """
 
 import io
@@ -17,11 +18,11 @@ MARKER = "__array__"
 
 
 def split(tree: Any) -> tuple[Any, dict[str, bytes]]:
-    """Take the arrays out of nested dicts and lists.
+    """Separate the arrays in nested dicts and lists from the values that JSON can hold.
 
     Returns:
-        The tree as JSON values, with `{"__array__": NAME}` in place of each array, and the arrays
-        in NumPy's format, by the member's name `NAME.npy`.
+        The tree as JSON values, with `{"__array__": NAME}` in place of each array, and a dict that
+        maps each `NAME.npy` to that array's bytes in NumPy's format.
     """
     members: dict[str, bytes] = {}
 
@@ -45,7 +46,12 @@ def split(tree: Any) -> tuple[Any, dict[str, bytes]]:
 
 
 def join(tree: Any, read: Callable[[str], bytes]) -> Any:
-    """Undo `split`, with `read` giving a member's bytes by its name. Tuples come back as lists."""
+    """Put the arrays back into a tree that `split` made. Tuples come back as lists.
+
+    Args:
+        tree: The JSON values, with a marker in place of each array.
+        read: Returns the bytes of a zip member, given its name.
+    """
     if isinstance(tree, dict):
         if set(tree) == {MARKER}:
             return np.load(io.BytesIO(read(f"{tree[MARKER]}.npy")), allow_pickle=False)
@@ -56,7 +62,7 @@ def join(tree: Any, read: Callable[[str], bytes]) -> Any:
 
 
 def zipped(members: Mapping[str, bytes]) -> bytes:
-    """Return a zip file of the members. The same members always give the same bytes."""
+    """Return the bytes of a zip file of these members. The same members give the same bytes."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as file:
         for name, data in members.items():
@@ -66,7 +72,10 @@ def zipped(members: Mapping[str, bytes]) -> bytes:
 
 @contextmanager
 def damage_as(message: str) -> Iterator[None]:
-    """Turn any failure to read a stored file into an `InputError` with this message."""
+    """Turn any error in a `with` block that reads a stored file into `InputError(message)`.
+
+    An `InputError` that the block raises itself keeps its own message.
+    """
     try:
         yield
     except InputError:

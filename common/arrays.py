@@ -1,7 +1,14 @@
-"""The array type of every signature.
+"""The array type used in signatures, and two small helpers for arrays of inputs.
 
-Shapes are stated with N observations, M query points, C channels, D input dimensions and
-Q components. Inputs follow GPflow: `x` is [N, D + 1], and its last column is the channel.
+Throughout the package, shapes are written with these letters:
+
+    N  observations
+    M  query points, at which a prediction is wanted
+    C  channels: the outputs that are modelled together, such as one for each sensor
+    D  input dimensions, such as 1 for time or 2 for a map
+    Q  components, whose sum makes up a kernel
+
+Inputs follow GPflow: `x` is [N, D + 1], and its last column is the channel's number, from 0.
 """
 
 from typing import Any
@@ -13,11 +20,11 @@ Array = NDArray[Any]
 
 
 def channel_of(x: Array) -> Array:
-    """[N, D + 1] -> [N] channel numbers."""
+    """Return the channel of each row of the inputs x [N, D + 1], as integers [N]."""
     return x[:, -1].astype(int)
 
 
 def usual_step(values: Array) -> float:
-    """The usual step between distinct values, or 0 if there is only one."""
+    """Return the median gap between neighbouring distinct values, or 0 if all are equal."""
     steps = np.diff(np.unique(values))
     return float(np.median(steps)) if len(steps) else 0.0

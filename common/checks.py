@@ -1,4 +1,8 @@
-"""Checks of settings. Each error names the key, and says what to give instead."""
+"""Checks of the settings that a user gives in a config or on the command line.
+
+A failed check raises `InputError`, with a message that names the setting and says what to give
+instead. The argument `key` is that name as the user would type it, such as "fit.restarts".
+"""
 
 import difflib
 import json
@@ -17,7 +21,7 @@ T = TypeVar("T")
 
 
 def invalid(key: str, value: object, fix: str) -> InputError:
-    """Return the error for a bad value. `fix` says what to do, as in "give a number"."""
+    """Return an error to raise for a bad value. `fix` says what to do, as in "give a number"."""
     return InputError(f"{key}={value} is not valid: {fix}.")
 
 
@@ -37,9 +41,15 @@ def number(key: str, value: Any, least: float, most: float = math.inf) -> float:
 
 
 def subset(key: str, value: object, choices: Sequence[str]) -> list[str]:
-    """Return the choices that the value names, in their own order, or raise `InputError`.
+    """Return the choices that a setting selects, in the order of `choices`.
 
-    The value is one name, a list of names, or None for all of them.
+    Args:
+        key: The setting's name, for the message.
+        value: One name, a list of names, or None for all of them.
+        choices: The valid names.
+
+    Raises:
+        InputError: If the list is empty, or a name is not among the choices.
     """
     if value is None:
         return list(choices)
@@ -50,7 +60,7 @@ def subset(key: str, value: object, choices: Sequence[str]) -> list[str]:
 
 
 def one_of(what: str, name: object, choices: Collection[str]) -> None:
-    """Raise `InputError`, with the nearest choices, unless `name` is one of them.
+    """Raise `InputError` unless `name` is one of the choices. The message suggests similar names.
 
     `what` is the kind of thing that is named, such as "kernel" or "metric".
     """
@@ -59,7 +69,7 @@ def one_of(what: str, name: object, choices: Collection[str]) -> None:
 
 
 def suggest(name: str, valid: Iterable[str]) -> str:
-    """Return a sentence with the valid names nearest to a mistyped one, or else with them all."""
+    """Return a sentence that offers the valid names most like `name`, or all if none is close."""
     spelling = {option.lower(): option for option in sorted(valid)}
     near = difflib.get_close_matches(name.lower(), spelling, n=3)
     if near:
@@ -97,7 +107,10 @@ def own_keys(schema: Any, values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def mismatch(error: Any, prefix: str = "") -> str:
-    """Return a sentence on an OmegaConf error: the key that a schema refused, and why."""
+    """Return a message for an OmegaConf error, which says what key was refused and why.
+
+    `prefix` goes before the key, and names its section, as in "fit.".
+    """
     key = f"{prefix}{error.full_key or ''}".rstrip(".")
     if isinstance(error, ConfigKeyError):
         valid = (item.name for item in fields(cast(Any, error.object_type)))

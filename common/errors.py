@@ -1,9 +1,12 @@
-"""The errors that the command line reports in a line or two."""
+"""The expected errors, which the command line reports as a short message with no traceback."""
 
 
 class InputError(ValueError):
-    """Bad usage or input (exit status 2). The message names the cause and the fix."""
+    """A mistake in the user's command, settings or data. The command exits with status 2.
+
+    The message should name the cause and say how to fix it.
+    """
 
 
 class FitError(RuntimeError):
-    """A fit or a run that failed on valid input (exit status 1)."""
+    """A fit or a run that failed although its input was valid. The command exits with status 1."""

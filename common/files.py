@@ -1,4 +1,8 @@
-"""Files that are written whole or not at all."""
+"""Helpers to write files atomically, and to read YAML.
+
+An atomic write leaves either the whole new file or whatever was there before, so that a reader
+never sees half of a file, even if the writer is interrupted.
+"""
 
 import os
 import uuid
@@ -12,7 +16,11 @@ from omegaconf import OmegaConf
 
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
-    """Yield a temporary path, which replaces `path` only if the block succeeds."""
+    """Yield a temporary path to write to, which replaces `path` if the `with` block succeeds.
+
+    The block must create the file. Missing parent folders are made, and the temporary file is
+    removed if the block fails.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     # The suffix is kept, since some writers choose the format by it.
     temporary = path.with_name(f".{uuid.uuid4().hex}.partial{path.suffix}")

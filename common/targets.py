@@ -1,4 +1,8 @@
-"""Objects that a config names by `_target_`: kernels, datasets and solvers."""
+"""The loading of kernels, datasets and solvers that a config names.
+
+As in Hydra, a config's `_target_` is the dotted path of a class or function, such as
+`mogp.kernels.MOSM`, and its other keys are that target's options.
+"""
 
 import inspect
 from collections.abc import Callable, Mapping
@@ -14,7 +18,12 @@ from .errors import InputError
 def imported(config: Mapping[str, Any], what: str) -> Any:
     """Import and return the class or function that `config["_target_"]` names.
 
-    `what` is the config's section, such as "kernel", for the message if that fails.
+    Args:
+        config: One section of a config.
+        what: That section's name, such as "kernel", for the error message.
+
+    Raises:
+        InputError: If `_target_` is missing or cannot be imported.
     """
     try:
         return get_object(config.get("_target_") or "")
@@ -31,8 +40,16 @@ def with_options(
 ) -> Callable[..., Any]:
     """Return the config's `_target_`, with its other keys bound as keyword arguments.
 
-    The key `about` describes the target, and is not passed on. If the target cannot be called with
-    the given arguments and those options, `InputError` is raised.
+    Args:
+        config: One section of a config. Its key `about` describes the target, and is not passed on.
+        what: That section's name, such as "kernel", for error messages.
+        *arguments: The positional arguments that the caller will pass later. They are checked
+            against the target's signature, but not bound.
+        **named: The keyword arguments that the caller will pass later, treated in the same way.
+
+    Raises:
+        InputError: If the target cannot be imported, or its signature does not accept these
+            arguments and options.
     """
     options = {key: value for key, value in config.items() if key not in ("_target_", "about")}
     target = imported(config, what)

@@ -1,7 +1,15 @@
-"""GPflow kernels whose last input column is the channel.
+"""The kernels: functions that give the covariance between the values at any two points.
 
-The classes are imported on first use, so that `Terms` and `Start` can be had without the nine
-seconds that TensorFlow takes to load.
+Each is a GPflow kernel. Its inputs are [N, D + 1], and their last column is the channel, that is,
+the number of the output that was measured. Each is built from a `Start`, which holds initial
+values for its parameters.
+
+Start reading at `base`, which shows how to write a kernel, then `start` and `terms.table`. The
+kernels themselves are in `stationary` and `nonstationary`. `backend` makes their parameters, and
+`priors` has the penalties that they share.
+
+The kernel classes are imported on first use, so that code which needs only `Terms` or `Start`
+avoids the nine seconds or so that TensorFlow takes to load.
 """
 
 from importlib import import_module

@@ -1,4 +1,8 @@
-"""TensorFlow and GPflow, imported without their log noise, and the two kinds of parameter."""
+"""TensorFlow and GPflow, and the two kinds of trainable parameter that kernels use.
+
+Import `tf`, `tfp` and `gpflow` from here, which loads them without their start-up messages. Make
+a kernel's parameters with `free` and `positive`.
+"""
 
 import logging
 import os
@@ -14,7 +18,7 @@ from ..common import Array
 
 @contextmanager
 def _silence() -> Iterator[None]:
-    """TensorFlow's C++ code writes to standard error as it loads, before it reads any setting."""
+    """Discard standard error, where TensorFlow's C++ code writes before it reads any setting."""
     original = os.dup(2)
     try:
         with Path(os.devnull).open("w") as nowhere, warnings.catch_warnings():
@@ -41,26 +45,34 @@ __all__ = ["free", "gpflow", "positive", "tf", "tfp"]
 
 
 class _Scale(tfp.bijectors.Scale):
-    """A parameter calls its bijector at each use. The usual checks were a third of a small fit."""
+    """A scaling that skips the usual checks of each call, which cost a third of a small fit."""
 
     def __call__(self, value: tf.Tensor) -> tf.Tensor:
         return value * self.scale
 
 
 class _Exp(tfp.bijectors.Exp):
+    """An exponential that skips the same checks."""
+
     def __call__(self, value: tf.Tensor) -> tf.Tensor:
         return tf.exp(value)
 
 
 def free(value: Array, step: Array | float) -> gpflow.Parameter:
-    """A real parameter that the optimiser sees in units of `step`.
+    """Return a trainable parameter that can take any real value.
 
-    Frequencies, delays and weights differ by orders of magnitude between components. L-BFGS
-    needs far fewer iterations when a unit step changes each of them about equally.
+    The optimiser works on value / step. Frequencies, delays and weights differ by orders of
+    magnitude between components, and L-BFGS needs far fewer iterations when a unit step in each
+    has about the same effect on the fit.
+
+    Args:
+        value: The initial value.
+        step: The size of a typical change, such as the bandwidth for a frequency. It must not be
+            zero, and must broadcast to the shape of `value`.
     """
     return gpflow.Parameter(value, transform=_Scale(np.asarray(step, dtype=float)))
 
 
 def positive(value: Array) -> gpflow.Parameter:
-    """A parameter that the optimiser sees as its logarithm."""
+    """Return a trainable parameter that stays above zero, as the optimiser works on its log."""
     return gpflow.Parameter(value, transform=_Exp())

@@ -1,40 +1,59 @@
-"""Priors that keep a kernel plain unless the data asks for more.
+"""Priors that keep a kernel simple unless the data calls for more.
 
-Most components neither oscillate, nor have a direction, nor reach one channel before another.
-Left free, those parameters fit noise. Each prior is a spike at the plain value on a flat floor:
-leaving it costs a few nats, and beyond that it pulls no more, so a real period or delay is not
-biased.
+Most components do not oscillate, have the same lengthscale along every input, and reach all
+channels at once. Left free, the parameters for those effects fit noise. So each prior is a narrow
+spike at the simple value, on a flat floor. Leaving the spike costs a few nats (units of natural
+log likelihood), and further out the prior hardly pulls, so a real period or delay is not biased.
+
+Each function returns a negative log prior as a scalar, to be summed in a kernel's `penalty`.
 """
 
 from .backend import tf
 from .base import differences
 
-COST = 6.0  # nats
+COST = 6.0  # the most that leaving one spike costs, in nats
 
 
 def spike(squared: tf.Tensor, width: float) -> tf.Tensor:
-    """The negative log prior of quantities whose squares are given."""
+    """Return Σ COST · r² / (r² + width²), the penalty for distances r from a preferred value.
+
+    Args:
+        squared: The squared distances r², of any shape.
+        width: The distance at which half of the full cost is paid.
+    """
     return COST * tf.reduce_sum(squared / (squared + width**2))
 
 
 def isotropic(scale: tf.Tensor) -> tf.Tensor:
-    """[..., D] scales are alike along all inputs."""
+    """Return a penalty on components whose scales [..., D] differ between the D inputs."""
     logarithm = tf.math.log(scale)
     spread = logarithm - tf.reduce_mean(logarithm, axis=-1, keepdims=True)
     return spike(tf.reduce_sum(spread**2, axis=-1), 1.0)
 
 
 def steady(frequency: tf.Tensor, scale: tf.Tensor) -> tf.Tensor:
-    """[..., D] frequencies are small beside their bandwidths."""
+    """Return a penalty on components that oscillate, given frequencies and scales [..., D].
+
+    A frequency is measured against its bandwidth √scale, so a cycle that is much longer than the
+    lengthscale costs little.
+    """
     return spike(tf.reduce_sum(tf.square(frequency) / scale, axis=-1), 0.7)
 
 
 def alike(values: tf.Tensor, width: float) -> tf.Tensor:
-    """[C, ..., D] channels are alike in pairs, so that one can differ without freeing the rest."""
+    """Return a penalty on differences between the channels' values [C, ..., D].
+
+    Each pair of channels has its own spike of this `width`, so that one channel can differ without
+    freeing the rest. One channel that is far from all the others costs `COST` for each component.
+    """
     squared = tf.reduce_sum(differences(values) ** 2, axis=-1)
     return spike(squared, width) / max(2 * (values.shape[0] - 1), 1)
 
 
 def in_step(shift: tf.Tensor) -> tf.Tensor:
-    """[C, ..., D] the channels' phases, or their delays in lengthscales, are alike."""
+    """Return a penalty on channels that lead or lag one another.
+
+    Args:
+        shift: Each channel's phases in radians, or its delays in lengthscales, [C, ..., D].
+    """
     return alike(shift, 0.25)

@@ -1,4 +1,9 @@
-"""A starting point, in words that every kernel understands."""
+"""Initial values for a kernel's parameters, in one form that every kernel accepts.
+
+The result of a fit depends strongly on where the optimiser starts. `inference.starts` estimates
+good values from the data, and this common form lets it do so for any kernel. It needs no
+TensorFlow.
+"""
 
 from dataclasses import dataclass, field, replace
 
@@ -9,18 +14,53 @@ from ..common import Array
 
 @dataclass(frozen=True)
 class Start:
-    """Q spectral components of C channels. Each kernel takes from it what it can express."""
+    """A starting point for training: a description of C channels as a sum of Q components.
 
-    loadings: Array  # [C, Q, R]: component q has the channel covariance L Lᵀ; main column first
-    scale: Array  # [Q, D]: the variance of the component's spectrum, or 1 / lengthscale²
-    frequency: Array  # [Q, D], angular
-    delay: Array  # [C, Q, D]
-    phase: Array  # [C, Q]
-    extra: dict[str, Array] = field(default_factory=dict)  # for kernels that need more
+    A component is one peak of the spectrum, or equally a cosine whose correlation fades with
+    distance. Each kernel takes from a start what it can express, and ignores the rest. For example,
+    one with no frequencies uses `flat_scale` in place of `scale`. The shapes of the arrays also
+    tell the kernel its numbers of channels C, components Q and inputs D.
+
+    In a fit the values are in scaled units: inputs lie in [−1, 1], and each channel has unit
+    variance. To build a kernel by hand, use `Start.random` or `Start.in_step`.
+
+    Attributes:
+        loadings: How strongly each channel responds to each of a component's R independent
+            sources, [C, Q, R]. With L = loadings[:, q], component q has the covariance L Lᵀ
+            between channels. The most important column comes first, since a kernel of lower rank
+            keeps only the leading ones.
+        scale: The variance of each component's spectral peak along each input, [Q, D]. It equals
+            1 / lengthscale².
+        frequency: The centre of each peak, [Q, D], in radians per unit of input. It is zero for a
+            component that does not oscillate.
+        delay: Each channel's shift θ along the inputs, [C, Q, D]. Only differences between channels
+            matter, and a channel that is late by δ has θ = −δ.
+        phase: Each channel's phase in radians, [C, Q]. Again only differences matter.
+        extra: Further values by name, for the code that needs them. `GSM` reads "nyquist" and
+            "ridge", `ChangePoint` reads "location" and "steepness", and `separable.along` reads
+            "variance". Training takes the initial noise from "noise", if it is there.
+    """
+
+    loadings: Array
+    scale: Array
+    frequency: Array
+    delay: Array
+    phase: Array
+    extra: dict[str, Array] = field(default_factory=dict)
 
     @classmethod
     def random(cls, channels: int = 1, Q: int = 1, dimensions: int = 1, seed: int = 0) -> "Start":
-        """For inputs and outputs of about unit size. `inference.starts` looks at the data."""
+        """Return a random start, which suits inputs and outputs of about unit size.
+
+        It ignores the data, so it is best for examples and tests. `inference.starts` has better
+        starts for real fits.
+
+        Args:
+            channels: The number of channels C. The loadings have as many columns.
+            Q: The number of components.
+            dimensions: The number of inputs D, not counting the channel column.
+            seed: Fixes the random values.
+        """
         rng = np.random.default_rng(seed)
         return cls(
             loadings=rng.normal(size=(channels, Q, channels)) / np.sqrt(Q * channels),
@@ -32,39 +72,56 @@ class Start:
 
     @classmethod
     def in_step(cls, loadings: Array, scale: Array, frequency: Array, **extra: Array) -> "Start":
-        """Return a start whose channels have no delays or phases. The keywords go into `extra`."""
+        """Return a start whose delays and phases are zero, so that no channel leads another.
+
+        The loadings are [C, Q, R], and the scale and frequency [Q, D]. Keywords go into `extra`.
+        """
         delay = np.zeros((len(loadings), *frequency.shape))
         return cls(loadings, scale, frequency, delay, np.zeros(loadings.shape[:2]), extra)
 
     @property
     def channels(self) -> int:
+        """The number of channels, C."""
         return len(self.loadings)
 
     @property
     def variance(self) -> Array:
-        """[C, Q]"""
+        """The variance that each component gives each channel, [C, Q]."""
         return np.sum(self.loadings**2, axis=-1)
 
     @property
     def size(self) -> Array:
-        """[Q] the typical weight in each component."""
+        """Each component's typical weight [Q]: the root of its mean variance over the channels.
+
+        A tiny amount is added, so that it is safe as a divisor or an optimiser's step.
+        """
         return np.sqrt(self.variance.mean(axis=0)) + 1e-6
 
     @property
     def bandwidth(self) -> Array:
-        """[Q, D]"""
+        """The standard deviation √scale of each spectral peak, [Q, D], which is 1 / lengthscale."""
         return np.sqrt(self.scale)
 
     @property
     def flat_scale(self) -> Array:
-        """[Q, D] the scale that is as rough without oscillating."""
+        """The scale [Q, D] for a kernel that cannot oscillate: scale + frequency².
+
+        A peak at frequency zero with this scale has the same mean squared frequency as the
+        component, so it varies about as quickly.
+        """
         return self.scale + self.frequency**2
 
     def factor(self, rank: int | None) -> Array:
-        """[C, Q, rank] the main columns of the loadings. None asks for all."""
+        """Return the first `rank` columns of the loadings, [C, Q, rank].
+
+        If `rank` is None, or more than there are, all R columns are returned.
+        """
         return self.loadings[..., :rank]
 
     def triangular(self) -> "Start":
-        """The same covariances, with Cholesky factors as the loadings."""
+        """Return a start with the same covariances, whose loadings are lower triangular.
+
+        Each component's loadings become its Cholesky factor, up to the signs of the columns.
+        """
         upper = np.linalg.qr(self.loadings.transpose(1, 2, 0))[1]  # [Q, R, C]
         return replace(self, loadings=upper.transpose(2, 0, 1))

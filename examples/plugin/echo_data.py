@@ -1,4 +1,8 @@
-"""An example of a dataset outside the package."""
+"""An example of a dataset that is defined outside the package.
+
+A dataset is a function that takes a seed and its options, and returns a list of tasks.
+`dataset/echo.yaml` names this one as its `_target_`, and sets its options.
+"""
 
 import numpy as np
 
@@ -7,7 +11,15 @@ from mogp.datasets.task import Target, Task
 
 
 def load(seed: int, delay: float = 0.5) -> list[Task]:
-    """A simulated signal and its echo, of which the last third is held out."""
+    """Simulate a signal and its echo, and hold out the last third of the echo for testing.
+
+    Args:
+        seed: Fixes the signal, which is a sum of 50 random cosines, and the noise.
+        delay: How long after the signal the echo arrives, in seconds.
+
+    Returns:
+        One task, with 90 noisy values of each channel over 15 seconds.
+    """
     rng = np.random.default_rng(seed)
     frequency, phase = rng.normal(0, 2, 50), rng.uniform(0, 2 * np.pi, 50)
     time = np.linspace(0, 15, 90)

@@ -1,4 +1,4 @@
-"""The bivariate spectral mixture of Remes, Heinonen and Kaski 2017."""
+"""The bivariate spectral mixture (BSM), a non-stationary kernel with correlated frequencies."""
 
 from itertools import product
 
@@ -11,10 +11,24 @@ from ..backend import free, gpflow, positive, tf
 
 
 class BSM(gpflow.kernels.Kernel):
-    """k(x, x′) = Σ_q w² exp(−2π²σ²(x² − 2ρxx′ + x′²)) Ψ(x)·Ψ(x′)
+    """The bivariate spectral mixture, whose components each couple two frequencies.
 
-    with Ψ(x) = (cos 2πmx + cos 2πm′x, sin 2πmx + sin 2πm′x), for one input centred on zero. Both
-    frequencies have one bandwidth σ, and 0 < ρ < 1: otherwise it is not positive semi-definite.
+        k(x, x′) = Σ_q w² exp(−2π²σ²(x² − 2ρxx′ + x′²)) Ψ(x)·Ψ(x′)
+        Ψ(x) = (cos 2πmx + cos 2πm′x, sin 2πmx + sin 2πm′x)
+
+    Each component q has a weight w, frequencies m and m′ in cycles per unit, a bandwidth σ and a
+    correlation ρ. The two frequencies share σ, and ρ is kept between 0 and 1. Separate bandwidths
+    or a negative ρ would not give a positive semi-definite kernel.
+
+    The input should be centred on zero, since the variance fades away from there. That makes the
+    kernel more useful for studying a `spectral_surface` than for forecasting, where `GSM` is the
+    better choice. From Remes, Heinonen and Kaski 2017, "Non-Stationary Spectral Kernels".
+
+    Args:
+        start: The initial values, which also set the number of components.
+
+    Raises:
+        InputError: If the start has more than one channel or more than one input.
     """
 
     def __init__(self, start: Start) -> None:
@@ -22,7 +36,7 @@ class BSM(gpflow.kernels.Kernel):
         if start.channels > 1 or start.scale.shape[1] > 1:
             raise InputError("BSM takes one channel and one input. Choose gsm or mosm.")
         bandwidth = start.bandwidth[:, 0] / (2 * np.pi)
-        # Equal frequencies would never part, and distant ones cancel somewhere in [−1, 1].
+        # Training cannot separate equal frequencies, and distant ones cancel somewhere in [−1, 1].
         pair = np.abs(start.frequency) / (2 * np.pi) + np.array([-0.02, 0.02])
         self.variance = positive(start.size**2 / 4)  # w² [Q]
         self.bandwidth = positive(bandwidth)  # σ [Q]
@@ -31,11 +45,11 @@ class BSM(gpflow.kernels.Kernel):
         self.correlation_logit = free(logit(1 - 0.3 / (1 + start.scale[:, 0])), 1.0)  # of ρ [Q]
 
     def penalty(self) -> tf.Tensor:
-        """The negative log prior, which is flat."""
+        """Return zero, since this kernel has no prior on its parameters."""
         return tf.zeros((), tf.float64)
 
     def K(self, X: tf.Tensor, X2: tf.Tensor | None = None) -> tf.Tensor:
-        """[N, 2], [M, 2] -> [N, M]"""
+        """Return the covariance [N, M] between X [N, 2] and X2 [M, 2], which defaults to X."""
         left = self._waves(X[:, 0])
         right, X2 = (left, X) if X2 is None else (self._waves(X2[:, 0]), X2)
         rate = 2 * np.pi**2 * tf.square(self.bandwidth) * tf.sigmoid(self.correlation_logit)
@@ -43,11 +57,11 @@ class BSM(gpflow.kernels.Kernel):
         return tf.reduce_sum(envelope * tf.matmul(left, right, transpose_b=True), axis=0)
 
     def K_diag(self, X: tf.Tensor) -> tf.Tensor:
-        """[N, 2] -> [N]"""
+        """Return the variance [N] at each of the points X [N, 2]."""
         return tf.reduce_sum(tf.square(self._waves(X[:, 0])), axis=[0, 2])
 
     def _waves(self, x: tf.Tensor) -> tf.Tensor:
-        """[N] -> [Q, N, 2] w Ψ(x) exp(−2π²σ²(1 − ρ)x²), which leaves a stationary envelope."""
+        """Return w Ψ(x) exp(−2π²σ²(1 − ρ)x²), [Q, N, 2]: the factors that depend on one point."""
         rate = 2 * np.pi**2 * tf.square(self.bandwidth) * tf.sigmoid(-self.correlation_logit)
         height = tf.sqrt(self.variance)[:, None] * tf.exp(-rate[:, None] * tf.square(x))
         phase = self.frequency[..., None] * (2 * np.pi * x)
@@ -55,9 +69,17 @@ class BSM(gpflow.kernels.Kernel):
         return height[..., None] * waves
 
     def spectral_surface(self, f1: Array, f2: Array) -> Array:
-        """[F1], [F2] -> [F1, F2] S, with k(x, x′) = ∬ S(f, f′) exp(2πi(xf − x′f′)) df df′.
+        """Return the kernel's spectrum S, which for a non-stationary kernel has two frequencies.
 
-        Each component has eight Gaussian peaks, at ±{m, m′}².
+        It is defined by k(x, x′) = ∬ S(f, f′) exp(2πi(xf − x′f′)) df df′. Each component has eight
+        Gaussian peaks: at (m, m), (m, m′), (m′, m) and (m′, m′), and at their negatives.
+
+        Args:
+            f1: The frequencies f, [F1], in cycles per unit.
+            f2: The frequencies f′, [F2], in cycles per unit.
+
+        Returns:
+            S at every combination of the two, [F1, F2].
         """
         # A peak's variances along the diagonal and across it: σ²(1 + ρ) and σ²(1 − ρ).
         square = self.bandwidth.numpy() ** 2

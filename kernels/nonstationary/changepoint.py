@@ -1,4 +1,8 @@
-"""A smooth change from one process to another that may be correlated with it."""
+"""A kernel for a signal that changes smoothly from one process to another.
+
+The processes before and after the change are called regimes. They may be correlated, which avoids
+the dip in variance that comes from blending two independent processes.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,21 +17,38 @@ from ..backend import free, gpflow, positive, tf
 from ..base import Stationary
 
 CORRELATION = 0.9  # between the regimes, if the start has only one channel
-STEEPNESS = 10.0
-VARIANCE_SPREAD = 0.7  # the prior deviation of a component's log variance
-EDGE_SPREAD = 0.05  # and of a tethered block's centre and half-width, in half-widths
-SHARP = 10.0  # a line's frequency is at least this many of its half-widths
-INDEPENDENCE_COST = 3.0  # nats, for a component whose regimes are uncorrelated
+STEEPNESS = 10.0  # of the sigmoid, if the start gives none
+VARIANCE_SPREAD = 0.7  # the prior's standard deviation of a component's log variance
+EDGE_SPREAD = 0.05  # the same for a tethered block's centre and half-width, in half-widths
+SHARP = 10.0  # a block this many half-widths from zero is a sharp line, and is free to move
+INDEPENDENCE_COST = 3.0  # the penalty, in nats, for a component whose regimes are uncorrelated
 
 
 class ChangePoint(gpflow.kernels.Kernel):
-    """k(x, x′) = Σ_ij s_i(x) s_j(x′) k_ij(x, x′), for one channel. Simpson et al. 2021.
+    """A correlated change point, for one channel whose size or behaviour changes at some time.
 
-    s_1 = sigmoid(steepness (x − location)) along the first input, and s_0 = 1 − s_1. The two
-    channels of the kernel `regimes` are the processes before and after the change. It is the name
-    of a stationary class in mogp.kernels, which is built from the start and the `options`, or any
-    GPflow kernel whose last input column is the channel. `start.extra` may hold the `location`
-    and the `steepness`. If `tethered`, a prior keeps the spectrum near the start's.
+    The signal is f(x) = s_0(x) f_0(x) + s_1(x) f_1(x). The regimes f_0 and f_1 are the two channels
+    of a multi-output kernel k_ij, and s_0 and s_1 are their shares at x. So
+
+        k(x, x′) = Σ_ij s_i(x) s_j(x′) k_ij(x, x′)
+        s_1(x) = sigmoid(steepness · (x − location)),  s_0 = 1 − s_1
+
+    The change runs along the first input, and its location and steepness are learned. From Simpson
+    et al. 2021, "The Minecraft Kernel: Modelling Correlated Gaussian Processes in the Fourier
+    Domain".
+
+    Args:
+        start: The initial values, with one channel for each regime. A single channel is copied
+            into two strongly correlated ones. `start.extra` may hold "location" and "steepness".
+        regimes: The kernel k_ij. Give the name of a stationary class in `mogp.kernels`, which is
+            then built from the start, or any GPflow kernel whose last input column is the channel.
+        tethered: Whether a prior keeps the regimes' spectrum near its initial value. It needs
+            `regimes` to be a `Stationary`.
+        **options: Passed to the class that `regimes` names.
+
+    Raises:
+        InputError: If `regimes` is a name, and either it is not that of a stationary class or the
+            start has more than two channels.
     """
 
     has_regimes = True
@@ -50,12 +71,16 @@ class ChangePoint(gpflow.kernels.Kernel):
         self.steepness = positive(steepness)
 
     def shares(self, X: tf.Tensor) -> tf.Tensor:
-        """[N, D + 1] -> [2, N] s_0 and s_1"""
+        """Return the weights s_0 and s_1 of the regimes, [2, N], at the points X [N, D + 1]."""
         after = tf.sigmoid(self.steepness * (X[:, 0] - self.location))
         return tf.stack([1 - after, after])
 
     def penalty(self) -> tf.Tensor:
-        """The negative log prior, up to a constant."""
+        """Return the negative log prior, up to a constant.
+
+        It adds the regimes' own penalty, one that prefers them to differ only in size, and the
+        tether if there is one. It is zero if `regimes` is not a `Stationary`.
+        """
         if not isinstance(self.regimes, Stationary):
             return tf.zeros((), tf.float64)
         terms = self.regimes.terms()
@@ -63,15 +88,19 @@ class ChangePoint(gpflow.kernels.Kernel):
         return total if self.tether is None else total + _drift(terms, self.tether)
 
     def K(self, X: tf.Tensor, X2: tf.Tensor | None = None) -> tf.Tensor:
-        """[N, D + 1], [M, D + 1] -> [N, M]"""
+        """Return the covariance [N, M] of X [N, D + 1] with X2 [M, D + 1], which defaults to X."""
         return self._mixed(self.regimes, X, X if X2 is None else X2)
 
     def fast_K(self, x1: Array, x2: Array) -> tf.Tensor:
-        """Return the same as `K`, far faster but with no gradient, from the regimes' terms."""
+        """Return the same as `K`, far faster, but not for use in gradients.
+
+        It computes in NumPy from the regimes' terms, so `regimes` must be a `Stationary`.
+        """
         terms = self.regimes.terms().numpy()
         return self._mixed(lambda left, right: terms.gram(left.numpy(), right.numpy()), x1, x2)
 
     def _mixed(self, covariance: Callable[..., Any], X: tf.Tensor, X2: tf.Tensor) -> tf.Tensor:
+        """Return Σ_ij s_i(x) s_j(x′) k_ij(x, x′), where `covariance` evaluates k_ij."""
         left, right = self.shares(X), self.shares(X2)
         return sum(
             left[i, :, None] * covariance(_in_regime(X, i), _in_regime(X2, j)) * right[j]
@@ -79,7 +108,7 @@ class ChangePoint(gpflow.kernels.Kernel):
         )
 
     def K_diag(self, X: tf.Tensor) -> tf.Tensor:
-        """[N, D + 1] -> [N]"""
+        """Return the variance [N] at each of the points X [N, D + 1]."""
         if not isinstance(self.regimes, Stationary):
             return tf.linalg.diag_part(self.K(X))
         origin = tf.zeros_like(X[:1])
@@ -89,7 +118,11 @@ class ChangePoint(gpflow.kernels.Kernel):
 
 
 def stationary_class(name: object) -> Any:
-    """The name may come from a stored model, so it is looked up and never imported."""
+    """Return the stationary kernel class of this name in `mogp.kernels`, or raise `InputError`.
+
+    The name may come from a stored model, which must not be able to run code. So it is looked up
+    among the package's own classes, and never treated as a path to import.
+    """
     found = getattr(kernels, str(name)) if name in kernels.__all__ else None
     if not (isinstance(found, type) and Stationary in found.__mro__[1:]):
         raise InputError(
@@ -100,7 +133,7 @@ def stationary_class(name: object) -> Any:
 
 
 def _unlikeness(terms: Terms) -> tf.Tensor:
-    """The regimes should differ mainly in size: a short one cannot support its own spectrum."""
+    """Penalise regimes that differ in more than size: a short one cannot fit its own spectrum."""
     before, after = terms.amplitude[0, 0] + 1e-12, terms.amplitude[1, 1] + 1e-12
     change = tf.math.log(after / before)
     uneven = 0.5 * ((change - tf.reduce_mean(change)) / VARIANCE_SPREAD) ** 2
@@ -109,9 +142,10 @@ def _unlikeness(terms: Terms) -> tf.Tensor:
 
 
 def _drift(terms: Terms, tether: Terms) -> tf.Tensor:
-    """The variances, and the edges of all but sharp lines, should stay near the tether's.
+    """Penalise moves from the tether in the variances, and in the edges of all but sharp lines.
 
-    Free blocks close in on chance peaks of the periodogram, and then forecast them as cycles.
+    Without this, blocks narrow onto chance peaks in the data's spectrum, and then forecast those
+    peaks as cycles.
     """
     now, then = (each.amplitude[0, 0] + each.amplitude[1, 1] + 1e-12 for each in (terms, tether))
     frequency, width = tether.frequency[0, 0], np.sqrt(tether.scale[0, 0])
@@ -123,10 +157,12 @@ def _drift(terms: Terms, tether: Terms) -> tf.Tensor:
 
 
 def _in_regime(X: tf.Tensor, regime: int) -> tf.Tensor:
+    """Return the points with their channel column set to the regime's number."""
     return tf.concat([X[:, :-1], regime * tf.ones_like(X[:, -1:])], axis=1)
 
 
 def _two_regimes(start: Start) -> Start:
+    """Return a start of two channels, copying a single one into two correlated regimes."""
     if start.channels > 2:
         raise InputError(f"A change point has two regimes, but its start has {start.channels}.")
     if start.channels == 2:

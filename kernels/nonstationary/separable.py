@@ -1,4 +1,8 @@
-"""A product of one kernel per input, whose covariance on a grid is a Kronecker product."""
+"""A kernel that is a product of one kernel for each input.
+
+On a grid, its covariance matrix is the Kronecker product of one small matrix for each axis. The
+Kronecker solver relies on that to fit large images and stacks of maps.
+"""
 
 from collections.abc import Callable
 from math import prod
@@ -8,37 +12,51 @@ import numpy as np
 from .. import Start
 from ..backend import gpflow, tf
 
-# The keys of `Start.extra` whose last axis is the input's.
+# The entries of `Start.extra` whose last axis runs over the inputs.
 PER_INPUT = ("nyquist", "ridge")
 
 
 class Separable(gpflow.kernels.Kernel):
-    """k(x, x′) = Π_d k_d(x_d, x′_d), where `factory` makes each k_d from its part of `start`."""
+    """A product of kernels of one input each, for one channel that is measured on a grid.
+
+        k(x, x′) = Π_d k_d(x_d, x′_d)
+
+    Each factor k_d has its own parameters, and may be stationary or not.
+
+    Args:
+        start: The initial values, for one channel and all D inputs.
+        factory: Builds a factor from one input's part of the start, which `along` gives it. A
+            kernel class will do.
+
+    Attributes:
+        factors: The D kernels, each of which takes points [N, 2]: its own input and the channel.
+    """
 
     def __init__(self, start: Start, factory: Callable[[Start], gpflow.kernels.Kernel]) -> None:
         super().__init__()
         self.factors = [factory(along(start, axis)) for axis in range(start.scale.shape[1])]
 
     def penalty(self) -> tf.Tensor:
-        """The negative log prior, up to a constant."""
+        """Return the sum of the factors' negative log priors, for those that have one."""
         penalties = [factor.penalty() for factor in self.factors if hasattr(factor, "penalty")]
         return sum(penalties, tf.zeros((), tf.float64))
 
     def K(self, X: tf.Tensor, X2: tf.Tensor | None = None) -> tf.Tensor:
-        """[N, D + 1], [M, D + 1] -> [N, M]"""
+        """Return the covariance [N, M] of X [N, D + 1] with X2 [M, D + 1], which defaults to X."""
         X2 = X if X2 is None else X2
         return prod(k(_column(X, d), _column(X2, d)) for d, k in enumerate(self.factors))
 
     def K_diag(self, X: tf.Tensor) -> tf.Tensor:
-        """[N, D + 1] -> [N]"""
+        """Return the variance [N] at each of the points X [N, D + 1]."""
         return prod(k(_column(X, d), full_cov=False) for d, k in enumerate(self.factors))
 
 
 def along(start: Start, axis: int) -> Start:
-    """One input's factor of a start of one channel.
+    """Return the start for one input's factor of a product kernel, given a start of one channel.
 
-    The components' variances are `extra["variance"]` [Q, D]. Without it, the inputs share the
-    start's variance equally.
+    The components' variances come from `start.extra["variance"]`, [Q, D], if it is there.
+    Otherwise each of the D factors gets the D-th root of the total variance, so that their product
+    has the variance of the start.
     """
     if "variance" in start.extra:
         variance = start.extra["variance"][:, axis]
@@ -50,5 +68,5 @@ def along(start: Start, axis: int) -> Start:
 
 
 def _column(X: tf.Tensor, axis: int) -> tf.Tensor:
-    """[N, D + 1] -> [N, 2] one input and the channel."""
+    """Return one input and the channel, [N, 2], of the points X [N, D + 1]."""
     return tf.gather(X, [axis, X.shape[1] - 1], axis=1)

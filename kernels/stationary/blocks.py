@@ -1,4 +1,9 @@
-"""Boxes in the frequency domain that overlap neither each other nor their mirror images."""
+"""The geometry that keeps the boxes of the `minecraft` kernels from overlapping.
+
+A box is a range of frequencies, with a centre μ and a half-width w along each of D inputs. The
+spectrum of a real signal is symmetric, so each box has a mirror image at −μ. A box must avoid the
+other boxes and all mirror images, including its own.
+"""
 
 import numpy as np
 
@@ -8,12 +13,17 @@ from ..backend import tf
 
 
 def kept_apart(centre: tf.Tensor, wanted: tf.Tensor, softness: float) -> tf.Tensor:
-    """[Q, D] half-widths: those wanted, shrunk until no two boxes overlap.
+    """Return the boxes' half-widths [Q, D], shrunk as far as needed for no two to overlap.
 
-    Two boxes are apart if their crowding (w_p + w_q) / |μ_p − μ_q| is at most 1 along some axis.
-    Dividing each box by its worst crowding makes that so for any parameter values, and leaves
-    boxes free to move past each other. A softness above zero rounds off the maximum, upwards,
-    because the optimum tends to lie where boxes touch.
+    Boxes p and q are apart if their crowding, (w_p + w_q) / |μ_p − μ_q|, is at most 1 along some
+    axis. Dividing each box's widths by its worst crowding, where that is above 1, makes this true
+    for any parameter values. It also leaves boxes free to move past each other during training.
+
+    Args:
+        centre: The centres μ, [Q, D].
+        wanted: The half-widths [Q, D] that the boxes would have if there were room.
+        softness: 0 takes the worst crowding exactly. A larger value takes a smooth maximum, which
+            errs upwards. That helps the optimiser, as the optimum tends to lie where boxes touch.
     """
     Q = centre.shape[0]
     gap = tf.abs(centre[:, None] - tf.concat([centre, -centre], axis=0)) + 1e-100  # [Q, 2Q, D]
@@ -28,11 +38,12 @@ def kept_apart(centre: tf.Tensor, wanted: tf.Tensor, softness: float) -> tf.Tens
 
 
 def arranged(start: Start) -> tuple[Array, Array]:
-    """[Q, D] centres and half-widths of disjoint boxes that resemble the start's components.
+    """Return the centres and half-widths, each [Q, D], of separate boxes that resemble a start.
 
-    A box of half-width √(3s) has the variance s. Small boxes are placed first, and one that
-    meets another keeps the longest free stretch along one axis, so that components at zero
-    become nested shells.
+    A component of scale s asks for a box of half-width √(3s), which has the same variance. Small
+    boxes are placed first. One that meets a placed box or a mirror image is cut to its longest
+    free stretch along one axis, or moved outwards if there is too little room. So components that
+    are all centred on zero become successive bands around it.
     """
     centre, half = start.frequency.copy(), np.sqrt(3 * start.scale)
     order = np.argsort(half.prod(axis=1), kind="stable")
@@ -54,7 +65,10 @@ def arranged(start: Start) -> tuple[Array, Array]:
 
 
 def _longest_free(centre: float, half: float, taken: Array) -> tuple[float, float]:
-    """The longest part of centre ± half above zero and outside `taken` [K, 2], or room above."""
+    """Return the ends of the longest part of centre ± half that is above 0 and not `taken` [K, 2].
+
+    If that part is very short, return an interval above all those taken.
+    """
     edge, top, stretches = max(centre - half, 0.0), centre + half, []
     for low, high in sorted(taken.tolist()):
         stretches.append((edge, min(low, top)))

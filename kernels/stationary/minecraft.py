@@ -1,4 +1,13 @@
-"""Kernels whose spectra are disjoint blocks. Simpson, Boukouvalas, Čadek, Sarkans and Durrande."""
+"""Kernels whose spectra are made of boxes that do not overlap.
+
+Coherence is the correlation of two channels at one frequency. Where Gaussian peaks overlap, and
+the channels weight them differently, it cannot reach 1. Boxes that share no frequency have no such
+limit. In return, their covariance fades only as 1 / lag, so predictions tend to ring.
+
+See Simpson, Boukouvalas, Čadek, Sarkans and Durrande 2021, "The Minecraft Kernel: Modelling
+Correlated Gaussian Processes in the Fourier Domain". In the formulas, τ = x − x′ is the lag, and
+box q has the centre μ_q and the half-width w_qd along input d, in radians per unit of input.
+"""
 
 import numpy as np
 
@@ -12,10 +21,15 @@ SOFTNESS = 1 / 32
 
 
 class Blocks(Stationary):
-    """Q learned boxes in the frequency domain, which cannot overlap.
+    """The base class of kernels whose Q components are boxes of frequencies that cannot overlap.
 
-    A start's component of scale s becomes a box of half-width √(3s). Boxes that touch lose a few
-    per cent of their width to `softness`; 0 keeps an exact tiling exact, but trains less well.
+    It learns the boxes' centres and widths. A subclass adds the amplitudes, and defines `terms`.
+
+    Args:
+        start: The initial values. A component of scale s becomes a box of half-width √(3s), which
+            is then trimmed or moved if it overlaps another.
+        softness: How gradually boxes shrink as they meet. At the default, boxes that touch lose a
+            few per cent of their width. 0 keeps an exact tiling exact, but trains less well.
     """
 
     disjoint = True
@@ -29,12 +43,22 @@ class Blocks(Stationary):
         self.log_half_width = free(np.log(half_width), 0.3)
 
     def scale(self) -> tf.Tensor:
-        """[Q, D] squared half-widths"""
+        """Return the squared half-widths [Q, D] of the boxes, shrunk so that none overlap."""
         return kept_apart(self.frequency, tf.exp(self.log_half_width), self.softness) ** 2
 
 
 class BlockSM(Blocks):
-    """k(τ) = Σ_q a_q cos(μ_q·τ) Π_d sin(w_qd τ_d) / (w_qd τ_d), for each channel. Tobar 2019."""
+    """A spectral mixture of boxes, for a signal that is confined to bands of frequencies.
+
+        k(τ) = Σ_q a_q cos(μ_q·τ) Π_d sin(w_qd τ_d) / (w_qd τ_d)
+
+    Several channels share the boxes, but are uncorrelated, and each has its own variances a_q.
+    From Tobar 2019, "Band-Limited Gaussian Processes: The Sinc Kernel".
+
+    Args:
+        start: The initial values, which also set the numbers of channels, boxes and inputs.
+        softness: How gradually boxes shrink as they meet. See `Blocks`.
+    """
 
     independent = True
 
@@ -43,14 +67,24 @@ class BlockSM(Blocks):
         self.variance = positive(start.variance + 1e-6)
 
     def terms(self) -> Terms:
+        """Return a term for each box, with no link between channels."""
         return table(diagonal(self.variance), self.scale(), self.frequency, envelope="block")
 
 
 class Minecraft(Blocks):
-    """k_ij(τ) = Σ_q (L_q L_qᵀ)_ij cos(μ_q·τ) Π_d sin(w_qd τ_d) / (w_qd τ_d).
+    """The Minecraft kernel, for channels that are strongly coherent over a wide band.
 
-    No two components share a frequency, so the channels can be fully coherent at all of them.
-    L_q is a Cholesky factor, or has the given rank. Delays and phases per channel are optional.
+        k_ij(τ) = Σ_q (L_q L_qᵀ)_ij cos(μ_q·τ) Π_d sin(w_qd τ_d) / (w_qd τ_d)
+
+    Each box has its own covariance L_q L_qᵀ between the channels i and j. No two boxes share a
+    frequency, so the channels can be fully coherent at all of them. From Simpson et al. 2021.
+
+    Args:
+        start: The initial values, which also set the numbers of channels, boxes and inputs.
+        rank: The number of columns of L_q, or None for a full Cholesky (lower triangular) factor.
+        delay: Whether each channel learns a delay θ in each box, so that τ becomes τ + θ_i − θ_j.
+        phase: Whether each channel learns a phase φ in each box, which adds φ_i − φ_j to the angle.
+        softness: How gradually boxes shrink as they meet. See `Blocks`.
     """
 
     envelope = "block"
@@ -73,6 +107,7 @@ class Minecraft(Blocks):
         self.phase = free(start.phase, 0.3) if phase else None
 
     def terms(self) -> Terms:
+        """Return a term for each box, whose centre and width all channels share."""
         return table(
             channel_covariance(self.weight * self.mask),
             self.scale(),
@@ -84,6 +119,14 @@ class Minecraft(Blocks):
 
 
 class Ellipsoid(Minecraft):
-    """Minecraft with the ellipsoid inside each box: E = Γ(D/2 + 1) (2/z)^(D/2) J_(D/2)(z)."""
+    """`Minecraft` with each box replaced by the ellipsoid that fits inside it.
+
+        k_ij(τ) = Σ_q (L_q L_qᵀ)_ij cos(μ_q·τ) Γ(D/2 + 1) (2/z)^(D/2) J_(D/2)(z)
+
+    Here z² = Σ_d w_qd² τ_d² over the D inputs, and J is the Bessel function of the first kind. It
+    is for several inputs, as on a map, where its envelope has no corners: it depends on the scaled
+    distance z alone. It takes the same arguments as `Minecraft`, equals it for one input, and is
+    slower. From equation 13 of Simpson et al. 2021, corrected to be positive semi-definite.
+    """
 
     envelope = "ellipsoid"

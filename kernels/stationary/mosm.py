@@ -1,4 +1,4 @@
-"""The multi-output spectral mixture."""
+"""The multi-output spectral mixture (MOSM), which learns delays and phases between channels."""
 
 import numpy as np
 
@@ -8,15 +8,30 @@ from ..base import Stationary, differences, means, products, table
 
 
 class MOSM(Stationary):
-    """Gaussian spectra with a weight, scale, frequency, delay and phase per channel.
+    """The multi-output spectral mixture, for channels that share a signal, some of them late.
+
+    In each component, channel i has a Gaussian peak in its spectrum, with a weight w_i, a centre
+    μ_i and a variance Σ_i along each input. It also has a delay θ_i and a phase φ_i. Two channels
+    are correlated as far as their peaks overlap. With the lag τ = x − x′, t = τ + θ_i − θ_j, and
+    the component's index q left off every symbol,
+
+        k_ij(τ) = Σ_q a_ij exp(−½ Σ_d s_ij t_d²) cos(μ_ij·t + φ_i − φ_j)
 
         s_ij = 2 Σ_i Σ_j / (Σ_i + Σ_j)        μ_ij = (Σ_i μ_j + Σ_j μ_i) / (Σ_i + Σ_j)
-        a_ij = w_i w_j g_ij exp(−d_ij / 4)     d_ij = Σ_d (μ_i − μ_j)² / (Σ_i + Σ_j)
+        a_ij = w_i w_j g_ij exp(−d_ij / 4)    d_ij = Σ_d (μ_i − μ_j)² / (Σ_i + Σ_j)
         g_ij = Π_d (s_ij / √(Σ_i Σ_j))^½
 
-    This is Parra and Tobar 2017, with w rescaled so that w_i² is the component's variance.
-    Σ_i and μ_i are held as a value that the channels share and an offset for each, which a weak
-    prior of width `spread` (in log Σ, and in bandwidths) keeps small.
+    Σ_q and Σ_d are sums over components and inputs. d_ij measures how far apart the two peaks are,
+    and g_ij ≤ 1 how alike their widths are.
+
+    From Parra and Tobar 2017, "Spectral Mixture Kernels for Multi-Output Gaussian Processes", with
+    w rescaled so that w_i² is the component's variance. Σ_i and μ_i are each held as a value that
+    the channels share and an offset for each channel, which a weak prior keeps small.
+
+    Args:
+        start: The initial values, which also set the numbers of channels, components and inputs.
+        spread: The width of the prior on the offsets. Those of Σ are measured in log Σ, and those
+            of μ in bandwidths √Σ. A larger value lets the channels' peaks differ more easily.
     """
 
     def __init__(self, start: Start, spread: float = 0.35) -> None:
@@ -31,12 +46,18 @@ class MOSM(Stationary):
         self.phase = free(start.phase, 0.15)
 
     def terms(self) -> Terms:
+        """Return the terms, in which each pair of channels has its own scale and frequency."""
         weight, distance, scale, frequency = self.overlap()
         amplitude = weight * tf.exp(-distance / 4)
         return table(amplitude, scale, frequency, differences(self.delay), differences(self.phase))
 
     def overlap(self) -> tuple[tf.Tensor, tf.Tensor, tf.Tensor, tf.Tensor]:
-        """w_i w_j g_ij and d_ij [C, C, Q]; Σ_ij and μ_ij [C, C, Q, D]."""
+        """Return what the peaks of each pair of channels have in common, in the class's symbols.
+
+        Returns:
+            The weight w_i w_j g_ij and the distance d_ij, each [C, C, Q], then the scale s_ij and
+            the frequency μ_ij, each [C, C, Q, D].
+        """
         scale = self.scale * tf.exp(self.scale_offset)
         frequency = self.frequency + self.frequency_offset * tf.sqrt(self.scale)
         mean = means(scale)
@@ -46,11 +67,16 @@ class MOSM(Stationary):
         return products(self.weight) * overlap, distance, joint, joint * means(frequency / scale)
 
     def penalty(self) -> tf.Tensor:
+        """Return a penalty on each way in which the kernel departs from the simplest case.
+
+        In that case the channels have the same peaks, delays and phases, nothing oscillates, and
+        the lengthscales are the same along all inputs.
+        """
         offsets = tf.concat([self.scale_offset, self.frequency_offset], axis=-1)
         scale, frequency = tf.identity(self.scale), tf.identity(self.frequency)
         return (
             priors.alike(offsets, self.spread)
-            # The shared values are the channels' mean, or the priors on them could be dodged.
+            # Centre the offsets, or a common offset could evade the priors on the shared values.
             + tf.reduce_sum(tf.reduce_mean(offsets, axis=0) ** 2) / self.spread**2
             + priors.isotropic(scale)
             + priors.steady(frequency, scale)

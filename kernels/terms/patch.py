@@ -1,8 +1,8 @@
-"""One channel pair's covariance on all lags between two sets of points, and its gradient.
+"""The covariance of one pair of channels between two sets of points, and its gradient.
 
-This is the inner loop of every stationary solver. It calls `cos` once per point rather than per
-pair, since cos(A − B) = cos A cos B + sin A sin B is a thin matrix product, and it works in
-strips that stay in the processor's cache.
+This is the inner loop of every stationary solver, so it is written for speed. It calls `cos` once
+for each point and not for each pair of points: cos(A − B) = cos A cos B + sin A sin B, which is a
+cheap matrix product. It also works on a few rows at a time, which stay in the processor's cache.
 """
 
 import numpy as np
@@ -14,10 +14,16 @@ from .strips import Lags
 
 
 class Patch(Lags):
-    """The covariances k_ij(rows[a] − columns[b]), and their gradient."""
+    """A block of covariances k_ij(rows[a] − columns[b]) between n points and m points.
+
+    It takes the same arguments as `Lags`.
+    """
 
     def fill(self, out: Array) -> None:
-        """Write the covariances into `out` [n, m]."""
+        """Write the covariances into `out` [n, m].
+
+        If `lower` is set, entries above the diagonal may be left as they were.
+        """
         pair = self.pair
         for strip in self.strips():
             value, _ = ENVELOPES[pair.envelope].evaluate(strip, slope=False)
@@ -26,9 +32,20 @@ class Patch(Lags):
             out[strip.rows, : strip.width] = (pair.amplitude @ value).reshape(-1, strip.width)
 
     def moments(self, weights: Array, smoothness: bool) -> Array:
-        """[D + 3, Q, 1 + 2D] sums of weights [n, m] × (1, τ, τ²) × each factor of the gradient.
+        """Return the weighted sums over the patch from which `Terms.gradient` makes a gradient.
 
-        The factors are E cos, E sin, ∂E/∂ν cos (if `smoothness`), and slope_d cos for each d.
+        The derivative of a covariance in any table is built from a few factors, each multiplied
+        by 1, τ_d or τ_d², where τ is the lag. This sums all such products over the lags.
+
+        Args:
+            weights: The weight of each covariance, [n, m]. If `lower` is set, they must be zero
+                above the diagonal.
+            smoothness: Whether to compute the sums for the Matérn's ν. If not, they are zero.
+
+        Returns:
+            An array [D + 3, Q, 1 + 2D]. Its first axis is the factor: E cos, E sin, ∂E/∂ν cos, and
+            then −2 ∂E/∂z_d² cos for each input d. Here E is the envelope, and cos and sin are of
+            the angle μ·(τ + θ) + φ. Its last axis is the power: 1, each τ_d, then each τ_d².
         """
         pair, (Q, D) = self.pair, self.pair.scale.shape
         # τ = row − column, so sums against the columns' powers and waves give every moment.
@@ -58,7 +75,7 @@ class Patch(Lags):
         return total
 
     def _over_rows(self, sums: Array) -> Array:
-        """[..., Q, n, 1 + 2D] sums over the columns -> [..., Q, 1 + 2D] complex moments in τ."""
+        """Reduce sums over the columns [..., Q, n, 1 + 2D] to complex moments [..., Q, 1 + 2D]."""
         zeroth, first, second = np.split(sums.conj(), [1, 1 + self.rows.shape[1]], axis=-1)
         lag = self.rows * zeroth - first
         by_row = np.concatenate([zeroth, lag, self.rows * (lag - first) + second], axis=-1)

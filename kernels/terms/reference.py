@@ -1,4 +1,8 @@
-"""Terms in TensorFlow: the slow, obvious versions that GPflow's own models use."""
+"""The covariance of a kernel's terms, computed plainly in TensorFlow.
+
+It is slow, but TensorFlow can differentiate it. `Stationary.K` calls it, so it is what GPflow's
+own models use. The fast NumPy version is in `patch`.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -12,7 +16,13 @@ from .table import Terms
 
 
 def covariance(terms: Terms, lag: tf.Tensor, pick: Callable[[tf.Tensor], tf.Tensor]) -> tf.Tensor:
-    """lag [N, M, 1, D] -> [N, M]. `pick` spreads a [C, C] table over [N, M]."""
+    """Return the covariance [N, M] between N points and M points, by the formula in `Terms`.
+
+    Args:
+        terms: The kernel's terms, as tensors.
+        lag: The difference x − x′ for each pair of points, [N, M, 1, D].
+        pick: Maps a table [C, C, ...] to [N, M, ...], by looking up the channels of each pair.
+    """
     lag = lag + pick(terms.delay)  # [N, M, Q, D]
     envelope = _envelope(terms, pick(terms.scale) * lag**2, pick)
     angle = tf.reduce_sum(pick(terms.frequency) * lag, axis=-1) + pick(terms.phase)
@@ -20,7 +30,7 @@ def covariance(terms: Terms, lag: tf.Tensor, pick: Callable[[tf.Tensor], tf.Tens
 
 
 def _envelope(terms: Terms, z2: tf.Tensor, pick: Callable[[tf.Tensor], tf.Tensor]) -> tf.Tensor:
-    """z2 [N, M, Q, D] -> [N, M, Q]"""
+    """Return the envelope [N, M, Q], given the squared scaled lags z2 [N, M, Q, D]."""
     if terms.envelope == "block":
         return tf.reduce_prod(_sinc(z2), axis=-1)
     dimensions = z2.shape[-1]
@@ -38,13 +48,14 @@ def _envelope(terms: Terms, z2: tf.Tensor, pick: Callable[[tf.Tensor], tf.Tensor
 
 
 def _sinc(z2: tf.Tensor) -> tf.Tensor:
+    """Return sin(z) / z from z², with a series near zero that keeps the gradient finite."""
     near = z2 < 1e-6
     z = tf.sqrt(tf.where(near, tf.ones_like(z2), z2))
     return tf.where(near, 1 - z2 / 6 + z2**2 / 120, tf.sin(z) / z)
 
 
 def _from_scipy(function: Callable[..., Array], *arguments: tf.Tensor) -> tf.Tensor:
-    """TensorFlow has no Bessel functions of real order."""
+    """Call a NumPy function on tensors, since TensorFlow has no Bessel functions of real order."""
     result = tf.numpy_function(function, arguments, tf.float64)
     result.set_shape(arguments[0].shape)
     return result

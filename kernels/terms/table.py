@@ -1,4 +1,7 @@
-"""The table of terms that describes every stationary kernel. NumPy only."""
+"""`Terms`, the numbers that describe any stationary kernel, and what can be computed from them.
+
+This module does not import TensorFlow, so a fitted kernel's terms can be used without loading it.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,29 +19,64 @@ TABLES = ("amplitude", "scale", "frequency", "delay", "phase", "smoothness")
 
 @dataclass(frozen=True)
 class Terms:
-    """k_ij(τ) = Σ_q a E(τ + θ; s) cos(μ·(τ + θ) + φ) = cov(f_i(x + τ), f_j(x)).
+    """A stationary kernel, written as a sum of Q fading cosines for each pair of channels.
 
-    The tables are tensors as a kernel returns them. The methods need arrays: see `numpy`.
+    The covariance of channel i at the input x + τ with channel j at x is
+
+        k_ij(τ) = Σ_q a_ijq · E(τ + θ_ijq; s_ijq) · cos(μ_ijq · (τ + θ_ijq) + φ_ijq)
+
+    The envelope E is 1 at zero, and says how correlation fades with the lag τ. The Gaussian one is
+    E(t; s) = exp(−½ Σ_d s_d t_d²). Each array of numbers is called a table, and has an entry for
+    every pair of the C channels. D is the number of inputs.
+
+    A kernel builds its terms with `kernels.base.table`, and their tables are then TensorFlow
+    tensors. The methods that compute values need NumPy arrays, so call `numpy` first:
+
+        terms = kernel.terms().numpy()
+        covariance = terms.gram(x, x)
+
+    Attributes:
+        amplitude: a, [C, C, Q]. For i = j it is the component's variance in that channel. Between
+            different channels it may be negative.
+        scale: s, [C, C, Q, D], the squared width of the component's spectral peak. For the Gaussian
+            envelope it is 1 / lengthscale².
+        frequency: μ, [C, C, Q, D], in radians per unit of input, so that a period is 2π / μ.
+        delay: θ, [C, C, Q, D], in units of input. If channel i repeats channel j after a time δ,
+            then θ_ij = −δ. It is zero for i = j.
+        phase: φ, [C, C, Q], in radians. It shifts the cosine but not the envelope, and is zero for
+            i = j.
+        envelope: The shape of E: "gaussian", "matern", "block" or "ellipsoid". Their formulas are
+            in `envelopes`.
+        smoothness: The Matérn envelope's ν, [C, C], or None for the other envelopes. A smaller ν
+            gives a rougher signal.
+        learns_smoothness: Whether ν is trained. Its gradient is slow, and is skipped otherwise.
     """
 
-    amplitude: Any  # a [C, C, Q]
-    scale: Any  # s [C, C, Q, D]
-    frequency: Any  # μ [C, C, Q, D], angular
-    delay: Any  # θ [C, C, Q, D]
-    phase: Any  # φ [C, C, Q]
-    envelope: str = "gaussian"  # a name in ENVELOPES
-    smoothness: Any = None  # ν [C, C], for the Matérn envelope
+    amplitude: Any
+    scale: Any
+    frequency: Any
+    delay: Any
+    phase: Any
+    envelope: str = "gaussian"
+    smoothness: Any = None
     learns_smoothness: bool = False
 
     def tables(self) -> dict[str, Any]:
+        """Return the tables by field name. "smoothness" is left out if it is None."""
         return {name: getattr(self, name) for name in TABLES if getattr(self, name) is not None}
 
     def numpy(self) -> "Terms":
+        """Return a copy whose tables are NumPy arrays."""
         tables: dict[str, Any] = {name: np.array(table) for name, table in self.tables().items()}
         return replace(self, **tables)
 
     def rescaled(self, inputs: Array, outputs: Array) -> "Terms":
-        """The same kernel for inputs multiplied by `inputs` [D] and outputs by `outputs` [C]."""
+        """Return the terms of the same kernel in other units.
+
+        Args:
+            inputs: The factor [D] by which the values of each input are multiplied.
+            outputs: The factor [C] by which the values of each channel are multiplied.
+        """
         return replace(
             self,
             amplitude=self.amplitude * np.outer(outputs, outputs)[..., None],
@@ -49,6 +87,7 @@ class Terms:
 
     @cached_property
     def pairs(self) -> dict[tuple[int, int], Pair]:
+        """The terms of each pair of channels, keyed by their numbers (i, j)."""
         tables, C = self.tables().items(), len(self.amplitude)
         return {
             (i, j): Pair(self.envelope, **{name: table[i, j] for name, table in tables})
@@ -56,7 +95,10 @@ class Terms:
         }
 
     def gram(self, x1: Array, x2: Array) -> Array:
-        """[N1, D + 1], [N2, D + 1] -> [N1, N2]"""
+        """Return the covariance [N, M] between the points x1 [N, D + 1] and x2 [M, D + 1].
+
+        The last column of each is the channel. No noise is included.
+        """
         out = np.zeros((len(x1), len(x2)))
         rows, columns = (_by_channel(x) for x in (x1, x2))
         for i, left in rows.items():
@@ -67,18 +109,28 @@ class Terms:
         return out
 
     def variance(self, x: Array) -> Array:
-        """[N, D + 1] -> [N]"""
+        """Return the variance [N] at the points x [N, D + 1]. It depends only on the channel."""
         return np.einsum("iiq->i", self.amplitude)[channel_of(x)]
 
     def covariance(self, lags: Array) -> Array:
-        """[L, D] -> [L, C, C]"""
+        """Return k_ij(τ) for all pairs of channels, [L, C, C], at each of the lags τ [L, D]."""
         out = np.empty((len(lags), *self.amplitude.shape[:2]))
         for (i, j), pair in self.pairs.items():
             Patch(pair, lags, np.zeros((1, lags.shape[1]))).fill(out[:, i, j, None])
         return out
 
     def spectrum(self, omega: Array) -> Array:
-        """[F, D] -> [F, C, C] complex, with k(τ) = ∫ S(ω) exp(i ω·τ) dω."""
+        """Return the spectral density S, which says how the covariance is spread over frequencies.
+
+        It is two-sided, and is defined by k_ij(τ) = ∫ S_ij(ω) exp(i ω·τ) dω.
+
+        Args:
+            omega: The frequencies ω, [F, D], in radians per unit of input.
+
+        Returns:
+            A complex array [F, C, C]. Its diagonal is each channel's power. The angle of another
+            entry is the phase by which channel i leads channel j at that frequency.
+        """
         out = np.zeros((len(omega), *self.amplitude.shape[:2]), dtype=complex)
         for (i, j), pair in self.pairs.items():
             width = np.sqrt(pair.scale)
@@ -90,19 +142,38 @@ class Terms:
         return out
 
     def coherence(self, omega: Array) -> Array:
-        """[F, D] -> [F, C, C] |S_ij| / √(S_ii S_jj), and 0 where a channel has no power."""
+        """Return how closely each pair of channels is linked at each frequency, from 0 to 1.
+
+        Args:
+            omega: The frequencies, [F, D], in radians per unit of input.
+
+        Returns:
+            |S_ij| / √(S_ii S_jj), [F, C, C], where S is the `spectrum`. It is 0 where either
+            channel has no power.
+        """
         spectrum = np.abs(self.spectrum(omega))
         root = np.sqrt(np.einsum("fii->fi", spectrum))
         limit = root[:, :, None] * root[:, None, :]
         return np.divide(spectrum, limit, out=np.zeros_like(limit), where=limit > 1e-290)
 
     def gradient(self, moments: Array) -> dict[str, Array]:
-        """The gradient of Σ weights ∘ K in each table, from `Patch.moments` of all [C, C] pairs."""
+        """Return the gradient of a weighted sum of covariances with respect to each table.
+
+        If the weights are the derivatives of a loss in those covariances, this is the gradient of
+        the loss.
+
+        Args:
+            moments: What `Patch.moments` returns for those weights, for every pair of channels,
+                [C, C, D + 3, Q, 1 + 2D].
+
+        Returns:
+            One array for each of `tables`, with the same name and shape.
+        """
         D = self.scale.shape[-1]
         a, delay = self.amplitude[..., None], self.delay
         cosine, sine, by_smoothness = (moments[:, :, k] for k in range(3))
         slopes = moments[:, :, 3:]
-        # Moments in τ become moments in τ + θ.
+        # The moments are in τ, so the formulas below expand each power of τ + θ.
         s0 = np.moveaxis(slopes[..., 0], 2, -1)
         s1 = np.einsum("ijdqd->ijqd", slopes[..., 1 : 1 + D])
         s2 = np.einsum("ijdqd->ijqd", slopes[..., 1 + D :])
@@ -119,5 +190,6 @@ class Terms:
 
 
 def _by_channel(x: Array) -> dict[int, Array]:
+    """Return the row numbers of each channel that occurs in x."""
     channel = channel_of(x)
     return {int(number): np.flatnonzero(channel == number) for number in np.unique(channel)}
