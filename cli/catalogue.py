@@ -1,4 +1,4 @@
-"""What there is to run, and its data."""
+"""The commands `list` and `fetch`, which show what can be run and download its data."""
 
 from typing import Annotated
 

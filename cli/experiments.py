@@ -1,4 +1,7 @@
-"""The commands on experiments. Each imports what it needs when it runs, so that --help is quick."""
+"""The commands on experiments: `run`, `table`, `ks` and `plot`.
+
+Each imports what it needs only when it runs, so that --help is quick.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -61,7 +64,7 @@ def plot(selection: Selection, output: Folder = None) -> None:
 
 
 def _show(get: Callable, selection: Selection, form: str, metric: str | None, cfg: bool) -> list:
-    """Print the results that `get` gives or, with `cfg`, the config of each sweep's first run."""
+    """Print and return the results from `get`, or with `cfg` print each sweep's first config."""
     from omegaconf import OmegaConf
 
     from ..experiments.config import expand

@@ -1,4 +1,8 @@
-"""The `mogp` command: its subcommands, its messages and its exit statuses."""
+"""The entry point of `mogp`, which registers the commands and reports their errors.
+
+The exit status is 0 for success, 2 for bad usage or input, 130 after Ctrl-C, and 1 for any other
+failure. To add a command, write a function and list it in `COMMANDS`.
+"""
 
 import functools
 import inspect
@@ -25,7 +29,7 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_mar
 
 
 class _StandardError(logging.Handler):
-    """Looks the stream up each time, since a progress bar replaces it."""
+    """Logs to `sys.stderr`, which it looks up each time because a progress bar replaces it."""
 
     def emit(self, record: logging.LogRecord) -> None:
         prefix = f"{record.levelname.capitalize()}: " if record.levelno >= logging.WARNING else ""
@@ -48,7 +52,7 @@ def _start(
 
 
 def _explain(error: BaseException) -> tuple[str, int]:
-    """An error's message and exit status."""
+    """Return the message and the exit status for an error."""
     if isinstance(error, KeyboardInterrupt):
         return str(error) or "Interrupted.", INTERRUPTED
     if isinstance(error, InputError | FitError):
@@ -107,6 +111,7 @@ for _command in COMMANDS:
 
 
 def main() -> None:
+    """Run the command in `sys.argv`, and exit with its status."""
     try:
         status = app(prog_name="mogp", standalone_mode=False)
     except Exception as error:

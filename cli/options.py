@@ -31,7 +31,15 @@ Debug = Annotated[bool, typer.Option("--debug", help="Show the traceback of an e
 
 @dataclass
 class Selection:
-    """Which runs a command is about: the overrides, and the folders that their names come from."""
+    """The arguments that say which runs a command is about.
+
+    A command that takes a `Selection` gets each field as an argument or option of its own.
+
+    Attributes:
+        overrides: The KEY=VALUE settings, which may be sweeps such as `kernel=mosm,csm`.
+        config_dirs: The user's folders of configs and modules.
+        multirun: Hydra's flag for a sweep, which is accepted and has no effect.
+    """
 
     overrides: Annotated[list[str] | None, argument("[KEY=VALUE]...", OVERRIDES)] = None
     config_dirs: ConfigDirs = None
@@ -39,5 +47,5 @@ class Selection:
 
     @property
     def arguments(self) -> tuple[list[str], list[Path]]:
-        """The overrides and the folders, as the functions on sweeps take them."""
+        """The overrides and the folders as lists, ready for functions such as `run_sweeps`."""
         return self.overrides or [], self.config_dirs or []

@@ -1,4 +1,4 @@
-"""Results to standard output, and what else the user should know to standard error."""
+"""Prints experiments' results on standard output, and warnings about them on standard error."""
 
 import logging
 import sys
@@ -10,7 +10,14 @@ from ..reports.notes import about_fits, about_runs
 
 
 def show(text: str, experiments: Sequence[Results], form: str) -> None:
-    """Print a rendered table. CSV and JSON have no room for notes on the runs."""
+    """Print a rendered table on standard output.
+
+    Args:
+        text: The table, already rendered.
+        experiments: The results that it shows.
+        form: Its format. "csv" and "json" have no room for notes on the fits and the runs, so
+            those go to standard error.
+    """
     sys.stdout.write(text)
     if form in ("csv", "json"):
         for results in experiments:
@@ -20,13 +27,17 @@ def show(text: str, experiments: Sequence[Results], form: str) -> None:
 
 
 def warn_about_runs(experiments: Sequence[Results]) -> None:
+    """Warn of each experiment's runs that failed, are missing or are out of date."""
     for results in experiments:
         for note in about_runs(results):
             logger.warning(f"{results.experiment}: {note}")
 
 
 def require_success(experiments: Sequence[Results]) -> None:
-    """Exit with status 1 if a run failed."""
+    """Raise `FitError`, which gives exit status 1, if any run failed.
+
+    The message has the first failure's cause. With --debug, its traceback is printed too.
+    """
     failed = [record for results in experiments for record in results.failed]
     if not failed:
         return

@@ -1,4 +1,7 @@
-"""The commands on users' tables. Each imports the API when it runs, so that --help is quick."""
+"""The commands on a user's own table: `fill`, `fit`, `predict`, `explain` and `compare`.
+
+Each wraps `mogp.api`, which it imports only when it runs, so that --help is quick.
+"""
 
 import sys
 

@@ -47,7 +47,21 @@ SIGMA = "Known standard errors: one column, or one for each output."
 
 @dataclass(frozen=True)
 class Reading:
-    """How to read a table. Each field is an option of every command that reads one."""
+    """How to read a table. Each field is an option of every command that reads one.
+
+    A field is None if its option is not given, which leaves the choice to the reader of tables.
+
+    Attributes:
+        missing: The codes that mark a cell as having no value. Each may be a list with commas.
+        decimal: The decimal mark, "point" or "comma".
+        dates: How dates are written: a name such as "day-first", or a format such as "%d%m%Y".
+        timezone: The zone of times that have no offset, such as "Europe/London".
+        censored: What a cell such as "<0.5" counts as: "half", "limit" or "missing".
+        encoding: The text encoding, such as "cp1252".
+        separator: What divides the cells: a character, "tab" or "space".
+        sheet: Which sheet of an xlsx workbook to read.
+        header: The number of the line with the columns' names, or 0 if there is none.
+    """
 
     missing: Annotated[list[str] | None, option("--missing", "CODES", MISSING)] = None
     decimal: Annotated[str | None, option("--decimal", "MARK", "point or comma.")] = None
@@ -60,7 +74,13 @@ class Reading:
     header: Annotated[int | None, option("--header", "LINE", HEADER)] = None
 
     def table(self, path: Path, *names: list[str] | None) -> "pd.DataFrame":
-        """`names` are columns that it should have."""
+        """Read a table, with every cell kept as text.
+
+        Args:
+            path: The file, or "-" for standard input.
+            *names: Lists of the columns that it should have, which help to find its header, sheet
+                and encoding. A None among them is skipped.
+        """
         from ..datasets.tables import read_table
 
         form = {key: getattr(self, key) for key in ("encoding", "separator", "sheet", "header")}
@@ -68,9 +88,10 @@ class Reading:
 
     @property
     def conventions(self) -> "Conventions":
+        """The options that say how to interpret the cells' text, in the form that the API takes."""
         from ..datasets.tables import Conventions
 
-        # Commas separate codes, except in one such as -99,9.
+        # A comma separates codes, unless it looks like a decimal mark, as in -99,9.
         codes = [
             code
             for text in self.missing or ()
@@ -81,7 +102,17 @@ class Reading:
 
 @dataclass(frozen=True)
 class Source:
-    """The table to fit, the roles of its columns, and the settings of the fit."""
+    """The table to fit, the roles of its columns, and the settings of the fit.
+
+    Attributes:
+        file: The table's path, or "-" for standard input.
+        x: The input columns.
+        overrides: The KEY=VALUE settings, such as `kernel=mosm`.
+        y: The output columns. By default they are the other numeric ones.
+        channel: In a long table, with one value in each row, the column that names its channel.
+        sigma: The columns of known standard errors: one, or one for each output.
+        config_dirs: The user's folders of configs and modules.
+    """
 
     file: Annotated[Path, argument("FILE", "CSV, TSV, xlsx or GSLIB; - is standard input.")]
     x: Annotated[list[str], option("--x", "COLUMNS", "The inputs: numbers, dates or times.")]
@@ -92,7 +123,12 @@ class Source:
     config_dirs: ConfigDirs = None
 
     def arguments(self, reading: Reading, *defaults: str) -> dict[str, Any]:
-        """Return the table and the API's other arguments. `defaults` come before the overrides."""
+        """Read the table, and return the keywords for `api.fit`, `api.fill` or `api.compare`.
+
+        Args:
+            reading: How to read the table.
+            *defaults: Overrides that go before the user's, so that the user's win.
+        """
         roles = {"x": self.x, "y": self.y, "channel": self.channel, "sigma": self.sigma}
         channel = [self.channel] if self.channel else None
         return roles | {

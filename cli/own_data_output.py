@@ -1,4 +1,4 @@
-"""What the commands on users' tables check before they fit, and show while they do."""
+"""Checks on the output files of the commands in `own_data`, and the messages that they show."""
 
 import logging
 import sys
@@ -15,7 +15,18 @@ def check_outputs(
     model: Path | None = None,
     figure: Path | None = None,
 ) -> None:
-    """Refuse now what would fail, or destroy an input, after the fit."""
+    """Check the output paths before any work, so that a long fit is not lost to a bad name.
+
+    Args:
+        inputs: The files that the command reads. A None among them is skipped.
+        table: Where a table will be written, or "-" for standard output.
+        model: Where a model will be saved.
+        figure: Where a figure will be drawn.
+
+    Raises:
+        InputError: If a path has an unsuitable suffix, cannot be written, or names the same file
+            as an input or another output.
+    """
     from ..api.model import check_figure
     from ..datasets.tables.files.write import check_destination, check_format
 
@@ -32,13 +43,17 @@ def check_outputs(
 
 
 def wrote(*paths: Path | None) -> None:
+    """Tell the user which files were written, leaving out None and "-" (standard output)."""
     if written := [str(path) for path in paths if path and str(path) != "-"]:
         logger.info(f"Wrote {' and '.join(written)}.")
 
 
 @contextmanager
 def spinner() -> Iterator[None]:
-    """On a terminal, a line that says which step kernel=auto is at."""
+    """Show a spinner during a `with` block, with the step that `kernel=auto` has reached.
+
+    Nothing is shown with --debug, or if standard error is not a terminal.
+    """
     if not sys.stderr.isatty() or logger.isEnabledFor(logging.DEBUG):
         yield
         return

@@ -35,7 +35,7 @@ def reproduce(
         fix = "run it without --no-fit" if no_fit else "see the warnings above"
         raise InputError(f"{root / 'runs'} has no runs to write from: {fix}.")
 
-    from ..reports.readme import write_all  # Matplotlib, which fitting need not wait for
+    from ..reports.readme import write_all  # imported late, as Matplotlib is slow to load
 
     readme, undrawn = write_all(tables, root, quick)
     typer.echo(readme)

@@ -1,4 +1,12 @@
-"""The models of Simpson et al. 2021 that are fitted to spectra rather than to data."""
+"""The illustrations of Simpson et al. 2021, whose models are built from spectra and need no data.
+
+The coherence of two channels is their correlation at one frequency. Gaussian components overlap,
+and channels that weight them differently cannot be fully coherent. The Minecraft kernel's
+components are blocks, flat boxes of frequencies that need not overlap, and so have no such limit.
+The models here show that difference, and `reports.papers.simpson` tabulates and draws them.
+
+In shapes, F counts frequencies, D inputs, C channels and Q components.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,31 +24,55 @@ CYCLE = 2 * np.pi  # the paper counts frequencies in cycles, and the kernels in 
 EDGE = 2.0  # the spectra are fitted for frequencies up to this many cycles along each axis
 TILES = 8  # along each axis of the colour spectra
 POINTS = 15  # per tile and axis, for the L1 distance; more change no correlation by 0.001
-GAUSSIAN_WIDTH = 0.25  # cycles: half of a tile
+GAUSSIAN_WIDTH = 0.25  # a standard deviation in cycles, which is half a tile
 # The paper gives no lengthscales. These were solved for, to give its target correlations.
 COLOURS = {"matern12": 0.221, "matern32": 0.508, "matern52": 0.1227}
 
 
 def components(weights: Array, frequency: Array, width: Array | float) -> Start:
-    """Fully correlated components: weights [C, Q], and frequency and deviation [Q, D] in cycles."""
+    """Return the parameters of Q spectral components, in each of which the channels move in step.
+
+    Args:
+        weights: Each channel's weight [C, Q], whose square is its variance in that component.
+        frequency: The centres [Q, D], in cycles per unit of input.
+        width: The standard deviation of each component's spectrum, in cycles: [Q, D] or a number.
+    """
     scale = (CYCLE * width) ** 2 * np.ones_like(frequency)
     return Start.in_step(weights[..., None], scale, CYCLE * frequency)
 
 
 def half_grid(cells: int, dimensions: int) -> Array:
-    """[F, D] the centres of a grid on [−EDGE, EDGE]^D, without their mirror images."""
+    """Return the centres [F, D] of the cells of a grid on [−EDGE, EDGE]^D, without mirror images.
+
+    The grid has an even number of `cells` along each axis. A channel has the same power at ω and
+    −ω, so only the half with a positive first coordinate is kept, and F = cells^D / 2.
+    """
     axis = EDGE * ((2 * np.arange(cells) + 1) / cells - 1)
     grid = np.stack(np.meshgrid(*[axis] * dimensions, indexing="ij"), axis=-1)
     return grid[cells // 2 :].reshape(-1, dimensions)
 
 
 def power(terms: Terms, cycles: Array) -> Array:
-    """[F, D] -> [F, C] each channel's spectral density, per radian."""
+    """Return the channels' spectral densities [F, C], per radian, at `cycles` [F, D]."""
     return np.einsum("fii->fi", terms.spectrum(CYCLE * cycles)).real
 
 
 def tiled(target: Callable[[Array], Array], tiles: int, dimensions: int, blocks: bool) -> Terms:
-    """Blocks or Gaussians on an even tiling, nearest in L1 to `target`: [F, D] -> [F, C]."""
+    """Return the terms of a kernel with a component on each tile, fitted to target spectra.
+
+    Only the components' variances are fitted. They minimise the L1 distance (the sum of absolute
+    differences) from each channel's spectrum, while keeping that channel's total power.
+
+    Args:
+        target: Maps frequencies [F, D], in cycles, to spectral densities [F, C], per radian.
+        tiles: The even number of tiles across [−EDGE, EDGE], along each axis.
+        dimensions: The number of inputs, D.
+        blocks: Whether each component is a block that fills its tile. If not, it is a Gaussian
+            with the standard deviation `GAUSSIAN_WIDTH`.
+
+    Raises:
+        FitError: If the linear programme that finds the variances fails.
+    """
     centres, points = half_grid(tiles, dimensions), half_grid(tiles * POINTS, dimensions)
 
     def model(variance: Array) -> Terms:
@@ -57,9 +89,10 @@ def tiled(target: Callable[[Array], Array], tiles: int, dimensions: int, blocks:
 
 
 def _nearest_in_l1(basis: Array, target: Array) -> Array:
-    """The weights ≥ 0 that minimise |basis @ weights − target|, from the dual linear programme.
+    """Return the weights ≥ 0 that minimise Σ |basis @ weights − target|, by the dual programme.
 
-    The total power is kept. A free L1 fit follows medians, and so drops power from a sharp peak.
+    The total power is held at the target's. Otherwise an L1 fit follows medians, and so drops
+    power from a sharp peak.
     """
     size, bounds = target.max(), [(-1, 1)] * len(target) + [(None, None)]
     basis, target = np.vstack([basis, basis.mean(axis=0)]), np.append(target, target.mean())
@@ -71,7 +104,11 @@ def _nearest_in_l1(basis: Array, target: Array) -> Array:
 
 @cache
 def overlapping_pair() -> dict[str, Terms]:
-    """Two channels that weight two Gaussians differently, and blocks fitted to their spectra."""
+    """Return the two models of the paper's Figures 1 and 2, each with two channels and one input.
+
+    In "gaussian" the channels give different weights to two overlapping Gaussians, which lowers
+    their coherence. "minecraft" has blocks that are fitted to the same two spectra.
+    """
     start = components(np.array([[1.0, 0.25], [0.25, 1.0]]), np.array([[0.7], [1.25]]), 0.3)
     gaussian = kernels.SMLMC(start, rank=1).terms().numpy()
     blocks = tiled(lambda cycles: power(gaussian, cycles), tiles=24, dimensions=1, blocks=True)
@@ -79,7 +116,10 @@ def overlapping_pair() -> dict[str, Terms]:
 
 
 def colour_power(cycles: Array) -> Array:
-    """[F, 2] -> [F, 3] the Matérn spectra of red, green and blue, cut to the square."""
+    """Return the target spectra [F, 3] of red, green and blue, at frequencies [F, 2] in cycles.
+
+    They are the Matérn spectra in `COLOURS`, set to zero outside the square [−EDGE, EDGE]².
+    """
     inside = np.all(np.abs(cycles) < EDGE, axis=1, keepdims=True)
     return inside * np.hstack([power(terms, cycles) for terms in _colours()])
 
@@ -96,6 +136,7 @@ def _colours() -> list[Terms]:
 
 @cache
 def colour_models() -> dict[str, Terms]:
+    """Return the "gaussian" and "minecraft" fits to `colour_power`, for the paper's Table 1."""
     return {
         "gaussian": tiled(colour_power, TILES, dimensions=2, blocks=False),
         "minecraft": tiled(colour_power, TILES, dimensions=2, blocks=True),
@@ -103,7 +144,12 @@ def colour_models() -> dict[str, Terms]:
 
 
 def identical_regimes() -> dict[str, Any]:
-    """Change points at 0.5 between two processes of one distribution and of variance 1."""
+    """Return the two change-point kernels of the paper's Figure 4.
+
+    Each passes, at x = 0.5, between two processes that have the same distribution and variance 1.
+    If the two are "independent", the variance dips at the change. If they are "correlated", which
+    here means fully, it does not.
+    """
     start = components(np.ones((2, 1)), np.zeros((1, 1)), 2.5)
     start = replace(start, extra={"location": np.array(0.5), "steepness": np.array(25.0)})
     return {

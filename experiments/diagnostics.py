@@ -1,4 +1,8 @@
-"""What a fit learned, read off where the model is, so that tables need no TensorFlow."""
+"""Learned delays and frequencies, which reports compare with the truth of simulated data.
+
+They are worked out straight after a fit and stored with the run, so that printing a table needs
+neither the model nor TensorFlow.
+"""
 
 import numpy as np
 
@@ -6,11 +10,17 @@ from ..common import Array
 from ..datasets.task import Task
 from ..inference import FittedProcess
 
-LAGS = 2001  # tried across the range, and again around the best of them
+LAGS = 2001  # lags tried across the range, and as many again around the best
 
 
 def diagnose(task: Task, model: FittedProcess) -> dict[str, Array]:
-    """For one input: `delay` [C] if the kernel has delays, or GSM's `frequency` [M] at x_test."""
+    """Return the diagnostics that apply to this model, by name.
+
+    Returns:
+        "delay" [C] for a stationary kernel with a delay other than zero, or "frequency" [M] at
+        `task.x_test` for a kernel whose frequency varies with the input, such as GSM. It is empty
+        for other kernels, and for a task with more than one input.
+    """
     if task.x_train.shape[1] != 2:
         return {}
     if model.terms is not None:
@@ -21,7 +31,11 @@ def diagnose(task: Task, model: FittedProcess) -> dict[str, Array]:
 
 
 def delays(model: FittedProcess) -> Array:
-    """[C] the lag at which each channel's covariance with the first peaks. Positive is later."""
+    """Return the lag [C] at which each channel's covariance with the first channel is greatest.
+
+    The model must have one input. A lag is in that input's units, and is positive if the channel
+    comes later than the first. The search covers half the training inputs' range either way.
+    """
     origin = np.zeros((1, 2))
 
     def peak(channel: int) -> float:
@@ -36,7 +50,11 @@ def delays(model: FittedProcess) -> Array:
 
 
 def frequency(model: FittedProcess, x: Array) -> Array:
-    """[M] the strongest component's instantaneous frequency, in cycles per unit of the input."""
+    """Return the local frequency [M] of a GSM model at the points x [M, 2].
+
+    At each point it is the instantaneous frequency (the rate of change of phase) of the component
+    with the largest weight there, in cycles per unit of the input.
+    """
     inputs = model.scaling.inputs(x)[:, 0]
     weights, *_ = model.kernel.functions(inputs)
     strongest = np.abs(weights).argmax(axis=0)

@@ -1,4 +1,7 @@
-"""A sweep's runs, with their data, checked before any is fitted."""
+"""The plan of a sweep: which runs it needs, with their data, and which are already stored.
+
+Runs are checked here before any is fitted, so that a bad setting is reported at once.
+"""
 
 import json
 from collections.abc import Callable, Sequence
@@ -15,35 +18,64 @@ from .scoring import score
 from .store import Record, Store, digest
 from .store.names import run_key, run_name
 
-TaskMaker = Callable[[int], Sequence[Task]]  # of the seed
+TaskMaker = Callable[[int], Sequence[Task]]  # maps a seed to its tasks
 
 
 @dataclass
 class Job:
-    """A run that is wanted, and its record once there is one."""
+    """A run that a sweep needs: one config on one task.
+
+    Attributes:
+        task: The training data and the held-out values.
+        config: The run's settings.
+        name: Its name in the store.
+        data: The digest (hash) of the task.
+        code: The digest of the numerical code that would fit it.
+        record: Its outcome, once it has been loaded from the store or fitted.
+        solver: The solver that will fit it. This exists only once `pending` has set it.
+    """
 
     task: Task
     config: RunConfig
-    name: str  # in the store
-    data: str  # digests
+    name: str
+    data: str
     code: str
     record: Record | None = None
-    solver: Solver = field(init=False)  # set by `pending`
+    solver: Solver = field(init=False)
 
     @property
     def done(self) -> bool:
-        """Whether it has succeeded, with the numerical code as it is now."""
+        """Whether it has a successful record that was fitted by the present numerical code."""
         return self.record is not None and not self.record.error and self.record.code == self.code
 
 
 @dataclass(frozen=True)
 class Plan:
+    """A sweep and the runs that it needs.
+
+    Attributes:
+        sweep: The configs that were asked for.
+        jobs: A job for each config and task, in the sweep's order, whether done or not.
+    """
+
     sweep: Sweep
     jobs: list[Job]
 
 
 def make_plan(sweep: Sweep, store: Store | None, make_tasks: TaskMaker | None = None) -> Plan:
-    """A job per config and task, with its stored record. Tasks come from `dataset` by default."""
+    """Load a sweep's data, and return a job for each config and task. Nothing is fitted.
+
+    A job whose run is stored gets that record, with its predictions scored afresh.
+
+    Args:
+        sweep: The configs to run.
+        store: Where to look for earlier runs, or None to look nowhere.
+        make_tasks: Maps a seed to its tasks. By default they come from each config's `dataset`.
+
+    Raises:
+        InputError: If a dataset cannot be loaded, or the module of a user's kernel or solver is
+            missing or has a syntax error.
+    """
     code = cache(digest.of_code)
 
     @cache
@@ -67,7 +99,11 @@ def make_plan(sweep: Sweep, store: Store | None, make_tasks: TaskMaker | None = 
 
 
 def pending(plan: Plan, force: bool = False) -> list[Job]:
-    """The jobs to fit, each with its solver. One that cannot be fitted is refused here."""
+    """Return the jobs that are not done, or with `force` all of them, and set each one's solver.
+
+    Raises:
+        InputError: If a job's data, kernel and solver do not suit each other.
+    """
     jobs = [job for job in plan.jobs if force or not job.done]
     solvers: dict[str, Solver] = {}
     for job in jobs:
@@ -79,7 +115,12 @@ def pending(plan: Plan, force: bool = False) -> list[Job]:
 
 
 def load_tasks(dataset: Config | None, seed: int) -> list[Task]:
-    """Call a dataset config's `_target_`."""
+    """Return a dataset's tasks, by calling its config's `_target_` with the seed and the options.
+
+    Raises:
+        InputError: If there is no dataset, an option is wrong, or the function does not return a
+            list of at least one `Task`.
+    """
     if dataset is None:
         raise InputError("Name an experiment, as in config=jura_cadmium; `mogp list` shows them.")
     tasks, target = with_options(dataset, "dataset", seed=seed)(seed=seed), dataset["_target_"]

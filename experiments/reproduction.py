@@ -1,4 +1,7 @@
-"""Every table of the papers, with the runs that they lack fitted on one pool of workers."""
+"""The work behind `mogp reproduce`: find the papers' tables, and gather the results of each.
+
+The runs that the tables lack are fitted together, on one pool of workers.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -20,28 +23,48 @@ QUICK_NOTE = "A quick trial, with one seed, few iterations and less data: do not
 
 @dataclass
 class Table:
-    """An experiment's own table, or one of its extras."""
+    """A table to reproduce: an experiment's main one, or one from its `experiment.extras`.
+
+    Attributes:
+        paper: The paper that it is listed under, such as "parra".
+        experiment: The experiment's name, as in `config=NAME`.
+        extra: The extra table's name, or "" for the main table.
+        title: Its heading.
+        overrides: The command-line overrides that select its runs.
+        results: Its runs, which `gather` sets. It stays None if there are none.
+        problem: Why it could not be planned or fitted, or "" if nothing prevented it.
+    """
 
     paper: str
     experiment: str
-    extra: str  # its name, or empty
+    extra: str
     title: str
     overrides: tuple[str, ...]
-    results: Results | None = None  # once there is a run
-    problem: str = ""  # why it could not be fitted
+    results: Results | None = None
+    problem: str = ""
 
     @property
     def name(self) -> str:
-        """Also its folder, within the results."""
+        """The name EXPERIMENT or EXPERIMENT/EXTRA, which is also its folder within the results."""
         return f"{self.experiment}/{self.extra}" if self.extra else self.experiment
 
 
 def output_folder(quick: bool) -> Path:
+    """Return the folder to write to. A quick trial has a subfolder, apart from the full results."""
     return results_folder() / "quick" if quick else results_folder()
 
 
 def find_tables(paper: str | None, quick: bool, config_dirs: Folders = ()) -> list[Table]:
-    """Those of the experiments that name this paper, or any paper."""
+    """Return the tables of the experiments that set `experiment.paper`, as yet without results.
+
+    Args:
+        paper: Keep only the tables that are listed under this paper. None keeps them all.
+        quick: Whether to set up a quick trial, with one seed, few iterations and less data.
+        config_dirs: The user's folders of configs and modules.
+
+    Raises:
+        InputError: If no table is listed under `paper`.
+    """
     experiments = Composer(config_dirs).experiments()
     found = [one for name, about in experiments for one in _tables_of(name, about, quick)]
     if paper is not None:
@@ -51,7 +74,7 @@ def find_tables(paper: str | None, quick: bool, config_dirs: Folders = ()) -> li
 
 def _tables_of(name: str, about: ExperimentSettings, quick: bool) -> Iterator[Table]:
     def overrides(*lines: str) -> tuple[str, ...]:
-        # An extra keeps its axes in a quick trial, but not its seeds.
+        # In a quick trial an extra table keeps its own sweep, but has only one seed.
         chosen = by_key([*QUICK, *about.quick, *lines, "seed=0"] if quick else lines)
         return (f"config={name}", *(str(one.input_line) for one in chosen.values()))
 
@@ -69,11 +92,24 @@ def gather(
     engine: Sequence[str] = (),
     config_dirs: Folders = (),
 ) -> None:
-    """Give each table its results. One that cannot be fitted says why, and stops no other."""
+    """Set each table's `results`, after fitting the runs that it needs if `fit` is set.
+
+    A table whose config or data is unusable gets a `problem` and a warning, and the others go on.
+
+    Args:
+        tables: What `find_tables` returned. They are changed in place.
+        quick: Whether this is a quick trial, which has its own store and is labelled as a trial.
+        fit: Whether to fit the runs that are missing, failed or out of date.
+        engine: Overrides of the `engine` section, such as "engine.workers=4".
+        config_dirs: The user's folders of configs and modules.
+
+    Raises:
+        InputError: If an override in `engine` is invalid, or belongs to another section.
+    """
     for line in engine:
         if parse(line).key_or_group.partition(".")[0] != "engine":
             raise InputError(f"Only engine's keys can be set here: give {line} to `mogp run`.")
-    compose(engine, config_dirs)  # a typo is not a table's fault
+    compose(engine, config_dirs)  # so that a typo is raised here, not blamed on each table
     store = Store(output_folder(quick) / "runs")
     plans: dict[str, Plan] = {}
     jobs: list[Job] = []
@@ -93,6 +129,7 @@ def gather(
 
 
 def _labelled(results: Results, table: Table, quick: bool) -> Results | None:
+    """Return the results under the table's title, marked if they are a trial, or None if empty."""
     if not results.runs:
         return None
     about = replace(results.config.experiment, title=table.title)

@@ -1,4 +1,8 @@
-"""One run: a pure function of a task and a resolved config."""
+"""One run: fit a model to a task's training data, predict its held-out values, and score them.
+
+The result depends only on the task and the config, and nothing is stored here. That lets a run
+take place in any process, on any machine.
+"""
 
 import platform
 import re
@@ -24,7 +28,11 @@ PACKAGES = ("mogp", "numpy", "scipy", "gpflow", "tensorflow")
 
 
 def run(task: Task, config: RunConfig) -> Record:
-    """Fit, predict and score. A failure is returned, with its cause, so that a sweep goes on."""
+    """Fit, predict and score, and return the record with its timing and the packages' versions.
+
+    An exception is not raised but kept in the record's `error` and `traceback`, so that the rest
+    of a sweep goes on.
+    """
     started = time.perf_counter()
     try:
         record = _attempt(task, config)

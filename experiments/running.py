@@ -1,4 +1,8 @@
-"""A sweep's runs beside the baseline and the oracle: fitted now, or taken from the store."""
+"""Run sweeps from start to finish: expand the overrides, fit what is needed, and collect results.
+
+An override is a command-line setting, such as "config=jura_cadmium" or "seed=range(10)". The
+entry points are `run_sweeps`, `stored_sweeps` and, for a user's own data, `run_tasks`.
+"""
 
 from collections.abc import Iterable, Sequence
 
@@ -16,7 +20,20 @@ from .store import Record, Store
 def run_sweeps(
     overrides: Iterable[str], config_dirs: Folders = (), force: bool = False
 ) -> list[Results]:
-    """Fit and store what is missing, or with `force` everything. One Results per experiment."""
+    """Fit and store the runs that are missing, failed or out of date, as `mogp run` does.
+
+    Args:
+        overrides: The settings, which name one or more experiments, or a dataset.
+        config_dirs: The user's folders of configs and modules.
+        force: Whether to refit every run, even those that are stored and up to date.
+
+    Returns:
+        The results of each experiment. A run that failed is among them, with its error.
+
+    Raises:
+        InputError: If a setting or a dataset is unusable, or the store is not writable.
+        FitError: If a run cannot be stored, or the Dask scheduler is lost.
+    """
     store = Store()
     plans = [make_plan(sweep, store) for sweep in expand(overrides, config_dirs)]
     fit_plans(plans, [job for plan in plans for job in pending(plan, force)], store)
@@ -26,9 +43,17 @@ def run_sweeps(
 def run_tasks(
     name: str, make_tasks: TaskMaker, overrides: Iterable[str], config_dirs: Folders = ()
 ) -> Results:
-    """Sweep over ready-made tasks, `make_tasks(seed)`, and store nothing.
+    """Fit a sweep to tasks that the caller makes, and return its results. Nothing is stored.
 
-    Of two overrides of one key the later wins, so put defaults such as `seed=range(10)` first.
+    Args:
+        name: What to call the experiment in the results.
+        make_tasks: Maps a seed to its tasks.
+        overrides: The settings. Of two overrides of one key the later wins, so put defaults such
+            as "seed=range(10)" first.
+        config_dirs: The user's folders of configs and modules.
+
+    Raises:
+        InputError: If a setting is unusable, or the overrides name an experiment or a dataset.
     """
     sweep, *_ = expand(overrides, config_dirs)
     if sweep.name:
@@ -39,7 +64,11 @@ def run_tasks(
 
 
 def stored_sweeps(overrides: Iterable[str], config_dirs: Folders = ()) -> list[Results]:
-    """The stored runs of each experiment that the overrides name, with no fitting."""
+    """Return the stored results of each experiment that the overrides name, and fit nothing.
+
+    Raises:
+        InputError: If an experiment has no stored run at all with these settings.
+    """
     store = Store()
     found = [collect(make_plan(sweep, store)) for sweep in expand(overrides, config_dirs)]
     for results in found:
@@ -52,7 +81,13 @@ def stored_sweeps(overrides: Iterable[str], config_dirs: Folders = ()) -> list[R
 
 
 def fit_plans(plans: Sequence[Plan], jobs: Sequence[Job], store: Store | None) -> None:
-    """Fit the plans' pending jobs, on one pool of workers."""
+    """Fit the jobs on one pool of workers, and log how many of the plans' other runs are reused.
+
+    Args:
+        plans: At least one plan. The first supplies the engine's settings and the user's folders.
+        jobs: Those of the plans' jobs that `pending` returned. Each is given its record.
+        store: Where to save the records, or None to save nothing.
+    """
     names = {job.name for job in jobs}
     kept = {job.name: job.record for plan in plans for job in plan.jobs if job.name not in names}
     if kept:
@@ -63,6 +98,7 @@ def fit_plans(plans: Sequence[Plan], jobs: Sequence[Job], store: Store | None) -
 
 
 def collect(plan: Plan) -> Results:
+    """Return the results of the jobs that have a record, with the baselines and any oracles."""
     present = [(job, job.record) for job in plan.jobs if job.record]
     found = [(job.task, record) for job, record in present] + _references([j for j, _ in present])
     sweep, stale = plan.sweep, sum(record.code != job.code for job, record in present)
@@ -71,7 +107,7 @@ def collect(plan: Plan) -> Results:
 
 
 def _references(jobs: Sequence[Job]) -> list[tuple[Task, Record]]:
-    """The baseline and the oracle of each task and seed. They are cheap, and never stored."""
+    """Return the baseline and any oracle of each task and seed. They are cheap, so never stored."""
     predictions: dict[str, dict[str, Prediction]] = {}
     found = []
     for job in {id(job.task): job for job in jobs}.values():

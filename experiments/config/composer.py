@@ -1,4 +1,9 @@
-"""One resolved config, from the YAML files and the overrides."""
+"""Builds the config of one run from the YAML files and the overrides.
+
+A group is a folder of alternative YAML files, such as `kernel`, from which an override such as
+`kernel=mosm` chooses one. The group named `config` holds the experiments. A config is resolved once
+its files are merged, its overrides applied, and each ${KEY} replaced by that key's value.
+"""
 
 import copy
 import re
@@ -27,7 +32,22 @@ Folders = Sequence[Path | str]
 
 
 class Composer:
-    """Hydra composes each choice of files once; values are then set on copies, far faster."""
+    """Finds the package's and the user's YAML files, and composes configs from them.
+
+    Hydra is slow, so it merges each choice of files only once. Values are then set on copies of
+    the result, which is far faster for a large sweep.
+
+    Args:
+        config_dirs: The user's folders, laid out like `configs/`. They are appended to `sys.path`,
+            so that a `_target_` can name a module in them. A file with the same name as one of
+            the package's is ignored, with a warning.
+
+    Attributes:
+        folders: Those folders, as absolute paths.
+
+    Raises:
+        InputError: If a folder does not exist.
+    """
 
     def __init__(self, config_dirs: Folders = ()) -> None:
         self.folders = tuple(Path(folder).resolve() for folder in config_dirs)
@@ -44,7 +64,7 @@ class Composer:
                     logger.warning(f"{path} is ignored, since mogp has that name: rename it.")
 
     def files(self, group: str) -> dict[str, Path]:
-        """A group's options by name."""
+        """Return the path of each of a group's YAML files, by name, in alphabetical order."""
         found = {
             path.stem: path
             for folder in reversed((PACKAGED, *self.folders))
@@ -53,7 +73,11 @@ class Composer:
         return dict(sorted(found.items()))
 
     def about(self, group: str) -> dict[str, Config]:
-        """What each of a group's files says of itself."""
+        """Return the `about` section of each of a group's files by name, or {} where it has none.
+
+        Raises:
+            InputError: If a file is not a YAML mapping.
+        """
         found = {}
         for name, path in self.files(group).items():
             try:
@@ -69,14 +93,33 @@ class Composer:
             yield name, typed(ExperimentSettings, about, "experiment")
 
     def choose(self, overrides: Iterable[Override]) -> Config:
-        """The files that the overrides choose, merged, with their names under `choices`."""
+        """Return a fresh copy of the merged files that the overrides choose.
+
+        Overrides that set a value and do not choose a file are ignored. The result has the name
+        of each group's file under "choices".
+
+        Raises:
+            InputError: If a group has no file of that name, or a file is invalid.
+        """
         lines = tuple(self._choice(item) for item in overrides if item.key_or_group in GROUPS)
         if lines not in self._composed:
             self._composed[lines] = self._compose(lines)
         return copy.deepcopy(self._composed[lines])
 
     def resolve(self, given: Sequence[Override], defaults: Sequence[Override] = ()) -> Config:
-        """Later wins: the files, the experiment's `defaults`, `per_kernel`, the `given`."""
+        """Return the resolved config of one run, as plain dicts.
+
+        There are four layers, and a later one wins: the YAML files, `defaults`, the experiment's
+        `per_kernel` entry for the chosen kernel, and `given`.
+
+        Args:
+            given: The user's overrides, each with a single value.
+            defaults: The overrides that come from the experiment's own `sweep`, likewise.
+
+        Raises:
+            InputError: If a key is unknown or cannot be overridden, a file is missing or invalid,
+                or a ${KEY} cannot be resolved.
+        """
         config = self.choose([*defaults, *given])
         for override in defaults:
             if override.key_or_group not in GROUPS:
@@ -98,7 +141,7 @@ class Composer:
         return _interpolate(config)
 
     def _refuse_strays(self, config: Config, given: Sequence[Override]) -> None:
-        """A top-level key of the user's own is a typo, unless something reads it as ${KEY}."""
+        """Refuse an unknown top-level key as a typo, unless something refers to it as ${KEY}."""
         for key in config.keys() - self._keys:
             texts = [path.read_bytes() for one in self.folders for path in one.rglob("*.yaml")]
             if not re.search(rf"\$\{{[^}}]*\b{re.escape(str(key))}\b", repr([texts, given])):
@@ -136,7 +179,13 @@ class Composer:
 
 
 def compose(overrides: Iterable[str], config_dirs: Folders = ()) -> RunConfig:
-    """The config of a single run. Of two overrides of one key, the later wins."""
+    """Return the checked settings of a single run. Of two overrides of one key, the later wins.
+
+    An experiment's own `sweep` is not applied. For that, use `expand`.
+
+    Raises:
+        InputError: If an override is invalid, or is a sweep such as `Q=1,3`.
+    """
     given = list(by_key(overrides).values())
     for override in given:
         if override.is_sweep_override():
@@ -149,6 +198,7 @@ def _quoted(text: str) -> str:
 
 
 def _interpolate(config: Config) -> Config:
+    """Return the config with each ${KEY} replaced by its value."""
     if "${" not in repr(config):
         return config
     try:

@@ -1,4 +1,7 @@
-"""Overrides in Hydra's grammar: parsed by Hydra, and applied to plain dicts."""
+"""Overrides: command-line settings in Hydra's grammar, such as `fit.iterations=50`.
+
+Hydra parses them, and the functions here apply them to a `Config`, which is plain nested dicts.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
@@ -16,6 +19,7 @@ Config = dict[str, Any]
 
 @cache
 def parse(line: str) -> Override:
+    """Return Hydra's reading of one KEY=VALUE, or raise `InputError` if it is malformed."""
     try:
         return OverridesParser.create().parse_override(line)
     except HydraException as error:
@@ -26,12 +30,12 @@ def parse(line: str) -> Override:
 
 
 def by_key(lines: Iterable[str]) -> dict[str, Override]:
-    """The last override of each key."""
+    """Parse the overrides and return them by key. Of two with the same key, the later is kept."""
     return {override.key_or_group: override for override in map(parse, lines)}
 
 
 def leaves(config: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Each value under its dotted key."""
+    """Yield each value of a nested mapping with its dotted key, as in ("fit.draws", 4)."""
     for name, value in config.items():
         if isinstance(value, Mapping):
             yield from leaves(value, f"{prefix}{name}.")
@@ -40,6 +44,7 @@ def leaves(config: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, A
 
 
 def merge(config: Config, changes: Mapping[str, Any]) -> None:
+    """Apply `changes` to `config` in place. Sections are merged, and other values are replaced."""
     for name, value in changes.items():
         if isinstance(value, Mapping) and isinstance(config.get(name), dict):
             merge(config[name], value)
@@ -48,7 +53,12 @@ def merge(config: Config, changes: Mapping[str, Any]) -> None:
 
 
 def apply(config: Config, override: Override) -> None:
-    """Change, add (+KEY) or delete (~KEY) one value, in place."""
+    """Change (KEY=VALUE), add (+KEY=VALUE) or delete (~KEY) one value of a config, in place.
+
+    Raises:
+        InputError: If the key is unknown and is not being added, if a whole section is given a
+            single value, or if the key to delete is not an option of the kernel or the dataset.
+    """
     adding = override.is_add() or override.is_force_add()
     *parents, name = override.key_or_group.split(".")
     node: Any = config
@@ -70,6 +80,7 @@ def apply(config: Config, override: Override) -> None:
 
 
 def unknown_key(key: str, config: Config) -> str:
+    """Return the error message for a key that the config lacks, with what may have been meant."""
     section = key.partition(".")[0]
     choices = config["choices"]
     hidden = ("choices.", "sweep.", "per_kernel.")

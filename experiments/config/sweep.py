@@ -1,4 +1,9 @@
-"""A command line's sweep, as the resolved config of each of its runs."""
+"""Expands a command line into a sweep: the config of every run that it asks for.
+
+A key with several values, such as `Q=1,3` or `seed=range(10)`, is an axis, and the sweep has a
+config for each combination of the axes' values. An experiment's YAML file gives default axes
+under `sweep`, which the command line replaces key by key.
+"""
 
 import itertools
 import json
@@ -22,16 +27,28 @@ NOT_NUMERICAL = ("engine", "sweep", "per_kernel", "experiment", "choices", "sett
 
 @dataclass(frozen=True)
 class Sweep:
-    """One experiment's configs. Each holds its other swept keys' values under `settings`."""
+    """The configs of one experiment's runs.
+
+    Attributes:
+        name: The experiment's name, or failing that the dataset's, or "" if there is neither.
+        configs: The distinct configs, with the kernel varying slowest and the seed fastest. Each
+            has the values of the swept keys, other than kernel, Q and seed, in its `settings`.
+        changed: The user's overrides that depart from the experiment's own settings. A choice of
+            kernels, seeds or engine does not count.
+        folders: The user's folders of configs and modules.
+    """
 
     name: str
     configs: list[RunConfig]
-    changed: list[str]  # the overrides that depart from the experiment's own settings
-    folders: tuple[Path, ...] = ()  # of the user's configs and modules
+    changed: list[str]
+    folders: tuple[Path, ...] = ()
 
 
 def numerical(config: Config) -> Config:
-    """The part of a config that decides a run's numbers."""
+    """Return the part of a config that decides a run's numbers.
+
+    It leaves out the sections in `NOT_NUMERICAL`, and the descriptions under `about`.
+    """
     return {
         key: {name: item for name, item in value.items() if name != "about"}
         if isinstance(value, dict)
@@ -42,7 +59,16 @@ def numerical(config: Config) -> Config:
 
 
 def expand(overrides: Iterable[str], config_dirs: Folders = ()) -> list[Sweep]:
-    """A sweep per experiment. Of two overrides of one key, the later wins."""
+    """Return a sweep for each experiment that `config=` names, or a single one if there is none.
+
+    Args:
+        overrides: The command line's settings. Of two overrides of one key, the later wins.
+        config_dirs: The user's folders of configs and modules.
+
+    Raises:
+        InputError: If an override is invalid, a key of `engine` or `experiment` is swept, or a
+            sweep has more than `MOST_RUNS` combinations.
+    """
     composer = Composer(config_dirs)
     given = by_key(overrides)
     if "config" not in given:
@@ -88,13 +114,13 @@ def _sweep(composer: Composer, given: dict[str, Override]) -> Sweep:
 
 
 def _axis(values: Any) -> str:
-    """An axis of an experiment's YAML, which may be a list, in the command line's grammar."""
+    """Return an axis from an experiment's YAML, which may be a list, as command-line text."""
     items = values if isinstance(values, list) else [values]
     return ",".join(item if isinstance(item, str) else json.dumps(item) for item in items)
 
 
 def _values(override: Override, composer: Composer) -> list[Override]:
-    """An override for each value of an axis."""
+    """Return a single-valued override for each distinct value of an axis."""
     if not override.is_sweep_override():
         return [override]
     value = override.value()
@@ -113,6 +139,7 @@ def _values(override: Override, composer: Composer) -> list[Override]:
 
 
 def _setting(config: Config, key: str) -> Any:
+    """Return the value at a dotted key (None if absent), or for a group the chosen file's name."""
     if key in GROUPS:
         return config["choices"][key]
     node: Any = config
@@ -124,7 +151,7 @@ def _setting(config: Config, key: str) -> Any:
 def _departures(
     composer: Composer, config: Config, typed: Sequence[Override], defaults: Sequence[Override]
 ) -> set[str]:
-    """The typed keys whose values are not those that the experiment gives this kernel."""
+    """Return the keys that the user set to other values than the experiment gives this kernel."""
     free = ("config", "kernel", "seed", *NOT_NUMERICAL)
     keys = {
         key

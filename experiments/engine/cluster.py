@@ -1,4 +1,4 @@
-"""Runs on Dask workers."""
+"""Hands runs to Dask workers, on this machine or others, and collects their records."""
 
 import asyncio
 import itertools
@@ -27,7 +27,22 @@ LOST = "The Dask scheduler is gone. Repeat the command to resume."
 def on_workers(
     jobs: Sequence[Job], engine: EngineSettings, folders: Sequence[Path], progress: Progress
 ) -> Generator[tuple[Job, Record], None, None]:
-    """Yield each job as it finishes. Dask sends the run of a worker that dies to another."""
+    """Fit the jobs on Dask workers, and yield each with its record as it finishes.
+
+    If a worker dies, Dask sends its run to another. A run whose workers keep dying is yielded with
+    a failed record. Closing the generator stops any workers that it started.
+
+    Args:
+        jobs: The runs, in the order in which to start them.
+        engine: Which workers to start or join.
+        folders: The user's config folders, whose modules are sent to workers on a cluster.
+        progress: It is told of each start and of the number of workers. The caller reports each
+            finish to it.
+
+    Raises:
+        InputError: If the engine's settings are unusable, or a worker lacks this release of mogp.
+        FitError: If the scheduler is lost.
+    """
     elsewhere = engine.kind == "slurm" or bool(engine.address)
     with connect(engine, len(jobs)) as client:
         if elsewhere:
@@ -49,10 +64,10 @@ def on_workers(
             elif alone_since and time.monotonic() - alone_since > PATIENCE:
                 logger.info("Waiting for a worker to join; Ctrl-C stops.")
                 alone_since = None
-            # No more than can start now: that keeps the order, and the data out of the scheduler.
+            # Submit only what can start, to keep the order and spare the scheduler's memory.
             for job in itertools.islice(waiting, max(progress.workers - len(flying), 0)):
                 task = replace(job.task, truth={})
-                call = partial(function, task, job.config)  # opaque, or Dask would walk the config
+                call = partial(function, task, job.config)  # so Dask does not search the config
                 flying[client.submit(call, key=f"run-{uuid.uuid4().hex}")] = job
                 progress.started(job)
             if not flying:
@@ -66,6 +81,7 @@ def on_workers(
 
 
 def _threads(client: Client) -> int:
+    """Return how many runs the connected workers can fit at once."""
     if client.status != "running":
         raise FitError(LOST)
     try:

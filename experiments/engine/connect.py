@@ -1,4 +1,4 @@
-"""A Dask client: of workers started here, of a running scheduler, or of Slurm jobs."""
+"""Opens a Dask client, with workers that are local, on a running scheduler, or in Slurm jobs."""
 
 import asyncio
 import logging
@@ -33,7 +33,20 @@ KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": 2**30, "MALLOC_MMAP_THRESHOLD_": 2**25}
 
 @contextmanager
 def connect(engine: EngineSettings, runs: int) -> Iterator[Client]:
-    """Workers that are started here are stopped on leaving, and are no more than the runs."""
+    """Open a Dask client for the length of a `with` block.
+
+    With `engine.address` it joins that scheduler, and leaves its workers running afterwards.
+    Otherwise it starts workers, here or through Slurm, and stops them when the block ends. They
+    may not have joined yet when the block begins.
+
+    Args:
+        engine: The kind of workers, their number, and any files for encryption.
+        runs: The number of runs to fit. No more workers than this are started.
+
+    Raises:
+        InputError: If the scheduler cannot be joined, a TLS file is missing, or Slurm is
+            unavailable or wrongly configured.
+    """
     spawn = dask.config.get("distributed.nanny.pre-spawn-environ") | KEEP_MEMORY
     with ExitStack() as stack:
         stack.enter_context(dask.config.set(SETTINGS))
@@ -55,7 +68,7 @@ def connect(engine: EngineSettings, runs: int) -> Iterator[Client]:
 
 @contextmanager
 def _quiet() -> Iterator[None]:
-    """Dask logs what it recovers from, and raises the rest. With --debug, it may speak."""
+    """Silence Dask, except with --debug: it logs what it recovers from, and raises the rest."""
     with warnings.catch_warnings(), ExitStack() as stack:
         if not _debugging():
             warnings.filterwarnings("ignore", module="distributed|dask")
@@ -98,13 +111,14 @@ def _join(address: str, security: Security | None, timeout: int | None) -> Clien
 
 @contextmanager
 def _local() -> Iterator[LocalCluster]:
+    """Open a cluster on this machine, with no workers yet, that stops without waiting for fits."""
     with _interrupts_held():
         cluster = LocalCluster(
             n_workers=0,
             threads_per_worker=1,
             processes=True,
             host="127.0.0.1",
-            memory_limit=0,  # a fit's memory is nothing that Dask could spill
+            memory_limit=0,  # no limit, since Dask cannot move a fit's memory to disk
             scheduler_kwargs=NO_DASHBOARD,
             silence_logs=logging.WARNING if _debugging() else logging.CRITICAL + 1,
         )
@@ -125,11 +139,11 @@ def _local() -> Iterator[LocalCluster]:
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """Threads started in this block, and their workers, never see Ctrl-C: the client stops them."""
+    """Hide Ctrl-C from threads and workers started in this block, since the client stops them."""
     if not hasattr(signal, "pthread_sigmask"):  # Windows
         yield
         return
-    resource_tracker.ensure_running()  # or its start would lift the mask
+    resource_tracker.ensure_running()  # started later, it would unblock Ctrl-C
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield

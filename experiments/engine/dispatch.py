@@ -1,4 +1,4 @@
-"""Fit the jobs that are pending, wherever the engine's config says, and store each at once."""
+"""Fits pending jobs on the chosen engine, and stores each run as soon as it finishes."""
 
 from collections import Counter, defaultdict
 from collections.abc import Generator, Iterator, Sequence
@@ -16,7 +16,20 @@ from .progress import Progress, guess_cost
 def execute(
     jobs: Sequence[Job], engine: EngineSettings, store: Store | None, folders: Sequence[Path] = ()
 ) -> None:
-    """Give each job its record. `folders` hold the user's modules."""
+    """Fit the jobs, longest first, and set each one's `record`.
+
+    Jobs with the same name are fitted once. A run that fails gets a record with its error.
+
+    Args:
+        jobs: The runs to fit, with the solvers that `pending` gave them.
+        engine: Where to fit them.
+        store: Where to save each record, or None to save nothing.
+        folders: The user's config folders, whose modules are sent to workers on a cluster.
+
+    Raises:
+        InputError: If the store is not writable, or the workers cannot be used.
+        FitError: If a record cannot be saved, or the Dask scheduler is lost.
+    """
     if not jobs:
         return
     if store:
@@ -52,11 +65,13 @@ def execute(
 
 
 def runs(count: int) -> str:
+    """Return a count for a message, such as "1 run" or "3 runs"."""
     return f"{count} run" if count == 1 else f"{count} runs"
 
 
 @contextmanager
 def _resumable(store: Store | None) -> Iterator[None]:
+    """Add advice on resuming to a Ctrl-C, if the finished runs are being stored."""
     try:
         yield
     except KeyboardInterrupt:

@@ -1,4 +1,4 @@
-"""A sweep's progress and its time left, on standard error."""
+"""Shows a sweep's progress on standard error, with an estimate of the time left."""
 
 import time
 from collections import defaultdict
@@ -16,7 +16,11 @@ LOG_EVERY = 30.0  # seconds between lines, where there is no terminal to draw a 
 
 
 def guess_cost(job: Job) -> float:
-    """Seconds on one core, very roughly: enough to order runs, and to scale measured times."""
+    """Return a very rough time for a job, in seconds on one core.
+
+    It is good enough to order runs, and for `Progress` to scale by measured times. A job that has
+    succeeded before is expected to take as long again. Otherwise its `solver` must be set.
+    """
     if job.record and not job.record.error and job.record.seconds:  # it is being refitted
         return job.record.seconds
     task, recipe = job.task, job.config.recipe
@@ -26,14 +30,25 @@ def guess_cost(job: Job) -> float:
 
 
 class Progress:
-    """Expects of a run the time that its siblings took, since kernels and tasks differ so much."""
+    """A progress bar for a `with` block or, where there is no terminal, occasional lines of log.
+
+    Kernels and datasets differ greatly in speed. So each run's `guess_cost` is multiplied by the
+    median ratio of measured to guessed time in its family: the runs with the same dataset and
+    kernel. A family with no finished run takes the median of the other families' ratios.
+
+    Args:
+        jobs: The runs that will be fitted, with distinct names.
+
+    Attributes:
+        workers: How many runs can be fitted at once. The engine keeps this up to date.
+    """
 
     def __init__(self, jobs: Sequence[Job]) -> None:
         self.workers = 1
         self._total = len(jobs)
         self._left = {job.name: (_family(job), guess_cost(job)) for job in jobs}
         self._started: dict[str, float] = {}
-        self._paces: dict[str, list[float]] = defaultdict(list)  # measured over guessed
+        self._paces: dict[str, list[float]] = defaultdict(list)  # measured / guessed times
         self._logged = time.monotonic()
         console = Console(stderr=True)
         self._bar = bars.Progress(
@@ -60,9 +75,11 @@ class Progress:
             logger.info(f"Finished in {duration(time.monotonic() - self._began)}.")
 
     def started(self, job: Job) -> None:
+        """Note that a job has started, so that the time it has spent comes off the estimate."""
         self._started[job.name] = time.monotonic()
 
     def finished(self, job: Job, seconds: float) -> None:
+        """Note that a job has finished after `seconds` of work, and update the display."""
         family, guess = self._left.pop(job.name)
         self._paces[family].append(seconds / guess)
         self.refresh()
@@ -72,12 +89,16 @@ class Progress:
             logger.info(f"{done} of {self._total} runs done, {self._time_left()}.")
 
     def refresh(self) -> None:
+        """Update the count and the time left on the bar, if there is one."""
         if not self._bar.disable:
             done = self._total - len(self._left)
             self._bar.update(self._row, completed=done, description=self._time_left())
 
     def seconds_left(self) -> float | None:
-        """None until a run has finished."""
+        """Return the estimated seconds until all runs are done, or None until one has finished.
+
+        It is the remaining work shared among the workers, but no less than the longest run needs.
+        """
         if not self._paces:
             return None
         paces = {family: median(values) for family, values in self._paces.items()}
@@ -96,6 +117,7 @@ class Progress:
 
 
 def duration(seconds: float) -> str:
+    """Return a time for a message, such as "45 s", "2.5 min" or "1.8 h"."""
     if seconds < 100:
         return f"{seconds:.0f} s"
     if seconds < 6000:

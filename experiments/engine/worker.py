@@ -1,4 +1,8 @@
-"""What happens in the process that fits, be it a Dask worker or the command's own."""
+"""The code that runs in the process that fits, whether a Dask worker or the command itself.
+
+A worker on another machine may have other code and no shared disk. So its release of mogp is
+checked against the command's, and the user's own modules are sent with each run.
+"""
 
 import importlib
 import os
@@ -25,10 +29,10 @@ _installed: dict[str, Any] = {}
 
 
 def work(task: Task, config: RunConfig) -> Record:
-    """A run on one thread, so that its numbers do not depend on the engine."""
+    """Fit one run and return its record. It uses one thread, so that no engine changes a number."""
     for name in ("TF_NUM_INTRAOP_THREADS", "TF_NUM_INTEROP_THREADS"):
         os.environ.setdefault(name, "1")
-    # Ahead of the run, whose time it is no part of, and of a user's kernel, to keep it quiet.
+    # Load TensorFlow first: outside the run's timing, and quietly, before a user's kernel can.
     from ...kernels.backend import tfp
 
     with threadpool_limits(1):
@@ -40,17 +44,29 @@ def work(task: Task, config: RunConfig) -> Record:
 
 
 def work_for(client: str, modules: Modules, task: Task, config: RunConfig) -> Record:
-    """A run on another machine, for a client with this release and these modules of its own."""
+    """Fit one run for a command that may be on another machine, and return its record.
+
+    Args:
+        client: What `release` returned in the command's process.
+        modules: The user's Python files, from `pack`. They are made importable first.
+        task: The data to fit and score.
+        config: The run's settings.
+
+    Raises:
+        InputError: If this worker has a different release.
+    """
     require_release(client, release(), "A worker")
     _install(modules)
     return work(task, config)
 
 
 def release() -> str:
+    """Return mogp's version and a digest of its numerical code, as text to compare and to show."""
     return f"mogp {version('mogp')} (numerical code {digest.of_package()[:8]})"
 
 
 def require_release(wanted: str, found: str, who: str) -> None:
+    """Raise `InputError` if `who`, a worker, has the release `found` and not the one `wanted`."""
     if found != wanted:
         raise InputError(
             f"{who} has {found}, but this command has {wanted}: "
@@ -59,7 +75,11 @@ def require_release(wanted: str, found: str, who: str) -> None:
 
 
 def pack(folders: Iterable[Path]) -> Modules:
-    """The modules and packages in a user's config folders, for workers with no shared disk."""
+    """Return the Python files in the user's config folders, for workers with no shared disk.
+
+    It takes each folder's top-level modules and whole packages, as source by relative path. If two
+    folders have the same path, the first wins.
+    """
     modules: Modules = {}
     for folder in folders:
         paths = list(folder.glob("*.py"))
@@ -77,7 +97,7 @@ def _install(modules: Modules) -> None:
     if previous := _installed.get("folder"):
         sys.path.remove(previous.name)
         for name, module in list(sys.modules.items()):
-            # Not getattr, which would wake TensorFlow's lazy modules.
+            # Not getattr, which would make TensorFlow's lazy modules load.
             if str(getattr(module, "__dict__", {}).get("__file__")).startswith(previous.name):
                 del sys.modules[name]
         previous.cleanup()

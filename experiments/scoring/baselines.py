@@ -1,7 +1,9 @@
-"""The reference rows of a table: what a practitioner would do, and what the truth would give.
+"""The reference rows of a table, against which the kernels are judged.
 
-A baseline sees the training data and the test inputs. Its variance comes from its own errors on
-the training data.
+A baseline is a simple method that a practitioner might use in place of a Gaussian process. It sees
+the training data and the test inputs, and its variance comes from its own errors on the training
+data. The oracle, for simulated data only, knows the true covariance, and so shows the best that a
+fit can be expected to do.
 """
 
 from collections.abc import Callable
@@ -20,12 +22,12 @@ Channel = tuple[Array, Array]  # inputs [N, D] and values [N]
 Moments = tuple[Array, Array]  # mean [M] and variance [M]
 
 MONTHS = 12
-PAIRS = 20_000  # of training points, from which the nearest value's error is estimated
+PAIRS = 20_000  # random pairs of training points, to estimate the nearest value's error
 BASES = {"synthetic": synthetic.basis, "chirp": chirp.basis}
 
 
 def references(task: Task) -> dict[str, Prediction]:
-    """The baseline at `task.x_test` and, for simulated data, the oracle."""
+    """Return predictions at `task.x_test`: "baseline" and, if the truth is known, "oracle"."""
     found = {"baseline": baseline(task.baseline, task.x_train, task.y_train, task.x_test)}
     if task.truth.get("dataset") in BASES:
         found["oracle"] = oracle(task)
@@ -33,7 +35,21 @@ def references(task: Task) -> dict[str, Prediction]:
 
 
 def baseline(name: str, x: Array, y: Array, query: Array) -> Prediction:
-    """Return a baseline at `query` [M, D + 1], from inputs x [N, D + 1] and values y [N]."""
+    """Return a simple method's Gaussian prediction at the query points, channel by channel.
+
+    A channel with fewer than three training values gets its mean, whatever the method.
+
+    Args:
+        name: The method. "mean" is the channel's mean. "regression" is least squares on the other
+            channels at the same input. "nearest" and "last" both take the nearest training value.
+            "seasonal" is the mean for that place and calendar month.
+        x: The training inputs [N, D + 1], whose last column is the channel.
+        y: The training values [N].
+        query: The points to predict [M, D + 1]. Each of their channels must occur in `x`.
+
+    Raises:
+        InputError: If there is no baseline of that name.
+    """
     one_of("baseline", name, BASELINES)
     seen, wanted = channel_of(x), channel_of(query)
     channels = {c: (x[seen == c, :-1], y[seen == c]) for c in np.unique(seen)}
@@ -43,13 +59,22 @@ def baseline(name: str, x: Array, y: Array, query: Array) -> Prediction:
         others = [data for c, data in channels.items() if c != channel]
         method = BASELINES[name] if len(own[1]) > 2 else _mean
         mean[rows], variance[rows] = method(own, others, query[rows, :-1])
-        # A perfect fit still needs a density.
+        # A variance of zero, after a perfect fit, would leave the density undefined.
         variance[rows] = np.maximum(variance[rows], 1e-18 * (np.mean(own[1] ** 2) or 1.0))
     return Prediction(mean, variance, np.zeros(len(mean), dtype=bool))
 
 
 def oracle(task: Task) -> Prediction:
-    """The posterior under the covariance that drew the data, by way of its Fourier weights."""
+    """Return the prediction at `task.x_test` under the covariance that generated the data.
+
+    The dataset must be one of `BASES`. Its signal is a sum of Fourier basis functions with
+    standard normal weights, so this is Bayesian linear regression. With the basis Φ [N, F] at the
+    training points and φ [F] at a test point, the noise variance σ², and A = ΦᵀΦ + σ²I,
+
+        mean = φᵀ A⁻¹ Φᵀ y,    variance = σ² φᵀ A⁻¹ φ
+
+    The variance has σ² added if the test values are noisy.
+    """
     basis = BASES[task.truth["dataset"]]
     training, test = basis(task.x_train, task.truth), basis(task.x_test, task.truth)
     noise = max(task.truth["noise"] ** 2, 1e-10)
@@ -60,14 +85,14 @@ def oracle(task: Task) -> Prediction:
 
 
 def _mean(own: Channel, others: list[Channel], query: Array) -> Moments:
-    """The channel's mean."""
+    """Predict the channel's mean, with a variance that allows for the error in that mean."""
     y = own[1]
     variance = y.var() * (len(y) + 1) / max(len(y) - 1, 1)
     return np.full(len(query), y.mean()), np.full(len(query), variance)
 
 
 def _regression(own: Channel, others: list[Channel], query: Array) -> Moments:
-    """Least squares on the other channels at the same input."""
+    """Predict by least squares on the other channels, or with too little data by `_nearest`."""
     x, y = own
     if not others or len(y) < len(others) + 3:
         return _nearest(own, others, query)
@@ -84,7 +109,7 @@ def _regression(own: Channel, others: list[Channel], query: Array) -> Moments:
 
 
 def _read_off(channel: Channel, query: Array) -> Array:
-    """Interpolated linearly along one input; the nearest value with more."""
+    """Return a channel's values at `query`: interpolated for one input, else the nearest."""
     x, y = channel
     if x.shape[1] > 1:
         return y[KDTree(x).query(query)[1]]
@@ -93,9 +118,10 @@ def _read_off(channel: Channel, query: Array) -> Array:
 
 
 def _nearest(own: Channel, others: list[Channel], query: Array) -> Moments:
-    """The nearest value, which in a forecast is the last.
+    """Predict the nearest training value, which in a forecast is the last.
 
-    Its variance is the mean squared difference between training values that lie as far apart.
+    The variance is the mean squared difference between pairs of training values that are as far
+    apart as the query is from its nearest one.
     """
     x, y = own
     tree = KDTree(x, balanced_tree=False)
@@ -113,7 +139,7 @@ def _nearest(own: Channel, others: list[Channel], query: Array) -> Moments:
 
 
 def _seasonal(own: Channel, others: list[Channel], query: Array) -> Moments:
-    """Each cell's mean for the calendar month. The last input counts months."""
+    """Predict the calendar month's mean in each cell (place). The last input counts months."""
     x, y = own
     inputs = np.vstack([x, query])
     cell = np.zeros(len(inputs), dtype=int)
@@ -122,7 +148,7 @@ def _seasonal(own: Channel, others: list[Channel], query: Array) -> Moments:
         cell = np.unique(cell * len(values) + index, return_inverse=True)[1]
     month = np.round(inputs[:, -1]).astype(int) % MONTHS
     mean, variance = _mean(own, others, query)
-    # The cell's overall mean stands until some month of it has been seen twice.
+    # A month's mean replaces the cell's only if some month there has been seen twice.
     for group in (cell, cell * MONTHS + month):
         seen, wanted = group[: len(y)], group[len(y) :]
         count = np.bincount(seen, minlength=group.max() + 1)

@@ -1,4 +1,8 @@
-"""Errors of predictions, each the mean of a loss per test point."""
+"""The metrics that score a prediction, each built from the mean of a loss at each test point.
+
+A target is a named subset of a task's test points, which is scored apart and has its own column in
+a table. Keeping the losses by point lets `significance` resample them.
+"""
 
 import numpy as np
 
@@ -8,7 +12,20 @@ from ...inference import Prediction
 
 
 def losses(task: Task, target: Target, prediction: Prediction) -> dict[str, Array]:
-    """By metric, the loss [M] at each of the target's test points."""
+    """Return the loss [M] at each of a target's M test points, by metric.
+
+    Args:
+        task: The task, which holds the true values y.
+        target: Which test points to score, and the unit u in which to measure errors.
+        prediction: The prediction at all of `task.x_test`. Its error e is its median minus y.
+
+    Returns:
+        "mae": The absolute error, |e| / u.
+        "rmse": The squared error, (e / u)². `from_mean_loss` takes the root of its mean.
+        "smse": The standardised squared error, e² / var(y), with the target's own variance.
+        "nlpd": The negative log predictive density of y / u, in nats.
+        "coverage": 1 where y is within the 95% interval, and 0 elsewhere.
+    """
     truth, predicted = task.y_test[target.rows], prediction[target.rows]
     error = predicted.value - truth
     with np.errstate(all="ignore"):  # constant test values have no SMSE
@@ -22,11 +39,15 @@ def losses(task: Task, target: Target, prediction: Prediction) -> dict[str, Arra
 
 
 def from_mean_loss(metric: str, mean: Array) -> Array:
+    """Return a metric from the mean of its losses: the root for "rmse", and otherwise the mean."""
     return np.sqrt(mean) if metric == "rmse" else mean
 
 
 def score(task: Task, prediction: Prediction) -> dict[str, dict[str, float]]:
-    """{target: {metric: value}}, with NaN for a metric that has no finite value."""
+    """Return every metric of a prediction at `task.x_test`, as {target: {metric: value}}.
+
+    A metric with no finite value is NaN. `losses` defines the metrics.
+    """
 
     def value(metric: str, loss: Array) -> float:
         finite = loss.size > 0 and np.isfinite(loss).all()

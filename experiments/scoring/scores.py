@@ -1,4 +1,7 @@
-"""A sweep's errors, arranged by row of the table, target and seed."""
+"""Arranges an experiment's metrics as a table, with a value for each row, target and seed.
+
+A row is a kernel with its settings. A target is a named subset of the test points, and is a column.
+"""
 
 import json
 from collections import defaultdict
@@ -16,29 +19,56 @@ from .results import Results
 
 @dataclass(frozen=True)
 class Row:
-    """The runs that differ only in their seed and task."""
+    """A row of a table, which stands for the runs that differ only in their seed and task.
+
+    Rows are hashable, and are equal if their `kernel`, `Q` and `key` are.
+
+    Attributes:
+        kernel: The name of the kernel's config, or "baseline" or "oracle".
+        Q: The number of components, or None for the baseline and the oracle.
+        key: The `settings` as JSON, since a dict cannot be hashed.
+        label: The kernel's name in tables and figures.
+        settings: The values of the swept keys, other than kernel, Q and seed.
+    """
 
     kernel: str
     Q: int | None
-    key: str  # the settings as text, since a dict has no hash
+    key: str
     label: str = field(compare=False)
     settings: dict[str, Any] = field(compare=False)
 
     @classmethod
     def of(cls, record: Record) -> "Row":
+        """Return the row that a run belongs to."""
         key = json.dumps(record.settings)
         return cls(record.kernel, record.Q, key, record.label, record.settings)
 
     @property
     def is_reference(self) -> bool:
+        """Whether this is the baseline or the oracle, and not a fitted kernel."""
         return self.kernel in REFERENCES
 
 
 def as_text(setting: Any) -> str:
+    """Return a setting's value for display: a string as it is, and anything else as JSON."""
     return setting if isinstance(setting, str) else json.dumps(setting)
 
 
 class Scores:
+    """An experiment's metrics, looked up by row and target, and summarised over seeds.
+
+    Where a method allows None as the `target`, that means the mean over all targets.
+
+    Args:
+        results: The runs to arrange, which are kept as the attribute `results`.
+
+    Attributes:
+        rows: Every row, in the order of the runs.
+        kernels: The rows other than the baseline and the oracle.
+        targets: The targets' names, from all the tasks.
+        seeds: The seeds that occur in any row.
+    """
+
     def __init__(self, results: Results) -> None:
         self.results = results
         self._runs: dict[tuple[Row, str], list[tuple[Task, Record]]] = defaultdict(list)
@@ -51,17 +81,21 @@ class Scores:
         self.seeds = list(dict.fromkeys(record.seed for _, record in results.runs))
 
     def name(self, row: Row) -> str:
-        """A row's label, with whatever tells it from the other rows of its kernel."""
+        """Return a row's label, with its Q if the kernel has several, and its swept settings."""
         several = len({other.Q for other in self.rows if other.kernel == row.kernel}) > 1
         settings = ({"Q": row.Q} if several else {}) | row.settings
         return " ".join([row.label, *(f"{key}={as_text(one)}" for key, one in settings.items())])
 
     def runs(self, row: Row, target: str) -> list[tuple[Task, Record]]:
-        """Those that succeeded."""
+        """Return the task and record of each successful run of a row that scores this target."""
         return [run for run in self._runs.get((row, target), []) if not run[1].error]
 
     def values(self, row: Row, target: str | None, metric: str) -> Array:
-        """[seeds], with NaN for a run that failed or is missing. No target is their mean."""
+        """Return a metric's value for each of `seeds`, with NaN for a failed or missing run.
+
+        If several tasks have the target, a seed's value is the mean over their successful runs.
+        The mean over targets is NaN for a seed that lacks any one of them.
+        """
         if target is None:
             return np.mean([self.values(row, one, metric) for one in self.targets], axis=0)
         by_seed = defaultdict(list)
@@ -70,23 +104,28 @@ class Scores:
         return np.array([np.mean(by_seed.get(seed, np.nan)) for seed in self.seeds])
 
     def sample(self, row: Row, target: str | None, metric: str) -> Array:
-        """The values that exist."""
+        """Return `values` without its NaNs, so with one number for each seed that has a result."""
         values = self.values(row, target, metric)
         return values[~np.isnan(values)]
 
     def mean(self, row: Row, target: str | None, metric: str) -> float | None:
+        """Return a metric's mean over seeds, or None if no seed has a value."""
         sample = self.sample(row, target, metric)
         return float(sample.mean()) if sample.size else None
 
     def deviation(self, row: Row, target: str | None, metric: str) -> float | None:
-        """The sample standard deviation over seeds; zero for one seed."""
+        """Return the sample standard deviation over seeds: 0 for one value, and None for none."""
         sample = self.sample(row, target, metric)
         if not sample.size:
             return None
         return float(sample.std(ddof=1)) if np.ptp(sample) else 0.0
 
     def columns(self, metric: str) -> list[str | None]:
-        """The targets, and None for their mean if they are separate fits scored on one scale."""
+        """Return the table's columns: the targets, then None for their mean if it makes sense.
+
+        It does if there are several tasks and targets, and they are scored on one scale. That is
+        so if the metric is neither "mae" nor "rmse", or if every target sets an `error_unit`.
+        """
         tasks = [task for task, _ in self.results.runs]
         scaled = all(target.error_unit != 1 for task in tasks for target in task.targets)
         separate = len({task.name for task in tasks}) > 1 and len(self.targets) > 1

@@ -1,4 +1,8 @@
-"""Which differences between kernels are more than chance."""
+"""Tests of whether the differences between a table's rows are more than chance.
+
+The Kolmogorov–Smirnov test compares two rows' values over seeds. The bootstrap, which repeats the
+scoring on data drawn with replacement, gives an interval for the difference between their means.
+"""
 
 import itertools
 import math
@@ -12,14 +16,16 @@ from .metrics import from_mean_loss, losses
 from .scores import Row, Scores
 
 LEVEL = 0.05
-FEWEST_SEEDS = 4  # with three a side, the smallest possible p-value is 0.1
+FEWEST_SEEDS = 4  # with three seeds in each sample, the smallest possible p-value is 0.1
 RESAMPLES = 2000
 
 
 def ks_test(first: Array, second: Array) -> tuple[float, float]:
-    """The two-sample Kolmogorov–Smirnov statistic, and its exact two-sided p-value.
+    """Return the two-sample Kolmogorov–Smirnov statistic, and its exact two-sided p-value.
 
-    This is scipy.stats.ks_2samp, whose import alone would take a third of a repeated command.
+    The statistic is the largest gap between the two samples' cumulative distributions. Neither
+    sample may be empty. This stands in for `scipy.stats.ks_2samp`, whose import alone would take a
+    third of the time of a command that has nothing to fit.
     """
     n, m = len(first), len(second)
     pooled = np.concatenate([first, second])
@@ -34,7 +40,11 @@ def ks_test(first: Array, second: Array) -> tuple[float, float]:
 
 
 def holm(p_values: Sequence[float]) -> Array:
-    """Adjusted for the number of tests."""
+    """Return the p-values, in the same order, adjusted for their number by Holm's method.
+
+    The k-th smallest of n is multiplied by n − k + 1, raised to the one before if it falls below
+    it, and capped at 1. The chance of any false finding among the n is then within the level.
+    """
     order = np.argsort(p_values)
     adjusted = np.empty(len(order))
     scaled = np.take(p_values, order) * np.arange(len(order), 0, -1)
@@ -43,11 +53,17 @@ def holm(p_values: Sequence[float]) -> Array:
 
 
 def badness(metric: str, mean: float) -> float:
+    """Return a number that ranks lower for a better mean: for coverage, its distance from 0.95."""
     return abs(mean - 0.95) if metric == "coverage" else mean
 
 
 def leaders(scores: Scores, target: str | None, metric: str) -> list[Row]:
-    """The best kernel, then those that the test cannot tell from it. Empty if it has no power."""
+    """Return the best kernel's row, then the rows that `ks_test` cannot tell from it at `LEVEL`.
+
+    The p-values are not adjusted, and rows with no values are left out. The list is empty if the
+    test could find no difference: with fewer than two rows, or one with under `FEWEST_SEEDS` seeds.
+    A `target` of None compares the means over targets.
+    """
     samples = {row: scores.sample(row, target, metric) for row in scores.kernels}
     samples = {row: sample for row, sample in samples.items() if sample.size}
     if len(samples) < 2 or min(map(len, samples.values())) < FEWEST_SEEDS:
@@ -58,19 +74,38 @@ def leaders(scores: Scores, target: str | None, metric: str) -> list[Row]:
 
 @dataclass(frozen=True)
 class PairTest:
+    """A comparison of two rows of a table, in one metric and on one target.
+
+    Attributes:
+        target: The target's name.
+        first: The row that comes earlier in the table.
+        second: The row that it is compared with.
+        difference: The first's mean over seeds minus the second's.
+        statistic: The Kolmogorov–Smirnov statistic of their values over seeds.
+        p: Its exact two-sided p-value.
+        p_holm: That p-value, adjusted by `holm` for all the comparisons on this target.
+        interval: The 95% bootstrap interval of the difference. It is None if it cannot be worked
+            out, as when seeds are resampled and there are too few, or one has no value.
+        resampled: What the bootstrap drew: "test points", or "seeds" where the test values differ
+            from run to run.
+    """
+
     target: str
     first: Row
     second: Row
-    difference: float  # of the means: the first's minus the second's
+    difference: float
     statistic: float
     p: float
-    p_holm: float  # among this target's comparisons
-    interval: tuple[float, float] | None  # 95%, of the difference
-    resampled: str  # "test points", or "seeds" where each seed has test points of its own
+    p_holm: float
+    interval: tuple[float, float] | None
+    resampled: str
 
 
 def comparisons(scores: Scores, metric: str) -> list[PairTest]:
-    """Each pair among the kernels and the baseline, on each target."""
+    """Return a test of each pair among the kernels and the baseline, on each target.
+
+    The oracle is left out, and so is a row that has no value on that target.
+    """
     found = []
     for target in scores.targets:
         rows = [row for row in scores.rows if row.kernel != "oracle"]
@@ -94,7 +129,10 @@ def comparisons(scores: Scores, metric: str) -> list[PairTest]:
 def _bootstrap(
     scores: Scores, rows: Sequence[Row], target: str, metric: str
 ) -> tuple[str, dict[Row, Array]]:
-    """Each row's mean error under the same resamples, which is what pairs them."""
+    """Return what was resampled, and each row's metric [RESAMPLES] under the same resamples.
+
+    Sharing the resamples pairs the rows, so that what is hard for all cancels in a difference.
+    """
     truths, point_losses = set(), {}
     for row in rows:
         columns = []
@@ -106,7 +144,7 @@ def _bootstrap(
         point_losses[row] = columns
 
     if len(truths) > 1:
-        # Points of one draw are correlated, so the draws are resampled whole.
+        # Each seed has its own test points, which are correlated, so whole seeds are resampled.
         values = np.column_stack([scores.values(row, target, metric) for row in rows])
         if len(values) < FEWEST_SEEDS:
             values[:] = np.nan
@@ -119,7 +157,7 @@ def _bootstrap(
 
 
 def _resampled_means(values: Array) -> Array:
-    """[M, K] -> [RESAMPLES, K]."""
+    """Return the column means [RESAMPLES, K] of bootstrap resamples of the rows of [M, K]."""
     generator, size = np.random.default_rng(0), len(values)
     counts = (
         np.bincount(generator.integers(size, size=size), minlength=size) for _ in range(RESAMPLES)

@@ -1,4 +1,8 @@
-"""Digests of what a run depends on: its settings, its data and the numerical code."""
+"""Digests of what a run depends on: its settings, its data and the numerical code.
+
+A digest is a SHA-256 hash, in hexadecimal. Those of the settings and the data go into a run's name.
+That of the code, the files in `NUMERICAL`, is kept in its record, and shows when it is out of date.
+"""
 
 import ast
 import hashlib
@@ -20,11 +24,12 @@ EXPLAINING = ROOT / "inference/explain"  # it only reads fits, so no run depends
 
 
 def of_json(value: Any) -> str:
+    """Return the digest of a value that JSON can hold, whatever the order of its dicts' keys."""
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
 
 
 def of_task(task: Task) -> str:
-    """Everything that a fit or its scoring reads."""
+    """Return a digest of everything in a task that a fit or its scoring reads."""
     arrays = [task.x_train, task.y_train, task.x_test, task.y_test, task.sigma]
     arrays += [target.rows for target in task.targets]
     digests = [
@@ -38,18 +43,34 @@ def of_task(task: Task) -> str:
 
 
 def of_sources(paths: Iterable[Path]) -> str:
-    """Of Python files, blind to comments, docstrings, signatures' annotations and formatting."""
+    """Return a digest of the code in some Python files.
+
+    Comments, docstrings, formatting and the annotations in signatures do not affect it, so that
+    editing them leaves stored runs up to date.
+
+    Raises:
+        InputError: If a file has a syntax error.
+    """
     return of_json([meaning for path in sorted(paths) if (meaning := _meaning(path))])
 
 
 @cache
 def of_package() -> str:
+    """Return the digest of mogp's own numerical code. It is worked out once in each process."""
     paths = (path for pattern in NUMERICAL for path in ROOT.glob(pattern))
     return of_sources(path for path in paths if path.parent != EXPLAINING)
 
 
 def of_code(*targets: str) -> str:
-    """Return a digest of the package's numerical code, and of any `targets` from outside it."""
+    """Return a digest of mogp's numerical code, and of any of the `targets` from outside mogp.
+
+    Args:
+        *targets: The dotted `_target_` names of a run's kernel and solver. For one outside mogp,
+            the whole of its top-level module or package counts.
+
+    Raises:
+        InputError: If such a module cannot be found, or has a syntax error.
+    """
     own = [_of_module(top) for target in targets if (top := target.partition(".")[0]) != "mogp"]
     return of_json([of_package(), *own]) if own else of_package()
 
@@ -71,6 +92,7 @@ def _of_module(top: str) -> str:
 
 
 def _meaning(path: Path) -> str:
+    """Return a file's code in a standard layout, without its prose and signatures' annotations."""
     try:
         tree = ast.parse(path.read_bytes())
     except SyntaxError as error:
@@ -80,7 +102,7 @@ def _meaning(path: Path) -> str:
 
 
 def _drop_prose(node: ast.AST) -> None:
-    """Statements only: a visit to every expression would slow each command down."""
+    """Remove docstrings and signatures' annotations, visiting only statements for speed."""
     if isinstance(node, ast.FunctionDef):
         node.returns = None
         for argument in ast.iter_child_nodes(node.args):

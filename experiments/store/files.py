@@ -1,7 +1,8 @@
-"""The run store: for each run, a JSON file that names an NPZ file of arrays.
+"""The files of the run store: for each run, a JSON file that names an NPZ file of arrays.
 
 The NPZ file is named by its content and written first, so replacing the JSON file is the one step
-that changes a record. That is why a full disk, a kill or a second command cannot leave half of one.
+that changes a record. A full disk, a killed process or a second command therefore cannot leave a
+record half written.
 """
 
 import hashlib
@@ -29,17 +30,24 @@ PLAIN = (
 
 
 def results_folder() -> Path:
+    """Return the folder for all results: $MOGP_RESULTS, or else `results` in the working folder."""
     return Path(os.environ.get("MOGP_RESULTS") or "results")
 
 
 class Store:
-    """Records by name, in a folder. Only the client writes to it."""
+    """A folder of records, each under the name that `names.run_name` gives its run.
+
+    Only the command's own process writes to it, so workers need no access to the folder.
+
+    Args:
+        folder: Where the records are kept. The default is `runs` within `results_folder()`.
+    """
 
     def __init__(self, folder: Path | None = None) -> None:
         self.folder = folder or results_folder() / "runs"
 
     def prepare(self) -> None:
-        """Find out before fitting whether runs can be kept."""
+        """Create the folder, before any fitting, and raise `InputError` if it is not writable."""
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             if not os.access(self.folder, os.W_OK):
@@ -51,7 +59,10 @@ class Store:
             ) from error
 
     def load(self, name: str) -> Record | None:
-        """None if there is no such record, or if it is damaged, which is reported."""
+        """Return the record of this name, or None if there is none.
+
+        A record that is damaged, or is in a newer format, also gives None, with a warning.
+        """
         path = self.folder / f"{name}.json"
         if not path.exists():
             return None
@@ -62,6 +73,7 @@ class Store:
             return None
 
     def save(self, name: str, record: Record) -> None:
+        """Store a record in place of any of that name, or raise `FitError` if the writing fails."""
         try:
             write(self.folder / f"{name}.json", record)
         except OSError as error:
@@ -72,6 +84,10 @@ class Store:
 
 
 def write(path: Path, record: Record) -> None:
+    """Write a record as the JSON file `path` and an NPZ file beside it, each with a checksum.
+
+    The NPZ file of the record that it replaces is deleted last.
+    """
     prediction = None if record.prediction is None else vars(record.prediction)
     nested, members = archive.split(
         {"prediction": prediction, "diagnostics": record.diagnostics, "model": record.model}
@@ -96,7 +112,11 @@ def write(path: Path, record: Record) -> None:
 
 
 def read(path: Path) -> Record:
-    """The record in a JSON file. Its model's arrays are unpacked only when they are asked for."""
+    """Return the record in a JSON file. Its model's arrays are unpacked only when asked for.
+
+    Raises:
+        InputError: If either of its files is missing or damaged, or its format is a newer one.
+    """
     with archive.damage_as(f"The stored run {path} is damaged."):
         body = json.loads(path.read_bytes())
         if (version := body["format"]) > FORMAT:

@@ -62,7 +62,7 @@ def _drop_later(settings: Config, defaults: Config, released: Config) -> None:
 
 @cache
 def _defaults(file: str) -> Config:
-    """A packaged YAML file, and for main.yaml any key that only the dataclasses have."""
+    """Return a packaged YAML file's values, and for main.yaml the defaults of `Recipe` as well."""
     found = asdict(Recipe({"_target_": ""})) if file == "main" else {}
     merge(found, read_yaml(PACKAGED / f"{file}.yaml"))
     return found
