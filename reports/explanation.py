@@ -1,4 +1,4 @@
-"""What a fitted model says about its data, in the user's units and plain words."""
+"""The report of `mogp explain`: a model's findings, in the user's units and in plain words."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,14 +14,23 @@ from ..inference.explain.pairs import Correlation
 from .render import escape
 from .render.formats import as_csv, as_json, require_valid
 
-MOST_PAIRS = 15  # in words; CSV and JSON have them all
+MOST_PAIRS = 15  # described in sentences; CSV and JSON list every pair
 STRENGTHS = ((0.8, "closely"), (0.5, "moderately"), (0.25, "loosely"))
 FIELDS = ("finding", "channel", "other", "input", "value", "unit", "share", "correlation")
 
 
 @dataclass(frozen=True, repr=False)
 class Explanation(Findings):
-    """It prints as the command's text. A list is None if the model cannot hold such findings."""
+    """The periods, leads, correlations and noise levels that a fitted model finds in its data.
+
+    It adds names and units to the numbers of `Findings`, and prints as the text of `mogp explain`.
+    A channel is one output series, and it leads another if the other repeats its pattern later.
+    `leads` and `correlations` are None if the model cannot hold such findings.
+
+    Attributes:
+        axes: The model's D inputs, which give the names and units of periods and lags.
+        names: The names of the C channels.
+    """
 
     axes: Sequence[Axis]
     names: Sequence[str]
@@ -30,6 +39,15 @@ class Explanation(Findings):
         return self.render()
 
     def render(self, form: str = "table") -> str:
+        """Return the findings as text.
+
+        Args:
+            form: "table", "md" or "latex" for sentences under headings, or "csv" or "json" for the
+                records of `findings`.
+
+        Raises:
+            InputError: If there is no such format.
+        """
         require_valid(form, None)
         if form in ("csv", "json"):
             return (as_csv if form == "csv" else as_json)(self.findings)
@@ -41,7 +59,12 @@ class Explanation(Findings):
 
     @property
     def findings(self) -> list[dict[str, Any]]:
-        """A record for each period, lead, correlation and noise level. Times are in seconds."""
+        """A record for each period, lead, correlation and noise level.
+
+        Every record has the keys in `FIELDS`, with None for those that do not apply. A cycle has a
+        record for each of its channels and inputs. Periods and lags along a time are in seconds.
+        Noise is a standard deviation, which is that of the logarithm if the unit is "log".
+        """
         found: list[dict[str, Any]] = []
 
         def add(finding: str, channel: int, value: float, **more: Any) -> None:
@@ -65,7 +88,11 @@ class Explanation(Findings):
         return found
 
     def periods(self, cycle: Cycle) -> dict[Axis, float]:
-        """Along the inputs over which it comes round at least once."""
+        """Return a cycle's period along each input over whose range it repeats at least once.
+
+        If there is no such input, the one over which it comes nearest to repeating is used. A
+        period is in its input's units, which are seconds for a time.
+        """
         turns = np.abs(cycle.frequency) * self.span
         return {
             axis: float(1 / abs(frequency))
@@ -78,6 +105,7 @@ class Explanation(Findings):
         return self.axes[time_axis(self.axes) or 0]
 
     def _length(self, length: float, axis: Axis) -> str:
+        """Write a period or a lag in words, and name its input unless that is a lone time."""
         bare = axis.is_time and len(self.axes) == 1
         return in_words(length, axis) + ("" if bare else f" along {axis.name}")
 
@@ -137,11 +165,12 @@ class Explanation(Findings):
 
 
 def _is_harmonic(cycle: Cycle, of: Cycle) -> bool:
+    """Return whether a cycle's frequency is within 2% of 2, 3, 4, 5 or 6 times that of `of`."""
     return any(np.allclose(cycle.frequency, k * of.frequency, 0.02, 0) for k in range(2, 7))
 
 
 def _relation(pair: Correlation) -> str:
-    """In words that both the model and the measurements bear out."""
+    """Describe a correlation no more strongly than both the model and the measurements allow."""
     size = abs(pair.model)
     if pair.measured is not None:
         size = min(size, max(pair.measured * np.sign(pair.model), 0))
@@ -161,11 +190,13 @@ def _section(title: str, lines: Sequence[str], form: str) -> str:
 
 
 def _first(lines: list[str]) -> list[str]:
+    """Keep the first `MOST_PAIRS` lines, and say how many are left out."""
     more = len(lines) - MOST_PAIRS
     return lines[:MOST_PAIRS] + [f"--format csv lists {more} weaker pairs too."] * (more > 0)
 
 
 def _joined(parts: Sequence[str]) -> str:
+    """Join words as in "a, b and c"."""
     return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 

@@ -1,4 +1,4 @@
-"""The results folder: each table in every form, its tests, its errors per seed and its figures."""
+"""Write the folders of results for `mogp reproduce`: one for each table, and one for each paper."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -18,15 +18,31 @@ from .render.sheet import Sheet
 
 @dataclass
 class Written:
-    """What went into one folder."""
+    """A record of what was written into one folder, for the README to show and link to.
+
+    Attributes:
+        sheet: The folder's main table, if it has one.
+        files: The text files.
+        pictures: The figures' files, a PNG and a PDF for each.
+        problem: Why the figures could not be drawn, or empty if nothing went wrong.
+    """
 
     sheet: Sheet | None = None
     files: list[Path] = field(default_factory=list)
-    pictures: list[Path] = field(default_factory=list)  # each as PNG and as PDF
-    problem: str = ""  # why there are no pictures
+    pictures: list[Path] = field(default_factory=list)
+    problem: str = ""
 
 
 def write_table(table: Table, root: Path) -> Written:
+    """Write one table of an experiment, with its tests and figures, into `root / table.name`.
+
+    The errors go in `table.*` and the pairwise tests in `ks.*`, each as Markdown, LaTeX and CSV.
+    `seeds.csv` has every run's errors, and `figures/` has the figures. An extra table, which varies
+    an experiment's settings, gets only the figures of its errors.
+
+    Nothing is written if the table has no results. A failure to draw is logged and returned in
+    `Written.problem`, unless it is an `OSError`, which is raised.
+    """
     results, folder = table.results, root / table.name
     if results is None:
         return Written()
@@ -45,7 +61,10 @@ def write_table(table: Table, root: Path) -> Written:
 
 
 def write_standalone(name: str, paper: Paper, root: Path) -> Written:
-    """A paper's table and figures that need no runs."""
+    """Write the figures and any table of a paper that need no runs, into `root / name`.
+
+    Nothing is written if the paper has no gallery. Failures are handled as in `write_table`.
+    """
     if paper.gallery is None:
         return Written()
     folder, sheet, texts = root / name, paper.sheet() if paper.sheet else None, {}
@@ -57,6 +76,7 @@ def write_standalone(name: str, paper: Paper, root: Path) -> Written:
 def _write(
     folder: Path, sheet: Sheet | None, texts: dict[str, str], save: Callable[[], list[Path]]
 ) -> Written:
+    """Write the texts by their file names, and then call `save` to draw the figures."""
     logger.info(f"Writing {folder}")
     for name, text in texts.items():
         write_whole(folder / name, text)

@@ -1,4 +1,4 @@
-"""What a reader has to know about a table's runs."""
+"""The notes under a table, which say what a reader needs to know about its data, fits and runs."""
 
 from collections import Counter
 
@@ -10,6 +10,7 @@ MOST_CAUSES = 5
 
 
 def about_data(results: Results) -> list[str]:
+    """Return the datasets' and the experiment's notes, once each, and any changed settings."""
     notes = [task.note for task, _ in results.runs if task.note]
     notes += results.config.experiment.notes
     if results.changed and results.config.choices.config:
@@ -21,7 +22,10 @@ def about_data(results: Results) -> list[str]:
 
 
 def about_fits(results: Results) -> list[str]:
-    """What was learned where the truth is known, and what kernel=auto chose."""
+    """Return notes on what the fits learned where the truth is known, and what kernel=auto chose.
+
+    The choices are given for the first seed only, with their details as indented notes.
+    """
     scores = Scores(results)
     notes = [
         learned.describe_delays(scores.name(row), found)
@@ -46,7 +50,10 @@ def about_fits(results: Results) -> list[str]:
 
 
 def about_runs(results: Results) -> list[str]:
-    """Runs that failed, are missing, or are out of date."""
+    """Return notes on the runs that failed, are missing or are out of date.
+
+    Failures are counted by kernel and cause, and only the `MOST_CAUSES` commonest are listed.
+    """
     notes = []
     total = len(results.fitted) + results.missing
     if results.failed:

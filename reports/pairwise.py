@@ -1,4 +1,9 @@
-"""The table of pairwise tests."""
+"""The table that tests, for each pair of kernels, whether their errors differ by more than chance.
+
+The baseline is compared too. The test is the two-sample Kolmogorov–Smirnov (KS) test on the errors
+per seed. Its statistic D is the largest gap between the two samples' cumulative distributions. The
+tests themselves are in `experiments.scoring.significance`.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -11,6 +16,17 @@ from .render.sheet import Bold, Sheet
 
 
 def render(experiments: Sequence[Results], form: str = "table", metric: str | None = None) -> str:
+    """Return the pairwise tests of some experiments as text.
+
+    Args:
+        experiments: The runs of each experiment.
+        form: "table", "md" or "latex" for a table per experiment, or "csv" or "json" for one list
+            of all their `entries`.
+        metric: The error to compare. By default it is each experiment's own.
+
+    Raises:
+        InputError: If there is no such format or metric.
+    """
     require_valid(form, metric)
     if form not in ("csv", "json"):
         return "\n".join(ks_sheet(results, metric).render(form) for results in experiments)
@@ -19,6 +35,14 @@ def render(experiments: Sequence[Results], form: str = "table", metric: str | No
 
 
 def entries(results: Results, metric: str | None = None) -> list[dict[str, Any]]:
+    """Return a record of the test for each target and pair of rows, for CSV and JSON.
+
+    "difference" is the first row's mean error minus the second's. "lower" and "upper" are the ends
+    of its 95% bootstrap interval, or None if there is none, and "resampled" says whether that drew
+    test points or seeds. "p_holm" is p with Holm's adjustment for the number of pairs on the
+    target. The metric is by default the experiment's own.
+    """
+
     def describe(row: Row) -> dict[str, Any]:
         settings = {"settings": row.settings} if results.config.settings else {}
         return {"kernel": row.kernel, "Q": row.Q} | settings
@@ -44,6 +68,10 @@ def entries(results: Results, metric: str | None = None) -> list[dict[str, Any]]
 
 
 def ks_sheet(results: Results, metric: str | None = None) -> Sheet:
+    """Return the table of tests, with a row for each target and pair, and significant p in bold.
+
+    The metric is by default the experiment's own.
+    """
     metric = metric or results.metric
     scores = Scores(results)
     pairs = comparisons(scores, metric)

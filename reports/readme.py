@@ -1,4 +1,7 @@
-"""The README of the results: each paper's claims, with our tables, figures and verdicts."""
+"""Write the README of the results: each paper's claims, with our tables, figures and verdicts.
+
+Each paper's part of the page lies between two HTML comments, so that it can be replaced by itself.
+"""
 
 import re
 import shlex
@@ -30,7 +33,19 @@ PART = re.compile(r"<!-- paper: (.+?) -->\n(.*?)\n<!-- end -->", re.DOTALL)
 
 
 def write_all(tables: Sequence[Table], root: Path, quick: bool) -> tuple[Path, list[str]]:
-    """Write the folders and then the page. Returns it, and the folders that lack their figures."""
+    """Write the folders of the tables and of their papers, and then the README that shows them.
+
+    What an existing README says of other papers is kept.
+
+    Args:
+        tables: The tables to write, with whatever results they have.
+        root: The folder of the results.
+        quick: Whether the runs are a quick trial. If so, the page says so, and no claim that rests
+            on runs counts as held or failed.
+
+    Returns:
+        The README's path, and the names of the folders whose figures could not be drawn.
+    """
     parts, undrawn = {}, []
     for name in dict.fromkeys(table.paper for table in tables):
         paper = PAPERS.get(name, Paper(name))  # a user's experiments may name their own
@@ -65,7 +80,7 @@ def _part(
     root: Path,
     quick: bool,
 ) -> str:
-    """All that the page says of one paper."""
+    """Return one paper's part of the page, as Markdown."""
     results = {table.name: table.results for table, _ in tables}
     judged: dict[str, list[tuple[Claim, Verdict]]] = defaultdict(list)
     for name, claims in paper.claims.items():
@@ -89,6 +104,7 @@ def _part(
 
 
 def _summary(judged: Sequence[tuple[Claim, Verdict]]) -> Iterator[str]:
+    """Yield a count of the verdicts, and a table of them."""
     if not judged:
         return
     counts = Counter(verdict.outcome for _, verdict in judged)
@@ -99,6 +115,7 @@ def _summary(judged: Sequence[tuple[Claim, Verdict]]) -> Iterator[str]:
 
 
 def _method(found: Sequence[Results]) -> str:
+    """Say how long the runs took, and with which versions of the software they were fitted."""
     # Tables share runs, each of which took its time once.
     records = {
         run_key(one.config, one.data): one for results in found for one in results.fitted
@@ -118,6 +135,7 @@ def _method(found: Sequence[Results]) -> str:
 
 
 def _status(table: Table) -> Iterator[str]:
+    """Yield the command that fits a table, and its fitting time or why it has no results."""
     yield f"```text\nmogp run {shlex.join(table.overrides)}\n```"
     if table.problem:
         # Further lines say where files go on this machine.
@@ -136,6 +154,7 @@ def _evidence(
     theirs: str | None,
     root: Path,
 ) -> Iterator[str]:
+    """Yield a folder's table, verdicts and figures. `theirs` describes the paper's own figures."""
     if written.sheet:
         yield written.sheet.markdown().rstrip()
         yield "Files: " + ", ".join(f"[{one.name}]({_link(one, root)})" for one in written.files)

@@ -1,4 +1,9 @@
-"""The table of errors, with the published figures beside ours."""
+"""The table of an experiment's errors, with the published numbers beside ours.
+
+A target is a named set of held-out values, such as one channel's, and a metric is a measure of the
+error on them, such as the mean absolute error (MAE). Each kernel, with its number of components Q
+and its other settings, is scored on each target, once for each seed.
+"""
 
 import math
 from collections.abc import Sequence
@@ -18,7 +23,18 @@ BEST, TIED = " *", " †"
 
 
 def render(experiments: Sequence[Results], form: str = "table", metric: str | None = None) -> str:
-    """CSV and JSON hold every metric unless one is named; the others show the experiment's."""
+    """Return the errors of some experiments as text.
+
+    Args:
+        experiments: The runs of each experiment.
+        form: "table", "md" or "latex" for a table per experiment, or "csv" or "json" for one list
+            of all their `entries`.
+        metric: The error to show. By default a table shows its experiment's own metric, and CSV and
+            JSON hold every metric.
+
+    Raises:
+        InputError: If there is no such format or metric.
+    """
     require_valid(form, metric)
     if form not in ("csv", "json"):
         return "\n".join(error_sheet(results, metric).render(form) for results in experiments)
@@ -30,7 +46,12 @@ def render(experiments: Sequence[Results], form: str = "table", metric: str | No
 
 
 def entries(results: Results, metric: str | None = None) -> list[dict[str, Any]]:
-    """One per target, kernel, Q and metric. A failed or missing run's value is None."""
+    """Return a record for each target, row of the table and metric, for CSV and JSON.
+
+    "values" has the error for each seed, with None for a run that failed or is missing. "mean" and
+    "std" are taken over the rest. "paper" has the published mean and standard deviation, or is
+    None. Every metric is included unless one is named.
+    """
     scores, paper = Scores(results), published(results)
 
     def entry(target: str, row: Row, name: str) -> dict[str, Any]:
@@ -59,7 +80,7 @@ def entries(results: Results, metric: str | None = None) -> list[dict[str, Any]]
 
 
 def per_seed(results: Results) -> list[dict[str, Any]]:
-    """One per run and target, with a failed run's cause."""
+    """Return a record for each run and target, with every metric and, if the run failed, why."""
     return [
         {"config": results.experiment, "target": target.name, "kernel": record.kernel}
         | {"Q": record.Q, "settings": record.settings, "seed": record.seed}
@@ -71,6 +92,13 @@ def per_seed(results: Results) -> list[dict[str, Any]]:
 
 
 def error_sheet(results: Results, metric: str | None = None) -> Sheet:
+    """Return the table of mean errors ± their standard deviations over seeds, with its notes.
+
+    Kernels go down the page and targets across, unless the targets outnumber both `MOST_ACROSS` and
+    the rows, when the two are swapped. Given enough seeds, the best kernel on each target is marked
+    *, and those that a Kolmogorov–Smirnov test cannot tell from it †. Published numbers stand in a
+    column beside ours. The metric is by default the experiment's own.
+    """
     metric = metric or results.metric
     scores, paper = Scores(results), published(results)
     targets = scores.columns(metric)
@@ -125,6 +153,7 @@ def error_sheet(results: Results, metric: str | None = None) -> Sheet:
 
 
 def _column(scores: Scores, target: str | None, metric: str) -> dict[Row, str]:
+    """Return each row's cell for one target, where None stands for the mean over the targets."""
     means = {row: scores.mean(row, target, metric) for row in scores.rows}
     places = decimals([mean for mean in means.values() if mean is not None])
     leading = leaders(scores, target, metric)

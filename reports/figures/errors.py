@@ -1,4 +1,8 @@
-"""The errors of any experiment: across seeds, and against Q."""
+"""Figures of any experiment's errors: seed by seed, and against the number of components Q.
+
+Each figure has a panel for each target, which is a named set of held-out values. It has one for
+their mean too, if the table of errors does.
+"""
 
 import itertools
 
@@ -16,6 +20,7 @@ MARKERS = "osD^vPX"  # a second way to tell kernels apart
 
 
 def figures(results: Results) -> style.Figures:
+    """Yield the figure of the errors by seed and, if Q was swept, that of the errors against Q."""
     scores = Scores(results)
     if not scores.rows:
         return
@@ -25,6 +30,10 @@ def figures(results: Results) -> style.Figures:
 
 
 def across_seeds(scores: Scores, metric: str) -> Figure:
+    """Draw each kernel's error as a dot for each seed, with a bar at their mean.
+
+    The rows of the table, including the baseline's, go down each panel, and the error goes across.
+    """
     rows = scores.rows
     figure, panels = _panels(scores, metric, 0.65 + 0.2 * len(rows), sharey=True)
     for target, axes in panels.items():
@@ -51,6 +60,10 @@ def across_seeds(scores: Scores, metric: str) -> Figure:
 
 
 def against_components(scores: Scores, metric: str) -> Figure:
+    """Draw each kernel's mean error against Q, with bars of ± one standard deviation over seeds.
+
+    A row that has no Q, such as the baseline's, is a dashed horizontal line.
+    """
     figure, panels = _panels(scores, metric, 2.1)
     sweeps = _sweeps(scores)
     for target, axes in panels.items():
@@ -78,7 +91,7 @@ def against_components(scores: Scores, metric: str) -> Figure:
 
 
 def _sweeps(scores: Scores) -> list[list[Row]]:
-    """The rows that differ only in Q."""
+    """Group the rows that differ only in Q, and sort each group by Q."""
     groups: dict[tuple[str, str], list[Row]] = {}
     for row in scores.rows:
         groups.setdefault((row.kernel, row.key), []).append(row)
@@ -88,7 +101,7 @@ def _sweeps(scores: Scores) -> list[list[Row]]:
 def _panels(
     scores: Scores, metric: str, height: float, sharey: bool = False
 ) -> tuple[Figure, dict[str | None, Axes]]:
-    """One for each column of the table."""
+    """Return a figure and its titled panels, by target. None is the mean over the targets."""
     targets = scores.columns(metric)
     figure, panels = style.wrapped(len(targets), COLUMNS, height, sharey=sharey)
     for target, axes in zip(targets, panels, strict=True):

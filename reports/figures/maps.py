@@ -1,4 +1,4 @@
-"""Values at the cells of an evenly spaced grid, as images."""
+"""Draw values on an evenly spaced grid as images, with their colour scales and colour bars."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -14,11 +14,23 @@ from ...common import Array
 from . import style
 
 LEVELS = 63  # finer than the eye resolves, and small in a file; odd, so that zero has a colour
-LETTER = 0.075  # inches that a character of a title takes
+LETTER = 0.075  # the width of one character of a title, in inches
 
 
 class Raster:
-    """The grid that the first two columns of `x` lie on: across, then up."""
+    """An evenly spaced grid of cells, on which values at any of its points can be drawn as a map.
+
+    Args:
+        x: Points [N, 2 or more] that between them use every row and column of the grid. The first
+            coordinate runs across the map, and the second up it.
+        geographic: Whether those are longitude and latitude, in degrees.
+
+    Attributes:
+        across: The centres of the columns, in increasing order.
+        up: The centres of the rows, in increasing order.
+        proportion: The map's height over its width as drawn, which is kept between 0.4 and 1.6.
+        aspect: The aspect ratio of the axes that gives the map that proportion.
+    """
 
     def __init__(self, x: Array, geographic: bool = False) -> None:
         self.across, self.up = np.unique(x[:, 0]), np.unique(x[:, 1])
@@ -30,7 +42,7 @@ class Raster:
         self.aspect = self.proportion / shape
 
     def show(self, axes: Axes, x: Array, values: Array, scale: ScalarMappable) -> None:
-        """Cells without a value are left blank."""
+        """Draw values [N] at the grid's points x [N, 2 or more], and leave other cells blank."""
         image = np.full((len(self.up), len(self.across)), np.nan)
         image[np.searchsorted(self.up, x[:, 1]), np.searchsorted(self.across, x[:, 0])] = values
         show(axes, image, self.across, self.up, scale, aspect=self.aspect)
@@ -39,7 +51,16 @@ class Raster:
 def show(
     axes: Axes, image: Array, across: Array, up: Array, scale: ScalarMappable, **options: Any
 ) -> None:
-    """`image` is [up, across]."""
+    """Draw an array as an image in a framed panel, with its first row at the bottom.
+
+    Args:
+        axes: The panel to draw in.
+        image: The values [rows, columns]. NaN leaves a cell blank.
+        across: The evenly spaced centres of the columns.
+        up: The evenly spaced centres of the rows.
+        scale: The colour scale, as from `colours`.
+        **options: Passed to `Axes.imshow`.
+    """
     options |= {"cmap": scale.cmap, "norm": scale.norm}
     axes.imshow(image, origin="lower", extent=(*_edges(across), *_edges(up)), **options)
     axes.spines[:].set_visible(True)
@@ -47,12 +68,19 @@ def show(
 
 
 def colours(low: float, high: float, name: str = style.SEQUENTIAL) -> ScalarMappable:
+    """Return a linear colour scale from `low` to `high`, with the named Matplotlib colour map.
+
+    If `high` is not above `low`, the scale ends at `low + 1`.
+    """
     high = high if high > low else low + 1
     return ScalarMappable(Normalize(low, high), matplotlib.colormaps[name].resampled(LEVELS))
 
 
 def signed_colours(values: Iterable[Array], share: float = 1.0) -> ScalarMappable:
-    """White at zero, and wide enough for that share of the values."""
+    """Return a colour scale that is symmetric about zero: blue below, white at zero and red above.
+
+    It is just wide enough for the fraction `share` of all the values in the arrays.
+    """
     limit = float(np.quantile(np.abs(np.concatenate([*values], axis=None)), share)) or 1.0
     return colours(-limit, limit, style.DIVERGING)
 
@@ -64,6 +92,7 @@ def colour_bar(
     label: str,
     **options: Any,
 ) -> None:
+    """Draw one labelled colour bar beside some panels. `options` go to `Figure.colorbar`."""
     options = {"pad": 0.015, "fraction": 0.03, "aspect": 18} | options
     bar = figure.colorbar(scale, ax=panels, label=label, **options)
     bar.minorticks_off()
@@ -73,7 +102,14 @@ def colour_bar(
 def sheet(
     rows: int, titles: Sequence[str], raster: Raster, labels: Sequence[str]
 ) -> tuple[Figure, Array]:
-    """Axes for maps of one region, with a column for each title."""
+    """Return an empty figure for maps of one region, and its panels [rows, columns].
+
+    Args:
+        rows: The number of rows of maps.
+        titles: The heading of each column.
+        raster: The region's grid, which sets the shape of the panels.
+        labels: The labels of the horizontal and the vertical axis, which all the panels share.
+    """
     titles, columns = [style.folded(title) for title in titles], len(titles)
     needed = LETTER * max(len(line) for title in titles for line in title.splitlines())
     side = max(min((style.WIDTH - 1.3) / columns - 0.1, 2.2), 0.85, needed)
@@ -89,5 +125,6 @@ def sheet(
 
 
 def _edges(centres: Array) -> tuple[float, float]:
+    """Return the outer edges of a row of evenly spaced cells."""
     half = np.ptp(centres) / max(len(centres) - 1, 1) / 2 or 0.5
     return centres[0] - half, centres[-1] + half

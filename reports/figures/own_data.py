@@ -1,4 +1,4 @@
-"""A user's data with what was filled or predicted: curves along one input, maps over more."""
+"""The figure of `mogp fill` and `mogp predict`: a user's data, with the estimated values."""
 
 import os
 from collections.abc import Sequence
@@ -16,8 +16,8 @@ from ...datasets.tables.durations import unit_for
 from ...datasets.tables.estimates import Estimate
 from . import style
 
-MANY = 3000  # marks, beyond which a PDF holds them as an image
-SHORTEST_CURVE = 4  # points: fewer in a row are drawn one by one
+MANY = 3000  # with more marks than this, a PDF or SVG holds them as an image
+SHORTEST_CURVE = 4  # a stretch of fewer points is drawn as dots with error bars
 
 
 def draw_estimates(
@@ -27,7 +27,21 @@ def draw_estimates(
     path: str | os.PathLike[str],
     label: str = "filled",
 ) -> None:
-    """`data` has, by channel, [n, D + 1] the inputs and the measured values."""
+    """Draw each channel's measurements and estimates, and write the figure to a file.
+
+    With one input, each channel has a panel, with its measurements as black dots and its estimates
+    in blue, with their 95% intervals. With more, each channel has three maps over the first two
+    inputs: the measurements, the estimates, and the width of the intervals. Values at the same
+    place on a map are averaged. Channels with no estimates get no maps, unless none has any.
+
+    Args:
+        axes: The model's D inputs.
+        data: For each channel, an array [n, D + 1] of the inputs and then the measured value.
+        estimates: Each channel's estimates, in the same order.
+        path: The PNG, PDF or SVG file to write.
+        label: What the figure calls the estimates. With "filled", a curve breaks at every
+            measurement. With any other label it runs through them.
+    """
     with style.styled():
         draw = _curves if len(axes) == 1 else _maps
         style.save(draw(axes, data, estimates, label), Path(path))
@@ -36,6 +50,7 @@ def draw_estimates(
 def _curves(
     axes: Sequence[Axis], data: Sequence[Array], estimates: Sequence[Estimate], label: str
 ) -> Figure:
+    """Draw a panel for each channel, with its measurements and estimates along the one input."""
     figure, panels = style.panels(len(data), 1, 0.9 + 1.4 * len(data), sharex=True)
     show = _Ruler(axes[0], np.vstack(data)[:, 0])
     for panel, seen, estimate in zip(panels[:, 0], data, estimates, strict=True):
@@ -51,6 +66,7 @@ def _curves(
 
 
 def _curve(panel: Axes, show: "_Ruler", seen: Array, estimate: Estimate, label: str) -> None:
+    """Draw one channel's estimates and intervals. `seen` is its measured inputs, sorted."""
     x, first = np.unique(estimate.inputs[:, 0], return_index=True)
     value, lower, upper = estimate.values[:, first]
     # A fill stops where there are measurements; a prediction runs through them.
@@ -74,7 +90,7 @@ def _curve(panel: Axes, show: "_Ruler", seen: Array, estimate: Estimate, label: 
 def _maps(
     axes: Sequence[Axis], data: Sequence[Array], estimates: Sequence[Estimate], label: str
 ) -> Figure:
-    """Over the first two inputs. Channels with nothing to show beside the data are left out."""
+    """Draw a row of maps for each channel: measurements, estimates and widths of the intervals."""
     every = list(zip(data, estimates, strict=True))
     shown = [(seen, estimate) for seen, estimate in every if len(estimate.rows)] or every
     figure, panels = style.panels(
@@ -103,7 +119,7 @@ def _maps(
 
 
 def _map(panel: Axes, rulers: Sequence["_Ruler"], inputs: Array, values: Array, **look: Any) -> Any:
-    """As an image if the points fill much of a grid, or else as dots."""
+    """Draw values over two inputs, as an image if they fill much of a grid, or else as dots."""
     sites, site = np.unique(inputs[:, :2], axis=0, return_inverse=True)
     means = np.bincount(site.ravel(), values) / np.bincount(site.ravel())
     (across, column), (up, row) = (np.unique(part, return_inverse=True) for part in sites.T)
@@ -116,7 +132,7 @@ def _map(panel: Axes, rulers: Sequence["_Ruler"], inputs: Array, values: Array, 
 
 
 class _Ruler:
-    """An input as a figure shows it: as dates, in a fitting unit of time, or as it is."""
+    """Converts and labels an input for display: as dates, in a suitable unit of time, or as is."""
 
     def __init__(self, axis: Axis, values: Array) -> None:
         self.axis = axis

@@ -1,4 +1,10 @@
-"""The figure of `mogp explain`: spectra, coherence and cross-correlation, a column per input."""
+"""The figure of `mogp explain`: a fitted kernel's spectra, coherence and cross-correlation.
+
+A channel's spectrum says how its variance is spread over frequencies. The coherence of two
+channels, |S_ij| / √(S_ii S_jj) for the spectral density S, says how closely they are related at
+each frequency, from 0 to 1. Their cross-correlation is their correlation when one is shifted by a
+lag.
+"""
 
 import os
 from dataclasses import replace
@@ -21,7 +27,7 @@ from . import style
 MOST_PAIRS = 6
 MOST_INPUTS = 3
 MOST_CYCLES = 4
-FAINT = 1e-4  # of a spectrum's highest point: below, coherence means nothing
+FAINT = 1e-4  # below this fraction of a spectrum's peak, coherence means nothing
 DASHES = ("-", "--", ":", "-.")
 
 Pairs = list[tuple[int, int]]
@@ -30,6 +36,22 @@ Pairs = list[tuple[int, int]]
 def draw_spectra(
     model: FittedProcess, explanation: Explanation, path: str | os.PathLike[str]
 ) -> None:
+    """Draw what a fitted kernel says of periods and of pairs of channels, and write it to a file.
+
+    There is a column for each of the first `MOST_INPUTS` inputs. The top row shows each channel's
+    spectrum against the period, with the largest cycles marked. If the model relates its channels,
+    the second row shows the coherence of up to `MOST_PAIRS` pairs against the period, and the third
+    shows their cross-correlation against the lag, with a dot at each lead. Pairs in which one
+    channel leads are chosen first, and then the most correlated.
+
+    Args:
+        model: The fitted process.
+        explanation: Its findings, with the names of its inputs and channels.
+        path: The PNG, PDF or SVG file to write.
+
+    Raises:
+        InputError: If the kernel is not stationary, and so has no spectrum.
+    """
     terms = model.terms
     if terms is None:
         raise InputError("This kernel is not stationary, so it has no spectrum. Leave out --plot.")
@@ -47,7 +69,7 @@ def draw_spectra(
             line = _along(terms, number)
             # No peak is drawn narrower than a record of this length can resolve.
             line = replace(line, scale=line.scale + (2 / span) ** 2)
-            # A peak may be narrower than the steps.
+            # Add each peak's own period, since a narrow peak could fall between the others.
             peaks = 2 * np.pi / (np.abs(np.einsum("iiqd->iq", line.frequency).ravel()) + 1e-300)
             periods = np.union1d(periods, peaks[(peaks > periods[0]) & (peaks < span)])
             strong = _spectra(column[0], line, periods, explanation, number)
@@ -61,7 +83,7 @@ def draw_spectra(
 
 
 def _along(terms: Terms, number: int) -> Terms:
-    """The kernel along one input, with the channels aligned along the others."""
+    """Return the kernel along one input, ignoring the channels' delays along the others."""
     names = ("scale", "frequency", "delay")
     return replace(terms, **{name: getattr(terms, name)[..., [number]] for name in names})
 
@@ -69,7 +91,7 @@ def _along(terms: Terms, number: int) -> Terms:
 def _spectra(
     panel: Axes, line: Terms, periods: Array, explanation: Explanation, number: int
 ) -> Array:
-    """Returns [F, C] where each channel has power to speak of."""
+    """Draw each channel's spectrum, and return a mask [F, C] of where it is not negligible."""
     omega = 2 * np.pi / periods
     power = np.einsum("fii->fi", line.spectrum(omega[:, None]).real) / explanation.spread**2
     # Per unit of log frequency, so that it has no units and equal areas hold equal variance.
@@ -103,6 +125,7 @@ def _coherence(
     explanation: Explanation,
     number: int,
 ) -> None:
+    """Draw each pair's coherence against the period, where both channels are `strong`."""
     coherence = line.coherence(2 * np.pi / periods[:, None])
     size = _period_axis(panel, periods, explanation, number)
     for count, (i, j) in enumerate(pairs):
@@ -114,6 +137,7 @@ def _coherence(
 def _correlation(
     panel: Axes, terms: Terms, pairs: Pairs, explanation: Explanation, number: int
 ) -> None:
+    """Draw each pair's cross-correlation against the lag, with a dot at each lead."""
     axis, span = explanation.axes[number], explanation.span[number]
     leads = (explanation.leads or []) if number == time_axis(explanation.axes) else []
     lengths = [explanation.periods(cycle).get(axis, 0.0) for cycle in explanation.cycles[:1]]
@@ -132,7 +156,7 @@ def _correlation(
 
 
 def _period_axis(panel: Axes, periods: Array, explanation: Explanation, number: int) -> float:
-    """Returns the size of the unit that it is labelled in."""
+    """Set up a logarithmic axis of periods, and return its unit's size in the input's units."""
     axis = explanation.axes[number]
     unit, size = unit_for(np.sqrt(periods[0] * periods[-1]), axis)
     label = style.with_unit("period", unit or f"units of {axis.name}")
@@ -142,7 +166,7 @@ def _period_axis(panel: Axes, periods: Array, explanation: Explanation, number: 
 
 
 def _plain_ticks(side: Any, multiples: tuple[float, ...]) -> None:
-    """Matplotlib's own labels on a log axis are mathematics, which is switched off."""
+    """Label a log axis with plain numbers, since Matplotlib's own labels need mathematical text."""
     side.set_major_locator(LogLocator(subs=multiples))
     side.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     side.set_minor_formatter(NullFormatter())
@@ -153,5 +177,6 @@ def _pair(explanation: Explanation, first: int, second: int) -> str:
 
 
 def _look(number: int) -> dict[str, Any]:
+    """Return the colour and the dashes of a panel's curve, by its number."""
     turn, colour = divmod(number, len(style.PALETTE))
     return {"color": style.PALETTE[colour], "linestyle": DASHES[turn % len(DASHES)]}

@@ -1,4 +1,8 @@
-"""What all figures share: fonts, one colour per kernel, safe text and repeatable files."""
+"""What all figures share: fonts, a colour for each kernel, safe labels and repeatable files.
+
+Inside `styled`, make a figure with `panels` or `wrapped`, finish it with `titled`, and write it
+with `save`. Sizes are in inches.
+"""
 
 import hashlib
 import math
@@ -23,7 +27,7 @@ from PIL import Image
 from ...common import Array
 from ...common.files import atomic
 
-Figures = Iterator[tuple[str, Figure]]  # each with its file's name
+Figures = Iterator[tuple[str, Figure]]  # each with its file's name, without the suffix
 
 WIDTH = 7.0  # inches: a journal's full text width
 DPI = 150
@@ -36,7 +40,7 @@ BLACK, GREY, BLANK, FAINT = "#000000", "#808080", "#C4C4C4", "#E4E4E4"
 PALETTE = (BLUE, ORANGE, GREEN, VERMILION, SKY, PINK, INDIGO, WINE, OLIVE)
 SEQUENTIAL, DIVERGING = "viridis", "RdBu_r"
 
-# There are more kernels than such colours, so kernels share one only if no table compares them.
+# Kernels outnumber these colours, so some that the papers' tables do not compare share one.
 KERNEL_COLOURS = {
     "baseline": GREY,
     "oracle": BLACK,
@@ -84,7 +88,11 @@ UNDATED: dict[str, dict[str, Any]] = {
 
 @contextmanager
 def styled() -> Iterator[None]:
-    """Build figures inside this block. In it, no text is parsed as mathematics."""
+    """Apply the package's Matplotlib settings, in place of the user's, within a `with` block.
+
+    Build figures inside it. There no text is parsed as mathematics, so a user's labels may contain
+    `$`, and warnings of characters that the font lacks are silenced.
+    """
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(SETTINGS)
@@ -95,13 +103,20 @@ def styled() -> Iterator[None]:
 def panels(
     rows: int, columns: int, height: float, width: float = WIDTH, **options: Any
 ) -> tuple[Figure, Array]:
-    """A figure and its axes [rows, columns]. `options` go to `Figure.subplots`."""
+    """Return an empty figure of that size in inches, and its panels as an array [rows, columns].
+
+    `options` go to `Figure.subplots`.
+    """
     figure = Figure(figsize=(width, height), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
 def wrapped(count: int, columns: int, height: float, **options: Any) -> tuple[Figure, list[Axes]]:
-    """`count` axes in even rows of at most `columns`, each row `height` high."""
+    """Return an empty figure and a list of its `count` panels, which wrap on to several rows.
+
+    The panels are spread evenly over as few rows as will hold them, with at most `columns` in a
+    row. Each row is `height` inches high. `options` go to `panels`.
+    """
     rows = math.ceil(count / columns)
     figure, grid = panels(rows, math.ceil(count / rows), 0.6 + rows * height, **options)
     for unused in grid.flat[count:]:
@@ -112,7 +127,8 @@ def wrapped(count: int, columns: int, height: float, **options: Any) -> tuple[Fi
 def titled(figure: Figure, text: str, key: int = 0) -> Figure:
     """Give the figure its title and, with `key`, a legend of at most that many columns.
 
-    A title that is too long for a line breaks after its last colon, and wherever else it must.
+    A title that is too long for a line breaks after its last colon, and wherever else it must. The
+    same figure is returned.
     """
     length = round(13.5 * figure.get_figwidth())
     parts = [text] if len(text) <= length else ":\n".join(text.rsplit(": ", 1)).splitlines()
@@ -121,7 +137,10 @@ def titled(figure: Figure, text: str, key: int = 0) -> Figure:
 
 
 def outer_labels(figure: Figure, across: str, up: str) -> None:
-    """Label the axes that panels share. `supxlabel` would collide with the legend."""
+    """Label the lowest panel of each column with `across`, and the figure's left side with `up`.
+
+    One label under the whole figure, from `supxlabel`, would collide with the legend.
+    """
     # Until the layout is done, the panels of a column have the same left edge.
     lowest = {axes.get_position().x0: axes for axes in figure.axes}
     for axes in lowest.values():
@@ -131,13 +150,17 @@ def outer_labels(figure: Figure, across: str, up: str) -> None:
 
 
 def colour(kernel: str) -> str:
-    """A user's own kernel gets a colour from its name."""
+    """Return a kernel's colour, given its name in the configs.
+
+    A kernel that is not in `KERNEL_COLOURS`, such as a user's own, gets one of the palette by a
+    hash of its name, so that it is the same every time.
+    """
     digest = hashlib.sha256(kernel.encode()).digest()
     return KERNEL_COLOURS.get(kernel, PALETTE[digest[0] % len(PALETTE)])
 
 
 def plain(text: object, limit: int = 80) -> str:
-    """A user's text as a label: without control characters, and not too long to fit."""
+    """Return a user's text as a label, without control characters and at most `limit` long."""
     shown = "".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in str(text))
     # Legends leave out labels that start with an underscore; a zero-width space hides it.
     shown = f"\u200b{shown}" if shown.startswith("_") else shown
@@ -145,20 +168,26 @@ def plain(text: object, limit: int = 80) -> str:
 
 
 def folded(name: str, length: int = 15) -> str:
-    """On several lines, to fit a narrow panel."""
+    """Return a name broken into lines of at most `length` characters, to fit a narrow panel."""
     return textwrap.fill(name, length)
 
 
 def with_unit(name: str, unit: str) -> str:
+    """Return the label "name (unit)", or only the name if the unit is empty."""
     return plain(f"{name} ({unit})" if unit else name)
 
 
 def band(axes: Axes, x: Array, lower: Array, upper: Array, shade: str) -> None:
+    """Draw a 95% interval over x [M] as a translucent band of the colour `shade`."""
     axes.fill_between(x, lower, upper, color=shade, alpha=0.22, linewidth=0, label=INTERVAL)
 
 
 def legend(figure: Figure, columns: int = 6) -> Figure:
-    """One legend under the figure, with each label once, in fewer columns if they do not fit."""
+    """Draw one legend for all the panels under the figure, and return the figure.
+
+    Each label appears once. All the 95% intervals share the last entry, which is grey if their
+    colours differ. The legend has at most `columns` columns, and fewer if they do not fit.
+    """
     entries: dict[str, Any] = {}
     shades = set()
     for axes in figure.axes:
@@ -179,7 +208,10 @@ def legend(figure: Figure, columns: int = 6) -> Figure:
 
 
 def save(figure: Figure, path: Path) -> Path:
-    """Write a PNG, PDF or SVG file, and return its path. The same figure gives the same bytes."""
+    """Write a figure as PNG, PDF or SVG, according to the path's suffix, and return the path.
+
+    The file holds no date or software version, so the same figure gives the same bytes.
+    """
     with styled(), atomic(path) as temporary:
         figure.savefig(temporary, dpi=DPI, metadata=UNDATED[path.suffix[1:]])
         if path.suffix == ".png":
@@ -197,7 +229,7 @@ def save_all(figures: Figures, folder: Path) -> list[Path]:
 
 
 def _to_palette(path: Path) -> None:
-    """256 colours look the same, in a third of the bytes."""
+    """Rewrite a PNG file with 256 colours, which look the same in a third of the bytes."""
     with Image.open(path) as image:
         full = image.convert("RGB")
     small = full.quantize(256, Image.Quantize.MAXCOVERAGE)

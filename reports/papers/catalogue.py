@@ -1,4 +1,4 @@
-"""The papers that `mogp reproduce` knows, and what each shows beside our figures."""
+"""The papers that `mogp reproduce` knows, and the figures that are drawn for each dataset."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -33,15 +33,28 @@ BY_DATASET = {
 
 @dataclass(frozen=True)
 class Paper:
+    """What the results page needs to know of a paper, besides its runs.
+
+    Attributes:
+        title: The heading of its part of the page.
+        reference: The line under that heading, in Markdown and without a final full stop.
+        claims: Its claims, by the name of the experiment that tests them. Those that need no runs
+            are under "gallery".
+        figures: A sentence on what the paper's own figures show, by experiment or "gallery".
+        gallery: Yields our figures that need no runs, if there are any.
+        sheet: Returns our table that needs no runs. It is written only if there is a gallery too.
+    """
+
     title: str
-    reference: str = ""  # Markdown
+    reference: str = ""
     claims: Mapping[str, Sequence[Claim]] = field(default_factory=dict)
     figures: Mapping[str, str] = field(default_factory=dict)
-    gallery: Callable[[], style.Figures] | None = None  # our figures that need no runs
-    sheet: Callable[[], Sheet] | None = None  # a table that needs no runs
+    gallery: Callable[[], style.Figures] | None = None
+    sheet: Callable[[], Sheet] | None = None
 
 
 def _paper(name: str, **own: Any) -> Paper:
+    """Return a `Paper` with the title, reference and `figures` of its published.yaml."""
     return Paper(**published_files()[name]["about"], **own)
 
 
@@ -59,7 +72,12 @@ PAPERS = {
 
 
 def draw(results: Results, folder: Path, summary: bool = False) -> list[Path]:
-    """Every figure of an experiment or, with `summary` or a user's dataset, those of its errors."""
+    """Draw an experiment's figures into a folder, as PNG and PDF, and return the files.
+
+    Every experiment gets the figures of its errors. A dataset in `BY_DATASET` also gets its own
+    figures, of the first seed's data and fits, unless `summary` is set or no kernel finished a run
+    of that seed.
+    """
     paths, first = style.save_all(errors.figures(results), folder), Realisation.first(results)
     if summary or first is None or first.task.truth.get("dataset") not in BY_DATASET:
         return paths

@@ -1,4 +1,4 @@
-"""The papers' own figures, from published.yaml."""
+"""The numbers that the papers print in their tables, read from each paper's published.yaml."""
 
 from collections import ChainMap
 from dataclasses import dataclass, field
@@ -12,29 +12,52 @@ from ...experiments.scoring import Results
 
 @dataclass(frozen=True)
 class Printed:
-    text: str  # with the paper's digits
+    """One cell of a published table.
+
+    Attributes:
+        text: The cell as "mean ± deviation", with the digits that the paper prints.
+    """
+
+    text: str
 
     @property
     def mean(self) -> float:
+        """The number before the ± sign."""
         return float(self.text.split("±")[0])
 
     @property
     def deviation(self) -> float:
+        """The number after the ± sign."""
         return float(self.text.split("±")[1])
 
 
 @dataclass(frozen=True)
 class Published:
+    """The published errors for one experiment. With its defaults it stands for there being none.
+
+    Attributes:
+        source: The paper and the table that they come from.
+        metric: The error that the table gives, such as "mae".
+        caveat: Why they cannot be compared with ours digit for digit, if there is a reason.
+        targets: The names of the sets of held-out values that the table scores.
+        kernels: Each kernel's cells, as "mean ± deviation", in the order of `targets`.
+        means: Each kernel's cell for the mean over all the targets, if the paper gives one.
+        elsewhere: A note with other methods' published errors on the same task.
+    """
+
     source: str = ""
     metric: str = ""
-    caveat: str = ""  # why they cannot be compared with ours, digit for digit
+    caveat: str = ""
     targets: list[str] = field(default_factory=list)
     kernels: dict[str, list[str]] = field(default_factory=dict)
-    means: dict[str, str] = field(default_factory=dict)  # over all the targets
-    elsewhere: str = ""  # other methods' figures for the same task
+    means: dict[str, str] = field(default_factory=dict)
+    elsewhere: str = ""
 
     def figure(self, kernel: str, target: str | None, metric: str) -> Printed | None:
-        """No target is the mean over them all."""
+        """Return the published error of a kernel on a target, or None if the paper has none.
+
+        A target of None asks for the mean over all the targets.
+        """
         if metric != self.metric or kernel not in self.kernels:
             return None
         cells: dict[str | None, str | None] = {None: self.means.get(kernel)}
@@ -44,7 +67,11 @@ class Published:
 
 
 def published(results: Results) -> Published:
-    """Empty, unless these are runs of a published experiment on its own dataset."""
+    """Return the published errors to set beside these runs.
+
+    The result is empty unless the runs are of a published experiment, and no `dataset=` override
+    has replaced its dataset.
+    """
     other_data = any(line.startswith("dataset=") for line in results.changed)
     experiment = None if other_data else results.config.choices.config
     tables = ChainMap(*(file["tables"] for file in published_files().values()))

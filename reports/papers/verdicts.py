@@ -1,4 +1,9 @@
-"""Rules that turn stored runs into a verdict on a paper's claim, with the reason in figures."""
+"""Rules that turn stored runs into a verdict on a paper's claim, with the numbers behind it.
+
+A `Claim` has a rule, which reads an experiment's `Evidence` and returns a `Verdict`. `versus` and
+`reaches` build the usual rules, and `on_other_data` and `with_caveat` qualify them. A target is a
+named set of held-out values, and a target of None stands for the mean over all of them.
+"""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -18,52 +23,84 @@ Targets = Sequence[str | None]  # None is the mean over the targets
 
 @dataclass(frozen=True)
 class Verdict:
+    """The judgement of one claim.
+
+    Attributes:
+        outcome: `HELD`, `FAILED` or `INCOMPARABLE`.
+        why: The reason, in sentences that quote the numbers.
+    """
+
     outcome: str
     why: str
 
     @classmethod
     def of(cls, held: bool, why: str) -> "Verdict":
+        """Return the verdict that a claim held or, if `held` is false, that it failed."""
         return cls(HELD if held else FAILED, why)
 
     def set_aside(self, reason: str) -> "Verdict":
-        """Say what was found, though it does not count."""
+        """Return an `INCOMPARABLE` verdict that gives `reason`, and still says what was found.
+
+        A verdict that is already `INCOMPARABLE` is returned unchanged.
+        """
         if self.outcome == INCOMPARABLE:
             return self
         return Verdict(INCOMPARABLE, f"{reason} Here it would have {self.outcome}. {self.why}")
 
 
 class Undecided(Exception):
-    """The runs cannot settle a claim. The message says why."""
+    """Raised by a rule when the runs cannot settle its claim. The message says why."""
 
 
 class Evidence:
-    """An experiment's errors, by the names of its kernels."""
+    """An experiment's errors, which a rule looks up by the kernels' names in the configs.
+
+    A method raises `Undecided` if the runs lack what it is asked for.
+
+    Attributes:
+        results: The experiment's runs, from which it is constructed.
+        scores: Their errors, by row of the table, target and seed.
+    """
 
     def __init__(self, results: Results) -> None:
         self.results, self.scores = results, Scores(results)
 
     def row(self, kernel: str) -> Row:
+        """Return a kernel's row of the table, or raise `Undecided` unless it has exactly one."""
         rows = [row for row in self.scores.rows if row.kernel == kernel]
         if len(rows) != 1:
             raise Undecided(f"The table has {len(rows)} rows of {kernel}, and this needs one.")
         return rows[0]
 
     def mean(self, kernel: str, target: str | None, metric: str) -> float:
+        """Return a kernel's mean error over seeds, or raise `Undecided` if no run has one."""
         mean = self.scores.mean(self.row(kernel), target, metric)
         if mean is None:
             raise Undecided(f"No run of {kernel} has a finite {metric.upper()}.")
         return mean
 
     def p(self, first: str, second: str, target: str | None, metric: str) -> float:
+        """Return the p-value of the Kolmogorov–Smirnov test on two kernels' errors per seed.
+
+        A small value means that their errors differ by more than chance.
+
+        Raises:
+            Undecided: If either kernel has errors for fewer than `FEWEST_SEEDS` seeds.
+        """
         samples = [self.scores.sample(self.row(one), target, metric) for one in (first, second)]
         if min(map(len, samples)) < FEWEST_SEEDS:
             raise Undecided(f"The test needs at least {FEWEST_SEEDS} seeds of each kernel.")
         return ks_test(*samples)[1]
 
     def quote(self, kernel: str, target: str | None, metric: str) -> str:
+        """Return a kernel's label and mean error for use in a reason, such as "MOSM 0.127"."""
         return f"{self.row(kernel).label} {figure(self.mean(kernel, target, metric))}"
 
     def where(self, target: str | None, metric: str) -> str:
+        """Return the name of an error for use in a reason, such as "MAE on chimet" or "Mean MAE".
+
+        If the experiment has only one target, it is the metric's name alone.
+        """
         if len(self.scores.targets) == 1:
             return metric.upper()
         return f"{metric.upper()} on {target}" if target else f"Mean {metric.upper()}"
@@ -74,13 +111,26 @@ Rule = Callable[[Evidence], Verdict]
 
 @dataclass(frozen=True)
 class Claim:
-    """`rule` reads the runs of an experiment, or takes no argument if the claim needs none."""
+    """Something that a paper asserts, with the rule by which we test it.
 
-    text: str  # in our words
-    place: str  # in the paper
+    Attributes:
+        text: The claim, in our words.
+        place: Where the paper makes it, such as "Table 1".
+        rule: Returns the verdict from an experiment's `Evidence`. If the claim needs no runs, the
+            rule takes no argument, and is called directly rather than through `judge`.
+    """
+
+    text: str
+    place: str
     rule: Callable[..., Verdict]
 
     def judge(self, results: Results | None, quick: bool = False) -> Verdict:
+        """Return the verdict of an experiment's runs on this claim.
+
+        It is `INCOMPARABLE` if there are no runs, if any is missing or out of date, if the rule
+        raises `Undecided`, or if the runs are a `quick` trial. Failed runs are left out of the
+        evidence, and the reason for a verdict that counts says how many there were.
+        """
         if results is None:
             return Verdict(INCOMPARABLE, "The experiment has no stored runs.")
         if results.missing or results.stale:
@@ -98,6 +148,7 @@ class Claim:
 
 
 def figure(value: float) -> str:
+    """Return a number as text for a reason, with the decimals for three significant digits."""
     return number(value, decimals([value]))
 
 
@@ -143,7 +194,16 @@ def versus(
 def reaches(
     kernels: Sequence[str], targets: Targets = (), metric: str = "mae", slack: float = 0.0
 ) -> Rule:
-    """Our mean error is at most the published one, plus the fraction `slack` of it."""
+    """Return the rule that our mean errors are no worse than the published ones.
+
+    The rule raises `Undecided` if our targets are not the paper's, or the paper lacks a number.
+
+    Args:
+        kernels: The kernels that must each reach their own published error.
+        targets: The targets to judge by, if not all of them.
+        metric: The error to compare.
+        slack: The fraction by which our error may exceed the published one.
+    """
 
     def rule(runs: Evidence) -> Verdict:
         paper, held, reasons = published(runs.results), True, []
@@ -165,12 +225,18 @@ def reaches(
 
 
 def on_other_data(difference: str, rule: Rule) -> Rule:
-    """For a claim about the paper's very data, which ours can neither confirm nor refute."""
+    """Return a rule that reports what `rule` finds, but whose verdict is always `INCOMPARABLE`.
+
+    It is for a claim about the paper's own data, which ours can neither confirm nor refute.
+    `difference` is a sentence that says how the data differs.
+    """
 
     return lambda runs: rule(runs).set_aside(difference)
 
 
 def with_caveat(caveat: str, rule: Rule) -> Rule:
+    """Return a rule with the same outcome as `rule`, and with `caveat` added to its reason."""
+
     def qualified(runs: Evidence) -> Verdict:
         found = rule(runs)
         return Verdict(found.outcome, f"{found.why} {caveat}")

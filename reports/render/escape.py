@@ -1,4 +1,4 @@
-"""Users' text, made safe for each place where it is shown."""
+"""Escape a user's text, such as a column's name, so that no output takes it for a command."""
 
 import re
 import unicodedata
@@ -38,7 +38,11 @@ GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 
 
 def printable(text: str) -> str:
-    """On one line, with no control character that a terminal would obey."""
+    """Return the text on one line, with no control character that a terminal would obey.
+
+    Any white space becomes a space, and other unprintable characters become U+FFFD, the replacement
+    character.
+    """
     return "".join(
         character if character.isprintable() else " " if character.isspace() else "\ufffd"
         for character in text
@@ -46,17 +50,22 @@ def printable(text: str) -> str:
 
 
 def markdown(text: str) -> str:
+    """Return the text on one line, with a backslash before each character of inline markup."""
     # An underscore inside a word is not emphasis.
     return re.sub(r"[\\`*\[\]<>|$&~]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", printable(text))
 
 
 def latex(text: str) -> str:
-    """For pdflatex with no packages. What its fonts lack is written as a code point."""
+    """Return the text on one line, escaped so that pdflatex can set it with no packages.
+
+    Common symbols, Greek letters and accents become LaTeX commands. Any other character beyond
+    ASCII is written as its code point, such as "(U+4E2D)".
+    """
     return "".join(map(_latex_character, unicodedata.normalize("NFC", printable(text))))
 
 
 def spreadsheet(text: str) -> str:
-    """A CSV cell that no spreadsheet will take for a formula."""
+    """Return the text as a CSV cell, with an apostrophe first if it could pass for a formula."""
     text = printable(text)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 

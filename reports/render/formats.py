@@ -15,32 +15,47 @@ FORMATS = ("table", "md", "latex", "csv", "json")
 
 
 def require_valid(form: str, metric: str | None) -> None:
+    """Raise `InputError` unless `form` is in `FORMATS`, and `metric` is None or in `METRICS`."""
     one_of("format", form, FORMATS)
     if metric is not None:
         one_of("metric", metric, METRICS)
 
 
 def metric_name(metric: str) -> str:
+    """Return a metric's name as titles show it, such as "MAE" for "mae"."""
     return "coverage of the 95% intervals" if metric == "coverage" else metric.upper()
 
 
 def decimals(values: Sequence[float]) -> int:
-    """Enough places for three significant digits in the smallest of a column's values."""
+    """Return the decimal places that give three significant digits to a column's smallest value.
+
+    Zeros are ignored. A value under a hundredth of the largest counts as that hundredth, so that
+    one tiny value does not lengthen the whole column.
+    """
     sizes = [abs(value) for value in values if value]
     smallest = max(min(sizes), max(sizes) / 100) if sizes else 1.0
     return max(2 - math.floor(math.log10(smallest)), 0)
 
 
 def number(value: float, places: int) -> str:
+    """Return a number as text, with that many decimal places.
+
+    With more than 7 places, or a magnitude of 10⁹ or more, it has three digits and an exponent.
+    """
     return f"{value:.{places}f}" if places <= 7 and abs(value) < 1e9 else f"{value:.2e}"
 
 
 def as_json(records: Sequence[Mapping[str, Any]]) -> str:
+    """Return the records as an indented JSON list. NaN or infinity raises `ValueError`."""
     return json.dumps(records, indent=2, allow_nan=False) + "\n"
 
 
 def as_csv(records: Sequence[Mapping[str, Any]]) -> str:
-    """A row per record. A dict's items get a column each, and a list's share one cell."""
+    """Return the records as CSV, with a header and a row for each.
+
+    A value that is a dict gets a column for each of its items, named KEY_ITEM. A list goes in one
+    cell, as JSON. Text values are escaped, so that no spreadsheet takes them for formulas.
+    """
     rows = []
     for record in records:
         row: dict[str, Any] = {}

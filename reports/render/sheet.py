@@ -1,4 +1,4 @@
-"""A table of text, and its forms for the terminal, Markdown and LaTeX; records as CSV and JSON."""
+"""A table of text, which can be written for the terminal or as Markdown, LaTeX or CSV."""
 
 import csv
 import io
@@ -17,28 +17,48 @@ from rich.text import Text
 from . import escape
 
 LATEX_WIDTH = 115  # characters of \footnotesize across a page with margins of an inch
-LATEX_ROWS = 42  # down it, with room for notes
+LATEX_ROWS = 42  # rows that fit down such a page, with room for notes
 
 
 class Bold(str):
-    """A cell that stands out."""
+    """The text of a cell that is shown in bold, in the formats that have it."""
 
 
 @dataclass(frozen=True)
 class Sheet:
+    """A table of text, with a title and notes. Its text is escaped when it is written.
+
+    A table that is too wide for a terminal or a LaTeX page is split into blocks of columns, one
+    under another.
+
+    Attributes:
+        title: The heading or caption.
+        header: The name of each column.
+        rows: The cells of each row, one for each column. A cell may be `Bold`.
+        notes: The lines under the table. In Markdown, one that starts with a space is nested under
+            the note before it.
+        keys: How many leading columns identify a row. They are repeated in every block.
+        attached: The indices of the columns that must be in the same block as the column on their
+            left, such as a published number beside ours.
+    """
+
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     notes: Sequence[str] = ()
-    keys: int = 1  # leading columns, which name the row
-    # Columns that stay with the one before them when the sheet is too wide for the page.
+    keys: int = 1
     attached: frozenset[int] = field(default_factory=frozenset)
 
     def render(self, form: str) -> str:
+        """Return the table in the format "table" (for the terminal), "md" or "latex"."""
         return {"table": self.terminal, "md": self.markdown, "latex": self.latex}[form]()
 
     def terminal(self) -> str:
-        """For standard output. No cell is cut: what does not fit a terminal goes underneath."""
+        """Return the table as text for standard output.
+
+        No cell is cut short: columns that do not fit the terminal go in a block underneath. If
+        standard output is not a terminal, the width has no limit.
+        """
         screen = Console(file=sys.stdout)
         width = screen.width if screen.is_terminal else sys.maxsize
         console = Console(width=10**6, file=sys.stdout, highlight=False)
@@ -56,6 +76,8 @@ class Sheet:
         return "".join(line.rstrip() + "\n" for line in captured.get().splitlines())
 
     def markdown(self) -> str:
+        """Return the table as Markdown, with its title in bold and its notes as a list."""
+
         def line(cells: Iterable[str]) -> str:
             return f"| {' | '.join(cells)} |"
 
@@ -70,13 +92,18 @@ class Sheet:
         return "\n".join(lines) + "\n"
 
     def csv(self) -> str:
+        """Return the header and the rows as CSV, without the title or the notes."""
         text = io.StringIO()
         rows = ([_csv_text(cell) for cell in row] for row in (self.header, *self.rows))
         csv.writer(text, lineterminator="\n").writerows(rows)
         return text.getvalue()
 
     def latex(self) -> str:
-        """To \\input, with no package. A `table` cannot break, so a long sheet is several."""
+        """Return the table as LaTeX that a document can `\\input` with no package.
+
+        A `table` environment cannot break across pages, so a long sheet becomes several, with the
+        notes under the last.
+        """
         step = max(LATEX_ROWS // len(self._blocks(LATEX_WIDTH)) - 2, 1)
         return "".join(
             replace(
@@ -107,7 +134,7 @@ class Sheet:
         return "\n".join([*lines, r"\end{table}"]) + "\n"
 
     def _blocks(self, width: int) -> list[list[int]]:
-        """The columns of each block that fits the width, every one led by the keys."""
+        """Split the columns into blocks that fit `width` characters, each led by the keys."""
         widths = [
             3 + max(cell_len(row[column]) for row in (self.header, *self.rows))
             for column in range(len(self.header))
@@ -132,7 +159,7 @@ def _escaped(safe: Callable[[str], str], bold: str, text: str) -> str:
 
 
 def _csv_text(cell: str) -> str:
-    """A signed number is no formula, and stays a number."""
+    """Escape a cell for a spreadsheet, but leave a signed number as a number."""
     return cell if re.fullmatch(r"[-+][\d.]+%?", cell) else escape.spreadsheet(cell)
 
 

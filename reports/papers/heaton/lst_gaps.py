@@ -1,4 +1,4 @@
-"""A satellite image with its clouded cells filled, and the errors there."""
+"""The figure of a satellite image of land surface temperature, with its clouded cells filled."""
 
 import numpy as np
 
@@ -7,6 +7,11 @@ from ...figures.realisation import Realisation
 
 
 def figures(first: Realisation) -> style.Figures:
+    """Yield one figure, which shows the filled image and its errors as maps.
+
+    The top row has the training data and the true image. Each kernel, and the baseline, then has a
+    row with the image as it fills it, and its prediction minus the truth in the clouded cells.
+    """
     task = first.task
     x = np.vstack([task.x_train, task.x_test])
     raster = maps.Raster(x, geographic=True)

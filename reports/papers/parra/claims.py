@@ -1,4 +1,9 @@
-"""What Parra and Tobar 2017 claim from their experiments."""
+"""The claims of Parra and Tobar 2017, by experiment, and the rules that judge them.
+
+The paper compares its multi-output spectral mixture (MOSM) with the convolution model (CONV), the
+linear model of coregionalisation with spectral components (SM-LMC), the cross-spectral mixture
+(CSM) and independent processes (IGP). The oracle predicts with the covariance that drew the data.
+"""
 
 from ... import learned
 from ..verdicts import (
@@ -20,6 +25,7 @@ OUR_DAYS = "Our five days are from 2020, and the paper's from 2017."
 
 
 def _alone_extrapolates(runs: Evidence) -> Verdict:
+    """Judge whether MOSM alone comes near the oracle's error on both extrapolated signals."""
     ratios = {
         kernel: max(
             runs.mean(kernel, target, "mae") / runs.mean("oracle", target, "mae")
@@ -36,6 +42,7 @@ def _alone_extrapolates(runs: Evidence) -> Verdict:
 
 
 def _finds_the_delay(runs: Evidence) -> Verdict:
+    """Judge whether MOSM's learned delay is close to the true one in nine seeds out of ten."""
     found = learned.delays(runs.results).get(runs.row("mosm"))
     if not found:
         raise Undecided("No run of MOSM has a delay.")
@@ -46,6 +53,7 @@ def _finds_the_delay(runs: Evidence) -> Verdict:
 
 
 def _all_follow_the_signal(runs: Evidence) -> Verdict:
+    """Judge whether every kernel beats the best constant prediction at every station."""
     worst, kernel, station = max(
         (runs.mean(kernel, station, "smse"), kernel, station)
         for kernel in (*RIVALS, "mosm")
@@ -59,6 +67,7 @@ def _all_follow_the_signal(runs: Evidence) -> Verdict:
 
 
 def _jura_table(metal: str) -> list[Claim]:
+    """Return the claims that our errors on one metal reach those of the paper's Table 3."""
     mosm, others = reaches(["mosm"]), reaches(("igp", *RIVALS), slack=0.05)
     near = f"The other errors on {metal} are near the published ones, or lower"
     return [

@@ -1,4 +1,8 @@
-"""The four stations' temperatures, and each kernel's imputation of the station that failed."""
+"""Figures of the air temperature at four weather stations, each of which fails in turn.
+
+The failed station's later readings are hidden, and each kernel imputes (fills in) them from its
+earlier readings and from the other stations.
+"""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -12,11 +16,13 @@ CONTEXT = 0.4  # how much is shown before the failure, as a share of the time af
 
 
 def figures(first: Realisation) -> style.Figures:
+    """Yield the figures of the stations' readings and of their imputation."""
     yield "signals", signals(first)
     yield "imputation", imputation(first)
 
 
 def signals(first: Realisation) -> Figure:
+    """Draw each station's temperature over time, shading the period that is hidden if it fails."""
     task = first.task
     figure, panels = style.wrapped(len(task.channels), 2, 1.5, sharex=True, sharey=True)
     for station, axes in zip(task.channels, panels, strict=True):
@@ -35,6 +41,12 @@ def signals(first: Realisation) -> Figure:
 
 
 def imputation(first: Realisation) -> Figure:
+    """Draw each prediction of a failed station, with its 95% interval, over the hidden readings.
+
+    There is a column for each station, and a row for each kernel and for the baseline. A panel also
+    shows the last training readings before the failure, and the mean absolute error in standard
+    deviations of that station's readings.
+    """
     names = list(dict.fromkeys(run.name for run in first.runs))
     stations = list(dict.fromkeys(run.task.name for run in first.runs))
     figure, panels = style.panels(
@@ -66,5 +78,6 @@ def imputation(first: Realisation) -> Figure:
 
 
 def _readings(task: Task, station: str) -> tuple[Array, Array]:
+    """Return the times and the temperatures of all a station's readings, hidden or not."""
     own = channel_of(task.truth["x"]) == task.channels.index(station)
     return task.truth["x"][own, 0], task.truth["y"][own]

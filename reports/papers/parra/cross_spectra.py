@@ -1,4 +1,9 @@
-"""What a delay and a phase do to MOSM's cross-covariance and cross-spectrum."""
+"""Figures of how a delay and a phase shape the multi-output spectral mixture kernel (MOSM).
+
+The cross-covariance k_ij(τ) is the covariance of channel i at x + τ with channel j at x. The
+cross-spectrum is its Fourier transform, which is complex. A delay shifts the whole cross-covariance
+along τ, and a phase shifts only the oscillation under its envelope.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -14,6 +19,11 @@ DELAY, PHASE = 2.0, np.pi / 2
 
 
 def figures() -> style.Figures:
+    """Yield our version of the paper's Figure 1, with chosen parameters.
+
+    It shows the cross-covariance and the cross-spectrum of two channels in four cases: with neither
+    a delay nor a phase, with a phase, with a delay, and with both.
+    """
     columns = {
         "no delay, no phase": (_mosm(0.0, 0.0), 1, 0),
         "phase φ = π/2": (_mosm(0.0, PHASE), 1, 0),
@@ -28,7 +38,16 @@ def figures() -> style.Figures:
 
 
 def compare(columns: Mapping[str, tuple[Terms, int, int]], reach: float, highest: float) -> Figure:
-    """A column for each pair of channels of a kernel, up to that lag and angular frequency."""
+    """Draw cross-covariances with their envelopes, above their cross-spectra.
+
+    The envelope is the covariance without its oscillation. A cross-spectrum is drawn as its real
+    and imaginary parts. The figure has a legend, but no title.
+
+    Args:
+        columns: By the title of each column, a kernel's terms and the two channels i and j.
+        reach: The largest lag to show on either side of zero, in the input's units.
+        highest: The largest frequency to show on either side of zero, in radians per unit.
+    """
     figure, panels = style.panels(2, len(columns), 3.7, sharey="row")
     lags, omega = (limit * np.linspace(-1, 1, 301)[:, None] for limit in (reach, highest))
     for (top, bottom), (name, (terms, i, j)) in zip(panels.T, columns.items(), strict=True):
@@ -54,6 +73,7 @@ def compare(columns: Mapping[str, tuple[Terms, int, int]], reach: float, highest
 
 
 def _mosm(delay: float, phase: float) -> Terms:
+    """Return the terms of a one-component MOSM whose second channel has this delay and phase."""
     start = Start.in_step(np.ones((2, 1, 1)), np.array([[0.4]]), np.array([[3.0]]))
     start.delay[1], start.phase[1] = delay, phase
     return kernels.MOSM(start).terms().numpy()

@@ -1,4 +1,8 @@
-"""The Jura survey: its sites, its concentrations, and each kernel's map of each metal."""
+"""Figures of the Jura survey, which measured the concentrations of metals in Swiss soil.
+
+One metal is hidden at the validation sites. It is predicted from its values at the training sites,
+and from the other metals, which are known at every site.
+"""
 
 import numpy as np
 from matplotlib.colors import LogNorm
@@ -16,12 +20,14 @@ SHOWN = (0.02, 0.98)  # quantiles of a metal's measurements that its colour scal
 
 
 def figures(first: Realisation) -> style.Figures:
+    """Yield the figures of the sites, of the concentrations, and of each kernel's maps."""
     yield "sites", sites(first)
     yield "histograms", histograms(first)
     yield "maps", metal_maps(first)
 
 
 def sites(first: Realisation) -> Figure:
+    """Draw a map of the surveyed region, with the training and validation sites marked."""
     task, region = first.task, jura.region()
     figure, ((axes,),) = style.panels(1, 1, 4.9, 4.2)
     maps.Raster(region).show(axes, region, np.full(len(region), 0.15), maps.colours(0, 1, "Greys"))
@@ -36,6 +42,7 @@ def sites(first: Realisation) -> Figure:
 
 
 def histograms(first: Realisation) -> Figure:
+    """Draw a histogram of each metal's concentration, over the training and validation sites."""
     task = first.task
     figure, panels = style.wrapped(len(task.channels), 4, 1.7)
     for channel, axes in enumerate(panels):
@@ -47,6 +54,10 @@ def histograms(first: Realisation) -> Figure:
 
 
 def metal_maps(first: Realisation) -> Figure:
+    """Draw a row of maps for each metal: its measurements, then each kernel's predicted median.
+
+    The maps in a row share a logarithmic colour scale.
+    """
     task, region = first.task, jura.region()
     raster = maps.Raster(region)
     titles = ["measured", *(run.name for run in first.fitted)]
@@ -78,7 +89,7 @@ def metal_maps(first: Realisation) -> Figure:
 
 
 def _measured(task: Task, channel: int) -> tuple[Array, Array]:
-    """At the training and the validation sites."""
+    """Return one metal's points and concentrations, at the training and the validation sites."""
     x, y = np.vstack([task.x_train, task.x_test]), np.concatenate([task.y_train, task.y_test])
     own = channel_of(x) == channel
     return x[own], y[own]

@@ -1,4 +1,4 @@
-"""A signal, its derivative and a delayed copy, as each kernel reconstructs them."""
+"""Figures of a simulated signal, its derivative and a delayed copy, as each kernel fits them."""
 
 from dataclasses import replace
 
@@ -17,6 +17,7 @@ PAIRS = ((1, 0), (2, 0), (2, 1))
 
 
 def figures(first: Realisation) -> style.Figures:
+    """Yield a figure of each kernel's fit and, for MOSM, one of its learned cross-spectra."""
     for run in first.fitted:
         yield f"fit_{run.record.kernel}", fit(first, run)
         if run.record.kernel == "mosm" and (terms := run.model.spectral.terms):
@@ -24,6 +25,12 @@ def figures(first: Realisation) -> style.Figures:
 
 
 def fit(first: Realisation, run: Run) -> Figure:
+    """Draw one run's fit to the three signals, and its learned covariances against the true ones.
+
+    The left column has each signal's training data, its true curve, and the prediction with its 95%
+    interval. The middle column has each signal's covariance with itself against the lag, and the
+    right column has the covariance of each pair of signals.
+    """
     task, names = run.task, run.task.channels
     figure, panels = style.panels(3, 3, 4.7, sharex="col", width_ratios=(1.9, 1, 1))
     x, y = task.truth["x"], task.truth["y"]
@@ -53,6 +60,11 @@ def fit(first: Realisation, run: Run) -> Figure:
 
 
 def learned_cross_spectra(first: Realisation, terms: Terms) -> Figure:
+    """Draw the cross-covariances and cross-spectra of a fitted MOSM, given its `terms`.
+
+    The derivative and the delayed copy are each paired with the reference signal. Each pair is
+    drawn as learned, and again with the delays and phases set to zero, to show what those add.
+    """
     truth, names = first.task.truth, first.task.channels
     # A negative amplitude is a phase of π.
     aligned = replace(
@@ -69,6 +81,6 @@ def learned_cross_spectra(first: Realisation, terms: Terms) -> Figure:
 
 
 def _reach(first: Realisation) -> float:
-    """The longest lag at which the channels are correlated."""
+    """Return the longest lag at which the true channels are still noticeably correlated."""
     truth = first.task.truth
     return min(abs(truth["delay"]) + 4 / np.sqrt(truth["scale"]), 2 * synthetic.EDGE)

@@ -1,4 +1,4 @@
-"""A signal whose frequency changes: the fits, the learned frequency and the learned kernels."""
+"""Figures of a chirp, which is a simulated signal whose frequency changes along the input."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -11,12 +11,14 @@ from . import portraits
 
 
 def figures(first: Realisation) -> style.Figures:
+    """Yield the figures of the fits, of the learned frequency and of the learned kernels."""
     yield "fit", fit(first)
     yield "frequency", frequency(first)
     yield "kernels", learned_kernels(first)
 
 
 def fit(first: Realisation) -> Figure:
+    """Draw each kernel's fit and 95% interval in a panel, with the data and the true signal."""
     task = first.task
     figure, panels = style.wrapped(len(first.fitted), 2, 1.8, sharex=True, sharey=True)
     x = task.truth["x"]
@@ -33,7 +35,12 @@ def fit(first: Realisation) -> Figure:
 
 
 def frequency(first: Realisation) -> Figure:
-    """The data's spectrogram, with the true and the learned instantaneous frequency."""
+    """Draw the true and the learned instantaneous frequency over the data's spectrogram.
+
+    The instantaneous frequency is the rate of oscillation near each input, in cycles per unit, and
+    the spectrogram shows the data's power by input and frequency. Only kernels that learn such a
+    frequency have a curve. If there are several seeds, a second panel shows the curves of them all.
+    """
     task = first.task
     learned = [run for run in first.fitted if "frequency" in run.record.diagnostics]
     others = [(run, other) for run in learned for other in _all_seeds(first, run)]
@@ -68,6 +75,10 @@ def frequency(first: Realisation) -> Figure:
 
 
 def learned_kernels(first: Realisation) -> Figure:
+    """Draw the matrix, spectral surface and spectrogram of each learned kernel and of the truth.
+
+    `portraits` explains these three views.
+    """
     basis = chirp.basis(portraits.POINTS, first.task.truth)
     matrices = {
         run.covariance_name: run.covariance(portraits.POINTS, portraits.POINTS)
@@ -78,7 +89,7 @@ def learned_kernels(first: Realisation) -> Figure:
 
 
 def _all_seeds(first: Realisation, run: Run) -> list[Run]:
-    """The finished runs in the same row of the table."""
+    """Return the runs of every seed in this run's row of the table that learned a frequency."""
     return [
         Run(task, record, run.name)
         for task, record in first.results.runs

@@ -1,4 +1,10 @@
-"""What Remes, Heinonen and Kaski 2017 claim. They judge by eye, so the measures are ours."""
+"""The claims of Remes, Heinonen and Kaski 2017, by experiment, and the rules that judge them.
+
+The paper judges its fits by eye, so the measures and thresholds are ours. Its kernels are the
+generalised (GSM) and the bivariate (BSM) spectral mixture, which are not stationary. Their
+stationary rivals are the spectral mixture (SM), the sparse spectrum (SS) and the squared
+exponential (SE).
+"""
 
 from collections.abc import Mapping
 
@@ -7,12 +13,13 @@ import numpy as np
 from ... import learned
 from ..verdicts import INCOMPARABLE, Claim, Evidence, Rule, Undecided, Verdict, versus, with_caveat
 
-STRUCTURE = 0.9  # of the baseline's MAE: below it, a kernel has found some of the pattern
+STRUCTURE = 0.9  # below this fraction of the baseline's MAE, a kernel has found some pattern
 OUR_IMAGE = "The image is a stand-in for the paper's."
 OUR_MAPS = "The maps are a stand-in for the paper's."
 
 
 def _finds_the_frequency(runs: Evidence) -> Verdict:
+    """Judge whether GSM's instantaneous frequency has under half the best constant's error."""
     found = learned.frequency_errors(runs.results).get(runs.row("gsm"))
     if not found:
         raise Undecided("No run of GSM has an instantaneous frequency.")
@@ -24,7 +31,7 @@ def _finds_the_frequency(runs: Evidence) -> Verdict:
 
 
 def _finds_pattern(kernel: str, expected: Mapping[str, bool]) -> Rule:
-    """Whether it finds the pattern in just those regions where the paper's did."""
+    """Return the rule that a kernel finds an image's pattern in just the `expected` regions."""
 
     def rule(runs: Evidence) -> Verdict:
         ratios = {
@@ -42,6 +49,7 @@ def _finds_pattern(kernel: str, expected: Mapping[str, bool]) -> Rule:
 
 
 def _texture(material: str) -> list[Claim]:
+    """Return the claims that the paper makes of both the metal and the wood."""
     return [
         Claim(
             f"GSM is the best on {material}, in the cross and past the border",
@@ -62,6 +70,7 @@ def _texture(material: str) -> list[Claim]:
 
 
 def _other_region(runs: Evidence) -> Verdict:
+    """Return the verdict that a claim about North America cannot be tested on our region."""
     size = len(runs.results.runs[0][0].y_train)
     return Verdict(
         INCOMPARABLE,

@@ -1,4 +1,7 @@
-"""Monthly maps of temperature: the learned kernels, the fit and the forecast."""
+"""Figures of monthly maps of land surface temperature: the kernels, the fit and the forecast.
+
+The three inputs are longitude, latitude and time in months.
+"""
 
 import calendar
 
@@ -10,11 +13,12 @@ from ....datasets.task import Task
 from ...figures import curves, maps, style
 from ...figures.realisation import Realisation
 
-CENTRES = (0.15, 0.5, 0.85)  # of the kernel slices, as shares of each axis
-MOST_AHEAD = 4  # months of the forecast that are drawn
+CENTRES = (0.15, 0.5, 0.85)  # the slices' reference points, as fractions of each input's range
+MOST_AHEAD = 4  # the most months that one figure shows
 
 
 def figures(first: Realisation) -> style.Figures:
+    """Yield the figures of the learned kernels, the fit, the forecast and the forecast's errors."""
     yield "kernel_slices", kernel_slices(first)
     yield "seasons", seasons(first)
     yield "forecast", forecast(first)
@@ -22,6 +26,12 @@ def figures(first: Realisation) -> style.Figures:
 
 
 def kernel_slices(first: Realisation) -> Figure:
+    """Draw each kernel's correlation with a reference point, along each input in turn.
+
+    There is a row for each input, and a column for each position of the reference point in
+    `CENTRES`. The other inputs are held at the middle of their ranges. A stationary kernel's curve
+    has the same shape wherever the reference point is.
+    """
     task = first.task
     low, high = task.x_train.min(axis=0), task.x_train.max(axis=0)
     figure, panels = style.panels(len(task.inputs), len(CENTRES), 5.0, sharey="row")
@@ -46,7 +56,10 @@ def kernel_slices(first: Realisation) -> Figure:
 
 
 def seasons(first: Realisation) -> Figure:
-    """The last January and July of the training months, or the nearest that there are."""
+    """Draw maps of a winter and a summer month of the training data, beside each kernel's fit.
+
+    The months are the last January and the last July, or the nearest to them that the data has.
+    """
     task, land = first.task, first.task.truth["land"]
     latest = np.unique(task.x_train[:, 2])[::-1]
     # Months from January, either way round the year.
@@ -62,6 +75,10 @@ def seasons(first: Realisation) -> Figure:
 
 
 def forecast(first: Realisation) -> Figure:
+    """Draw maps of the held-out months, as observed and as each kernel and the baseline forecast.
+
+    At most `MOST_AHEAD` months are shown, spread evenly from the first to the last.
+    """
     task, y = first.task, first.task.y_test
     columns = {"observed": y} | {run.name: run.prediction.value for run in first.runs}
     figure = _by_month(task, task.x_test, columns, maps.colours(y.min(), y.max()), "Temperature")
@@ -69,6 +86,7 @@ def forecast(first: Realisation) -> Figure:
 
 
 def forecast_errors(first: Realisation) -> Figure:
+    """Draw maps of each forecast minus the observed temperature, for the months of `forecast`."""
     task = first.task
     columns = {
         f"{run.name}, {run.error('forecast')}": run.prediction.value - task.y_test
@@ -82,7 +100,7 @@ def forecast_errors(first: Realisation) -> Figure:
 def _by_month(
     task: Task, x: Array, columns: dict[str, Array], scale: maps.ScalarMappable, quantity: str
 ) -> Figure:
-    """A row of maps for each month in `x`."""
+    """Draw a row of maps for up to `MOST_AHEAD` of the months in `x`, with a map per column."""
     raster, months = maps.Raster(task.x_train, geographic=True), np.unique(x[:, 2])
     months = months[np.linspace(0, len(months) - 1, min(len(months), MOST_AHEAD)).astype(int)]
     figure, panels = maps.sheet(len(months), list(columns), raster, task.inputs)

@@ -1,4 +1,8 @@
-"""Kernels of one input on [−1, 1], each as a matrix, a spectral surface and a spectrogram.
+"""Draw kernels of one input on [−1, 1], each as a matrix, a spectral surface and a spectrogram.
+
+The matrix holds the covariance k(x, x′). The spectral surface is the magnitude of its Fourier
+transform in both x and x′, which for a stationary kernel lies along the diagonal f = f′. The
+spectrogram is the power at each frequency near each input, averaged over the process's samples.
 
 All three come from the covariance matrix alone, so any kernel can be drawn. Frequencies are in
 cycles per unit.
@@ -26,13 +30,17 @@ X = WIDE[abs(WIDE) <= 1]
 HIGHEST = 11.0
 FREQUENCIES = np.linspace(0, HIGHEST, 89)
 SIGNED_FREQUENCIES = np.linspace(-HIGHEST, HIGHEST, 177)
-WINDOW = 0.13  # deviation of the spectrograms' Gaussian window
+WINDOW = 0.13  # the standard deviation of the spectrograms' Gaussian window
 FLOOR = -20.0  # dB
 POWER = "Relative power (dB)"
 
 
 def figures() -> style.Figures:
-    """With chosen parameters: nothing is fitted."""
+    """Yield the two figures of kernels whose parameters are chosen, not fitted.
+
+    The first has the three views of the stationary kernels SE, SS and SM, and of the generalised
+    spectral mixture (GSM), whose frequencies change with the input. The second is `bivariate`.
+    """
     start = _start(frequencies=[3.0, 7.0], lengthscale=0.3)
     knots = np.linspace(-1, 1, 21)
     ridge = np.column_stack([2.5 - 0.8 * knots, 7.5 + knots - 0.3 * knots**2])[..., None]
@@ -52,7 +60,13 @@ def figures() -> style.Figures:
 
 
 def compare(matrices: Mapping[str, Array]) -> Figure:
-    """A column for each covariance matrix on `POINTS`."""
+    """Draw a column for each kernel, with its matrix, spectral surface and spectrogram.
+
+    Each panel is scaled to its own largest value, and the lower two are in decibels.
+
+    Args:
+        matrices: By the title of each column, a covariance matrix of `POINTS` with themselves.
+    """
     side = float(np.clip((style.WIDTH - 1.5) / len(matrices), 1.1, 1.8))
     width = 1.5 + side * len(matrices)
     figure, panels = style.panels(3, len(matrices), 3 * side + 1.6, width, sharey="row")
@@ -78,6 +92,10 @@ def compare(matrices: Mapping[str, Array]) -> Figure:
 
 
 def bivariate() -> Figure:
+    """Draw the spectral surface and the matrix of one bivariate spectral mixture (BSM) component.
+
+    The surface is the kernel's own spectral density, rather than a transform of its matrix.
+    """
     kernel = kernels.BSM(_start([0.0], 0.5))
     kernel.frequency.assign([[2.0, 4.0]])
     kernel.correlation_logit.assign([0.5])
@@ -95,30 +113,50 @@ def bivariate() -> Figure:
 
 
 def spectral_surface(matrix: Array) -> Array:
-    """[F, F] the magnitude of the matrix's Fourier transform, tapered at the ends of `X`."""
+    """Return the magnitude of the two-dimensional Fourier transform of a covariance matrix.
+
+    Args:
+        matrix: The covariance [T, T] at the inputs `X`. It is tapered towards their ends, so that
+            its edges do not spread power to other frequencies.
+
+    Returns:
+        The magnitudes [F, F], at each pair of `SIGNED_FREQUENCIES`.
+    """
     waves = _waves(X, SIGNED_FREQUENCIES) * np.kaiser(len(X), 6)
     return np.abs(waves @ matrix @ waves.conj().T)
 
 
 def spectrogram(x: Array, y: Array) -> Array:
-    """[F, T] the power of evenly spaced values at `FREQUENCIES`, around each of `X`."""
+    """Return the power [F, T] of a signal at each of `FREQUENCIES`, around each input in `X`.
+
+    The values y [N] are at evenly spaced inputs x [N]. Their mean is removed, and they are weighted
+    by a Gaussian window around each of `X` in turn.
+    """
     return np.abs(_waves(x, FREQUENCIES) @ (_windows(x) * (y - y.mean())).T) ** 2
 
 
 def expected_spectrogram(matrix: Array) -> Array:
-    """[F, T] the mean of the spectrograms of all draws with that covariance on `POINTS`."""
+    """Return the mean spectrogram [F, T] of all samples with this covariance matrix on `POINTS`.
+
+    Its frequencies and inputs are those of `spectrogram`.
+    """
     waves = _waves(WIDE, FREQUENCIES)
     atoms = (waves * window for window in _windows(WIDE))
     return np.column_stack([np.sum(atom @ matrix * atom.conj(), axis=1).real for atom in atoms])
 
 
 def show_spectrogram(axes: Axes, power: Array, name: str = style.SEQUENTIAL) -> maps.ScalarMappable:
+    """Draw a spectrogram [F, T] in decibels below its peak, and return its colour scale.
+
+    The input runs across and the frequency up. `name` is a Matplotlib colour map.
+    """
     scale = maps.colours(FLOOR, 0, name)
     maps.show(axes, decibels(power), X, FREQUENCIES, scale, aspect="auto")
     return scale
 
 
 def decibels(power: Array) -> Array:
+    """Return 10 log₁₀ of the power over its largest value, which lies between −120 and 0 dB."""
     return 10 * np.log10(np.maximum(power / power.max(), 1e-12))
 
 
@@ -127,11 +165,12 @@ def _waves(x: Array, frequencies: Array) -> Array:
 
 
 def _windows(x: Array) -> Array:
-    """[T, N] each of unit energy, so that the ends are not dimmed."""
+    """Return Gaussian windows [T, N] around `X`, of unit energy so that the ends are not dimmed."""
     windows = np.exp(-0.5 * ((X[:, None] - x) / WINDOW) ** 2)
     return windows / np.linalg.norm(windows, axis=1, keepdims=True)
 
 
 def _start(frequencies: list[float], lengthscale: float) -> Start:
+    """Return the parameters of equally weighted components at these frequencies, in cycles."""
     cycles = np.array(frequencies)[:, None]
     return components(np.ones((1, len(cycles))), cycles, 1 / (2 * np.pi * lengthscale))

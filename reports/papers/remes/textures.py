@@ -1,4 +1,4 @@
-"""An image with its hidden parts filled by each kernel."""
+"""The figure of a grey image of a texture, with its hidden parts filled by each kernel."""
 
 import numpy as np
 
@@ -11,6 +11,11 @@ COLUMNS = 3
 
 
 def figures(first: Realisation) -> style.Figures:
+    """Yield one figure, which shows the training pixels, the true image and each kernel's filling.
+
+    Pixels with no value are blue. A kernel's title gives its mean absolute error on each hidden
+    region, in standard deviations of the image.
+    """
     task = first.task
     height, width = task.truth["shape"]
     training = _painted(np.full((height, width), np.nan), task.x_train, task.y_train)
@@ -33,6 +38,7 @@ def figures(first: Realisation) -> style.Figures:
 
 
 def _filled(run: Run, training: Array, truth: Array) -> Array:
+    """Return the training image with every hidden pixel predicted by this run."""
     image = _painted(training, run.task.x_test, run.prediction.value)
     # A hole with no picture under it is not scored, so the run keeps no prediction there.
     erased = stack(np.argwhere(np.isnan(truth)))
@@ -40,6 +46,7 @@ def _filled(run: Run, training: Array, truth: Array) -> Array:
 
 
 def _painted(image: Array, x: Array, values: Array) -> Array:
+    """Return a copy of the image with the values at the pixels x, given as row and column."""
     image = image.copy()
     image[x[:, 0].astype(int), x[:, 1].astype(int)] = values
     return image

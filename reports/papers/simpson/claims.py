@@ -1,4 +1,9 @@
-"""What Simpson et al. 2021 claim from their figures and tables."""
+"""The claims of Simpson et al. 2021, and the rules that judge them.
+
+The paper compares spectra made of blocks (the Minecraft kernel) with spectra made of Gaussians. The
+claims under "gallery" need no runs, and rest on the numbers from `coherence`. The others compare
+forecasts by their SMSE: the mean squared error divided by the variance of the test values.
+"""
 
 from functools import cache
 
@@ -10,7 +15,7 @@ from ..verdicts import Claim, Evidence, Verdict, reaches, versus, with_caveat
 from . import coherence
 
 BLOCK, GAUSSIAN = "changepoint_block", "changepoint_gaussian"
-FULL = 0.999  # a coherence or a share of the variance that is 1 but for rounding
+FULL = 0.999  # from here up, a coherence or a share of the variance counts as 1
 SLIGHT = 0.03
 
 
@@ -25,7 +30,7 @@ def _blocks_are_coherent() -> Verdict:
 
 @cache
 def _colour_error(model: str) -> Array:
-    """[3] relative to the target's correlations."""
+    """Return the relative errors [3] of a model's colour correlations against the target's."""
     found = coherence.colour_correlations()
     return np.divide(found[model], found["target"]) - 1
 

@@ -1,4 +1,10 @@
-"""The numbers of Simpson et al. 2021 that need no data: Table 1, and those behind the figures."""
+"""The numbers of Simpson et al. 2021 that need no data: Table 1, and those behind the figures.
+
+The coherence of two channels, |S_ij| / √(S_ii S_jj) for the spectral density S, says how closely
+they are related at each frequency, from 0 to 1. In Table 1 the target is a process of red, green
+and blue channels with a coherence of 1, which is approximated once with Gaussian components and
+once with blocks. The models are in `experiments.coherence_models`.
+"""
 
 import numpy as np
 
@@ -14,7 +20,10 @@ PUBLISHED = {
 
 
 def colour_correlations() -> dict[str, list[float]]:
-    """Between the channels of each of `PAIRS`, in the target and in its two approximations."""
+    """Return the correlations between the colour channels at zero lag, in the order of `PAIRS`.
+
+    The keys are "target" and its two approximations, "gaussian" and "minecraft".
+    """
     root = np.sqrt(models.colour_power(models.half_grid(200, dimensions=2)))
     covariances = {"target": root.T @ root}
     for name, terms in models.colour_models().items():
@@ -26,6 +35,7 @@ def colour_correlations() -> dict[str, list[float]]:
 
 
 def colour_table() -> Sheet:
+    """Return our Table 1: the colour correlations and their errors, above the published ones."""
     rows = []
     for source, found in (("mogp", colour_correlations()), ("published", PUBLISHED)):
         for name, values in found.items():
@@ -57,7 +67,10 @@ def colour_table() -> Sheet:
 
 
 def least_coherence() -> dict[str, float]:
-    """Figures 1 and 2: each model's lowest coherence, over the band that the blocks tile."""
+    """Return the lowest coherence of the "gaussian" and "minecraft" models of Figures 1 and 2.
+
+    It is taken over the band of frequencies that the blocks tile.
+    """
     omega = models.CYCLE * models.half_grid(1200, dimensions=1)
     return {
         name: float(terms.coherence(omega)[:, 0, 1].min())
@@ -66,7 +79,11 @@ def least_coherence() -> dict[str, float]:
 
 
 def variance_at_change() -> dict[str, float]:
-    """Figure 4: the variance at the change point, over that far from it."""
+    """Return the variance at the change point of Figure 4, divided by the variance far from it.
+
+    A change-point kernel fades from one process into another. The keys, "independent" and
+    "correlated", say how those two processes are related.
+    """
     ratios = {}
     for name, kernel in models.identical_regimes().items():
         location = kernel.location.numpy()

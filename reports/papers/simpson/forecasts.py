@@ -1,15 +1,19 @@
-"""The figures of Simpson et al. 2021, and the forecasts of its thirteen series."""
+"""The figure of the forecasts of the thirteen time series of Simpson et al. 2021."""
 
 from matplotlib.axes import Axes
 
 from ...figures import style
 from ...figures.realisation import Realisation, Run
 
-SHOWN = 2.5  # training values before each forecast, in multiples of its length
+SHOWN = 2.5  # how much training data is drawn, as a multiple of the forecast's length
 
 
 def figures(first: Realisation) -> style.Figures:
-    """Each series' forecast by each kernel, for the first seed."""
+    """Yield one figure, which shows the first seed's forecasts in a panel for each series.
+
+    A panel has the end of the training data, the held-out values, and each kernel's forecast with
+    its 95% interval.
+    """
     series: dict[str, list[Run]] = {}
     for run in first.fitted:
         series.setdefault(run.task.name, []).append(run)
@@ -21,6 +25,7 @@ def figures(first: Realisation) -> style.Figures:
 
 
 def _forecast(axes: Axes, runs: list[Run]) -> None:
+    """Draw one series, with the forecast and the 95% interval of each of its runs."""
     task = runs[0].task
     recent = slice(-int(SHOWN * len(task.y_test)), None)
     future = task.x_test[:, 0]

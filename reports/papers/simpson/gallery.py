@@ -1,4 +1,4 @@
-"""Figures 1 to 4 of Simpson et al. 2021, drawn with mogp's kernels."""
+"""Figures 1 to 4 of Simpson et al. 2021, drawn with mogp's kernels and without any data."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -9,11 +9,19 @@ from ....kernels import Terms
 from ...figures import style
 from . import coherence
 
-SIDE, PIXELS = 5.0, 160  # of a colour sample
+SIDE, PIXELS = 5.0, 160  # a colour sample's side, in units of the inputs and in pixels
 FREQUENCY_STEP = 0.1  # cycles; the samples repeat at twice their side
 
 
 def figures() -> style.Figures:
+    """Yield our versions of the paper's four figures.
+
+    The first two show two channels' spectra, their cross-spectrum and their coherence (their
+    correlation at each frequency) against the theoretical limit. Gaussian components fall short of
+    it, and blocks reach it. The third shows a random colour image from a target process and from
+    its approximations by blocks and by Gaussians. The fourth shows samples across a change point,
+    where the variance dips unless the processes on its two sides are correlated.
+    """
     gaussians, blocks = models.overlapping_pair().values()
     yield "coherence_of_gaussians", _spectra(gaussians, "Overlapping Gaussians lose coherence")
     yield "coherence_of_blocks", _spectra(blocks, "Disjoint blocks reach full coherence")
@@ -22,6 +30,7 @@ def figures() -> style.Figures:
 
 
 def _spectra(terms: Terms, title: str) -> Figure:
+    """Draw two channels' spectra and cross-spectrum in one panel, and coherence in another."""
     cycles = models.half_grid(1200, dimensions=1)
     omega, f = models.CYCLE * cycles, cycles[:, 0]
     spectrum = models.CYCLE * terms.spectrum(omega).real
@@ -43,7 +52,7 @@ def _spectra(terms: Terms, title: str) -> Figure:
 
 
 def _colour_samples() -> Figure:
-    """All three come from the same white noise, so that only their spectra differ."""
+    """Draw a colour image from each model, all from the same noise, so that only spectra differ."""
     reach = models.EDGE + 4 * models.GAUSSIAN_WIDTH
     axis = np.arange(-reach, reach, FREQUENCY_STEP) + FREQUENCY_STEP / 2
     cycles = np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 2)
@@ -71,7 +80,7 @@ def _colour_samples() -> Figure:
 
 
 def _modes(spectrum: Array, noise: Array) -> Array:
-    """[F, C, C], [F, C] -> [F, C] Fourier coefficients of a sample with unit variances."""
+    """Turn noise [F, C] into Fourier modes [F, C] with spectrum [F, C, C] and unit variances."""
     values, vectors = np.linalg.eigh(spectrum)
     # The symmetric root changes little when the spectrum does.
     root = vectors * np.sqrt(values.clip(min=0))[:, None] @ vectors.transpose(0, 2, 1)
@@ -79,6 +88,7 @@ def _modes(spectrum: Array, noise: Array) -> Array:
 
 
 def _change_points() -> Figure:
+    """Draw samples and the 95% band across a change of independent, and of correlated, regimes."""
     x = np.linspace(0, 1, 241)
     noise = np.random.default_rng(0).normal(size=(len(x), 4))
     figure, panels = style.panels(2, 1, 3.9, sharex=True, sharey=True)
