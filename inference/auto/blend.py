@@ -1,4 +1,4 @@
-"""Average the candidates' predictions, and learn the weights from hidden values."""
+"""Average the candidate models' predictions, and learn the weights from hidden values."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,22 +10,36 @@ from scipy.special import softmax
 from ...common import Array
 from ..prediction import Z95, Prediction
 
-DOUBT = 0.3  # the relative error of one gap's score, against which a weight has to be earned
+DOUBT = 0.3  # how unreliable one gap's score is: the larger, the nearer the weights stay to equal
 NEGLIGIBLE = 0.02  # a candidate with less weight in every channel is dropped
-FEWEST = 20  # hidden values, for a channel to get its own widening
+FEWEST = 20  # the hidden values that a channel needs to get a widening factor of its own
 
 
 @dataclass(frozen=True)
 class Opinions:
-    """K candidates' predictions of M points, all on the same scale."""
+    """K candidates' predictions of the same M points, on a common scale. Indexing selects points.
 
-    mean: Array  # [K, M]
-    variance: Array  # [K, M]
-    log: Array  # [M]
+    Attributes:
+        mean: The predictive means [K, M].
+        variance: The predictive variances [K, M].
+        log: Whether a point's means and variances are of the logarithm of its value [M].
+    """
+
+    mean: Array
+    variance: Array
+    log: Array
 
     @classmethod
     def of(cls, predictions: Sequence[Prediction], log: Array, floor: Array) -> "Opinions":
-        """Where `log` [M] is set, a plain prediction is raised to `floor` [M] and logged."""
+        """Gather predictions, converting to logarithms those that need it.
+
+        A mean m and a standard deviation s become log m and log(1 + s / m).
+
+        Args:
+            predictions: One for each candidate. None may be in logarithms where `log` is not set.
+            log: Which points are to be in logarithms [M].
+            floor: A positive value [M], to which a lower mean is raised before it is converted.
+        """
         mean = np.array([each.mean for each in predictions])
         variance = np.array([each.variance for each in predictions])
         plain = log & ~np.array([each.log for each in predictions])
@@ -37,7 +51,15 @@ class Opinions:
         return Opinions(self.mean[:, rows], self.variance[:, rows], self.log[rows])
 
     def blend(self, weights: Array) -> Prediction:
-        """Weights [K, M] or [K, 1]. A candidate counts less wherever it is unsure."""
+        """Return the mean and variance of a mixture of the candidates' predictions.
+
+        A candidate's share of a point is in proportion to its weight divided by its standard
+        deviation there, so it counts less wherever it is unsure. The variance includes the
+        disagreement between the candidates' means.
+
+        Args:
+            weights: Each candidate's weight at each point [K, M], or at all of them [K, 1].
+        """
         share = weights / np.sqrt(self.variance)
         share /= share.sum(axis=0)
         mean = np.sum(share * self.mean, axis=0)
@@ -46,9 +68,26 @@ class Opinions:
 
 
 def learn_weights(opinions: Opinions, y: Array, channel: Array, gap: Array, unit: Array) -> Array:
-    """[C, K] for the least absolute error, in each channel's `unit` [C].
+    """Return the candidates' weights [C, K] that best predict the hidden values of each channel.
 
-    With few gaps to judge by, they stay near equal, and a channel's own near the common ones.
+    The weights are softmax(z), where z minimises
+
+        (G / DOUBT) · log(mean absolute error) + ½ ‖z − z₀‖²
+
+    and G is the effective number of gaps, (Σ n)² / Σ n² for gaps of n values. This is solved first
+    for all channels together with z₀ = 0, and then for each channel with z₀ at that common result.
+    So with few gaps the weights stay near equal, and a channel's own stay near the common ones.
+
+    Args:
+        opinions: The candidates' predictions of M hidden values.
+        y: The true values [M], in the data's units.
+        channel: The channel of each [M].
+        gap: A label for each [M], shared by values that were hidden in the same gap.
+        unit: Each channel's standard deviation [C], by which its errors are divided.
+
+    Returns:
+        Rows that sum to 1. A channel with no hidden values gets the common weights. A candidate
+        whose weight is below `NEGLIGIBLE` in every channel gets 0.
     """
 
     def learn(rows: Array, centre: Array) -> Array:
@@ -74,7 +113,17 @@ def learn_weights(opinions: Opinions, y: Array, channel: Array, gap: Array, unit
 
 
 def learn_widening(prediction: Prediction, y: Array, channel: Array, channels: int) -> Array:
-    """[C] the factor, at least 1, by which the intervals would have covered 95% of y."""
+    """Return the factor [C] by which each channel's 95% intervals must widen to cover 95% of y.
+
+    It multiplies the standard deviation, and is at least 1. A channel with fewer than `FEWEST`
+    hidden values gets the factor of all the channels together.
+
+    Args:
+        prediction: The blended prediction of M hidden values.
+        y: The true values [M], in the data's units.
+        channel: The channel of each [M].
+        channels: The number of channels, C.
+    """
     value = np.log(y, out=np.array(y), where=prediction.log)
     needed = np.abs(value - prediction.mean) / np.sqrt(prediction.variance) / Z95
     own = [needed[channel == c] for c in range(channels)]

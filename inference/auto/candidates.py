@@ -1,4 +1,4 @@
-"""The models that `kernel=auto` tries, from its config."""
+"""The models that `kernel=auto` tries, as listed under `kernel.candidates` in its config."""
 
 import sys
 from dataclasses import dataclass, replace
@@ -17,13 +17,25 @@ from .regression import LeastSquares, Regression
 
 @dataclass(frozen=True)
 class Candidate:
+    """One model to try, before it is fitted.
+
+    Attributes:
+        label: Its name in the report.
+        recipe: Its kernel and settings.
+        log: Which channels it models as logarithms [C].
+        regression: Whether each channel is first regressed on the others, so that the kernel
+            models only the residuals.
+        explains: Whether `mogp explain` should read its periods and delays from this one.
+    """
+
     label: str
     recipe: Recipe
-    log: Array  # [C]
-    regression: bool  # the kernel models what a regression on the other channels leaves
+    log: Array
+    regression: bool
     explains: bool
 
     def fit(self, x: Array, y: Array, sigma: Array | None) -> Member:
+        """Fit to inputs x [N, D + 1] and values y [N], with any known errors `sigma` [N]."""
         if not self.regression:
             return train(x, y, self.recipe, sigma, self.log)
         linear = LeastSquares.fit(x, y, Scaling.of(x, y, self.log))
@@ -31,7 +43,7 @@ class Candidate:
         return Regression(linear, train(x, rest, self.recipe, sigma))
 
     def refit(self, member: Member, x: Array, y: Array, sigma: Array | None) -> Member:
-        """On all the data, starting from a fit to part of it."""
+        """Fit to all the data, starting from `member`, an earlier fit to part of it."""
         if isinstance(member, FittedProcess):
             return retrain(member, x, y, self.recipe, sigma)
         linear = LeastSquares.fit(x, y, member.linear.scaling)
@@ -63,11 +75,25 @@ class CandidateSettings:
 
 
 def candidates(x: Array, y: Array, recipe: Recipe, solver: Solver) -> list[Candidate]:
-    """Each entry of the config and, if logs are in doubt, some of them without as well."""
+    """Return a candidate for each entry of `kernel.candidates`.
+
+    If `transform=auto` takes logs of any channel, an entry with `both_transforms` gives a second
+    candidate without logs. Regressions are left out if there is only one channel. Every other
+    candidate lets the noise be correlated between channels (`fit.nugget`).
+
+    Args:
+        x: The inputs [N, D + 1], whose last column is the channel.
+        y: The values [N], which decide the channels to take logs of.
+        recipe: The run's recipe. Its `Q` and `fit.iterations` cap those of every entry.
+        solver: The solver that all the candidates use.
+
+    Raises:
+        InputError: If an entry is not valid, or there is no candidate besides regressions.
+    """
     log = log_channels(x, y, recipe.transform)
     in_doubt, found = recipe.transform == "auto" and log.any(), []
     for name, values in recipe.kernel["candidates"].items():
-        # A YAML file has no ~, so it leaves an inherited entry out with null.
+        # A YAML file cannot delete an inherited entry as a ~ override can, so it sets it to null.
         entry = values and typed(CandidateSettings, values, f"kernel.candidates.{name}")
         if not entry or (entry.regression and len(log) == 1):
             continue

@@ -1,4 +1,4 @@
-"""What `kernel=auto` fits: a weighted average of models."""
+"""The model that `kernel=auto` returns: a weighted average of fitted models."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -18,15 +18,32 @@ Member = FittedProcess | Regression
 
 @dataclass(frozen=True, eq=False)
 class Ensemble:
+    """K fitted models whose predictions are averaged, with separate weights for each channel.
+
+    Attributes:
+        members: The models, each conditioned on all the data.
+        weights: Each channel's weight on each member [C, K]. Rows sum to 1.
+        widening: The factor on each channel's predictive standard deviation [C], at least 1.
+        log: Which channels are averaged and predicted as logarithms [C].
+        explains: The index of the member that `mogp explain` reads. It is kept even with no weight.
+        report: Lines that tell the user what was chosen, and how well it did.
+    """
+
     members: list[Member]
-    weights: Array  # [C, K]
-    widening: Array  # [C] of the intervals
-    log: Array  # [C]
-    explains: int  # the member that has periods and delays to tell of, whatever its weight
+    weights: Array
+    widening: Array
+    log: Array
+    explains: int
     report: list[str]
 
     def predict(self, x: Array, noise: bool = True) -> Prediction:
-        """A measurement at each of x [M, D + 1] or, without `noise`, the latent function."""
+        """Return the members' blended and widened prediction at the points x [M, D + 1].
+
+        With `noise` it is of a new measurement, and without it of the underlying signal.
+
+        Raises:
+            InputError: If the points have the wrong shape, an unknown channel or non-finite inputs.
+        """
         x = self.spectral.checked(x)
         channel, used = channel_of(x), np.flatnonzero(self.weights.any(axis=0))
         predictions = [self.members[k].predict(x, noise) for k in used]
@@ -37,22 +54,34 @@ class Ensemble:
 
     @property
     def spectral(self) -> FittedProcess:
+        """The member whose kernel is read for periods, delays and spectra. Never a regression."""
         member = self.members[self.explains]
         assert isinstance(member, FittedProcess)
         return member
 
     def state(self) -> dict[str, Any]:
-        """JSON values and arrays."""
+        """Return the whole model as JSON values and arrays, from which `restore` rebuilds it."""
         return {"kind": "ensemble", **vars(self), "members": [m.state() for m in self.members]}
 
     @classmethod
     def restore(cls, state: Mapping[str, Any], trusted: bool = False) -> "Ensemble":
+        """Return the ensemble whose `state()` this is.
+
+        Only if `trusted` may a member import a kernel or a solver that is not part of mogp.
+
+        Raises:
+            InputError: If a member needs such code to predict, and it is not trusted.
+        """
         kinds: dict[str, Any] = {"regression": Regression, "process": FittedProcess}
         members = [kinds[one["kind"]].restore(one, trusted) for one in state["members"]]
         return cls(**own_keys(cls, {**state, "members": members}))
 
 
 def floors(x: Array, y: Array) -> Array:
-    """[C] half of each channel's least value: no prediction of a logged channel goes lower."""
+    """Return half of each channel's least value [C].
+
+    A member fitted without logs may predict zero or less for a channel that is averaged in logs.
+    Its prediction is raised to this floor before the logarithm is taken.
+    """
     channel = channel_of(x)
     return np.array([y[channel == c].min() / 2 for c in range(channel.max() + 1)])

@@ -1,4 +1,4 @@
-"""What `kernel=auto` says of its choice."""
+"""The text in which `kernel=auto` tells the user what it chose, and how well that did."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -15,9 +15,19 @@ UNTESTED = (
 
 @dataclass(frozen=True)
 class Scorecard:
-    """The hidden values [M], and how the average and the baseline did on them."""
+    """The M values that were hidden, and the predictions of them that the report compares.
 
-    names: Sequence[str]  # [C]
+    Attributes:
+        names: The channels' names [C].
+        truth: The hidden values [M], in the data's units.
+        channel: The channel of each [M].
+        gap: A label for each [M], shared by values that were hidden in the same gap.
+        blended: The weighted average's prediction, before its intervals are widened.
+        baseline: The prediction of least squares on the other channels, or the mean if there is
+            only one channel.
+    """
+
+    names: Sequence[str]
     truth: Array
     channel: Array
     gap: Array
@@ -25,7 +35,16 @@ class Scorecard:
     baseline: Prediction
 
     def lines(self, tried: Mapping[str, Prediction], weights: Array, widening: Array) -> list[str]:
-        """`weights` [C, K] are those of the K candidates `tried`."""
+        """Return the report: a heading, a line for each candidate, and one for each tested channel.
+
+        Candidates come in order of weight, each with its mean absolute error (MAE) relative to the
+        baseline's. A channel's line has the average's MAE and how often its intervals held.
+
+        Args:
+            tried: Each of the K candidates' predictions of the hidden values, by its label.
+            weights: Each channel's weight on each candidate [C, K], in the order of `tried`.
+            widening: The factor by which each channel's intervals are widened [C].
+        """
         gaps = len(np.unique(self.gap))
         lines = [
             f"kernel=auto hid {len(self.truth):,} observed values in {gaps:,} "
@@ -49,5 +68,6 @@ class Scorecard:
         return line + (f", so they are widened {widening:.2f} times." if widening > 1.005 else ".")
 
     def _error(self, prediction: Prediction, channel: int) -> float:
+        """Return the mean absolute error in one channel, kept above zero so that it can divide."""
         error = np.abs(prediction.value - self.truth)[self.channel == channel]
         return max(float(error.mean()), 1e-300)

@@ -1,4 +1,4 @@
-"""Try every candidate on rehearsed holes, weigh them, and refit those that count."""
+"""Run `kernel=auto`: test the candidates on hidden values, weight them, and refit them."""
 
 import logging
 from collections.abc import Sequence
@@ -17,13 +17,15 @@ from .candidates import Candidate, candidates
 from .ensemble import Ensemble, Member, floors
 from .regression import LeastSquares
 
-REFIT_FROM = 0.08  # if less of every channel was hidden, the parameters are kept as they are
+REFIT_FROM = 0.08  # refit only if the first fold withheld at least this share of some channel
 
 logger = logging.getLogger("mogp.auto")
 
 
 @dataclass(frozen=True)
 class _Trial:
+    """A candidate that was fitted, with its predictions of the hidden values."""
+
     candidate: Candidate
     member: Member  # as fitted to the first fold, or to everything if there is none
     prediction: Prediction | None  # of the scored rows
@@ -31,6 +33,8 @@ class _Trial:
 
 @dataclass(frozen=True)
 class _Readings:
+    """The observations. Indexing gives (x, y, sigma) for some of the rows."""
+
     x: Array
     y: Array
     sigma: Array | None
@@ -47,7 +51,28 @@ def search(
     holes: Array | None,
     names: Sequence[str] | None,
 ) -> Ensemble:
-    """The inputs of the holes are used, never their values."""
+    """Fit the recipe's candidates, and return their weighted average.
+
+    Some observed values are hidden (see `rehearsal`), and each candidate is fitted without them
+    and predicts them. The errors set the weights, and how much the intervals are widened. The
+    candidates with any weight, and the one that `mogp explain` reads, are then given all the data.
+
+    If there is too little data to hide any, the candidates count equally. One whose test fails is
+    left out, and the report says so.
+
+    Args:
+        x: The inputs [N, D + 1], whose last column is the channel.
+        y: The values [N].
+        recipe: The settings, with the models to try under `kernel.candidates`.
+        sigma: Known measurement errors [N], as standard deviations.
+        holes: The points [M, D + 1] that will be predicted, if they are known. The hidden values
+            copy their pattern. Only their inputs are used, never their values.
+        names: The channels' names, for the report.
+
+    Raises:
+        InputError: If the data, the solver or the list of candidates is not valid.
+        FitError: If no candidate besides regressions could be fitted.
+    """
     entrants = candidates(x, y, recipe, check(x, y, recipe, sigma))
     data, log, C = _Readings(x, y, sigma), entrants[0].log, len(entrants[0].log)
     plain = Scaling.of(x, y, np.zeros(C, dtype=bool))
@@ -86,7 +111,7 @@ def search(
 def _try_all(
     entrants: list[Candidate], data: _Readings, folds: list[rehearsal.Fold]
 ) -> tuple[list[_Trial], list[str]]:
-    """The trials that succeeded, and a line on each that did not."""
+    """Return the trials that succeeded, and a line of the report for each that failed."""
     trials, failures = [], []
     for number, candidate in enumerate(entrants, start=1):
         logger.debug(f"Trying {candidate.label} ({number} of {len(entrants)})")
@@ -100,6 +125,7 @@ def _try_all(
 
 
 def _try(candidate: Candidate, data: _Readings, folds: list[rehearsal.Fold]) -> _Trial:
+    """Fit the candidate once for each fold, and predict the scored rows of every round."""
     if not folds:
         return _Trial(candidate, candidate.fit(*data[:]), None)
     members = [candidate.fit(*data[fold.seen]) for fold in folds]
@@ -114,6 +140,7 @@ def _try(candidate: Candidate, data: _Readings, folds: list[rehearsal.Fold]) -> 
 
 
 def _finish(trial: _Trial, data: _Readings, folds: list[rehearsal.Fold]) -> Member:
+    """Return the trial's model given all the data, and refitted if much was hidden from it."""
     if not folds:
         return trial.member
     channel = channel_of(data.x)

@@ -1,8 +1,9 @@
-"""The periods of a model's channels.
+"""Find the periods at which a model's channels repeat.
 
-A kernel's own frequencies cannot be taken at their word: one broad component may cover a sharp
-cycle without being centred on it, and a narrow one may sit on a chance bump. So a steady cycle is
-measured in the model's data, and a component counts only if the data's power there stands out.
+A kernel's own frequencies are not reliable: one broad component may cover a sharp cycle without
+being centred on it, and a narrow one may sit on a chance bump. So there are two kinds of finding. A
+wave is a steady sine wave, measured in the data itself. A swing is an oscillating component of the
+kernel, which counts only if the data's power at its frequency stands out.
 """
 
 from collections.abc import Iterator
@@ -15,7 +16,7 @@ from ...kernels import Terms
 from .power import FEWEST_CYCLES, Detrended
 
 LEVEL = 0.01
-LEAST_SHARE = 0.002  # of a channel's variance
+LEAST_SHARE = 0.002  # of a channel's variance, for a wave; a swing needs ten times as much
 LEAST_SHARPNESS = 2.5  # a component's frequency over its bandwidth: a blunter one does not repeat
 MOST_WAVES = 5  # per channel
 FEWEST_VALUES = 12
@@ -23,13 +24,24 @@ FEWEST_VALUES = 12
 
 @dataclass(frozen=True)
 class Cycle:
-    frequency: Array  # [D] in cycles per unit of each input
-    shares: dict[int, float]  # of the variance of each channel that has it
-    steady: bool  # a sine wave, or else a swing whose length and size vary
+    """A periodic pattern in one or more channels.
+
+    Attributes:
+        frequency: Its frequency [D], in cycles per unit of each input.
+        shares: The share of a channel's variance that it explains, by the number of each channel
+            that has it.
+        steady: Whether it is a sine wave. If not, it is a swing whose length and size vary.
+    """
+
+    frequency: Array
+    shares: dict[int, float]
+    steady: bool
 
 
 @dataclass(frozen=True)
 class _Peak:
+    """A wave or a swing in one channel, with its p-value as `chance`."""
+
     channel: int
     frequency: Array  # [D]
     width: float  # as a share of the frequency
@@ -41,7 +53,17 @@ class _Peak:
 def find_cycles(
     terms: Terms | None, noise: Array, data: list[Array], along: int | None
 ) -> list[Cycle]:
-    """Largest first. `data` has, by channel, [n, D + 1] the inputs and the values."""
+    """Return the cycles that the data bears out, in falling order of their largest share.
+
+    Waves and swings of nearly the same frequency are merged into one cycle, across all channels.
+    A cycle is kept if its p-value in some channel is below `LEVEL` / C.
+
+    Args:
+        terms: The kernel's terms in the user's units. With None, no swings are sought.
+        noise: Each channel's noise variance [C].
+        data: An array [n, D + 1] for each channel: the inputs, with the values as the last column.
+        along: The number of the input along which to seek waves, or None to seek none.
+    """
     span, peaks = np.ptp(np.vstack(data)[:, :-1], axis=0), list[_Peak]()
     for channel, own in enumerate(data):
         if along is not None:
@@ -55,13 +77,13 @@ def find_cycles(
             groups.append([peak])
         elif all(other.channel != peak.channel for other in group):
             group.append(peak)
-    # Each channel is another chance of a false find.
+    # Each channel is another chance of a false positive, so the level is divided among them.
     cycles = [_cycle(g) for g in groups if min(peak.chance for peak in g) < LEVEL / len(data)]
     return sorted(cycles, key=lambda cycle: -max(cycle.shares.values()))
 
 
 def _waves(channel: int, data: Array, along: int) -> Iterator[_Peak]:
-    """Sine waves along one input, each taken out before the next is sought."""
+    """Yield significant sine waves along one input, subtracting each before seeking the next."""
     times, variance = data[:, along], data[:, -1].var()
     if len(np.unique(times)) < FEWEST_VALUES:
         return
@@ -84,7 +106,7 @@ def _waves(channel: int, data: Array, along: int) -> Iterator[_Peak]:
 
 
 def _swings(channel: int, data: Array, terms: Terms, noise: float) -> Iterator[_Peak]:
-    """The kernel's components that oscillate."""
+    """Yield the kernel's oscillating components at which the data's power stands out."""
     pair = terms.pairs[channel, channel]
     shares = pair.amplitude / (pair.amplitude.sum() + noise)
     for share, angular, scale in zip(shares, pair.frequency, pair.scale, strict=True):
@@ -103,14 +125,16 @@ def _swings(channel: int, data: Array, terms: Terms, noise: float) -> Iterator[_
 
 
 def _alike(first: _Peak, second: _Peak, span: Array) -> bool:
+    """Return whether two peaks are close enough in frequency to be the same cycle."""
     one, other = first.frequency * span, second.frequency * span
     distance = min(np.linalg.norm(one - other), np.linalg.norm(one + other))
-    # A wave whose size changes has faint ones beside it.
+    # A wave whose size changes has faint side peaks, which are not cycles of their own.
     beside = 0.1 if second.share < first.share / 8 else 0.0
     return bool(distance < max(first.width, second.width, beside) * np.linalg.norm(other))
 
 
 def _cycle(group: list[_Peak]) -> Cycle:
+    """Merge peaks into a cycle, at their waves' mean frequency or else the largest swing's."""
     steady = [peak for peak in group if peak.steady] or group[:1]
     # A frequency's error falls with the length of the record, which `width` reflects.
     weights = [peak.share / peak.width**2 for peak in steady]

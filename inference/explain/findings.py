@@ -1,4 +1,4 @@
-"""Everything that `mogp explain` tells of a fitted process, as numbers."""
+"""Gather everything that `mogp explain` reports about a fitted process, as numbers."""
 
 from dataclasses import dataclass
 
@@ -13,18 +13,39 @@ from .pairs import Correlation, Lead, find_correlations, find_leads
 
 @dataclass(frozen=True)
 class Findings:
-    """A list is None if the kernel cannot hold such findings."""
+    """What a fitted process says about its data, in the user's units.
 
-    span: Array  # [D] of the data
-    log: Array  # [C] whether the model is of the channel's logarithm
-    noise: Array  # [C] standard deviations
-    spread: Array  # [C] standard deviations of the values
+    For a channel that is modelled as a logarithm, every figure is of the logarithm.
+
+    Attributes:
+        span: The range that the data covers along each input [D].
+        log: Which channels are modelled as logarithms [C].
+        noise: The standard deviation of each channel's noise [C].
+        spread: The standard deviation of each channel's values [C].
+        cycles: The periodic patterns, largest first.
+        leads: Which channels run ahead of which, strongest first. It is None if `correlations` is,
+            if the kernel has no delays or phases, or if no input is a time.
+        correlations: One for each pair of channels, strongest first. It is None if the kernel is
+            not stationary, or links no two channels.
+    """
+
+    span: Array
+    log: Array
+    noise: Array
+    spread: Array
     cycles: list[Cycle]
     leads: list[Lead] | None
     correlations: list[Correlation] | None
 
 
 def explain(model: FittedProcess, along: int | None) -> Findings:
+    """Return the findings of a fitted process, checked against the data that it holds.
+
+    Args:
+        model: The process.
+        along: The number of the input that is time. With None, neither leads nor steady cycles
+            are sought.
+    """
     channel, terms, C = channel_of(model.x), model.terms, len(model.log)
     both = np.column_stack([model.x[:, :-1], logged(model.y, model.log[channel])])
     data, leads, correlations = [both[channel == c] for c in range(C)], None, None

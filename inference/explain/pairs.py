@@ -1,7 +1,7 @@
-"""How two channels of a fitted kernel go together: their correlation, and which one leads.
+"""Find how pairs of channels are related: their correlation, and which one leads.
 
-The lag is where the cross-covariance peaks. The kernel's delay is no guide by itself, since it
-trades off against the phase.
+The lag between them is where the kernel's cross-covariance peaks. The kernel's delay parameter is
+no guide by itself, since a change in the phase can make up for a change in the delay.
 """
 
 from dataclasses import dataclass
@@ -15,30 +15,57 @@ from ...common import Array, usual_step
 from ...kernels import Terms
 
 LEVEL = 0.01
-WEAKEST = 0.25  # correlation at which a lead still means something
-TIED = 0.95  # peaks within this share of the highest cannot be told apart
+WEAKEST = 0.25  # the weakest correlation at which a lead is reported
+TIED = 0.95  # a peak that reaches this share of the highest is tied with it
 BLOCKS = 10  # stretches of the data, which have to agree on who leads
 
 
 @dataclass(frozen=True)
 class Lead:
+    """A finding that one channel's changes appear in another some time later.
+
+    Attributes:
+        leader: The number of the channel that moves first.
+        follower: The number of the channel that moves later.
+        lag: How much later, in the units of the time input. It is positive.
+        correlation: The model's correlation at that lag, without noise. It is negative if the
+            follower moves the opposite way.
+        ambiguous: Whether a clearly different lag does about as well, with either sign, as happens
+            when the channels are periodic.
+    """
+
     leader: int
     follower: int
     lag: float
-    correlation: float  # at that lag
-    ambiguous: bool  # whether a lag one cycle away does as well
+    correlation: float
+    ambiguous: bool
 
 
 @dataclass(frozen=True)
 class Correlation:
+    """The correlation of two channels at the same input.
+
+    Attributes:
+        first: The lower of the two channels' numbers.
+        second: The higher.
+        model: The kernel's correlation between their signals, without noise.
+        measured: The correlation of their values where both were measured at the same input. It
+            is None if there are fewer than five such pairs, or either channel is constant in them.
+    """
+
     first: int
     second: int
-    model: float  # of the signals at the same input, without noise
-    measured: float | None  # of the values, where both were measured at the same input
+    model: float
+    measured: float | None
 
 
 def find_correlations(terms: Terms, data: list[Array]) -> list[Correlation]:
-    """Strongest first. `data` has, by channel, [n, D + 1] the inputs and the values."""
+    """Return the correlation of every pair of channels, the strongest in the model first.
+
+    Args:
+        terms: The kernel's terms.
+        data: An array [n, D + 1] for each channel: the inputs, with the values as the last column.
+    """
     matrix = cross_correlation(terms, np.zeros(1), 0)[0]
     found = [
         Correlation(i, j, float(matrix[i, j]), _measured(data[i], data[j]))
@@ -48,7 +75,18 @@ def find_correlations(terms: Terms, data: list[Array]) -> list[Correlation]:
 
 
 def find_leads(terms: Terms, data: list[Array], along: int) -> list[Lead]:
-    """Those along one input that the data bears out."""
+    """Return the leads that the kernel suggests and the data bears out, strongest first.
+
+    A pair's lag is where the size of its cross-correlation peaks, within 40% of the record's
+    length. It is reported if the correlation there is at least `WEAKEST` in size, the lag is at
+    least a fifth of a sampling step, and the follower's values match the leader's past
+    better than its future, with a p-value below `LEVEL`.
+
+    Args:
+        terms: The kernel's terms, in the user's units.
+        data: An array [n, D + 1] for each channel: the inputs, with the values as the last column.
+        along: The number of the input that is time.
+    """
     times = np.vstack(data)[:, along]
     step = min(filter(None, (usual_step(one[:, along]) for one in data)), default=np.ptp(times))
     # Each lag is a thousandth more than the last, however long the record is.
@@ -69,27 +107,35 @@ def find_leads(terms: Terms, data: list[Array], along: int) -> list[Lead]:
 
 
 def cross_correlation(terms: Terms, lags: Array, along: int) -> Array:
-    """[L] -> [L, C, C] that of channel i at x + lag with channel j at x."""
+    """Return the kernel's correlations [L, C, C] at the lags [L] in input number `along`.
+
+    Entry [l, i, j] is that of channel i at x + lags[l] with channel j at x, without noise. So a
+    peak at a positive lag means that j leads i.
+    """
     deviation = np.sqrt(np.einsum("iiq->i", terms.amplitude)) + 1e-300
     offsets = np.outer(lags, np.eye(terms.scale.shape[-1])[along])
     return terms.covariance(offsets) / deviation[:, None] / deviation
 
 
 def _peak(lags: Array, curve: Array) -> tuple[int, bool]:
-    """Of the peaks that tie for highest, the simplest: the nearest to no lag, and then upright."""
+    """Return the index of the tied highest peak nearest lag 0, and whether another rivals it."""
     size = np.abs(curve)
     padded = np.pad(size, 1)
     peaks = np.flatnonzero(
         (size >= padded[:-2]) & (size >= padded[2:]) & (size >= TIED * size.max())
     )
-    # A channel that is a little late and upside down is so, and not half a cycle late.
+    # Prefer a positive peak, unless a negative one is over four times nearer to lag zero.
     cost = np.abs(lags[peaks]) * np.where(curve[peaks] > 0, 1, 4)
     best = peaks[cost.argmin()]
     return int(best), bool(np.any(np.abs(lags[peaks] - lags[best]) > 0.1 * abs(lags[best])))
 
 
 def _chance(leader: Array, follower: Array, lag: float, sign: float, along: int) -> float:
-    """The p-value of the follower being more like the leader's past than like its future."""
+    """Return the p-value of the follower matching the leader's past better than its future.
+
+    The follower is regressed on the leader `lag` earlier, and again on the leader `lag` later. A
+    one-sided t-test compares the two residual variances over `BLOCKS` stretches of the record.
+    """
     follower = follower[np.argsort(follower[:, along], kind="stable")]
     shift = lag * np.eye(follower.shape[1] - 1)[along]
     past, future = (_read_off(leader, follower[:, :-1] + side * shift) for side in (-1, 1))
@@ -109,7 +155,7 @@ def _chance(leader: Array, follower: Array, lag: float, sign: float, along: int)
 
 
 def _read_off(data: Array, inputs: Array) -> Array:
-    """[m] a channel's values at `inputs` [m, D], with NaN far from any of its readings."""
+    """Return a channel's values [m] at `inputs` [m, D], with NaN far from any of its readings."""
     unit = np.ptp(data[:, :-1], axis=0) + 1e-300
     sites = np.unique(data[:, :-1], axis=0) / unit
     usual = np.quantile(KDTree(sites).query(sites, k=2)[0][:, 1], 0.9)
@@ -121,6 +167,7 @@ def _read_off(data: Array, inputs: Array) -> Array:
 
 
 def _measured(first: Array, second: Array) -> float | None:
+    """Return the correlation of two channels' values at the inputs they share, if it is known."""
     distance, nearest = KDTree(second[:, :-1]).query(first[:, :-1])
     one, other = first[distance == 0, -1], second[nearest[distance == 0], -1]
     if len(one) < 5 or not (np.ptp(one) and np.ptp(other)):

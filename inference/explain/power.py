@@ -1,4 +1,9 @@
-"""Whether a series has more power at a frequency than the frequencies around it suggest."""
+"""Test whether a series has more power at a frequency than the frequencies around it suggest.
+
+Power is the squared size of the series' Fourier transform, and the periodogram is the power at each
+frequency. Most real series have more of it at low frequencies, so a peak is judged against a
+sloping background that is fitted to its neighbours.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -10,22 +15,33 @@ from ...common import Array, usual_step
 
 FEWEST_CYCLES = 2.5  # in the record: fewer could be a trend
 MOST_CYCLES = 2**17
-NEIGHBOURS = 24  # frequencies on each side that give the background
-ABOVE_SLOWER = 6.0  # times the slower neighbours' median, or it is a shoulder and no peak
+NEIGHBOURS = 24  # the most frequencies on each side to which the background is fitted
+ABOVE_SLOWER = 6.0  # a sine wave needs this many times the median power of its slower neighbours
 OVERSAMPLING = 8
 
 
 @dataclass(frozen=True)
 class Detrended:
-    """With its record scaled to [0, 1], so that a frequency is a count of cycles."""
+    """One series, less its straight-line trend.
 
-    place: Array  # [n]
-    values: Array  # [n] without their straight-line trend
-    highest: float  # faster cycles have under two readings each, and could be aliases
-    covered: float  # the share of the record that is not in long gaps
+    Its inputs are scaled to [0, 1], so every frequency here is a count of cycles over the record.
+
+    Attributes:
+        place: The scaled inputs [n].
+        values: The values [n], with the trend subtracted.
+        highest: The highest frequency to consider. Faster cycles have fewer than two readings each
+            and could be mistaken for slower ones. It is also at most n and `MOST_CYCLES`.
+        covered: The share of the record that is not in long gaps, taken as at least 0.1.
+    """
+
+    place: Array
+    values: Array
+    highest: float
+    covered: float
 
     @classmethod
     def of(cls, inputs: Array, values: Array) -> "Detrended":
+        """Scale the inputs [n], which must not all be equal, and detrend the values [n]."""
         place = (inputs - inputs.min()) / np.ptp(inputs)
         highest = min(0.5 / usual_step(place), len(place), MOST_CYCLES)
         steps = np.diff(np.unique(place))
@@ -34,21 +50,24 @@ class Detrended:
         return cls(place, values - trend, highest, max(covered, 0.1))
 
     def power(self, frequencies: Array) -> Array:
-        """[F] the periodogram, by an FFT of the values binned finely enough for these."""
+        """Return the periodogram |Σ values · exp(−2πi f place)|² at the frequencies f [F].
+
+        It is approximate: the values are binned, finely enough for these frequencies, for an FFT.
+        """
         size = 2 ** int(np.ceil(np.log2(4 * max(frequencies.max(), 64))))
         cell = np.round(self.place * size).astype(int)
         transform = np.fft.rfft(np.bincount(cell, self.values), OVERSAMPLING * size)
         return np.abs(transform[np.round(frequencies * OVERSAMPLING).astype(int)]) ** 2 + 1e-300
 
     def without(self, frequency: float) -> "Detrended":
-        """Less the sine wave of this frequency that fits best."""
+        """Return the series less a sine wave of this frequency and a line, fitted together."""
         angle = 2 * np.pi * frequency * self.place
         wave = np.column_stack([np.cos(angle), np.sin(angle), np.ones(len(angle)), self.place])
         fitted = wave @ np.linalg.lstsq(wave, self.values, rcond=None)[0]
         return replace(self, values=self.values - fitted)
 
     def refined(self, frequency: float) -> float:
-        """The frequency near this one whose sine wave fits best."""
+        """Return the frequency within half a cycle of this one whose sine wave fits best."""
         bounds, options = (frequency - 0.5, frequency + 0.5), {"xatol": 2e-3}
         best = minimize_scalar(
             lambda f: self.without(f).values.var(), bounds=bounds, options=options
@@ -56,7 +75,7 @@ class Detrended:
         return float(best.x)
 
     def tallest(self) -> list[float]:
-        """The periodogram's highest peak in each octave, highest first."""
+        """Return the frequency of the periodogram's highest peak in each octave, tallest first."""
         frequencies = np.arange(FEWEST_CYCLES - 0.25, self.highest - 0.5, 0.25)
         if len(frequencies) < 3:
             return []
@@ -67,9 +86,20 @@ class Detrended:
         return frequencies[peaks[np.sort(first)]].tolist()
 
     def chance(self, frequency: float, reach: float = 0.0) -> float:
-        """The p-value of the power within `reach` of a frequency, over a power law around it.
+        """Return the p-value of the power at a frequency, if the spectrum has no real peak there.
 
-        It allows for the frequency having been picked from all of them.
+        The background is a power law fitted to the neighbouring frequencies, and an F-test compares
+        the power with it. The result is multiplied by the rough number of frequencies that this one
+        could have been picked from, so it can exceed 1.
+
+        Args:
+            frequency: The frequency to test.
+            reach: The half-width of a band over which to average the power. Below 1, the peak is
+                tested as a single sine wave.
+
+        Returns:
+            The p-value. It is 1 if there are too few neighbours to judge by, or if the power is
+            not well above that of the slower ones, which makes it a shoulder and not a peak.
         """
         count = int(reach)
         inside = frequency + np.arange(-count, count + 1)

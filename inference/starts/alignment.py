@@ -1,4 +1,4 @@
-"""How the channels relate within one band: covariance, delays and phases."""
+"""Estimate the correlations, delays and phases between channels in one band of frequencies."""
 
 import numpy as np
 from scipy import fft
@@ -8,12 +8,25 @@ from .periodogram import Periodogram
 
 
 class Band:
-    """The channels, passed through a filter [*shape] that is centred on `frequency` [D]."""
+    """Every channel, filtered to keep only the frequencies of one spectral peak.
+
+    The filter covers the peak but not its mirror image, so the result is complex: its modulus is
+    the local size of the oscillation, and its angle is the local phase.
+
+    Args:
+        periodogram: Holds the channels' Fourier transforms, on a grid of some `shape`.
+        response: The filter's gain at each frequency of that grid, [*shape].
+        frequency: The peak's centre [D].
+
+    Attributes:
+        signal: The filtered channels on the grid of inputs, [C, *shape]. It is 0 where not `seen`.
+        seen: Whether a channel has enough observations near a cell to be trusted, [C, *shape].
+    """
 
     def __init__(self, periodogram: Periodogram, response: Array, frequency: Array) -> None:
         self.grid, self.frequency = periodogram, frequency
         self.signal = fft.ifftn(periodogram.transform * response, axes=periodogram.axes)
-        # Sampling is uneven, so divide by its density, as smooth as the filter sees it.
+        # Sampling is uneven, so divide by its density, smoothed by the filter moved to zero.
         peak = np.unravel_index(response.argmax(), response.shape)
         smoother = np.roll(response, [-k for k in peak], axis=periodogram.axes) / response.max()
         density = np.abs(self._inverse(self._forward(periodogram.counts) * smoother))
@@ -29,10 +42,17 @@ class Band:
         return fft.ifftn(values, axes=self.grid.axes)
 
     def align(self, delays: bool, phases: bool) -> tuple[Array, Array, Array]:
-        """Return the channels' correlation [C, C], their delays [C, D] and their phases [C].
+        """Line the channels up with the one that has the most observations, and correlate them.
 
-        The last two are the peak and the angle of the complex cross-correlation with the fullest
-        channel, or zero if they are not asked for. The correlation is with them taken out.
+        Args:
+            delays: Whether to estimate delays. If not, they are zero.
+            phases: Whether to estimate phases. If not, they are zero.
+
+        Returns:
+            The correlation [C, C] once delays and phases are taken out, the delays [C, D] and the
+            phases [C]. A delay comes from the shift at which the complex cross-correlation is
+            strongest, and is negative for a channel that is late. A phase is that correlation's
+            angle, brought within ±π/2.
         """
         C, D = len(self.signal), len(self.frequency)
         reference = int(self.grid.size.argmax())
@@ -49,14 +69,14 @@ class Band:
         covariance = signal @ signal.conj().T - total * total.conj().T / count
         correlation = covariance / np.sqrt(energy * energy.T + 1e-60)
         phase = np.angle(correlation[:, reference]) if phases else np.zeros(C)
-        # A half turn is a change of sign, which every kernel can express.
+        # A phase of π is only a change of sign, which kernels without phases can express too.
         phase = (phase + np.pi / 2) % np.pi - np.pi / 2
         correlation = np.real(correlation * np.exp(-1j * (phase[:, None] - phase)))
         np.fill_diagonal(correlation, 1.0)
         return correlation, -self.grid.lags[tuple(shifts.T)], phase
 
     def _best_shifts(self, reference: int) -> Array:
-        """[C, D] by how many cells each channel is late."""
+        """Return by how many cells each channel lags the reference [C, D], modulo the grid."""
 
         def correlate(left: Array, right: Array) -> Array:
             return self._inverse(self._forward(left) * self._forward(right[reference]).conj())

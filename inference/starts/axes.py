@@ -1,4 +1,7 @@
-"""The spectrum along one axis of a grid, and mixtures of Gaussians that explain it."""
+"""Estimate the spectrum along one axis of gridded data, and fit a mixture of Gaussians to it.
+
+Frequencies and bandwidths here are in cycles per unit of input.
+"""
 
 import numpy as np
 
@@ -6,14 +9,25 @@ from ...common import Array
 from ..grid import Grid
 from .whittle import fit_heights
 
-CANDIDATES = 48  # random components, of which the best is added
+CANDIDATES = 48  # random components that are tried for each one that is added
 MOST_FREQUENCIES = 2048
 MOST_LINES = 2000
 NARROWEST = 0.1  # bandwidth in cycles, about that of a pure tone seen on [−1, 1]
 
 
 class AxisSpectrum:
-    """The mean periodogram of the grid's lines along an axis. Frequencies are in cycles."""
+    """The power along one axis of a grid, averaged over the rows that run along that axis.
+
+    Args:
+        grid: The grid that the observations lie on. Empty cells count as zero.
+        y: The scaled values [N].
+        axis: The number of the input.
+        nyquist: The highest frequency to look at, which is half the sampling rate.
+
+    Attributes:
+        frequency: Evenly spaced frequencies [F], from 0 to `nyquist`.
+        power: The periodogram at each [F], scaled to a mean of 1.
+    """
 
     def __init__(self, grid: Grid, y: Array, axis: int, nyquist: float) -> None:
         x = grid.axes[axis]
@@ -26,9 +40,14 @@ class AxisSpectrum:
         self.power = power / power.mean() + 1e-9
 
     def mixture(self, Q: int, rng: np.random.Generator) -> tuple[Array, Array, Array]:
-        """Variances that sum to 1, frequencies and bandwidths, each [Q].
+        """Fit Q Gaussians and a flat floor to the power. Each call gives a different fit.
 
-        Each component is the best of many random ones by Whittle's likelihood, beside the others.
+        They are added one at a time. Each is the best of many random candidates by Whittle's
+        likelihood (see `whittle`), with the heights of the earlier ones fitted again beside it.
+
+        Returns:
+            Their shares of the variance, which sum to 1, their centre frequencies, and their
+            bandwidths as standard deviations. Each is [Q].
         """
         chosen = np.zeros((2, 0))
         shapes, heights = np.ones((1, len(self.power))), np.array([self.power.min()])
@@ -46,11 +65,11 @@ class AxisSpectrum:
         variance = heights[1:] * shapes[1:].sum(axis=1) + 1e-30
         variance = np.maximum(variance / variance.sum(), 1e-4)
         frequency, bandwidth = chosen
-        # The gradient in a frequency of zero is zero.
+        # Keep frequencies off zero, where the gradient vanishes and they would never move.
         return variance / variance.sum(), np.maximum(frequency, 0.2 * bandwidth), bandwidth
 
     def _candidates(self, excess: Array, rng: np.random.Generator) -> Array:
-        """[2, CANDIDATES] frequencies where the power exceeds the model, or zero; bandwidths."""
+        """Draw centres and bandwidths [2, CANDIDATES], favouring centres with a high `excess`."""
         frequency = rng.choice(self.frequency, CANDIDATES, p=excess**2 / np.sum(excess**2))
         frequency[: CANDIDATES // 6] = 0.0
         widest = max(self.frequency[-1] / 2, 2 * NARROWEST)
@@ -59,6 +78,6 @@ class AxisSpectrum:
         return np.array([frequency, bandwidth])
 
     def _shapes(self, frequency: Array, bandwidth: Array) -> Array:
-        """[K], [K] -> [K, F] Gaussians and their mirror images."""
+        """Return K Gaussians of height 1, each plus its mirror image about zero, as [K, F]."""
         offsets = self.frequency - np.multiply.outer([1, -1], frequency)[..., None]
         return np.exp(-0.5 * np.minimum((offsets / bandwidth[:, None]) ** 2, 120)).sum(axis=0)

@@ -1,4 +1,8 @@
-"""Starting points for a change point in one time series."""
+"""Starting points for the change-point kernel, which passes from one process to another.
+
+The two processes, before and after the change, are called regimes. They are the two channels of
+each `Start`. Both begin with the spectrum of one stationary fit to the whole series (see `series`).
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,25 +18,49 @@ from ..data import Data
 from ..recipe import Recipe
 from .series import LONGEST, Components, SeriesFit
 
-SAMPLE = 1000  # observations that the series looks at
-SHELLS = 6  # blocks that stay below the first line, for the trend
-STRAY = 0.15  # the relative spread of the draws
+SAMPLE = 1000  # the most observations that the stationary fit uses
+SHELLS = 6  # blocks reserved for the trend, at frequencies below the first line
+STRAY = 0.15  # the relative size of the random differences between draws
 
 
 @dataclass(frozen=True)
 class Change:
+    """A guess at where and how the series changes.
+
+    Attributes:
+        location: The middle of the change, in scaled time.
+        steepness: The weight of the later regime is sigmoid(steepness · (x − location)).
+        size: Each regime's standard deviation, relative to that of the whole series' fit [2].
+        correlation: The correlation between the two regimes.
+    """
+
     location: float
     steepness: float
-    size: Array  # [2] each regime's deviation, relative to the whole series'
+    size: Array
     correlation: float
 
 
 def draw(data: Data, recipe: Recipe, rng: np.random.Generator) -> Iterator[Start]:
-    """An endless sequence: one estimate of the spectrum, with the likely changes first."""
+    """Yield starting points without end, which share one spectrum and differ in the change.
+
+    The first is at the series' jump in level, if it has one. The next two, one gradual and one
+    steep, are where the size of its prediction errors changes most. The rest are at random places.
+
+    Args:
+        data: The scaled training data, with one channel and one input.
+        recipe: The change-point kernel, and its number of components.
+        rng: The source of every random choice.
+
+    Yields:
+        Starts of two channels, whose `extra` holds "location", "steepness" and "noise" [1].
+
+    Raises:
+        InputError: If `kernel.regimes` does not name a stationary kernel of mogp.
+    """
     if len(data) > SAMPLE:
         data = data[rng.choice(len(data), SAMPLE, replace=False)]
     blocks = stationary_class(recipe.kernel.get("regimes", "Minecraft")).disjoint
-    # Blocks need more of the components to follow a smooth background.
+    # A kernel of disjoint blocks needs more components for the background, so it gets fewer lines.
     series = SeriesFit(data, most_lines=int((0.4 if blocks else 0.6) * recipe.Q))
     first_line = len(series.components) - series.lines
     background, lines = series.components[:first_line], series.components[first_line:]
@@ -47,14 +75,18 @@ def draw(data: Data, recipe: Recipe, rng: np.random.Generator) -> Iterator[Start
 
 
 def _rungs(series: SeriesFit, background: Components, count: int) -> Components:
-    """The background, shared among `count` components at frequency zero."""
+    """Return the background spread over `count` components at frequency zero."""
     ladder = series.ladder(count)
     logs = np.interp(np.log(ladder.width), np.log(background.width), np.log(background.variance))
     return Components(ladder.frequency, ladder.width, np.exp(logs) * len(background) / count)
 
 
 def _bands(series: SeriesFit, background: Components, lines: Components, count: int) -> Components:
-    """The background as `count` blocks: widening shells up to the first line, then the gaps."""
+    """Return the background as `count` blocks: bands of frequency that must not overlap.
+
+    They run from zero to the first line, ever wider. Any beyond the first `SHELLS` go to the gaps
+    above the lines, where there is room. A block of half-width h has standard deviation h / √3.
+    """
     lines = lines[np.argsort(lines.frequency)]
     reach = np.sqrt(3) * lines.width
     low = lines.frequency + reach
@@ -69,12 +101,12 @@ def _bands(series: SeriesFit, background: Components, lines: Components, count: 
 
 
 def _changes(series: SeriesFit, rng: np.random.Generator) -> Iterator[Change]:
-    """The series's jump, then where its errors change most in size, then anywhere."""
+    """Yield the jump if there is one, then the likeliest change in variance, then random ones."""
     times, splits = series.times, series.splits
     squares = np.cumsum(series.innovations**2 + 0.01)
     sizes = np.stack([splits, len(times) - splits]).clip(min=1)
     totals = np.stack([squares[splits - 1], squares[-1] - squares[splits - 1]])
-    variance = (totals + 4) / (sizes + 4)  # a few errors say little
+    variance = (totals + 4) / (sizes + 4)  # pulled towards 1, since a few errors say little
 
     def at(split: int, steepness: float, correlation: float) -> Change:
         location = (times[splits[split] - 1] + times[splits[split]]) / 2
@@ -90,6 +122,7 @@ def _changes(series: SeriesFit, rng: np.random.Generator) -> Iterator[Change]:
 
 
 def _start(series: SeriesFit, change: Change, rng: np.random.Generator) -> Start:
+    """Return the start in which the series' components undergo this change."""
     found, Q = series.components, len(series.components)
     angle = np.arccos(change.correlation) / 2
     # The first column is what the regimes share, for kernels of rank one.

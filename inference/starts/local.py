@@ -1,4 +1,4 @@
-"""Starting points for non-stationary kernels, and for any kernel that has a factor per axis."""
+"""Starting points for non-stationary kernels, and for products of one kernel for each input."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,11 +15,27 @@ from . import spectral
 from .axes import AxisSpectrum
 from .ridges import Spectrogram
 
-WINDOWS = (0.14, 0.25, 0.08, 0.04)  # of the spectrograms, as deviations in scaled inputs
+WINDOWS = (0.14, 0.25, 0.08, 0.04)  # standard deviations of spectrogram windows, in scaled inputs
 
 
 def draw(data: Data, recipe: Recipe, per_axis: bool, rng: np.random.Generator) -> Iterator[Start]:
-    """An endless sequence. The likelihood picks among the readings of the data that it offers."""
+    """Return an endless sequence of starting points, of which the caller keeps the most likely.
+
+    If the data lies on a grid, and has several inputs or `per_axis` is set, they come from the
+    spectrum along each axis. Otherwise they come from `spectral.draw`. For a non-stationary kernel
+    of one input, these alternate with starts whose frequencies change along the input.
+
+    Args:
+        data: The scaled training data.
+        recipe: The kernel, and its number of components Q.
+        per_axis: Whether the kernel will be a product of one kernel for each input.
+        rng: The source of the differences between the starts.
+
+    Returns:
+        Starts whose `extra` holds "nyquist" [D], half of each input's sampling rate in cycles per
+        unit. Those from a grid add "variance" [Q, D], each component's share along each axis. Those
+        with changing frequencies add "ridge" [T, Q, 1], from `Spectrogram.components`.
+    """
     # Half the typical sampling rate, in cycles per unit.
     nyquist = np.array([0.5 / (usual_step(column) or 0.5) for column in data.inputs.T])
     grid = Grid.of(data.x) if per_axis or len(nyquist) > 1 else None
@@ -36,6 +52,7 @@ def draw(data: Data, recipe: Recipe, per_axis: bool, rng: np.random.Generator) -
 def _from_axes(
     data: Data, grid: Grid, nyquist: Array, Q: int, rng: np.random.Generator
 ) -> Iterator[Start]:
+    """Yield starts from a new mixture fitted to the spectrum along each axis of the grid."""
     spectra = [AxisSpectrum(grid, data.y, axis, limit) for axis, limit in enumerate(nyquist)]
     while True:
         mixtures = np.array([spectrum.mixture(Q, rng) for spectrum in spectra])
@@ -44,6 +61,7 @@ def _from_axes(
 
 
 def _from_ridges(data: Data, nyquist: float, Q: int, rng: np.random.Generator) -> Iterator[Start]:
+    """Yield starts from the ridges of spectrograms, taking each width of window in turn."""
     for window in cycle(WINDOWS):
         spectrogram = Spectrogram(data, nyquist, window * rng.lognormal(0, 0.15))
         variance, ridge = spectrogram.components(Q)
@@ -52,6 +70,6 @@ def _from_ridges(data: Data, nyquist: float, Q: int, rng: np.random.Generator) -
 
 
 def _start(power: Array, frequency: Array, bandwidth: Array, **extra: Array) -> Start:
-    """From variances [Q], and frequencies and bandwidths [Q, D] in cycles."""
+    """Return a one-channel start from variances [Q], and centres and widths [Q, D] in cycles."""
     scale = (2 * np.pi * bandwidth) ** 2
     return Start.in_step(np.sqrt(power)[None, :, None], scale, 2 * np.pi * frequency, **extra)

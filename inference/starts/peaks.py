@@ -1,7 +1,8 @@
-"""Spectral components that explain a periodogram, found greedily by Whittle's likelihood.
+"""Describe a periodogram as a flat floor of noise plus a few Gaussian bumps.
 
-Unlike the highest peaks, these tell a sharp line from a broad band, and both from the slope of
-a red spectrum. Data with no structure gives none.
+Bumps are added one at a time, each the one that most improves Whittle's likelihood (see `whittle`).
+Unlike picking the highest points, this tells a sharp line from a broad band, and both from a
+spectrum that merely falls with frequency. Data with no structure gives no bumps.
 """
 
 from dataclasses import dataclass
@@ -18,24 +19,45 @@ FULL_DETAIL = 1500  # with one input, frequencies past this many are averaged in
 
 @dataclass(frozen=True)
 class Peaks:
-    frequency: Array  # [K, D], in the order found
-    scale: Array  # [K, D]
-    height: Array  # [K], in the periodogram's units
+    """K Gaussian bumps fitted to a periodogram, in the order in which they were found.
+
+    Attributes:
+        frequency: Their centres, as angular frequencies [K, D].
+        scale: Their variances along each axis of frequency [K, D].
+        height: Their heights, in the periodogram's units of power [K].
+        floor: The constant power beneath them.
+    """
+
+    frequency: Array
+    scale: Array
+    height: Array
     floor: float
 
 
 def bumps(omega: Array, frequency: Array, scale: Array) -> Array:
-    """[..., D], [K, D], [K, D] -> [K, ...] Gaussians of height 1."""
+    """Return K Gaussians of height 1, exp(−½ Σ_d (ω_d − frequency_d)² / scale_d), as [K, ...].
+
+    Args:
+        omega: The frequencies ω at which to evaluate them, [..., D].
+        frequency: Their centres [K, D].
+        scale: Their variances [K, D].
+    """
     shape = (len(frequency), *[1] * (omega.ndim - 1), omega.shape[-1])
     exponent = np.sum((omega - frequency.reshape(shape)) ** 2 / scale.reshape(shape), axis=-1)
     return np.exp(-0.5 * np.minimum(exponent, 120))
 
 
 def mirrored_bumps(omega: Array, frequency: Array, scale: Array) -> Array:
+    """Return `bumps` plus their mirror images at −frequency, as a real signal's spectrum has."""
     return bumps(omega, frequency, scale) + bumps(omega, -frequency, scale)
 
 
 def find(periodogram: Periodogram, most: int) -> Peaks:
+    """Return up to `most` bumps that explain the channels' mean power.
+
+    Each new bump is the best of several centres and widths, after which all the heights and the
+    floor are fitted again. The search stops once a bump gains no more than it might on pure noise.
+    """
     omega, power, weight = _pooled(periodogram)
     D = omega.shape[1]
     frequency, scale, height = np.zeros((0, D)), np.zeros((0, D)), np.zeros(0)
@@ -63,7 +85,10 @@ def find(periodogram: Periodogram, most: int) -> Peaks:
 
 
 def _pooled(periodogram: Periodogram) -> tuple[Array, Array, Array]:
-    """Half of the frequencies [F, D], the channels' mean power, and how many values each is."""
+    """Return frequencies [F, D], the channels' mean power [F] and its likelihood weights [F].
+
+    The power is the same at ω and −ω, so only one of each such pair is kept.
+    """
     D = len(periodogram.shape)
     omega = periodogram.omega.reshape(-1, D)
     power = np.average(periodogram.power, axis=0, weights=periodogram.size).ravel() + 1e-12
@@ -83,7 +108,7 @@ def _pooled(periodogram: Periodogram) -> tuple[Array, Array, Array]:
 
 
 def _standing_out(omega: Array, ratio: Array, periodogram: Periodogram) -> Array:
-    """The frequencies at which the power most exceeds the model, well apart."""
+    """Return well separated frequencies [CENTRES, D] where power / model, `ratio`, is highest."""
     ratio, found = ratio.copy(), []
     for _ in range(CENTRES):
         found.append(omega[ratio.argmax()])

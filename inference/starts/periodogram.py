@@ -1,4 +1,8 @@
-"""Unevenly sampled channels, binned on a grid so that spectra cost one FFT."""
+"""The periodogram: an estimate of how much power each channel has at each frequency.
+
+The observations may be unevenly spaced. They are moved to the nearest cells of a regular grid, so
+that the fast Fourier transform (FFT) can be used.
+"""
 
 from functools import cached_property
 
@@ -10,10 +14,28 @@ from ..data import Data
 from ..lattice import Lattice
 
 MOST_CELLS = {1: 2**16, 2: 2**14}  # by number of inputs; more inputs get 2**12
-PADDING = 2  # keeps correlations from wrapping round
+PADDING = 2  # with up to four inputs, empty cells double the grid, so correlations do not wrap
 
 
 class Periodogram:
+    """The Fourier transform and the power of every channel, on one grid of frequencies.
+
+    Arrays over the grid are in the FFT's order: zero, the positive values, then the negative ones.
+
+    Args:
+        data: The scaled training data.
+
+    Attributes:
+        step: The width of a cell along each input [D].
+        shape: The number of cells along each input, including the empty ones added as padding.
+        axes: The last D axes of an array, which are those of the grid.
+        resolution: The angular frequency of one cycle over the data's range [D]. Frequencies
+            closer than this cannot be told apart.
+        counts: How many observations each channel has in each cell, [C, *shape].
+        transform: The FFT of the sum of the values in each cell, [C, *shape].
+        size: How many observations each channel has [C].
+    """
+
     def __init__(self, data: Data) -> None:
         inputs, D = data.inputs, data.inputs.shape[1]
         low, span = inputs.min(axis=0), np.ptp(inputs, axis=0)
@@ -35,7 +57,7 @@ class Periodogram:
 
     @staticmethod
     def _cells(data: Data) -> Array:
-        """[D] cells along each axis: the lattice's own, unless it is nearly empty."""
+        """Return the cells per axis [D]: those of the inputs' lattice, unless it is too sparse."""
         D = data.inputs.shape[1]
         even = np.full(D, int(np.bincount(data.channel).max() ** (1 / D) * (2 if D == 1 else 1.5)))
         lattice = Lattice.of(data.inputs)
@@ -46,21 +68,26 @@ class Periodogram:
 
     @cached_property
     def omega(self) -> Array:
-        """[*shape, D] angular frequencies"""
+        """The angular frequency at each point of the transform, [*shape, D]."""
         return 2 * np.pi * self._mesh(1 / self.step)
 
     @cached_property
     def lags(self) -> Array:
-        """[*shape, D]"""
+        """The shift in the inputs at each point of a cross-correlation by FFT, [*shape, D]."""
         return self._mesh(self.step * self.shape)
 
     def _mesh(self, extent: Array) -> Array:
+        """Return coordinates [*shape, D] in the FFT's order, spanning ± half of `extent` [D]."""
         axes = [fft.fftfreq(n) * length for n, length in zip(self.shape, extent, strict=True)]
         return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
 
     @cached_property
     def power(self) -> Array:
-        """[C, *shape] Lomb–Scargle power, which is 1 on average for white noise of variance 1."""
+        """Each channel's Lomb–Scargle power at each frequency, [C, *shape].
+
+        This is half the sum of squares that a least-squares sine wave of that frequency explains,
+        which allows for uneven sampling. It is 1 on average for white noise of variance 1.
+        """
         window = fft.fftn(self.counts, axes=self.axes)
         for axis, n in enumerate(self.shape, start=1):
             window = window.take(2 * np.arange(n) % n, axis=axis)  # at twice the frequency

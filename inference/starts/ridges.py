@@ -1,4 +1,9 @@
-"""Frequencies that change along one input, read from the ridges of a spectrogram."""
+"""Estimate frequencies that change along one input, to start a non-stationary kernel.
+
+A spectrogram is the power at each frequency within a window that slides along the input. A ridge is
+a path of high power through it, which follows one oscillation as its frequency drifts. Frequencies
+here are in cycles per unit of input.
+"""
 
 import numpy as np
 from scipy import fft
@@ -9,11 +14,23 @@ from ..data import Data
 
 TIMES = np.linspace(-1, 1, 41)
 MOST_CELLS = 2**13
-JUMP_COST = 1.0  # in log power, of moving a ridge by the window's resolution
+JUMP_COST = 1.0  # the log power that a ridge pays to move by one `resolution` in frequency
 
 
 class Spectrogram:
-    """Power under Gaussian windows of deviation `window`. The inputs may be uneven."""
+    """The power of one series under a Gaussian window centred on each of the T `TIMES`.
+
+    Args:
+        data: The scaled data, with one input. It may be unevenly spaced.
+        nyquist: The highest frequency to keep, which is half the sampling rate.
+        window: The window's standard deviation. A wider one is sharper in frequency, but slower
+            to follow a change.
+
+    Attributes:
+        frequency: Evenly spaced frequencies [F], from 0 up to `nyquist`.
+        power: The power at each time and frequency, [T, F].
+        resolution: The window's standard deviation in frequency, 1 / (2π window).
+    """
 
     def __init__(self, data: Data, nyquist: float, window: float) -> None:
         steps = int(np.clip(np.rint(8 * nyquist), 8, MOST_CELLS))
@@ -28,7 +45,13 @@ class Spectrogram:
         self.window, self.resolution = window, 1 / (2 * np.pi * window)
 
     def components(self, Q: int) -> tuple[Array, Array]:
-        """The variances [Q] of the strongest ridges, and GSM's m [T, Q] at TIMES for each."""
+        """Trace the Q strongest ridges, removing the power around each before seeking the next.
+
+        Returns:
+            Each ridge's variance [Q], roughly as a share of the total, and its frequency function
+            m [T, Q] at `TIMES`. The generalised spectral mixture (GSM) kernel oscillates as
+            cos(2π m(x) x), so m(x) is the ridge's mean frequency between 0 and x.
+        """
         power = self.power / (self.power.mean() + 1e-30)
         variance, ridges = np.zeros(Q), np.zeros((len(TIMES), Q))
         for q in range(Q):
@@ -42,7 +65,7 @@ class Spectrogram:
         return variance, ridges
 
     def _ridge(self, height: Array) -> Array:
-        """[T, F] -> [T] the frequencies on the highest path that pays for its jumps: Viterbi's."""
+        """Return the frequencies [T] with the most `height` [T, F] net of jump costs (Viterbi)."""
         cost = JUMP_COST * self.frequency / self.resolution
         scores = [height[0]]
         for row in height[1:]:

@@ -1,4 +1,4 @@
-"""Which kind of starting point suits a kernel."""
+"""Choose the source of starting points that suits a kernel."""
 
 from collections.abc import Iterator
 

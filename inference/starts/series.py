@@ -1,8 +1,12 @@
-"""A quick stationary fit of one time series: its spectral lines, its background and any jump.
+"""A quick stationary fit of one time series, from which the change-point kernel is started.
 
-A trend leaks into every frequency of a plain periodogram and hides the seasonal harmonics. So
-lines are sought in what the fit so far cannot explain: with α = K⁻¹y, a component B is wanted if
-αᵀBα exceeds tr(K⁻¹B), and scaling its variance by their ratio soon reaches the likelihood's peak.
+The model is the sum of a background (components at frequency zero, for trend and slow variation),
+lines (narrow peaks in the spectrum, for cycles), at most one jump in level, and noise.
+
+A trend leaks into every frequency of a plain periodogram and hides the seasonal harmonics. So lines
+are sought in what the fit so far cannot explain. Let K be the fit's covariance matrix and α = K⁻¹y.
+More of a component with covariance matrix B raises the likelihood if αᵀBα ("seen" in the code)
+exceeds tr(K⁻¹B) ("expected"). Multiplying its variance by their ratio soon reaches the maximum.
 """
 
 from dataclasses import dataclass
@@ -17,20 +21,28 @@ from .. import linalg
 from ..data import Data
 from ..lattice import Lattice
 
-CELLS = 32  # per observation, at most
-ROUNDS = 6  # of looking for lines
-LINE_WIDTHS = (0.1, 0.5, 1.5)  # deviations, in cycles over the whole series
-HARMONIC_GAIN = 1.5  # nats that a multiple of a known line must gain
-FEWEST_CYCLES = 4  # slower swings belong to the background
+CELLS = 32  # the most lattice cells per observation
+ROUNDS = 6  # of the search, each of which adds the jump or up to two lines
+LINE_WIDTHS = (0.1, 0.5, 1.5)  # standard deviations to try, in cycles over the whole series
+HARMONIC_GAIN = 1.5  # the log likelihood that a line must gain at a multiple of a known one
+FEWEST_CYCLES = 4  # over the whole series, for a line: slower swings belong to the background
 LONGEST = 4.0  # the background's longest lengthscale; the series spans 2
-LEAST_SIDE = 0.05  # of the observations, on either side of a change
+LEAST_SIDE = 0.05  # the least share of the observations on either side of a change
 
 
 @dataclass(frozen=True)
 class Components:
-    frequency: Array  # [K]
-    width: Array  # [K] the spectrum's standard deviation
-    variance: Array  # [K]
+    """K Gaussian bumps in the spectrum of one series. `+` joins two sets, and indexing selects.
+
+    Attributes:
+        frequency: Their centres, as angular frequencies [K].
+        width: Their standard deviations in frequency [K], which are 1 / lengthscale.
+        variance: The variance that each adds to the series [K].
+    """
+
+    frequency: Array
+    width: Array
+    variance: Array
 
     def __len__(self) -> int:
         return len(self.frequency)
@@ -43,13 +55,33 @@ class Components:
         return Components(self.frequency[which], self.width[which], self.variance[which])
 
     def shapes(self, lags: Array) -> Array:
-        """[K, L] covariances at unit variance."""
+        """Return exp(−½ (width τ)²) cos(frequency τ) at the lags τ [L], as [K, L]."""
         envelope = decay(-0.5 * (self.width[:, None] * lags) ** 2)
         return envelope * np.cos(self.frequency[:, None] * lags)
 
 
 class SeriesFit:
-    """Gaussian `components`, of which the last `lines` are peaks and the rest are at zero."""
+    """The background, lines, jump and noise of one series. The constructor does the fitting.
+
+    Times are rounded to a lattice, so that each lag is evaluated once. The cost grows as N³.
+
+    Args:
+        data: The scaled data, with one channel and one input.
+        most_lines: The most lines to look for.
+
+    Attributes:
+        components: The background components, followed by the lines.
+        lines: How many of the components are lines.
+        noise: The noise variance.
+        jump_at: The index in `times` of the first observation after the jump.
+        jump_variance: The square of the jump's estimated size, or 0 if there is no jump.
+        times: The inputs in rising order [N].
+        spacing: The usual step between them.
+        highest: The highest angular frequency that the sampling can show.
+        splits: The indices in `times` at which a change may begin. The two ends are left out.
+        innovations: The error in predicting each value from the earlier ones, in standard
+            deviations [N].
+    """
 
     def __init__(self, data: Data, most_lines: int) -> None:
         data = data[np.argsort(data.x[:, 0], kind="stable")]
@@ -63,7 +95,7 @@ class SeriesFit:
             step = max(self.spacing / 8, 2 / (CELLS * size))
             cells = np.rint((self.times - self.times[0]) / step).astype(np.int64)
         self.index, self.lags = np.abs(cells[:, None] - cells), step * np.arange(cells[-1] + 2)
-        # Uneven sampling sees past the Nyquist frequency of its typical gap.
+        # Uneven sampling shows higher frequencies than its typical gap would, so use a short gap.
         self.highest = np.pi / max(np.quantile(gaps, 0.1) if len(gaps) else 1.0, step)
         edge = max(int(LEAST_SIDE * size), 1)
         self.splits = np.arange(edge, max(size - edge, edge) + 1).clip(max=size - 1)
@@ -81,12 +113,16 @@ class SeriesFit:
         self.refine(1)
 
     def ladder(self, count: int) -> Components:
-        """Components at frequency zero, with the variances of a random walk."""
+        """Return `count` components at frequency zero, longest lengthscale first.
+
+        Lengthscales are log-spaced, from `LONGEST` down to about the spacing of the data. Each
+        variance equals its lengthscale, as suits a random walk, but is at most 1.
+        """
         width = np.geomspace(1 / LONGEST, max(0.7 / self.spacing, 1.0), count)
         return Components(np.zeros(count), width, 1 / np.maximum(width, 1.0))
 
     def refine(self, steps: int) -> None:
-        """Move all the variances towards their most likely values."""
+        """Move the components' variances and the noise `steps` times towards the most likely."""
         shapes = self.components.shapes(self.lags)
         for _ in range(steps):
             self._solve(shapes)
@@ -97,6 +133,8 @@ class SeriesFit:
             self.noise = max(self.noise, 1e-5)
 
     def _solve(self, shapes: Array) -> None:
+        """Factorise K, and store the innovations, α, K⁻¹, and ααᵀ and K⁻¹ summed by lag."""
+
         def build() -> Array:
             matrix = (self.components.variance @ shapes).take(self.index)
             matrix[self.jump_at :, self.jump_at :] += self.jump_variance
@@ -114,7 +152,7 @@ class SeriesFit:
         )
 
     def _add_jump(self) -> bool:
-        """Add the step in level that the fit lacks most, if it lacks one and has none."""
+        """Add the likeliest jump, if it is significant and the first. Return whether it was."""
         if self.jump_variance:
             return False
         seen = np.cumsum(self._alpha[::-1])[::-1] ** 2
@@ -127,6 +165,7 @@ class SeriesFit:
         return True
 
     def _add_lines(self, most: int) -> bool:
+        """Add up to `most` lines that gain more than chance would. Return whether any were."""
         size = fft.next_fast_len(8 * len(self.lags), real=True)
         omega = 2 * np.pi * fft.rfftfreq(size, self.lags[1])
         keep = (omega > FEWEST_CYCLES * np.pi) & (omega <= 1.001 * self.highest)
@@ -158,4 +197,5 @@ class SeriesFit:
 
 
 def _ratio(seen: Array, expected: Array) -> Array:
+    """Return the factor by which to change a variance, limited to tenfold either way."""
     return np.clip(seen / np.maximum(expected, 1e-300), 0.1, 10.0)

@@ -1,6 +1,8 @@
-"""Starting points from the data. They decide the result more than the optimiser does.
+"""Starting points for stationary kernels.
 
-The draws take turns among several readings of the data, and the likelihood picks between them.
+A kernel is a sum of Q components, each a bump in the spectrum with a centre frequency and a width.
+No one way of estimating them suits all data, so the starts alternate between the peaks of the
+periodogram and a range of lengthscales at frequency zero. The caller keeps the most likely.
 """
 
 from collections.abc import Iterator
@@ -18,14 +20,29 @@ from . import peaks
 from .alignment import Band
 from .periodogram import Periodogram
 
-SAMPLE = 3000  # points of a channel that are enough for a rough statistic
-TIES = 8  # neighbours among which the nearest is chosen
-MOST_SPECTRAL_INPUTS = 8  # beyond, even two cells per axis make too large a grid
+SAMPLE = 3000  # the most points of a channel that are used for a rough statistic
+TIES = 8  # neighbours looked up, so that ties for the nearest can be broken by row number
+MOST_SPECTRAL_INPUTS = 8  # with more, even two cells per axis make too large a periodogram
 COMPONENT_AXES = (("loadings", 1), ("scale", 0), ("frequency", 0), ("delay", 1), ("phase", 1))
 
 
 def draw(data: Data, Q: int, rng: np.random.Generator) -> Iterator[Start]:
-    """An endless sequence, which strays further from the estimates as it goes on."""
+    """Yield starting points without end, each an estimate from the data with random changes.
+
+    Each turn yields four, or only the second if the periodogram has no peaks:
+
+    1. The periodogram's peaks, with each channel's delay and phase.
+    2. Components at frequency zero, with a range of lengthscales.
+    3. The peaks without delays, and with phases on every other turn.
+    4. The sharp peaks, with components at frequency zero for the rest.
+
+    The random changes double in size after the first two turns.
+
+    Args:
+        data: The scaled training data.
+        Q: The number of components in each start.
+        rng: The source of the random changes.
+    """
     survey = Survey(data, Q)
     for turn in count():
         stray = 0.15 if turn < 2 else 0.3
@@ -38,7 +55,12 @@ def draw(data: Data, Q: int, rng: np.random.Generator) -> Iterator[Start]:
 
 
 def noise(data: Data) -> Array:
-    """[C] half of what neighbouring values suggest, since they differ by some signal too."""
+    """Return a starting value for each channel's noise variance [C], between 10⁻⁴ and 0.5.
+
+    If nearest neighbours differed by noise alone, its variance would be half their mean squared
+    difference. They differ by some signal too, so this returns half of that again. A channel with
+    fewer than four values gets 0.2.
+    """
     estimates = []
     for channel in range(data.channels):
         own = data[data.channel == channel]
@@ -54,7 +76,19 @@ def noise(data: Data) -> Array:
 
 
 class Survey:
-    """What the data says about Q components, worked out once for all the draws."""
+    """The estimates behind the starting points, worked out once and shared by all the draws.
+
+    Args:
+        data: The scaled training data.
+        Q: The number of components in each start.
+
+    Attributes:
+        spacing: The typical distance between neighbouring observations.
+        found: How many peaks the periodogram has, at most Q. It is 0 with more than
+            `MOST_SPECTRAL_INPUTS` inputs, and then `periodogram` and `peaks` are not set.
+        periodogram: The data's power at each frequency.
+        peaks: The bumps that were fitted to the periodogram.
+    """
 
     def __init__(self, data: Data, Q: int) -> None:
         self.data, self.Q, self.spacing = data, Q, spacing(data)
@@ -67,7 +101,13 @@ class Survey:
         self._from_peaks: dict[tuple[bool, bool], Start] = {}
 
     def from_lengthscales(self, rng: np.random.Generator, lines: bool = False) -> Start:
-        """Log-spaced lengthscales at frequency zero, and with `lines` the sharp peaks."""
+        """Return a start whose components lie at frequency zero, with log-spaced lengthscales.
+
+        Args:
+            rng: Draws the shortest and the longest lengthscale.
+            lines: Whether to give up to half of the components to sharp peaks, which are those
+                more than three of their standard deviations from zero. It needs `found` > 0.
+        """
         sharp = np.zeros(0, dtype=int)
         if lines:
             ratio = np.sum(self.peaks.frequency**2 / self.peaks.scale, axis=1)
@@ -79,17 +119,23 @@ class Survey:
         return _joined([_taken(self.from_peaks(delays=False, phases=False), sharp), smooth])
 
     def from_peaks(self, delays: bool, phases: bool) -> Start:
-        """The periodogram's components, and faint smooth ones for the rest of Q."""
+        """Return a start with a component for each peak, and faint ones at zero to make up Q.
+
+        Args:
+            delays: Whether to estimate each channel's delay in each peak, or leave it at zero.
+            phases: The same for the phases.
+        """
         if (delays, phases) not in self._from_peaks:
             parts = [self._component(q, delays, phases) for q in range(self.found)]
             if self.found < self.Q:
                 rest = self._smooth(self.Q - self.found, min(4 * self.spacing, 0.3), 0.6)
-                # The peaks have the main pattern among the channels; these take up the others.
+                # The peaks carry the channels' main joint pattern, so these lead with the next one.
                 parts.append(replace(rest, loadings=0.3 * np.roll(rest.loadings, -1, axis=-1)))
             self._from_peaks[delays, phases] = _joined(parts)
         return self._from_peaks[delays, phases]
 
     def _component(self, q: int, delays: bool, phases: bool) -> Start:
+        """Return peak q as a start of one component."""
         variance, band = self._bands[q]
         correlation, delay, phase = band.align(delays, phases)
         loadings = np.sqrt(variance)[:, None] * _factor(correlation)
@@ -98,7 +144,7 @@ class Survey:
 
     @cached_property
     def _bands(self) -> list[tuple[Array, Band]]:
-        """Each peak's variance [C] and signal, from its share of the power at each frequency."""
+        """Each peak's variance in every channel [C], and the channels filtered to that peak."""
         found, grid = self.peaks, self.periodogram
         both = peaks.mirrored_bumps(grid.omega, found.frequency, found.scale)
         total = found.floor + np.tensordot(found.height, both, axes=1)
@@ -109,8 +155,9 @@ class Survey:
         return [(variance[q], Band(grid, shares[q], found.frequency[q])) for q in range(self.found)]
 
     def _smooth(self, Q: int, shortest: float, longest: float) -> Start:
+        """Return Q components at frequency zero, with lengthscales between the two given."""
         lengthscale = np.geomspace(longest, shortest, Q) if Q > 1 else np.sqrt([longest * shortest])
-        # Share the variance as a rough signal does, unless neighbours differ as much as strangers.
+        # The more alike neighbouring values are, the more variance goes to long lengthscales.
         roughness = np.log(4 * noise(self.data).mean()) / np.log(self.spacing / 2)
         share = lengthscale ** np.clip(roughness, 0, 2)
         loadings = _factor(self._correlation)[:, None] * np.sqrt(share / share.sum())[:, None]
@@ -119,7 +166,7 @@ class Survey:
 
     @cached_property
     def _correlation(self) -> Array:
-        """[C, C] between values at nearly the same input."""
+        """The channels' correlation [C, C], from pairs of values at nearly the same input."""
         own = [self.data[self.data.channel == channel] for channel in range(self.C)]
         correlation = np.eye(self.C)
         for i in range(1, self.C):
@@ -135,7 +182,7 @@ class Survey:
 
 
 def _factor(correlation: Array) -> Array:
-    """[C, C] principal components, the main one first, of the nearest valid matrix."""
+    """Return L [C, C], main column first: L Lᵀ is the matrix with eigenvalues raised to 0.01."""
     values, vectors = np.linalg.eigh(correlation)
     factor = (vectors * np.sqrt(np.maximum(values, 0.01)))[:, ::-1]
     # Fix each column's sign in a way that rounding cannot flip.
@@ -143,16 +190,21 @@ def _factor(correlation: Array) -> Array:
 
 
 def _taken(start: Start, which: Array) -> Start:
+    """Return a start with only the components numbered in `which`."""
     return Start(*(getattr(start, name).take(which, axis) for name, axis in COMPONENT_AXES))
 
 
 def _joined(parts: list[Start]) -> Start:
+    """Return one start with the components of all the parts."""
     tables = (([getattr(part, name) for part in parts], axis) for name, axis in COMPONENT_AXES)
     return Start(*(np.concatenate(*each) for each in tables))
 
 
 def _shaken(start: Start, stray: float, rng: np.random.Generator) -> Start:
-    """Symmetries would trap the optimiser: the gradient in a frequency of zero is zero."""
+    """Return the start with random changes of relative size `stray` to all but delay and phase.
+
+    This breaks symmetries that would trap the optimiser: at frequency zero, the gradient is zero.
+    """
     shake = 0.5 * stray * start.size[:, None] * rng.normal(size=start.loadings.shape)
     return replace(
         start,

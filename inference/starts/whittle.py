@@ -1,4 +1,9 @@
-"""Fit the heights of spectral shapes to a periodogram, by Whittle's likelihood."""
+"""Fit the heights of spectral shapes to a periodogram, by Whittle's likelihood.
+
+Whittle's likelihood approximates that of a stationary Gaussian process. It treats the power at each
+frequency as an independent exponential variable whose mean is the spectrum S there, so that the
+negative log likelihood is Σ_f (log S + power / S).
+"""
 
 import numpy as np
 
@@ -34,7 +39,17 @@ def fit_heights(
 
 
 def screen(shapes: Array, power: Array, model: Array, weight: Array) -> tuple[Array, Array]:
-    """The best height [K] of each shape [K, F] if added alone, and the likelihood gained."""
+    """Try adding each of K shapes, one at a time, to a spectrum that is held fixed.
+
+    Args:
+        shapes: The candidate spectra at F frequencies, [K, F].
+        power: The periodogram [F].
+        model: The spectrum fitted so far [F].
+        weight: How many independent values each frequency stands for, [F].
+
+    Returns:
+        Roughly the best height for each shape [K], and the log likelihood that it gains [K].
+    """
     excess = np.maximum(power - model, 0)
     height = (shapes @ (weight * excess) + 1e-30) / (shapes**2 @ weight + 1e-30)
     for _ in range(5):
