@@ -1,4 +1,4 @@
-"""From a kernel's config and a starting point to the kernel, and back to stored values."""
+"""Build a GPflow kernel from its config, and store and rebuild a fitted one."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,7 +10,14 @@ from ..kernels.backend import gpflow
 
 
 def build(config: Mapping[str, Any], start: Start, per_axis: bool) -> gpflow.kernels.Kernel:
-    """Return the config's kernel at a starting point, or a product of one for each axis."""
+    """Return the kernel that a config describes, with its parameters set from a starting point.
+
+    Args:
+        config: The kernel's `_target_` and its options.
+        start: The initial values, which also fix the numbers of channels, components and inputs.
+        per_axis: Whether to return a product of one such kernel for each input, as the Kronecker
+            solver needs.
+    """
     factory = with_options(config, "kernel", start)
     return kernels.Separable(start, factory) if per_axis else factory(start)
 
@@ -22,6 +29,10 @@ def stored(config: Mapping[str, Any], start: dict[str, Any], kernel: Any) -> dic
 
 
 def rebuild(state: Mapping[str, Any], per_axis: bool) -> gpflow.kernels.Kernel:
+    """Return the fitted kernel from the `state` that `stored` made of it.
+
+    The config's `_target_` is imported. `per_axis` must be what it was for `build`.
+    """
     kernel = build(state["config"], Start(**state["start"]), per_axis)
     gpflow.utilities.multiple_assign(kernel, state["parameters"])
     return kernel

@@ -21,10 +21,24 @@ def fit(
     holes: Array | None = None,
     channels: Sequence[str] | None = None,
 ) -> Fitted:
-    """Fit to inputs x [N, D + 1], whose last column is the channel, and outputs y [N].
+    """Fit a model to observations.
 
-    `sigma` [N] are known measurement errors. `kernel=auto` rehearses the `holes` [M, D + 1] that
-    will be predicted, and names the `channels` in its report.
+    Args:
+        x: The points [N, D + 1]: D inputs in any units, and then the channel's number. Channels are
+            numbered from 0, and each needs an observation.
+        y: The values [N]. Leave out the rows of any that are missing.
+        recipe: The kernel, the solver and their settings.
+        sigma: Known measurement errors [N], as standard deviations in the units of y.
+        holes: The points [M, D + 1] that will be predicted. Only `kernel=auto` uses them: it hides
+            observed values in the same pattern, to test its candidates on.
+        channels: The channels' names, for the report of `kernel=auto`.
+
+    Returns:
+        An `Ensemble` of several models for `kernel=auto`, and otherwise a `FittedProcess`.
+
+    Raises:
+        InputError: If the data, the kernel and the solver do not suit each other.
+        FitError: If no starting point, or no candidate of `kernel=auto`, gives a usable model.
     """
     x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
     if recipe.automatic:
@@ -37,5 +51,13 @@ def fit(
 
 
 def restore(state: Mapping[str, Any], trusted: bool = False) -> Fitted:
-    """The model whose `state()` this is. Only if `trusted` may it name a kernel outside mogp."""
+    """Return the model that `state` describes, without fitting it again.
+
+    Args:
+        state: What the model's `state()` returned.
+        trusted: Whether a kernel or solver from outside mogp may be imported, which runs its code.
+
+    Raises:
+        InputError: If the model cannot predict without such code, and `trusted` is not set.
+    """
     return (Ensemble if state["kind"] == "ensemble" else FittedProcess).restore(state, trusted)

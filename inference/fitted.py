@@ -1,4 +1,4 @@
-"""A fitted Gaussian process, in the user's units."""
+"""A fitted Gaussian process, which takes points and gives predictions in the user's units."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
@@ -20,22 +20,48 @@ from .solvers.choice import restore_solver
 
 @dataclass(frozen=True, eq=False)
 class FittedProcess:
-    """Stationary kernels predict from their table of terms, without TensorFlow."""
+    """A Gaussian process with learned parameters, and the observations that it predicts from.
 
-    x: Array  # [N, D + 1]
-    y: Array  # [N]
+    A stationary kernel, one that depends only on the difference between two inputs, is kept as a
+    table of terms (see `Terms`), and predicts without TensorFlow. Any other kernel, and the product
+    of kernels that the Kronecker solver fits, is rebuilt in GPflow when it is first needed.
+
+    Attributes:
+        x: The observed points [N, D + 1], in the user's units, with the channel last.
+        y: The observed values [N], in the user's units.
+        sigma: Their known measurement errors [N], as standard deviations, or None.
+        scaling: The map from the user's units to those of the `scaled_` fields.
+        settings: The solver's `state()`.
+        stored_kernel: The kernel's config, starting point and fitted parameters.
+        scaled_terms: The kernel's table of terms, or None if it has none.
+        scaled_mean: Each channel's constant mean [C].
+        scaled_noise: The covariance [C, C] of the noise in channels that are measured together.
+        objective: The value that training reached: the negative log likelihood of the scaled data,
+            plus the penalties that `fit.prior` weighs. Lower is better.
+        steps: How many times training evaluated the likelihood and its gradient.
+    """
+
+    x: Array
+    y: Array
     sigma: Array | None
     scaling: Scaling
-    settings: dict[str, Any]  # the solver's state
-    stored_kernel: dict[str, Any]  # its config, starting point and fitted parameters
+    settings: dict[str, Any]
+    stored_kernel: dict[str, Any]
     scaled_terms: Terms | None
-    scaled_mean: Array  # [C]
-    scaled_noise: Array  # [C, C]
+    scaled_mean: Array
+    scaled_noise: Array
     objective: float
-    steps: int  # evaluations of the likelihood and its gradient
+    steps: int
 
     def predict(self, x: Array, noise: bool = True) -> Prediction:
-        """A measurement at each of x [M, D + 1] or, without `noise`, the latent function."""
+        """Return the predictive distribution at each of the points x [M, D + 1].
+
+        It is of a new measurement or, without `noise`, of the underlying signal. Each call solves
+        for the observations afresh, so ask for many points at once.
+
+        Raises:
+            InputError: If the points do not suit this model. See `checked`.
+        """
         x = self.checked(x)
         with threadpool_limits(1):
             scaled = self.scaling.inputs(x)
@@ -53,7 +79,12 @@ class FittedProcess:
         return self.scaling.prediction(channel_of(x), draws, np.zeros(len(x))).value
 
     def checked(self, x: Array) -> Array:
-        """Query points as floats, if they suit this model."""
+        """Return the points x [M, D + 1] as an array of floats, after checking them.
+
+        Raises:
+            InputError: If they have the wrong number of inputs, a channel that the model does not
+                have, or an input that is not finite.
+        """
         x = np.asarray(x, dtype=float)
         channels = len(self.log)
         if x.shape[1:] != self.x.shape[1:] or not np.isin(x[:, -1], np.arange(channels)).all():
@@ -65,18 +96,30 @@ class FittedProcess:
         return x
 
     def given(self, x: Array, y: Array, sigma: Array | None = None) -> "FittedProcess":
-        """The same process, conditioned on other observations."""
+        """Return a copy that predicts from other observations, with no refitting or new scaling.
+
+        The points x [N, D + 1], values y [N] and known errors `sigma` [N] are in the user's units.
+        They replace the present observations.
+        """
         return replace(self, x=x, y=y, sigma=sigma)
 
     def covariance(self, x1: Array, x2: Array) -> Array:
-        """[N1, N2] the prior covariance, of the logarithms where they were taken."""
+        """Return the kernel's covariance [N1, N2] between points x1 [N1, D + 1] and x2 [N2, D + 1].
+
+        This is the prior covariance: it has no noise, and is not conditioned on the observations.
+        It is in the user's units, or in those of the logarithm for a channel modelled as one.
+        """
         left, right = (self.scaling.output_unit[channel_of(x)] for x in (x1, x2))
         scaled = self._process.covariance(self.scaling.inputs(x1), self.scaling.inputs(x2))
         return left[:, None] * scaled * right
 
     @cached_property
     def kernel(self) -> Any:
-        """The GPflow kernel, on scaled inputs and outputs."""
+        """The fitted GPflow kernel, which works in scaled units. Reading it loads TensorFlow.
+
+        Raises:
+            InputError: If the kernel is from outside mogp, and the model was restored untrusted.
+        """
         from .building import rebuild
 
         if self.stored_kernel.get("untrusted"):
@@ -87,29 +130,37 @@ class FittedProcess:
 
     @cached_property
     def terms(self) -> Terms | None:
+        """The kernel's table of terms, in the units of `covariance`, or None if it has none."""
         if self.scaled_terms is None:
             return None
         return self.scaled_terms.rescaled(self.scaling.input_unit, self.scaling.output_unit)
 
     @property
     def log(self) -> Array:
+        """Whether each channel [C] is modelled as its logarithm."""
         return self.scaling.log
 
     @property
     def noise(self) -> Array:
-        """[C] variances"""
+        """Each channel's learned noise variance [C], in the same units as `covariance`."""
         return self.scaling.output_unit**2 * self.scaled_noise.diagonal()
 
     @cached_property
     def solver(self) -> Solver:
+        """The solver that trained this model, and that makes its predictions."""
         return restore_solver(self.settings)
 
     @property
     def spectral(self) -> "FittedProcess":
+        """The process to read periods and delays from, which is this one.
+
+        An `Ensemble` has the same property, so a caller need not know which kind of model it has.
+        """
         return self
 
     @property
     def report(self) -> list[str]:
+        """Lines of text that tell the user how the fit was made."""
         how = f"the {self.solver.name} solver in {self.steps} steps"
         return [f"Fitted {len(self.y):,} values with {how}."]
 
@@ -124,11 +175,21 @@ class FittedProcess:
         return Process.of_kernel(self.kernel, *rest)
 
     def state(self) -> dict[str, Any]:
-        """JSON values and arrays."""
+        """Return all that `restore` needs, as nested JSON values and NumPy arrays."""
         return {"kind": "process", **asdict(self)}
 
     @classmethod
     def restore(cls, state: Mapping[str, Any], trusted: bool = False) -> "FittedProcess":
+        """Return the process that `state` describes.
+
+        Args:
+            state: What `state()` returned.
+            trusted: Whether a kernel or solver from outside mogp may be imported, which runs its
+                code. Without it, an outside kernel still predicts if it has a table of terms.
+
+        Raises:
+            InputError: If prediction needs code from outside mogp, and `trusted` is not set.
+        """
         fields = own_keys(cls, state)
         target, terms = state["stored_kernel"]["config"]["_target_"], state["scaled_terms"]
         own = target.removeprefix("mogp.kernels.") in kernels.__all__ and target.startswith("mogp.")

@@ -9,7 +9,7 @@ import numpy as np
 from ..common import Array
 
 LONGEST = 10**7  # steps along an axis
-# How far from its cell an input may be, in steps, and the most steps in the shortest gap.
+# Each pair is (how many steps an input may be off its cell, the most steps in the shortest gap).
 EXACT = (1e-6, 1000)
 ROUNDED = (0.01, 31)  # so that calendar months lie on a lattice of days
 
@@ -40,7 +40,7 @@ class Lattice:
 
 
 def _axis(column: Array, rounded: bool) -> tuple[Any, ...]:
-    """One input's step and cells, or nothing. The shortest gap is tried as 1, 2, … steps."""
+    """Return one input's step and cells, or (). The shortest gap is tried as 1, 2, … steps."""
     values, position = np.unique(column, return_inverse=True)
     if len(values) < 2:
         return 1.0, position

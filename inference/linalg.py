@@ -1,4 +1,9 @@
-"""The Gaussian likelihood and its gradient in K, at the cost of `potrf` and `potri` alone."""
+"""Dense linear algebra for the Gaussian likelihood of a covariance matrix K.
+
+The functions call LAPACK directly and work in place, so that the likelihood and its gradient in K
+cost only a Cholesky factorisation (`potrf`) and an inversion from that factor (as in `potri`). A
+symmetric matrix is held as its lower triangle, either in a square array or packed in a flat one.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,13 +13,25 @@ from scipy.linalg import blas, lapack
 
 from ..common import Array
 
-JITTERS = (0.0, 1e-8, 1e-6, 1e-4)  # relative to the mean of the diagonal
+JITTERS = (0.0, 1e-8, 1e-6, 1e-4)  # added to the diagonal in turn, as fractions of its mean
 
 
 def cholesky(build: Callable[[], Array]) -> Array:
-    """The lower factor of the matrix that `build` makes, in its memory, with jitter if need be.
+    """Return the lower Cholesky factor L of a covariance matrix K, so that K = L Lᵀ.
 
-    Only the lower triangle is read. Column-major order saves a copy.
+    If the factorisation fails, it is tried again with ever more jitter, which is a small amount
+    added to the diagonal.
+
+    Args:
+        build: Makes K [N, N]. It must return a new array each time, since an attempt may overwrite
+            it. Only the lower triangle is read. Column-major order saves a copy.
+
+    Returns:
+        An array [N, N] whose lower triangle is L. The rest is not cleared: use `np.tril` before
+        multiplying by it.
+
+    Raises:
+        numpy.linalg.LinAlgError: If K is not positive definite even with the most jitter.
     """
     for jitter in JITTERS:
         matrix = build()
@@ -65,13 +82,15 @@ def likelihood(
 
 
 def pack(matrix: Array) -> Array:
-    """The lower triangle, column by column."""
+    """Return the lower triangle of a matrix [N, N], column by column, as [N(N + 1) / 2]."""
     return lapack.dtrttp(matrix, uplo="L")[0]
 
 
 def unpack(packed: Array, size: int) -> Array:
+    """Undo `pack`: return a column-major matrix [size, size] with only its lower triangle set."""
     return lapack.dtpttr(size, packed, uplo="L")[0]
 
 
 def packed_position(row: Array, column: Array, size: int) -> Array:
+    """Return where `pack` puts the entries (row, column) of a matrix [size, size]; row ≥ column."""
     return row + column * (2 * size - column - 1) // 2

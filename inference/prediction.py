@@ -1,4 +1,4 @@
-"""A predictive distribution for each query point."""
+"""What a model predicts: a distribution at each point, with its median and its 95% interval."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,33 +12,48 @@ Z95 = 1.959963984540054
 
 @dataclass(frozen=True)
 class Prediction:
-    """Gaussian, or log-normal where `log` is set. All arrays are [M]."""
+    """A separate predictive distribution at each of M points.
 
-    mean: Array  # of the value, or of its logarithm
+    Each is Gaussian, or log-normal where the channel is modelled as its logarithm. `value`, `lower`
+    and `upper` are in the data's units either way. `prediction[rows]` selects some of the points.
+
+    Attributes:
+        mean: The mean [M] of the value or, where `log` is set, of its natural logarithm.
+        variance: The variance [M] of the same quantity.
+        log: Whether each point's distribution [M] is log-normal.
+    """
+
+    mean: Array
     variance: Array
     log: Array
 
     @classmethod
     def joined(cls, parts: Iterable["Prediction"]) -> "Prediction":
+        """Return one prediction that has the points of all the parts, in order."""
         columns = zip(*((part.mean, part.variance, part.log) for part in parts), strict=True)
         return cls(*map(np.concatenate, columns))
 
     @property
     def value(self) -> Array:
-        """The median, which minimises the absolute error, in the data's units."""
+        """The best single guess [M]: the median, which minimises the expected absolute error."""
         return self._quantile(0.0)
 
     @property
     def lower(self) -> Array:
-        """The lower end of the 95% interval."""
+        """The lower end [M] of the central 95% interval."""
         return self._quantile(-Z95)
 
     @property
     def upper(self) -> Array:
+        """The upper end [M] of the central 95% interval."""
         return self._quantile(Z95)
 
     def log_density(self, y: Array) -> Array:
-        """Of values in the data's units, so that transforms can be compared."""
+        """Return the log probability density [M] of the true values y [M].
+
+        Both y and the density are in the data's units, so that models with and without logarithms
+        can be compared. It is −∞ where a log-normal meets a value that is not positive.
+        """
         impossible = self.log & (y <= 0)
         z = np.log(y, out=np.array(y, dtype=float), where=self.log & ~impossible)
         gaussian = -0.5 * (np.log(2 * np.pi * self.variance) + (z - self.mean) ** 2 / self.variance)

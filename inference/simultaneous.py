@@ -1,4 +1,4 @@
-"""The values of all channels at the same input, even if they were sampled at different ones."""
+"""Estimate the values of all channels at the same input, even if they were sampled apart."""
 
 from collections.abc import Callable
 
@@ -12,16 +12,31 @@ BRIDGED = 12  # along one input, a channel is interpolated over gaps of this man
 
 
 class Simultaneous:
+    """Reads every channel at any input, from that channel's nearby observations and with no model.
+
+    With one input, a channel is interpolated linearly. It has a value within about one spacing of
+    an observation, and across gaps of up to `BRIDGED` spacings. With more inputs, it takes the
+    value of the nearest observation within half a spacing. A spacing is the typical distance
+    between the channel's neighbouring observations. Repeats at the same input are averaged.
+
+    Args:
+        data: The scaled observations, with at least one of every channel.
+
+    Attributes:
+        channels: The observations of each channel, as a `Data` of its own.
+    """
+
     def __init__(self, data: Data) -> None:
         self.channels = [data[data.channel == channel] for channel in range(data.channels)]
         self._readers = [_reader(own) for own in self.channels]
 
     def at(self, inputs: Array) -> Array:
-        """[M, D] -> [M, C], with NaN where a channel has no value near."""
+        """Return the values [M, C] at scaled inputs [M, D], with NaN where a channel has none."""
         return np.column_stack([read(inputs) for read in self._readers])
 
 
 def _reader(own: Data) -> Callable[[Array], Array]:
+    """Return a function from inputs [M, D] to one channel's values [M], NaN far from its data."""
     site = row_numbers(own.inputs)
     inputs = own.inputs[np.unique(site, return_index=True)[1]]
     values = np.bincount(site, own.y) / np.bincount(site)

@@ -59,6 +59,7 @@ def built_in() -> dict[str, type[Solver]]:
 
 
 def _classes(settings: Mapping[str, Any]) -> list[type[Solver]]:
+    """Return the solver classes that the settings allow: one if it is named, or else all."""
     name = settings.get("solver", "auto")
     one_of("solver", name, ["auto", *built_in()])
     if name != "auto":
@@ -75,7 +76,7 @@ def _classes(settings: Mapping[str, Any]) -> list[type[Solver]]:
 
 
 def _offered(settings: Mapping[str, Any]) -> list[Solver]:
-    """The solvers to choose among. The package's own share one section, so all are checked."""
+    """Return the solvers to choose among. The built-in ones share a section, so all are checked."""
     kinds = _classes(settings)
     solvers = {
         kind: typed(kind, own_keys(kind, settings), "inference")

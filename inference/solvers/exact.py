@@ -72,13 +72,36 @@ class Exact(Solver):
 
 
 class ExactPosterior(Posterior):
-    """The usual formulas, with K the readings' covariance and k theirs with a new point:
+    """A process conditioned on all of the given readings, with no approximation.
 
-    mean = m + kᵀK⁻¹(y − m)        variance = k(x, x) − kᵀK⁻¹k
+    With y the readings, m the constant means, K the readings' covariance [N, N] including their
+    noise, and k their covariance [N] with a new point x, the signal at x has
+
+        mean = m(x) + kᵀK⁻¹(y − m)        variance = k(x, x) − kᵀK⁻¹k
+
+    It works with any kernel, so any solver's `condition` may return it, whatever likelihood the
+    solver trained with. An approximate solver can also make one for each small subset of the
+    readings, `ExactPosterior(process, data[rows])`, as the Vecchia solver does.
+
+    Making one costs nothing, and nothing is cached. Every call factorises K, in time N³ and memory
+    N², so ask for many points at once. Each method raises `numpy.linalg.LinAlgError` if its matrix
+    is not positive definite even with jitter. All points and results are in scaled units.
+
+    Args:
+        process: The learned kernel, mean and noise.
+        data: The readings, at least one. They need not include every channel.
     """
 
     def predict(self, x: Array, noise: bool) -> tuple[Array, Array]:
-        """Return the mean [M] and the variance [M] at the points x [M, D + 1]."""
+        """Return the mean [M] and the variance [M] at the points x [M, D + 1].
+
+        With `noise` they are of a new measurement, whose variance includes its channel's learned
+        noise, and without it of the underlying signal. Rounding may leave a variance just below 0.
+
+        If noise is correlated between channels (`fit.nugget`), a new measurement shares noise with
+        the other channels' first readings at the same input, which shifts its mean too. That does
+        not apply if its own channel was already read there, since it is then a repeat.
+        """
         data, process, height = self.data, self.process, max(1, CHUNK // len(self.data))
         factor = self._factor(x[:0], noise)
         white = _whitened(factor, data.y - process.mean[data.channel])
@@ -97,14 +120,28 @@ class ExactPosterior(Posterior):
         return mean, variance
 
     def draw(self, x: Array, noise: bool, count: int, rng: Generator) -> Array:
-        """Return joint draws [count, M] at the points x [M, D + 1], in time (N + M)³."""
+        """Return `count` joint draws [count, M] at the points x [M, D + 1], in time (N + M)³.
+
+        They are of new measurements or, without `noise`, of the underlying signal.
+        """
         return self.continued(np.empty((count, 0)), x, noise, rng)
 
     def continued(self, drawn: Array, x: Array, noise: bool, rng: Generator) -> Array:
-        """Extend draws [count, K] at the first K of the points x to the rest, [count, M − K].
+        """Extend joint draws that were made at some points to further points.
 
-        The readings and the points have one Cholesky factor L, and their values are L z for white
-        noise z. The values that are known fix the first entries of z, and the rest are drawn.
+        This lets a solver draw at many points a block at a time. The covariance of the readings and
+        the points together has a Cholesky factor L, and their values are the mean plus L z, for
+        independent standard normal z. The known values fix the first entries of z, and the rest are
+        drawn.
+
+        Args:
+            drawn: The values [count, J] already drawn at the first J points. J may be 0.
+            x: All the points [M, D + 1], with those J first.
+            noise: Whether the values, old and new, are of measurements rather than of the signal.
+            rng: The source of the random numbers.
+
+        Returns:
+            The values [count, M − J] at the other points. Each row continues that row of `drawn`.
         """
         factor, count = np.tril(self._factor(x, noise)), len(drawn)
         mean = self.process.mean[np.append(self.data.channel, channel_of(x))]
@@ -115,7 +152,7 @@ class ExactPosterior(Posterior):
         return mean[n:] + (factor[n:] @ np.vstack([white, fresh])).T
 
     def _factor(self, new: Array, noise: bool) -> Array:
-        """The Cholesky factor for the readings and then the new points, which may be noiseless."""
+        """Return the Cholesky factor for the readings, then the new points (noisy if `noise`)."""
         x = np.vstack([self.data.x, new])
         channel, height = channel_of(x), max(1, CHUNK // len(x))
         row, column = measured_together(x if noise else self.data.x)
@@ -131,11 +168,12 @@ class ExactPosterior(Posterior):
 
 
 def _whitened(factor: Array, values: Array) -> Array:
+    """Return L⁻¹ times the values, for a lower triangular factor L."""
     return solve_triangular(factor, values, lower=True, check_finite=False)
 
 
 def _shared_noise(data: Data, noise: Array, x: Array) -> Array:
-    """[M, N] between new measurements and the other channels' that they complete."""
+    """Return the noise covariance [M, N] between new measurements at x and the readings."""
     site = row_numbers(np.vstack([x[:, :-1], data.inputs]))
     here = site[: len(x), None] == site[len(x) :]
     # A channel that was measured here already would be a repeat, with noise of its own.

@@ -1,4 +1,9 @@
-"""Inference on a grid, for a product of one kernel per axis."""
+"""The Kronecker solver, for one channel on a grid, such as an image.
+
+If a kernel is a product of one kernel per axis, its covariance matrix on a grid is the Kronecker
+product (⊗) of one small matrix per axis, and the whole matrix is never formed. The grid may have
+missing cells, called holes. The algebra is in `likelihoods.grid_algebra`.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -19,11 +24,11 @@ from .likelihoods.gridded import NO_GRID, GridLikelihood, grid_of, on_axis
 
 # Relative residuals at which conjugate gradients stop.
 MEAN_TOLERANCE, SAMPLE_TOLERANCE = 1e-9, 1e-4
-EXACT_HOLES = 4000  # missing cells up to which the variance is exact,
-EXACT_WORK = 2**27  # if they come to no more than this when multiplied by the grid's cells
-SAMPLES = 64  # that estimate the holes' part of the variance otherwise
-KRONECKER_FROM = 500  # observations; smaller grids are quick with the kernel as it is
-LARGEST_DRAW = 2**26  # cells of the grid on which a joint draw is made
+EXACT_HOLES = 4000  # the most missing cells for which the variance is exact
+EXACT_WORK = 2**27  # the most (missing cells × all cells) for which the variance is exact
+SAMPLES = 64  # random draws that estimate the missing cells' part of the variance otherwise
+KRONECKER_FROM = 500  # observations; smaller grids are quick without a kernel per axis
+LARGEST_DRAW = 2**26  # the most cells in the grid on which a joint draw is made
 CHUNK = 2**22  # entries of an array that are made at a time
 
 
@@ -62,7 +67,20 @@ class Kronecker(Solver):
 
 
 class GridPosterior(Posterior):
-    """Predicts anywhere, on the grid or off it, in the eigenbasis of the grid's covariance."""
+    """A process conditioned on readings on a grid. It predicts anywhere, on the grid or off it.
+
+    It works in the eigenbasis of the whole grid's covariance. Missing cells are filled with their
+    conditional mean, and their uncertainty is added to the variance. That addition is estimated
+    from `SAMPLES` random draws if the holes exceed `EXACT_HOLES` or `EXACT_WORK`.
+
+    Args:
+        process: The learned process, whose `kernel` must be a product with one of its `factors` for
+            each axis.
+        data: The scaled readings.
+
+    Raises:
+        InputError: If the readings are not on a grid, or their known errors differ.
+    """
 
     def __init__(self, process: Process, data: Data) -> None:
         super().__init__(process, data)
@@ -72,7 +90,11 @@ class GridPosterior(Posterior):
         self.covariance = GridCovariance(grams, process.noise.item() + data.known_noise[0])
 
     def predict(self, x: Array, noise: bool) -> tuple[Array, Array]:
-        """Return the mean [M] and the variance [M] at the points x [M, D + 1]."""
+        """Return the mean [M] and the variance [M] at the points x [M, D + 1].
+
+        Raises:
+            FitError: If the equations for the missing cells cannot be solved.
+        """
         try:
             weights = self._weights(self._filled(self.data.y))
             doubts = _doubts(self.covariance, self.holes)
@@ -93,10 +115,13 @@ class GridPosterior(Posterior):
         return mean, variance + self.process.noise.item() if noise else variance
 
     def draw(self, x: Array, noise: bool, count: int, rng: Generator) -> Array:
-        """Return joint draws [count, M], by Matheron's rule.
+        """Return joint draws [count, M] at the points x [M, D + 1], by Matheron's rule.
 
         Each is a draw from the prior, plus the posterior mean given the amounts by which that draw
         misses the readings. It is made on the grid that the readings and the points span together.
+
+        Raises:
+            InputError: If that grid is too large, as it soon is for scattered points.
         """
         size, both = len(self.data), _Targets(np.vstack([self.data.inputs, x[:, :-1]]))
         shape = [len(axis) for axis in both.axes]
@@ -111,15 +136,17 @@ class GridPosterior(Posterior):
         return rng.normal(draws + self.process.mean[0], noise * self.process.noise.item() ** 0.5)
 
     def _cross(self, targets: "_Targets") -> list[Array]:
-        """For each axis, the covariance of the targets' values with the grid's eigenvectors."""
+        """Return, per axis, the covariance of the targets' values with the grid's eigenvectors."""
         grams = self._grams(targets.axes, self.grid.axes)
         return list(map(np.matmul, grams, self.covariance.vectors))
 
     def _filled(self, y: Array) -> Array:
+        """Return y less the mean, in the grid's shape, with the conditional mean in the holes."""
         residual = self.grid.tensor(y - self.process.mean[0])
         return self.holes.fill(self.covariance, residual, MEAN_TOLERANCE)
 
     def _weights(self, tensor: Array) -> Array:
+        """Return the inverse of the grid's covariance times the tensor, in the eigenbasis."""
         return self.covariance.rotate(tensor) / self.covariance.spectrum
 
     def _grams(self, left: Sequence[Array], right: Sequence[Array]) -> list[Array]:
@@ -127,7 +154,7 @@ class GridPosterior(Posterior):
 
 
 def _doubts(covariance: GridCovariance, holes: Holes) -> Array:
-    """[R, m] a root Z of the missing values' conditional covariance: ZᵀZ = B_mm⁻¹, or nearly."""
+    """Return Z [R, m] for which ZᵀZ is, or estimates, the holes' conditional covariance."""
     if not len(holes):
         return np.zeros((0, 0))
     if len(holes) <= min(EXACT_HOLES, EXACT_WORK / holes.observed.size):
@@ -149,17 +176,19 @@ class _Targets:
         self.axes, self.positions = zip(*found, strict=True)
 
     def suit(self, grid: Grid) -> bool:
-        """Whether predicting all of the grid that the points span is cheap."""
+        """Return whether it is cheap to predict on all of the grid that the points span."""
         sizes = [max(len(new), old) for new, old in zip(self.axes, grid.shape, strict=True)]
         small = max(sizes) * max(grid.shape) <= 4 * CHUNK
         return small and prod(sizes) <= 16 * (len(self.positions[0]) + prod(grid.shape))
 
     def contract(self, matrices: Sequence[Array], tensor: Array) -> Array:
-        """[M] the Kronecker product of the matrices times the tensor, at the points."""
+        """Return the Kronecker product of the matrices times the tensor, at the points only [M]."""
         return multiply(matrices, tensor)[self.positions]
 
 
 class _Scattered(_Targets):
+    """Points that span too large a grid to predict on, so that each is computed by itself."""
+
     def contract(self, matrices: Sequence[Array], tensor: Array) -> Array:
         first, *rest = (matrix[at] for matrix, at in zip(matrices, self.positions, strict=True))
         values = first @ tensor.reshape(len(tensor), -1)
@@ -169,6 +198,7 @@ class _Scattered(_Targets):
 
 
 def _batches(inputs: Array, grid: Grid) -> Iterator[tuple[slice, _Targets]]:
+    """Yield the points with their rows: all at once if they suit a grid, or else in chunks."""
     targets = _Targets(inputs)
     if targets.suit(grid):
         yield slice(None), targets
@@ -179,5 +209,6 @@ def _batches(inputs: Array, grid: Grid) -> Iterator[tuple[slice, _Targets]]:
 
 
 def _gram(factor: Any, left: Array, right: Array) -> Array:
+    """Return one axis's covariance matrix, made in strips to limit the memory used."""
     strips = np.array_split(left, 16 * len(left) * len(right) // CHUNK + 1)
     return np.vstack([factor(on_axis(strip), on_axis(right)).numpy() for strip in strips])

@@ -1,7 +1,10 @@
-"""Block Vecchia: each small block of observations is conditioned on a few earlier ones.
+"""The block Vecchia solver, an approximation for large data with a stationary kernel.
 
-Cost is linear in N. A block's conditioning set has near points of every channel, and a few far
-ones, without which long periods and long gaps would be lost.
+The observations are split into small blocks, which are put in order. The exact likelihood is the
+product of each block's density given all earlier blocks. Vecchia's approximation conditions on only
+a few earlier observations, the block's conditioning set, so the cost is linear in N. That set has
+near points of every channel, and a few far ones, without which long periods and long gaps would be
+lost.
 """
 
 from collections.abc import Iterator
@@ -22,9 +25,9 @@ from .exact import ExactPosterior
 from .likelihoods.stationary import Group, StationaryLikelihood, independent_parts
 
 EXACT_UP_TO = 2500  # observations; beyond, an exact step takes over half a second
-AUTO_EXACT_UP_TO = 1500  # kernel=auto makes a dozen fits
+AUTO_EXACT_UP_TO = 1500  # lower for kernel=auto, which makes many fits
 HORIZON = 4096  # far points come from this many nearest ones of each channel
-PREDICTION_NEIGHBOURS = 6  # times those of training: prediction is done only once
+PREDICTION_NEIGHBOURS = 6  # times as many as in training, since prediction is done only once
 
 
 @dataclass
@@ -73,9 +76,13 @@ class Vecchia(Solver):
         return StationaryLikelihood(data, groups)
 
     def groups(self, data: Data, part: Array, most: int, rng: Generator) -> list[Group]:
-        """Return at most `most` blocks of the data, each led by its conditioning set.
+        """Return an even sample of the blocks, each as a `Group` led by its conditioning set.
 
-        `part` [N] has the number by which each row of the data is known in the groups.
+        Args:
+            data: The observations to split into blocks, which may be a part of the training data.
+            part: Their row numbers [N] in the whole training data, which the groups refer to.
+            most: The most blocks to return.
+            rng: Chooses where the sample starts.
         """
         blocks = partition(data.inputs, self.block)
         turn = np.empty(len(data), dtype=int)
@@ -99,7 +106,14 @@ class Vecchia(Solver):
 
 
 class VecchiaPosterior(Posterior):
-    """Predicts each small block of new points exactly, from about `size` readings around it."""
+    """Predicts each small block of new points exactly, but only from the readings around it.
+
+    Args:
+        process: The learned kernel, mean and noise.
+        data: All of the scaled readings.
+        size: About how many readings a block uses. The channels share them equally, but each may
+            give at least 16.
+    """
 
     def __init__(self, process: Process, data: Data, size: int) -> None:
         super().__init__(process, data)
@@ -114,7 +128,10 @@ class VecchiaPosterior(Posterior):
         return mean, variance
 
     def draw(self, x: Array, noise: bool, count: int, rng: Generator) -> Array:
-        """Return joint draws [count, M]. Each block follows on from the earlier blocks near it."""
+        """Return joint draws [count, M] at the points x [M, D + 1], a block at a time.
+
+        Each block is conditioned on the readings around it, and on the values already drawn nearby.
+        """
         values, done = np.empty((count, len(x))), np.zeros(len(x), dtype=bool)
         points = Neighbours(Data.of(x, values[0]))
         for rows, local in self._blocks(x):
@@ -124,21 +141,25 @@ class VecchiaPosterior(Posterior):
         return values
 
     def _blocks(self, x: Array) -> Iterator[tuple[Array, ExactPosterior]]:
-        """The rows of each block of x, and the process given the readings around that block."""
+        """Yield the rows of each block of x, and the process given the readings around it."""
         neighbours, each = self.neighbours, self.each
         for channel in np.unique(channel_of(x)):
             queries = np.flatnonzero(channel_of(x) == channel)
             for block in _compact_blocks(x[queries, :-1], neighbours, each):
                 points = x[queries[block], :-1]
                 near = {c: thinned(neighbours.ranked(c, points), each) for c in neighbours.trees}
-                # At the edges of a gap, the channel says most when set beside the others.
+                # Readings at a gap's edges tell most when the other channels are known there too.
                 edges = neighbours.beside(near[channel][::2])
                 rows = np.unique(np.concatenate([*near.values(), edges]))
                 yield queries[block], ExactPosterior(self.process, self.data[rows])
 
 
 def partition(inputs: Array, size: int) -> list[Array]:
-    """Compact blocks of at most `size` rows, each next to the one before."""
+    """Split inputs [N, D] into compact blocks of at most `size`, and return each block's rows.
+
+    The inputs are cut in two along their widest axis, again and again, so blocks that are close in
+    the list tend to be close in space. With one input, they are in rising order.
+    """
 
     def halve(rows: Array) -> list[Array]:
         count = -(-len(rows) // size)
@@ -153,13 +174,27 @@ def partition(inputs: Array, size: int) -> list[Array]:
 
 
 class Neighbours:
+    """Finds the observations of each channel that lie near some points.
+
+    Args:
+        data: The observations to search. The methods return row numbers in it.
+
+    Attributes:
+        inputs: The observations' inputs [N, D].
+        members: The rows of each channel that is present, by the channel's number.
+        trees: A k-d tree of each such channel's inputs.
+    """
+
     def __init__(self, data: Data) -> None:
         self.inputs, channel = data.inputs, data.channel
         self.members = {int(c): np.flatnonzero(channel == c) for c in np.unique(channel)}
         self.trees = {c: KDTree(self.inputs[rows]) for c, rows in self.members.items()}
 
     def ranked(self, channel: int, points: Array) -> Array:
-        """A channel's rows around the points, nearest to their bounding box first."""
+        """Return a channel's rows around the points [M, D], nearest to their bounding box first.
+
+        Only the `HORIZON` rows that are nearest to the centre of the box are considered.
+        """
         low, high, members = points.min(axis=0), points.max(axis=0), self.members[channel]
         _, found = self.trees[channel].query((low + high) / 2, k=min(HORIZON, len(members)))
         rows = members[np.atleast_1d(found)]
@@ -167,12 +202,15 @@ class Neighbours:
         return rows[np.argsort(np.sum(outside**2, axis=1), kind="stable")]
 
     def among(self, allowed: Array, points: Array, count: int) -> Array:
-        """Return `count` rows of each channel around the points, from those `allowed` [N]."""
+        """Return up to `count` rows of each channel around the points [M, D].
+
+        They come from the rows where the mask `allowed` [N] is true, and are picked by `thinned`.
+        """
         ranked = (self.ranked(channel, points) for channel in self.members)
         return np.concatenate([thinned(near[allowed[near]], count) for near in ranked])
 
     def beside(self, rows: Array) -> Array:
-        """The nearest row of every channel to each of `rows`."""
+        """Return the nearest row of every channel to each of `rows`, in one flat array."""
         nearest = [
             self.members[c][tree.query(self.inputs[rows])[1]] for c, tree in self.trees.items()
         ]
@@ -180,7 +218,11 @@ class Neighbours:
 
 
 def thinned(ranked: Array, count: int) -> Array:
-    """`count` of them: the nearest half, and the rest ever more sparsely."""
+    """Return `count` of the rows in `ranked`, which is sorted nearest first, or all if it is short.
+
+    Half of the result is the very nearest rows. The other half is picked ever more sparsely from
+    the rest, so that a few are far away.
+    """
     if len(ranked) <= count:
         return ranked
     near = (count + 1) // 2
@@ -190,7 +232,7 @@ def thinned(ranked: Array, count: int) -> Array:
 
 
 def _compact_blocks(points: Array, neighbours: Neighbours, each: int) -> list[Array]:
-    """Blocks of the points, so small that a block's near set reaches beyond it on all sides."""
+    """Split the points into blocks so small that `each` neighbours reach well beyond a block."""
 
     def split(rows: Array) -> list[Array]:
         low, high = points[rows].min(axis=0), points[rows].max(axis=0)

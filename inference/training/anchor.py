@@ -1,9 +1,10 @@
-"""Hold the channels' covariance at lag zero near what their simultaneous values show.
+"""A penalty that holds the channels' covariance at lag zero near what the data shows directly.
 
-The likelihood cares most about short lags, of which there are many. A slow swing is seen only a
-few times, so a channel's share of it is left to chance, and that share decides how a long gap is
-filled. The anchor adds the likelihood of simultaneous values taken as independent rows. Least
-squares between the channels maximises the same thing.
+The likelihood is dominated by short lags (small distances between inputs), of which there are many.
+A slow swing is seen only a few times, so each channel's share of it is left to chance, and yet that
+share decides how a long gap is filled. The anchor reads all channels at the same inputs, and adds
+the negative log likelihood of those rows of values as if they were independent. Least-squares
+regression between the channels optimises the same thing.
 """
 
 import numpy as np
@@ -14,24 +15,52 @@ from ...kernels.terms import reference
 from ..data import Data, row_numbers
 from ..simultaneous import Simultaneous
 
-SAMPLE = 20_000  # inputs
-PATTERNS = 32  # the commonest sets of channels that are seen together
+SAMPLE = 20_000  # the most inputs at which the channels are read
+PATTERNS = 32  # how many sets of channels seen together are kept, commonest first
 
 
 class Anchor:
+    """A summary of the channels' simultaneous values, against which a model is scored.
+
+    The rows of values are grouped by their pattern, which is the set of channels that they have.
+    The P commonest patterns are kept, at most `PATTERNS`.
+
+    Args:
+        data: The scaled training data.
+        rows: The most rows that the values count as, which is `fit.anchor`. If there are more, all
+            are weighted down alike.
+
+    Attributes:
+        seen: 1 for each channel that a pattern has, and otherwise 0 [P, C].
+        mean: The sample mean of each pattern's rows [P, C], with 0 for the channels that it lacks.
+        spread: Their sample covariance [P, C, C], likewise with zeros.
+        weight: How many rows each pattern counts as [P].
+    """
+
     def __init__(self, data: Data, rows: float) -> None:
-        """The simultaneous values count as that many `rows`, at most."""
         sites = np.unique(data.inputs, axis=0)
         table = Simultaneous(data).at(sites[:: len(sites) // SAMPLE + 1])
         pattern = row_numbers(np.isnan(table).astype(int))
         commonest = np.argsort(-np.bincount(pattern), kind="stable")[:PATTERNS]
         groups = [table[pattern == number] for number in commonest]
-        self.seen = np.array([~np.isnan(group[0]) for group in groups], dtype=float)  # [P, C]
-        self.mean = np.nan_to_num([group.mean(axis=0) for group in groups])  # [P, C]
-        self.spread = np.nan_to_num([np.cov(group.T, bias=True) for group in groups])  # [P, C, C]
+        self.seen = np.array([~np.isnan(group[0]) for group in groups], dtype=float)
+        self.mean = np.nan_to_num([group.mean(axis=0) for group in groups])
+        self.spread = np.nan_to_num([np.cov(group.T, bias=True) for group in groups])
         self.weight = np.array([len(group) for group in groups]) * min(rows / len(table), 1.0)
 
     def penalty(self, terms: Terms, mean: tf.Tensor, noise: tf.Tensor) -> tf.Tensor:
+        """Return the rows' negative log likelihood, up to a constant, as a scalar tensor.
+
+            penalty = ½ Σ_p weight_p · (log det V_p + tr(V_p⁻¹ S_p))
+
+        For the channels of pattern p, V_p is the kernel's covariance at lag zero plus the noise,
+        and S_p is the rows' mean outer product about the model's mean.
+
+        Args:
+            terms: The kernel's table of terms, as tensors.
+            mean: Each channel's mean [C].
+            noise: The noise covariance [C, C].
+        """
         covariance = reference.covariance(terms, 0.0, pick=lambda table: table) + noise
         both = self.seen[:, :, None] * self.seen[:, None, :]
         unseen = np.eye(both.shape[-1]) * (1 - both)

@@ -1,4 +1,4 @@
-"""The training objective as a function of one vector."""
+"""The function that training minimises, with its gradient, in the form that SciPy needs."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -15,7 +15,20 @@ from .mean_and_noise import MeanAndNoise
 
 
 class Objective:
-    """The negative log likelihood, plus `prior` times the kernel's prior and the anchor."""
+    """The negative log likelihood plus penalties, as a function of one flat vector of parameters.
+
+        objective = negative log likelihood + prior · (kernel's negative log prior + anchor)
+
+    The kernel's part is its `penalty()`, if it has one, and any GPflow priors on its parameters.
+
+    Args:
+        likelihood: The solver's likelihood of the training data.
+        kernel: The kernel, whose parameters are changed in place.
+        rest: The mean and the noise, which are changed in place too.
+        prior: The weight of the penalties. 0 gives maximum likelihood.
+        anchor: A penalty on the channels' covariance at lag zero. It applies only if the
+            likelihood's `describe` returns "terms".
+    """
 
     def __init__(
         self,
@@ -31,15 +44,20 @@ class Objective:
 
     @property
     def vector(self) -> Array:
+        """The present trainable parameters, flattened, in the optimiser's unconstrained form."""
         return np.concatenate([variable.numpy().ravel() for variable in self.variables])
 
     def assign(self, vector: Array) -> None:
+        """Set the parameters from a vector that is laid out like the property `vector`."""
         sizes = [variable.shape.num_elements() for variable in self.variables]
         for variable, values in zip(self.variables, tf.split(vector, sizes), strict=True):
             variable.assign(tf.reshape(values, variable.shape))
 
     def value(self) -> float:
-        """At the present parameters, and with no graph to build. Infinite if it fails."""
+        """Return the objective at the present parameters, or infinity if they are unusable.
+
+        It needs no gradient and builds no graph, so it is a cheap way to compare starting points.
+        """
         try:
             value, _ = self._evaluate(self._describe(), gradient=False)
         except np.linalg.LinAlgError:
@@ -47,16 +65,24 @@ class Objective:
         return value if np.isfinite(value) else np.inf
 
     def __call__(self, vector: Array) -> tuple[float, Array]:
+        """Set the parameters to `vector`, and return the objective and its gradient there.
+
+        The first call builds the TensorFlow graphs that later ones reuse.
+
+        Raises:
+            numpy.linalg.LinAlgError: If the likelihood finds the parameters unusable.
+        """
         forward, backward = self._graphs
         value, gradients = self._evaluate(forward(tf.constant(vector)), gradient=True)
         return value, backward({name: tf.constant(g) for name, g in gradients.items()}).numpy()
 
     def _describe(self) -> dict[str, tf.Tensor]:
+        """Return the likelihood's parts, the mean, the noise and the penalty, all as tensors."""
         penalty = self.kernel.penalty() if hasattr(self.kernel, "penalty") else np.zeros(())
         for parameter in self._parameters_with_priors:
             penalty = penalty - parameter.log_prior_density()
         parts, rest = self.likelihood.describe(self.kernel), self.rest.describe()
-        # A graph returns only tensors, so the terms travel as their tables.
+        # A TensorFlow graph returns only tensors, so the terms are split into their tables.
         self._terms = terms = parts.pop("terms", None)
         if terms and self.anchor:
             penalty = penalty + self.anchor.penalty(terms, **rest)
@@ -68,6 +94,7 @@ class Objective:
         return [each for each in self.kernel.trainable_parameters if each.prior is not None]
 
     def _evaluate(self, tensors: dict[str, tf.Tensor], gradient: bool) -> tuple[float, dict]:
+        """Return the objective and, if asked, its gradient in the tensors from `_describe`."""
         parts = {name: tensor.numpy() for name, tensor in tensors.items()}
         if self._terms:
             parts["terms"] = replace(self._terms, **own_keys(Terms, parts))
@@ -79,6 +106,8 @@ class Objective:
 
     @cached_property
     def _graphs(self) -> tuple[tf.types.experimental.ConcreteFunction, ...]:
+        """Two graphs: from a vector to the parts, and from their gradients to the vector's."""
+
         def forward(vector: tf.Tensor) -> dict[str, tf.Tensor]:
             self.assign(vector)
             return self._describe()

@@ -13,15 +13,32 @@ PATIENCE = 10  # iterations over which progress is measured
 
 @dataclass
 class Minimum:
+    """The best point that a search has seen.
+
+    Attributes:
+        vector: The parameters there, or the starting ones if no evaluation succeeded.
+        value: The objective there, or infinity if no evaluation succeeded.
+        steps: How many times the whole search evaluated the objective and its gradient.
+    """
+
     vector: Array
     value: float = np.inf
-    steps: int = 0  # evaluations of the objective and its gradient
+    steps: int = 0
 
 
 def minimise(
     objective: Callable[[Array], tuple[float, Array]], start: Array, iterations: int, gain: float
 ) -> Minimum:
-    """The best point seen. It stops early once an iteration gains less than `gain` on average."""
+    """Minimise a function by L-BFGS, and return the best point seen, which may not be the last.
+
+    Args:
+        objective: Maps a vector to its value and gradient. Where it raises `LinAlgError` or gives
+            numbers that are not finite, the search backs off and goes on.
+        start: The vector to start from.
+        iterations: The most iterations. With 0, nothing is evaluated and the value is infinite.
+        gain: The search stops early once the last `PATIENCE` iterations have lowered the value by
+            less than this each, on average.
+    """
     best, history = Minimum(start), list[float]()
 
     def guarded(vector: Array) -> tuple[float, Array]:
@@ -31,7 +48,7 @@ def minimise(
         except np.linalg.LinAlgError:
             value, gradient = np.inf, vector
         if not (np.isfinite(value) and np.isfinite(gradient).all()):
-            # A finite wall makes the line search back off; infinity would end it.
+            # A high but finite value makes the line search back off; infinity would end it.
             return (history[-1] if history else best.value) + 1e3, np.zeros_like(vector)
         if value < best.value:
             best.vector, best.value = vector.copy(), value

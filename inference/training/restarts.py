@@ -1,4 +1,9 @@
-"""Fit one kernel: starting points, restarts and the optimiser."""
+"""Fit one kernel: choose among starting points, optimise, and keep the best of the restarts.
+
+The likelihood has many local optima, so where the optimiser starts matters. Each restart scores
+`fit.draws` starting points and keeps the best `fit.finalists`. If there are several finalists, each
+gets a few iterations. The best one is then optimised in full.
+"""
 
 from dataclasses import asdict, dataclass, replace
 from heapq import nsmallest
@@ -32,7 +37,19 @@ HEAT = 10  # iterations that each finalist gets
 def train(
     x: Array, y: Array, recipe: Recipe, sigma: Array | None = None, log: Array | None = None
 ) -> FittedProcess:
-    """`log` [C] overrules the recipe's transform."""
+    """Fit the recipe's kernel, and return the result of the restart with the lowest objective.
+
+    Args:
+        x: The points [N, D + 1], in the user's units, with the channel last.
+        y: The values [N].
+        recipe: The kernel, the solver and their settings.
+        sigma: Known measurement errors [N], as standard deviations.
+        log: Whether to model each channel [C] as its logarithm. It overrules `recipe.transform`.
+
+    Raises:
+        InputError: If the data, the kernel and the solver do not suit each other.
+        FitError: If no starting point gives a valid covariance matrix.
+    """
     solver = check(x, y, recipe, sigma)
     scaling = Scaling.of(x, y, log_channels(x, y, recipe.transform) if log is None else log)
     fitting = _Fitting(x, y, sigma, scaling, recipe, solver)
@@ -43,7 +60,7 @@ def train(
         finalists = nsmallest(settings.finalists, entrants, key=lambda each: each.value)
         finalists = [each for each in finalists if np.isfinite(each.value)]
         if len(finalists) > 1:
-            # The likelihood at a start says little of where it will lead.
+            # A start's own value says little of where it leads, so optimise each a little.
             finalists = [fitting.advance(one, min(HEAT, settings.iterations)) for one in finalists]
         if finalists:
             winner = min(finalists, key=lambda each: each.value)
@@ -59,7 +76,11 @@ def train(
 def retrain(
     model: FittedProcess, x: Array, y: Array, recipe: Recipe, sigma: Array | None = None
 ) -> FittedProcess:
-    """Go on from a fitted model's parameters, with more data of the same channels."""
+    """Return a new model, optimised on other data from where a fitted model's parameters are.
+
+    The data replaces the model's own, and must have the same inputs and channels. The model's
+    scaling is kept, and there are no restarts. The other arguments are as for `train`.
+    """
     fitting = _Fitting(x, y, sigma, model.scaling, recipe, check(x, y, recipe, sigma))
     kernel = building.rebuild(model.stored_kernel, model.solver.per_axis)
     rest = MeanAndNoise.fitted(model.scaled_mean, model.scaled_noise, recipe.fit.nugget)
@@ -69,7 +90,9 @@ def retrain(
 
 @dataclass(frozen=True)
 class _Entrant:
-    objective: Objective  # which holds the parameters
+    """A starting point and its progress so far. Its objective holds the present parameters."""
+
+    objective: Objective
     value: float
     start: dict[str, Any]
     steps: int = 0
@@ -77,6 +100,8 @@ class _Entrant:
 
 @dataclass
 class _Fitting:
+    """What all starting points of a fit share. The first one makes the likelihood and anchor."""
+
     x: Array
     y: Array
     sigma: Array | None
@@ -92,6 +117,7 @@ class _Fitting:
         self.rng = np.random.default_rng(self.recipe.seed)
 
     def entered(self, kernel: Any, rest: MeanAndNoise, start: dict[str, Any]) -> _Entrant:
+        """Return an entrant for a kernel that is already built, scored at its present values."""
         if self.likelihood is None:
             self.likelihood = self.solver.likelihood(self.data, kernel, self.recipe, self.rng)
             coupled = self.data.channels > 1 and not getattr(kernel, "independent", True)
@@ -101,11 +127,13 @@ class _Fitting:
         return _Entrant(objective, objective.value(), start)
 
     def entrant(self, start: Start) -> _Entrant:
+        """Build the kernel and the noise at a starting point, and score them."""
         kernel = building.build(self.recipe.kernel, start, self.solver.per_axis)
         rest = MeanAndNoise(start.extra.get("noise", self.noise), self.recipe.fit.nugget)
         return self.entered(kernel, rest, asdict(start))
 
     def advance(self, entrant: _Entrant, iterations: int) -> _Entrant:
+        """Optimise the entrant's parameters in place, and return it with its new value."""
         objective = entrant.objective
         gain = self.recipe.fit.tolerance * objective.likelihood.size
         minimum = minimise(objective, objective.vector, iterations, gain)
@@ -114,6 +142,7 @@ class _Fitting:
         return replace(entrant, value=value, steps=entrant.steps + minimum.steps)
 
     def model(self, entrant: _Entrant) -> FittedProcess:
+        """Return the fitted process at the entrant's present parameters."""
         kernel, rest = entrant.objective.kernel, entrant.objective.rest.describe()
         return FittedProcess(
             x=self.x,

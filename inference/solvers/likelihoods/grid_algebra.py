@@ -1,4 +1,10 @@
-"""K₁ ⊗ … ⊗ K_D + σ²I in its eigenbasis, and what missing cells change. NumPy only."""
+"""Linear algebra for the covariance of a grid, with or without missing cells. NumPy and SciPy only.
+
+The covariance of the whole grid is A = K₁ ⊗ … ⊗ K_D + σ²I, where K_d is the kernel's matrix along
+axis d, ⊗ is the Kronecker product and σ² is the noise variance. A is never formed, since its
+eigenvectors and eigenvalues follow from those of the small matrices K_d. A vector with one entry
+per cell is held as a "tensor": a NumPy array of the grid's shape, [n_1, …, n_D].
+"""
 
 from collections.abc import Sequence
 from functools import cached_property, reduce
@@ -13,7 +19,10 @@ MOST_ITERATIONS = 5000  # of conjugate gradients
 
 
 def multiply(matrices: Sequence[Array], tensor: Array) -> Array:
-    """[m_d, n_d] for each axis, [n_1, …, n_D] -> [m_1, …, m_D]"""
+    """Return the Kronecker product of the matrices times a tensor, without forming that product.
+
+    With a matrix [m_d, n_d] for each axis and a tensor [n_1, …, n_D], the result is [m_1, …, m_D].
+    """
     for matrix in matrices:
         # Each product moves the first axis to the end, so nothing is ever transposed in memory.
         tensor = tensor.reshape(matrix.shape[1], -1).T @ matrix.T
@@ -21,11 +30,25 @@ def multiply(matrices: Sequence[Array], tensor: Array) -> Array:
 
 
 def outer(vectors: Sequence[Array]) -> Array:
+    """Return the outer product [n_1, …, n_D] of the vectors [n_d], or 1 if there are none."""
     return reduce(np.multiply.outer, vectors, np.ones(()))
 
 
 class GridCovariance:
-    """The covariance A of a whole grid, noise included. Tensors have the grid's shape."""
+    """The covariance A of a whole grid, noise included, held as its eigendecomposition.
+
+    Args:
+        grams: The kernel's matrix K_d [n_d, n_d] along each axis.
+        noise: The noise variance σ², which is the same in every cell.
+
+    Attributes:
+        vectors: The eigenvectors of each K_d, as columns [n_d, n_d].
+        values: The eigenvalues of each K_d [n_d], with any that rounding made negative set to 0.
+        spectrum: The eigenvalues of A, in the grid's shape.
+
+    Raises:
+        numpy.linalg.LinAlgError: If a matrix has entries that are not finite.
+    """
 
     def __init__(self, grams: Sequence[Array], noise: float) -> None:
         if not all(np.isfinite(gram).all() for gram in grams):
@@ -36,22 +59,32 @@ class GridCovariance:
         self.spectrum = outer(self.values) + noise
 
     def rotate(self, tensor: Array) -> Array:
-        """Into the eigenbasis."""
+        """Return the tensor's coordinates in the eigenbasis, in which A is diagonal."""
         return multiply([vectors.T for vectors in self.vectors], tensor)
 
     def unrotate(self, tensor: Array) -> Array:
+        """Return the tensor that has these coordinates in the eigenbasis. This undoes `rotate`."""
         return multiply(self.vectors, tensor)
 
     def times(self, tensor: Array) -> Array:
+        """Return A times the tensor."""
         return multiply(self.grams, tensor) + self.noise * tensor
 
     def solve(self, tensor: Array) -> Array:
+        """Return A⁻¹ times the tensor."""
         return self.unrotate(self.rotate(tensor) / self.spectrum)
 
     def gradient(self, axis: int, slope: Array, alpha: Array) -> Array:
-        """Of ½ log det + ½ rᵀA⁻¹r in one axis's matrix, with no derivative of an eigenvector.
+        """Return the gradient [n_d, n_d] of ½ log det A + ½ rᵀA⁻¹r in one axis's matrix K_d.
 
-        `slope` is the log determinant's in the spectrum, and `alpha` is A⁻¹r in the eigenbasis.
+        It takes no derivative of an eigenvector, which is unstable where eigenvalues nearly
+        coincide.
+
+        Args:
+            axis: The axis d.
+            slope: The gradient of the log determinant in `spectrum`, as `Holes.log_determinant`
+                returns it. On a full grid it is 1 / `spectrum`.
+            alpha: A⁻¹r in the eigenbasis, where r is the values less their mean.
         """
         others = outer([*self.values[:axis], *self.values[axis + 1 :]]).ravel()
         size, vectors = len(self.values[axis]), self.vectors[axis]
@@ -60,10 +93,19 @@ class GridCovariance:
 
 
 class Holes:
-    """A grid's missing cells, m, beside its observed ones, o. B is A⁻¹.
+    """A grid's missing cells, and how to use the whole grid's algebra in spite of them.
 
-    Filled with their conditional mean, they add nothing to A⁻¹r, and the whole grid's formulas
-    give the exact answer for the observed cells. That mean solves B_mm z = −B_mo r.
+    The subscript m stands for the missing cells and o for the observed ones. B is A⁻¹, and r is the
+    values less their mean. Given the observed cells, the holes have covariance B_mm⁻¹, and their
+    mean z solves B_mm z = −B_mo r_o. Once r is filled with z, A⁻¹r is 0 in the holes and A_oo⁻¹r_o
+    elsewhere, so the whole grid's formulas give the exact answer for the observed cells. Only the
+    log determinant has to be approximated.
+
+    Args:
+        observed: Whether each cell has an observation, in the grid's shape.
+
+    Attributes:
+        cells: The holes' positions [m] in the flattened grid. `len` gives their number.
     """
 
     def __init__(self, observed: Array) -> None:
@@ -73,22 +115,32 @@ class Holes:
         return len(self.cells)
 
     def spread(self, values: Array) -> Array:
-        """[m] -> the grid, zero where observed."""
+        """Return a tensor that has the values [m] in the holes, and 0 in the observed cells."""
         tensor = np.zeros(self.observed.shape)
         tensor.put(self.cells, values)
         return tensor
 
     def precision(self, covariance: GridCovariance, values: Array) -> Array:
-        """[m] -> [m] B_mm times the values."""
+        """Return B_mm times the values [m]."""
         return covariance.solve(self.spread(values)).take(self.cells)
 
     def solve(
         self, covariance: GridCovariance, right: Array, tolerance: float, guess: Array | None = None
     ) -> Array:
-        """[m] -> [m] B_mm⁻¹ times `right`, by conjugate gradients."""
+        """Return B_mm⁻¹ times `right` [m], by the iterative method of conjugate gradients.
+
+        Args:
+            covariance: The whole grid's covariance, A.
+            right: The right-hand side of the equations.
+            tolerance: The residual at which to stop, relative to the size of `right`.
+            guess: A solution [m] to start from, such as that of a similar problem.
+
+        Raises:
+            numpy.linalg.LinAlgError: If it has not converged after `MOST_ITERATIONS`.
+        """
         shape = (len(self), len(self))
         operator = LinearOperator(shape, lambda v: self.precision(covariance, v), dtype=float)
-        # A_mm is the inverse of B_mm but for what the rims of the holes tell about them.
+        # A_mm differs from B_mm⁻¹ only by what the observed cells tell about the holes.
         preconditioner = LinearOperator(
             shape, lambda v: covariance.times(self.spread(v)).take(self.cells), dtype=float
         )
@@ -106,19 +158,32 @@ class Holes:
         tolerance: float,
         guess: Array | None = None,
     ) -> Array:
-        """The tensor, which is zero in the holes, with their conditional mean there."""
+        """Return the tensor with its holes set to their mean given the observed cells.
+
+        The tensor must hold the values less their mean, and 0 in the holes. The other arguments,
+        and the error, are as for `solve`.
+        """
         if not len(self):
             return tensor
         right = -covariance.solve(tensor).take(self.cells)
         return tensor + self.spread(self.solve(covariance, right, tolerance, guess))
 
     def log_determinant(self, spectrum: Array) -> tuple[float, Array]:
-        """log det A_oo and its gradient in A's spectrum: exact only if there are no holes.
+        """Return log det A_oo, and its gradient in A's eigenvalues λ, which are `spectrum`.
 
-        A wide hole removes its share of log det A, whereas scattered ones remove the small
-        eigenvalues first. So the observed cells are taken as a region in which a fraction p is
-        kept at random. Over all choices of k of n cells, the mean determinant is e_k / C(n, k),
-        with the elementary symmetric polynomial e_k ≈ min_t Π(1 + tλ) / t^k of the eigenvalues.
+        Both are exact if there are no holes, and otherwise approximate. A wide hole removes its
+        share of log det A, whereas scattered holes remove the small eigenvalues first. To cover
+        both cases, the N observed cells are treated as a region of N / p cells, of which a fraction
+        p is kept at random. p is how often an observed cell's neighbour is observed too.
+
+        Over all choices of k of n cells, the mean determinant is e_k / C(n, k), where C is the
+        binomial coefficient and e_k ≈ min_t Π(1 + tλ) / t^k is the elementary symmetric polynomial
+        of the eigenvalues. With k = pn, and H(p) the entropy of a coin with bias p, this gives
+
+            log det A_oo ≈ (N / p) · min_t (mean log(1 + tλ) − p log t − H(p))
+
+        Raises:
+            numpy.linalg.LinAlgError: If there are holes, and an eigenvalue is 0 or not finite.
         """
         logs = np.log(spectrum)
         if not len(self):
@@ -136,7 +201,7 @@ class Holes:
 
     @cached_property
     def _density(self) -> float:
-        """The fraction of the observed cells' neighbours that are observed too."""
+        """The fraction of observed cells' neighbours that are observed, or of all cells if more."""
         both = either = 0
         for axis in range(self.observed.ndim):
             lines = np.moveaxis(self.observed, axis, 0)

@@ -1,4 +1,4 @@
-"""The likelihood on a grid, for a product of one kernel per axis."""
+"""The likelihood of one channel on a grid, for a product of one kernel per axis."""
 
 from typing import Any
 
@@ -19,16 +19,30 @@ NO_GRID = (
 
 
 class GridLikelihood(Likelihood):
-    """Exact on a full grid. With missing cells, the log determinant is approximate."""
+    """The negative log likelihood that the Kronecker solver trains with.
+
+    It is exact on a full grid. With missing cells, the log determinant is approximate (see
+    `Holes`). The kernel must be a product, with one of its `factors` for each axis.
+
+    Args:
+        data: The scaled observations.
+
+    Raises:
+        InputError: If the data is not on a grid, or its known errors differ.
+    """
 
     def __init__(self, data: Data) -> None:
         self.data, self.grid, self.size = data, grid_of(data), len(data)
         self.holes = Holes(self.grid.observed)
         self.lags = [_distinct_lags(axis) for axis in self.grid.axes]
-        self._guess: Array | None = None  # the last step's values in the holes
+        self._guess: Array | None = None  # the holes' last values, from which the next solve starts
 
     def describe(self, kernel: Any) -> dict[str, Any]:
-        """For each axis its matrix or, for a stationary kernel, one value per distinct lag."""
+        """Return a part for each axis, named "axis0", "axis1" and so on.
+
+        It is the kernel's matrix [n, n] between the axis's n values or, for a stationary kernel,
+        only its covariance [L] at each distinct distance between them.
+        """
         return {
             f"axis{d}": factor(on_axis(self.lags[d][0]), np.zeros((1, 2)))[:, 0]
             if isinstance(factor, kernels.Stationary)
@@ -37,6 +51,12 @@ class GridLikelihood(Likelihood):
         }
 
     def evaluate(self, parts: dict[str, Array], gradient: bool) -> tuple[float, dict[str, Array]]:
+        """Return the value and, if asked, its gradient in each axis's part, "mean" and "noise".
+
+        Raises:
+            numpy.linalg.LinAlgError: If a matrix is not finite, or the missing cells cannot be
+                solved for.
+        """
         tables = [(parts[f"axis{d}"], index) for d, (_, index) in enumerate(self.lags)]
         grams = [table[index] if table.ndim == 1 else table for table, index in tables]
         covariance = GridCovariance(grams, parts["noise"].item() + self.data.known_noise[0])
@@ -63,6 +83,12 @@ class GridLikelihood(Likelihood):
 
 
 def grid_of(data: Data) -> Grid:
+    """Return the grid of the data, after checking that the Kronecker solver can take it.
+
+    Raises:
+        InputError: If `Grid.of` finds no grid, or the scaled known errors are not all equal. Taking
+            logarithms makes equal errors unequal.
+    """
     grid = Grid.of(data.x)
     if grid is None:
         raise InputError(NO_GRID)
@@ -75,11 +101,12 @@ def grid_of(data: Data) -> Grid:
 
 
 def on_axis(values: Array) -> Array:
+    """Return one axis's values [n] as points [n, 2] of channel 0, for that axis's kernel."""
     return np.column_stack([values, np.zeros(len(values))])
 
 
 def _distinct_lags(axis: Array) -> tuple[Array, Array]:
-    """The distances [L] between the axis's values, and each pair's place among them [n, n]."""
+    """Return the distinct distances [L] along an axis, and each pair's place in them [n, n]."""
     distance = np.abs(axis[:, None] - axis)
     _, first, index = np.unique(distance.round(13), return_index=True, return_inverse=True)
     return distance.flat[first], index.reshape(distance.shape)

@@ -1,8 +1,10 @@
-"""Where each entry of a covariance matrix comes from.
+"""A table of a stationary kernel's values, from which covariance matrices are looked up.
 
-A stationary kernel is evaluated on patches of lags, into one flat table. Each matrix is then a
-look-up in that table, and the gradient sums the matrix's weights back into it. On a lattice the
-table holds each lag once, and is far smaller than the matrices.
+A lag is the difference between two inputs, and a patch is all the lags between two sets of inputs,
+for one pair of channels. The kernel is evaluated patch by patch into one flat table. A matrix is
+then a look-up in that table, and the gradient in the matrix's entries is summed back into the same
+positions. If the inputs lie on a lattice (they are evenly spaced, perhaps with gaps), the table
+holds each lag once, and is far smaller than the matrices.
 """
 
 from collections.abc import Iterator
@@ -18,6 +20,8 @@ from ...lattice import Lattice
 
 @dataclass(frozen=True)
 class _Region:
+    """One patch of lags, and the offset in the table at which its values start."""
+
     pair: tuple[int, int]
     rows: Array
     columns: Array
@@ -27,23 +31,45 @@ class _Region:
 
 @dataclass
 class LagTable:
+    """The layout of a flat table of covariances: which channels and lag each position stands for.
+
+    The layout is made once, with `add`. `values` then fills a table for any kernel's terms.
+
+    Attributes:
+        regions: The patches, in the order in which they were added.
+        size: The length of the table.
+    """
+
     regions: list[_Region] = field(default_factory=list)
     size: int = 0
 
     def add(self, pair: tuple[int, int], rows: Array, columns: Array, lower: bool = False) -> int:
-        """Make room for the lags rows[a] − columns[b], row by row, and return their offset."""
+        """Make room for the lags rows[a] − columns[b], and return the offset at which they start.
+
+        Args:
+            pair: The channel of the rows and the channel of the columns.
+            rows: Inputs [n, D].
+            columns: Inputs [m, D]. The lag (a, b) is at position offset + a·m + b.
+            lower: Whether only b ≤ a is needed. The other positions then have undefined values, and
+                must have a weight of 0 in `gradient`.
+        """
         self.regions.append(_Region(pair, rows, columns, lower, self.size))
         self.size += len(rows) * len(columns)
         return self.regions[-1].offset
 
     def values(self, terms: Terms) -> Array:
+        """Return the table [size] of covariances, for a kernel's terms as NumPy arrays."""
         table = np.empty(self.size)
         for _, patch, view in self._patches(terms, table):
             patch.fill(view)
         return table
 
     def gradient(self, terms: Terms, weights: Array) -> dict[str, Array]:
-        """Of weights · values, in each table of the terms."""
+        """Return the gradient of Σ weights · values(terms) in each table of the terms, by name.
+
+        `weights` [size] is usually a likelihood's gradient in the values, so that the result is
+        that likelihood's gradient in the terms.
+        """
         C, _, Q, D = terms.scale.shape
         moments = np.zeros((C, C, D + 3, Q, 1 + 2 * D))
         for pair, patch, view in self._patches(terms, weights):
@@ -51,6 +77,7 @@ class LagTable:
         return terms.gradient(moments)
 
     def _patches(self, terms: Terms, flat: Array) -> Iterator[tuple[tuple[int, int], Patch, Array]]:
+        """Yield each region's channels, its patch, and its part of `flat` as a view [n, m]."""
         for region in self.regions:
             n, m = len(region.rows), len(region.columns)
             patch = Patch(terms.pairs[region.pair], region.rows, region.columns, region.lower)
@@ -58,7 +85,20 @@ class LagTable:
 
 
 def lay_out(x: Array, groups: list[Array]) -> tuple[LagTable, list[Array]]:
-    """The table, and for each group of rows the positions in it of its packed matrix."""
+    """Plan one table that serves the covariance matrices of several groups of points.
+
+    The table is laid out on the inputs' lattice if they have one and that makes it smaller.
+    Otherwise each pair of points in each group gets a position of its own.
+
+    Args:
+        x: All the points [N, D + 1].
+        groups: Each group's row numbers in x.
+
+    Returns:
+        The table, and an index [n(n + 1) / 2] for each group of n rows.
+        `table.values(terms)[index]` is the lower triangle of the group's matrix, in the order of
+        `linalg.pack`.
+    """
     table = LagTable()
     lattice = Lattice.of(x[:, :-1])
     if lattice is not None:
@@ -76,10 +116,12 @@ def lay_out(x: Array, groups: list[Array]) -> tuple[LagTable, list[Array]]:
 
 
 def _packed(symmetric: Array) -> Array:
+    """Return a symmetric matrix's triangle in the order of `linalg.pack`, keeping its type."""
     return symmetric[~np.tri(len(symmetric), k=-1, dtype=bool)]
 
 
 def _scattered(table: LagTable, x: Array) -> Array:
+    """Add a patch for each pair of channels in x, and return every entry's position [n, n]."""
     channel = channel_of(x)
     # Backwards, so that the table's rows run along the packed matrix's columns.
     members = {int(c): np.flatnonzero(channel == c)[::-1] for c in np.unique(channel)}
@@ -105,6 +147,7 @@ def _on_lattice(
     reach: Array,
     pairs: list[tuple[int, int]],
 ) -> list[Array]:
+    """Add all lags up to `reach` steps for each pair of channels, and return each group's index."""
     shape = 2 * reach + 1
     strides = np.append(np.cumprod(shape[:0:-1])[::-1], 1)
     count = int(np.prod(shape))

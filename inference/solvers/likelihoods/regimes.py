@@ -1,4 +1,8 @@
-"""Exact inference for a change point between the two channels of a stationary kernel."""
+"""The likelihood of a change-point kernel, in which one series passes between two regimes.
+
+The regimes f₀ and f₁ are the two channels of a stationary kernel, so they may be correlated. The
+series is s₀(x) f₀(x) + s₁(x) f₁(x), where the weights s are called the regimes' shares.
+"""
 
 from functools import partial
 from typing import Any
@@ -12,14 +16,25 @@ from ...lattice import Lattice
 from ..base import Likelihood
 from .lags import LagTable
 
-STRIP = 16_000  # entries of the matrix at a time, which stay in the processor's cache
+STRIP = 16_000  # matrix entries handled at a time, few enough to stay in the processor's cache
 ANGLE_COST = 12  # a row or column of a patch costs as much as this many of its entries
 
 
 class RegimeLikelihood(Likelihood):
-    """K = Σ_ij s_i s_jᵀ ∘ K_ij, where each K_ij is a look-up in the table of lags.
+    """The exact negative log likelihood of one channel, for a kernel that `has_regimes`.
 
-    It works on strips of rows of the upper triangle, which is LAPACK's lower one.
+    With s_i [N] the shares of regime i, K_ij [N, N] the covariance between regimes i and j, and ∘
+    the product entry by entry, the covariance before noise is
+
+        K = Σ_ij (s_i s_jᵀ) ∘ K_ij
+
+    Each K_ij is a look-up in a `LagTable`, which is much faster than differentiating K in
+    TensorFlow. K is built in strips of rows of its upper triangle, which is the lower triangle in
+    LAPACK's column-major order. With one input, values within a hundredth of a step of a `Lattice`
+    are treated as on it when lags are worked out.
+
+    Args:
+        data: The scaled observations. A copy is kept, in falling order of the first input.
     """
 
     def __init__(self, data: Data) -> None:
@@ -35,9 +50,15 @@ class RegimeLikelihood(Likelihood):
         self.size = len(data)
 
     def describe(self, kernel: Any) -> dict[str, Any]:
+        """Return the regimes' table of "terms", and their "shares" [2, N] at the observations."""
         return {"terms": kernel.regimes.terms(), "shares": kernel.shares(self.data.x)}
 
     def evaluate(self, parts: dict[str, Any], gradient: bool) -> tuple[float, dict[str, Array]]:
+        """Return the value and, if asked, its gradient in the terms, shares, mean and noise.
+
+        Raises:
+            numpy.linalg.LinAlgError: If the covariance is not positive definite even with jitter.
+        """
         terms, shares = parts["terms"], parts["shares"]
         table = self.table.values(terms).reshape(2, 2, -1)
         noise = parts["noise"][0, 0] + self.data.known_noise
@@ -54,6 +75,7 @@ class RegimeLikelihood(Likelihood):
         }
 
     def _matrix(self, table: Array, shares: Array, noise: Array) -> Array:
+        """Return K plus the noise, in column-major order, valid only in its lower triangle."""
         matrix = np.empty((self.size, self.size))
         for rows, columns, index in self.strips:
             entries = table.take(index, axis=-1, mode="clip")  # "clip" skips the bounds checks
@@ -63,7 +85,7 @@ class RegimeLikelihood(Likelihood):
         return matrix.T
 
     def _pull_back(self, weights: Array, table: Array, shares: Array) -> tuple[Array, Array]:
-        """The gradients of Σ weights ∘ K / 2 in the table [2, 2, L] and the shares [2, N]."""
+        """Return the gradients of Σ weights ∘ K / 2 in the table [2, 2, L] and shares [2, N]."""
         by_table, by_shares = np.zeros_like(table), np.zeros_like(shares)
         for rows, columns, index in self.strips:
             strip, height = weights[rows, columns].copy(), len(index)
@@ -81,14 +103,14 @@ class RegimeLikelihood(Likelihood):
 
 
 def _lay_out(inputs: Array) -> tuple[LagTable, Array]:
-    """A table [2, 2, L] of both regimes' lags, and where in L each inputs[a] − inputs[b] is.
+    """Return a table [2, 2, L] of lags, and where in L each inputs[a] − inputs[b] is, [N, N].
 
-    The inputs [N, D] fall along their first column. Only a ≤ b is laid out.
+    The inputs [N, D] must be in falling order of their first column. Only a ≤ b is laid out.
     """
     size = len(inputs)
     lattice = Lattice.of(inputs, rounded=True) if inputs.shape[1] == 1 else None
     if lattice is None:
-        # Patches are lower triangles, so count from the other end.
+        # A patch fills its lower triangle and the upper is needed, so reverse the order.
         rows = columns = inputs[::-1]
         index = np.triu(np.arange(size**2)[::-1].reshape(size, size))
     else:
@@ -105,5 +127,6 @@ def _lay_out(inputs: Array) -> tuple[LagTable, Array]:
 
 
 def _cost(lags: Array, width: int) -> int:
+    """Estimate the work of evaluating these lags as a patch of the given width."""
     rows = 1 + int(np.count_nonzero(np.diff(lags // width)))
     return rows * width + ANGLE_COST * (rows + width)
