@@ -1,4 +1,26 @@
-"""Fill, fit, predict, explain and compare, on DataFrames. See docs/python.md."""
+"""Fill the holes in a table of measurements, and predict new values, with pandas DataFrames.
+
+Start with `fill`, which returns your table with its empty cells estimated. `fit` returns a `Model`,
+which can predict elsewhere, explain what it found, and be saved for `load`. `compare` measures how
+accurate the predictions are on your table. `read_table` and `write_table` handle files, and
+`Conventions` describes unusual ways of writing values.
+
+A few terms recur:
+
+    input     A column that says where or when a row was measured, such as a time.
+    output    A column of measurements, which may have holes.
+    channel   One measured series: an output or, in a long table, one station's part of it.
+    long      Said of a table with one measurement in each row, and a column that names its series.
+    kernel    The model's assumption about how alike nearby values and different channels are.
+
+The model is a Gaussian process, which predicts each value from the measurements near it, in its own
+channel and in related ones, and says how sure it is. You need not choose a kernel: the default,
+"auto", tries several on your data and averages them.
+
+Bad input raises `InputError`, and a fit that fails raises `FitError`. Their messages name the
+command line's options, so read `--y` as `y=...` and `--missing` as `Conventions(missing=...)`.
+Warnings and progress go to the logger "mogp". docs/python.md has an overview.
+"""
 
 from ..common import FitError, InputError
 from ..datasets.tables import Conventions, read_table, write_table

@@ -1,4 +1,8 @@
-"""The file of a saved model: a zip of model.json and of arrays in NumPy's format. No pickles."""
+"""The file format of a saved model: a zip of model.json and of arrays in NumPy's format.
+
+model.json holds the format's number, the version of mogp, a checksum, and all of the model but its
+arrays. Nothing is pickled, so reading a file runs no code from it.
+"""
 
 import hashlib
 import json
@@ -14,10 +18,14 @@ from ..common.files import write_whole
 
 FORMAT = 1
 MANIFEST = "model.json"
-LARGEST = 2_000_000_000  # bytes, unpacked: above what the largest accepted table gives
+LARGEST = 2_000_000_000  # bytes once unpacked, more than the largest accepted table needs
 
 
 def write(path: Path, state: Mapping[str, Any]) -> None:
+    """Write a model's state, which is nested dicts and lists of JSON values and arrays.
+
+    The file is written whole or not at all.
+    """
     model, members = archive.split(state)
     digest = _digest(model, members)
     manifest = {"format": FORMAT, "mogp": version("mogp"), "sha256": digest, "model": model}
@@ -27,7 +35,14 @@ def write(path: Path, state: Mapping[str, Any]) -> None:
 
 @contextmanager
 def reading(path: Path) -> Iterator[dict[str, Any]]:
-    """Yield the stored state. If the block cannot make sense of it, the file is damaged."""
+    """Yield the state that `write` stored, for a `with` block that builds a model from it.
+
+    An error inside the block, such as a missing key, is also reported as damage to the file.
+
+    Raises:
+        InputError: If the file cannot be read, is not a model, is damaged, unpacks to more than
+            `LARGEST` bytes, or has a newer format.
+    """
     try:
         file = path.open("rb")
     except OSError as error:
@@ -55,6 +70,7 @@ def _read(path: Path, is_zip: bool) -> dict[str, Any]:
 
 
 def _digest(model: Any, members: Mapping[str, bytes]) -> str:
+    """Return the SHA-256 checksum of the model's JSON and its arrays."""
     digest = hashlib.sha256(json.dumps(model, sort_keys=True).encode())
     for name in sorted(members):
         digest.update(members[name])

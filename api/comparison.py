@@ -1,4 +1,8 @@
-"""The papers' method on a user's table: repeated hold-outs, their errors and tests."""
+"""Measure how well a table can be predicted, by hiding known values and predicting them.
+
+This is the papers' way of comparing kernels, applied to your own table: repeat the trial with other
+values hidden, and test whether the errors differ by more than chance.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,28 +20,133 @@ from ..experiments.scoring import Results
 from ..reports import pairwise, tables
 from .settings import as_overrides, require_positive
 
-# Worker processes would import the calling script again, so they have to be asked for.
+# Serial by default, since worker processes would import the calling script again.
 DEFAULTS = ("seed=range(5)", "engine=serial")
 
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """What `compare` returns. It prints as the command's tables."""
+    """The result of `compare`: each model's errors, and tests of the differences between them.
+
+    Print it for a summary, or use `errors` and `tests` for the figures as DataFrames. A target is a
+    series whose values were hidden. A kernel is a kind of model, and "baseline" is the simple
+    method that a kernel should beat.
+
+    Attributes:
+        results: Every trial's data, predictions and scores, from which the tables are made.
+
+    Example:
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> from mogp.api import compare
+        >>> hour = np.arange(0, 96, 2)
+        >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
+        >>> comparison = compare(table, x="hour", kernel="lmc", Q=1, seed=range(2))
+        >>> print(comparison)  # doctest: +ELLIPSIS
+        table: MAE, mean ± deviation over 2 seeds
+        ...
+        Each seed hides 20% of each target's values at random. The baseline is the nearest value.
+        <BLANKLINE>
+        table: pairwise tests of MAE
+        ...
+    """
 
     results: Results
 
     @property
     def errors(self) -> pd.DataFrame:
-        """A row per target, kernel, Q and metric, with the mean, std and values over seeds."""
+        """The errors on the hidden values, for each kernel and for the baseline.
+
+        There are five metrics. Lower is better for all but the last.
+
+            mae       The mean absolute error, in the target's units.
+            rmse      The root mean squared error, in the target's units.
+            smse      The mean squared error divided by the variance of the hidden values.
+            nlpd      The negative log predictive density, which also judges the intervals' widths.
+            coverage  The share of hidden values inside their 95% interval. It should be near 0.95.
+
+        Returns:
+            A DataFrame with a row for each `target`, `kernel`, `Q` and `metric`. `values` lists the
+            result of each seed, with None for a failed fit, and `mean` and `std` are their mean and
+            standard deviation. If other settings were varied, `settings` holds them.
+
+        Example:
+            >>> import numpy as np
+            >>> import pandas as pd
+            >>> from mogp.api import compare
+            >>> hour = np.arange(0, 96, 2)
+            >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
+            >>> errors = compare(table, x="hour", kernel="lmc", Q=1, seed=range(4)).errors
+            >>> errors.query("metric == 'mae'")[["target", "kernel", "mean"]].round()
+              target    kernel  mean
+            0   temp       lmc   0.0
+            5   temp  baseline   2.0
+        """
         return pd.DataFrame(tables.entries(self.results)).drop(columns=["config", "paper"])
 
     @property
     def tests(self) -> pd.DataFrame:
-        """A row per target and pair of kernels, with the Kolmogorov–Smirnov test of their MAE."""
+        """Tests of whether two models' mean absolute errors differ by more than chance.
+
+        Each is a Kolmogorov–Smirnov test, which asks whether two sets of errors, one error for each
+        seed, could come from the same distribution. It takes at least four seeds for p to fall
+        below 0.05. All seeds share one table, so read p as a guide.
+
+        Returns:
+            A DataFrame with a row for each `target` and pair of models, the baseline included.
+            `first_kernel`, `first_Q`, `second_kernel` and `second_Q` name the pair. `difference` is
+            the first's mean error minus the second's, so it is negative if the first is better.
+            `lower` and `upper` are its 95% interval, from resampling what `resampled` names, and
+            are empty with two or three seeds. `statistic` and `p` are the test's result, and
+            `p_holm` is p adjusted for the number of pairs. `config` is the comparison's name, and
+            `metric` the error that was tested.
+
+        Example:
+            The model beats the baseline by about 2 degrees, and p is below 0.05.
+
+            >>> import numpy as np
+            >>> import pandas as pd
+            >>> from mogp.api import compare
+            >>> hour = np.arange(0, 96, 2)
+            >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
+            >>> tests = compare(table, x="hour", kernel="lmc", Q=1, seed=range(4)).tests
+            >>> columns = ["first_kernel", "second_kernel", "difference", "p"]
+            >>> tests[columns].round({"difference": 0, "p": 2})
+              first_kernel second_kernel  difference     p
+            0          lmc      baseline        -2.0  0.03
+        """
         return pd.json_normalize(pairwise.entries(self.results), sep="_")
 
     def render(self, form: str = "table", metric: str | None = None) -> str:
-        """The errors and then the tests. CSV and JSON hold the errors alone."""
+        """Return the comparison as text, as `mogp compare` prints it.
+
+        Args:
+            form: "table" for plain text, "md" for Markdown, "latex", "csv" or "json".
+            metric: The error to show: "mae", "rmse", "smse", "nlpd" or "coverage", which `errors`
+                explains. By default, CSV and JSON hold all five, and the other forms show "mae".
+
+        Returns:
+            The table of errors, and then the table of tests. CSV and JSON hold the errors alone.
+
+        Raises:
+            InputError: If the form or the metric is not one of those.
+
+        Example:
+            >>> import numpy as np
+            >>> import pandas as pd
+            >>> from mogp.api import compare
+            >>> hour = np.arange(0, 96, 2)
+            >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
+            >>> comparison = compare(table, x="hour", kernel="lmc", Q=1, seed=range(2))
+            >>> print(comparison.render("md", metric="rmse"))  # doctest: +ELLIPSIS
+            **table: RMSE, mean ± deviation over 2 seeds**
+            <BLANKLINE>
+            | kernel | Q | temp |
+            | --- | --- | --- |
+            | LMC | 1 | ... ± ... |
+            | baseline |  | ... ± ... |
+            ...
+        """
         errors = tables.render([self.results], form, metric)
         if form in ("csv", "json"):
             return errors
@@ -63,10 +172,67 @@ def compare(
     config_dirs: Folders = (),
     **settings: Any,
 ) -> Comparison:
-    """Hide a `fraction` of each `target` channel, predict it, and repeat for each seed.
+    """Hide some known values, predict them, and report each model's errors.
 
-    `holdout` is "random", "gap" or "end". Lists in `settings` are swept, as in
-    `kernel=["auto", "mosm"], seed=range(10)`. The other arguments are those of `fit`.
+    Use it to learn how far to trust `fill` or a forecast on your table, or to choose between
+    kernels (kinds of model). The trial is repeated for each seed, five times by default, with other
+    values hidden. A simple baseline is scored too: least squares on the other series, or the
+    nearest known value if there are no others or all are hidden at the end. Nothing is stored.
+
+    Args:
+        table: The measurements, as a DataFrame of your own or from `read_table`.
+        x: The input column, or a list of them: what the measurements vary along, such as a time or
+            two map coordinates. Inputs hold numbers, dates or times, and a date column with a
+            time-of-day column counts as one input. `x` may name the index, which is "index" if it
+            has no name.
+        y: The output column, or a list of them. The default is every other numeric column. Include
+            complete columns too, since they help to predict the others.
+        channel: For a long table, which has one measurement in each row, the column that says which
+            series the row belongs to, such as a station's name.
+        sigma: Columns of known measurement errors, as standard deviations in the outputs' units.
+            Name one for all outputs, or one for each in the order of `y`, with "-" for none. A
+            value with a large error counts for less.
+        conventions: How the table writes missing values, numbers and dates, where the cells do not
+            show it. See `Conventions`.
+        holdout: What to hide. "random" imitates scattered holes, "gap" a sensor that was dead for
+            one stretch, and "end" a forecast. "end" needs a single input, or exactly one that is a
+            time.
+        fraction: The share of each target's values to hide, above 0 and at most 0.5.
+        target: The series to hide and score, or a list of them. The default is all that have at
+            least eight values and are not constant.
+        name: The title of the printed tables.
+        overrides: Settings as the command line writes them, such as `["fit.restarts=3"]`.
+        config_dirs: Folders of your own YAML configs, such as one for a kernel that you wrote.
+        **settings: How to fit, as for `fit`, except that each value in a list or a range is tried,
+            as in `kernel=["auto", "mosm"]` or `seed=range(10)`. `engine="local"` spreads the fits
+            over all cores, and a script must then make the call under `if __name__ == "__main__":`.
+
+    Returns:
+        A `Comparison`, which prints as tables. A fit that fails is noted there, and raises no
+        error.
+
+    Raises:
+        InputError: If the table or a setting is not valid, as for `fit`, or a target has too few
+            values to hide any.
+
+    Example:
+        The inside temperature follows the outside one four hours later. In a gap, the mean
+        absolute error of "mosm", which can learn such a delay, is far below the baseline's.
+
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> from mogp.api import compare
+        >>> hour = np.arange(0, 96, 2)
+        >>> table = pd.DataFrame({"hour": hour})
+        >>> table["outside"] = 10 + 6 * np.sin(2 * np.pi * hour / 24)
+        >>> table["inside"] = 20 + 3 * np.sin(2 * np.pi * (hour - 4) / 24)
+        >>> comparison = compare(
+        ...     table, x="hour", target="inside", holdout="gap", kernel="mosm", Q=1, seed=range(2)
+        ... )
+        >>> comparison.errors.query("metric == 'mae'")[["target", "kernel", "mean"]].round()
+           target    kernel  mean
+        0  inside      mosm   0.0
+        5  inside  baseline   2.0
     """
     lines = [*DEFAULTS, *as_overrides(overrides, settings)]
     configs = expand(lines, config_dirs)[0].configs

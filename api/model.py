@@ -1,4 +1,7 @@
-"""A fitted model that knows its table's columns."""
+"""A fitted model that predicts and explains in its table's own columns and units.
+
+`fit` makes a `Model`, and `load` reads a saved one. In array shapes, D is the number of inputs.
+"""
 
 import os
 from collections.abc import Sequence
@@ -28,13 +31,39 @@ PathLike = str | os.PathLike[str]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """What `fit` and `load` return."""
+    """What was learned from a table, ready to predict, explain and save.
+
+    Get one from `fit` or `load`, and start with `predict`. It does not change once it is made. Its
+    inputs are the columns that say where or when, and its channels are the measured series.
+    Everyday use needs none of the attributes.
+
+    Attributes:
+        axes: The inputs, each with its columns and the way that its cells become numbers.
+        channels: The measured series, each with its name and its column.
+        channel_column: The column that names each row's series in a long table, or else None.
+        fitted: The Gaussian process, or the average of several, that was fitted to the channels
+            that vary, in their order. It is None if none varies.
+        unfitted: For each channel, None if it was fitted. For one that is constant or has under
+            three values, its observations [n, D + 1]: the D inputs, and then the value.
+
+    Example:
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> from mogp.api import fit
+        >>> hour = np.arange(0, 96, 2)
+        >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
+        >>> model = fit(table, x="hour", kernel="lmc", Q=1)
+        >>> model
+        <mogp model of 'temp' along 'hour'>
+        >>> [axis.name for axis in model.axes], [channel.name for channel in model.channels]
+        (['hour'], ['temp'])
+    """
 
     axes: tuple[Axis, ...]
     channels: tuple[Channel, ...]
-    channel_column: str | None  # of a long table
-    fitted: Fitted | None  # to the channels that vary, in their order
-    unfitted: tuple[Array | None, ...]  # by channel: [n, D + 1] the data of one that does not
+    channel_column: str | None
+    fitted: Fitted | None
+    unfitted: tuple[Array | None, ...]
 
     def __repr__(self) -> str:
         outputs, inputs = (listed(one.name for one in part) for part in (self.channels, self.axes))
@@ -42,7 +71,23 @@ class Model:
 
     @property
     def report(self) -> list[str]:
-        """What was fitted and, for kernel=auto, how it did beside the baseline."""
+        """A short account of the fit, for people to read.
+
+        Returns:
+            Lines of text on what was fitted. With the default `kernel="auto"`, they say which
+            models were averaged, and how the average did on hidden values beside a simple baseline.
+            The list is empty if no channel varies.
+
+        Example:
+            >>> import numpy as np
+            >>> import pandas as pd
+            >>> from mogp.api import fit
+            >>> hour = np.arange(0, 96, 2)
+            >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
+            >>> model = fit(table, x="hour", kernel="lmc", Q=1)
+            >>> model.report  # doctest: +ELLIPSIS
+            ['Fitted 48 values with the exact solver in ... steps.']
+        """
         return list(self.fitted.report) if self.fitted else []
 
     def predict(
@@ -54,10 +99,55 @@ class Model:
         conventions: Conventions | None = None,
         plot: PathLike | None = None,
     ) -> pd.DataFrame:
-        """The points, with the columns NAME, NAME_lower and NAME_upper for each output.
+        """Predict every output, with a 95% interval, at the places or times that you choose.
 
-        Give a table with the inputs' columns, or `grid` steps along each input, or how far
-        `ahead` of the data to go, such as "2d". `plot` is a file to draw the result in.
+        Say where with `points`, or else with `grid`, `ahead` or both.
+
+        Args:
+            points: A table with the model's input columns, and a row for each place or time. Its
+                other columns are carried along. One that is named like an output is not used, and
+                is kept as NAME_given. If the model is of a long table and the points have no
+                channel column, each point gets a row for every channel.
+            grid: The number of evenly spaced values along each input, over the range of the data.
+                With `ahead`, it is the number of steps in the forecast.
+            ahead: How far past the end of the data to forecast, by default in the data's own steps.
+                Give a duration such as "90min", "2d" or "6mo" if the input holds dates or times,
+                and otherwise a number in the input's units.
+            conventions: How `points` writes missing values, numbers and dates, where its cells do
+                not show it. See `Conventions`.
+            plot: A .png, .pdf or .svg file in which to draw the data and the predictions.
+
+        Returns:
+            A copy of the points, with three columns for each output NAME. NAME is the prediction,
+            and NAME_lower and NAME_upper give the range in which a new measurement would fall 95%
+            of the time. They are empty in a row that lacks an input. They hold numbers, or text if
+            the points came from `read_table`.
+
+        Raises:
+            InputError: If it is not said where to predict, or is said in both ways. Also if an
+                input column is absent or unreadable, a channel is unknown, there are too many
+                points, or `grid`, `ahead` or `plot` is not valid.
+            FitError: If a prediction is not finite.
+
+        Example:
+            >>> import numpy as np
+            >>> import pandas as pd
+            >>> from mogp.api import fit
+            >>> hour = np.arange(0, 96, 2)
+            >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
+            >>> model = fit(table, x="hour", kernel="lmc", Q=1)
+            >>> model.predict(pd.DataFrame({"hour": [29, 41]})).round(1)
+               hour  temp  temp_lower  temp_upper
+            0    29  15.8        15.8        15.8
+            1    41   4.2         4.2         4.2
+
+            The intervals are this narrow because these readings have no noise. They end at hour 94,
+            so a forecast of four hours has two steps.
+
+            >>> model.predict(ahead=4)[["hour", "temp"]].round()
+               hour  temp
+            0  96.0  10.0
+            1  98.0  13.0
         """
         check_figure(plot)
         if (points is None) == (grid is None and ahead is None):
@@ -86,7 +176,41 @@ class Model:
         return with_predictions(points, estimates)
 
     def explain(self, plot: PathLike | None = None) -> Explanation:
-        """Periods, leads, correlations and noise. `plot` is a file for spectra and coherence."""
+        """Describe the data's cycles, its noise, and which channels move together or lead others.
+
+        Only a model that can learn delays, such as `kernel="auto"` or `kernel="mosm"`, can find
+        that one channel leads another. A lead is a shift in time, and no proof of a cause.
+
+        Args:
+            plot: A .png, .pdf or .svg file in which to draw each channel's spectrum (how much it
+                varies at each period) and the coherence of pairs (how closely they agree at each).
+
+        Returns:
+            An `Explanation`, which prints as plain sentences. Its `findings` are the same facts as
+            a list of dicts, in which lengths along dates or times are in seconds. Its
+            `render(form)` gives "table", "md", "latex", "csv" or "json".
+
+        Raises:
+            InputError: If no channel varies, or the name of the plot is not valid.
+
+        Example:
+            >>> import numpy as np
+            >>> import pandas as pd
+            >>> from mogp.api import fit
+            >>> hour = np.arange(0, 96, 2)
+            >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
+            >>> model = fit(table, x="hour", kernel="lmc", Q=1)
+            >>> explanation = model.explain()
+            >>> print(explanation)  # doctest: +ELLIPSIS
+            Periods
+              A cycle repeats every 24 along hour. Its share of the variance is ...% in temp.
+            <BLANKLINE>
+            Noise
+              temp has noise of ±...
+            >>> first = explanation.findings[0]
+            >>> first["finding"], first["channel"], round(first["value"])
+            ('period', 'temp', 24)
+        """
         check_figure(plot)
         if self.fitted is None:
             raise InputError("No channel of this model varies, so there is nothing to explain.")
@@ -100,7 +224,31 @@ class Model:
         return explanation
 
     def save(self, path: PathLike) -> None:
-        """Write the model, which includes the values that it was fitted to."""
+        """Write the model to a file, for `load` or `mogp predict` to read.
+
+        The file includes the values that the model was fitted to, so share it only as you would
+        share them.
+
+        Args:
+            path: The file to write, whose name usually ends in .mogp. An existing file is replaced,
+                and missing folders are made.
+
+        Returns:
+            None. The file is written whole or not at all.
+
+        Raises:
+            OSError: If the file cannot be written.
+
+        Example:
+            >>> import numpy as np
+            >>> import pandas as pd
+            >>> from mogp.api import fit, load
+            >>> hour = np.arange(0, 96, 2)
+            >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
+            >>> fit(table, x="hour", kernel="lmc", Q=1).save("weather.mogp")
+            >>> load("weather.mogp")
+            <mogp model of 'temp' along 'hour'>
+        """
         state = {
             "axes": [asdict(axis) for axis in self.axes],
             "channels": [asdict(channel) for channel in self.channels],
@@ -111,13 +259,73 @@ class Model:
         archive.write(Path(path), state)
 
     def points(self, grid: int | None, ahead: str | float | None) -> pd.DataFrame:
+        """Return the points that `predict` would use for `grid` and `ahead`, without predicting.
+
+        Args:
+            grid: The number of evenly spaced values along each input, over the range of the data.
+                With `ahead`, it is the number of steps in the forecast, or None for the data's own
+                steps.
+            ahead: How far past the end of the data to go, as for `predict`, or None for a grid over
+                the data.
+
+        Returns:
+            A table with the model's input columns, which you can edit and pass to `predict`. A grid
+            has every combination of the inputs' values. A forecast repeats its steps at each place
+            in the data, if there are inputs besides the time.
+
+        Raises:
+            InputError: If both arguments are None, either is not valid, or there would be too many
+                points. `ahead` needs a single input, or exactly one that is a time.
+
+        Example:
+            >>> import numpy as np
+            >>> import pandas as pd
+            >>> from mogp.api import fit
+            >>> hour = np.arange(0, 96, 2)
+            >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
+            >>> model = fit(table, x="hour", kernel="lmc", Q=1)
+            >>> model.points(grid=3, ahead=None)["hour"].tolist()
+            [0.0, 47.0, 94.0]
+            >>> model.points(grid=None, ahead=6)["hour"].tolist()
+            [96.0, 98.0, 100.0]
+        """
         inputs = np.vstack(self._data())[:, :-1]
         if ahead is None:
             return on_grid(self.axes, inputs, grid or 0)
         return after_end(self.axes, inputs, ahead, grid)
 
     def estimate(self, inputs: Array, rows: Sequence[Array]) -> list[Estimate]:
-        """Each channel at its own `rows` of `inputs` [M, D]."""
+        """Predict each channel at points of its own, from arrays instead of a table.
+
+        `predict` and `fill` are built on this, and are easier to use.
+
+        Args:
+            inputs: M points [M, D], with a column for each of the D inputs in `axes`. A date or a
+                time is given in seconds since its axis's `origin`.
+            rows: For each of `channels`, an integer array of the rows of `inputs` to predict.
+
+        Returns:
+            An `Estimate` for each channel. For m rows, its `values` [3, m] are the predictions, and
+            then the lower and the upper ends of their 95% intervals.
+
+        Raises:
+            InputError: If a fitted channel's points have the wrong number of inputs, or are not
+                finite.
+            FitError: If a prediction is not finite.
+
+        Example:
+            >>> import numpy as np
+            >>> import pandas as pd
+            >>> from mogp.api import fit
+            >>> hour = np.arange(0, 96, 2)
+            >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
+            >>> model = fit(table, x="hour", kernel="lmc", Q=1)
+            >>> inputs = np.array([[29.0], [35.0], [41.0]])
+            >>> (estimate,) = model.estimate(inputs, rows=[np.array([0, 2])])
+            >>> value, lower, upper = estimate.values
+            >>> estimate.channel.name, value.round(1).tolist()
+            ('temp', [15.8, 4.2])
+        """
         values = {
             number: np.repeat(_mean_and_interval(data[:, -1]), len(rows[number]), axis=1)
             for number, data in enumerate(self.unfitted)
@@ -140,7 +348,7 @@ class Model:
         return [number for number, data in enumerate(self.unfitted) if data is None]
 
     def _data(self) -> list[Array]:
-        """By channel, [n, D + 1] the inputs and the value of each observation."""
+        """Return each channel's observations [n, D + 1]: their inputs, and then their value."""
         data = dict(enumerate(self.unfitted))
         if self.fitted is not None:
             x, y = self.fitted.spectral.x, self.fitted.spectral.y
@@ -149,7 +357,7 @@ class Model:
         return [part for part in data.values() if part is not None]
 
     def _with_levels(self, points: pd.DataFrame, inputs: Sequence[str]) -> pd.DataFrame:
-        """For a long table's model, points that name no channel get a row for each."""
+        """Repeat each point for every channel of a long table, unless the points name theirs."""
         names = map(key, with_index(points, inputs).columns)
         if self.channel_column is None or key(self.channel_column) in names:
             return points
@@ -160,7 +368,7 @@ class Model:
         return repeated.reset_index(drop=True) if numbered else repeated
 
     def _rows(self, points: pd.DataFrame, usable: Array) -> list[Array]:
-        """By channel, the rows to predict."""
+        """Return, for each channel, the positions of the rows at which to predict it."""
         if self.channel_column is None:
             return [np.flatnonzero(usable_rows(points, usable))] * len(self.channels)
         names = [str(name) for name in points.columns]
@@ -175,7 +383,32 @@ class Model:
 
 
 def load(path: PathLike) -> Model:
-    """A model that `Model.save` or `mogp fit` wrote. No code in or named by the file is run."""
+    """Read a model that `Model.save` or `mogp fit` wrote.
+
+    No code that the file holds is run, and no class from outside mogp is imported for it.
+
+    Args:
+        path: The model's file.
+
+    Returns:
+        A `Model` that gives the same predictions as the one that was saved.
+
+    Raises:
+        InputError: If the file cannot be read, is not a model, is damaged, has a newer format, or
+            cannot predict without code from outside mogp.
+
+    Example:
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> from mogp.api import fit, load
+        >>> hour = np.arange(0, 96, 2)
+        >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
+        >>> fit(table, x="hour", kernel="lmc", Q=1).save("weather.mogp")
+        >>> model = load("weather.mogp")
+        >>> model.predict(pd.DataFrame({"hour": [29]}))[["hour", "temp"]].round(1)
+           hour  temp
+        0    29  15.8
+    """
     with archive.reading(Path(path)) as state:
         return Model(
             axes=tuple(Axis(**{**one, "columns": tuple(one["columns"])}) for one in state["axes"]),
@@ -187,7 +420,10 @@ def load(path: PathLike) -> Model:
 
 
 def check_figure(path: PathLike | None) -> None:
-    """Refuse, before any work is done, a figure that could not be written."""
+    """Raise `InputError` unless the path is None, or a .png, .pdf or .svg that can be written.
+
+    Call it before fitting, so that a bad name does not waste the work.
+    """
     if path is None:
         return
     if Path(path).suffix not in (".png", ".pdf", ".svg"):
@@ -196,7 +432,10 @@ def check_figure(path: PathLike | None) -> None:
 
 
 def _predict(fitted: Fitted, x: Array) -> Array:
-    """[3, M]. Each distinct point is predicted once, in an order that the rows do not affect."""
+    """Return the values and their intervals' ends [3, M] at the points x [M, D + 1].
+
+    Each distinct point is predicted once, in sorted order, so the order of rows changes nothing.
+    """
     if not len(x):
         return np.empty((3, 0))
     distinct, inverse = np.unique(x, axis=0, return_inverse=True)
@@ -208,7 +447,7 @@ def _predict(fitted: Fitted, x: Array) -> Array:
 
 
 def _mean_and_interval(values: Array) -> Array:
-    """[3, 1] for a further value from the same normal distribution."""
+    """Return the mean and the 95% Student-t interval [3, 1] for one more value like these."""
     count = len(values)
     if count == 1 or not np.ptp(values):
         centre, reach = values[0], 0.0 if count > 1 else np.nan

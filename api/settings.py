@@ -1,4 +1,8 @@
-"""From keyword arguments and overrides to what decides a fit."""
+"""Turn the keyword arguments of `fit`, `fill` and `compare` into the settings of a fit.
+
+They first become overrides, the command line's KEY=VALUE strings, so that Python and the command
+line share one set of configs and checks.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -12,7 +16,19 @@ from ..inference import Recipe
 
 
 def as_overrides(overrides: Sequence[str], settings: Mapping[str, Any]) -> list[str]:
-    """`Q=[1, 3], fit={"restarts": 2}` become `Q=1,3` and `fit.restarts=2`."""
+    """Return the overrides and the keyword settings as one list of KEY=VALUE strings.
+
+    The list starts with the default `kernel=auto` and ends with the settings. Of two strings for
+    one key, the later wins.
+
+    Args:
+        overrides: Strings that are in that form already, or `~KEY` to remove a key.
+        settings: Values by key. `Q=[1, 3]` becomes `Q=1,3`, and `fit={"restarts": 2}` becomes
+            `fit.restarts=2`.
+
+    Raises:
+        InputError: If an override has neither form.
+    """
     lines = [overrides] if isinstance(overrides, str) else list(overrides)
     for key, value in leaves(settings):
         values = value if isinstance(value, list | tuple | range) else [value]
@@ -27,6 +43,11 @@ def as_overrides(overrides: Sequence[str], settings: Mapping[str, Any]) -> list[
 
 
 def recipe_for(overrides: Sequence[str], config_dirs: Folders) -> Recipe:
+    """Return the kernel, solver and settings that the overrides choose for one fit.
+
+    Raises:
+        InputError: If a setting is not valid, or chooses a built-in experiment or dataset.
+    """
     config = compose(overrides, config_dirs)
     if config.choices.config or config.choices.dataset:
         raise InputError("config= and dataset= do not apply to your own data: leave them out.")
@@ -34,7 +55,10 @@ def recipe_for(overrides: Sequence[str], config_dirs: Folders) -> Recipe:
 
 
 def require_positive(table: Observations) -> None:
-    """For transform=log. The solver would refuse too, but could not name the cell."""
+    """Raise `InputError` if a channel that will be fitted has a value of zero or less.
+
+    Call it for `transform=log`. The fit would refuse such a value too, but could not name its cell.
+    """
     for series in table.varying:
         if (series.values <= 0).any():
             cell = point_at(table.frame.iloc[:, series.position], series.column <= 0)

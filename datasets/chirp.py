@@ -1,4 +1,10 @@
-"""Remes, Heinonen and Kaski's simulation: a signal whose frequency changes with the input."""
+"""Remes, Heinonen and Kaski's simulation: a chirp, whose frequency changes along the input.
+
+The signal is drawn from a generalised spectral mixture (GSM) kernel with one component, of weight
+1, lengthscale ℓ = 1/e and frequency m(x) = 1 + (1 − x)²:
+
+    k(x, x′) = exp(−(x − x′)² / 2ℓ²) · cos(2π (m(x) x − m(x′) x′))
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -18,9 +24,17 @@ CURVE = np.arange(-200, 201) / 200  # where the figures show the true functions
 def load(
     seed: int, noise_variance: float = 0.1, train_size: int = 200, test_size: int = 200
 ) -> list[Task]:
-    """One draw from a one-component GSM on [−1, 1], with m(x) = 1 + (1 − x)², ℓ = 1/e and w = 1.
+    """Return one task: to predict a noisy chirp on [−1, 1] between its training points.
 
-    The training inputs are evenly spaced and the held-out ones uniform. Both are noisy.
+    Args:
+        seed: Fixes the signal, the noise and the held-out inputs.
+        noise_variance: The variance of the noise in both training and held-out values. The signal's
+            variance is 1.
+        train_size: The number of training points, which are evenly spaced.
+        test_size: The number of held-out points, which are drawn uniformly.
+
+    Raises:
+        InputError: If an option is out of range.
     """
     noise = float(np.sqrt(number("dataset.noise_variance", noise_variance, 0, 100)))
     whole("dataset.train_size", train_size, 4, 100_000)
@@ -58,17 +72,23 @@ def load(
 
 
 def frequency(x: Array) -> Array:
-    """The kernel's m(x), in cycles per unit."""
+    """Return the kernel's frequency function m(x) = 1 + (1 − x)², in cycles per unit."""
     return 1 + (1 - x) ** 2
 
 
 def instantaneous_frequency(x: Array) -> Array:
-    """d(m(x) x)/dx, in cycles per unit: what a spectrogram shows."""
+    """Return how fast the signal really oscillates at x, in cycles per unit.
+
+    This is d(m(x) x)/dx. A spectrogram shows it, and not m(x).
+    """
     return frequency(x) - 2 * x * (1 - x)
 
 
 def basis(x: Array, truth: Mapping[str, Any]) -> Array:
-    """[N, 2] -> [N, F] whose rows' inner products are the true covariance."""
+    """Return a basis [N, F] at the points x [N, 2], whose rows' inner products are the covariance.
+
+    `truth` is the task's, and gives the lengthscale.
+    """
     inputs = x[:, 0]
     phase = 2 * np.pi * frequency(inputs) * inputs
     return fourier_basis(inputs, 0.0, 1 / truth["lengthscale"], 2.0, phase)

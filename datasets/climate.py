@@ -1,4 +1,8 @@
-"""Air temperature at four stations on the English south coast, each of which fails in turn."""
+"""Air temperature at four stations on the English south coast, each of which fails in turn.
+
+This is Parra and Tobar's experiment on filling a dead sensor's gap from its neighbours. The public
+record is from 2020, whereas the paper's is from 2017.
+"""
 
 from collections.abc import Sequence
 from datetime import date
@@ -23,9 +27,22 @@ def load(
     stations: Sequence[str] | str | None = None,
     folder: str | None = None,
 ) -> list[Task]:
-    """A task for each of `stations`, whose readings in the second half of the days are hidden.
+    """Return a task for each failing station, whose second half of the period is hidden.
 
-    The seed picks the training readings from the rest.
+    All four stations are channels of every task. The input is in days from the start, and values
+    are in °C. Errors are divided by the standard deviation of the failing station over the period.
+
+    Args:
+        seed: Picks the training readings from those that are not hidden.
+        start: The first day, as YYYY-MM-DD.
+        days: The length of the period.
+        train_size: The most training readings, over all stations.
+        stations: The station that fails, or a list of them. The default is each of the four.
+        folder: A folder of the stations' own CSV files, to use instead of the public record.
+
+    Raises:
+        InputError: If an option is not valid, the files cannot be had, or a station has too few
+            readings in the period.
     """
     whole("dataset.train_size", train_size, 2 * len(STATIONS))
     first = _day(start)
@@ -43,7 +60,7 @@ def load(
                 "change dataset.start, or leave it out of dataset.stations."
             )
         shuffled = np.random.default_rng([seed, channel]).permutation(np.flatnonzero(~hidden))
-        # Each station's first two go to the front, so that no small sample leaves one out.
+        # Two readings of each station go first, so that even a small sample has every station.
         rank = pd.Series(shuffled).groupby(channel_of(x[shuffled])).cumcount().to_numpy()
         train = np.sort(shuffled[np.argsort(rank >= 2, kind="stable")][:train_size])
         task = Task(
@@ -72,7 +89,7 @@ def _day(start: object) -> date:
 
 
 def _window(readings: pd.DataFrame, first: date, days: float) -> list[pd.DataFrame]:
-    """Each station's readings in those days, with the time since their start as `day`."""
+    """Return each station's readings in the period, with the days since its start as `day`."""
     day = (readings["time"] - pd.Timestamp(first)) / pd.Timedelta(days=1)
     inside = readings.assign(day=day)[(day >= 0) & (day < days)]
     stations = [inside[inside["station"] == name] for name in STATIONS]

@@ -1,4 +1,7 @@
-"""Heavy metals in the soil of the Swiss Jura: a costly assay predicted from cheaper ones."""
+"""Heavy metals in the soil of the Swiss Jura: a costly measurement predicted from cheaper ones.
+
+The survey has 259 training sites and 100 validation sites. Its files are bundled with mogp.
+"""
 
 from collections.abc import Sequence
 from functools import cache
@@ -21,9 +24,19 @@ def load(
     train_size: int = 259,
     test_size: int = 100,
 ) -> list[Task]:
-    """`metal` is channel 0, seen at the training sites; `others` are seen at all sites.
+    """Return one task: to predict a metal at the validation sites, where the others are known.
 
-    The split is the published one, so the seed changes nothing here.
+    The inputs are east and north in km, and the values are in mg/kg.
+
+    Args:
+        seed: Not used, since the split is the published one.
+        metal: The one of `METALS` to predict. It is channel 0, and is seen at the training sites.
+        others: The metals that are seen at all sites. Their channels follow the order of `METALS`.
+        train_size: How many of the training sites to keep, from the first.
+        test_size: How many of the validation sites to keep, from the first.
+
+    Raises:
+        InputError: If a metal is not known or is in both roles, or a size is out of range.
     """
     subset("dataset.metal", str(metal), METALS)
     others = subset("dataset.others", others, [name for name in METALS if name != metal])
@@ -49,7 +62,7 @@ def load(
 
 
 def region() -> Array:
-    """[5957, 2] centres of the 50 m cells that cover the surveyed region, in km."""
+    """Return the centres [5957, 2] of the 50 m cells that cover the surveyed region, in km."""
     return _sites(_table("grid"))
 
 

@@ -1,4 +1,8 @@
-"""Monthly maps of surface temperature, forecast a few months ahead."""
+"""Monthly maps of land surface temperature (LST), to be forecast a few months ahead.
+
+Remes, Heinonen and Kaski used grids from NASA Earth Observations, which users have to supply. The
+default is a stand-in: 24 × 24 cells around Central America, from 1995 to 2000.
+"""
 
 import re
 from collections.abc import Sequence
@@ -25,10 +29,25 @@ def load(
     box: Sequence[float] | None = None,
     folder: str | None = None,
 ) -> list[Task]:
-    """Train on `months` months and score the next `ahead`.
+    """Return one task: to forecast the next maps from a run of monthly ones.
 
-    Unless `start` (as 2000-02) fixes the first month, the seed moves it, wrapping round. `box` is
-    west, south, east, north. `folder` holds NASA Earth Observations grids.
+    The inputs are longitude, latitude and the months since the first. Values are in kelvin for the
+    stand-in, and in °C for grids in a folder. Cells with no value, such as water, are given their
+    month's mean so that the training grid is full, and are not scored.
+
+    Args:
+        seed: Chooses the first month, unless `start` does. Each seed starts a month later than the
+            one before, and wraps round when the data runs out.
+        months: The number of months to train on.
+        ahead: The number of months after those to forecast and score.
+        start: The first month, such as "2000-02".
+        box: The region [west, south, east, north] in degrees, which may cross the 180th meridian.
+            The default is the whole map.
+        folder: A folder of NASA Earth Observations CSV grids, to use instead of the stand-in.
+
+    Raises:
+        InputError: If an option is not valid, a month's data cannot be had, or the box holds too
+            few cells, too many, or no land.
     """
     length = whole("dataset.months", months, 2) + whole("dataset.ahead", ahead, 1)
     if folder is None:
@@ -78,7 +97,7 @@ def load(
 
 
 def _window(available: range, length: int, start: object, seed: int) -> range:
-    """Months are counted from January of the year 0."""
+    """Return the `length` months to use, counted from January of the year 0."""
     starts = range(available.start, available.stop - length + 1)
     if not starts:
         raise InputError(
@@ -99,7 +118,7 @@ def _window(available: range, length: int, start: object, seed: int) -> range:
 def _inside(
     box: Sequence[float] | None, latitude: Array, longitude: Array, months: int
 ) -> tuple[Array, Array, Array]:
-    """The box's rows from the south, its columns from the west, and those columns' longitudes."""
+    """Return the box's rows from the south, its columns from the west, and their longitudes."""
     edges = (-180, -90, 180, 90) if box is None else box
     if not isinstance(edges, Sequence) or len(edges) != 4:
         raise InputError(f"dataset.box={box} is not valid: give [west,south,east,north].")
@@ -124,7 +143,7 @@ def _inside(
 
 
 def _atmos() -> tuple[Array, Array, Array]:
-    """Latitudes, longitudes and the maps [month, latitude, longitude]."""
+    """Return the stand-in's latitudes, longitudes and maps [month, latitude, longitude]."""
     table = read_columns(locate("lst", "atmos.rdata"))
     latitude, longitude = np.unique(table["lat"]), np.unique(table["long"])
     order = np.lexsort([table[name] for name in ("long", "lat", "month", "year")])

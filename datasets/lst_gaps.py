@@ -1,4 +1,7 @@
-"""The clouded satellite image of Heaton et al.'s competition."""
+"""A satellite image of land surface temperature with gaps under clouds, to be filled.
+
+The image, of 500 × 300 cells, and its split are those of Heaton et al.'s competition (2019).
+"""
 
 import numpy as np
 
@@ -10,7 +13,15 @@ from .task import Target, Task
 
 
 def load(seed: int, stride: int = 1) -> list[Task]:
-    """Keep every `stride`-th row and column of the image. The seed changes nothing here."""
+    """Return one task: to predict the clouded cells, in °C, from longitude and latitude.
+
+    Args:
+        seed: Not used, since the split is the competition's.
+        stride: Keeps only every `stride`-th row and column, for a smaller problem.
+
+    Raises:
+        InputError: If the stride is not from 1 to 60, or the file cannot be had.
+    """
     whole("dataset.stride", stride, 1, 60)
     cells = read_columns(locate("lst_gaps", "AllSatelliteTemps.RData"))
     x = stack(np.column_stack([cells["Lon"], cells["Lat"]]))

@@ -1,4 +1,9 @@
-"""Where the public data files are: in `MOGP_DATA`, in the cache, or at their address."""
+"""Find the public data files, and download those that are not on this machine.
+
+A source is a set of files from one address, listed in sources.yaml. A file is looked for in the
+folder that the environment variable `MOGP_DATA` names, and then in the cache. It is used only if
+its SHA-256 checksum is right.
+"""
 
 import logging
 import os
@@ -18,24 +23,34 @@ TIMEOUT = 30  # seconds without an answer
 
 @dataclass(frozen=True)
 class Source:
+    """One entry of sources.yaml: some files, and where they come from.
+
+    Attributes:
+        address: The URL of the folder that holds them.
+        folder: Their subfolder in the cache and in `MOGP_DATA`. They may also lie directly in
+            `MOGP_DATA`.
+        files: Each file's SHA-256 checksum, by its name.
+    """
+
     address: str
     folder: str
-    files: dict[str, str]  # SHA-256 by file name
+    files: dict[str, str]
 
 
 @cache
 def sources() -> dict[str, Source]:
-    """The sources that have to be downloaded. Jura is bundled, so it is not among them."""
+    """Return the downloadable sources by name. Jura is bundled, so it is not among them."""
     listed = read_yaml(Path(__file__).with_name("sources.yaml"))
     return {name: Source(**fields) for name, fields in listed.items()}
 
 
 def cache_folder() -> Path:
+    """Return the folder for downloads, which is ~/.cache/mogp on Linux by default."""
     return Path(pooch.os_cache("mogp"))
 
 
 def status() -> dict[str, bool]:
-    """Whether each source's files are all here and intact. Downloads nothing."""
+    """Return whether each source's files are all here and intact, without downloading any."""
     return {"jura": True} | {
         name: all(_find(source, file) for file in source.files)
         for name, source in sources().items()
@@ -43,7 +58,11 @@ def status() -> dict[str, bool]:
 
 
 def fetch(name: str) -> list[Path]:
-    """The paths of a source's files, after downloading those that are not here."""
+    """Return the paths of all of a source's files, after downloading those that are not here.
+
+    Raises:
+        InputError: If there is no such source, or `locate` fails for one of its files.
+    """
     if name == "jura":
         return sorted(BUNDLED.glob("jura_*.csv"))
     one_of("source", name, ["jura", *sources()])
@@ -51,12 +70,18 @@ def fetch(name: str) -> list[Path]:
 
 
 def locate(name: str, file: str) -> Path:
-    """The path of one file of a source, after downloading it if it is not here."""
+    """Return the path of one file of the source `name`, after downloading it if it is not here.
+
+    Raises:
+        InputError: If the download fails, or the only copy is a damaged one in `MOGP_DATA`. A
+            damaged copy in the cache is downloaded again.
+    """
     source = sources()[name]
     return _find(source, file) or _download(source, file)
 
 
 def _own_copies(source: Source, file: str) -> list[Path]:
+    """Return the copies of a file in `MOGP_DATA`, whether or not they are intact."""
     if not os.environ.get("MOGP_DATA"):
         return []
     root = Path(os.environ["MOGP_DATA"]).expanduser()
@@ -64,6 +89,7 @@ def _own_copies(source: Source, file: str) -> list[Path]:
 
 
 def _find(source: Source, file: str) -> Path | None:
+    """Return the first copy that can be read and has the right checksum, or None."""
     for path in [*_own_copies(source, file), cache_folder() / source.folder / file]:
         if os.access(path, os.R_OK) and pooch.file_hash(str(path)) == source.files[file]:
             return path

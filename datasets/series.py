@@ -1,4 +1,7 @@
-"""The 13 time series of Lloyd et al. 2014, each forecast over its last tenth."""
+"""The 13 time series of Lloyd et al. 2014, each to be forecast over its last tenth.
+
+The configs call this dataset `changepoint`, after the experiment that uses it.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,7 +20,16 @@ TRAINING_SHARE = 0.9
 def load(
     seed: int, series: Sequence[str] | str | None = None, points: int | None = None
 ) -> list[Task]:
-    """A task per series, of its last `points` values. The seed changes nothing here."""
+    """Return a task for each series: to forecast its last 10% of values from the first 90%.
+
+    Args:
+        seed: Not used, since the split is fixed.
+        series: A name such as "airline", or a list of names. The default is all 13.
+        points: How many of each series' latest values to keep, at least 20. The default is all.
+
+    Raises:
+        InputError: If an option is not valid, or a file cannot be had.
+    """
     files = {Path(file).stem.split("-", 1)[1]: file for file in sources()["series"].files}
     latest = slice(None if points is None else -whole("dataset.points", points, 20), None)
     return [

@@ -1,23 +1,36 @@
-"""Gaussian processes as finite Fourier series with random weights.
+"""Draw Gaussian processes as finite Fourier series with random weights.
 
-A draw needs no matrix factorisation, so it is quick and does not depend on the BLAS. The same
-basis gives the oracle's exact posterior.
+A draw is a basis of sines and cosines times standard normal weights. It needs no matrix
+factorisation, so it is quick and does not depend on the linear algebra library. The same basis
+gives the exact prediction of the oracle, the reference that knows the true covariance.
 """
 
 import numpy as np
 
 from ..common import Array
 
-REACH = 7.0  # deviations of the spectrum that are kept; the rest is 3e-12 of the variance
-DECIMALS = 7  # hides the last bits, in which processors' sines differ, from the data's digest
+REACH = 7.0  # standard deviations of the spectrum to keep; the rest is 3e-12 of the variance
+DECIMALS = 7  # processors' sines differ in their last bits, which would change the data's digest
 
 
 def fourier_basis(
     x: Array, frequency: float, bandwidth: float, span: float, phase: Array | float = 0.0
 ) -> Array:
-    """[N] -> [N, F] whose rows' inner products are exp(−½ σ²τ²) cos(μτ + φ − φ′).
+    """Return F sines and cosines at each input, for drawing a process of unit variance.
 
-    μ is `frequency` and σ `bandwidth`, both angular. That holds for lags τ up to `span`.
+    The inner product of the rows for x and x′ is the process's covariance. With τ = x − x′,
+
+        k(x, x′) = exp(−½ σ²τ²) · cos(μτ + φ − φ′)
+
+    Args:
+        x: The inputs [N].
+        frequency: The centre μ of the spectrum, in radians per unit of x.
+        bandwidth: Its standard deviation σ, in the same unit.
+        span: The largest lag τ at which the formula must hold. Further out, the series repeats.
+        phase: The phase φ in radians, as one number or one for each input [N].
+
+    Returns:
+        The basis [N, F]. F depends only on the bandwidth and the span.
     """
     step = 2 * np.pi / (span + REACH / bandwidth)
     count = np.ceil(REACH * bandwidth / step)
@@ -29,5 +42,8 @@ def fourier_basis(
 
 
 def observe(basis: Array, weights: Array, noise: Array | float = 0.0) -> Array:
-    """[N, F], [F] -> [N] values of the series, with `noise` added."""
+    """Return the values [N] of the series with this basis [N, F] and these weights [F].
+
+    `noise` is added as it is given, and the sum is rounded to `DECIMALS` places.
+    """
     return np.round((basis * weights).sum(axis=1) + noise, DECIMALS)

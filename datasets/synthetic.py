@@ -1,4 +1,12 @@
-"""Parra and Tobar's simulation: a signal, its derivative and a delayed copy."""
+"""Parra and Tobar's simulation: a signal, its derivative and a delayed copy of it.
+
+The signal f is drawn from a Gaussian process whose covariance at the lag τ is
+
+    k(τ) = exp(−½ Σ τ²) · cos(μτ)
+
+Two of the three channels are seen on only half of the range, so the rest of them has to be inferred
+from their relation to f.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -13,7 +21,7 @@ from .task import Target, Task
 
 CHANNELS = ("reference", "derivative", "delayed")
 EDGE = 20.0
-STEP = 0.01  # of the central difference
+STEP = 0.01  # the derivative is a central difference over ± this step
 CURVE = np.arange(-200, 201) * EDGE / 200  # where the figures show the true signals
 
 
@@ -26,10 +34,22 @@ def load(
     train_size: int = 1300,
     test_size: int = 800,
 ) -> list[Task]:
-    """f has the kernel exp(−½ Σ τ²) cos(μτ), with Σ `scale` and μ `frequency`.
+    """Return one task: to reconstruct the three channels from noisy samples of them.
 
-    The reference is seen on [−20, 20], and the other two channels on [−20, 0] only. The channels
-    share the training points as 5 : 4 : 4, and the noiseless test points as 2 : 1 : 1.
+    The reference f is seen and scored on [−20, 20]. The derivative and the delayed copy are seen on
+    [−20, 0], and scored on [0, 20].
+
+    Args:
+        seed: Fixes the signal, the training inputs and the noise.
+        delay: The delay δ of the copy f(x − δ).
+        noise: The standard deviation of the noise in the training values. Test values have none.
+        frequency: The frequency μ, in radians per unit of x.
+        scale: The variance Σ of the spectrum around μ. The larger it is, the less regular is f.
+        train_size: The number of training points, which the channels share as 5 : 4 : 4.
+        test_size: The number of test points, which the channels share as 2 : 1 : 1.
+
+    Raises:
+        InputError: If an option is out of range.
     """
     truth: dict[str, Any] = {
         "dataset": "synthetic",
@@ -74,7 +94,11 @@ def load(
 
 
 def basis(x: Array, truth: Mapping[str, Any]) -> Array:
-    """[N, 2] -> [N, F] whose rows' inner products are the true covariance."""
+    """Return a basis [N, F] at the points x [N, 2], whose rows' inner products are the covariance.
+
+    The points may be in any of the three channels. `truth` is the task's, and gives the frequency,
+    the scale and the delay.
+    """
 
     def at(inputs: Array) -> Array:
         span = 2 * EDGE + abs(truth["delay"])

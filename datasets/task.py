@@ -1,4 +1,7 @@
-"""What a dataset returns: training values, held-out values, and how to score them."""
+"""What a dataset returns: values to train on, values held out for testing, and how to score them.
+
+A dataset is a function `(seed, **options) -> list[Task]`.
+"""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,32 +11,58 @@ from ..common import Array
 
 @dataclass(frozen=True)
 class Target:
-    """A column of the table: some of a task's held-out values."""
+    """Some of a task's held-out values, which are scored together as one column of the results.
+
+    Attributes:
+        name: The column's heading.
+        rows: The values' indices in the task's `x_test` and `y_test`.
+        error_unit: What errors are divided by, such as the data's standard deviation. It is used
+            for scoring only, and no fit sees it.
+    """
 
     name: str
-    rows: Array  # indices into x_test and y_test
-    error_unit: float = 1.0  # errors are divided by this, for scoring only
+    rows: Array
+    error_unit: float = 1.0
 
 
 @dataclass(frozen=True)
 class Task:
-    """One fit and its scoring. The last column of each `x` is the channel's number.
+    """The data for one fit, and what is needed to score its predictions.
 
-    A dataset is a function `(seed, **options) -> list[Task]`.
+    A channel is one measured series, such as a station or a metal. A point is a row of D inputs,
+    such as a time or two coordinates, followed by its channel's number.
+
+    Attributes:
+        name: Tells the task from the others of its dataset.
+        x_train: The training points [N, D + 1].
+        y_train: Their values [N].
+        x_test: The held-out points [M, D + 1].
+        y_test: Their values [M].
+        targets: The groups of held-out values that are scored.
+        inputs: An axis label for each input, with its unit.
+        channels: The channels' names, in the order of their numbers.
+        unit: The unit of the values.
+        sigma: Known measurement errors of the training values [N], as standard deviations.
+        noisy: Whether `y_test` has noise in it, so that the predicted intervals should too.
+        baseline: The simple method to compare with: a key of `BASELINES` in
+            `experiments.scoring.baselines`.
+        note: Text to print under the results, such as where the data is from, or that it is a
+            stand-in for the paper's.
+        truth: Further facts, as JSON values and arrays, which no fit sees. They are for figures and
+            reports, and for the oracle, which predicts simulated data from its true covariance.
     """
 
     name: str
-    x_train: Array  # [N, D + 1]
-    y_train: Array  # [N]
-    x_test: Array  # [M, D + 1]
-    y_test: Array  # [M]
+    x_train: Array
+    y_train: Array
+    x_test: Array
+    y_test: Array
     targets: tuple[Target, ...]
-    inputs: tuple[str, ...]  # axis labels, with units
+    inputs: tuple[str, ...]
     channels: tuple[str, ...]
-    unit: str = ""  # of the outputs
-    sigma: Array | None = None  # [N] known measurement errors
-    noisy: bool = True  # whether y_test has noise in it, so that its intervals should too
-    baseline: str = "mean"  # a name in experiments.baselines
-    note: str = ""  # printed under the table: where the data is from, or that it is a stand-in
-    # For figures and the oracle only: no fit sees it. JSON values and arrays.
+    unit: str = ""
+    sigma: Array | None = None
+    noisy: bool = True
+    baseline: str = "mean"
+    note: str = ""
     truth: dict[str, Any] = field(default_factory=dict)

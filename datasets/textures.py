@@ -1,4 +1,7 @@
-"""Grey images with parts hidden, to be filled and extended."""
+"""Grey images with parts hidden, to test whether a kernel can fill and extend a pattern.
+
+The two built-in textures are stand-ins for those of Remes, Heinonen and Kaski.
+"""
 
 from pathlib import Path
 
@@ -16,13 +19,26 @@ TEXTURES: dict[str, tuple[str, Box]] = {
     "wood": ("wood.png", (0, 800, 128, 928)),
 }
 SMALLEST, LARGEST = 8, 1024  # pixels along a side
-BORDER, CROSS = 12 / 128, 56 / 128  # where training starts and stops, from either end of a side
+BORDER, CROSS = 12 / 128, 56 / 128  # training lies between these shares of a side, from each end
 
 
 def load(seed: int, texture: str = "metal", path: str | None = None, size: int = 128) -> list[Task]:
-    """Hide a cross and a border or, if the image has any, its transparent pixels.
+    """Return one task: to predict an image's hidden pixels from their row and column.
 
-    `path` is a PNG or JPEG file to use in place of `texture`. The seed changes nothing here.
+    An opaque image has a central cross and a border hidden. Otherwise the transparent pixels are
+    hidden, and are scored if the file keeps the picture under them. If it does not, a shifted copy
+    of their shape is hidden too, and scored instead. Grey values run from 0 to 1, and errors are
+    divided by their standard deviation.
+
+    Args:
+        seed: Not used, since the hidden parts are fixed.
+        texture: The built-in image, "metal" or "wood".
+        path: A PNG or JPEG file to use in place of `texture`.
+        size: The most pixels along the longer side. A larger image is shrunk.
+
+    Raises:
+        InputError: If an option is not valid, or the image cannot be read, is too small or too
+            large, or is blank.
     """
     whole("dataset.size", size, SMALLEST, LARGEST)
     if path is None:
@@ -73,7 +89,7 @@ def load(seed: int, texture: str = "metal", path: str | None = None, size: int =
 
 
 def _cross_and_border(height: int, width: int) -> dict[str, Array]:
-    """What is left for training is a full grid."""
+    """Return the masks [H, W] of the two hidden regions, which leave a full grid for training."""
     inside, seen = [], []
     for side in (height, width):
         depth = np.minimum(np.arange(side), np.arange(side)[::-1])
@@ -83,7 +99,7 @@ def _cross_and_border(height: int, width: int) -> dict[str, Array]:
 
 
 def _shifted(hole: Array) -> Array:
-    """The largest shifted copy of the hole that leaves most of the visible pixels for training."""
+    """Return the largest shifted copy of the hole that hides at most half the visible pixels."""
     height, width = hole.shape
     copies = [
         np.roll(hole, (down * height // part, across * width // part), axis=(0, 1)) & ~hole

@@ -1,4 +1,4 @@
-"""Folders of CSV files in a known layout, however a spreadsheet has saved them."""
+"""Read folders of CSV files in a known layout, even after a spreadsheet has saved them again."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,7 +10,13 @@ from ..tables.files import decoding, delimited
 
 
 def csv_files(folder: object) -> list[Path]:
-    """The CSV files in `dataset.folder` and below it, gzipped or not, in name order."""
+    """Return the CSV files in a folder and its subfolders, gzipped or not, sorted by path.
+
+    Files whose names start with a dot are left out.
+
+    Raises:
+        InputError: If `folder`, which is the option `dataset.folder`, is not a folder.
+    """
     root = Path(str(folder)).expanduser()
     if not root.is_dir():
         raise InputError(f"dataset.folder={folder} is not a folder: check the path.")
@@ -22,10 +28,16 @@ def csv_files(folder: object) -> list[Path]:
 
 
 def read_rows(path: Path) -> list[Row]:
-    """Each row that is not blank, with its line number."""
+    """Return each row of a CSV file that is not blank, as its line number and its cells.
+
+    The encoding and the separator are detected.
+
+    Raises:
+        InputError: If the file cannot be read as text in rows.
+    """
     with blaming(path):
         text = decoding.decode(decoding.read_bytes(path, "The file"), "The file", None, ())
-        # The rows hold only numbers and dates, so any other mark in the last ones separates them.
+        # The last rows hold only numbers and dates, so a tab, ; or | there must be the separator.
         separator = next((mark for mark in "\t;|" if mark in text[-200:]), ",")
         rows, _ = delimited.split_rows(text, "the file", separator, ())
     return [(line, cells) for line, cells in rows if "".join(cells).strip()]
@@ -33,7 +45,11 @@ def read_rows(path: Path) -> list[Row]:
 
 @contextmanager
 def blaming(path: Path) -> Iterator[None]:
-    """Name the file in the table reader's errors, without its advice on flags that a run lacks."""
+    """Rewrite any `InputError` from the block, so that it names this file.
+
+    Only the message's first sentence is kept. The rest advises options such as --missing, which
+    `mogp run` does not have.
+    """
     try:
         yield
     except InputError as error:

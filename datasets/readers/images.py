@@ -1,4 +1,4 @@
-"""PNG and JPEG files as grey values."""
+"""Read PNG and JPEG files as arrays of grey values, with a mask of their transparent pixels."""
 
 import warnings
 from functools import lru_cache
@@ -15,20 +15,31 @@ Box = tuple[int, int, int, int]  # left, top, right, bottom
 
 
 def read_grey(path: Path, size: int, crop: Box | None = None) -> tuple[Array, Array, bool]:
-    """Shrink the image, upright, until its longer side is at most `size`.
+    """Read an image, turn it upright, make it grey and shrink it.
 
-    Returns the grey values [H, W] in 0..1, which of them are transparent, and whether the file
-    keeps a picture under its transparent pixels.
+    Results are cached, so do not change the arrays.
+
+    Args:
+        path: A PNG or JPEG file.
+        size: The most pixels along the longer side. A smaller image is not enlarged.
+        crop: The part to keep before shrinking, as (left, top, right, bottom) in pixels.
+
+    Returns:
+        The grey values [H, W] from 0 to 1, the mask [H, W] of the transparent pixels, and whether
+        the file keeps a picture under those pixels, as opposed to mostly one colour.
+
+    Raises:
+        InputError: If the file cannot be read, or has more than `MAX_PIXELS` pixels.
     """
     return _read(path, path.stat().st_mtime_ns if path.is_file() else 0, size, crop)
 
 
 @lru_cache(maxsize=4)
 def _read(path: Path, modified: int, size: int, crop: Box | None) -> tuple[Array, Array, bool]:
-    """Every seed asks for the same image. `modified` is part of the cache's key."""
+    """Read once for all seeds. `modified` is in the cache's key, so an edited file is reread."""
     image = _open(path)
     grey, transparent = _grey_and_transparent(image.crop(crop) if crop else image)
-    # An eraser leaves one colour, but its soft edge keeps a rim of the picture.
+    # An eraser's soft edge keeps a rim of the picture, so only half need be of one colour.
     under = grey[transparent]
     kept = bool(under.size and np.mean(under == np.median(under)) < 0.5)
     factor = min(1.0, size / max(grey.shape))

@@ -1,4 +1,8 @@
-"""NASA Earth Observations' monthly CSV grids: the whole globe, north row first."""
+"""Read the monthly temperature grids of NASA Earth Observations (NEO).
+
+Each CSV file covers the whole globe for one month, north row first, in °C with 99999 for water.
+Months are numbered from January of the year 0.
+"""
 
 import re
 from functools import lru_cache
@@ -21,16 +25,21 @@ CONVENTIONS = Conventions(missing=(99999,))  # water
 
 
 def month_number(match: re.Match[str]) -> int:
-    """Months since January of the year 0, from a match of `MONTH`."""
+    """Return the number of the month in a match of the pattern `MONTH`."""
     return 12 * int(match[1]) + int(match[2]) - 1
 
 
 def month_name(number: int) -> str:
+    """Return a month's number as text, such as "2000-02"."""
     return f"{number // 12}-{number % 12 + 1:02}"
 
 
 def monthly_files(folder: object) -> dict[int, Path]:
-    """By the month in each file's name."""
+    """Return a folder's grids by month number, taken from the YYYY-MM in each file's name.
+
+    Raises:
+        InputError: If there is no such folder, it has no grids, or two are for the same month.
+    """
     files: dict[int, Path] = {}
     for path in csv_files(folder):
         if match := re.search(MONTH, path.name):
@@ -45,7 +54,14 @@ def monthly_files(folder: object) -> dict[int, Path]:
 
 
 def axes(files: dict[int, Path], months: range) -> tuple[Array, Array]:
-    """The latitudes of the rows and the longitudes of the columns, at the cells' centres."""
+    """Return the latitudes [H] of the grids' rows and the longitudes [2H] of their columns.
+
+    They are in degrees at the cells' centres, from north to south and from west to east.
+
+    Raises:
+        InputError: If one of the months has no file in `files`, or has a grid that is damaged or of
+            another size than the rest.
+    """
     paths = [_file(files, month) for month in months]
     heights = [_height(path, path.stat().st_mtime_ns) for path in paths]
     height = mode(heights)
@@ -60,7 +76,17 @@ def axes(files: dict[int, Path], months: range) -> tuple[Array, Array]:
 
 
 def read_months(files: dict[int, Path], months: range, rows: Array, columns: Array) -> Array:
-    """[month, row, column] in °C, with NaN for water."""
+    """Return part of each month's grid, as [month, row, column] in °C with NaN for water.
+
+    Args:
+        files: What `monthly_files` returned.
+        months: The numbers of the months to read. Call `axes` first, which checks their sizes.
+        rows: The indices of the rows to keep, of which there must be at least two.
+        columns: The indices of the columns to keep.
+
+    Raises:
+        InputError: If a month has no file, or a chosen cell is not a number.
+    """
     paths = [_file(files, month) for month in months]
     part = tuple(rows.tolist()), tuple(columns.tolist())
     return np.stack([_read(path, path.stat().st_mtime_ns, *part) for path in paths])
@@ -76,7 +102,7 @@ def _file(files: dict[int, Path], month: int) -> Path:
 
 @lru_cache(maxsize=1024)
 def _height(path: Path, modified: int) -> int:
-    """`modified` is part of the cache's key."""
+    """Check a grid's shape and count its rows. `modified` only renews the cache after an edit."""
     rows = _rows(path)
     width = mode(len(cells) for _, cells in rows) if rows else 0
     for line, cells in rows:
@@ -104,7 +130,7 @@ def _read(path: Path, modified: int, rows: tuple[int], columns: tuple[int]) -> A
 
 
 def _rows(path: Path) -> list[Row]:
-    """The rows of numbers, without a title above them or empty columns beside them."""
+    """Return the rows of numbers, without a title, coordinates or trailing empty columns."""
     rows = list(dropwhile(lambda row: not any(map(is_value, row[1])), read_rows(path)))
     while rows and not any(cells[-1].strip() for _, cells in rows):
         rows = [(line, cells[:-1]) for line, cells in rows]

@@ -1,4 +1,4 @@
-"""Data frames saved by R."""
+"""Read data frames that R has saved in .rdata files, without needing R."""
 
 import warnings
 from functools import cache
@@ -11,7 +11,10 @@ from ...common import Array
 
 @cache
 def read_columns(path: Path) -> dict[str, Array]:
-    """The columns of the file's only data frame, as floats with NaN for missing values."""
+    """Return the columns of a file's only data frame by name, as floats with NaN for NA.
+
+    The result is cached, so do not change it.
+    """
     with warnings.catch_warnings():
         # A tibble is read as the plain data frame that it also is.
         warnings.filterwarnings("ignore", "Missing constructor")

@@ -1,4 +1,7 @@
-"""The CSV files of the Cambermet, Chimet, Sotonmet and Bramblemet weather stations."""
+"""Read air temperatures from the weather stations Cambermet, Chimet, Sotonmet and Bramblemet.
+
+Their CSV files have the columns Date (day first), Time and ATMP (the air temperature in °C).
+"""
 
 from functools import cache, lru_cache
 from operator import itemgetter
@@ -20,10 +23,19 @@ CONVENTIONS = Conventions(missing=(-99, -99.9, -999, -9999, 99.9, 999, 9999), da
 
 
 def record(folder: str | Path | None = None) -> pd.DataFrame:
-    """Every reading of air temperature, with the columns `time`, `station` and `temperature` (°C).
+    """Return every reading of air temperature from the four stations.
 
-    The default is the public record, January to July 2020. In a folder, the first three letters
-    of a file's name say whose it is, as in the stations' own `Cam30Mar2017.csv`.
+    Args:
+        folder: A folder of their files. The first three letters of a name say whose it is, as in
+            the stations' own `Cam30Mar2017.csv`. The default is the public record of January to
+            July 2020, which is downloaded if need be.
+
+    Returns:
+        The columns `time`, `station` and `temperature` (°C), in the order of `STATIONS` and then of
+        time. Missing readings are left out.
+
+    Raises:
+        InputError: If a file cannot be had or read, or the folder has no readings from a station.
     """
     stations = []
     for name in STATIONS:
@@ -37,11 +49,12 @@ def record(folder: str | Path | None = None) -> pd.DataFrame:
 
 @cache
 def _public(path: Path) -> pd.DataFrame:
-    # Its checksum vouches for its form, so the much faster parser of pandas will do.
+    # The checksum guarantees this file's layout, so the much faster parser of pandas will do.
     return _readings(pd.read_csv(path, usecols=COLUMNS, dtype=object, index_col=False))
 
 
 def _gather(folder: str | Path, station: str) -> pd.DataFrame:
+    """Return one station's readings from all of its files in a folder."""
     paths = [path for path in csv_files(folder) if path.name.lower().startswith(station[:3])]
     parts = [_read(path, path.stat().st_mtime_ns) for path in paths]
     if not any(len(part) for part in parts):
@@ -56,7 +69,7 @@ def _gather(folder: str | Path, station: str) -> pd.DataFrame:
 
 @lru_cache(maxsize=4096)
 def _read(path: Path, modified: int) -> pd.DataFrame:
-    """`modified` is part of the cache's key."""
+    """Return one file's readings. `modified` only renews the cache after an edit."""
     rows, wanted = read_rows(path), list(map(key, COLUMNS))
     if not rows:
         return pd.DataFrame()

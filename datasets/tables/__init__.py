@@ -1,8 +1,14 @@
-"""Users' tables, in and out.
+"""Read users' tables, turn them into data for a fit, and put the predictions back.
 
-file -> decoding -> delimited or workbook -> layout -> a DataFrame of text (read)
-DataFrame -> numbers and times -> axes and channels (observations) -> tasks (holdout)
-predictions -> estimates -> a DataFrame -> write -> file
+Start with `observations.observe`, which is the middle of three steps:
+
+    1. `files` reads a file as a DataFrame of text.
+    2. `observations` finds its inputs and outputs, and has `numbers`, `times` and `axes` parse
+       them. `holdout` can then hide some values, to score predictions of them.
+    3. `estimates` puts predictions into a DataFrame, which `files` writes.
+
+An input is a column that says where or when, an output is a column of measurements, and a channel
+is one measured series. In array shapes, D is the number of inputs and "rows" the table's length.
 """
 
 from .conventions import Conventions

@@ -1,4 +1,8 @@
-"""An input: which columns it comes from, and how their cells become one number and back."""
+"""The inputs of a table, such as a time or a coordinate, and their conversion to numbers.
+
+A model needs one number for each input. An `Axis` remembers how the cells became that number, so
+that other tables can be read on the same scale, and new points written in the same form.
+"""
 
 import re
 from collections.abc import Sequence
@@ -22,24 +26,45 @@ TIME_NAME = re.compile(r"time|date|epoch|unix|stamp|^ts?$", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Axis:
-    """Numbers are used as they are. Times are seconds since `origin`."""
+    """One input of a table. Numbers are used as they are, and times as seconds since `origin`.
 
-    columns: tuple[str, ...]  # one, or a date and a time of day
-    kind: str = "number"  # or date, clock, or one of COUNTS
+    Attributes:
+        columns: The name of its column, or of a date column and a time-of-day column.
+        kind: "number", "date" (with or without a time), "clock" (a time with no date), or one of
+            `COUNTS` for numbers that count time.
+        origin: The earliest time in the data, in seconds since 1970. It is 0 for "number" and
+            "clock".
+        zone: The time zone, as a name or an offset such as +01:00, if the times have one.
+        order: The order of day and month in the data, such as "day-first". It settles ambiguous
+            dates in other tables.
+    """
+
+    columns: tuple[str, ...]
+    kind: str = "number"
     origin: float = 0.0
     zone: str | None = None
     order: str | None = None
 
     @property
     def name(self) -> str:
+        """The name in messages and figures: its columns' names, joined by a space."""
         return " ".join(self.columns)
 
     @property
     def is_time(self) -> bool:
+        """Whether it holds dates or times, so that its values are in seconds."""
         return self.kind != "number"
 
     def read(self, frame: pd.DataFrame, conventions: Conventions) -> Array:
-        """[rows] values of this input in another table, which may write its times another way."""
+        """Return this input's values [rows] in another table, with NaN for empty cells.
+
+        That table may write its times another way. Times with no zone are taken to be in the zone
+        of `conventions`, or else in this input's.
+
+        Raises:
+            InputError: If a column is absent, a cell cannot be read, or the cells are of another
+                kind, such as numbers in place of dates.
+        """
         names = [str(name) for name in frame.columns]
         positions = [find(name, names, "the model's input") for name in self.columns]
         if not self.is_time:
@@ -58,13 +83,13 @@ class Axis:
         return values + (other.origin - self.origin)
 
     def display(self, values: Array) -> Any:
-        """As dates where they are dates, for a figure."""
+        """Return values for a figure: dates as local timestamps, and anything else unchanged."""
         if self.kind in ("number", "clock"):
             return values
         return to_timestamps(values + self.origin, self.zone).tz_localize(None)
 
     def write(self, values: Array) -> dict[str, Any]:
-        """Columns that `read` turns back into these values."""
+        """Return the cells, by column name, that `read` would turn back into these values."""
         name, values = self.columns[0], values + self.origin
         if self.kind in COUNTS:
             scale, shift = SCALES[self.kind]
@@ -85,7 +110,14 @@ class Axis:
 def read_axes(
     frame: pd.DataFrame, positions: list[int], conventions: Conventions
 ) -> list[tuple[Axis, Array]]:
-    """Each input with its values [rows]. A date column and a time column make one input."""
+    """Return each input in the columns at `positions`, with its values [rows].
+
+    Empty cells give NaN. If there is exactly one column of dates and one of times of day, they make
+    a single input.
+
+    Raises:
+        InputError: If a cell is not a number, a date or a time, or is ambiguous.
+    """
     groups = [[position] for position in positions]
     if len(positions) > 1:
         columns = {position: frame.iloc[:, position] for position in positions}
@@ -99,7 +131,10 @@ def read_axes(
 
 
 def time_axis(axes: Sequence[Axis]) -> int | None:
-    """The input along which there is a before and an after: the only one, or the only time."""
+    """Return the position of the input that has a before and an after, or None if none has.
+
+    That is the only input or, among several, the only one that is a time.
+    """
     times = [number for number, axis in enumerate(axes) if axis.is_time or len(axes) == 1]
     return times[0] if len(times) == 1 else None
 
@@ -118,6 +153,7 @@ def _holds_times(column: pd.Series, conventions: Conventions) -> bool:
 def _read(
     frame: pd.DataFrame, positions: list[int], conventions: Conventions, order: str | None
 ) -> tuple[Axis, Array]:
+    """Return the axis and the values [rows] of one column, or of a date and a time column."""
     names = tuple(str(frame.columns[position]) for position in positions)
     column = frame.iloc[:, positions[0]]
     if len(positions) == 2:
@@ -138,6 +174,8 @@ def _read(
 
 
 def _joined(dates: pd.Series, clocks: pd.Series, conventions: Conventions) -> pd.Series:
+    """Return a date column and a time column as one, which is empty where either is."""
+
     def texts(column: pd.Series) -> Array:
         cells = Cells.of(column)
         # A spreadsheet's dates come with a time of midnight.
@@ -150,7 +188,7 @@ def _joined(dates: pd.Series, clocks: pd.Series, conventions: Conventions) -> pd
 
 
 def _count_kind(name: str, values: Array, conventions: Conventions) -> str | None:
-    """Whether numbers count time: by the conventions, or by their size and the column's name."""
+    """Return which of `COUNTS` the numbers are, if any, by the conventions or by size and name."""
     known = values[~np.isnan(values)]
     if not len(known):
         return None
@@ -175,8 +213,10 @@ def _count_kind(name: str, values: Array, conventions: Conventions) -> str | Non
 
 
 def _in_zone(conventions: Conventions, zone: str) -> Conventions:
+    """Return conventions in a named zone, or in UTC for an offset, which the caller subtracts."""
     return replace(conventions, timezone=zone if "/" in zone else "UTC")
 
 
 def _fixed_offset(zone: str) -> float:
+    """Return the seconds in an offset such as +01:00, or 0 for a named zone."""
     return 0.0 if "/" in zone else pd.Timestamp(0, tz=zone).utcoffset().total_seconds()

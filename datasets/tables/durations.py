@@ -1,4 +1,7 @@
-"""Lengths along an input, as people type and read them."""
+"""Lengths along an input as people type and read them, such as "2d" and "12 hours".
+
+Along a time, lengths are held in seconds. A year is 365.25 days, and a month a twelfth of that.
+"""
 
 import math
 import re
@@ -24,9 +27,21 @@ SPOKEN = ("year", "day", "hour", "minute", "second", "millisecond")
 
 
 def read_length(text: str | float, axis: Axis, option: str) -> float:
-    """Seconds along a time input, from text such as 2d. Along any other, a plain number."""
+    """Return the positive length that a user typed.
+
+    Args:
+        text: A number with a unit, such as "2d", for a time. A plain number for any other input.
+        axis: The input that the length is along.
+        option: The option that gave the text, for the error message.
+
+    Returns:
+        The length in seconds for a time, and otherwise in the input's own units.
+
+    Raises:
+        InputError: If the text is not such a length.
+    """
     match = re.fullmatch(r"\s*(\d*\.?\d+(?:e[-+]?\d+)?)\s*([A-Za-z]*)\s*", str(text))
-    # M is months to some and minutes to others.
+    # A capital M is refused, since it could mean months or minutes.
     if match and 0 < float(match[1]) < math.inf and match[2] != "M":
         word = match[2].lower()
         unit = SECONDS.get(word) or SECONDS.get(word.removesuffix("s"))
@@ -43,7 +58,11 @@ def read_length(text: str | float, axis: Axis, option: str) -> float:
 
 
 def unit_for(length: float, axis: Axis) -> tuple[str, float]:
-    """The name and size of the largest unit of time of which `length` is at least two."""
+    """Return the plural name, and the size in seconds, of a unit in which to show a length.
+
+    It is the largest in `SPOKEN` that fits into the length at least twice, or else milliseconds. An
+    input that is not a time gives ("", 1.0).
+    """
     if not axis.is_time:
         return "", 1.0
     name = next((name for name in SPOKEN if abs(length) >= 2 * SECONDS[name]), SPOKEN[-1])
@@ -51,9 +70,11 @@ def unit_for(length: float, axis: Axis) -> tuple[str, float]:
 
 
 def in_words(length: float, axis: Axis) -> str:
+    """Return a length as text, such as "12.4 hours", with no unit if the input is not a time."""
     name, size = unit_for(length, axis)
     return f"{three_digits(length / size)} {name}".strip()
 
 
 def three_digits(value: float) -> str:
+    """Return a number as text, rounded to three significant digits."""
     return f"{float(f'{value:.3g}'):g}"

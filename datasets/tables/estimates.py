@@ -1,4 +1,8 @@
-"""Predicted values and their intervals, and how they go into a table."""
+"""Put predicted values and their 95% intervals into a table.
+
+An output NAME gets its interval in the columns NAME_lower and NAME_upper. New cells are text if the
+table was read from a file, to match its other cells, and are numbers otherwise.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,16 +21,28 @@ ENDS = ("lower", "upper")
 
 @dataclass(frozen=True)
 class Estimate:
-    """One channel's predictions."""
+    """The predictions of one channel (a measured series) at m rows of a table.
+
+    Attributes:
+        channel: The channel that was predicted.
+        rows: The rows' positions in the table [m].
+        inputs: The rows' D inputs, as numbers [m, D].
+        values: The predictions, and then the lower and the upper ends of their 95% intervals
+            [3, m].
+    """
 
     channel: Channel
-    rows: Array  # [m] positions in the table
-    inputs: Array  # [m, D]
-    values: Array  # [3, m] the value, and the lower and upper ends of its 95% interval
+    rows: Array
+    inputs: Array
+    values: Array
 
 
 def with_holes_filled(table: Observations, estimates: Sequence[Estimate]) -> pd.DataFrame:
-    """The table's own rows and columns, and then the intervals of each output."""
+    """Return a copy of the table with the estimates in its holes, and their intervals added.
+
+    The intervals are empty in rows that were not filled. If a name such as NAME_lower is taken, the
+    new column becomes NAME_lower_2, with a warning.
+    """
     frame = table.frame.copy()
     for position in dict.fromkeys(series.position for series in table.series):
         own = [series for series in table.series if series.position == position]
@@ -47,7 +63,10 @@ def with_holes_filled(table: Observations, estimates: Sequence[Estimate]) -> pd.
 
 
 def with_predictions(points: pd.DataFrame, estimates: Sequence[Estimate]) -> pd.DataFrame:
-    """The points, and then each output with its interval."""
+    """Return a copy of the points with NAME, NAME_lower and NAME_upper added for each output.
+
+    A column of the points that has one of those names is kept, with "_given" added to its name.
+    """
     frame, decimal = points.copy(), table_decimal(points) or "point"
     for name in dict.fromkeys(estimate.channel.column for estimate in estimates):
         rows, values = _gathered(name, estimates)
@@ -74,6 +93,7 @@ def rounded_by_intervals(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _gathered(column: str, estimates: Sequence[Estimate]) -> tuple[Array, Array]:
+    """Return the rows [m] and the values [3, m] of all the channels in one output column."""
     own = [estimate for estimate in estimates if estimate.channel.column == column]
     return np.concatenate([one.rows for one in own]), np.hstack([one.values for one in own])
 
@@ -83,6 +103,7 @@ def _as_text(values: Array, decimal: str) -> Array:
 
 
 def _spread(frame: pd.DataFrame, rows: Array, cells: Array) -> pd.Series:
+    """Return a column that holds `cells` at `rows`, and is empty elsewhere."""
     column = np.full(len(frame), "" if cells.dtype == object else np.nan, dtype=cells.dtype)
     column[rows] = cells
     return pd.Series(column, frame.index, dtype=column.dtype)

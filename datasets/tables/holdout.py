@@ -1,4 +1,4 @@
-"""A user's table as a dataset: each seed hides other values, to be predicted and scored."""
+"""Make a user's table into a dataset, by hiding known values to be predicted and scored."""
 
 from collections.abc import Sequence
 
@@ -15,11 +15,31 @@ PATTERNS = {
     "gap": "in one gap",
     "end": "at the end, which each seed cuts back a little",
 }
-FEWEST = 8  # values of a channel that is to be scored
+FEWEST = 8  # values that a channel needs in order to be scored
 
 
 class Holdout:
-    """`Holdout(...)(seed)` is the list of that seed's tasks."""
+    """A dataset that hides other values of a table for each seed.
+
+    Call it with a seed, as you would a dataset's `load`, to get that seed's task. Channels that
+    do not vary are left out. The task's baseline is least squares on the other channels, or the
+    nearest value if there are none or all are hidden at the end.
+
+    Args:
+        table: The parsed table.
+        pattern: "random" hides scattered values. "gap" hides one stretch of each target, or one
+            patch if no input runs like a time. "end" hides the last stretch, and each seed but 0
+            first drops some of the table's end, so that the seeds differ.
+        fraction: The share of each target's values to hide, above 0 and at most 0.5. For "end" it
+            is a share of the distinct times. At least two are hidden.
+        targets: The channels to hide and score. The default is all that vary and have at least
+            `FEWEST` values.
+
+    Raises:
+        InputError: If an argument is not valid, a target has too few values, or "end" has no input
+            to run along. A call raises it if "end" leaves a channel nothing to train on, or a
+            target nothing to score.
+    """
 
     def __init__(
         self, table: Observations, pattern: str, fraction: float, targets: Names | None = None
@@ -37,6 +57,7 @@ class Holdout:
         self.x, self.y, self.sigma, _ = table.stack(table.varying)
 
     def __call__(self, seed: int) -> list[Task]:
+        """Return a list of one task, whose hidden values depend only on the seed."""
         random, channel = np.random.default_rng(seed), channel_of(self.x)
         kept, hidden = np.ones(len(self.y), bool), np.zeros(len(self.y), bool)
         shift = random.random()
@@ -75,7 +96,7 @@ class Holdout:
         return max(round(self.fraction * size), 2)
 
     def _choose(self, inputs: Array, place: float, random: np.random.Generator) -> Array:
-        """Which of one channel's `inputs` [n, D] to hide."""
+        """Return which of a channel's `inputs` [n, D] to hide. `place`, 0 to 1, locates a gap."""
         count = self._count(len(inputs))
         if self.pattern == "random":
             return random.choice(len(inputs), count, replace=False)
@@ -86,7 +107,10 @@ class Holdout:
         return np.argsort(np.sum(offsets**2, axis=1), kind="stable")[:count]
 
     def _end(self, shift: float) -> tuple[Array, Array]:
-        """What is kept and what is hidden. One cut serves all targets, so none sees the future."""
+        """Return the masks [N] of the values that are kept, and of the hidden ones among them.
+
+        One cut serves all targets, so that none is predicted from another target's future.
+        """
         time, channel = self.x[:, self.along], channel_of(self.x)
         scored = np.isin(channel, self.targets)
         times = np.unique(time[scored])
@@ -105,7 +129,7 @@ class Holdout:
 
 
 def _targets(every: Sequence[Series], varying: Sequence[Series], names: Names | None) -> list[int]:
-    """Positions in `varying`."""
+    """Return the positions in `varying` of the channels to score."""
     usable = {
         series.channel.name: number
         for number, series in enumerate(varying)

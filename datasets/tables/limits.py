@@ -1,25 +1,31 @@
-"""The largest tables that are accepted. Past these, a refusal beats running out of memory."""
+"""The largest tables that are accepted. Larger ones are refused, so that memory cannot run out."""
 
 from ...common import InputError
 
 BYTES = 200_000_000  # of a file, after decompression
 CELLS = 20_000_000
-OBSERVATIONS = 2_000_000  # also of cells to fill, and of values to predict
+OBSERVATIONS = 2_000_000  # also the limit on cells to fill, and on values to predict
 CHANNELS = 32
 INPUTS = 16
 SMALLER = "which is the limit. Keep only the rows and columns that you need."
 
 
 def refuse_above(limit: int, count: int, what: str, fix: str) -> None:
+    """Raise `InputError` if `count` is above `limit`.
+
+    `what` names the things counted, in the plural, and `fix` is a sentence on what to do instead.
+    """
     if count > limit:
         raise InputError(f"There are {count:,} {what}, and the limit is {limit:,}. {fix}")
 
 
 def check_bytes(count: int, name: str) -> None:
+    """Raise `InputError` if `count` bytes are too many for the file called `name`."""
     if count > BYTES:
         raise InputError(f"{name} holds more than {BYTES // 10**6} MB uncompressed, {SMALLER}")
 
 
 def check_cells(count: int, name: str) -> None:
+    """Raise `InputError` if `count` cells are too many for the file called `name`."""
     if count > CELLS:
         raise InputError(f"{name} has more than {CELLS:,} cells, {SMALLER}")

@@ -1,4 +1,8 @@
-"""Finding columns by the names that people type."""
+"""Find columns by the names that people type, and quote names safely in messages.
+
+Matching ignores case, spaces, underscores, hyphens and accents. An argument of type `Names` is a
+name, several names joined by commas, or a list of either.
+"""
 
 import difflib
 import re
@@ -11,36 +15,50 @@ Names = str | Sequence[str]
 
 
 def key(name: object) -> str:
-    """What is left of a name without its case, spacing and accents."""
+    """Return a name without its case, spacing, hyphens and accents, for loose comparison."""
     letters = unicodedata.normalize("NFKD", str(name)).casefold()
     return re.sub(r"[\s_\-\u0300-\u036f\u200b\ufeff]", "", letters) or letters.strip()
 
 
 def quoted(text: object) -> str:
-    """Users' text for a message: short, on one line, and with control characters escaped."""
+    """Return a user's text for a message: quoted, cut to 60 characters, and safe on a terminal."""
     shown = str(text)
     return repr(shown if len(shown) <= 60 else shown[:57] + "...")
 
 
 def listed(names: Iterable[object], most: int = 12) -> str:
+    """Return the first `most` names, quoted and joined by commas, with a count of any others."""
     shown = [quoted(name) for name in names]
     more = f" and {len(shown) - most} more" if len(shown) > most else ""
     return ", ".join(shown[:most]) + more
 
 
 def as_list(names: Names | None) -> list[str]:
+    """Return one name, several or None as a list of strings, without splitting at commas."""
     if names is None:
         return []
     return [str(name) for name in names] if not isinstance(names, str | int) else [str(names)]
 
 
 def candidates(names: Names | None) -> list[str]:
-    """Every name that these arguments could hold, whichever way their commas are read."""
+    """Return every name that the arguments might mean: each whole, and split at its commas.
+
+    This is for use before the columns are known. Afterwards, `split` can tell which is meant.
+    """
     return [part for name in as_list(names) for part in (name, *name.split(",")) if part.strip()]
 
 
 def find(name: str, columns: Sequence[str], option: str) -> int:
-    """The position of one column. An exact match wins over a loose one."""
+    """Return the position of the column with this name. An exact match wins over a loose one.
+
+    Args:
+        name: The name as it was typed.
+        columns: The table's column names.
+        option: What asked for the column, such as "--x", for the error message.
+
+    Raises:
+        InputError: If several columns match, or none does. The message suggests near names.
+    """
     found = _matches(name, columns)
     if len(found) == 1:
         return found[0]
@@ -60,7 +78,7 @@ def find(name: str, columns: Sequence[str], option: str) -> int:
 
 
 def split(names: Names | None, columns: Sequence[str]) -> list[str]:
-    """Split at commas, except those that are part of a column's name."""
+    """Return the separate names, split at each comma that is not part of a column's name."""
     result = []
     for argument in as_list(names):
         parts = argument.split(",")
@@ -73,11 +91,15 @@ def split(names: Names | None, columns: Sequence[str]) -> list[str]:
 
 
 def find_all(names: Names | None, columns: Sequence[str], option: str) -> list[int]:
+    """Return the positions of the named columns, in the order given and without repeats.
+
+    Each is looked up with `find`, which may raise `InputError`.
+    """
     return list(dict.fromkeys(find(name, columns, option) for name in split(names, columns)))
 
 
 def unused(name: str, taken: Iterable[object]) -> str:
-    """`name`, or else the first of `name_2`, `name_3`, ... that is free."""
+    """Return `name` if it is not taken, or else the first free one of name_2, name_3 and so on."""
     used = {str(other) for other in taken}
     choices = (name if number == 1 else f"{name}_{number}" for number in range(1, len(used) + 2))
     return next(choice for choice in choices if choice not in used)

@@ -1,4 +1,9 @@
-"""Columns of numbers, with either decimal mark, thousands separators and missing-value codes."""
+"""Read columns of numbers as people write them, and write predictions back as text.
+
+The decimal mark is "point" or "comma", and is worked out for each column. Cells may also have
+thousands separators, codes for a missing value, or censored values: limits such as <0.5. The shape
+[texts] has an entry for each of a column's distinct texts, as in `Cells`.
+"""
 
 import re
 import shlex
@@ -20,7 +25,7 @@ LARGEST = 1e150  # a variance is a square, which has to be finite too
 
 
 def to_number(text: str, decimal: str) -> float:
-    """One cell under one convention, or NaN."""
+    """Return the number in a cell with the given decimal mark, or NaN if it holds none."""
     if decimal == "comma":
         text = text.translate(SWAP_MARKS)
     if PLAIN.fullmatch(text):
@@ -34,11 +39,15 @@ def to_number(text: str, decimal: str) -> float:
 
 
 def is_typed(column: pd.Series) -> bool:
+    """Return whether a column has an integer or float type, and so needs no parsing."""
     return column.dtype.kind in "iuf"
 
 
 def numeric_share(column: pd.Series, conventions: Conventions) -> float:
-    """The share of numbers among the cells that hold anything. NaN if none does."""
+    """Return the share of a column's non-missing cells that are numbers, or NaN if it has none.
+
+    Either decimal mark counts, and so do limits such as <0.5. A long column is sampled.
+    """
     if is_typed(column):
         return 1.0 if column.notna().any() else np.nan
     cells = Cells.of(column)
@@ -48,7 +57,10 @@ def numeric_share(column: pd.Series, conventions: Conventions) -> float:
 
 
 def table_decimal(frame: pd.DataFrame) -> str | None:
-    """The decimal mark that most of a table's cells show, if any shows one."""
+    """Return the decimal mark under which more of a table's text cells are numbers.
+
+    The result is "point" or "comma", or None for a tie. A large table is sampled.
+    """
     sample = frame.iloc[:: frame.size // 20_000 + 1].to_numpy(dtype=object).ravel()
     return _majority(_both_ways([cell.strip() for cell in sample if isinstance(cell, str)]))
 
@@ -56,7 +68,23 @@ def table_decimal(frame: pd.DataFrame) -> str | None:
 def read_numbers(
     frame: pd.DataFrame, position: int, conventions: Conventions, is_input: bool = False
 ) -> tuple[Array, str]:
-    """A column's values [rows], with NaN where there is none, and its decimal mark."""
+    """Parse a column of numbers.
+
+    Args:
+        frame: The whole table, whose other cells may settle the decimal mark.
+        position: The column's position in it.
+        conventions: The missing-value codes, the decimal mark and the treatment of limits.
+        is_input: Whether the column is an input. A numeric code then counts as missing only if it
+            lies far from the other values. In any other column, an outlying value that looks like
+            an undeclared code, such as -999, draws a warning.
+
+    Returns:
+        The values [rows], with NaN where one is missing, and the column's decimal mark.
+
+    Raises:
+        InputError: If a cell is not a number or is too large, or if the conventions are needed to
+            settle a limit or the decimal mark and do not.
+    """
     column = frame.iloc[:, position]
     if is_typed(column):
         values, decimal = column.to_numpy(dtype=float, na_value=np.nan, copy=True), "point"
@@ -64,7 +92,7 @@ def read_numbers(
         values, decimal = _from_text(frame, Cells.of(column), conventions)
     for code in conventions.missing:
         number = to_number(str(code), "comma" if "," in str(code) else "point")
-        # An input may well pass through 0 or 9999 on its way.
+        # A code such as 0 or 9999 may also be a true value of an input.
         if not is_input or _stands_apart(number, values):
             values[values == number] = np.nan
     huge = np.abs(values) > LARGEST
@@ -79,20 +107,32 @@ def read_numbers(
 
 
 def lenient_numbers(cells: Cells, conventions: Conventions) -> Array:
-    """[texts] values, with NaN for whatever is not plainly a number."""
+    """Return the number in each distinct text [texts], with NaN and no error for other text."""
     both = _both_ways(cells.texts)
     return both[int((_majority(both) or conventions.decimal) == "comma")]
 
 
 def is_absent(cells: Cells, conventions: Conventions) -> Array:
-    """[texts] whether each stands for no value. Codes that are numbers are matched by value."""
+    """Return whether each distinct text [texts] is blank or a word for a missing value.
+
+    Codes that are numbers, such as -999, are not marked: `read_numbers` matches those by value.
+    """
     words = (str(code) for code in conventions.missing)
     codes = MISSING | {code.casefold() for code in words if np.isnan(to_number(code, "point"))}
     return np.array([text.casefold() in codes for text in cells.texts])
 
 
 def to_text(values: Array, widths: Array, decimal: str) -> list[str]:
-    """Six significant digits, or as many as show a ten-thousandth of the interval's width."""
+    """Return values as text, with as many digits as their intervals call for.
+
+    Each is rounded to six significant digits, or to more if they are needed to show a
+    ten-thousandth of its interval's width. NaN becomes "".
+
+    Args:
+        values: The numbers to write [m].
+        widths: Their intervals' widths [m]. A width of 0 or NaN gives 15 digits.
+        decimal: The decimal mark, "point" or "comma".
+    """
     with np.errstate(all="ignore"):
         needed = np.ceil(np.log10(np.abs(values) / widths)) + 4
     digits = np.clip(np.nan_to_num(needed, nan=15), 6, 17).astype(int)
@@ -144,7 +184,7 @@ def _uncensored(text: str) -> str:
 
 
 def _both_ways(texts: list[str]) -> Array:
-    """[2, texts] the values with a decimal point, and with a decimal comma."""
+    """Return the texts' values [2, texts]: with a decimal point, and with a decimal comma."""
     point = [to_number(text, "point") for text in texts]
     comma = [
         # A lone point can separate thousands only if three digits follow it.
@@ -155,12 +195,13 @@ def _both_ways(texts: list[str]) -> Array:
 
 
 def _majority(both: Array) -> str | None:
+    """Return the decimal mark under which more texts are numbers, or None for a tie."""
     point, comma = (~np.isnan(both)).sum(axis=1)
     return None if point == comma else "point" if point > comma else "comma"
 
 
 def _decimal_by_context(frame: pd.DataFrame, cells: Cells, both: Array) -> str:
-    """For a column whose cells, such as 12 and 1,234, are numbers under either convention."""
+    """Choose the mark by the table and its separator, for cells like 1,234 that suit either."""
     separator = separator_of(frame) or ","
     ambiguous = np.isfinite(both).all(axis=0) & (both[0] != both[1])
     commas = any("," in cells.texts[position] for position in np.flatnonzero(ambiguous))
@@ -178,7 +219,7 @@ def _decimal_by_context(frame: pd.DataFrame, cells: Cells, both: Array) -> str:
 
 
 def _stands_apart(value: float, values: Array) -> bool:
-    """Whether it lies beyond the other values by far more than they lie from each other."""
+    """Return whether a value lies beyond the others by over three times their widest gap."""
     others = np.unique(values[np.isfinite(values) & (values != value)])
     if len(others) < 2:
         return len(others) == 1

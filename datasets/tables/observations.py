@@ -1,4 +1,10 @@
-"""From a table and the names of its columns to observations and holes."""
+"""Turn a table and the names of its columns into observations to fit and holes to fill.
+
+Start with `observe`. Inputs are the D columns that say where or when, and outputs hold the
+measurements. A channel is one measured series. In a wide table, each output is a channel. A long
+table also has a channel column, such as a station's name, and each distinct value in it, called a
+level, makes a channel of each output.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,57 +23,98 @@ from .numbers import numeric_share, read_numbers
 
 @dataclass(frozen=True)
 class Channel:
+    """The name of one measured series, and where a table keeps it.
+
+    Attributes:
+        name: Its name in messages and results. That is its column's name in a wide table. In a long
+            one it is its level, which follows the column's name if there are several outputs.
+        column: The name of the output column that holds its values.
+        level: Its value in a long table's channel column, or None in a wide table.
+    """
+
     name: str
     column: str
-    level: str | None = None  # in a long table, its value in the channel column
+    level: str | None = None
 
 
 @dataclass(frozen=True)
 class Series:
-    """The cells of one channel, in rows that have all their inputs."""
+    """The cells of one channel, full or empty, in those n of its rows that have every input.
+
+    Attributes:
+        channel: The channel that they belong to.
+        position: The position of its column in the table.
+        rows: The rows' positions in the table [n].
+        column: The whole column's numbers [rows], with NaN where one is missing.
+        sigma: Known measurement errors [n] as standard deviations, with 0 for an empty cell. It is
+            None if no column gives them.
+        decimal: The column's decimal mark, "point" or "comma".
+    """
 
     channel: Channel
-    position: int  # of its column
-    rows: Array  # [n] positions in the table
-    column: Array  # [rows] the whole column's numbers, with NaN where there is none
-    sigma: Array | None  # [n]
+    position: int
+    rows: Array
+    column: Array
+    sigma: Array | None
     decimal: str
 
     @property
     def values(self) -> Array:
+        """The channel's values [n], with NaN at its holes."""
         return self.column[self.rows]
 
     @property
     def observed(self) -> Array:
+        """Whether each of its cells [n] holds a value."""
         return ~np.isnan(self.values)
 
     @property
     def varies(self) -> bool:
-        """Whether it has enough values, and different ones, to fit a kernel to."""
+        """Whether it can be fitted, which takes at least three values that are not all equal."""
         return self.observed.sum() > 2 and np.ptp(self.values[self.observed]) > 0
 
 
 @dataclass(frozen=True)
 class Observations:
+    """A table whose inputs and outputs have been found and parsed.
+
+    Attributes:
+        frame: The table as it was given.
+        axes: Its D inputs, without any that never changes.
+        inputs: Their values [rows, D], with NaN where a cell is empty.
+        series: The cells of each channel.
+        channel_column: The name of a long table's channel column, or None for a wide table.
+    """
+
     frame: pd.DataFrame
     axes: tuple[Axis, ...]
-    inputs: Array  # [rows, D] NaN where an input is empty
+    inputs: Array
     series: tuple[Series, ...]
     channel_column: str | None
 
     @property
     def varying(self) -> list[Series]:
+        """The series that can be fitted, in their order."""
         return [series for series in self.series if series.varies]
 
     def stack(self, series: list[Series]) -> tuple[Array, Array, Array | None, Array]:
-        """x [N, D + 1], y [N], sigma [N] and holes [M, D + 1], whatever the order of the rows."""
+        """Return the given series as the arrays that a fit takes.
+
+        They are sorted by channel and then by input, so the order of the table's rows changes
+        nothing. A channel's number is its position in `series`.
+
+        Returns:
+            The observed points x [N, D + 1], whose last column is the channel's number; their
+            values y [N]; their known errors sigma [N], or None if all are 0; and the points of the
+            holes [M, D + 1].
+        """
         channel = np.concatenate([np.full(len(s.rows), c) for c, s in enumerate(series)])
         rows = np.concatenate([s.rows for s in series])
         x = np.column_stack([self.inputs[rows], channel])
         y = np.concatenate([s.values for s in series])
         sigma = np.concatenate([0 * s.rows if s.sigma is None else s.sigma for s in series])
-        # Repeats of an input are ordered by their whole rows, fullest first, so that what was
-        # measured together comes in the same turn in each channel.
+        # Rows with the same input are sorted by all their values, fullest first, so that values
+        # measured together keep the same order in every channel.
         cells = np.array(list({s.position: s.column for s in series}.values()))
         keys = np.vstack([np.isnan(cells).sum(axis=0), np.nan_to_num(cells, nan=np.inf)])
         turn = np.unique(keys, axis=1, return_inverse=True)[1].ravel()
@@ -84,6 +131,25 @@ def observe(
     sigma: Names | None = None,
     conventions: Conventions | None = None,
 ) -> Observations:
+    """Find and parse a table's inputs and outputs.
+
+    A row that lacks an input or a level, an input that never changes, and a channel with no values
+    are each left out with a warning.
+
+    Args:
+        frame: The table, whose cells may be text or typed.
+        x: The input columns, which may include the index.
+        y: The output columns. The default is every other named column in which at least half of the
+            non-missing cells are numbers, except the NAME_lower and NAME_upper of another.
+        channel: The channel column of a long table.
+        sigma: Columns of known errors, as standard deviations: one for all outputs, or one for each
+            with "-" for none.
+        conventions: How values are written, where the cells do not show it.
+
+    Raises:
+        InputError: If a column is not found or has two roles, a cell cannot be read, an output that
+            `y` names is empty, there is nothing to learn from, or a limit on size is passed.
+    """
     conventions, table = conventions or Conventions(), frame
     frame = with_index(table, split(x, []))
     names = [str(name) for name in frame.columns]
@@ -131,7 +197,13 @@ def observe(
 
 
 def with_index(frame: pd.DataFrame, wanted: Sequence[str]) -> pd.DataFrame:
-    """With the index as further columns, where `wanted` names it. A nameless one is `index`."""
+    """Return a copy of the table, with a column for each level of its index that is `wanted`.
+
+    An index with no name is called "index". A column of the same name wins over the index.
+
+    Raises:
+        InputError: If the table is not a DataFrame.
+    """
     if not isinstance(frame, pd.DataFrame):
         raise InputError("The table has to be a DataFrame. read_table makes one from a file.")
     lacking = set(map(key, wanted)) - set(map(key, frame.columns))
@@ -144,13 +216,16 @@ def with_index(frame: pd.DataFrame, wanted: Sequence[str]) -> pd.DataFrame:
 
 
 def levels_of(column: pd.Series) -> Array:
-    """[rows] the channel column's text. Only blanks are empty here: Na is sodium."""
+    """Return the text of each cell [rows] in a channel column, with "" for a blank one.
+
+    Words such as NA do not count as missing here, since Na may be sodium.
+    """
     cells = Cells.of(column)
     return np.array(cells.texts, dtype=object)[cells.codes]
 
 
 def usable_rows(frame: pd.DataFrame, usable: Array) -> Array:
-    """`usable` [rows], with a warning about the others."""
+    """Warn of any rows that the mask `usable` [rows] leaves out, and return the mask unchanged."""
     if not usable.all():
         word = "line" if frame.index.name == "line" else "row"
         logger.warning(
@@ -163,6 +238,7 @@ def usable_rows(frame: pd.DataFrame, usable: Array) -> Array:
 def _inputs(
     frame: pd.DataFrame, positions: list[int], conventions: Conventions
 ) -> tuple[tuple[Axis, ...], Array]:
+    """Return the inputs that vary, and their values [rows, D]."""
     if not positions:
         raise InputError("There is no input. Name a numeric or date-time column with --x.")
     limits.refuse_above(limits.INPUTS, len(positions), "inputs", "Name fewer with --x.")
@@ -202,7 +278,7 @@ def _default_outputs(frame: pd.DataFrame, taken: list[int], conventions: Convent
 
 
 def _groups(frame: pd.DataFrame, labels: list[int], usable: Array) -> dict[str | None, Array]:
-    """The rows of each level of the channel column, or all rows under None."""
+    """Return the usable rows of each level, or all of them under None for a wide table."""
     levels = levels_of(frame.iloc[:, labels[0]]) if labels else None
     usable = usable_rows(frame, usable if levels is None else usable & (levels != ""))
     if levels is None:

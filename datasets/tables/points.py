@@ -1,4 +1,4 @@
-"""Tables of points to predict at: a grid over the data, or the steps after its end."""
+"""Make tables of points to predict at: a grid over the data, or steps past its end."""
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,16 @@ from .times import DAY, to_timestamps
 
 
 def on_grid(axes: tuple[Axis, ...], inputs: Array, count: int) -> pd.DataFrame:
-    """`count` even steps along each input, over the range of `inputs` [N, D]."""
+    """Return a table of every combination of `count` evenly spaced values along each input.
+
+    Args:
+        axes: The D inputs, which give the table its columns.
+        inputs: The data's points [N, D], whose range the grid covers, ends included.
+        count: The number of values along each input, at least 2.
+
+    Raises:
+        InputError: If the count is not valid, or gives too many points.
+    """
     _check_count(count, 2)
     _check_size(count ** len(axes), "Give a smaller --grid.")
     ticks = [np.linspace(values.min(), values.max(), count) for values in inputs.T]
@@ -21,7 +30,22 @@ def on_grid(axes: tuple[Axis, ...], inputs: Array, count: int) -> pd.DataFrame:
 def after_end(
     axes: tuple[Axis, ...], inputs: Array, ahead: str | float, count: int | None
 ) -> pd.DataFrame:
-    """The data's own steps, or else `count`, past its end; at each value of the other inputs."""
+    """Return a table of the points for a forecast, past the end of the data.
+
+    The steps run along the only input or the only time. Each is repeated for every combination of
+    the other inputs that the data has.
+
+    Args:
+        axes: The D inputs, which give the table its columns.
+        inputs: The data's points [N, D].
+        ahead: How far to go, such as "2d" for a time, or a plain number for another input.
+        count: The number of equal steps. With None the data's median step is used, and monthly data
+            keeps to calendar months.
+
+    Raises:
+        InputError: If there is no input to run along, an argument is not valid, or there would be
+            too many points.
+    """
     along = time_axis(axes)
     if along is None:
         raise InputError("--ahead needs a single input, or one that is a time. Give POINTS.")
@@ -44,7 +68,7 @@ def after_end(
 
 
 def _months(axis: Axis, seen: Array, length: float) -> Array:
-    """Steps of whole months, if the data's are such: they differ in length."""
+    """Return future steps in calendar months, whose lengths differ, or none for other data."""
     if axis.kind != "date" or usual_step(seen) < 28 * DAY:
         return np.empty(0)
     stamps, months = to_timestamps(seen + axis.origin, axis.zone), round(usual_step(seen) / MONTH)

@@ -1,4 +1,8 @@
-"""Columns of dates and times, as seconds since 1970."""
+"""Read columns of dates and times, in the usual written forms, as seconds since 1970.
+
+One order of day and month serves a whole column. If the cells allow more than one, the reader asks
+instead of guessing.
+"""
 
 import datetime
 import re
@@ -25,20 +29,31 @@ MONTH_NAME = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.I
 
 @dataclass(frozen=True)
 class Times:
-    seconds: Array  # [rows] since 1970 (in UTC if there is a zone), or since 0:00 if not dated
+    """A parsed column of dates or times.
+
+    Attributes:
+        seconds: The times [rows], with NaN for missing ones. Dates are seconds since 1970, in UTC
+            if there is a zone. Times with no date are seconds since 0:00.
+        dated: Whether the cells have dates.
+        zone: The zone's name if it is known, or else the latest time's offset, such as +01:00. It
+            is None if the times have no zone.
+        order: The order of day and month, such as "day-first", if the cells had to be read in one.
+    """
+
+    seconds: Array
     dated: bool
-    zone: str | None = None  # a name, or an offset such as +01:00
-    order: str | None = None  # of day and month, if the cells had to be read in one
+    zone: str | None = None
+    order: str | None = None
 
 
 def is_clock(column: pd.Series, conventions: Conventions) -> bool:
-    """Whether the column holds times of day with no dates."""
+    """Return whether a column holds times of day with no dates, judging by a sample."""
     parts = [_split(text) for text in _sample(column, conventions)]
     return bool(parts) and all(clock and not date for date, clock, _ in parts)
 
 
 def is_compact(column: pd.Series, conventions: Conventions) -> bool:
-    """Whether numbers such as 20200131 are all dates."""
+    """Return whether a column's numbers are all dates, such as 20200131, judging by a sample."""
     texts = [text.removesuffix(".0") for text in _sample(column, conventions)]
     return bool(texts) and all(
         COMPACT.fullmatch(text) and not np.isnan(_day(text[:8], "year-first")) for text in texts
@@ -46,7 +61,18 @@ def is_compact(column: pd.Series, conventions: Conventions) -> bool:
 
 
 def read_times(column: pd.Series, conventions: Conventions, usual_order: str | None) -> Times:
-    """`usual_order` settles day and month if neither the cells nor the conventions do."""
+    """Parse a column of dates, of times of day, or of dates with times.
+
+    Args:
+        column: Text, or pandas timestamps or durations.
+        conventions: The dates' order or format, the time zone and the words for missing values.
+        usual_order: The order of day and month to use if neither the cells nor the conventions
+            settle it, such as that of the table that a model was fitted to.
+
+    Raises:
+        InputError: If a cell cannot be read, the order of day and month is ambiguous, or the column
+            has time zones and one time's zone is not known.
+    """
     if column.dtype.kind == "m":
         return Times(column.dt.total_seconds().to_numpy(dtype=float), dated=False)
     cells = Cells.of(column)
@@ -85,11 +111,13 @@ def read_times(column: pd.Series, conventions: Conventions, usual_order: str | N
 
 
 def to_timestamps(seconds: Array, zone: str | None) -> pd.DatetimeIndex:
+    """Return seconds since 1970 as timestamps, to the microsecond, in `zone` if there is one."""
     stamps = pd.DatetimeIndex(np.round(seconds * 1e6).astype("datetime64[us]"))
     return stamps.tz_localize("UTC").tz_convert(zone) if zone else stamps
 
 
 def _local_offsets(wall: Array, zone: str) -> Array:
+    """Return the zone's offset from UTC, in seconds, at each of its local times."""
     stamps = to_timestamps(wall, None)
     try:
         local = stamps.tz_localize(zone, ambiguous="infer", nonexistent="shift_forward")
@@ -107,6 +135,8 @@ def _sample(column: pd.Series, conventions: Conventions) -> list[str]:
 
 
 def _as_iso(cells: Cells, conventions: Conventions) -> Cells:
+    """Rewrite in ISO form the texts that match the format in `conventions.dates`."""
+
     def convert(text: str) -> str:
         try:
             return str(datetime.datetime.strptime(text, conventions.dates or ""))
@@ -117,7 +147,7 @@ def _as_iso(cells: Cells, conventions: Conventions) -> Cells:
 
 
 def _split(text: str) -> tuple[str, str, str]:
-    """The date, the time of day and the zone, each of which may be empty."""
+    """Split a text into its date, its time of day and its zone, each of which may be empty."""
     if stamp := STAMP.fullmatch(text):
         return stamp[1], stamp[2], stamp["zone"] or ""
     if compact := COMPACT.fullmatch(text.removesuffix(".0")):
@@ -137,6 +167,7 @@ def _clock_seconds(text: str) -> float:
 
 
 def _offset(text: str) -> float:
+    """Return a written zone's offset from UTC in seconds, or NaN if it is absent or ambiguous."""
     zone = re.fullmatch(ZONE, text)
     if zone is None or zone[3]:  # other abbreviations are ambiguous: there are three BSTs
         return 0.0 if text in ("Z", "UTC", "GMT") else np.nan
@@ -146,7 +177,7 @@ def _offset(text: str) -> float:
 def _days(
     cells: Cells, dates: Cells, absent: Array, given: str | None, usual: str | None
 ) -> tuple[Array, str | None]:
-    """[texts] days since 1970, under the one order of day and month that reads the most."""
+    """Return days since 1970 [texts] in the order that reads most dates, and that order."""
     triples = [m for m in map(TRIPLE.fullmatch, dates.texts) if m and len(m[1]) < 3]
     orders = ["day-first"]
     if given in ORDERS:
@@ -171,6 +202,7 @@ def _days(
 
 
 def _day(text: str, order: str) -> float:
+    """Return a date as days since 1970, or NaN if it is not a date in this order."""
     if triple := TRIPLE.fullmatch(text):
         first, _, second, third = triple.groups()
         year, month, day = {

@@ -1,4 +1,4 @@
-"""From a path or standard input to text: decompression and character encodings."""
+"""Get the text of a file or of standard input, whatever its compression and character encoding."""
 
 import codecs
 import gzip
@@ -37,7 +37,15 @@ OTHER_FORMATS = {
 
 
 def read_bytes(path: Path, name: str) -> bytes:
-    """The contents of a file, or of standard input for `-`, decompressed if they are gzip."""
+    """Return the contents of a file, decompressed if they are gzipped.
+
+    Args:
+        path: The file, or "-" for standard input.
+        name: What to call it in messages.
+
+    Raises:
+        InputError: If it cannot be read, is too large or damaged, or is in one of `OTHER_FORMATS`.
+    """
     try:
         if str(path) == "-":
             data = sys.stdin.buffer.read(limits.BYTES + 1)
@@ -61,7 +69,19 @@ def read_bytes(path: Path, name: str) -> bytes:
 
 
 def decode(data: bytes, name: str, encoding: str | None, expected: Sequence[str]) -> str:
-    """`expected` are names that the text should hold, which tell code pages apart."""
+    """Return a file's bytes as text, without a byte-order mark or padding at the end.
+
+    Args:
+        data: The file's contents.
+        name: What to call the file in messages.
+        encoding: Its encoding, or None to detect UTF-8, UTF-16 or UTF-32. Failing those, a Windows
+            code page (an older encoding for one region) is guessed, with a warning.
+        expected: Names that the text should hold, which help to tell code pages apart.
+
+    Raises:
+        InputError: If the encoding is not known, the bytes are not valid in it, or they are not
+            text.
+    """
     encoding = encoding or _unicode_encoding(data) or _code_page(data, name, expected)
     try:
         text = data.decode(encoding)
@@ -83,6 +103,7 @@ def decode(data: bytes, name: str, encoding: str | None, expected: Sequence[str]
 
 
 def _unicode_encoding(data: bytes) -> str | None:
+    """Return the Unicode encoding that the bytes appear to be in, or None."""
     for mark, encoding in MARKS:
         if data.startswith(mark):
             return encoding
@@ -98,13 +119,14 @@ def _unicode_encoding(data: bytes) -> str | None:
 
 
 def _code_page(data: bytes, name: str, expected: Sequence[str]) -> str:
+    """Guess the Windows code page, and warn of the guess."""
     sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:200])
     readings = {page: key(sample.decode(page, errors="replace")) for page in CODE_PAGES}
     pages = [page for page, text in readings.items() if "\ufffd" not in text] or CODE_PAGES
     for wanted in (key(wanted) for wanted in expected if not wanted.isascii()):
         pages = [page for page in pages if wanted in readings[page]] or pages
     page = pages[0]
-    # Western text has its accents one or two at a time, too few for statistics to place.
+    # Western text has its accents one or two at a time, too few for a statistical guess.
     if re.search(rb"[\x80-\xff]{3}", sample):
         best = charset_normalizer.from_bytes(sample, cp_isolation=pages).best()
         page = best.encoding if best else page

@@ -1,4 +1,8 @@
-"""From text to rows: CSV with any usual separator, columns of spaces, and GSLIB."""
+"""Split text into rows of cells: CSV with any usual separator, columns of spaces, and GSLIB.
+
+GSLIB is a format from geostatistics. It has a title, the number of variables, their names on a line
+each, and then rows of numbers separated by spaces.
+"""
 
 import csv
 import io
@@ -19,7 +23,23 @@ SAMPLE = 300  # lines that decide the layout
 def split_rows(
     text: str, name: str, separator: str | None, expected: Sequence[str]
 ) -> tuple[list[Row], str]:
-    """The rows, and the separator that was found."""
+    """Split a file's text into rows, working out the separator if it is not given.
+
+    Args:
+        text: The whole file.
+        name: What to call it in messages.
+        separator: One character, or a word in `WORDS`. With None, it comes from a first line such
+            as Excel's "sep=;", or else from the first `SAMPLE` lines.
+        expected: Column names that should be there, which help to choose the separator.
+
+    Returns:
+        The rows, each as its line number (from 1) and its cells, and the separator that was used. A
+        GSLIB file's names become one header row.
+
+    Raises:
+        InputError: If the text is JSON, XML or HTML, has too many cells or an unclosed quotation
+            mark, or the separator is not valid.
+    """
     lines = [line.rstrip("\r\n") for line in islice(io.StringIO(text[:500_000], None), SAMPLE)]
     if text.lstrip().startswith(("{", "[{", "<?xml", "<!DOCTYPE", "<html")):
         raise InputError(f"{name} is JSON, XML or HTML. Save the table as CSV or xlsx.")
@@ -59,7 +79,7 @@ def _parse(text: str, name: str, separator: str) -> list[Row]:
 
 
 def _sniff(lines: list[str], expected: Sequence[str]) -> str:
-    """The separator that splits the most lines, into the most plausible cells."""
+    """Return the separator that splits the most lines into the most plausible cells."""
     lines = [line[:10_000] for line in lines if line.strip() and not line.startswith("#")]
     wanted = {key(name) for name in expected if "," not in name}
     if not lines:
@@ -83,7 +103,7 @@ def _sniff(lines: list[str], expected: Sequence[str]) -> str:
 
 
 def _gslib_variables(lines: list[str]) -> int:
-    """GSLIB has a title, the number of variables, their names a line each, and then the rows."""
+    """Return the number of variables if the lines start a GSLIB file, or else 0."""
     count = re.fullmatch(r"\s*(\d{1,3})(\s+[-\d.]+)*\s*", lines[1]) if len(lines) > 3 else None
     variables = int(count[1]) if count else 0
     names, first = lines[2 : 2 + variables], lines[2 + variables : 3 + variables]

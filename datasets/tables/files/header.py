@@ -1,4 +1,4 @@
-"""From rows to a table: which is the header, and which rows are not data."""
+"""Make a table from a file's rows, by finding the header and dropping rows that are not data."""
 
 import re
 from collections.abc import Sequence
@@ -11,14 +11,30 @@ from .. import limits
 from ..cells import Row, is_label, is_value
 from ..names import key, quoted
 
-SEARCHED = 200  # rows in which the header may be
+SEARCHED = 200  # the header is looked for in this many rows from the top
 SUMMARY = re.compile(r"((grand )?totals?|sum|summe|mean|average):?", re.IGNORECASE)
 
 
 def to_frame(
     rows: list[Row], name: str, header: int | None, expected: Sequence[str]
 ) -> pd.DataFrame:
-    """The cells as text, indexed by their line in the file."""
+    """Return the rows as a DataFrame of text, whose index "line" holds their lines in the file.
+
+    Titles above the header, blank rows, comments, repeats of the header, and empty columns with no
+    name are dropped. So are rows of units under the header and totals at the end, with a warning.
+    Short rows are padded with empty cells.
+
+    Args:
+        rows: Each row's line number and cells.
+        name: What to call the file in messages.
+        header: The line of the column names, or None to find it. With 0, or if none is found, the
+            columns are named "1", "2" and so on.
+        expected: Column names that should be there, which help to find the header.
+
+    Raises:
+        InputError: If there is no data, there are too many cells, the header's line is empty, or a
+            row has cells beyond the header's last column.
+    """
     rows = [row for row in rows if "".join(row[1]).strip() and not row[1][0].startswith("```")]
     if not rows:
         raise InputError(f"{name} is empty. Give a table with a header and some rows.")
@@ -54,6 +70,7 @@ def to_frame(
 
 
 def _numeric_columns(rows: list[Row]) -> set[int]:
+    """Return the columns that have more values than labels in the later half of the rows."""
     votes: dict[int, int] = {}
     for _, cells in rows[len(rows) // 2 :]:
         for position, cell in enumerate(cells):
@@ -66,7 +83,7 @@ def _labels_over_numbers(cells: list[str], numeric: set[int]) -> int:
 
 
 def _header_line(rows: list[Row], numeric: set[int], expected: Sequence[str]) -> int:
-    """The row with the expected names, or else with the most labels. 0 if that is a data row."""
+    """Return the line with the expected names, or else the most labels, or 0 if that is data."""
     wanted = set(map(key, expected))
 
     def merit(row: Row) -> tuple[int, int, int]:

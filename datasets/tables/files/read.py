@@ -1,4 +1,4 @@
-"""The one reader of users' files."""
+"""Read a user's table from a file, working out its format from its contents."""
 
 import os
 from pathlib import Path
@@ -21,11 +21,44 @@ def read_table(
     header: int | None = None,
     expected: Names | None = None,
 ) -> pd.DataFrame:
-    """Read CSV, TSV, GSLIB or xlsx, gzipped or not, from a file or from standard input (`-`).
+    r"""Read a table from a CSV, TSV, GSLIB or Excel (xlsx) file, which may be gzipped.
 
-    Every cell keeps its text, and the index is the line in the file. `header` is the line of the
-    column names, or 0 for none. `expected` are columns that should be there, which help to find
-    the header, the sheet and the code page.
+    The format, the encoding, the separator and the header are worked out from the contents, so the
+    path is usually enough. Titles, blank rows and comments are left out. So are a row of units and
+    a closing total, with a warning.
+
+    Args:
+        path: The file, or "-" for standard input.
+        encoding: The text's encoding, such as "cp1252", if the guess is wrong.
+        separator: The character between cells, or "tab", "space", "comma" or "semicolon".
+        sheet: The name of a workbook's sheet. The default is the one that has most of the
+            `expected` columns, or else the first that holds data.
+        header: The line of the column names, counted from 1, or 0 if there is none. Without a
+            header, the columns are named "1", "2" and so on.
+        expected: A column's name that should be there, or a list of them. They help to find the
+            header, the separator, the sheet and the encoding, but need not be present.
+
+    Returns:
+        A DataFrame in which every cell is text, and an empty one is "". `fill`, `fit` and `compare`
+        parse the text themselves, so that `write_table` can give your cells back as they were
+        typed. The index, "line", holds each row's line in the file.
+
+    Raises:
+        InputError: If the file cannot be read, is too large, or does not hold a table, or if an
+            argument is not valid.
+
+    Example:
+        This file has a title, semicolons, decimal commas and a hole.
+
+        >>> from pathlib import Path
+        >>> from mogp.api import read_table
+        >>> lines = ["River survey", "day;level", "1;2,50", "2;", "3;2,75"]
+        >>> _ = Path("river.csv").write_text("\n".join(lines))
+        >>> table = read_table("river.csv")
+        >>> table.to_dict("list")
+        {'day': ['1', '2', '3'], 'level': ['2,50', '', '2,75']}
+        >>> table.index.tolist()
+        [3, 4, 5]
     """
     name = "Standard input" if str(path) == "-" else str(path)
     if header is not None and header < 0:

@@ -1,4 +1,4 @@
-"""Excel workbooks, to and from rows of text."""
+"""Read a sheet of an Excel workbook (xlsx) as rows of text, and write a table as a workbook."""
 
 import datetime
 import io
@@ -19,11 +19,25 @@ from ..conventions import Conventions
 from ..names import key, listed, quoted
 from ..numbers import lenient_numbers
 
-ROWS, COLUMNS = 1_048_576, 16_384  # of a sheet
+ROWS, COLUMNS = 1_048_576, 16_384  # the most that Excel allows in a sheet
 ISO = re.compile(r"(19|2\d)\d\d-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{3}|\.\d{6})?)?)?")
 
 
 def read_rows(data: bytes, name: str, sheet: str | None, expected: Sequence[str]) -> list[Row]:
+    """Return the rows of one sheet, each as its number (from 1) and its cells as text.
+
+    A formula gives the value that was saved with it.
+
+    Args:
+        data: The file's contents.
+        name: What to call it in messages.
+        sheet: The sheet's name. With None, it is the one with most of the `expected` names in its
+            first 50 rows. Ties go to a sheet that holds values, and then to the first.
+        expected: Column names that should be there.
+
+    Raises:
+        InputError: If the file is not a workbook, is damaged or too large, or lacks the sheet.
+    """
     import openpyxl
 
     try:
@@ -79,7 +93,14 @@ def _text(value: object) -> str:
 
 
 def write_sheet(frame: pd.DataFrame, path: Path, conventions: Conventions) -> None:
-    """Numbers and ISO dates get their types. All else is text, and never a formula."""
+    """Write a table, without its index, as a workbook with one sheet.
+
+    Numbers and ISO dates get their Excel types. Everything else is text, and never a formula.
+    `conventions` gives the decimal mark for columns whose cells do not show one.
+
+    Raises:
+        InputError: If the table has more rows or columns than a sheet can hold.
+    """
     import openpyxl
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
@@ -102,6 +123,7 @@ def write_sheet(frame: pd.DataFrame, path: Path, conventions: Conventions) -> No
 
 
 def _typed(column: pd.Series, conventions: Conventions) -> Iterable[object]:
+    """Return a column's cells as numbers or dates where they are such, and otherwise as text."""
     cells = Cells.of(column)
     numbers = lenient_numbers(cells, conventions)
     # Identifiers such as 007, or of twenty digits, would not survive as numbers.

@@ -1,4 +1,4 @@
-"""Tables out: CSV, TSV or xlsx, by the file's suffix."""
+"""Write a table as CSV, TSV or xlsx, and check beforehand that a file can be written."""
 
 import gzip
 import os
@@ -21,7 +21,16 @@ UNWRITABLE = (".xls", ".xlsm", ".ods", ".json", ".parquet", ".zip", ".png", ".pd
 
 
 def check_destination(path: Path, inputs: Iterable[Path | None] = ()) -> None:
-    """Refuse, before any work is done, a path that is an input or cannot be written."""
+    """Check, before any work is done, that a result can be written to `path`.
+
+    Args:
+        path: The file to write. Its folder need not exist yet.
+        inputs: Files that must not be overwritten. "-" is standard input, and None is skipped.
+
+    Raises:
+        InputError: If the path is a folder or one of the inputs, or its folder cannot be written
+            to.
+    """
     if path.is_dir():
         raise InputError(f"{path} is a folder. Give the name of a file.")
     for source in filter(None, inputs):
@@ -33,6 +42,7 @@ def check_destination(path: Path, inputs: Iterable[Path | None] = ()) -> None:
 
 
 def check_format(path: Path) -> None:
+    """Raise `InputError` if the suffix promises a format that is not written, such as .json."""
     if path.suffix.lower() in UNWRITABLE or path.name.lower().endswith(".xlsx.gz"):
         raise InputError(f"Cannot write a table as {path.name}. End it in .csv, .tsv or .xlsx.")
 
@@ -40,11 +50,39 @@ def check_format(path: Path) -> None:
 def write_table(
     frame: pd.DataFrame, path: str | os.PathLike[str] | None = None, *, rounded: bool = False
 ) -> None:
-    """Write the columns, without the index, to a file or else to standard output.
+    """Write a table to a CSV, TSV or Excel (xlsx) file, or to standard output.
 
-    Text is UTF-8, and gzipped if the name ends in .gz. A table that was read with semicolons or
-    decimal commas is written with them. With `rounded`, each column that has NAME_lower and
-    NAME_upper beside it gets six digits, or as many as its interval calls for.
+    The index is not written, so call `reset_index` first if it holds your times. Text is UTF-8. A
+    table that `read_table` found to have semicolons or decimal commas is written with them.
+
+    Args:
+        frame: The table, such as the result of `fill` or `Model.predict`.
+        path: The file, whose name chooses the format: .csv, .tsv, either with .gz added for gzip,
+            or .xlsx. An existing file is replaced, and missing folders are made. None or "-" is
+            standard output.
+        rounded: Whether to drop meaningless digits from predictions. Each column of floats that has
+            NAME_lower and NAME_upper beside it gets six significant digits, or more where its
+            interval is narrow. Rows with no interval keep 15.
+
+    Returns:
+        None. A file is written whole or not at all.
+
+    Raises:
+        InputError: If the name asks for a format that is not written, such as .json or .xls, or the
+            table is too large for an Excel sheet.
+        OSError: If the file cannot be written.
+
+    Example:
+        >>> from pathlib import Path
+        >>> import pandas as pd
+        >>> from mogp.api import write_table
+        >>> table = pd.DataFrame({"day": [1, 2], "level": [2.123456789, 3.5]})
+        >>> table["level_lower"], table["level_upper"] = table["level"] - 1, table["level"] + 1
+        >>> write_table(table, "river.csv", rounded=True)
+        >>> print(Path("river.csv").read_text(), end="")
+        day,level,level_lower,level_upper
+        1,2.12346,1.12346,3.12346
+        2,3.5,2.5,4.5
     """
     path = Path("-" if path is None else path)
     check_format(path)
@@ -85,7 +123,7 @@ def _delimited(frame: pd.DataFrame, suffix: str) -> str:
 
 
 def _is_stream(path: Path) -> bool:
-    """A pipe or a device, such as /dev/null, has to be written to and not replaced."""
+    """Return whether it is a pipe or a device, which must be written to and not replaced."""
     return path.exists() and not path.is_file()
 
 
