@@ -11,13 +11,13 @@ from .own_data_output import check_outputs, spinner, wrote
 
 
 def fill(
-    source: own.Source, reading: own.Reading, output: own.Output = None, plot: own.Plot = None
+    options: own.FitOptions, reading: own.Reading, output: own.Output = None, plot: own.Plot = None
 ) -> None:
     """Fill the empty cells of a table, with 95% intervals."""
     from .. import api
 
-    check_outputs([source.file], table=output, figure=plot)
-    arguments = source.arguments(reading)
+    check_outputs([options.file], table=output, figure=plot)
+    arguments = options.arguments(reading)
     with spinner():
         filled = api.fill(**arguments, plot=plot)
     api.write_table(filled, output)
@@ -25,13 +25,13 @@ def fill(
 
 
 def fit(
-    source: own.Source, reading: own.Reading, output: own.ModelOutput, plot: own.Plot = None
+    options: own.FitOptions, reading: own.Reading, output: own.ModelOutput, plot: own.Plot = None
 ) -> None:
     """Fit a model to a table, and save it for predict and explain."""
     from .. import api
 
-    check_outputs([source.file], model=output, figure=plot)
-    arguments = source.arguments(reading)
+    check_outputs([options.file], model=output, figure=plot)
+    arguments = options.arguments(reading)
     with spinner():
         model = api.fit(**arguments)
     model.save(output)
@@ -74,7 +74,7 @@ def explain(model_file: own.ModelFile, form: Format = "table", plot: own.Plot = 
 
 
 def compare(
-    source: own.Source,
+    options: own.FitOptions,
     reading: own.Reading,
     holdout: own.Pattern = "random",
     fraction: own.Fraction = 0.2,
@@ -92,8 +92,8 @@ def compare(
     from .output import require_success, show
 
     tables.require_valid(form, metric)
-    name = "stdin" if str(source.file) == "-" else source.file.name
-    arguments = source.arguments(reading, "engine=local")
+    name = "stdin" if str(options.file) == "-" else options.file.name
+    arguments = options.arguments(reading, "engine=local")
     comparison = api.compare(
         **arguments, holdout=holdout, fraction=fraction, target=target, name=name
     )

@@ -101,7 +101,7 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Source:
+class FitOptions:
     """The table to fit, the roles of its columns, and the settings of the fit.
 
     Attributes:

@@ -86,3 +86,9 @@ def test_links_lead_somewhere(page):
         target = page.parent / name if name else page
         assert target.exists(), link
         assert not anchor or anchor in anchors(target), link
+
+
+def test_the_modules_that_the_architecture_names_exist():
+    whole = re.findall(r"`(\w+/[\w/]+\.py)`", (ROOT / "docs/architecture.md").read_text())
+    assert len(whole) > 30
+    assert [name for name in whole if not (ROOT / name).exists()] == []

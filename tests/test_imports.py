@@ -1,41 +1,82 @@
-"""Imports go one way, and the commands that fit nothing leave TensorFlow alone."""
+"""Imports go one way, folders stay small, and only a fit loads TensorFlow."""
 
 import ast
 import importlib.util
+import re
 import sys
+from collections import Counter
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
 from running import fabricate, finish, start
 
 ROOT = Path(__file__).parent.parent
-CHAIN = ["cli", "api", "reports", "experiments", "inference", "kernels", "common"]
-ALLOWED = {layer: set(CHAIN[index:]) for index, layer in enumerate(CHAIN)}
-ALLOWED["datasets"] = {"datasets", "common"}
-for _layer in CHAIN[:4]:
-    ALLOWED[_layer].add("datasets")
+CHAIN = ["cli", "api", "reports", "experiments", "inference", "kernels", "datasets", "common"]
+SOURCE = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for layer in CHAIN
+    for path in (ROOT / layer).rglob("*.py")
+}
+FOLDERS = [name for name, path in SOURCE.items() if path.name == "__init__.py"]
 
 
-def imported(path):
-    package = ".".join(("mogp", *path.relative_to(ROOT).parts[:-1]))
-    for node in ast.walk(ast.parse(path.read_bytes())):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            module = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
-            yield from (f"{module}.{alias.name}" for alias in node.names)
+def nodes(module, *kinds):
+    return [
+        one for one in ast.walk(ast.parse(SOURCE[module].read_bytes())) if isinstance(one, kinds)
+    ]
 
 
-@pytest.mark.parametrize("layer", ALLOWED)
-def test_imports_go_one_way(layer):
-    used = {
-        (name.split(".")[1], path.name)
-        for path in (ROOT / layer).rglob("*.py")
-        for name in imported(path)
-        if name.startswith("mogp.")
-    }
-    assert used
-    assert {pair for pair in used if pair[0] not in ALLOWED[layer]} == set()
+def imported(module):
+    """The modules of mogp that this one imports anywhere, in functions too."""
+    package = module if module in FOLDERS else module.rpartition(".")[0]
+    for node in nodes(module, ast.ImportFrom):
+        base = importlib.util.resolve_name(
+            "." * node.level + (node.module or ""), f"mogp.{package}"
+        )
+        for alias in node.names:
+            whole = f"{base}.{alias.name}"
+            if whole.startswith("mogp."):
+                name = whole.removeprefix("mogp.")
+                yield name if name in SOURCE else name.rpartition(".")[0]
+
+
+IMPORTS = {module: set(imported(module)) for module in SOURCE}
+
+
+def test_imports_go_down_the_layers():
+    pairs = [(one, other) for one, used in IMPORTS.items() for other in used]
+    layers = {pair: [CHAIN.index(name.split(".")[0]) for name in pair] for pair in pairs}
+    assert len(pairs) > len(SOURCE)
+    assert [pair for pair, (upper, lower) in layers.items() if lower < upper] == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    TopologicalSorter(IMPORTS).prepare()
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_the_parts_of_a_folder_are_few_and_form_no_circle(folder):
+    def part(module):
+        return module.split(".")[folder.count(".") + 1] if module.startswith(f"{folder}.") else None
+
+    graph = {part(module): set() for module in SOURCE if part(module)}
+    for module in filter(part, SOURCE):
+        graph[part(module)] |= set(map(part, IMPORTS[module])) - {None, part(module)}
+    TopologicalSorter(graph).prepare()
+    assert len([name for name in graph if f"{folder}.{name}" not in FOLDERS]) <= 12
+
+
+def test_every_folder_is_installed():
+    listed = re.findall(
+        r'^    "mogp\.([\w.]+)",', (ROOT / "pyproject.toml").read_text(), flags=re.M
+    )
+    assert set(listed) == {*FOLDERS, "configs"}
+
+
+def test_no_two_classes_share_a_name():
+    names = Counter(node.name.lstrip("_") for name in SOURCE for node in nodes(name, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_help_list_table_and_a_repeated_run_import_no_tensorflow():

@@ -23,7 +23,8 @@ from .digest import of_json
 def run_name(experiment: str, config: RunConfig, task: str, data: str) -> str:
     """Return the path of a run within the store, without a suffix.
 
-    Only its last part identifies the run. The rest is for people who browse the store.
+    It ends in a digest of the settings and the data. The kernel, the task and the seed before that
+    are for people who browse the store.
 
     Args:
         experiment: The experiment's name.

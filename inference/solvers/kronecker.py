@@ -15,7 +15,7 @@ from numpy.random import Generator
 from scipy.linalg import cholesky, lapack
 
 from ...common import Array, FitError, InputError
-from ..data import Data
+from ..data import Data, log_channels
 from ..grid import Grid
 from ..recipe import Recipe
 from .base import Likelihood, Posterior, Problem, Process, Solver
@@ -50,8 +50,9 @@ class Kronecker(Solver):
 
     def preference(self, problem: Problem) -> int:
         """Ask for large grids: full ones, and those with holes if Vecchia cannot take them."""
-        x, sigma, recipe = problem.x, problem.sigma, problem.recipe
-        uneven = sigma is not None and np.ptp(sigma)
+        x, y, sigma, recipe = problem.x, problem.y, problem.sigma, problem.recipe
+        # Logarithms make equal errors unequal.
+        uneven = sigma is not None and (np.ptp(sigma) or log_channels(x, y, recipe.transform).any())
         if recipe.automatic or uneven or x.shape[1] < 3 or len(x) < KRONECKER_FROM:
             return 0
         grid = Grid.of(x)

@@ -13,8 +13,8 @@ from .grid_algebra import GridCovariance, Holes, multiply
 
 TOLERANCE = 1e-5  # the relative residual at which conjugate gradients stop
 NO_GRID = (
-    "Kronecker inference needs one channel on a grid, with no cell repeated and at least "
-    "a quarter of them filled. Use inference=exact or inference=vecchia."
+    "Kronecker inference needs one channel on a grid of at most 2,000 cells a side, with none "
+    "repeated and at least a quarter filled. Use inference=exact or inference=vecchia."
 )
 
 

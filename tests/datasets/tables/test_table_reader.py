@@ -241,3 +241,12 @@ def test_repeated_inputs_stay_paired_in_any_order():
     tables = [observe(wide.sample(frac=1, random_state=seed), "t") for seed in range(4)]
     (y,) = {tuple(table.stack(table.varying)[1]) for table in tables}
     assert y[:3] == tuple(-value for value in y[5:8])
+
+
+def test_estimates_are_rounded_only_on_request(tmp_path):
+    third = 1 / 3
+    frame = pd.DataFrame({"t": [third], "a": third, "a_lower": third - 0.25, "a_upper": 1 + third})
+    for rounded, digits in ((True, 6), (False, 15)):
+        write_table(frame, tmp_path / "out.csv", rounded=rounded)
+        t, a, *_ = (tmp_path / "out.csv").read_text().splitlines()[1].split(",")
+        assert (t, a) == ("0." + "3" * 15, "0." + "3" * digits)

@@ -11,8 +11,10 @@ from running import FIXTURES, OUTSIDE, WAVE, entries, fabricate, mogp, stored
 from mogp.datasets import chirp, synthetic
 from mogp.experiments.config.composer import compose
 from mogp.experiments.engine.worker import work
+from mogp.experiments.run import run
 from mogp.experiments.store import digest, files
 from mogp.inference import restore
+from mogp.kernels.backend import tfp
 
 ONE = ("Q=2", "seed=0", "engine=serial")
 STORED = FIXTURES / "stored_run"
@@ -84,6 +86,33 @@ def test_the_code_digest_sees_only_what_computes(tmp_path):
         '        """Method."""\n        if x:  # why\n            return (x + 1, "a")\n'
     )
     assert plain != of("class A:\n  def f(x):\n    if x: return x+2, 'a'\n")
+
+
+@pytest.mark.parametrize(
+    ("file", "counts"),
+    [
+        ("kernels/terms/patch.py", True),
+        ("inference/solvers/likelihoods/lags.py", True),
+        ("inference/starts/whittle.py", True),
+        ("common/arrays.py", True),
+        ("inference/explain/cycles.py", False),
+        ("experiments/plan.py", False),
+    ],
+)
+def test_the_code_digest_covers_what_a_fit_runs(file, counts, monkeypatch):
+    monkeypatch.setattr(digest, "of_sources", list)
+    assert (digest.ROOT / file).exists()
+    assert (digest.ROOT / file in digest.of_package.__wrapped__()) == counts
+
+
+def test_a_worker_keeps_no_graphs_of_earlier_runs():
+    """It empties a private cache, so this fails if TensorFlow Probability moves that."""
+    (task,) = chirp.load(0, train_size=10, test_size=4)
+    config = compose(["kernel=se", "fit.iterations=1", "fit.draws=1"])
+    run(task, config)
+    assert len(tfp.bijectors.Bijector._cache.storage) > 0
+    work(task, config)
+    assert len(tfp.bijectors.Bijector._cache.storage) == 0
 
 
 @pytest.mark.parametrize("part", ["x_train", "y_train", "x_test", "y_test"])

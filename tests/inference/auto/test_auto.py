@@ -39,9 +39,15 @@ def test_scattered_holes_are_rehearsed_by_single_values():
 
 def test_rows_that_are_missing_whole_are_hidden_whole():
     x, _, rounds = rounds_for(np.abs(TIME) < 0.05, both=True)
+    step, channel = np.searchsorted(TIME, x[:, 0]), x[:, -1]
     for each in rounds:
-        first, second = (set(x[each.hidden & (x[:, -1] == c), 0]) for c in (0, 1))
-        assert len(first ^ second) < 0.1 * len(first)  # a gap that is cut short has uneven edges
+        first, second = (set(step[each.hidden & (channel == c)]) for c in (0, 1))
+        assert set(step[each.scored]) <= first & second
+        # A channel's last gap may be cut short between two values that are equally far from its
+        # centre. The other channel then loses both, which only makes the rehearsal harder.
+        for extra in (first - second, second - first):
+            assert len(extra) <= 1
+            assert all({row - 1, row + 1} & first & second for row in extra)
 
 
 def test_no_fit_or_prediction_sees_what_it_is_scored_on():
@@ -53,17 +59,32 @@ def test_no_fit_or_prediction_sees_what_it_is_scored_on():
         assert not any(fold.seen[one.scored].any() for one in fold.rounds)
 
 
-def test_the_regression_is_least_squares():
-    rng = np.random.default_rng(0)
-    a, b, noise = rng.normal(size=(3, 401))
-    c, seen = 5 + 2 * a - b + noise, TIME < 0.5
-    x, y = stack(TIME, TIME, TIME[seen]), np.concatenate([a, b, c[seen]])
+def regression_and_table(size):
+    """c = 5 + 2a − b, with noise of deviation 0.3, at a few more rows than it was fitted to."""
+    a, b, noise = np.random.default_rng(0).normal(size=(3, size + 20))
+    time, c = np.linspace(-1, 1, size + 20), 5 + 2 * a - b + 0.3 * noise
+    x, y = stack(time, time, time[:size]), np.concatenate([a, b, c[:size]])
     linear = LeastSquares.fit(x, y, Scaling.of(x, y, np.zeros(3, dtype=bool)))
-    found = linear.predict(stack(TIME[:0], TIME[:0], TIME[~seen]))
-    design = np.column_stack([np.ones(401), a, b])
-    expected = design[~seen] @ np.linalg.lstsq(design[seen], c[seen], rcond=None)[0]
-    assert found.value == pytest.approx(expected, abs=0.1)  # its ridge shrinks by 1%
-    assert np.sqrt(found.variance) == pytest.approx(1, rel=0.1)
+    return linear.predict(stack(time[:0], time[:0], time[size:])), np.column_stack([a, b]), c[:size]
+
+
+def test_the_regression_has_a_ridge_of_the_channels_over_the_rows():
+    found, others, c = regression_and_table(300)
+    centred, ridge = others - others[:300].mean(axis=0), 3 / 300
+    # Ridge regression is least squares with one more row for each coefficient.
+    penalty = np.diag(np.sqrt(300 * ridge) * others[:300].std(axis=0))
+    design, target = np.vstack([centred[:300], penalty]), np.append(c - c.mean(), [0, 0])
+    slopes, (squares,), *_ = np.linalg.lstsq(design, target, rcond=None)
+    assert found.value == pytest.approx(c.mean() + centred[300:] @ slopes, abs=1e-4)
+    # The penalty and the channel's own ridge both count as error: 0.09 + 0.05 + 0.05 here.
+    assert found.variance == pytest.approx(squares / 300 + ridge * c.var(), rel=1e-3)
+
+
+def test_with_many_rows_the_regression_finds_the_true_line_and_noise():
+    found, others, _ = regression_and_table(19_000)
+    # Standard errors are 0.002 for each coefficient and 0.0015 for the noise; the ridge adds 0.003.
+    assert found.value == pytest.approx(5 + others[19_000:] @ [2, -1], abs=0.02)
+    assert np.sqrt(found.variance) == pytest.approx(0.3, abs=0.008)
 
 
 def test_the_average_has_the_moments_of_the_mixture():

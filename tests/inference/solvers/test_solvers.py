@@ -159,3 +159,5 @@ def test_the_optimiser_backs_off_from_a_failed_factorisation():
 def test_a_lattice_is_found_despite_gaps_and_not_imagined():
     assert Lattice.of(np.array([[0.0], [0.6], [1.5], [3.0]])).step == pytest.approx(0.3)
     assert Lattice.of(np.random.default_rng(0).random((50, 1))) is None
+    seconds = np.cumsum([0, 60, 61, 60, 61, 122])[:, None]
+    assert np.array_equal(Lattice.of(seconds / 7).cells, seconds)

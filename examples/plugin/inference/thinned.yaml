@@ -1,0 +1,2 @@
+_target_: thinned_solver.Thinned
+share: 0.5
