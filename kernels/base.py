@@ -49,15 +49,15 @@ class Stationary(gpflow.kernels.Kernel):
 
     @abstractmethod
     def terms(self) -> Terms:
-        """Return this kernel's parameters in the form that every solver reads.
+        """Return the table of terms that the present parameters give.
 
-        This is the one method that a stationary kernel must define. With τ = x − x′, the
-        covariance of channels i and j is
+        Solvers see a stationary kernel only through this table, so every subclass defines it. It
+        fixes the covariance of channels i and j at the lag τ = x − x′:
 
             k_ij(τ) = Σ_q a_ijq · E(τ + θ_ijq; s_ijq) · cos(μ_ijq · (τ + θ_ijq) + φ_ijq)
 
-        where the envelope E says how correlation fades with the lag. Build the result with
-        `table`, from TensorFlow operations, so that it can be differentiated.
+        where the envelope E says how correlation fades with the lag. Training needs its
+        gradient, so compute it in TensorFlow, and pass the pieces to `table`.
 
         Nothing checks that the result is a valid covariance. It must be positive semi-definite
         for all values of the parameters, and a channel must have no delay or phase against
@@ -65,8 +65,8 @@ class Stationary(gpflow.kernels.Kernel):
         if the channels share their scales and frequencies.
 
         Returns:
-            Amplitudes a and phases φ, [C, C, Q], and scales s, frequencies μ and delays θ,
-            [C, C, Q, D], for C channels, Q components and D inputs.
+            The `Terms`. The amplitude a and the phase φ have the shape [C, C, Q]. The scale s, the
+            frequency μ and the delay θ have one more axis, for the D inputs.
         """
 
     def penalty(self) -> tf.Tensor:

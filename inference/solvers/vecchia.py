@@ -2,9 +2,9 @@
 
 The observations are split into small blocks, which are put in order. The exact likelihood is the
 product of each block's density given all earlier blocks. Vecchia's approximation conditions on only
-a few earlier observations, the block's conditioning set, so the cost is linear in N. That set has
-near points of every channel, and a few far ones, without which long periods and long gaps would be
-lost.
+a few earlier observations, the block's conditioning set, so the cost is linear in N. Each channel
+gives that set its nearest readings and some distant ones. The distant ones keep slow cycles and
+long gaps in view.
 """
 
 from collections.abc import Iterator

@@ -84,8 +84,7 @@ class SS(Stationary):
         k(τ) = a/Q Σ_q cos(μ_q·τ)
 
     The amplitude a is the signal's variance. The tones never fade, so anything else in the data is
-    treated as noise. From Lázaro-Gredilla et al. 2010, "Sparse Spectrum Gaussian Process
-    Regression".
+    treated as noise. From Lázaro-Gredilla et al. 2010.
 
     Args:
         start: The initial values. Each of its components becomes one tone.
