@@ -204,13 +204,9 @@ def _fit(table: Observations, recipe: inference.Recipe) -> Model:
         fitted = inference.fit(x, y, recipe, sigma, holes if len(holes) else None, names)
         for line in fitted.report:
             logger.info(line)
-    return Model(
-        axes=table.axes,
-        channels=tuple(series.channel for series in table.series),
-        channel_column=table.channel_column,
-        fitted=fitted,
-        unfitted=tuple(None if one.varies else _data(table, one) for one in table.series),
-    )
+    channels = tuple(series.channel for series in table.series)
+    unfitted = tuple(None if one.varies else _data(table, one) for one in table.series)
+    return Model(table.axes, channels, table.channel_column, fitted, unfitted)
 
 
 def _data(table: Observations, series: Series) -> np.ndarray:

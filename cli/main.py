@@ -93,11 +93,10 @@ def _register(command: Callable[..., None]) -> None:
             logger.log(logging.INFO if status == INTERRUPTED else logging.ERROR, message)
             raise typer.Exit(status) from error
 
-    flat = [one for name, one in own.items() if name not in groups]
-    grouped = [one for g in groups.values() for one in inspect.signature(g).parameters.values()]
     flag = inspect.Parameter("debug", KEYWORD, default=False, annotation=Debug)
-    parameters = [one.replace(kind=KEYWORD) for one in (*grouped, *flat, flag)]
-    guarded.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    spread = {name: inspect.signature(group).parameters.values() for name, group in groups.items()}
+    flat = [one.replace(kind=KEYWORD) for name in own for one in spread.get(name, [own[name]])]
+    guarded.__signature__ = inspect.Signature([*flat, flag])  # type: ignore[attr-defined]
     app.command(command.__name__.rstrip("_"))(guarded)
 
 

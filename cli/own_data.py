@@ -11,7 +11,11 @@ from .own_data_output import check_outputs, spinner, wrote
 
 
 def fill(
-    options: own.FitOptions, reading: own.Reading, output: own.Output = None, plot: own.Plot = None
+    options: own.FitOptions,
+    output: own.Output = None,
+    plot: own.Plot = None,
+    *,
+    reading: own.Reading,
 ) -> None:
     """Fill the empty cells of a table, with 95% intervals."""
     from .. import api
@@ -25,7 +29,7 @@ def fill(
 
 
 def fit(
-    options: own.FitOptions, reading: own.Reading, output: own.ModelOutput, plot: own.Plot = None
+    options: own.FitOptions, output: own.ModelOutput, plot: own.Plot = None, *, reading: own.Reading
 ) -> None:
     """Fit a model to a table, and save it for predict and explain."""
     from .. import api
@@ -41,13 +45,14 @@ def fit(
 
 
 def predict(
-    reading: own.Reading,
     model_file: own.ModelFile,
     points: own.Points = None,
     grid: own.Grid = None,
     ahead: own.Ahead = None,
     output: own.Output = None,
     plot: own.Plot = None,
+    *,
+    reading: own.Reading,
 ) -> None:
     """Predict with a saved model: at points, on a grid, or ahead."""
     from .. import api
@@ -75,13 +80,14 @@ def explain(model_file: own.ModelFile, form: Format = "table", plot: own.Plot = 
 
 def compare(
     options: own.FitOptions,
-    reading: own.Reading,
     holdout: own.Pattern = "random",
     fraction: own.Fraction = 0.2,
     target: own.Targets = None,
     form: Format = "table",
     metric: Metric = None,
     ks: own.Tests = False,
+    *,
+    reading: own.Reading,
 ) -> None:
     """Score kernels and a baseline on values hidden from a table.
 

@@ -94,14 +94,9 @@ def ks_sheet(results: Results, metric: str | None = None) -> Sheet:
     ]
     if len(scores.seeds) < FEWEST_SEEDS:
         notes.append(f"With fewer than {FEWEST_SEEDS} seeds, no p can be below {LEVEL}.")
-    return Sheet(
-        f"{results.title}: pairwise tests of {metric_name(metric)}",
-        ["target", "A", "B", "D", "p", "Holm", "A − B", "95% interval"],
-        rows,
-        notes + about_runs(results),
-        keys=3,
-        attached=frozenset({4, 5, 7}),
-    )
+    title = f"{results.title}: pairwise tests of {metric_name(metric)}"
+    header = ["target", "A", "B", "D", "p", "Holm", "A − B", "95% interval"]
+    return Sheet(title, header, rows, notes + about_runs(results), 3, frozenset({4, 5, 7}))
 
 
 def _p_value(p: float) -> str:

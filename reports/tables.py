@@ -120,14 +120,9 @@ def error_sheet(results: Results, metric: str | None = None) -> Sheet:
         ]
     else:
         header = ["kernel", "Q", *results.config.settings]
-        rows = [
-            [
-                row.label,
-                str(row.Q or ""),
-                *(as_text(row.settings.get(key, "")) for key in header[2:]),
-            ]
-            for row in scores.rows
-        ]
+        rows = [[row.label, str(row.Q or "")] for row in scores.rows]
+        for line, row in zip(rows, scores.rows, strict=True):
+            line += [as_text(row.settings.get(key, "")) for key in header[2:]]
         columns = [
             (one or "mean", [(ours[one][row], theirs.get((row, one))) for row in scores.rows])
             for one in targets
@@ -142,14 +137,8 @@ def error_sheet(results: Results, metric: str | None = None) -> Sheet:
 
     marked = any(isinstance(cell, Bold) for column in ours.values() for cell in column.values())
     notes = _legend(scores, metric, marked) + _about_paper(paper, bool(theirs))
-    return Sheet(
-        _title(scores, metric),
-        header,
-        rows,
-        notes + about_data(results) + about_fits(results) + about_runs(results),
-        keys,
-        frozenset(attached),
-    )
+    notes += about_data(results) + about_fits(results) + about_runs(results)
+    return Sheet(_title(scores, metric), header, rows, notes, keys, frozenset(attached))
 
 
 def _column(scores: Scores, target: str | None, metric: str) -> dict[Row, str]:

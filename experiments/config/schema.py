@@ -152,15 +152,11 @@ class RunConfig:
     @classmethod
     def of(cls, values: Config) -> "RunConfig":
         """Return the settings in a resolved config, or raise `InputError` at a wrong one."""
-        return cls(
-            values,
-            Recipe.from_config(values),
-            values.get("dataset"),
-            typed(EngineSettings, values["engine"], "engine"),
-            typed(ExperimentSettings, values["experiment"], "experiment"),
-            Choices(**values["choices"]),
-            values.get("settings", {}),
-        )
+        engine = typed(EngineSettings, values["engine"], "engine")
+        about = typed(ExperimentSettings, values["experiment"], "experiment")
+        recipe, choices = Recipe.from_config(values), Choices(**values["choices"])
+        dataset, settings = values.get("dataset"), values.get("settings", {})
+        return cls(values, recipe, dataset, engine, about, choices, settings)
 
 
 # Hydra starts from this config, and merges configs/main.yaml and the files it chooses into it.

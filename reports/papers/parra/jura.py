@@ -75,16 +75,8 @@ def metal_maps(first: Realisation) -> Figure:
             # A model without logs can predict below zero, where the scale has no colour.
             raster.show(axes, cells, np.maximum(predicted, values.min() / 2), scale)
         label = style.with_unit(task.channels[channel], task.unit)
-        maps.colour_bar(
-            figure,
-            row,
-            scale,
-            label,
-            extend="both",
-            aspect=14,
-            ticks=LogLocator(subs=(1, 2, 3, 5, 7)),
-            format="{x:g}",
-        )
+        ticks = {"ticks": LogLocator(subs=(1, 2, 3, 5, 7)), "format": "{x:g}"}
+        maps.colour_bar(figure, row, scale, label, extend="both", aspect=14, **ticks)
     return style.titled(figure, first.title("predicted medians"))
 
 
