@@ -25,6 +25,7 @@ from ..inference import Fitted, restore
 from ..inference.explain.findings import explain
 from ..reports.explanation import Explanation
 from . import archive
+from .settings import require_savable
 
 PathLike = str | os.PathLike[str]
 
@@ -237,6 +238,7 @@ class Model:
             None. The file is written whole or not at all.
 
         Raises:
+            InputError: If it was fitted with a solver from outside mogp, which could not be loaded.
             OSError: If the file cannot be written.
 
         Example:
@@ -249,6 +251,7 @@ class Model:
             >>> load("weather.mogp")
             <mogp model of 'temp' along 'hour'>
         """
+        require_savable(self.fitted.spectral.settings if self.fitted else {})
         state = {
             "axes": [asdict(axis) for axis in self.axes],
             "channels": [asdict(channel) for channel in self.channels],

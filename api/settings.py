@@ -63,3 +63,12 @@ def require_positive(table: Observations) -> None:
         if (series.values <= 0).any():
             cell = point_at(table.frame.iloc[:, series.position], series.column <= 0)
             raise InputError(f"{cell} has no logarithm. Use transform=auto or transform=none.")
+
+
+def require_savable(solver: Mapping[str, Any]) -> None:
+    """Refuse a solver's settings if they name a class outside mogp, which `load` never imports."""
+    if target := solver.get("_target_"):
+        raise InputError(
+            f"A model cannot be saved with the solver {target}, which is not part of mogp. "
+            "Use mogp fill, or one of the solvers that mogp list shows without --config-dir."
+        )

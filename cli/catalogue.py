@@ -10,7 +10,7 @@ DATASET = "A dataset or its source. All, by default."
 
 
 def list_(config_dirs: ConfigDirs = None) -> None:
-    """List the experiments, kernels and datasets."""
+    """List the experiments, kernels, solvers and datasets."""
     from ..datasets.registry import status
     from ..experiments.config import Composer
     from ..reports.render.sheet import Sheet
@@ -23,7 +23,10 @@ def list_(config_dirs: ConfigDirs = None) -> None:
         return "here" if here[source] else f"missing: mogp fetch {source}"
 
     experiments = [[name, it.paper or "", it.title or ""] for name, it in composer.experiments()]
-    kernels = [[name, about.get("summary", "")] for name, about in composer.about("kernel").items()]
+    kernels, solvers = (
+        [[name, about.get("summary", "")] for name, about in composer.about(group).items()]
+        for group in ("kernel", "inference")
+    )
     datasets = [
         [name, files(about.get("source")), about.get("summary", "")]
         for name, about in composer.about("dataset").items()
@@ -31,6 +34,7 @@ def list_(config_dirs: ConfigDirs = None) -> None:
     sheets = [
         Sheet("Experiments", ["config=", "paper", "title"], experiments, keys=3),
         Sheet("Kernels", ["kernel=", "summary"], kernels, keys=2),
+        Sheet("Solvers", ["inference=", "summary"], solvers, keys=2),
         Sheet("Datasets", ["dataset=", "files", "summary"], datasets, keys=3),
     ]
     print("\n".join(sheet.terminal() for sheet in sheets), end="")

@@ -33,9 +33,12 @@ def fit(
 ) -> None:
     """Fit a model to a table, and save it for predict and explain."""
     from .. import api
+    from ..api.settings import as_overrides, recipe_for, require_savable
 
     check_outputs([options.file], model=output, figure=plot)
     arguments = options.arguments(reading)
+    overrides = as_overrides(arguments["overrides"], {})
+    require_savable(recipe_for(overrides, arguments["config_dirs"]).inference)
     with spinner():
         model = api.fit(**arguments)
     model.save(output)

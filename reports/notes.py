@@ -60,7 +60,8 @@ def about_runs(results: Results) -> list[str]:
         notes.append(
             f"{len(results.failed)} of {runs(total)} failed, which the numbers above leave out:"
         )
-        causes = Counter((record.label, record.error) for record in results.failed)
+        name = Scores(results).name
+        causes = Counter((name(Row.of(record)), record.error) for record in results.failed)
         notes += [
             f"{label}, {runs(count)}: {cause}"
             for (label, cause), count in causes.most_common(MOST_CAUSES)

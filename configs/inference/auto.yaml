@@ -1,5 +1,6 @@
-# Chooses the solver by the size and shape of the data.
 solver: auto
 block: 64 # Vecchia: observations per block
 neighbours: 96 # Vecchia: observations that a block is conditioned on
 blocks: 300 # Vecchia: training uses a sample of at most this many blocks
+about:
+  summary: Chooses by the size and shape of the data

@@ -3,3 +3,5 @@ defaults:
   - _self_
 
 solver: kronecker
+about:
+  summary: One channel on a grid

@@ -3,3 +3,5 @@ defaults:
   - _self_
 
 solver: vecchia
+about:
+  summary: Stationary kernels, approximately, for any number of values

@@ -10,6 +10,7 @@ from rich.console import Console
 
 from ...common import logger
 from ...inference.solvers.base import Problem
+from ..config.schema import Choices
 from ..plan import Job
 
 LOG_EVERY = 30.0  # seconds between lines, where there is no terminal to draw a bar on
@@ -46,9 +47,9 @@ class Progress:
     def __init__(self, jobs: Sequence[Job]) -> None:
         self.workers = 1
         self._total = len(jobs)
-        self._left = {job.name: (_family(job), guess_cost(job)) for job in jobs}
+        self._left = {job.name: (job.config.choices, guess_cost(job)) for job in jobs}
         self._started: dict[str, float] = {}
-        self._paces: dict[str, list[float]] = defaultdict(list)  # measured / guessed times
+        self._paces: dict[Choices, list[float]] = defaultdict(list)  # measured / guessed times
         self._logged = time.monotonic()
         console = Console(stderr=True)
         self._bar = bars.Progress(
@@ -123,7 +124,3 @@ def duration(seconds: float) -> str:
     if seconds < 6000:
         return f"{seconds / 60:.{1 if seconds < 600 else 0}f} min"
     return f"{seconds / 3600:.1f} h"
-
-
-def _family(job: Job) -> str:
-    return f"{job.config.choices.dataset} {job.config.choices.kernel}"

@@ -19,6 +19,8 @@ from ..config.overrides import merge
 from ..config.sweep import numerical
 from .digest import of_json
 
+FORMAT_1 = read_yaml(Path(__file__).with_name("format_1_keys.yaml"))
+
 
 def run_name(experiment: str, config: RunConfig, task: str, data: str) -> str:
     """Return the path of a run within the store, without a suffix.
@@ -47,8 +49,8 @@ def run_key(config: Config, data: str) -> str:
     settings = json.loads(json.dumps(numerical(config)), parse_float=parse)
     files = {group: f"{group}/{config['choices'][group]}" for group in ("kernel", "dataset")}
     for group, file in (files | {"inference": "inference/auto", "": "main"}).items():
-        if file in _format_1():
-            _drop_later(settings[group] if group else settings, _defaults(file), _format_1()[file])
+        if file in FORMAT_1:
+            _drop_later(settings[group] if group else settings, _defaults(file), FORMAT_1[file])
     return of_json([settings, data])
 
 
@@ -67,8 +69,3 @@ def _defaults(file: str) -> Config:
     found = asdict(Recipe({"_target_": ""})) if file == "main" else {}
     merge(found, read_yaml(PACKAGED / f"{file}.yaml"))
     return found
-
-
-@cache
-def _format_1() -> dict[str, Config]:
-    return read_yaml(Path(__file__).with_name("format_1_keys.yaml"))

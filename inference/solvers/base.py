@@ -2,12 +2,15 @@
 
 A `Solver` says whether it can take a `Problem`. For training it makes a `Likelihood`, which the
 optimiser minimises. For prediction it conditions a fitted `Process` on readings, which gives a
-`Posterior`. All data here is scaled: inputs lie in [−1, 1], and each channel has unit variance.
+`Posterior`. The readings come as a `Data`, from `mogp.inference.data`.
+
+All data here is scaled: inputs lie in [−1, 1], and each channel has unit variance.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Any, ClassVar
 
 from numpy.random import Generator
@@ -63,13 +66,8 @@ class Process:
     def of_kernel(cls, kernel: Any, mean: Array, noise: Array) -> "Process":
         """Return the process of any GPflow kernel, by way of its `fast_K` if it has one."""
         gram = getattr(kernel, "fast_K", kernel)
-        return cls(
-            lambda x1, x2: gram(x1, x2).numpy(),
-            lambda x: kernel(x, full_cov=False).numpy(),
-            mean,
-            noise,
-            kernel,
-        )
+        variance = partial(kernel, full_cov=False)
+        return cls(lambda *x: gram(*x).numpy(), lambda x: variance(x).numpy(), mean, noise, kernel)
 
 
 class Likelihood(ABC):
@@ -114,6 +112,8 @@ class Likelihood(ABC):
 @dataclass
 class Posterior(ABC):
     """A process that is conditioned on readings.
+
+    It is a dataclass, so a subclass with more fields needs `@dataclass` or its own constructor.
 
     Attributes:
         process: The learned kernel, mean and noise.

@@ -67,12 +67,15 @@ def _classes(settings: Mapping[str, Any]) -> list[type[Solver]]:
     if "_target_" not in settings:
         return list(built_in().values())
     kind = imported(settings, "solver")
-    if not (inspect.isclass(kind) and issubclass(kind, Solver)) or inspect.isabstract(kind):
-        raise InputError(
-            f"{settings['_target_']} is not a solver: subclass {__package__}.Solver, "
-            "and define likelihood and condition."
-        )
-    return [kind]
+    if not (inspect.isclass(kind) and issubclass(kind, Solver)):
+        fix = f"subclass {__package__}.Solver"
+    elif kind.__abstractmethods__:
+        fix = f"define {' and '.join(sorted(kind.__abstractmethods__))}"
+    elif inspect.get_annotations(kind) and "__dataclass_fields__" not in vars(kind):
+        fix = "put @dataclass above the class, so that its fields become options"
+    else:
+        return [kind]
+    raise InputError(f"{settings['_target_']} is not a solver yet: {fix}.")
 
 
 def _offered(settings: Mapping[str, Any]) -> list[Solver]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...common import Array
 from ...common.checks import own_keys
+from ...common.errors import FitError
 from ...kernels import Terms
 from ...kernels.backend import gpflow, tf
 from ..solvers import Likelihood
@@ -73,8 +74,13 @@ class Objective:
             numpy.linalg.LinAlgError: If the likelihood finds the parameters unusable.
         """
         forward, backward = self._graphs
-        value, gradients = self._evaluate(forward(tf.constant(vector)), gradient=True)
-        return value, backward({name: tf.constant(g) for name, g in gradients.items()}).numpy()
+        parts = forward(tf.constant(vector))
+        value, gradients = self._evaluate(parts, gradient=True)
+        for name, part in parts.items():
+            if name not in gradients or part.shape != np.shape(gradients[name]):
+                who = f"{type(self.likelihood).__name__}.evaluate"
+                raise FitError(f"{who} gave no {name!r} gradient of shape {part.shape}.")
+        return value, backward({name: tf.constant(gradients[name]) for name in parts}).numpy()
 
     def _describe(self) -> dict[str, tf.Tensor]:
         """Return the likelihood's parts, the mean, the noise and the penalty, all as tensors."""

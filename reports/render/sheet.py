@@ -105,15 +105,12 @@ class Sheet:
         notes under the last.
         """
         step = max(LATEX_ROWS // len(self._blocks(LATEX_WIDTH)) - 2, 1)
-        return "".join(
-            replace(
-                self,
-                title=f"{self.title} (continued)" if first else self.title,
-                rows=self.rows[first : first + step],
-                notes=self.notes if first + step >= len(self.rows) else (),
-            )._latex_table()
-            for first in range(0, len(self.rows) or 1, step)
-        )
+        pages = []
+        for first in range(0, len(self.rows) or 1, step):
+            title = f"{self.title} (continued)" if first else self.title
+            notes = self.notes if first + step >= len(self.rows) else ()
+            pages.append(replace(self, title=title, rows=self.rows[first:][:step], notes=notes))
+        return "".join(page._latex_table() for page in pages)
 
     def _latex_table(self) -> str:
         def line(row: Sequence[str], columns: Sequence[int]) -> str:

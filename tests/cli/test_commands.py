@@ -91,7 +91,9 @@ def test_a_mistake_gets_a_short_error_before_any_fitting(arguments, hint, result
 def test_list_names_a_users_configs_too():
     status, out, _ = mogp("list", WAVE[1])
     assert status == 0
-    assert all(line_of(out, name) for name in ("jura_cadmium", "mosm ", "outside", "wave"))
+    assert all(
+        line_of(out, name) for name in ("jura_cadmium", "mosm ", "vecchia", "outside", "wave")
+    )
 
 
 def test_fetch_prints_the_bundled_files_and_refuses_a_typo():
@@ -137,6 +139,12 @@ def test_failed_and_missing_runs_are_counted_under_the_table():
     assert all(text in out for text in ("1 of 4 runs failed", "No memory.", "Missing: 1", "n=2"))
     assert entries(*arguments)[0]["values"] == pytest.approx([None, 1, 1])
     assert "No memory." in mogp(*arguments, "--format=json").err
+
+
+def test_a_failure_in_a_sweep_names_its_settings():
+    overrides = [JURA, "kernel=mosm", "seed=0", "inference=exact,vecchia"]
+    fabricate(overrides, lambda *_: "No memory.")
+    assert "MOSM inference=vecchia, 1 run: No memory." in mogp("table", *overrides).out
 
 
 def test_simulated_data_has_an_oracle_and_the_learned_delay():

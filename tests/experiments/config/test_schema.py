@@ -35,7 +35,7 @@ def test_the_files_and_the_dataclasses_have_the_same_defaults():
     main, recipe = read_yaml(PACKAGED / "main.yaml"), asdict(Recipe({"_target_": ""}))
     assert all(main[key] == recipe[key] for key in ("Q", "seed", "transform", "fit"))
     assert main["experiment"] == asdict(ExperimentSettings())
-    assert read_yaml(PACKAGED / "inference/auto.yaml") == {"solver": "auto", **asdict(Vecchia())}
+    assert read_yaml(PACKAGED / "inference/auto.yaml").items() >= asdict(Vecchia()).items()
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,6 @@
 
 import shutil
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,8 @@ import pytest
 from running import entries, mogp, stored
 from zoo import make, points, shaken
 
-from mogp.common import InputError
+from mogp import api
+from mogp.common import FitError, InputError
 from mogp.datasets.layout import grid, stack
 from mogp.experiments.config import Composer, compose
 from mogp.inference import check, fit, restore
@@ -19,7 +19,10 @@ from mogp.inference.solvers import Process
 from mogp.inference.solvers.choice import built_in
 from mogp.inference.solvers.exact import Exact
 from mogp.inference.solvers.kronecker import Kronecker
+from mogp.inference.solvers.likelihoods.dense import DenseLikelihood
 from mogp.inference.solvers.vecchia import Vecchia
+from mogp.inference.training.mean_and_noise import MeanAndNoise
+from mogp.inference.training.objective import Objective
 from mogp.kernels import SM, Separable, Start
 
 PLUGIN = Path(__file__).parents[3] / "examples/plugin"
@@ -199,7 +202,43 @@ def test_a_solver_from_outside_runs_an_experiment(plugin):
     assert "Out of date: 1 run" in mogp("table", *command).out
 
 
-def test_a_target_that_is_no_solver_is_refused():
-    recipe = replace(compose([]).recipe, inference={"_target_": "json.JSONDecoder"})
-    with pytest.raises(InputError, match=r"subclass mogp\.inference\.solvers\.Solver"):
-        check(points(9), np.zeros(9), recipe)
+@pytest.mark.parametrize(
+    ("old", "new", "fix"),
+    [
+        ("Thinned(Solver)", "Thinned", "subclass mogp.inference.solvers.Solver"),
+        ("def condition", "def conditon", "define condition."),
+        ("@dataclass\n", "", "put @dataclass above the class"),
+    ],
+)
+def test_a_solver_that_is_not_finished_is_told_what_it_lacks(plugin, old, new, fix):
+    source = plugin / "thinned_solver.py"
+    source.write_text(source.read_text().replace(old, new))
+    status, _, err = mogp("run", *THINNED, f"--config-dir={plugin}")
+    assert status == 2 and fix in err
+
+
+@pytest.mark.parametrize("wrong", [{}, {"noise": np.zeros(1)}], ids=["missing", "wrong shape"])
+def test_a_gradient_that_a_likelihood_lacks_is_named(wrong):
+    class Careless(DenseLikelihood):
+        def evaluate(self, parts, gradient):
+            value, gradients = super().evaluate(parts, gradient)
+            return value, {name: gradients[name] for name in ("gram", "mean")} | wrong
+
+    likelihood, rest = Careless(Data.of(points(9, 1), np.zeros(9))), MeanAndNoise(np.ones(1), False)
+    objective = Objective(likelihood, make("se", 1), rest, prior=0.0)
+    with pytest.raises(
+        FitError, match=r"Careless.evaluate gave no 'noise' gradient of shape \(1, 1"
+    ):
+        objective(objective.vector)
+
+
+def test_a_model_that_could_not_be_loaded_is_not_saved(plugin, tmp_path):
+    table, model = PLUGIN.parent / "sensors.csv", tmp_path / "model"
+    options = ("--x=time", "-o", model, "inference=thinned", f"--config-dir={plugin}")
+    status, _, err = mogp("fit", table, *options)
+    assert status == 2 and "cannot be saved" in err and "Fitting" not in err
+    settings = {"kernel": "se", "inference": "thinned", "fit": {"iterations": 0, "draws": 1}}
+    fitted = api.fit(api.read_table(table)[:20], "time", config_dirs=[plugin], **settings)
+    with pytest.raises(InputError, match="cannot be saved"):
+        fitted.save(model)
+    assert not model.exists()
