@@ -34,8 +34,8 @@ class Progress:
     """A progress bar for a `with` block or, where there is no terminal, occasional lines of log.
 
     Kernels and datasets differ greatly in speed. So each run's `guess_cost` is multiplied by the
-    median ratio of measured to guessed time in its family: the runs with the same dataset and
-    kernel. A family with no finished run takes the median of the other families' ratios.
+    median ratio of measured to guessed time in its family: the runs that come from the same YAML
+    files. A family with no finished run takes the median of the other families' ratios.
 
     Args:
         jobs: The runs that will be fitted, with distinct names.
