@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from ..common import InputError, archive
 from ..common.files import write_whole
@@ -48,22 +48,21 @@ def reading(path: Path) -> Iterator[dict[str, Any]]:
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
     with file, archive.damage_as(f"{path} is damaged. Copy it again, or repeat mogp fit."):
-        yield _read(path, is_zip=file.read(2) == b"PK")
+        yield _read(file, path)
 
 
-def _read(path: Path, is_zip: bool) -> dict[str, Any]:
-    if not is_zip or MANIFEST not in (file := zipfile.ZipFile(path)).namelist():
+def _read(source: BinaryIO, path: Path) -> dict[str, Any]:
+    if source.read(2) != b"PK" or MANIFEST not in (file := zipfile.ZipFile(source)).namelist():
         raise InputError(f"{path} is not a model, or is damaged. mogp fit FILE -o MODEL makes one.")
-    with file:
-        if sum(member.file_size for member in file.infolist()) > LARGEST:
-            raise InputError(f"{path} unpacks to over {LARGEST // 10**9} GB, which is the limit.")
-        manifest = json.loads(file.read(MANIFEST))
-        if manifest["format"] > FORMAT:
-            raise InputError(
-                f"{path} has the newer format {manifest['format']}, and this mogp reads up to "
-                f"{FORMAT}. Upgrade mogp."
-            )
-        members = {name: file.read(name) for name in file.namelist() if name.endswith(".npy")}
+    if sum(member.file_size for member in file.infolist()) > LARGEST:
+        raise InputError(f"{path} unpacks to over {LARGEST // 10**9} GB, which is the limit.")
+    manifest = json.loads(file.read(MANIFEST))
+    if manifest["format"] > FORMAT:
+        raise InputError(
+            f"{path} has the newer format {manifest['format']}, and this mogp reads up to "
+            f"{FORMAT}. Upgrade mogp."
+        )
+    members = {name: file.read(name) for name in file.namelist() if name.endswith(".npy")}
     if _digest(manifest["model"], members) != manifest["sha256"]:
         raise ValueError("The checksum differs.")
     return archive.join(manifest["model"], members.__getitem__)

@@ -80,5 +80,5 @@ def damage_as(message: str) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except Exception as error:  # zipfile, zlib, json and NumPy each have errors of their own
+    except Exception as error:  # the zip, JSON, XML and NumPy readers each have their own errors
         raise InputError(message) from error

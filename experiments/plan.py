@@ -123,7 +123,7 @@ def load_tasks(dataset: Config | None, seed: int) -> list[Task]:
     """
     if dataset is None:
         raise InputError("Name an experiment, as in config=jura_cadmium; `mogp list` shows them.")
-    tasks, target = with_options(dataset, "dataset", seed=seed)(seed=seed), dataset["_target_"]
+    tasks = with_options(dataset, "dataset", seed=seed)(seed=seed)
     if not (isinstance(tasks, list | tuple) and tasks and all(isinstance(t, Task) for t in tasks)):
-        raise InputError(f"{target} has to return a list of mogp.datasets.task.Task.")
+        raise InputError(f"{dataset['_target_']} has to return a list of mogp.datasets.task.Task.")
     return list(tasks)

@@ -101,7 +101,8 @@ def collect(plan: Plan) -> Results:
     """Return the results of the jobs that have a record, with the baselines and any oracles."""
     present = [(job, job.record) for job in plan.jobs if job.record]
     found = [(job.task, record) for job, record in present] + _references([j for j, _ in present])
-    sweep, stale = plan.sweep, sum(record.code != job.code for job, record in present)
+    sweep = plan.sweep
+    stale = sum(record.code != job.code for job, record in present)
     missing = len(plan.jobs) - len(present)
     return Results(sweep.name, found, sweep.configs[0], sweep.changed, missing, stale)
 

@@ -129,4 +129,5 @@ class Scores:
         tasks = [task for task, _ in self.results.runs]
         scaled = all(target.error_unit != 1 for task in tasks for target in task.targets)
         separate = len({task.name for task in tasks}) > 1 and len(self.targets) > 1
-        return [*self.targets, *[None] * (separate and (scaled or metric not in ("mae", "rmse")))]
+        has_mean = separate and (scaled or metric not in ("mae", "rmse"))
+        return [*self.targets, None] if has_mean else [*self.targets]

@@ -51,10 +51,11 @@ class Scorecard:
             f"{'gap' if gaps == 1 else 'gaps'}, and chose this average:"
         ]
         tested, share = np.unique(self.channel), weights[self.channel].mean(axis=0)
+        candidates = list(tried.items())
         for k in np.argsort(-share, kind="stable"):
-            weight, (label, own) = share[k], list(tried.items())[k]
+            label, own = candidates[k]
             ratio = np.mean([self._error(own, c) / self._error(self.baseline, c) for c in tested])
-            lines.append(f"  {weight:4.0%}  {label} (alone, {ratio:.2f} of the baseline's error)")
+            lines.append(f"  {share[k]:4.0%}  {label} (alone, {ratio:.2f} of the baseline's error)")
         return lines + [self._channel_line(c, widening[c]) for c in tested]
 
     def _channel_line(self, channel: int, widening: float) -> str:

@@ -32,15 +32,17 @@ class Exact(Solver):
         """Refuse a fit that would need more than 80% of the machine's memory."""
         recipe, (size, columns) = problem.recipe, problem.x.shape
         about, memory = recipe.about, psutil.virtual_memory().total
+        limit = 0.8 * memory
         # Automatic differentiation keeps about twenty arrays of N² for each component and input.
         needed = size**2 * (48 if about.stationary else 160 * recipe.Q * (columns - 1))
         # The class is asked only as a last resort, since that loads TensorFlow.
-        if needed > 0.8 * memory and has_regimes(imported(recipe.kernel, "kernel")):
+        last_resort = needed > limit and not about.stationary
+        if last_resort and has_regimes(imported(recipe.kernel, "kernel")):
             needed = size**2 * 150
         instead = (
             "inference=vecchia" if about.stationary else "a stationary kernel, or data on a grid"
         )
-        if needed <= 0.8 * memory:
+        if needed <= limit:
             return None
         return (
             f"An exact fit of {about.label} to {size:,} observations needs about "
@@ -63,7 +65,7 @@ class Exact(Solver):
             return RegimeLikelihood(data) if has_regimes(kernel) else DenseLikelihood(data)
         # In falling order of channel, the matrix reads its lag table front to back.
         parts = independent_parts(data, kernel, recipe)
-        groups = [Group(rows[np.argsort(-data[rows].channel, kind="stable")]) for rows in parts]
+        groups = [Group(rows[np.argsort(-data.channel[rows], kind="stable")]) for rows in parts]
         return StationaryLikelihood(data, groups)
 
     def condition(self, process: Process, data: Data) -> Posterior:

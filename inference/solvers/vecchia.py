@@ -85,19 +85,18 @@ class Vecchia(Solver):
             rng: Chooses where the sample starts.
         """
         blocks = partition(data.inputs, self.block)
-        turn = np.empty(len(data), dtype=int)
-        for number, rows in enumerate(blocks):
-            turn[rows] = number
         neighbours = Neighbours(data)
         each = max(self.neighbours // len(neighbours.members), 4)
         # An even sample of the blocks estimates a few dozen parameters well enough.
         count = min(most, len(blocks))
-        sample = ((np.arange(count) + rng.random()) * len(blocks) / count).astype(int)
+        sample = set(((np.arange(count) + rng.random()) * len(blocks) / count).astype(int))
+        earlier = np.zeros(len(data), dtype=bool)
         result = []
-        for number in sample:
-            rows = blocks[number]
-            given = neighbours.among(turn < number, data.inputs[rows], each)
-            result.append(Group(part[np.concatenate([given, rows])], len(given)))
+        for number, rows in enumerate(blocks):
+            if number in sample:
+                given = neighbours.among(earlier, data.inputs[rows], each)
+                result.append(Group(part[np.concatenate([given, rows])], len(given)))
+            earlier[rows] = True
         return result
 
     def condition(self, process: Process, data: Data) -> Posterior:
@@ -137,7 +136,8 @@ class VecchiaPosterior(Posterior):
         for rows, local in self._blocks(x):
             given = points.among(done, x[rows, :-1], self.each)
             both = x[np.append(given, rows)]
-            values[:, rows], done[rows] = local.continued(values[:, given], both, noise, rng), True
+            values[:, rows] = local.continued(values[:, given], both, noise, rng)
+            done[rows] = True
         return values
 
     def _blocks(self, x: Array) -> Iterator[tuple[Array, ExactPosterior]]:

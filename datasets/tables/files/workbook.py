@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ....common import InputError, logger
+from ....common.archive import damage_as
 from .. import limits
 from ..cells import Cells, Row, is_value
 from ..conventions import Conventions
@@ -40,19 +41,14 @@ def read_rows(data: bytes, name: str, sheet: str | None, expected: Sequence[str]
     """
     import openpyxl
 
-    try:
+    damaged = f"{name} is not an xlsx workbook, or is damaged. Save the table again as xlsx or CSV."
+    with damage_as(damaged):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             limits.check_bytes(sum(member.file_size for member in archive.infolist()), name)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             return _rows(_choose(book.worksheets, name, sheet, expected), name)
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
-        raise InputError(
-            f"{name} is not an xlsx workbook, or is damaged. Save the table again as xlsx or CSV."
-        ) from error
 
 
 def _choose(sheets: list[Any], name: str, wanted: str | None, expected: Sequence[str]) -> Any:

@@ -7,14 +7,14 @@ import numpy as np
 from .... import kernels
 from ....common import Array, InputError
 from ...data import Data
-from ...grid import Grid
+from ...grid import LONGEST_AXIS, Grid
 from ..base import Likelihood
 from .grid_algebra import GridCovariance, Holes, multiply
 
 TOLERANCE = 1e-5  # the relative residual at which conjugate gradients stop
 NO_GRID = (
-    "Kronecker inference needs one channel on a grid of at most 2,000 cells a side, with none "
-    "repeated and at least a quarter filled. Use inference=exact or inference=vecchia."
+    f"Kronecker inference needs one channel on a grid of at most {LONGEST_AXIS:,} cells a side, "
+    "with none repeated and at least a quarter filled. Use inference=exact or inference=vecchia."
 )
 
 
