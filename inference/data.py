@@ -227,6 +227,6 @@ def row_numbers(rows: Array) -> Array:
     """
     order = np.lexsort(rows.T[::-1])
     changes = np.any(np.diff(rows[order], axis=0, prepend=rows[order[:1]]) != 0, axis=1)
-    numbers = np.empty(len(rows), dtype=int)
+    numbers = np.empty(len(rows), dtype=np.int64)  # `int` has 32 bits on Windows
     numbers[order] = np.cumsum(changes)
     return numbers

@@ -54,7 +54,8 @@ def built_in() -> dict[str, type[Solver]]:
         name.lower(): kind
         for module in modules
         for name, kind in vars(import_module(f".{module.name}", __package__)).items()
-        if inspect.isclass(kind) and issubclass(kind, Solver) and not inspect.isabstract(kind)
+        # Not `issubclass`: Python 3.10 takes an alias such as tuple[int] for a class, and fails.
+        if Solver in getattr(kind, "__mro__", ()) and not inspect.isabstract(kind)
     }
 
 
