@@ -6,7 +6,6 @@ arrays. Nothing is pickled, so reading a file runs no code from it.
 
 import hashlib
 import json
-import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from importlib.metadata import version
@@ -15,22 +14,32 @@ from typing import Any, BinaryIO
 
 from ..common import InputError, archive
 from ..common.files import write_whole
+from ..common.unpacking import BoundedZip, check_size
 
 FORMAT = 1
 MANIFEST = "model.json"
-LARGEST = 2_000_000_000  # bytes once unpacked, more than the largest accepted table needs
 
 
 def write(path: Path, state: Mapping[str, Any]) -> None:
     """Write a model's state, which is nested dicts and lists of JSON values and arrays.
 
     The file is written whole or not at all.
+
+    Raises:
+        InputError: If the model is too large to be read back.
     """
     model, members = archive.split(state)
     digest = _digest(model, members)
     manifest = {"format": FORMAT, "mogp": version("mogp"), "sha256": digest, "model": model}
-    members = {MANIFEST: json.dumps(manifest, indent=1).encode(), **members}
-    write_whole(path.resolve(), archive.zipped(members))
+    text = json.dumps(manifest, indent=1).encode()
+    try:
+        archive.check_readable(text, members, "The model")
+    except InputError as error:
+        raise InputError(
+            f"{error} It is not saved, since it could not be loaded: fit fewer rows or columns, "
+            "or one kernel, as in kernel=lmc."
+        ) from error
+    write_whole(path.resolve(), archive.zipped({MANIFEST: text, **members}))
 
 
 @contextmanager
@@ -40,8 +49,8 @@ def reading(path: Path) -> Iterator[dict[str, Any]]:
     An error inside the block, such as a missing key, is also reported as damage to the file.
 
     Raises:
-        InputError: If the file cannot be read, is not a model, is damaged, unpacks to more than
-            `LARGEST` bytes, or has a newer format.
+        InputError: If the file cannot be read, is not a model, is damaged, is too large, or has a
+            newer format.
     """
     try:
         file = path.open("rb")
@@ -52,23 +61,23 @@ def reading(path: Path) -> Iterator[dict[str, Any]]:
 
 
 def _read(source: BinaryIO, path: Path) -> dict[str, Any]:
-    if source.read(2) != b"PK" or MANIFEST not in (file := zipfile.ZipFile(source)).namelist():
+    file = BoundedZip(source, archive.LARGEST, str(path)) if source.read(2) == b"PK" else None
+    if file is None or MANIFEST not in file.sizes:
         raise InputError(f"{path} is not a model, or is damaged. mogp fit FILE -o MODEL makes one.")
-    if sum(member.file_size for member in file.infolist()) > LARGEST:
-        raise InputError(f"{path} unpacks to over {LARGEST // 10**9} GB, which is the limit.")
+    check_size(file.sizes[MANIFEST], archive.LARGEST_JSON, f"The JSON in {path}")
     manifest = json.loads(file.read(MANIFEST))
     if manifest["format"] > FORMAT:
         raise InputError(
             f"{path} has the newer format {manifest['format']}, and this mogp reads up to "
             f"{FORMAT}. Upgrade mogp."
         )
-    members = {name: file.read(name) for name in file.namelist() if name.endswith(".npy")}
+    members = {name: file.read(name) for name in file.sizes if name.endswith(".npy")}
     if _digest(manifest["model"], members) != manifest["sha256"]:
         raise ValueError("The checksum differs.")
     return archive.join(manifest["model"], members.__getitem__)
 
 
-def _digest(model: Any, members: Mapping[str, bytes]) -> str:
+def _digest(model: Any, members: Mapping[str, bytes | bytearray]) -> str:
     """Return the SHA-256 checksum of the model's JSON and its arrays."""
     digest = hashlib.sha256(json.dumps(model, sort_keys=True).encode())
     for name in sorted(members):

@@ -1,8 +1,8 @@
 """Small tools that every part of the package uses: errors, arrays, checks and safe files.
 
 The names that nearly every module needs can be imported from here. Start with `arrays`, which
-defines the letters used for array shapes, and `errors`. `checks` and `targets` read configs, and
-`files` and `archive` write what is stored.
+defines the letters used for array shapes, and `errors`. `checks` and `targets` read configs,
+`files` and `archive` write what is stored, and `unpacking` bounds the memory that reading takes.
 """
 
 import logging

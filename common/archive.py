@@ -13,8 +13,11 @@ from typing import Any
 import numpy as np
 
 from .errors import InputError
+from .unpacking import check_size
 
 MARKER = "__array__"
+LARGEST = 2_000_000_000  # bytes in a model or a run's arrays, once unpacked
+LARGEST_JSON = 20_000_000  # bytes of text, which can take fifty times the memory once parsed
 
 
 def split(tree: Any) -> tuple[Any, dict[str, bytes]]:
@@ -45,28 +48,56 @@ def split(tree: Any) -> tuple[Any, dict[str, bytes]]:
     return visit(tree, ""), members
 
 
-def join(tree: Any, read: Callable[[str], bytes]) -> Any:
+def join(tree: Any, read: Callable[[str], bytearray]) -> Any:
     """Put the arrays back into a tree that `split` made. Tuples come back as lists.
 
     Args:
         tree: The JSON values, with a marker in place of each array.
-        read: Returns the bytes of a zip member, given its name.
+        read: Returns the content of a zip member, given its name. The array shares that memory.
+
+    Raises:
+        ValueError: If a member is not what its header says, or is named twice. Either could make
+            the tree hold far more than the file does.
     """
-    if isinstance(tree, dict):
-        if set(tree) == {MARKER}:
-            return np.load(io.BytesIO(read(f"{tree[MARKER]}.npy")), allow_pickle=False)
-        return {key: join(value, read) for key, value in tree.items()}
-    if isinstance(tree, list):
-        return [join(value, read) for value in tree]
-    return tree
+    used = set()
+
+    def visit(node: Any) -> Any:
+        if isinstance(node, list):
+            return [visit(value) for value in node]
+        if not isinstance(node, dict):
+            return node
+        if set(node) != {MARKER}:
+            return {key: visit(value) for key, value in node.items()}
+        if (name := f"{node[MARKER]}.npy") in used:
+            raise ValueError(f"{name} is named twice.")
+        used.add(name)
+        return _array(read(name))
+
+    return visit(tree)
 
 
-def zipped(members: Mapping[str, bytes]) -> bytes:
+def _array(content: bytearray) -> np.ndarray:
+    """Return the array in an .npy file. `np.load` would first set aside all that it claims."""
+    header = io.BytesIO(content[: 2**14])
+    np.lib.format.read_magic(header)
+    shape, fortran, kind = np.lib.format.read_array_header_1_0(header)
+    # This refuses Python objects and items of no size, and `reshape` refuses a false shape.
+    values = np.frombuffer(content, kind, offset=header.tell())
+    return values.reshape(shape, order="F" if fortran else "C")
+
+
+def check_readable(text: bytes, members: Mapping[str, bytes], name: str) -> None:
+    """Raise `InputError` if this JSON and these arrays are too large to be read back."""
+    check_size(len(text), LARGEST_JSON, f"{name}'s JSON")
+    check_size(len(text) + sum(map(len, members.values())), LARGEST, name)
+
+
+def zipped(members: Mapping[str, bytes | bytearray], method: int = zipfile.ZIP_DEFLATED) -> bytes:
     """Return the bytes of a zip file of these members. The same members give the same bytes."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as file:
         for name, data in members.items():
-            file.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)  # with a fixed date
+            file.writestr(zipfile.ZipInfo(name), data, method)  # with a fixed date
     return buffer.getvalue()
 
 

@@ -10,14 +10,13 @@ import io
 import json
 import math
 import os
-import zipfile
-from contextlib import suppress
-from functools import partial
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import Any
 
 from ...common import FitError, InputError, archive, logger
 from ...common.files import write_whole
+from ...common.unpacking import BoundedZip, read_file
 from ...inference import Prediction
 from .digest import of_json
 from .record import Record
@@ -61,7 +60,7 @@ class Store:
     def load(self, name: str) -> Record | None:
         """Return the record of this name, or None if there is none.
 
-        A record that is damaged, or is in a newer format, also gives None, with a warning.
+        A record that is damaged, too large or in a newer format also gives None, with a warning.
         """
         path = self.folder / f"{name}.json"
         if not path.exists():
@@ -76,6 +75,8 @@ class Store:
         """Store a record in place of any of that name, or raise `FitError` if the writing fails."""
         try:
             write(self.folder / f"{name}.json", record)
+        except InputError as error:
+            raise FitError(f"Cannot store the run {name}. {error} Use less data.") from error
         except OSError as error:
             raise FitError(
                 f"Cannot store a run in {self.folder}: {error.strerror}. The runs stored so far "
@@ -87,6 +88,9 @@ def write(path: Path, record: Record) -> None:
     """Write a record as the JSON file `path` and an NPZ file beside it, each with a checksum.
 
     The NPZ file of the record that it replaces is deleted last.
+
+    Raises:
+        InputError: If the record is too large to be read back.
     """
     prediction = None if record.prediction is None else vars(record.prediction)
     nested, members = archive.split(
@@ -101,12 +105,14 @@ def write(path: Path, record: Record) -> None:
     body = {"format": FORMAT, "seed": record.seed, "metrics": metrics, "arrays": digest}
     body |= {name: getattr(record, name) for name in PLAIN} | nested
     body = json.loads(json.dumps(body))  # as it will be read, for the checksum
+    text = (json.dumps({**body, "checksum": of_json(body)}, indent=1) + "\n").encode()
+    archive.check_readable(text, members, "The run")
 
     previous = digest
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        previous = bytes.fromhex(json.loads(path.read_bytes())["arrays"]).hex()
+    with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
+        previous = bytes.fromhex(_body(path)["arrays"]).hex()
     write_whole(_arrays_file(path, digest), content)
-    write_whole(path, json.dumps({**body, "checksum": of_json(body)}, indent=1) + "\n")
+    write_whole(path, text)
     if previous != digest:
         _arrays_file(path, previous).unlink(missing_ok=True)
 
@@ -115,30 +121,47 @@ def read(path: Path) -> Record:
     """Return the record in a JSON file. Its model's arrays are unpacked only when asked for.
 
     Raises:
-        InputError: If either of its files is missing or damaged, or its format is a newer one.
+        InputError: If either of its files is missing, damaged or too large, or its format is a
+            newer one.
     """
-    with archive.damage_as(f"The stored run {path} is damaged."):
-        body = json.loads(path.read_bytes())
+    with _damage(path):
+        body = _body(path)
         if (version := body["format"]) > FORMAT:
             raise InputError(f"The stored run {path} has format {version}, from a newer mogp.")
         return _record(path, body)
 
 
+def _damage(path: Path) -> AbstractContextManager[None]:
+    return archive.damage_as(f"The stored run {path} is damaged.")
+
+
+def _body(path: Path) -> dict[str, Any]:
+    return json.loads(read_file(path, archive.LARGEST_JSON, f"The stored run {path}"))
+
+
 def _record(path: Path, body: dict[str, Any]) -> Record:
-    content = _arrays_file(path, body["arrays"]).read_bytes()
+    name = f"The NPZ file of the stored run {path}"
+    content = read_file(_arrays_file(path, body["arrays"]), archive.LARGEST, name)
     checksum = body.pop("checksum")
     if checksum != of_json(body) or hashlib.sha256(content).hexdigest() != body["arrays"]:
         raise ValueError("The checksum does not match.")
-    arrays = zipfile.ZipFile(io.BytesIO(content)).read
+    arrays = BoundedZip(io.BytesIO(content), archive.LARGEST, name).read
+    # In one call, so that the two cannot both claim an array.
+    prediction, diagnostics = archive.join([body["prediction"], body["diagnostics"]], arrays)
+
+    def model() -> dict[str, Any]:
+        with _damage(path):
+            return archive.join(body["model"], arrays)
+
     return Record(
         **{name: body[name] for name in PLAIN},
         metrics={
             target: {name: math.nan if value is None else value for name, value in values.items()}
             for target, values in body["metrics"].items()
         },
-        prediction=body["prediction"] and Prediction(**archive.join(body["prediction"], arrays)),
-        diagnostics=archive.join(body["diagnostics"], arrays),
-        state=body["model"] and partial(archive.join, body["model"], arrays),
+        prediction=prediction and Prediction(**prediction),
+        diagnostics=diagnostics,
+        state=body["model"] and model,
     )
 
 

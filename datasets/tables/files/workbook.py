@@ -13,7 +13,8 @@ import numpy as np
 import pandas as pd
 
 from ....common import InputError, logger
-from ....common.archive import damage_as
+from ....common.archive import damage_as, zipped
+from ....common.unpacking import BoundedZip
 from .. import limits
 from ..cells import Cells, Row, is_value
 from ..conventions import Conventions
@@ -43,8 +44,9 @@ def read_rows(data: bytes, name: str, sheet: str | None, expected: Sequence[str]
 
     damaged = f"{name} is not an xlsx workbook, or is damaged. Save the table again as xlsx or CSV."
     with damage_as(damaged):
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            limits.check_bytes(sum(member.file_size for member in archive.infolist()), name)
+        # openpyxl would unpack it with no bound, so it gets a copy that is unpacked already.
+        file = BoundedZip(io.BytesIO(data), limits.BYTES, name)
+        data = zipped({member: file.read(member) for member in file.sizes}, zipfile.ZIP_STORED)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
