@@ -81,10 +81,10 @@ def stored_sweeps(overrides: Iterable[str], config_dirs: Folders = ()) -> list[R
 
 
 def fit_plans(plans: Sequence[Plan], jobs: Sequence[Job], store: Store | None) -> None:
-    """Fit the jobs on one pool of workers, and log how many of the plans' other runs are reused.
+    """Fit the jobs, on one pool of workers for each engine, and log how many runs are reused.
 
     Args:
-        plans: At least one plan. The first supplies the engine's settings and the user's folders.
+        plans: At least one plan. The first supplies the user's folders.
         jobs: Those of the plans' jobs that `pending` returned. Each is given its record.
         store: Where to save the records, or None to save nothing.
     """
@@ -93,8 +93,10 @@ def fit_plans(plans: Sequence[Plan], jobs: Sequence[Job], store: Store | None) -
     if kept:
         solvers = ", ".join(sorted({record.solver for record in kept.values() if record}))
         logger.info(f"Reusing {runs(len(kept))} from the store ({solvers} solver).")
-    sweep = plans[0].sweep
-    execute(jobs, sweep.configs[0].engine, store, sweep.folders)
+    # Experiments and kernels may each choose an engine in their YAML files.
+    for same in {repr(job.config.engine): job.config.engine for job in jobs}.values():
+        chosen = [job for job in jobs if job.config.engine == same]
+        execute(chosen, same, store, plans[0].sweep.folders)
 
 
 def collect(plan: Plan) -> Results:

@@ -21,10 +21,10 @@ from omegaconf.errors import ConfigKeyError, OmegaConfBaseException, ValidationE
 
 from ...common import InputError, logger
 from ...common.checks import mismatch, one_of, typed
-from .overrides import Config, apply, by_key, merge, parse, unknown_key
+from .overrides import GROUPS, Config, apply, by_key, leaves, merge, parse, unknown_key
 from .schema import SECTIONS, ExperimentSettings, RunConfig
+from .slurm import refuse_misread
 
-GROUPS = ("config", "dataset", "kernel", "inference", "engine")
 KEYS = {*GROUPS, *SECTIONS, "Q", "seed", "transform", "sweep", "per_kernel", "choices"}
 PACKAGED = Path(__file__).parents[2] / "configs"
 
@@ -131,14 +131,32 @@ class Composer:
         merge(config, special)
         self._refuse_strays(config, given)
         for override in given:
-            if override.key_or_group.partition(".")[0] in ("sweep", "per_kernel", "choices"):
-                raise InputError(
-                    f"{override.key_or_group} cannot be overridden: set the key itself, "
-                    "as in Q=1,3."
-                )
             if override.key_or_group not in GROUPS:
+                self._refuse_unsettable(override)
                 apply(config, override)
-        return _interpolate(config)
+        config = _interpolate(config)
+        slurm = dict(leaves({"engine.slurm": config["engine"].get("slurm")}))
+        for override in given:
+            if "${" not in str(override.value()):
+                for key, _ in leaves({override.key_or_group: override.value()}):
+                    slurm.pop(key, None)
+        refuse_misread(slurm, self.folders)
+        return config
+
+    def _refuse_unsettable(self, override: Override) -> None:
+        """Refuse an override that would be stored as a plain value, but is meant as more."""
+        key, section = override.key_or_group, override.key_or_group.partition(".")[0]
+        if section in ("sweep", "per_kernel", "choices"):
+            raise InputError(f"{key} cannot be overridden: set the key itself, as in Q=1,3.")
+        if section == "hydra":
+            raise InputError(
+                f"{key} has no effect, as mogp only reads configs with Hydra: drop it."
+            )
+        if "/" in key or (self.folders and str(override.value()) in self.files(key)):
+            raise InputError(
+                f"{override.input_line} chooses a file, which the command line does only for "
+                f"{', '.join(GROUPS)}. Name it in the defaults list of your experiment's YAML."
+            )
 
     def _refuse_strays(self, config: Config, given: Sequence[Override]) -> None:
         """Refuse an unknown top-level key as a typo, unless something refers to it as ${KEY}."""

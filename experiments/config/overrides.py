@@ -16,22 +16,56 @@ from ...common.checks import suggest
 
 Config = dict[str, Any]
 
+GROUPS = ("config", "dataset", "kernel", "inference", "engine")  # the keys that choose a file
+
 
 @cache
 def parse(line: str) -> Override:
-    """Return Hydra's reading of one KEY=VALUE, or raise `InputError` if it is malformed."""
+    """Return Hydra's reading of one KEY=VALUE.
+
+    Raises:
+        InputError: If it is malformed, moves a group with @, or deletes one. A run reads each of
+            its groups from a fixed place.
+    """
     try:
-        return OverridesParser.create().parse_override(line)
+        override = OverridesParser.create().parse_override(line)
     except HydraException as error:
         raise InputError(
             f"Cannot read {line!r}: write KEY=VALUE, KEY=A,B or KEY=range(N). "
             """Quote a value with unusual characters twice, as in 'KEY="a (b)"'."""
         ) from error
+    key = override.key_or_group
+    if override.package is not None:
+        raise InputError(
+            f"{line} is not supported: {key} cannot be moved with @. Write {key}=VALUE."
+        )
+    if override.is_delete() and key in GROUPS:
+        raise InputError(
+            f"{line} is not supported: {key} cannot be deleted with ~. "
+            f"Name the ones that you want, as in {key}=NAME."
+        )
+    return override
 
 
 def by_key(lines: Iterable[str]) -> dict[str, Override]:
-    """Parse the overrides and return them by key. Of two with the same key, the later is kept."""
-    return {override.key_or_group: override for override in map(parse, lines)}
+    """Parse the overrides and return them by key, in the order in which to apply them.
+
+    Of two with the same key, the later is kept.
+
+    Raises:
+        InputError: If one is not valid, or adds a section that an earlier one deletes. Without the
+            deletion, it would be merged with that section and not replace it.
+    """
+    found: dict[str, Override] = {}
+    for override in map(parse, lines):
+        earlier = found.pop(override.key_or_group, None)
+        if earlier and earlier.is_delete() and isinstance(override.value(), dict):
+            raise InputError(
+                f"{earlier.input_line} cannot be followed by {override.input_line}: "
+                "give the new section another name, or set the old one's keys."
+            )
+        found[override.key_or_group] = override
+    return found
 
 
 def leaves(config: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -58,6 +92,7 @@ def apply(config: Config, override: Override) -> None:
     Raises:
         InputError: If the key is unknown and is not being added, if a whole section is given a
             single value, or if the key to delete is not an option of the kernel or the dataset.
+            As in Hydra, ~KEY=VALUE is also refused if the key has another value.
     """
     adding = override.is_add() or override.is_force_add()
     *parents, name = override.key_or_group.split(".")
@@ -71,6 +106,11 @@ def apply(config: Config, override: Override) -> None:
     if override.is_delete():
         if parents[:1] not in (["kernel"], ["dataset"]):
             raise InputError(f"{override.key_or_group} cannot be deleted: give it a value.")
+        if value is not None and value != node[name]:
+            raise InputError(
+                f"{override.input_line} deletes nothing, since its value is {node[name]}. "
+                f"~{override.key_or_group} deletes it whatever its value."
+            )
         del node[name]
     elif isinstance(node.get(name), dict) and not isinstance(value, dict):
         keys = ", ".join(key for key, _ in leaves(node[name], f"{override.key_or_group}."))

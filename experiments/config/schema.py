@@ -15,6 +15,7 @@ from ...common import InputError
 from ...common.checks import invalid, one_of, typed, whole
 from ...inference import Recipe
 from ...inference.recipe import FitSettings
+from . import slurm
 from .overrides import Config
 
 METRICS = ("mae", "rmse", "smse", "nlpd", "coverage")
@@ -49,7 +50,7 @@ class EngineSettings:
         kind: "local" for Dask workers, "serial" for this process, or "slurm".
         workers: How many workers to start. None is one for each core.
         address: A running Dask scheduler to join, in place of starting workers.
-        timeout: The seconds to wait for that scheduler.
+        timeout: The seconds to wait for the scheduler. None is 30.
         tls: The files for encryption.
         slurm: Arguments of `dask_jobqueue.SLURMCluster`.
     """
@@ -63,12 +64,25 @@ class EngineSettings:
 
     def __post_init__(self) -> None:
         one_of("engine.kind", self.kind, ENGINES)
-        for key, value in vars(self).items():
-            if key in ("workers", "timeout") and value is not None:
-                whole(f"engine.{key}", value, 1)
-            unset = value in (None, TLSSettings())
-            if not unset and key not in ("kind", *ENGINES[self.kind]):
+        for key, value in self.given().items():
+            if key not in ENGINES[self.kind]:
                 raise InputError(f"engine.{key} does not apply to the {self.kind} engine.")
+            if key in ("workers", "timeout"):
+                whole(f"engine.{key}", value, 1)
+        if self.address and self.workers:
+            raise InputError(
+                "engine.workers does not apply with engine.address, which uses all the workers "
+                "that its scheduler has: leave one of them out."
+            )
+        if self.slurm:
+            self.slurm = slurm.checked(self.slurm, encrypted="tls" in self.given())
+
+    def given(self) -> dict[str, Any]:
+        """Return the settings that are not left empty, by key, other than `kind`."""
+        items = vars(self).items()
+        return {
+            k: value for k, value in items if k != "kind" and value not in (None, TLSSettings())
+        }
 
 
 @dataclass

@@ -16,8 +16,8 @@ from typing import Any
 from hydra.core.override_parser.types import Glob, Override
 
 from ...common import InputError
-from .composer import GROUPS, Composer, Folders
-from .overrides import Config, by_key, leaves, parse
+from .composer import Composer, Folders
+from .overrides import GROUPS, Config, by_key, leaves, parse
 from .schema import RunConfig
 
 MOST_RUNS = 100_000

@@ -2,7 +2,6 @@
 
 import asyncio
 import itertools
-import time
 import uuid
 from collections.abc import Generator, Sequence
 from contextlib import suppress
@@ -12,7 +11,7 @@ from pathlib import Path
 
 from distributed import Client, Future, KilledWorker, wait
 
-from ...common import FitError, InputError, logger
+from ...common import FitError, InputError
 from ..config.schema import EngineSettings
 from ..plan import Job
 from ..store import Record
@@ -20,7 +19,6 @@ from . import worker
 from .connect import connect
 from .progress import Progress
 
-PATIENCE = 20.0  # seconds with no worker, after which the user is told
 LOST = "The Dask scheduler is gone. Repeat the command to resume."
 
 
@@ -41,10 +39,10 @@ def on_workers(
 
     Raises:
         InputError: If the engine's settings are unusable, or a worker lacks this release of mogp.
-        FitError: If the scheduler is lost.
+        FitError: If the scheduler is lost, or no worker is left and none will come.
     """
     elsewhere = engine.kind == "slurm" or bool(engine.address)
-    with connect(engine, len(jobs)) as client:
+    with connect(engine, len(jobs)) as (client, waiting):
         if elsewhere:
             _require_same_release(client)
         # Workers may join at any time, so each run checks the release again.
@@ -53,25 +51,20 @@ def on_workers(
             if elsewhere
             else worker.work
         )
-        waiting = iter(jobs)
+        unsent = iter(jobs)
         flying: dict[Future, Job] = {}
-        alone_since: float | None = time.monotonic()
         while True:
             threads = _threads(client)
             progress.workers = max(threads, 1)
-            if threads:
-                alone_since = time.monotonic()
-            elif alone_since and time.monotonic() - alone_since > PATIENCE:
-                logger.info("Waiting for a worker to join; Ctrl-C stops.")
-                alone_since = None
             # Submit only what can start, to keep the order and spare the scheduler's memory.
-            for job in itertools.islice(waiting, max(progress.workers - len(flying), 0)):
+            for job in itertools.islice(unsent, max(progress.workers - len(flying), 0)):
                 task = replace(job.task, truth={})
                 call = partial(function, task, job.config)  # so Dask does not search the config
                 flying[client.submit(call, key=f"run-{uuid.uuid4().hex}")] = job
                 progress.started(job)
             if not flying:
                 return
+            progress.wait_for("" if threads else waiting())
             with suppress(asyncio.TimeoutError), client.as_current():
                 wait(list(flying), timeout=0.5, return_when="FIRST_COMPLETED")
             for future in [future for future in flying if future.done()]:

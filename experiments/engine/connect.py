@@ -2,22 +2,23 @@
 
 import asyncio
 import logging
-import shutil
 import signal
 import warnings
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from multiprocessing import resource_tracker
 from pathlib import Path
 
 import dask
 from dask.system import cpu_count
-from distributed import Client, LocalCluster, Security, SpecCluster
+from distributed import Client, LocalCluster, Security, Status
 
-from ...common import InputError, logger
-from ..config import Config
+from ...common import FitError, InputError, logger
 from ..config.schema import EngineSettings, TLSSettings
+from .slurm import SlurmJobs
 
+TIMEOUT = 30  # seconds to wait for a scheduler, unless `engine.timeout` is set
 SETTINGS = {
     "distributed.admin.large-graph-warning-threshold": "1GB",  # a run carries its data
     "distributed.scheduler.allowed-failures": 2,
@@ -32,7 +33,7 @@ KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": 2**30, "MALLOC_MMAP_THRESHOLD_": 2**25}
 
 
 @contextmanager
-def connect(engine: EngineSettings, runs: int) -> Iterator[Client]:
+def connect(engine: EngineSettings, runs: int) -> Iterator[tuple[Client, Callable[[], str]]]:
     """Open a Dask client for the length of a `with` block.
 
     With `engine.address` it joins that scheduler, and leaves its workers running afterwards.
@@ -43,9 +44,13 @@ def connect(engine: EngineSettings, runs: int) -> Iterator[Client]:
         engine: The kind of workers, their number, and any files for encryption.
         runs: The number of runs to fit. No more workers than this are started.
 
+    Yields:
+        The client, and a function to call while no worker is connected. That returns what is being
+        waited for, or raises `FitError` if no worker will come.
+
     Raises:
-        InputError: If the scheduler cannot be joined, a TLS file is missing, or Slurm is
-            unavailable or wrongly configured.
+        InputError: If the scheduler cannot be started or joined, a TLS file is unusable, or Slurm
+            is unavailable or rejects the jobs.
     """
     spawn = dask.config.get("distributed.nanny.pre-spawn-environ") | KEEP_MEMORY
     with ExitStack() as stack:
@@ -53,17 +58,24 @@ def connect(engine: EngineSettings, runs: int) -> Iterator[Client]:
         stack.enter_context(dask.config.set({"distributed.nanny.pre-spawn-environ": spawn}))
         stack.enter_context(_quiet())
         security = _security(engine.tls or TLSSettings())
+        timeout = engine.timeout or TIMEOUT
         if engine.address:
-            yield stack.enter_context(_join(engine.address, security, engine.timeout))
+            client = stack.enter_context(_join(engine.address, security, timeout))
+            yield client, lambda: "waiting for a worker to join"
             return
-        workers = min(engine.workers or cpu_count(), runs)
-        start: AbstractContextManager[SpecCluster] = (
-            _slurm(engine.slurm or {}, security) if engine.kind == "slurm" else _local()
-        )
-        cluster = stack.enter_context(start)
-        client = stack.enter_context(Client(cluster, set_as_default=False))
-        cluster.scale(workers)
-        yield client
+        with _starting(security):
+            if engine.kind == "slurm":
+                options = dict(engine.slurm or {})
+                options["scheduler_options"] = NO_DASHBOARD | options.get("scheduler_options", {})
+                jobs = SlurmJobs(options, security)
+                cluster = stack.enter_context(jobs.cluster)
+                scale, waiting = jobs.submit, jobs.waiting
+            else:
+                cluster = stack.enter_context(_local(security))
+                scale, waiting = cluster.scale, partial(_local_waiting, cluster)
+        client = stack.enter_context(Client(cluster, timeout=timeout, set_as_default=False))
+        scale(min(engine.workers or cpu_count(), runs))
+        yield client, waiting
 
 
 @contextmanager
@@ -98,9 +110,9 @@ def _security(tls: TLSSettings) -> Security | None:
     )
 
 
-def _join(address: str, security: Security | None, timeout: int | None) -> Client:
+def _join(address: str, security: Security | None, timeout: int) -> Client:
     try:
-        return Client(address, security=security, timeout=timeout or 30, set_as_default=False)
+        return Client(address, security=security, timeout=timeout, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         reason = " ".join(str(error).split()).rstrip(".")
         raise InputError(
@@ -110,7 +122,32 @@ def _join(address: str, security: Security | None, timeout: int | None) -> Clien
 
 
 @contextmanager
-def _local() -> Iterator[LocalCluster]:
+def _starting(security: Security | None) -> Iterator[None]:
+    """Turn a failure to start a scheduler into advice on the settings that can cause it."""
+    try:
+        yield
+    except (OSError, RuntimeError, TypeError) as error:
+        reason = " ".join(str(error).split()).rstrip(".")
+        fix = (
+            "Check engine.tls: the files are PEM, ca_file has signed cert, and key belongs to cert"
+            if security
+            else "Check the engine's settings, or use engine=serial"
+        )
+        raise InputError(f"Cannot start a Dask scheduler ({reason}). {fix}.") from error
+
+
+def _local_waiting(cluster: LocalCluster) -> str:
+    states = {nanny.status for nanny in list(cluster.workers.values())}
+    if states and states <= {Status.failed, Status.closed}:
+        raise FitError(
+            "The workers could not start, and --debug shows why. A script has to call mogp under "
+            '`if __name__ == "__main__":`. engine=serial needs no workers.'
+        )
+    return "waiting for a worker to start"
+
+
+@contextmanager
+def _local(security: Security | None) -> Iterator[LocalCluster]:
     """Open a cluster on this machine, with no workers yet, that stops without waiting for fits."""
     with _interrupts_held():
         cluster = LocalCluster(
@@ -118,6 +155,7 @@ def _local() -> Iterator[LocalCluster]:
             threads_per_worker=1,
             processes=True,
             host="127.0.0.1",
+            security=security,
             memory_limit=0,  # no limit, since Dask cannot move a fit's memory to disk
             scheduler_kwargs=NO_DASHBOARD,
             silence_logs=logging.WARNING if _debugging() else logging.CRITICAL + 1,
@@ -149,19 +187,3 @@ def _interrupts_held() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-def _slurm(options: Config, security: Security | None) -> SpecCluster:
-    try:
-        from dask_jobqueue import SLURMCluster
-    except ImportError as error:
-        raise InputError("engine=slurm needs dask-jobqueue: install it with pip.") from error
-    if not shutil.which("sbatch"):
-        raise InputError("engine=slurm needs Slurm's sbatch: run it on the cluster's login node.")
-    arguments: Config = {"cores": 1, "processes": 1, "job_name": "mogp", "security": security}
-    arguments |= {key: value for key, value in options.items() if value is not None}
-    arguments["scheduler_options"] = NO_DASHBOARD | options.get("scheduler_options", {})
-    try:
-        return SLURMCluster(**arguments)
-    except (TypeError, ValueError, RuntimeError) as error:
-        raise InputError(f"engine.slurm is not valid: {' '.join(str(error).split())}") from error

@@ -14,6 +14,7 @@ from ..config.schema import Choices
 from ..plan import Job
 
 LOG_EVERY = 30.0  # seconds between lines, where there is no terminal to draw a bar on
+PATIENCE = 10.0  # seconds with no worker, after which a line says so
 
 
 def guess_cost(job: Job) -> float:
@@ -50,13 +51,14 @@ class Progress:
         self._left = {job.name: (job.config.choices, guess_cost(job)) for job in jobs}
         self._started: dict[str, float] = {}
         self._paces: dict[Choices, list[float]] = defaultdict(list)  # measured / guessed times
-        self._logged = time.monotonic()
+        self._logged = self._busy = time.monotonic()
+        self._waiting = self._said = ""
         console = Console(stderr=True)
         self._bar = bars.Progress(
             bars.BarColumn(),
             bars.MofNCompleteColumn(),
             bars.TimeElapsedColumn(),
-            bars.TextColumn("{task.description}"),
+            bars.TextColumn("{task.description}", markup=False),
             console=console,
             transient=True,
             redirect_stdout=False,
@@ -89,11 +91,24 @@ class Progress:
             done = self._total - len(self._left)
             logger.info(f"{done} of {self._total} runs done, {self._time_left()}.")
 
+    def wait_for(self, what: str) -> None:
+        """Show what the sweep is waiting for, in place of the time left. "" ends the wait."""
+        now, self._waiting = time.monotonic(), what
+        if not what:
+            self._busy, self._said = now, ""
+            return
+        self._started = dict.fromkeys(self._started, now)  # no run is under way
+        if self._bar.disable and what != self._said and now - self._busy > PATIENCE:
+            logger.info(f"No run is under way: {what}. Ctrl-C stops.")
+            self._said = what
+
     def refresh(self) -> None:
         """Update the count and the time left on the bar, if there is one."""
         if not self._bar.disable:
             done = self._total - len(self._left)
-            self._bar.update(self._row, completed=done, description=self._time_left())
+            self._bar.update(
+                self._row, completed=done, description=self._waiting or self._time_left()
+            )
 
     def seconds_left(self) -> float | None:
         """Return the estimated seconds until all runs are done, or None until one has finished.

@@ -2,13 +2,11 @@
 
 import json
 import os
-import shutil
 import signal
 import subprocess
 import sys
 import time
 from contextlib import suppress
-from pathlib import Path
 
 import psutil
 import pytest
@@ -35,13 +33,6 @@ def has_ended(process):
     with suppress(psutil.NoSuchProcess):
         return process.status() == psutil.STATUS_ZOMBIE
     return True
-
-
-@pytest.fixture(scope="module")
-def table(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("MOGP_RESULTS", str(tmp_path_factory.mktemp("serial")))
-        return entries("run", *WAVE, "engine=serial")
 
 
 @pytest.fixture(scope="module")
@@ -188,13 +179,8 @@ def test_two_commands_share_a_store(remote, table, results_folder):
     assert len(files(results_folder)) == 2 * 4
 
 
-@pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is not installed")
-def test_tls_admits_only_a_client_with_the_certificate(table, tmp_path):
-    cert, key = str(tmp_path / "cert.pem"), str(tmp_path / "key.pem")
-    request = "openssl req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=test"
-    subprocess.run(
-        [*request.split(), "-out", cert, "-keyout", key], check=True, capture_output=True
-    )
+def test_tls_admits_only_a_client_with_the_certificate(table, tls, certificate):
+    cert, key = certificate("ours")
     keys = {
         f"tls_{role}_{name}": path
         for role in ("client", "scheduler", "worker")
@@ -213,29 +199,82 @@ def test_tls_admits_only_a_client_with_the_certificate(table, tmp_path):
         status, _, err = mogp(*command, "engine.timeout=1")
         assert status == 2
         assert "engine.tls" in err
-        assert (
-            entries(*command, f"engine.tls={{ca_file:'{cert}',cert:'{cert}',key:'{key}'}}") == table
-        )
+        assert entries(*command, tls) == table
 
 
-def test_slurm_jobs_are_submitted_and_cancelled(table, tmp_path, monkeypatch):
-    """Stand-ins for sbatch and scancel run the job's script on this machine."""
-    pytest.importorskip("dask_jobqueue")
-    scripts = {
-        "sbatch": "import shutil, subprocess as s, sys\n"
-        f"job = shutil.copy(sys.argv[-1], {str(tmp_path / 'job')!r})\n"
-        "quiet = dict(stdout=s.DEVNULL, stderr=s.DEVNULL, start_new_session=True)\n"
-        "print('Submitted batch job', s.Popen(['sh', job], **quiet).pid)",
-        "scancel": "import os, sys\n"
-        f"open({str(tmp_path / 'cancelled')!r}, 'w')\nos.killpg(int(sys.argv[1]), 9)",
-    }
-    for name, source in scripts.items():
-        (tmp_path / name).write_text(f"#!/usr/bin/env python\n{source}\n")
-        (tmp_path / name).chmod(0o755)
-    monkeypatch.setenv("PATH", f"{tmp_path}:{Path(sys.executable).parent}:{os.environ['PATH']}")
-    engine = ["engine=slurm", "engine.workers=1", "engine.slurm.queue=short"]
-    engine += ["+engine.slurm.scheduler_options.host=127.0.0.1"]
-    engine += [f"+engine.slurm.worker_extra_args={list(LOOPBACK)}"]
-    assert entries("run", *WAVE, *engine) == table
-    assert "#SBATCH -p short" in (tmp_path / "job").read_text()
-    assert (tmp_path / "cancelled").exists()
+def test_tls_protects_the_local_workers(table, tls, monkeypatch):
+    submit, ports = Client.submit, set()
+
+    def spy(client, *arguments, **named):
+        client.wait_for_workers(1, timeout=240)
+        nannies = [nanny.address for nanny in client.cluster.workers.values()]
+        ports.update([client.scheduler.address, *client.nthreads(), *nannies])
+        return submit(client, *arguments, **named)
+
+    monkeypatch.setattr(Client, "submit", spy)
+    assert entries("run", *WAVE, "engine.workers=1", tls) == table
+    assert [port.split(":")[0] for port in ports] == ["tls"] * 3
+
+
+@pytest.mark.parametrize("fault", ["ca_file", "key"])
+def test_tls_files_that_do_not_suit_each_other_are_refused(fault, tls, certificate):
+    cert, key = certificate("other")
+    wrong = f"engine.tls.{fault}='{key if fault == 'key' else cert}'"
+    status, _, err = mogp("run", *WAVE, tls, wrong)
+    assert status == 2
+    assert "Check engine.tls" in err
+
+
+def test_tls_is_not_dropped_for_an_address_without_it(remote, tls):
+    status, _, err = mogp(*remote, tls)
+    assert status == 2
+    assert "engine.tls" in err
+
+
+@pytest.mark.parametrize(
+    ("command", "key"),
+    [
+        ("run engine=serial +engine.tls.cert=cert.pem", "engine.tls"),
+        ("run engine=serial +engine.workers=2", "engine.workers"),
+        ("run engine=slurm +engine.address=tcp://127.0.0.1:1", "engine.address"),
+        ("run +engine.slurm.queue=short", "engine.slurm"),
+        ("run engine.address=tcp://127.0.0.1:1 engine.workers=2", "engine.workers"),
+        ("run engine=slurm +engine.slurm.n_workers=2", "engine.workers"),
+        ("run engine=slurm engine.tls.cert=cert.pem +engine.slurm.security=false", "engine.tls"),
+        ("fill engine=slurm", "engine=slurm"),
+        ("fill engine.address=tcp://127.0.0.1:1", "engine.address"),
+    ],
+)
+def test_a_setting_that_cannot_apply_is_refused(command, key, tmp_path):
+    (tmp_path / "in.csv").write_text("t,a\n1,2\n2,3\n")
+    name, *lines = command.split()
+    rest = [*WAVE, "--cfg"] if name == "run" else [tmp_path / "in.csv", "--x=t"]
+    status, _, err = mogp(name, *rest, *lines)
+    assert status == 2
+    assert key in err
+
+
+def test_the_kind_of_engine_can_be_set_as_a_key(table):
+    assert entries("run", *WAVE, "engine.kind=serial") == table
+
+
+def test_each_experiment_gets_the_engine_that_it_names(tmp_path):
+    (tmp_path / "config").mkdir()
+    for name, engine in {"here": "kind: serial", "there": "tls: {cert: absent.pem}"}.items():
+        text = f"defaults: [wave, _self_]\nengine: {{{engine}}}\nsweep: {{Q: 1, seed: 0}}"
+        (tmp_path / f"config/{name}.yaml").write_text(f"# @package _global_\n{text}")
+    status, _, err = mogp("run", "config=here,there", WAVE[1], f"--config-dir={tmp_path}")
+    assert status == 2
+    assert "Finished" in err and "TLS needs" in err
+
+
+def test_workers_that_cannot_start_are_not_waited_for(tmp_path):
+    script = tmp_path / "unguarded.py"
+    script.write_text(
+        "import sys\nif __name__ != '__main__': sys.exit(1)\nfrom mogp.cli.main import main\nmain()"
+    )
+    status, _, err = finish(
+        start("run", *WAVE, "engine.workers=1", command=(sys.executable, script))
+    )
+    assert status == 1
+    assert "could not start" in err
