@@ -57,4 +57,4 @@ def fetch(name: Annotated[str | None, argument("[DATASET]", DATASET)] = None) ->
             typer.echo(f"{name} is simulated, and has no files.", err=True)
             continue
         for path in registry.fetch(source):
-            typer.echo(path)
+            print(path)

@@ -60,7 +60,7 @@ def plot(selection: Selection, output: Folder = None) -> None:
     warn_about_runs(experiments)
     for results in experiments:
         for path in draw(results, output or results_folder() / results.experiment / "figures"):
-            typer.echo(path)
+            print(path)
 
 
 def _show(get: Callable, selection: Selection, form: str, metric: str | None, cfg: bool) -> list:
@@ -74,7 +74,7 @@ def _show(get: Callable, selection: Selection, form: str, metric: str | None, cf
     overrides, folders = selection.arguments
     if cfg:
         sweeps = expand([line for line in overrides if line != "job"], folders)  # Hydra's --cfg job
-        typer.echo("---\n".join(OmegaConf.to_yaml(s.configs[0].values) for s in sweeps), nl=False)
+        print("---\n".join(OmegaConf.to_yaml(s.configs[0].values) for s in sweeps), end="")
         return []
     tables.require_valid(form, metric)
     experiments = get(overrides, folders)

@@ -21,6 +21,7 @@ from ..common import FitError, InputError, logger
 from ..reports.render.escape import printable
 from . import catalogue, experiments, own_data, reproduce
 from .options import Debug
+from .streams import spell_out_what_cannot_be_encoded
 
 INTERRUPTED = 130
 KEYWORD = inspect.Parameter.KEYWORD_ONLY
@@ -111,6 +112,7 @@ for _command in COMMANDS:
 
 def main() -> None:
     """Run the command in `sys.argv`, and exit with its status."""
+    spell_out_what_cannot_be_encoded()
     try:
         status = app(prog_name="mogp", standalone_mode=False)
     except Exception as error:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from ..common import FitError, logger
 from ..experiments.scoring import Results
 from ..reports.notes import about_fits, about_runs
+from .streams import emit
 
 
 def show(text: str, experiments: Sequence[Results], form: str) -> None:
@@ -18,7 +19,7 @@ def show(text: str, experiments: Sequence[Results], form: str) -> None:
         form: Its format. "csv" and "json" have no room for notes on the fits and the runs, so
             those go to standard error.
     """
-    sys.stdout.write(text)
+    emit(text, form)
     if form in ("csv", "json"):
         for results in experiments:
             for note in about_fits(results):

@@ -61,7 +61,10 @@ def spinner() -> Iterator[None]:
     from rich.text import Text
 
     steps = logging.getLogger("mogp.auto")
-    with Console(stderr=True, soft_wrap=True).status("Working") as status:
+    console = Console(stderr=True, soft_wrap=True)
+    with console.status(
+        "Working", spinner="line" if console.options.ascii_only else "dots"
+    ) as status:
 
         def divert(record: logging.LogRecord) -> bool:
             status.update(Text(record.getMessage()))

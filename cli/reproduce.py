@@ -38,7 +38,7 @@ def reproduce(
     from ..reports.readme import write_all  # imported late, as Matplotlib is slow to load
 
     readme, undrawn = write_all(tables, root, quick)
-    typer.echo(readme)
+    print(readme)
     for table in tables:
         for note in about_runs(table.results) if table.results else ["It has no stored runs."]:
             logger.warning(f"{table.name}: {note}")

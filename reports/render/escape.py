@@ -34,6 +34,10 @@ LATEX = {
     "ø": r"\o{}",
 }
 ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
+ASCII = {
+    **{"±": "+/-", "†": "+", "×": "x", "≈": "~", "≤": "<=", "≥": ">=", "°": "deg"},
+    **{"−": "-", "–": "-", "—": "--", "’": "'", "…": "...", "\ufffd": "?"},
+}
 GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 
 
@@ -47,6 +51,17 @@ def printable(text: str) -> str:
         character if character.isprintable() else " " if character.isspace() else "\ufffd"
         for character in text
     )
+
+
+def encodable(text: str, encoding: str | None) -> str:
+    r"""Return the text with each character that an encoding lacks spelled out in ASCII.
+
+    A symbol becomes its usual spelling, such as +/-, and a Latin letter loses its accent. Any other
+    character becomes an escape such as \u4e2d. With no encoding, nothing changes.
+    """
+    if not encoding or text.isascii():
+        return text
+    return "".join(one if one.encode(encoding, "ignore") else _spelled(one) for one in text)
 
 
 def markdown(text: str) -> str:
@@ -68,6 +83,12 @@ def spreadsheet(text: str) -> str:
     """Return the text as a CSV cell, with an apostrophe first if it could pass for a formula."""
     text = printable(text)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def _spelled(character: str) -> str:
+    letter = unicodedata.normalize("NFD", character)[0]
+    plain = letter if letter.isascii() and letter.isalpha() else character
+    return ASCII.get(character) or plain.encode("ascii", "backslashreplace").decode()
 
 
 def _latex_character(character: str) -> str:

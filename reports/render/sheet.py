@@ -57,17 +57,29 @@ class Sheet:
         """Return the table as text for standard output.
 
         No cell is cut short: columns that do not fit the terminal go in a block underneath. If
-        standard output is not a terminal, the width has no limit.
+        standard output is not a terminal, the width has no limit. Characters that its encoding
+        lacks are spelled out first, so that the columns still line up.
         """
+        encoding = getattr(sys.stdout, "encoding", None)
+
+        def spelled(cells: Iterable[str]) -> list[str]:
+            texts = ((cell, escape.encodable(escape.printable(cell), encoding)) for cell in cells)
+            return [Bold(text) if isinstance(cell, Bold) else text for cell, text in texts]
+
+        (title,), header, notes = map(spelled, ([self.title], self.header, self.notes))
+        rows = list(map(spelled, self.rows))
+        return replace(self, title=title, header=header, rows=rows, notes=notes)._laid_out()
+
+    def _laid_out(self) -> str:
         screen = Console(file=sys.stdout)
         width = screen.width if screen.is_terminal else sys.maxsize
         console = Console(width=10**6, file=sys.stdout, highlight=False)
         with console.capture() as captured:
-            console.print(Text(escape.printable(self.title), style="bold"))
+            console.print(Text(self.title, style="bold"))
             for columns in self._blocks(width):
                 table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
                 for column in columns:
-                    table.add_column(Text(escape.printable(self.header[column])))
+                    table.add_column(Text(self.header[column]))
                 for row in self.rows:
                     table.add_row(*(_styled(row[column]) for column in columns))
                 console.print("", table)
@@ -161,4 +173,4 @@ def _csv_text(cell: str) -> str:
 
 
 def _styled(text: str) -> Text:
-    return Text(escape.printable(text), style="bold" if isinstance(text, Bold) else "")
+    return Text(text, style="bold" if isinstance(text, Bold) else "")

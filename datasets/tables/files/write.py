@@ -91,9 +91,12 @@ def write_table(
         text = _delimited(frame, "")
         if sys.stdout.isatty():  # a cell's control characters would drive the terminal
             text = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
-        sys.stdout.flush()
-        sys.stdout.buffer.write(text.encode())
-        sys.stdout.buffer.flush()
+        if buffer := getattr(sys.stdout, "buffer", None):  # a notebook's output has none
+            sys.stdout.flush()
+            buffer.write(text.encode())
+            buffer.flush()
+        else:
+            sys.stdout.write(text)
     elif _is_stream(path):
         path.write_bytes(_encoded(frame, path))
     else:

@@ -200,6 +200,12 @@ def test_limits(read, monkeypatch, limit, value, content):
         read(content)
 
 
+def test_a_table_is_written_to_an_output_that_takes_only_text(monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.StringIO())
+    write_table(pd.DataFrame({"é": [1]}))
+    assert sys.stdout.getvalue() == "é\n1\n"
+
+
 def test_a_long_table_stacks_as_its_wide_form_in_any_order():
     wide = pd.DataFrame(
         {"t": [0, 1, 1, 2, 3], "a": HEAT, "b": FLOW, "s": [0.1, 0.2, 0.3, 0.4, 0.5]}
