@@ -25,7 +25,7 @@ from ..inference import Fitted, restore
 from ..inference.explain.findings import explain
 from ..reports.explanation import Explanation
 from . import archive
-from .settings import require_savable
+from .settings import unsavable
 
 PathLike = str | os.PathLike[str]
 
@@ -238,7 +238,8 @@ class Model:
             None. The file is written whole or not at all.
 
         Raises:
-            InputError: If it was fitted with a solver from outside mogp, which could not be loaded.
+            InputError: If `load` would refuse the file: the model is too large, or cannot predict
+                without a kernel or a solver from outside mogp.
             OSError: If the file cannot be written.
 
         Example:
@@ -251,12 +252,17 @@ class Model:
             >>> load("weather.mogp")
             <mogp model of 'temp' along 'hour'>
         """
-        require_savable(self.fitted.spectral.settings if self.fitted else {})
+        fitted = self.fitted and self.fitted.state()
+        if fitted:
+            try:
+                restore(fitted)
+            except InputError as error:
+                raise unsavable(str(error)) from error
         state = {
             "axes": [asdict(axis) for axis in self.axes],
             "channels": [asdict(channel) for channel in self.channels],
             "channel_column": self.channel_column,
-            "fitted": self.fitted and self.fitted.state(),
+            "fitted": fitted,
             "unfitted": self.unfitted,
         }
         archive.write(Path(path), state)
@@ -397,8 +403,8 @@ def load(path: PathLike) -> Model:
         A `Model` that gives the same predictions as the one that was saved.
 
     Raises:
-        InputError: If the file cannot be read, is not a model, is damaged, has a newer format, or
-            cannot predict without code from outside mogp.
+        InputError: If the file cannot be read, is not a model, is damaged or too large, has a
+            newer format, or cannot predict without code from outside mogp.
 
     Example:
         >>> import numpy as np

@@ -13,6 +13,7 @@ from ..datasets.tables.observations import Observations
 from ..experiments.config import Folders, compose
 from ..experiments.config.overrides import leaves
 from ..inference import Recipe
+from ..inference.trust import allows_kernel
 
 
 def as_overrides(overrides: Sequence[str], settings: Mapping[str, Any]) -> list[str]:
@@ -46,11 +47,18 @@ def recipe_for(overrides: Sequence[str], config_dirs: Folders) -> Recipe:
     """Return the kernel, solver and settings that the overrides choose for one fit.
 
     Raises:
-        InputError: If a setting is not valid, or chooses a built-in experiment or dataset.
+        InputError: If a setting is not valid, chooses a built-in experiment or dataset, or asks
+            for a cluster.
     """
     config = compose(overrides, config_dirs)
     if config.choices.config or config.choices.dataset:
         raise InputError("config= and dataset= do not apply to your own data: leave them out.")
+    engine = config.engine
+    if engine.kind == "slurm" or engine.given().keys() - {"workers"}:
+        raise InputError(
+            "One fit runs in this process, so engine=slurm, engine.address, engine.tls and "
+            "engine.timeout do not apply to fill and fit: leave them out."
+        )
     return config.recipe
 
 
@@ -65,10 +73,17 @@ def require_positive(table: Observations) -> None:
             raise InputError(f"{cell} has no logarithm. Use transform=auto or transform=none.")
 
 
-def require_savable(solver: Mapping[str, Any]) -> None:
-    """Refuse a solver's settings if they name a class outside mogp, which `load` never imports."""
-    if target := solver.get("_target_"):
-        raise InputError(
-            f"A model cannot be saved with the solver {target}, which is not part of mogp. "
-            "Use mogp fill, or one of the solvers that mogp list shows without --config-dir."
-        )
+def require_savable(recipe: Recipe) -> None:
+    """Refuse, before the work of a fit, a recipe whose model `Model.save` is sure to refuse."""
+    if target := recipe.inference.get("_target_"):
+        raise unsavable(f"The solver {target} is not part of mogp.")
+    if not (recipe.about.stationary or allows_kernel(False, recipe.kernel)):
+        raise unsavable(f"{recipe.kernel['_target_']} is not part of mogp, and is not stationary.")
+
+
+def unsavable(reason: str) -> InputError:
+    """Return the error for a model that needs a class which `load` would not import."""
+    return InputError(
+        f"{reason} The model cannot be saved, since it could not be loaded. Use mogp fill, or a "
+        "kernel and a solver that mogp list shows without --config-dir."
+    )

@@ -3,11 +3,10 @@
 Each wraps `mogp.api`, which it imports only when it runs, so that --help is quick.
 """
 
-import sys
-
 from . import own_data_options as own
 from .options import Format, Metric
 from .own_data_output import check_outputs, spinner, wrote
+from .streams import emit
 
 
 def fill(
@@ -38,7 +37,7 @@ def fit(
     check_outputs([options.file], model=output, figure=plot)
     arguments = options.arguments(reading)
     overrides = as_overrides(arguments["overrides"], {})
-    require_savable(recipe_for(overrides, arguments["config_dirs"]).inference)
+    require_savable(recipe_for(overrides, arguments["config_dirs"]))
     with spinner():
         model = api.fit(**arguments)
     model.save(output)
@@ -77,7 +76,7 @@ def explain(model_file: own.ModelFile, form: Format = "table", plot: own.Plot = 
 
     require_valid(form, None)
     check_outputs([model_file], figure=plot)
-    sys.stdout.write(api.load(model_file).explain(plot).render(form))
+    emit(api.load(model_file).explain(plot).render(form), form)
     wrote(plot)
 
 

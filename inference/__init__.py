@@ -13,7 +13,7 @@ The subfolders, roughly in the order in which a fit uses them:
 
 Of the other modules, `fitted` has the fitted model and `data` the scaled observations that solvers
 work on. `grid`, `lattice` and `simultaneous` find structure in the data, `building` makes kernels
-from configs, and `linalg` has the dense matrix algebra.
+from configs, `trust` says which a stored model may import, and `linalg` has the matrix algebra.
 
 Array shapes use N for observations, M for points to predict, D for inputs, C for channels (the
 outputs that are modelled together) and Q for a kernel's components. A point is a row of its D

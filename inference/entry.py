@@ -9,6 +9,7 @@ from ..common import Array
 from .auto.ensemble import Ensemble
 from .fitted import FittedProcess
 from .recipe import Recipe
+from .trust import Trust
 
 Fitted = FittedProcess | Ensemble
 
@@ -50,14 +51,16 @@ def fit(
     return train(x, y, recipe, sigma)
 
 
-def restore(state: Mapping[str, Any], trusted: bool = False) -> Fitted:
+def restore(state: Mapping[str, Any], trusted: Trust = False) -> Fitted:
     """Return the model that `state` describes, without fitting it again.
 
     Args:
         state: What the model's `state()` returned.
-        trusted: Whether a kernel or solver from outside mogp may be imported, which runs its code.
+        trusted: Which kernels and solvers from outside mogp may be imported, which runs their code.
+            False is none, a `Recipe` is those that it names, and True is any that the state names.
+            A kernel that is not trusted still predicts, if it has a table of terms.
 
     Raises:
-        InputError: If the model cannot predict without such code, and `trusted` is not set.
+        InputError: If the model cannot predict without code that is not trusted.
     """
     return (Ensemble if state["kind"] == "ensemble" else FittedProcess).restore(state, trusted)

@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from .. import kernels
 from ..common import Array, InputError, channel_of
 from ..common.checks import own_keys
 from ..kernels import Terms
 from .data import Scaling
 from .prediction import Prediction
+from .recipe import Recipe
 from .solvers import Posterior, Process, Solver
 from .solvers.choice import restore_solver
+from .trust import Trust, allows_kernel, allows_solver
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,25 +180,30 @@ class FittedProcess:
         return {"kind": "process", **asdict(self)}
 
     @classmethod
-    def restore(cls, state: Mapping[str, Any], trusted: bool = False) -> "FittedProcess":
+    def restore(cls, state: Mapping[str, Any], trusted: Trust = False) -> "FittedProcess":
         """Return the process that `state` describes.
 
         Args:
             state: What `state()` returned.
-            trusted: Whether a kernel or solver from outside mogp may be imported, which runs its
-                code. Without it, an outside kernel still predicts if it has a table of terms.
+            trusted: Which kernels and solvers from outside mogp may be imported, as for
+                `mogp.inference.restore`.
 
         Raises:
-            InputError: If prediction needs code from outside mogp, and `trusted` is not set.
+            InputError: If prediction needs code from outside mogp that is not trusted.
         """
         fields = own_keys(cls, state)
-        target, terms = state["stored_kernel"]["config"]["_target_"], state["scaled_terms"]
-        own = target.removeprefix("mogp.kernels.") in kernels.__all__ and target.startswith("mogp.")
-        if (solver := state["settings"].get("_target_")) and not trusted:
-            raise InputError(f"This model needs the solver {solver}, which is not part of mogp.")
-        if not (own or trusted):
+        kernel, solver = state["stored_kernel"]["config"], state["settings"]
+        terms = state["scaled_terms"]
+        outside = "is not part of mogp"
+        if isinstance(trusted, Recipe):
+            outside += ", and is not what your config describes: `mogp run --force` fits it again"
+        if not allows_solver(trusted, solver):
+            raise InputError(f"This model needs the solver {solver['_target_']}, which {outside}.")
+        if not allows_kernel(trusted, kernel):
             if terms is None:
-                raise InputError(f"This model needs {target} to be run, which is not part of mogp.")
+                raise InputError(
+                    f"This model needs {kernel['_target_']} to be run, which {outside}."
+                )
             # The terms are all that prediction needs, so the class is never imported.
             fields["stored_kernel"] = {**state["stored_kernel"], "untrusted": True}
         fields["scaling"] = Scaling(**state["scaling"])

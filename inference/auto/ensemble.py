@@ -10,6 +10,7 @@ from ...common import Array, channel_of
 from ...common.checks import own_keys
 from ..fitted import FittedProcess
 from ..prediction import Prediction
+from ..trust import Trust
 from .blend import Opinions
 from .regression import Regression
 
@@ -64,10 +65,10 @@ class Ensemble:
         return {"kind": "ensemble", **vars(self), "members": [m.state() for m in self.members]}
 
     @classmethod
-    def restore(cls, state: Mapping[str, Any], trusted: bool = False) -> "Ensemble":
+    def restore(cls, state: Mapping[str, Any], trusted: Trust = False) -> "Ensemble":
         """Return the ensemble whose `state()` this is.
 
-        Only if `trusted` may a member import a kernel or a solver that is not part of mogp.
+        `trusted` says which kernels and solvers from outside mogp a member may import.
 
         Raises:
             InputError: If a member needs such code to predict, and it is not trusted.

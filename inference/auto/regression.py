@@ -16,6 +16,7 @@ from ..data import Scaling, row_numbers
 from ..fitted import FittedProcess
 from ..prediction import Prediction
 from ..simultaneous import Simultaneous
+from ..trust import Trust
 
 SAMPLE = 20_000  # the most observations of a channel that are used to fit its regression
 
@@ -143,7 +144,7 @@ class Regression:
         return {"kind": "regression", "linear": linear, "residual": residual}
 
     @classmethod
-    def restore(cls, state: Mapping[str, Any], trusted: bool = False) -> "Regression":
+    def restore(cls, state: Mapping[str, Any], trusted: Trust = False) -> "Regression":
         """Return the model whose `state()` this is. `trusted` is as for `Ensemble.restore`."""
         linear = {**state["linear"], "scaling": Scaling(**state["linear"]["scaling"])}
         return cls(LeastSquares(**linear), FittedProcess.restore(state["residual"], trusted))

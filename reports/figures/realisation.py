@@ -10,7 +10,7 @@ from ...common import Array
 from ...datasets.task import Task
 from ...experiments.scoring import Results, Row, Scores
 from ...experiments.store import Record
-from ...inference import Fitted, Prediction, restore
+from ...inference import Fitted, Prediction, Recipe, restore
 from . import style
 
 
@@ -43,7 +43,8 @@ class Run:
     def model(self) -> Fitted:
         """The fitted model, restored from the record on first use. A baseline has none."""
         assert self.record.model is not None
-        return restore(self.record.model, trusted=True)
+        # `make_plan` gives each record this command's config, in place of the one in its file.
+        return restore(self.record.model, trusted=Recipe.from_config(self.record.config))
 
     @property
     def covariance_name(self) -> str:
