@@ -1,7 +1,8 @@
 BIN := .venv/bin
 PACKAGES := api cli common datasets experiments inference kernels reports
+SMOKE := tests/cli tests/datasets tests/experiments/engine tests/test_released.py
 
-.PHONY: install run test lint wheel benchmark clean
+.PHONY: install run test lint wheel lowest benchmark clean
 
 install: .venv/installed
 
@@ -21,12 +22,23 @@ lint: install
 wheel: install
 	sh scripts/check_wheel.sh $(BIN)/python
 
+lowest: .venv/lowest/installed
+	.venv/lowest/bin/pytest -n 2 --dist loadscope $(SMOKE)
+
 benchmark: install .venv/peer/installed
 	$(BIN)/python benchmarks/against_peer.py --peer .venv/peer/bin/python
 	$(BIN)/python benchmarks/kronecker.py
 
 .venv/installed: pyproject.toml
 	@sh scripts/environment.sh .venv --editable '.[dev]'
+	@touch $@
+
+# The oldest Python that is supported, if it is here, with the oldest direct dependencies.
+.venv/lowest/installed: .venv/installed
+	@rm -rf .venv/lowest
+	$(BIN)/python scripts/lowest_versions.py >.venv/lowest.txt
+	@PYTHON=$${PYTHON:-python3.10} sh scripts/environment.sh .venv/lowest \
+		--constraint .venv/lowest.txt --editable '.[slurm]' hypothesis pytest pytest-xdist
 	@touch $@
 
 # MOGPTK is no dependency: it gets an environment of its own.
