@@ -4,6 +4,7 @@ A zip file of a few kilobytes can unpack to many gigabytes, and the sizes that i
 false. So the declared sizes are checked first, and then no member may outgrow its own.
 """
 
+import os
 import zipfile
 from pathlib import Path
 from typing import BinaryIO
@@ -46,15 +47,17 @@ class BoundedZip:
 
     Raises:
         InputError: If the members are larger, or are compressed by any method but deflate.
-        zipfile.BadZipFile: If it is not a zip file, or has two members of one name.
+        zipfile.BadZipFile: If it is not a zip file, or its members overlap or share a name.
     """
 
     def __init__(self, source: BinaryIO, limit: int, name: str) -> None:
         self._file = zipfile.ZipFile(source)
         members = self._file.infolist()
         self.sizes = {member.filename: member.file_size for member in members}
-        if len(self.sizes) < len(members):
-            raise zipfile.BadZipFile("Two members have the same name.")
+        # Either would have the same bytes unpacked over and over.
+        overlap = sum(member.compress_size for member in members) > source.seek(0, os.SEEK_END)
+        if overlap or len(self.sizes) < len(members):
+            raise zipfile.BadZipFile("Members overlap, or have the same name.")
         check_size(sum(self.sizes.values()), limit, name)
         # Python unpacks bzip2 and LZMA without bound, even when it is asked for a few bytes.
         if {one.compress_type for one in members} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:

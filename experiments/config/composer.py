@@ -21,7 +21,7 @@ from omegaconf.errors import ConfigKeyError, OmegaConfBaseException, ValidationE
 
 from ...common import InputError, logger
 from ...common.checks import mismatch, one_of, typed
-from .overrides import GROUPS, Config, apply, by_key, leaves, merge, parse, unknown_key
+from .overrides import GROUPS, Config, apply, by_key, merge, parse, unknown_key
 from .schema import SECTIONS, ExperimentSettings, RunConfig
 from .slurm import refuse_misread
 
@@ -134,14 +134,8 @@ class Composer:
             if override.key_or_group not in GROUPS:
                 self._refuse_unsettable(override)
                 apply(config, override)
-        config = _interpolate(config)
-        slurm = dict(leaves({"engine.slurm": config["engine"].get("slurm")}))
-        for override in given:
-            if "${" not in str(override.value()):
-                for key, _ in leaves({override.key_or_group: override.value()}):
-                    slurm.pop(key, None)
-        refuse_misread(slurm, self.folders)
-        return config
+        refuse_misread(config, given, self.folders)
+        return _interpolate(config)
 
     def _refuse_unsettable(self, override: Override) -> None:
         """Refuse an override that would be stored as a plain value, but is meant as more."""

@@ -3,16 +3,20 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import yaml
+from hydra.core.override_parser.types import Override
 
 from ...common import InputError
 from ...common.checks import invalid
+from .overrides import Config, leaves
 
 LEAST_MEMORY = 250e6  # bytes, in which no worker could even start
 MOST_MEGABYTES = 2e6  # a bare number from here to LEAST_MEMORY could be in any unit
+MEMORY = r"([\d.]+(?:e\+?\d+)?) ?(?:([kmgt])(ib?|b)?|(b))?"
 WALLTIME = r"\d+(:\d+){0,2}|\d+-\d+(:\d+){0,2}|unlimited|infinite"
 
 
@@ -42,9 +46,7 @@ def checked(options: Mapping[str, Any], encrypted: bool) -> dict[str, Any]:
 
 def _memory(value: object) -> str:
     """Return an amount of memory with a unit. To Dask, 8000 is bytes and 8G is not 8 GiB."""
-    if found := re.fullmatch(
-        r"([\d.]+(?:e\+?\d+)?) ?(?:([kmgt])(ib?|b)?|(b))?", str(value).lower()
-    ):
+    if found := re.fullmatch(MEMORY, str(value).lower()):
         number, prefix, suffix, in_bytes = found.groups()
         with suppress(ValueError, OverflowError):
             if not (prefix or in_bytes) and float(number) < MOST_MEGABYTES:
@@ -56,32 +58,38 @@ def _memory(value: object) -> str:
     raise invalid("engine.slurm.memory", value, "give 1GB or more, with its unit, as in 8GB")
 
 
-def refuse_misread(values: Mapping[str, Any], folders: Sequence[Path]) -> None:
-    """Refuse a number that YAML made of other text, as it makes 3600 of an unquoted 1:00:00.
+def refuse_misread(config: Config, given: Sequence[Override], folders: Sequence[Path]) -> None:
+    """Refuse a Slurm setting that YAML has misread, as it makes 3600 of an unquoted 1:00:00.
 
     Hydra keeps only the number, so the text has to be looked for in the user's files.
 
     Args:
-        values: The settings that came from files, by their dotted keys.
+        config: A run's config, in which each ${KEY} is not yet replaced.
+        given: The user's overrides. What they set did not come from YAML.
         folders: The user's config folders.
     """
-    numbers = {value: key for key, value in values.items() if type(value) in (int, float)}
-    paths = [path for folder in folders for path in folder.rglob("*.yaml")] if numbers else []
-    for path in sorted(paths):
-        for token in _unquoted(path):
-            # YAML reads digits with colons in base 60, and those after a zero in base 8.
-            if re.fullmatch(r"\d+(:\d+)+(\.\d*)?|0\d+", token.value):
-                number = yaml.safe_load(token.value)
-                if number in numbers:
-                    place = f"line {token.start_mark.line + 1} of {path}"
-                    raise InputError(
-                        f"{numbers[number]} is {number}, which is how YAML reads {token.value} in "
-                        f'{place}. Put it in quotes: "{token.value}".'
-                    )
+    if not (folders and (options := config["engine"].get("slurm"))):
+        return
+    typed = dict(leaves({one.key_or_group: one.value() for one in given}))
+    referred = re.findall(r"\$\{([\w.]+)\}", repr(options))
+    for key, value in leaves(config):
+        if key in typed or not (key.startswith("engine.slurm.") or key in referred):
+            continue
+        for place, name, text in _odd_numbers(folders) if type(value) in (int, float) else ():
+            if key.split(".")[-1] == name.split(".")[-1] and yaml.safe_load(text) == value:
+                raise InputError(
+                    f"{key} is {value}, which is how YAML reads {text} in {place}. "
+                    f'Put it in quotes: "{text}".'
+                )
 
 
-def _unquoted(path: Path) -> Iterator[yaml.ScalarToken]:
-    with suppress(yaml.YAMLError, OSError):  # Hydra reports a broken file, if it is one in use
-        for token in yaml.scan(path.read_bytes()):
-            if isinstance(token, yaml.ScalarToken) and token.plain:
-                yield token
+def _odd_numbers(folders: Sequence[Path]) -> Iterator[tuple[str, str, str]]:
+    """Yield the place, key and text of each value that YAML may read in base 60 or base 8."""
+    for path in sorted(path for folder in folders for path in folder.rglob("*.yaml")):
+        with suppress(yaml.YAMLError, OSError):  # Hydra reports a broken file, if it is in use
+            tokens = [
+                one for one in yaml.scan(path.read_bytes()) if isinstance(one, yaml.ScalarToken)
+            ]
+            for key, token in pairwise(tokens):
+                if token.plain and re.fullmatch(r"\d+(:\d+)+(\.\d*)?|0\d+", token.value):
+                    yield f"line {token.start_mark.line + 1} of {path}", key.value, token.value

@@ -58,7 +58,7 @@ class SlurmJobs:
                 try:
                     await super().start()
                     ids.append(self.job_id)
-                except (RuntimeError, ValueError, OSError) as error:
+                except Exception as error:  # whatever it is, `submit` is waiting to hear
                     refusals.append(_cause(error))
                     await ProcessInterface.start(self)  # or Dask could not close the cluster
 

@@ -110,6 +110,15 @@ def test_members_of_one_name_are_damage(tmp_path):
         loaded(tmp_path, buffer.getvalue())
 
 
+def test_members_that_share_their_bytes_are_damage(tmp_path):
+    buffer = io.BytesIO(packed(MODEL))
+    with zipfile.ZipFile(buffer, "a") as file:
+        file.writestr("note", b"")
+        file.getinfo("note").compress_size = len(buffer.getvalue())
+    with pytest.raises(InputError, match="damaged"):
+        loaded(tmp_path, buffer.getvalue())
+
+
 def test_arrays_of_any_layout_come_back_as_they_were():
     table = np.arange(6.0).reshape(2, 3)
     arrays = [table, table.T, table[:, ::2], table > 2, np.array(3), np.empty((0, 2)), table * 1j]

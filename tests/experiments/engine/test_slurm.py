@@ -149,9 +149,17 @@ def test_an_unclear_amount_is_refused(submitted, setting):
         ("account: 0123", [], 'ours.yaml. Put it in quotes: "0123"'),
         ("walltime: '1:00:00'", [], "#SBATCH -t 1:00:00\n"),
         ("walltime: 02:00:00", [], "#SBATCH -t 02:00:00\n"),
+        ("walltime: 120\n  death_timeout: 2:00", ["engine.slurm.death_timeout=9"], "-t 120\n"),
         ("walltime: 3600", [], "#SBATCH -t 3600\n"),
         ("walltime: 2:00", ["engine.slurm.walltime=120"], "#SBATCH -t 120\n"),
     ],
 )
 def test_a_number_that_yaml_made_of_other_text_is_refused(submitted, yaml, lines, expected):
     assert expected in submitted(*lines, yaml=yaml)
+
+
+def test_a_misread_time_is_found_through_a_reference(submitted, tmp_path):
+    (tmp_path / "config").mkdir()
+    (tmp_path / "config/long.yaml").write_text("# @package _global_\nlimit: 9:00:00")
+    lines = ("config=long", "dataset=wave")
+    assert 'long.yaml. Put it in quotes: "9:00:00"' in submitted(*lines, yaml="walltime: ${limit}")
