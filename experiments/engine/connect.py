@@ -167,6 +167,9 @@ def _local(security: Security | None) -> Iterator[LocalCluster]:
         await asyncio.gather(
             *(nanny.close(timeout=0.5) for nanny in nannies), return_exceptions=True
         )
+        # If a killed worker is slow to go, older Dask leaves its nanny closing, and waits for ever.
+        for nanny in nannies:
+            nanny.status = Status.closed
 
     with cluster:
         try:

@@ -278,3 +278,22 @@ def test_workers_that_cannot_start_are_not_waited_for(tmp_path):
     )
     assert status == 1
     assert "could not start" in err
+
+
+def test_a_worker_that_is_slow_to_die_does_not_hold_up_the_command():
+    """Only an older Dask can fail this, as in `make lowest`."""
+    source = """
+import asyncio
+from distributed import Nanny
+from mogp.experiments.config.schema import EngineSettings
+from mogp.experiments.engine.connect import connect
+
+async def slow(*arguments, kill=Nanny.kill, **named):
+    await kill(*arguments, **named)
+    raise asyncio.TimeoutError
+
+with connect(EngineSettings(workers=1), 1) as (client, _):
+    client.wait_for_workers(1)
+    Nanny.kill = slow
+"""
+    subprocess.run([sys.executable, "-c", source], check=True, timeout=60)
