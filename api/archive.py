@@ -32,13 +32,11 @@ def write(path: Path, state: Mapping[str, Any]) -> None:
     digest = _digest(model, members)
     manifest = {"format": FORMAT, "mogp": version("mogp"), "sha256": digest, "model": model}
     text = json.dumps(manifest, indent=1).encode()
-    try:
-        archive.check_readable(text, members, "The model")
-    except InputError as error:
-        raise InputError(
-            f"{error} It is not saved, since it could not be loaded: fit fewer rows or columns, "
-            "or one kernel, as in kernel=lmc."
-        ) from error
+    fix = (
+        "It is not saved, since it could not be loaded: fit fewer rows or columns, "
+        "or one kernel, as in kernel=lmc."
+    )
+    archive.check_readable(text, members, "The model", fix)
     write_whole(path.resolve(), archive.zipped({MANIFEST: text, **members}))
 
 

@@ -86,10 +86,10 @@ def _array(content: bytearray) -> np.ndarray:
     return values.reshape(shape, order="F" if fortran else "C")
 
 
-def check_readable(text: bytes, members: Mapping[str, bytes], name: str) -> None:
-    """Raise `InputError` if this JSON and these arrays are too large to be read back."""
-    check_size(len(text), LARGEST_JSON, f"{name}'s JSON")
-    check_size(len(text) + sum(map(len, members.values())), LARGEST, name)
+def check_readable(text: bytes, members: Mapping[str, bytes], name: str, fix: str) -> None:
+    """Raise `InputError`, advising `fix`, if this JSON and these arrays could not be read back."""
+    check_size(len(text), LARGEST_JSON, f"{name}'s JSON", fix)
+    check_size(len(text) + sum(map(len, members.values())), LARGEST, name, fix)
 
 
 def zipped(members: Mapping[str, bytes | bytearray], method: int = zipfile.ZIP_DEFLATED) -> bytes:

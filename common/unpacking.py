@@ -14,11 +14,16 @@ from .errors import InputError
 PIECE = 2**20  # bytes unpacked at a time
 
 
-def check_size(count: int, limit: int, name: str) -> None:
-    """Raise `InputError` if `count` bytes are more than the `limit` for what is called `name`."""
+def check_size(count: int, limit: int, name: str, fix: str = "") -> None:
+    """Raise `InputError` if `count` bytes are more than the `limit` for what is called `name`.
+
+    `fix` is a sentence on what to do instead, if there is anything to be done.
+    """
     if count > limit:
         size = f"{limit / 1e9:g} GB" if limit >= 1e9 else f"{limit / 1e6:g} MB"
-        raise InputError(f"{name} is larger than {size} uncompressed, which is the limit.")
+        raise InputError(
+            f"{name} holds more than {size} uncompressed, which is the limit. {fix}".rstrip()
+        )
 
 
 def read_file(path: Path, limit: int, name: str) -> bytes:
@@ -41,6 +46,7 @@ class BoundedZip:
         source: The file, open for reading.
         limit: The most bytes.
         name: What to call the file in messages.
+        fix: What to advise if it is too large.
 
     Attributes:
         sizes: The most bytes that each member can give, by its name.
@@ -50,7 +56,7 @@ class BoundedZip:
         zipfile.BadZipFile: If it is not a zip file, or its members overlap or share a name.
     """
 
-    def __init__(self, source: BinaryIO, limit: int, name: str) -> None:
+    def __init__(self, source: BinaryIO, limit: int, name: str, fix: str = "") -> None:
         self._file = zipfile.ZipFile(source)
         members = self._file.infolist()
         self.sizes = {member.filename: member.file_size for member in members}
@@ -58,7 +64,7 @@ class BoundedZip:
         overlap = sum(member.compress_size for member in members) > source.seek(0, os.SEEK_END)
         if overlap or len(self.sizes) < len(members):
             raise zipfile.BadZipFile("Members overlap, or have the same name.")
-        check_size(sum(self.sizes.values()), limit, name)
+        check_size(sum(self.sizes.values()), limit, name, fix)
         # Python unpacks bzip2 and LZMA without bound, even when it is asked for a few bytes.
         if {one.compress_type for one in members} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
             raise InputError(

@@ -1,13 +1,14 @@
 """The largest tables that are accepted. Larger ones are refused, so that memory cannot run out."""
 
 from ...common import InputError
+from ...common.unpacking import check_size
 
 BYTES = 200_000_000  # of a file, after decompression
 CELLS = 20_000_000
 OBSERVATIONS = 2_000_000  # also the limit on cells to fill, and on values to predict
 CHANNELS = 32
 INPUTS = 16
-SMALLER = "which is the limit. Keep only the rows and columns that you need."
+SMALLER = "Keep only the rows and columns that you need."
 
 
 def refuse_above(limit: int, count: int, what: str, fix: str) -> None:
@@ -21,11 +22,10 @@ def refuse_above(limit: int, count: int, what: str, fix: str) -> None:
 
 def check_bytes(count: int, name: str) -> None:
     """Raise `InputError` if `count` bytes are too many for the file called `name`."""
-    if count > BYTES:
-        raise InputError(f"{name} holds more than {BYTES // 10**6} MB uncompressed, {SMALLER}")
+    check_size(count, BYTES, name, SMALLER)
 
 
 def check_cells(count: int, name: str) -> None:
     """Raise `InputError` if `count` cells are too many for the file called `name`."""
     if count > CELLS:
-        raise InputError(f"{name} has more than {CELLS:,} cells, {SMALLER}")
+        raise InputError(f"{name} has more than {CELLS:,} cells, which is the limit. {SMALLER}")

@@ -9,6 +9,7 @@ import copy
 import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import cast
 
@@ -23,7 +24,7 @@ from ...common import InputError, logger
 from ...common.checks import mismatch, one_of, typed
 from .overrides import GROUPS, Config, apply, by_key, merge, parse, unknown_key
 from .schema import SECTIONS, ExperimentSettings, RunConfig
-from .slurm import refuse_misread
+from .slurm import OddNumber, odd_numbers, refuse_misread
 
 KEYS = {*GROUPS, *SECTIONS, "Q", "seed", "transform", "sweep", "per_kernel", "choices"}
 PACKAGED = Path(__file__).parents[2] / "configs"
@@ -134,8 +135,13 @@ class Composer:
             if override.key_or_group not in GROUPS:
                 self._refuse_unsettable(override)
                 apply(config, override)
-        refuse_misread(config, given, self.folders)
+        if config["engine"].get("slurm"):
+            refuse_misread(config, given, self._odd_numbers)
         return _interpolate(config)
+
+    @cached_property
+    def _odd_numbers(self) -> list[OddNumber]:
+        return list(odd_numbers(self.folders))
 
     def _refuse_unsettable(self, override: Override) -> None:
         """Refuse an override that would be stored as a plain value, but is meant as more."""

@@ -19,6 +19,8 @@ MOST_MEGABYTES = 2e6  # a bare number from here to LEAST_MEMORY could be in any 
 MEMORY = r"([\d.]+(?:e\+?\d+)?) ?(?:([kmgt])(ib?|b)?|(b))?"
 WALLTIME = r"\d+(:\d+){0,2}|\d+-\d+(:\d+){0,2}|unlimited|infinite"
 
+OddNumber = tuple[str, str, str]  # its place in a file, its key and its text
+
 
 def checked(options: Mapping[str, Any], encrypted: bool) -> dict[str, Any]:
     """Return the options that are not null, spelled so that dask-jobqueue takes their meaning.
@@ -58,24 +60,23 @@ def _memory(value: object) -> str:
     raise invalid("engine.slurm.memory", value, "give 1GB or more, with its unit, as in 8GB")
 
 
-def refuse_misread(config: Config, given: Sequence[Override], folders: Sequence[Path]) -> None:
+def refuse_misread(config: Config, given: Sequence[Override], odd: Sequence[OddNumber]) -> None:
     """Refuse a Slurm setting that YAML has misread, as it makes 3600 of an unquoted 1:00:00.
 
     Hydra keeps only the number, so the text has to be looked for in the user's files.
 
     Args:
-        config: A run's config, in which each ${KEY} is not yet replaced.
+        config: A run's config with an `engine.slurm`, in which each ${KEY} is not yet replaced.
         given: The user's overrides. What they set did not come from YAML.
-        folders: The user's config folders.
+        odd: What `odd_numbers` found in the user's files.
     """
-    if not (folders and (options := config["engine"].get("slurm"))):
-        return
     typed = dict(leaves({one.key_or_group: one.value() for one in given}))
-    referred = re.findall(r"\$\{([\w.]+)\}", repr(options))
+    referred = re.findall(r"\$\{([\w.]+)\}", repr(config["engine"]["slurm"]))
     for key, value in leaves(config):
-        if key in typed or not (key.startswith("engine.slurm.") or key in referred):
+        for_slurm = key.startswith("engine.slurm.") or key in referred
+        if key in typed or not for_slurm or type(value) not in (int, float):
             continue
-        for place, name, text in _odd_numbers(folders) if type(value) in (int, float) else ():
+        for place, name, text in odd:
             if key.split(".")[-1] == name.split(".")[-1] and yaml.safe_load(text) == value:
                 raise InputError(
                     f"{key} is {value}, which is how YAML reads {text} in {place}. "
@@ -83,8 +84,8 @@ def refuse_misread(config: Config, given: Sequence[Override], folders: Sequence[
                 )
 
 
-def _odd_numbers(folders: Sequence[Path]) -> Iterator[tuple[str, str, str]]:
-    """Yield the place, key and text of each value that YAML may read in base 60 or base 8."""
+def odd_numbers(folders: Sequence[Path]) -> Iterator[OddNumber]:
+    """Yield each value in the folders' files that YAML may read in base 60 or base 8."""
     for path in sorted(path for folder in folders for path in folder.rglob("*.yaml")):
         with suppress(yaml.YAMLError, OSError):  # Hydra reports a broken file, if it is in use
             tokens = [

@@ -114,10 +114,9 @@ def _join(address: str, security: Security | None, timeout: int) -> Client:
     try:
         return Client(address, security=security, timeout=timeout, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
-        reason = " ".join(str(error).split()).rstrip(".")
         raise InputError(
-            f"Cannot join a Dask scheduler at {address} ({reason}). Check engine.address, that "
-            "the scheduler is running, and engine.tls for a tls:// address."
+            f"Cannot join a Dask scheduler at {address} ({_reason(error)}). Check engine.address, "
+            "that the scheduler is running, and engine.tls for a tls:// address."
         ) from error
 
 
@@ -127,13 +126,16 @@ def _starting(security: Security | None) -> Iterator[None]:
     try:
         yield
     except (OSError, RuntimeError, TypeError) as error:
-        reason = " ".join(str(error).split()).rstrip(".")
         fix = (
             "Check engine.tls: the files are PEM, ca_file has signed cert, and key belongs to cert"
             if security
             else "Check the engine's settings, or use engine=serial"
         )
-        raise InputError(f"Cannot start a Dask scheduler ({reason}). {fix}.") from error
+        raise InputError(f"Cannot start a Dask scheduler ({_reason(error)}). {fix}.") from error
+
+
+def _reason(error: Exception) -> str:
+    return " ".join(str(error).split()).rstrip(".")
 
 
 def _local_waiting(cluster: LocalCluster) -> str:

@@ -128,7 +128,5 @@ class SlurmJobs:
 
 def _cause(error: Exception) -> str:
     """Return an error on one line. Of a command that failed, it is only what the command said."""
-    _, ran, output = str(error).partition("\nstdout:\n")
-    return " ".join(
-        (output.replace("\nstderr:\n", " ", 1) if ran else "").split() or str(error).split()
-    )
+    output = str(error).partition("\nstdout:\n")[2].replace("\nstderr:\n", " ", 1)
+    return " ".join(output.split() or str(error).split())

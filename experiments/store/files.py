@@ -76,7 +76,7 @@ class Store:
         try:
             write(self.folder / f"{name}.json", record)
         except InputError as error:
-            raise FitError(f"Cannot store the run {name}. {error} Use less data.") from error
+            raise FitError(f"Cannot store the run {name}. {error}") from error
         except OSError as error:
             raise FitError(
                 f"Cannot store a run in {self.folder}: {error.strerror}. The runs stored so far "
@@ -106,7 +106,7 @@ def write(path: Path, record: Record) -> None:
     body |= {name: getattr(record, name) for name in PLAIN} | nested
     body = json.loads(json.dumps(body))  # as it will be read, for the checksum
     text = (json.dumps({**body, "checksum": of_json(body)}, indent=1) + "\n").encode()
-    archive.check_readable(text, members, "The run")
+    archive.check_readable(text, members, "The run", "Use less data.")
 
     previous = digest
     with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):

@@ -45,7 +45,7 @@ def read_rows(data: bytes, name: str, sheet: str | None, expected: Sequence[str]
     damaged = f"{name} is not an xlsx workbook, or is damaged. Save the table again as xlsx or CSV."
     with damage_as(damaged):
         # openpyxl would unpack it with no bound, so it gets a copy that is unpacked already.
-        file = BoundedZip(io.BytesIO(data), limits.BYTES, name)
+        file = BoundedZip(io.BytesIO(data), limits.BYTES, name, limits.SMALLER)
         data = zipped({member: file.read(member) for member in file.sizes}, zipfile.ZIP_STORED)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
