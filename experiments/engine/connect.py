@@ -164,6 +164,8 @@ def _local(security: Security | None) -> Iterator[LocalCluster]:
         )
 
     async def stop_workers() -> None:
+        # The cluster lists a worker only once it has started.
+        await asyncio.gather(cluster, return_exceptions=True)
         # A fit cannot be interrupted, and Dask would wait for it.
         nannies = list(cluster.workers.values())
         await asyncio.gather(

@@ -281,19 +281,24 @@ def test_workers_that_cannot_start_are_not_waited_for(tmp_path):
 
 
 def test_a_worker_that_is_slow_to_die_does_not_hold_up_the_command():
-    """Only an older Dask can fail this, as in `make lowest`."""
+    """The worker has joined the scheduler, but the cluster does not list it yet."""
     source = """
 import asyncio
 from distributed import Nanny
 from mogp.experiments.config.schema import EngineSettings
 from mogp.experiments.engine.connect import connect
 
+async def late(nanny, start=Nanny.start_unsafe):
+    await start(nanny)
+    await asyncio.sleep(1)
+    return nanny
+
 async def slow(*arguments, kill=Nanny.kill, **named):
     await kill(*arguments, **named)
     raise asyncio.TimeoutError
 
+Nanny.start_unsafe, Nanny.kill = late, slow
 with connect(EngineSettings(workers=1), 1) as (client, _):
     client.wait_for_workers(1)
-    Nanny.kill = slow
 """
     subprocess.run([sys.executable, "-c", source], check=True, timeout=60)
