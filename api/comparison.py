@@ -10,15 +10,16 @@ from typing import Any
 
 import pandas as pd
 
-from ..datasets.tables import Conventions
+from ..datasets.tables import Conventions, limits
 from ..datasets.tables.holdout import Holdout
 from ..datasets.tables.names import Names
-from ..datasets.tables.observations import observe
+from ..datasets.tables.observations import Observations, observe
 from ..experiments.config import Folders, expand
 from ..experiments.running import run_tasks
 from ..experiments.scoring import Results
+from ..inference import Recipe, check
 from ..reports import pairwise, tables
-from .settings import as_overrides, require_positive
+from .settings import as_overrides, require_positive, require_room
 
 # Serial by default, since worker processes would import the calling script again.
 DEFAULTS = ("seed=range(5)", "engine=serial")
@@ -239,5 +240,15 @@ def compare(
     found = observe(table, x, y, channel, sigma, conventions)
     if any(config.recipe.transform == "log" for config in configs):
         require_positive(found)
+    _require_room(found, [config.recipe for config in configs])
     tasks = Holdout(found, holdout, fraction, target)
     return Comparison(run_tasks(name, tasks, lines, config_dirs))
+
+
+def _require_room(table: Observations, recipes: list[Recipe]) -> None:
+    """Refuse a table that is too large for the solver that some recipe would use."""
+    if varying := table.varying:
+        x, y, sigma, _ = table.stack(varying)
+        if len(varying) > limits.UNEVEN_CHANNELS or len(y) > limits.UNEVEN_OBSERVATIONS:
+            for recipe in recipes:
+                require_room(check(x, y, recipe, sigma), len(varying), len(y))

@@ -9,12 +9,12 @@ import pandas as pd
 from .. import inference
 from ..common import logger
 from ..datasets.tables import Conventions
-from ..datasets.tables.estimates import Estimate, with_holes_filled
 from ..datasets.tables.names import Names, quoted
 from ..datasets.tables.observations import Observations, Series, observe
 from ..experiments.config import Folders
+from .estimating import filled, readings
 from .model import Model, PathLike, check_figure
-from .settings import as_overrides, recipe_for, require_positive
+from .settings import as_overrides, recipe_for, require_positive, require_room
 
 FEW = 10  # with fewer values, a channel's noise and correlations are hardly more than guesses
 
@@ -167,26 +167,7 @@ def fill(
     check_figure(plot)
     recipe = recipe_for(as_overrides(overrides, settings), config_dirs)
     found = observe(table, x, y, channel, sigma, conventions)
-    holes = [series.rows[~series.observed] for series in found.series]
-    if any(map(len, holes)):
-        model = _fit(found, recipe)
-        estimates = model.estimate(found.inputs, holes)
-        counts = (f"{len(e.rows):,} of {quoted(e.channel.name)}" for e in estimates if len(e.rows))
-        logger.info(f"Filled cells: {', '.join(counts)}.")
-    else:
-        logger.warning(
-            "There is nothing to fill: no output cell is empty. If a code marks them, give "
-            "--missing. For inputs that have no row, use mogp fit and mogp predict."
-        )
-        estimates = [
-            Estimate(series.channel, rows, found.inputs[rows], np.empty((3, 0)))
-            for series, rows in zip(found.series, holes, strict=True)
-        ]
-    if plot is not None:
-        from ..reports.figures.own_data import draw_estimates
-
-        draw_estimates(found.axes, [_data(found, one) for one in found.series], estimates, plot)
-    return with_holes_filled(found, estimates)
+    return filled(found, lambda holes: _fit(found, recipe).estimate(found.inputs, holes), plot)
 
 
 def _fit(table: Observations, recipe: inference.Recipe) -> Model:
@@ -199,20 +180,15 @@ def _fit(table: Observations, recipe: inference.Recipe) -> Model:
     if varying := table.varying:
         x, y, sigma, holes = table.stack(varying)
         solver = inference.check(x, y, recipe, sigma)
+        require_room(solver, len(varying), len(y))
         logger.info(f"Fitting {len(y):,} values with the {solver.name} solver.")
         names = [series.channel.name for series in varying]
         fitted = inference.fit(x, y, recipe, sigma, holes if len(holes) else None, names)
         for line in fitted.report:
             logger.info(line)
     channels = tuple(series.channel for series in table.series)
-    unfitted = tuple(None if one.varies else _data(table, one) for one in table.series)
+    unfitted = tuple(None if one.varies else readings(table, one) for one in table.series)
     return Model(table.axes, channels, table.channel_column, fitted, unfitted)
-
-
-def _data(table: Observations, series: Series) -> np.ndarray:
-    """Return a channel's observations [n, D + 1]: their inputs, and then their value."""
-    x, y, *_ = table.stack([series])
-    return np.column_stack([x[:, :-1], y])
 
 
 def _warn_if_thin(series: Series) -> None:

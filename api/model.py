@@ -5,34 +5,36 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
-from ..common import Array, FitError, InputError, channel_of, logger
+from ..common import Array, InputError, channel_of, logger
 from ..datasets.tables import Conventions, limits
 from ..datasets.tables.axes import Axis, time_axis
 from ..datasets.tables.cells import point_at
 from ..datasets.tables.estimates import Estimate, with_predictions
 from ..datasets.tables.files.write import check_destination
-from ..datasets.tables.names import find, key, listed, quoted
-from ..datasets.tables.observations import Channel, levels_of, usable_rows, with_index
+from ..datasets.tables.matching import observe_like
+from ..datasets.tables.names import Names, find, key, listed, quoted
+from ..datasets.tables.observations import Channel, Observations, levels_of, usable_rows, with_index
 from ..datasets.tables.points import after_end, on_grid
 from ..inference import Fitted, restore
+from ..inference.data import rows_by_channel
 from ..inference.explain.findings import explain
 from ..reports.explanation import Explanation
 from . import archive
-from .settings import unsavable
+from .estimating import filled, given, mean_and_interval, readings, with_intervals
+from .settings import require_room, unsavable
 
 PathLike = str | os.PathLike[str]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """What was learned from a table, ready to predict, explain and save.
+    """What was learned from a table, ready to predict, fill other tables, explain and save.
 
     Get one from `fit` or `load`, and start with `predict`. It does not change once it is made. Its
     inputs are the columns that say where or when, and its channels are the measured series.
@@ -164,9 +166,9 @@ class Model:
         )
         rows = self._rows(frame, ~np.isnan(inputs).any(axis=1))
         limits.refuse_above(limits.OBSERVATIONS, sum(map(len, rows)), "values to predict", fewer)
-        if given := [c.column for c in self.channels if c.column in points.columns]:
+        if own := [c.column for c in self.channels if c.column in points.columns]:
             logger.warning(
-                f"The points' own values of {listed(dict.fromkeys(given))} are not used, and are "
+                f"The points' own values of {listed(dict.fromkeys(own))} are not used, and are "
                 "kept as NAME_given. mogp fill would learn from them."
             )
         estimates = self.estimate(inputs, rows)
@@ -175,6 +177,56 @@ class Model:
 
             draw_estimates(self.axes, self._data(), estimates, plot, "predicted")
         return with_predictions(points, estimates)
+
+    def fill(
+        self,
+        table: pd.DataFrame,
+        *,
+        sigma: Names | None = None,
+        conventions: Conventions | None = None,
+        plot: PathLike | None = None,
+    ) -> pd.DataFrame:
+        """Fill a new table from its own readings, with what this model learned. Nothing is fitted.
+
+        It suits next month's file: one that is too short to learn from, or in which a sensor was
+        dead throughout. The readings that the model was fitted to are not used.
+
+        Args:
+            table: A table with the model's inputs, and any of its outputs. Other columns are
+                carried along. If the model was fitted on even steps, the table needs the same step.
+            sigma: Columns of known measurement errors, as for `fit`.
+            conventions: How the table writes missing values, numbers and dates, where the cells do
+                not show it. See `Conventions`.
+            plot: A .png, .pdf or .svg file in which to draw the data and the filled values.
+
+        Returns:
+            The table with its holes filled and their 95% intervals added, as from `fill`.
+
+        Raises:
+            InputError: If an input or every output is absent, a cell cannot be read, the table has
+                no readings or is too large, or its times do not suit the model.
+            FitError: If a prediction is not finite.
+
+        Example:
+            >>> import numpy as np
+            >>> import pandas as pd
+            >>> from mogp.api import fit
+            >>> hour = np.arange(0, 96, 2)
+            >>> wave = np.sin(2 * np.pi * hour / 24)
+            >>> table = pd.DataFrame({"hour": hour, "inside": 20 + wave, "outside": 10 + 6 * wave})
+            >>> model = fit(table, x="hour", kernel="lmc", Q=1)
+            >>> later = table[:12].assign(hour=hour[:12] + 720)
+            >>> later.loc[3, "outside"] = np.nan
+            >>> model.fill(later).loc[2:4, ["hour", "outside"]].round()
+               hour  outside
+            2   724     15.0
+            3   726     16.0
+            4   728     15.0
+        """
+        check_figure(plot)
+        about = self.axes, self.channels, self.channel_column
+        found = observe_like(table, *about, sigma, conventions or Conventions())
+        return filled(found, lambda holes: self._estimate_in(found, holes), plot)
 
     def explain(self, plot: PathLike | None = None) -> Explanation:
         """Describe the data's cycles, its noise, and which channels move together or lead others.
@@ -336,21 +388,38 @@ class Model:
             ('temp', [15.8, 4.2])
         """
         values = {
-            number: np.repeat(_mean_and_interval(data[:, -1]), len(rows[number]), axis=1)
+            number: np.repeat(mean_and_interval(data[:, -1]), len(rows[number]), axis=1)
             for number, data in enumerate(self.unfitted)
             if data is not None
         }
         if self.fitted is not None:
             wanted = [rows[number] for number in self._fitted_channels]
-            channel = np.repeat(np.arange(len(wanted)), [len(part) for part in wanted])
-            found = _predict(self.fitted, np.column_stack([inputs[np.hstack(wanted)], channel]))
-            values |= {
-                number: found[:, channel == c] for c, number in enumerate(self._fitted_channels)
-            }
+            counts = [len(part) for part in wanted]
+            channel = np.repeat(np.arange(len(wanted)), counts)
+            found = with_intervals(
+                self.fitted, np.column_stack([inputs[np.hstack(wanted)], channel])
+            )
+            parts = np.hsplit(found, np.cumsum(counts)[:-1])
+            values |= dict(zip(self._fitted_channels, parts, strict=True))
         return [
             Estimate(channel, rows[number], inputs[rows[number]], values[number])
             for number, channel in enumerate(self.channels)
         ]
+
+    def _estimate_in(self, table: Observations, holes: list[Array]) -> list[Estimate]:
+        """Estimate the rows `holes` of each of a new table's series, from its own readings."""
+        fitted, unfitted = self.fitted, list(self.unfitted)
+        rows = [np.empty(0, dtype=int)] * len(self.channels)
+        for series, own in zip(table.series, holes, strict=True):
+            number = self.channels.index(series.channel)
+            rows[number] = own
+            if unfitted[number] is not None and series.observed.any():
+                unfitted[number] = readings(table, series)
+        if fitted is not None and any(len(rows[number]) for number in self._fitted_channels):
+            fitted = given(fitted, [self.channels[n] for n in self._fitted_channels], table)
+            require_room(fitted.spectral.solver, len(fitted.log), len(fitted.spectral.y))
+        found = replace(self, fitted=fitted, unfitted=tuple(unfitted)).estimate(table.inputs, rows)
+        return [found[self.channels.index(series.channel)] for series in table.series]
 
     @property
     def _fitted_channels(self) -> list[int]:
@@ -362,7 +431,8 @@ class Model:
         if self.fitted is not None:
             x, y = self.fitted.spectral.x, self.fitted.spectral.y
             both, channel = np.column_stack([x[:, :-1], y]), channel_of(x)
-            data |= {number: both[channel == c] for c, number in enumerate(self._fitted_channels)}
+            groups = rows_by_channel(channel, len(self._fitted_channels))
+            data |= {n: both[rows] for n, rows in zip(self._fitted_channels, groups, strict=True)}
         return [part for part in data.values() if part is not None]
 
     def _with_levels(self, points: pd.DataFrame, inputs: Sequence[str]) -> pd.DataFrame:
@@ -438,29 +508,3 @@ def check_figure(path: PathLike | None) -> None:
     if Path(path).suffix not in (".png", ".pdf", ".svg"):
         raise InputError(f"--plot {quoted(path)} is not valid: end it in .png, .pdf or .svg.")
     check_destination(Path(path))
-
-
-def _predict(fitted: Fitted, x: Array) -> Array:
-    """Return the values and their intervals' ends [3, M] at the points x [M, D + 1].
-
-    Each distinct point is predicted once, in sorted order, so the order of rows changes nothing.
-    """
-    if not len(x):
-        return np.empty((3, 0))
-    distinct, inverse = np.unique(x, axis=0, return_inverse=True)
-    prediction = fitted.predict(distinct)
-    values = np.array([prediction.value, prediction.lower, prediction.upper])
-    if not np.isfinite(values).all():
-        raise FitError("Some predictions are not finite. Try transform=none, or another kernel.")
-    return values[:, inverse.ravel()]
-
-
-def _mean_and_interval(values: Array) -> Array:
-    """Return the mean and the 95% Student-t interval [3, 1] for one more value like these."""
-    count = len(values)
-    if count == 1 or not np.ptp(values):
-        centre, reach = values[0], 0.0 if count > 1 else np.nan
-    else:
-        centre = values.mean()
-        reach = stdtrit(count - 1, 0.975) * values.std(ddof=1) * np.sqrt(1 + 1 / count)
-    return centre + np.array([[0.0], [-reach], [reach]])

@@ -8,11 +8,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..common import InputError
+from ..datasets.tables import limits
 from ..datasets.tables.cells import point_at
 from ..datasets.tables.observations import Observations
 from ..experiments.config import Folders, compose
 from ..experiments.config.overrides import leaves
 from ..inference import Recipe
+from ..inference.solvers import Solver
+from ..inference.solvers.fourier import Fourier
 from ..inference.trust import allows_kernel
 
 
@@ -71,6 +74,15 @@ def require_positive(table: Observations) -> None:
         if (series.values <= 0).any():
             cell = point_at(table.frame.iloc[:, series.position], series.column <= 0)
             raise InputError(f"{cell} has no logarithm. Use transform=auto or transform=none.")
+
+
+def require_room(solver: Solver, channels: int, values: int) -> None:
+    """Raise `InputError` if a table is larger than this solver can work through."""
+    if not isinstance(solver, Fourier):
+        fix = "The limit is higher for kernel=auto or bands on even steps of one input, with no "
+        fix += "--sigma. Otherwise keep fewer rows, or choose fewer columns with --y."
+        limits.refuse_above(limits.UNEVEN_CHANNELS, channels, "channels", fix)
+        limits.refuse_above(limits.UNEVEN_OBSERVATIONS, values, "observations", fix)
 
 
 def require_savable(recipe: Recipe) -> None:

@@ -13,16 +13,18 @@ def fill(
     options: own.FitOptions,
     output: own.Output = None,
     plot: own.Plot = None,
+    model_file: own.SavedModel = None,
     *,
     reading: own.Reading,
 ) -> None:
     """Fill the empty cells of a table, with 95% intervals."""
     from .. import api
 
-    check_outputs([options.file], table=output, figure=plot)
-    arguments = options.arguments(reading)
+    check_outputs([options.file, model_file], table=output, figure=plot)
+    model = model_file and api.load(model_file)
+    arguments = options.arguments_for(model, reading) if model else options.arguments(reading)
     with spinner():
-        filled = api.fill(**arguments, plot=plot)
+        filled = model.fill(**arguments, plot=plot) if model else api.fill(**arguments, plot=plot)
     api.write_table(filled, output)
     wrote(output, plot)
 

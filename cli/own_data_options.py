@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..common import InputError
 from .options import ConfigDirs, argument, option
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ..api import Model
     from ..datasets.tables import Conventions
 
 
@@ -21,6 +23,9 @@ Output = Annotated[
     Path | None, option("--output -o", "OUT", "A .csv, .tsv or .xlsx. Default: standard output.")
 ]
 ModelOutput = Annotated[Path, option("--output -o", "MODEL", "The file to save the model in.")]
+SavedModel = Annotated[
+    Path | None, option("--model", "MODEL", "Use what mogp fit learned, and fit nothing.")
+]
 Plot = Annotated[Path | None, option("--plot", "FIGURE", "Draw it in this .png, .pdf or .svg.")]
 Grid = Annotated[int | None, option("--grid", "N", "N even steps along each input.")]
 Ahead = Annotated[
@@ -40,6 +45,7 @@ CENSORED = "What <0.5 counts as: half, limit or missing."
 SEPARATOR = "A character, tab or space."
 HEADER = "The line of the columns' names, or 0 for none."
 SETTINGS = "Settings, such as kernel=mosm Q=3. The default is kernel=auto."
+INPUTS = "The inputs: numbers, dates or times."
 OUTPUTS = "The outputs. Default: the other numeric columns."
 CHANNEL = "In a long table, what names each row's channel."
 SIGMA = "Known standard errors: one column, or one for each output."
@@ -115,7 +121,7 @@ class FitOptions:
     """
 
     file: Annotated[Path, argument("FILE", "CSV, TSV, xlsx or GSLIB; - is standard input.")]
-    x: Annotated[list[str], option("--x", "COLUMNS", "The inputs: numbers, dates or times.")]
+    x: Annotated[list[str] | None, option("--x", "COLUMNS", INPUTS)] = None
     overrides: Annotated[list[str] | None, argument("[KEY=VALUE]...", SETTINGS)] = None
     y: Annotated[list[str] | None, option("--y", "COLUMNS", OUTPUTS)] = None
     channel: Annotated[str | None, option("--channel", "COLUMN", CHANNEL)] = None
@@ -129,6 +135,8 @@ class FitOptions:
             reading: How to read the table.
             *defaults: Overrides that go before the user's, so that the user's win.
         """
+        if not self.x:
+            raise InputError("Missing option '--x'. Name the input columns, as in --x time.")
         roles = {"x": self.x, "y": self.y, "channel": self.channel, "sigma": self.sigma}
         channel = [self.channel] if self.channel else None
         return roles | {
@@ -137,3 +145,25 @@ class FitOptions:
             "overrides": [*defaults, *(self.overrides or ())],
             "config_dirs": self.config_dirs or (),
         }
+
+    def arguments_for(self, model: "Model", reading: Reading) -> dict[str, Any]:
+        """Read the table, and return the keywords for a saved model's `fill`.
+
+        Raises:
+            InputError: If there are settings, or columns are given other roles than the model's.
+        """
+        from ..datasets.tables.names import key, listed, split
+
+        if self.overrides or self.config_dirs:
+            raise InputError("--model fits nothing, so it takes no settings: leave them out.")
+        roles = {
+            "--x": (self.x, [name for axis in model.axes for name in axis.columns]),
+            "--y": (self.y, list(dict.fromkeys(one.column for one in model.channels))),
+            "--channel": (self.channel, [model.channel_column] if model.channel_column else []),
+        }
+        for flag, (given, own) in roles.items():
+            if given and set(map(key, split(given, own))) != set(map(key, own)):
+                has = listed(own) or "none"
+                raise InputError(f"{flag} differs from the model's, which has {has}: leave it out.")
+        table = reading.table(self.file, self.sigma, *(own for _, own in roles.values()))
+        return {"table": table, "sigma": self.sigma, "conventions": reading.conventions}

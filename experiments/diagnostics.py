@@ -23,6 +23,8 @@ def diagnose(task: Task, model: FittedProcess) -> dict[str, Array]:
     """
     if task.x_train.shape[1] != 2:
         return {}
+    if model.bands is not None:
+        return {"delay": delays(model)} if "delay" in task.truth else {}
     if model.terms is not None:
         return {"delay": delays(model)} if np.any(model.terms.delay) else {}
     if hasattr(model.kernel, "instantaneous_frequency"):

@@ -4,13 +4,16 @@
 decide which channels to model as logarithms, and find which observations were measured together.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from ..common import Array, channel_of
-from .prediction import Prediction
+from .powers import Powers
+from .prediction import Z95, Prediction
 
 # transform=auto takes logs of a channel if that gains more than this log likelihood per value.
 LOG_GAIN = 0.1
@@ -81,8 +84,7 @@ class Scaling:
     """The map between the user's units and the scaled ones in which a model is fitted.
 
     Inputs and values are each scaled as (original − centre) / unit. For a channel that is modelled
-    as a logarithm, the logarithm is taken first, and the centre and unit are those of the
-    logarithms.
+    as a logarithm or a power, that is taken first, and the centre and unit are those of the result.
 
     Attributes:
         input_centre: The middle of each input's range [D].
@@ -91,6 +93,7 @@ class Scaling:
         output_unit: Each channel's standard deviation [C]. A constant channel has its absolute
             value instead, or 1 if that is 0.
         log: Whether each channel [C] is modelled as its natural logarithm.
+        powers: The channels' power transforms, which only the Fourier solver's models have.
     """
 
     input_centre: Array
@@ -98,24 +101,58 @@ class Scaling:
     output_centre: Array
     output_unit: Array
     log: Array
+    powers: Powers | None = None
 
     @classmethod
-    def of(cls, x: Array, y: Array, log: Array) -> "Scaling":
+    def of(cls, x: Array, y: Array, log: Array, powers: Powers | None = None) -> "Scaling":
         """Return the scaling that standardises the training points x [N, D + 1] and values y [N].
 
         `log` [C] says which channels to take logarithms of. Every channel needs an observation.
         """
         low, high = x[:, :-1].min(axis=0), x[:, :-1].max(axis=0)
         channel = channel_of(x)
-        values = logged(y, log[channel])
-        groups = [values[channel == number] for number in range(len(log))]
+        values = logged(y, log[channel]) if powers is None else powers.forward(y, channel)
+        groups = [values[rows] for rows in rows_by_channel(channel, len(log))]
         return cls(
             (low + high) / 2,
             np.where(high > low, (high - low) / 2, 1.0),
             np.array([group.mean() for group in groups]),
             np.array([group.std() if np.ptp(group) else abs(group[0]) or 1.0 for group in groups]),
             log,
+            powers,
         )
+
+    @classmethod
+    def with_powers(cls, x: Array, y: Array, transform: str) -> "Scaling":
+        """Return the scaling of readings along one input, with powers for `transform=auto`."""
+        channel = channel_of(x)
+        log, powers = np.full(channel.max() + 1, transform == "log"), None
+        if transform == "auto":
+            groups = rows_by_channel(channel, len(log))
+            powers = Powers.of([y[rows[np.argsort(x[rows, 0], kind="stable")]] for rows in groups])
+        return cls.of(x, y, log, powers)
+
+    @classmethod
+    def restore(cls, state: Mapping[str, Any]) -> "Scaling":
+        """Return the scaling of which `dataclasses.asdict` made this state."""
+        return cls(**{**state, "powers": state.get("powers") and Powers(**state["powers"])})
+
+    def admitting(self, x: Array, y: Array) -> "Scaling":
+        """Return the same scaling, able to predict values as low as the readings y [N] at x."""
+        return replace(self, powers=self.powers and self.powers.admitting(y, channel_of(x)))
+
+    def transformed(self, y: Array, channel: Array) -> Array:
+        """Return the values y [N] of the channels [N] after their logarithm or power, unscaled."""
+        if self.powers is None:
+            return logged(y, self.log[channel])
+        return self.powers.forward(y, channel)
+
+    def original(self, scaled: Array, channel: Array) -> Array:
+        """Return scaled values [..., N] of the channels [N] in the user's units."""
+        z = self.output_centre[channel] + self.output_unit[channel] * scaled
+        if self.powers is None:
+            return np.exp(z, out=z, where=self.log[channel])
+        return self.powers.inverse(z, channel)
 
     def inputs(self, x: Array) -> Array:
         """Return the points x [N, D + 1] with their inputs scaled and their channels unchanged."""
@@ -133,7 +170,7 @@ class Scaling:
         log, unit = self.log[channel], self.output_unit[channel]
         # To first order, an error of σ in y is one of σ/y in log y.
         error = np.zeros(len(y)) if sigma is None else sigma / np.where(log, y, 1.0)
-        values = (logged(y, log) - self.output_centre[channel]) / unit
+        values = (self.transformed(y, channel) - self.output_centre[channel]) / unit
         return Data(self.inputs(x), values, (error / unit) ** 2)
 
     def prediction(self, channel: Array, mean: Array, variance: Array) -> Prediction:
@@ -143,8 +180,19 @@ class Scaling:
         rounding can leave them negative.
         """
         centre, unit = self.output_centre[channel], self.output_unit[channel]
-        variance = unit**2 * np.maximum(variance, 1e-12)
-        return Prediction(centre + unit * mean, variance, self.log[channel])
+        mean, variance = centre + unit * mean, unit**2 * np.maximum(variance, 1e-12)
+        if self.powers is None:
+            return Prediction(mean, variance, self.log[channel])
+        reach = Z95 * np.sqrt(variance)
+        lower, value, upper = (self.powers.inverse(mean + k * reach, channel) for k in (-1, 0, 1))
+        # The floor could otherwise shut an interval altogether.
+        return Prediction.between(lower, value, np.maximum(upper, lower + 1e-3 * reach))
+
+
+def rows_by_channel(channel: Array, channels: int) -> list[Array]:
+    """Return the row numbers of each of the channels, in order, given each row's channel [N]."""
+    ends = np.cumsum(np.bincount(channel, minlength=channels))
+    return np.split(np.argsort(channel, kind="stable"), ends[:-1])
 
 
 def spacing(data: Data) -> float:

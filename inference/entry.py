@@ -5,13 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from ..common import Array
+from ..common import Array, logger
 from .auto.ensemble import Ensemble
+from .auto.even.ensemble import EvenEnsemble
+from .auto.even.search import fit_bands, search_even
 from .fitted import FittedProcess
 from .recipe import Recipe
+from .solvers import Problem
+from .solvers.choice import check
+from .solvers.fourier import Fourier, passed_over
 from .trust import Trust
 
-Fitted = FittedProcess | Ensemble
+Fitted = FittedProcess | Ensemble | EvenEnsemble
 
 
 def fit(
@@ -35,13 +40,20 @@ def fit(
         channels: The channels' names, for the report of `kernel=auto`.
 
     Returns:
-        An `Ensemble` of several models for `kernel=auto`, and otherwise a `FittedProcess`.
+        An average of several models for `kernel=auto`, which is an `EvenEnsemble` on the Fourier
+        solver and an `Ensemble` on the others. For any other kernel, a `FittedProcess`.
 
     Raises:
         InputError: If the data, the kernel and the solver do not suit each other.
         FitError: If no starting point, or no candidate of `kernel=auto`, gives a usable model.
     """
     x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
+    if isinstance(solver := check(x, y, recipe, sigma), Fourier):
+        if recipe.automatic:
+            return search_even(x, y, recipe, solver, holes, channels)
+        return fit_bands(x, y, recipe, solver)
+    if reason := passed_over(Problem(x, y, recipe, sigma)):
+        logger.info(f"{reason} So the {solver.name} solver is used, which takes longer.")
     if recipe.automatic:
         from .auto.search import search
 
@@ -63,4 +75,5 @@ def restore(state: Mapping[str, Any], trusted: Trust = False) -> Fitted:
     Raises:
         InputError: If the model cannot predict without code that is not trusted.
     """
-    return (Ensemble if state["kind"] == "ensemble" else FittedProcess).restore(state, trusted)
+    kinds: dict[str, Any] = {"ensemble": Ensemble, "even": EvenEnsemble}
+    return kinds.get(state["kind"], FittedProcess).restore(state, trusted)

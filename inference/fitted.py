@@ -10,13 +10,16 @@ from threadpoolctl import threadpool_limits
 
 from ..common import Array, InputError, channel_of
 from ..common.checks import own_keys
-from ..kernels import Terms
+from ..kernels import Bands, Terms
 from .data import Scaling
 from .prediction import Prediction
 from .recipe import Recipe
 from .solvers import Posterior, Process, Solver
 from .solvers.choice import restore_solver
+from .solvers.vecchia import Vecchia
 from .trust import Trust, allows_kernel, allows_solver
+
+MOST_EXACT = 6000  # observations, whose covariance matrix takes 300 MB
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +27,9 @@ class FittedProcess:
     """A Gaussian process with learned parameters, and the observations that it predicts from.
 
     A stationary kernel, one that depends only on the difference between two inputs, is kept as a
-    table of terms (see `Terms`), and predicts without TensorFlow. Any other kernel, and the product
-    of kernels that the Kronecker solver fits, is rebuilt in GPflow when it is first needed.
+    table of terms (see `Terms`) or as `Bands`, and predicts without TensorFlow. Any other kernel,
+    and the product of kernels that the Kronecker solver fits, is rebuilt in GPflow when it is first
+    needed.
 
     Attributes:
         x: The observed points [N, D + 1], in the user's units, with the channel last.
@@ -38,8 +42,11 @@ class FittedProcess:
         scaled_mean: Each channel's constant mean [C].
         scaled_noise: The covariance [C, C] of the noise in channels that are measured together.
         objective: The value that training reached: the negative log likelihood of the scaled data,
-            plus the penalties that `fit.prior` weighs. Lower is better.
-        steps: How many times training evaluated the likelihood and its gradient.
+            plus the penalties that `fit.prior` weighs. Lower is better. It is 0 for `bands`, which
+            is learned without it.
+        steps: How many times training evaluated the likelihood and its gradient, or else its number
+            of rounds.
+        scaled_bands: The kernel, if it is `bands`.
     """
 
     x: Array
@@ -53,6 +60,7 @@ class FittedProcess:
     scaled_noise: Array
     objective: float
     steps: int
+    scaled_bands: Bands | None = None
 
     def predict(self, x: Array, noise: bool = True) -> Prediction:
         """Return the predictive distribution at each of the points x [M, D + 1].
@@ -77,7 +85,7 @@ class FittedProcess:
         x, rng = self.checked(x), np.random.default_rng(seed)
         with threadpool_limits(1):
             draws = self._posterior().draw(self.scaling.inputs(x), noise, count, rng)
-        return self.scaling.prediction(channel_of(x), draws, np.zeros(len(x))).value
+        return self.scaling.original(draws, channel_of(x))
 
     def checked(self, x: Array) -> Array:
         """Return the points x [M, D + 1] as an array of floats, after checking them.
@@ -100,15 +108,20 @@ class FittedProcess:
         """Return a copy that predicts from other observations, with no refitting or new scaling.
 
         The points x [N, D + 1], values y [N] and known errors `sigma` [N] are in the user's units.
-        They replace the present observations.
+        They replace the present observations, and need not include every channel. If they are far
+        too many for the exact solver, the copy uses Vecchia's.
         """
-        return replace(self, x=x, y=y, sigma=sigma)
+        scaling, settings = self.scaling.admitting(x, y), self.settings
+        if settings.get("solver") == "exact" and len(y) > max(MOST_EXACT, len(self.y)):
+            settings = Vecchia().state()
+        return replace(self, x=x, y=y, sigma=sigma, scaling=scaling, settings=settings)
 
     def covariance(self, x1: Array, x2: Array) -> Array:
         """Return the kernel's covariance [N1, N2] between points x1 [N1, D + 1] and x2 [N2, D + 1].
 
         This is the prior covariance: it has no noise, and is not conditioned on the observations.
-        It is in the user's units, or in those of the logarithm for a channel modelled as one.
+        It is in the user's units, or in those of the logarithm or power that a channel is
+        modelled as.
         """
         left, right = (self.scaling.output_unit[channel_of(x)] for x in (x1, x2))
         scaled = self._process.covariance(self.scaling.inputs(x1), self.scaling.inputs(x2))
@@ -120,7 +133,10 @@ class FittedProcess:
 
         Raises:
             InputError: If the kernel is from outside mogp, and the model was restored untrusted.
+                Also if it is `bands`, which is no GPflow kernel.
         """
+        if self.scaled_bands is not None:
+            raise InputError("This model's kernel is not a GPflow kernel: read its `bands`.")
         from .building import rebuild
 
         if self.stored_kernel.get("untrusted"):
@@ -135,6 +151,13 @@ class FittedProcess:
         if self.scaled_terms is None:
             return None
         return self.scaled_terms.rescaled(self.scaling.input_unit, self.scaling.output_unit)
+
+    @cached_property
+    def bands(self) -> Bands | None:
+        """The kernel in the units of `covariance` if it is `bands`, and otherwise None."""
+        if self.scaled_bands is None:
+            return None
+        return self.scaled_bands.rescaled(self.scaling.input_unit, self.scaling.output_unit)
 
     @property
     def log(self) -> Array:
@@ -170,6 +193,8 @@ class FittedProcess:
 
     @cached_property
     def _process(self) -> Process:
+        if self.scaled_bands is not None:
+            return Process.of_bands(self.scaled_bands, self.scaled_mean)
         rest = self.scaled_mean, self.scaled_noise
         if self.scaled_terms is not None:
             return Process.of_terms(self.scaled_terms, *rest)
@@ -206,6 +231,7 @@ class FittedProcess:
                 )
             # The terms are all that prediction needs, so the class is never imported.
             fields["stored_kernel"] = {**state["stored_kernel"], "untrusted": True}
-        fields["scaling"] = Scaling(**state["scaling"])
+        fields["scaling"] = Scaling.restore(state["scaling"])
+        fields["scaled_bands"] = state.get("scaled_bands") and Bands(**state["scaled_bands"])
         fields["scaled_terms"] = None if terms is None else Terms(**terms)
         return cls(**fields)

@@ -8,6 +8,7 @@ from ..common import InputError
 from ..common.checks import number, own_keys, subset, typed, whole
 
 TRANSFORMS = ("none", "log", "auto")
+BANDS = "mogp.kernels.Bands"
 
 
 @dataclass
@@ -66,7 +67,8 @@ class Recipe:
         kernel: The kernel's `_target_`, its options, and its `KernelFacts` under `about`.
         Q: The number of components.
         seed: Fixes every random choice of the fit.
-        transform: "none", "log", or "auto" for logs of the positive channels that are skewed.
+        transform: "none", "log", or "auto" for logs of the positive channels that are skewed. On
+            the Fourier solver, "auto" chooses a power for each channel.
         fit: The optimiser's settings.
         inference: The solver's name or `_target_`, and its options. Each solver types its own.
     """
@@ -101,3 +103,13 @@ class Recipe:
     def automatic(self) -> bool:
         """Whether the config lists candidate kernels to average, as `kernel=auto` does."""
         return "candidates" in self.kernel
+
+    @property
+    def banded(self) -> bool:
+        """Whether the kernel is `bands`, which only the Fourier solver takes."""
+        return self.kernel["_target_"] == BANDS
+
+    @property
+    def even(self) -> bool:
+        """Whether it is an average that has other candidates for even steps, as `auto` has."""
+        return self.automatic and self.kernel.get("even") is not None

@@ -20,14 +20,15 @@ class Simultaneous:
     between the channel's neighbouring observations. Repeats at the same input are averaged.
 
     Args:
-        data: The scaled observations, with at least one of every channel.
+        data: The scaled observations, whose channels are numbered from 0.
+        channels: The number of channels, if some of the last have no observations.
 
     Attributes:
         channels: The observations of each channel, as a `Data` of its own.
     """
 
-    def __init__(self, data: Data) -> None:
-        self.channels = [data[data.channel == channel] for channel in range(data.channels)]
+    def __init__(self, data: Data, channels: int = 0) -> None:
+        self.channels = [data[data.channel == c] for c in range(max(channels, data.channels))]
         self._readers = [_reader(own) for own in self.channels]
 
     def at(self, inputs: Array) -> Array:
@@ -37,6 +38,8 @@ class Simultaneous:
 
 def _reader(own: Data) -> Callable[[Array], Array]:
     """Return a function from inputs [M, D] to one channel's values [M], NaN far from its data."""
+    if not len(own):
+        return lambda queries: np.full(len(queries), np.nan)
     site = row_numbers(own.inputs)
     inputs = own.inputs[np.unique(site, return_index=True)[1]]
     values = np.bincount(site, own.y) / np.bincount(site)

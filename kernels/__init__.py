@@ -1,12 +1,13 @@
 """The kernels: functions that give the covariance between the values at any two points.
 
-Each is a GPflow kernel. Its inputs are [N, D + 1], and their last column is the channel, that is,
-the number of the output that was measured. Each is built from a `Start`, which holds initial
-values for its parameters.
+All but `Bands` are GPflow kernels. Their inputs are [N, D + 1], and the last column is the channel,
+that is, the number of the output that was measured. Each is built from a `Start`, which holds
+initial values for its parameters.
 
 Start reading at `base`, which shows how to write a kernel, then `start` and `terms.table`. The
 kernels themselves are in `stationary` and `nonstationary`. `backend` makes their parameters, and
-`priors` has the penalties that they share.
+`priors` has the penalties that they share. `bands` stands apart: it is a kernel of fixed shapes in
+plain NumPy, which the Fourier solver learns.
 
 The kernel classes are imported on first use, so that code which needs only `Terms` or `Start`
 avoids the nine seconds or so that TensorFlow takes to load.
@@ -15,6 +16,7 @@ avoids the nine seconds or so that TensorFlow takes to load.
 from importlib import import_module
 from typing import Any
 
+from .bands import Bands
 from .start import Start
 from .terms import Terms
 
@@ -33,7 +35,7 @@ _FAMILIES = {
 }
 _MODULES = {name: module for module, names in _FAMILIES.items() for name in names}
 
-__all__ = ["Start", "Terms", *_MODULES]
+__all__ = ["Bands", "Start", "Terms", *_MODULES]
 
 
 def __getattr__(name: str) -> Any:

@@ -161,6 +161,12 @@ class Explanation(Findings):
             )
         if logs := [name for name, log in zip(self.names, self.log, strict=True) if log]:
             lines.append(f"For {_joined(logs)}, shares and correlations are of the logarithm.")
+        if self.powers is not None:
+            roots = [name for name, power in zip(self.names, self.powers, strict=True) if power < 1]
+            lines.append(
+                f"The higher {_joined(roots)} {'is' if len(roots) == 1 else 'are'}, the larger the "
+                "changes. So shares and correlations are of a root, and noise is at the median."
+            )
         return lines
 
 

@@ -6,6 +6,7 @@ The fixtures were written by that release, and are never remade.
 import inspect
 import json
 import pkgutil
+import re
 import shutil
 
 import hydra
@@ -44,7 +45,8 @@ def test_hydra_alone_composes_the_packaged_configs():
 
 @pytest.mark.parametrize("line", RELEASED["run keys"])
 def test_a_run_keeps_its_name(line):
-    config = expand([*line.split(), "seed=0"])[0].configs[-1]
+    renamed = re.sub("kernel=auto$", "kernel=auto_gpflow", line)
+    config = expand([*renamed.split(), "seed=0"])[0].configs[-1]
     assert run_key(config.values, "")[:20] == RELEASED["run keys"][line]
 
 
@@ -53,7 +55,7 @@ def test_a_run_keeps_its_name(line):
     [
         "kernel=gsm",
         "kernel=changepoint_block",
-        "kernel=auto",
+        "kernel=auto_gpflow",
         f"{SOLVER}kronecker",
         f"{SOLVER}vecchia",
     ],

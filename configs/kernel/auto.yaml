@@ -1,29 +1,13 @@
-# ~kernel.candidates.NAME leaves an entry out. The run's Q and fit.iterations cap those given here.
-_target_: mogp.inference.auto.search.search
-candidates:
-  regression:
-    label: regression with a Matérn residual
-    kernel: { _target_: mogp.kernels.SM, envelope: matern12 }
-    Q: 2
-    iterations: 30
-    regression: true
-    both_transforms: true
-  rough:
-    label: LMC, Matérn 1/2
-    kernel: { _target_: mogp.kernels.LMC, envelope: matern12, rank: null }
-    Q: 2
-    iterations: 40
-  smooth:
-    label: LMC, Matérn 3/2
-    kernel: { _target_: mogp.kernels.LMC, envelope: matern32, rank: 2 }
-    Q: 2
-    iterations: 40
-    both_transforms: true
-  spectral:
-    label: MOSM-t
-    kernel: { _target_: mogp.kernels.StudentMOSM, nu: 1.5 }
-    iterations: 60
-    explains: true
+defaults:
+  - auto_gpflow
+  - _self_
+
+# For long records on even steps. Other tables get the candidates of auto_gpflow, and so does every
+# table if those candidates are changed.
+even:
+  shortest: 300 # steps
+  width: 0.6 # this and rounds are as for bands
+  rounds: null
 about:
   label: Auto
-  summary: An average of a few kernels and a regression, weighed on rehearsed holes
+  summary: An average of a few models that suit the table, weighed on rehearsed holes

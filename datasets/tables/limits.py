@@ -3,10 +3,12 @@
 from ...common import InputError
 from ...common.unpacking import check_size
 
-BYTES = 200_000_000  # of a file, after decompression
-CELLS = 20_000_000
-OBSERVATIONS = 2_000_000  # also the limit on cells to fill, and on values to predict
-CHANNELS = 32
+BYTES = 500_000_000  # of a file, after decompression
+CELLS = 64_000_000  # so that a long table of three columns can hold the most observations
+OBSERVATIONS = 20_000_000  # also the limit on cells to fill, and on values to predict
+CHANNELS = 256
+# Only the Fourier solver goes beyond these.
+UNEVEN_OBSERVATIONS, UNEVEN_CHANNELS = 2_000_000, 32
 INPUTS = 16
 SMALLER = "Keep only the rows and columns that you need."
 

@@ -8,6 +8,7 @@ level, makes a channel of each output.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -58,17 +59,17 @@ class Series:
     sigma: Array | None
     decimal: str
 
-    @property
+    @cached_property
     def values(self) -> Array:
         """The channel's values [n], with NaN at its holes."""
         return self.column[self.rows]
 
-    @property
+    @cached_property
     def observed(self) -> Array:
         """Whether each of its cells [n] holds a value."""
         return ~np.isnan(self.values)
 
-    @property
+    @cached_property
     def varies(self) -> bool:
         """Whether it can be fitted, which takes at least three values that are not all equal."""
         return self.observed.sum() > 2 and np.ptp(self.values[self.observed]) > 0
@@ -108,19 +109,35 @@ class Observations:
             values y [N]; their known errors sigma [N], or None if all are 0; and the points of the
             holes [M, D + 1].
         """
-        channel = np.concatenate([np.full(len(s.rows), c) for c, s in enumerate(series)])
-        rows = np.concatenate([s.rows for s in series])
-        x = np.column_stack([self.inputs[rows], channel])
-        y = np.concatenate([s.values for s in series])
-        sigma = np.concatenate([0 * s.rows if s.sigma is None else s.sigma for s in series])
-        # Rows with the same input are sorted by all their values, fullest first, so that values
-        # measured together keep the same order in every channel.
-        cells = np.array(list({s.position: s.column for s in series}.values()))
+        rank, channels = self._rank(series), []
+        for number, one in enumerate(series):
+            sigma = np.zeros(len(one.rows)) if one.sigma is None else one.sigma
+            order = np.lexsort((sigma, rank[one.rows]))
+            x = np.column_stack([self.inputs[one.rows[order]], np.full(len(order), number)])
+            y = one.values[order]
+            seen = ~np.isnan(y)
+            channels.append((x[seen], y[seen], sigma[order][seen], x[~seen]))
+        x, y, sigma, holes = map(np.concatenate, zip(*channels, strict=True))
+        return x, y, sigma if sigma.any() else None, holes
+
+    def _rank(self, series: list[Series]) -> Array:
+        """Return a number [rows] that sorts the rows by their inputs.
+
+        Rows with the same inputs are sorted by all their values, fullest first, so that values
+        measured together keep the same order in every channel.
+        """
+        place = np.zeros(len(self.inputs), dtype=np.int64)
+        for values in self.inputs.T:
+            place = _ranks(place * len(place) + _ranks(values))
+        tied = np.zeros(len(place), dtype=bool)
+        for rows in {id(one.rows): one.rows for one in series}.values():
+            tied[rows] |= pd.Index(place[rows]).duplicated(keep=False)
+        cells = np.array(list({one.position: one.column[tied] for one in series}.values()))
         keys = np.vstack([np.isnan(cells).sum(axis=0), np.nan_to_num(cells, nan=np.inf)])
-        turn = np.unique(keys, axis=1, return_inverse=True)[1].ravel()
-        order = np.lexsort((sigma, turn[rows], *x.T[-2::-1], channel))
-        seen, holes = order[~np.isnan(y[order])], order[np.isnan(y[order])]
-        return x[seen], y[seen], sigma[seen] if sigma[seen].any() else None, x[holes]
+        rank = place * len(place)
+        if tied.any():
+            rank[tied] += np.unique(keys, axis=1, return_inverse=True)[1].ravel()
+        return rank
 
 
 def observe(
@@ -166,23 +183,18 @@ def observe(
     axes, values = _inputs(frame, inputs, conventions)
     chosen = bool(outputs)
     outputs = outputs or _default_outputs(frame, taken, conventions)
-    if len(errors) not in (0, 1, len(outputs)):
-        raise InputError(
-            f"--sigma names {len(errors)} columns for {len(outputs)} outputs. "
-            "Give one for all, or one for each in the order of --y, with - for none."
-        )
-    groups = _groups(frame, labels, ~np.isnan(values).any(axis=1))
+    sigmas = known_errors(frame, split(sigma, names), len(outputs), conventions)
+    groups = rows_of_levels(frame, labels, ~np.isnan(values).any(axis=1))
     fewer = "Choose fewer with --y, or keep fewer in the --channel column."
     limits.refuse_above(limits.CHANNELS, len(outputs) * len(groups), "channels", fewer)
     series = []
-    for number, position in enumerate(outputs):
+    for position, known in zip(outputs, sigmas, strict=True):
         column, decimal = read_numbers(frame, position, conventions)
         if chosen and np.isnan(column).all():
             raise InputError(
                 f"The column {quoted(names[position])} has no values to learn from. "
                 "Leave it out of --y."
             )
-        known = _sigma(frame, errors[number % len(errors)] if errors else None, conventions)
         for level, rows in groups.items():
             name = names[position]
             label = name if level is None else level if len(outputs) == 1 else f"{name} {level}"
@@ -192,7 +204,7 @@ def observe(
             errors_here = None if known is None else known[rows]
             about = Channel(label, name, level)
             series.append(Series(about, position, rows, column, errors_here, decimal))
-    _check_size(series)
+    check_size(series)
     return Observations(table, axes, values, tuple(series), names[labels[0]] if labels else None)
 
 
@@ -233,6 +245,10 @@ def usable_rows(frame: pd.DataFrame, usable: Array) -> Array:
             f"starting at {word} {frame.index[np.argmin(usable)]}."
         )
     return usable
+
+
+def _ranks(values: Array) -> Array:
+    return np.unique(values, return_inverse=True)[1]
 
 
 def _inputs(
@@ -277,23 +293,44 @@ def _default_outputs(frame: pd.DataFrame, taken: list[int], conventions: Convent
     return outputs
 
 
-def _groups(frame: pd.DataFrame, labels: list[int], usable: Array) -> dict[str | None, Array]:
-    """Return the usable rows of each level, or all of them under None for a wide table."""
-    levels = levels_of(frame.iloc[:, labels[0]]) if labels else None
-    usable = usable_rows(frame, usable if levels is None else usable & (levels != ""))
-    if levels is None:
-        return {None: np.flatnonzero(usable)}
-    distinct = sorted(set(levels[usable]))
+def rows_of_levels(
+    frame: pd.DataFrame, labels: list[int], usable: Array
+) -> dict[str | None, Array]:
+    """Return the usable rows of each level, or all of them under None for a wide table.
+
+    `labels` holds the position of the channel column, if there is one.
+    """
+    if not labels:
+        return {None: np.flatnonzero(usable_rows(frame, usable))}
+    codes, levels = pd.factorize(levels_of(frame.iloc[:, labels[0]]))
+    usable = usable_rows(frame, usable & (levels != "")[codes])
+    numbers = {levels[code]: code for code in np.unique(codes[usable])}
+    distinct = sorted(numbers)
     limits.refuse_above(limits.CHANNELS, len(distinct), "channels", "Check the --channel column.")
     folded = [level.casefold() for level in distinct]
     if alike := [level for level in distinct if folded.count(level.casefold()) > 1]:
         logger.warning(f"{listed(alike)} differ only in case, and count as separate channels.")
-    return {level: np.flatnonzero(usable & (levels == level)) for level in distinct}
+    return {level: np.flatnonzero(usable & (codes == numbers[level])) for level in distinct}
 
 
-def _sigma(frame: pd.DataFrame, position: int | None, conventions: Conventions) -> Array | None:
-    if position is None:
-        return None
+def known_errors(
+    frame: pd.DataFrame, columns: list[str], outputs: int, conventions: Conventions
+) -> list[Array | None]:
+    """Return each output's known errors [rows] or None, from the columns that `--sigma` names."""
+    if len(columns) not in (0, 1, outputs):
+        raise InputError(
+            f"--sigma names {len(columns)} columns for {outputs} outputs. "
+            "Give one for all, or one for each in the order of --y, with - for none."
+        )
+    names = [str(name) for name in frame.columns]
+    found = [
+        None if name == "-" else _sigma(frame, find(name, names, "--sigma"), conventions)
+        for name in columns or ["-"]
+    ]
+    return found * (outputs // len(found))
+
+
+def _sigma(frame: pd.DataFrame, position: int, conventions: Conventions) -> Array:
     values = read_numbers(frame, position, conventions)[0]
     if (values < 0).any():
         raise InputError(
@@ -303,7 +340,8 @@ def _sigma(frame: pd.DataFrame, position: int | None, conventions: Conventions) 
     return np.nan_to_num(values)
 
 
-def _check_size(series: list[Series]) -> None:
+def check_size(series: list[Series]) -> None:
+    """Raise `InputError` if there are no series, or they have too many values or holes."""
     if not series:
         raise InputError("No row has both its inputs and an output. Check --x and --y.")
     observed = sum(int(s.observed.sum()) for s in series)

@@ -22,6 +22,7 @@ from omegaconf.errors import ConfigKeyError, OmegaConfBaseException, ValidationE
 
 from ...common import InputError, logger
 from ...common.checks import mismatch, one_of, typed
+from ...common.files import read_yaml
 from .overrides import GROUPS, Config, apply, by_key, merge, parse, unknown_key
 from .schema import SECTIONS, ExperimentSettings, RunConfig
 from .slurm import OddNumber, odd_numbers, refuse_misread
@@ -135,6 +136,7 @@ class Composer:
             if override.key_or_group not in GROUPS:
                 self._refuse_unsettable(override)
                 apply(config, override)
+        _settle_auto(config["kernel"])
         if config["engine"].get("slurm"):
             refuse_misread(config, given, self._odd_numbers)
         return _interpolate(config)
@@ -209,6 +211,14 @@ def compose(overrides: Iterable[str], config_dirs: Folders = ()) -> RunConfig:
         if override.is_sweep_override():
             raise InputError(f"{override.input_line} is a sweep: give one value here.")
     return RunConfig.of(Composer(config_dirs).resolve(given))
+
+
+def _settle_auto(kernel: Config) -> None:
+    """Drop the candidates for even steps if the others were changed, so that the change counts."""
+    if "even" in kernel and "candidates" in kernel:
+        usual = read_yaml(PACKAGED / "kernel/auto_gpflow.yaml")["candidates"]
+        if kernel["candidates"] != usual:
+            del kernel["even"]
 
 
 def _quoted(text: str) -> str:

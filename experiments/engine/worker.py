@@ -19,6 +19,8 @@ from threadpoolctl import threadpool_limits
 
 from ...common import InputError
 from ...datasets.task import Task
+from ...inference import check
+from ...inference.solvers.fourier import Fourier
 from ..config import RunConfig
 from ..run import run
 from ..store import Record, digest
@@ -29,9 +31,15 @@ _installed: dict[str, Any] = {}
 
 
 def work(task: Task, config: RunConfig) -> Record:
-    """Fit one run and return its record. It uses one thread, so that no engine changes a number."""
+    """Fit one run and return its record. BLAS gets one thread, so no engine changes a number."""
     for name in ("TF_NUM_INTRAOP_THREADS", "TF_NUM_INTEROP_THREADS"):
         os.environ.setdefault(name, "1")
+    with suppress(InputError):  # `run` meets it again, and records it
+        recipe = config.recipe
+        if (recipe.banded or recipe.even) and isinstance(
+            check(task.x_train, task.y_train, recipe, task.sigma), Fourier
+        ):
+            return run(task, config)
     # Load TensorFlow first: outside the run's timing, and quietly, before a user's kernel can.
     from ...kernels.backend import tfp
 

@@ -21,7 +21,7 @@ from ...inference import Prediction
 from .digest import of_json
 from .record import Record
 
-FORMAT = 1
+FORMAT = 2
 PLAIN = (
     *("config", "task", "data", "code", "versions", "solver"),
     *("report", "seconds", "error", "traceback"),

@@ -14,7 +14,7 @@ dataset/lst_gaps: {_target_, stride}
 dataset/synthetic: {_target_, delay, noise, frequency, scale, train_size, test_size}
 dataset/texture_metal: {_target_, texture, path, size}
 dataset/texture_wood: {_target_, texture, path, size}
-kernel/auto: {_target_, candidates}
+kernel/auto_gpflow: {_target_, candidates}
 kernel/block_sm: {_target_}
 kernel/bsm: {_target_}
 kernel/changepoint_block: {_target_, tethered, regimes, softness, rank}

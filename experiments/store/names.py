@@ -20,6 +20,9 @@ from ..config.sweep import numerical
 from .digest import of_json
 
 FORMAT_1 = read_yaml(Path(__file__).with_name("format_1_keys.yaml"))
+RENAMED = {
+    "auto_gpflow": "auto"
+}  # kernels, each with the name that its runs were first stored under
 
 
 def run_name(experiment: str, config: RunConfig, task: str, data: str) -> str:
@@ -34,7 +37,7 @@ def run_name(experiment: str, config: RunConfig, task: str, data: str) -> str:
         task: The task's name.
         data: The task's digest.
     """
-    texts = (experiment, config.choices.kernel, task)
+    texts = (experiment, RENAMED.get(config.choices.kernel, config.choices.kernel), task)
     folder, *parts = (re.sub(r"\W+", "_", text)[:40] for text in texts)
     key = run_key(config.values, data)[:20]
     return f"{folder or 'unnamed'}/{'-'.join(parts)}-seed{config.recipe.seed}-{key}"

@@ -48,10 +48,20 @@ class Ensemble:
         x = self.spectral.checked(x)
         channel, used = channel_of(x), np.flatnonzero(self.weights.any(axis=0))
         predictions = [self.members[k].predict(x, noise) for k in used]
-        lowest = floors(self.spectral.x, self.spectral.y)
+        scaling, lowest = (
+            self.spectral.scaling,
+            floors(self.spectral.x, self.spectral.y, len(self.log)),
+        )
+        if np.isinf(lowest).any():  # after `given`, a channel may have no readings
+            low = scaling.original(np.full(len(lowest), -4.0), np.arange(len(lowest)))
+            lowest = np.where(np.isinf(lowest), np.maximum(low, 1e-300), lowest)
         opinions = Opinions.of(predictions, self.log[channel], lowest[channel])
         blended = opinions.blend(self.weights[channel][:, used].T)
         return replace(blended, variance=blended.variance * self.widening[channel] ** 2)
+
+    def given(self, x: Array, y: Array, sigma: Array | None = None) -> "Ensemble":
+        """Return a copy that predicts from other observations, as `FittedProcess.given` does."""
+        return replace(self, members=[member.given(x, y, sigma) for member in self.members])
 
     @property
     def spectral(self) -> FittedProcess:
@@ -61,8 +71,16 @@ class Ensemble:
         return member
 
     def state(self) -> dict[str, Any]:
-        """Return the whole model as JSON values and arrays, from which `restore` rebuilds it."""
-        return {"kind": "ensemble", **vars(self), "members": [m.state() for m in self.members]}
+        """Return the whole model as JSON values and arrays, from which `restore` rebuilds it.
+
+        The observations, which all the members share, are stored once.
+        """
+        data = {name: getattr(self.spectral, name) for name in ("x", "y", "sigma")}
+        members = [member.state() for member in self.members]
+        for member in members:
+            for part in (member, member.get("linear", {}), member.get("residual", {})):
+                part.update(dict.fromkeys(part.keys() & data.keys()))
+        return {"kind": "ensemble", **vars(self), "members": members, "data": data}
 
     @classmethod
     def restore(cls, state: Mapping[str, Any], trusted: Trust = False) -> "Ensemble":
@@ -75,14 +93,26 @@ class Ensemble:
         """
         kinds: dict[str, Any] = {"regression": Regression, "process": FittedProcess}
         members = [kinds[one["kind"]].restore(one, trusted) for one in state["members"]]
+        if data := state.get("data"):  # in format 1, each member has the observations itself
+            members = [_with_data(member, data) for member in members]
         return cls(**own_keys(cls, {**state, "members": members}))
 
 
-def floors(x: Array, y: Array) -> Array:
-    """Return half of each channel's least value [C].
+def _with_data(member: Member, data: Mapping[str, Any]) -> Member:
+    """Return a member that was stored without its observations, with them put back."""
+    if isinstance(member, FittedProcess):
+        return replace(member, **data)
+    linear = member.linear.given(**data)
+    x, y, sigma = linear.residuals(data["sigma"])
+    return Regression(linear, replace(member.residual, x=x, y=y, sigma=sigma))
+
+
+def floors(x: Array, y: Array, channels: int = 0) -> Array:
+    """Return half of each channel's least value [C], or ∞ for any of `channels` that has none.
 
     A member fitted without logs may predict zero or less for a channel that is averaged in logs.
     Its prediction is raised to this floor before the logarithm is taken.
     """
     channel = channel_of(x)
-    return np.array([y[channel == c].min() / 2 for c in range(channel.max() + 1)])
+    count = max(channels, channel.max() + 1)
+    return np.array([y[channel == c].min(initial=np.inf) / 2 for c in range(count)])

@@ -101,7 +101,7 @@ class LeastSquares:
 
     @cached_property
     def _values(self) -> Simultaneous:
-        return Simultaneous(self.scaling.data(self.x, self.y, None))
+        return Simultaneous(self.scaling.data(self.x, self.y, None), len(self.mean))
 
     def _read_off(self, inputs: Array, channel: int) -> Array:
         """Return the channels' values [M, C] at the inputs, with NaN if absent or `channel`."""
@@ -146,7 +146,7 @@ class Regression:
     @classmethod
     def restore(cls, state: Mapping[str, Any], trusted: Trust = False) -> "Regression":
         """Return the model whose `state()` this is. `trusted` is as for `Ensemble.restore`."""
-        linear = {**state["linear"], "scaling": Scaling(**state["linear"]["scaling"])}
+        linear = {**state["linear"], "scaling": Scaling.restore(state["linear"]["scaling"])}
         return cls(LeastSquares(**linear), FittedProcess.restore(state["residual"], trusted))
 
 

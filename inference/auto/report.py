@@ -66,6 +66,8 @@ class Scorecard:
             f"values; baseline {self._error(self.baseline, channel):.3g} ({baseline}). "
             f"The 95% intervals covered {inside[self.channel == channel].mean():.0%}"
         )
+        if widening < 0.995:
+            return f"{line}, and are narrowed to {widening:.2f} of that width."
         return line + (f", so they are widened {widening:.2f} times." if widening > 1.005 else ".")
 
     def _error(self, prediction: Prediction, channel: int) -> float:

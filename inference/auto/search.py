@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -73,6 +73,7 @@ def search(
         InputError: If the data, the solver or the list of candidates is not valid.
         FitError: If no candidate besides regressions could be fitted.
     """
+    recipe = replace(recipe, kernel={**recipe.kernel, "even": None})
     entrants = candidates(x, y, recipe, check(x, y, recipe, sigma))
     data, log, C = _Readings(x, y, sigma), entrants[0].log, len(entrants[0].log)
     plain = Scaling.of(x, y, np.zeros(C, dtype=bool))

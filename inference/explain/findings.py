@@ -1,11 +1,12 @@
 """Gather everything that `mogp explain` reports about a fitted process, as numbers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...common import Array, channel_of
-from ..data import logged
+from ...kernels import Terms
+from ..data import rows_by_channel
 from ..fitted import FittedProcess
 from .cycles import Cycle, find_cycles
 from .pairs import Correlation, Lead, find_correlations, find_leads
@@ -15,7 +16,8 @@ from .pairs import Correlation, Lead, find_correlations, find_leads
 class Findings:
     """What a fitted process says about its data, in the user's units.
 
-    For a channel that is modelled as a logarithm, every figure is of the logarithm.
+    For a channel that is modelled as a logarithm, every figure is of the logarithm. For one that
+    is modelled as a power, it is of that power, in the channel's own units at its median.
 
     Attributes:
         span: The range that the data covers along each input [D].
@@ -27,6 +29,7 @@ class Findings:
             if the kernel has no delays or phases, or if no input is a time.
         correlations: One for each pair of channels, strongest first. It is None if the kernel is
             not stationary, or links no two channels.
+        powers: The power [C] that each channel is modelled as, or None if all are 1.
     """
 
     span: Array
@@ -36,6 +39,7 @@ class Findings:
     cycles: list[Cycle]
     leads: list[Lead] | None
     correlations: list[Correlation] | None
+    powers: Array | None = field(default=None, kw_only=True)
 
 
 def explain(model: FittedProcess, along: int | None) -> Findings:
@@ -46,13 +50,20 @@ def explain(model: FittedProcess, along: int | None) -> Findings:
         along: The number of the input that is time. With None, neither leads nor steady cycles
             are sought.
     """
-    channel, terms, C = channel_of(model.x), model.terms, len(model.log)
-    both = np.column_stack([model.x[:, :-1], logged(model.y, model.log[channel])])
-    data, leads, correlations = [both[channel == c] for c in range(C)], None, None
-    if terms is not None and terms.amplitude[~np.eye(C, dtype=bool)].any():
+    channel, terms, C = channel_of(model.x), model.bands or model.terms, len(model.log)
+    both = np.column_stack([model.x[:, :-1], model.scaling.transformed(model.y, channel)])
+    data, leads, correlations = [both[rows] for rows in rows_by_channel(channel, C)], None, None
+    if isinstance(terms, Terms):
+        linked = terms.amplitude[~np.eye(C, dtype=bool)].any()
+        lagged = terms.delay.any() or terms.phase.any()
+    else:
+        linked = lagged = C > 1
+    if terms is not None and linked:
         correlations = find_correlations(terms, data)
-        if along is not None and (terms.delay.any() or terms.phase.any()):
+        if along is not None and lagged:
             leads = find_leads(terms, data, along)
     span, spread = np.ptp(model.x[:, :-1], axis=0), np.array([one[:, -1].std() for one in data])
     cycles = find_cycles(terms, model.noise, data, along)
-    return Findings(span, model.log, np.sqrt(model.noise), spread, cycles, leads, correlations)
+    powers = model.scaling.powers.exponent if model.scaling.powers else None
+    noise = np.sqrt(model.noise)
+    return Findings(span, model.log, noise, spread, cycles, leads, correlations, powers=powers)

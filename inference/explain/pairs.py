@@ -8,16 +8,20 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
+from scipy import sparse
 from scipy.spatial import KDTree
 from scipy.special import stdtr
 
 from ...common import Array, usual_step
-from ...kernels import Terms
+from ...kernels import Bands, Terms
+from ...kernels.terms.patch import Patch
+from ..data import occasions
 
 LEVEL = 0.01
 WEAKEST = 0.25  # the weakest correlation at which a lead is reported
 TIED = 0.95  # a peak that reaches this share of the highest is tied with it
 BLOCKS = 10  # stretches of the data, which have to agree on who leads
+ALL_PAIRS, PARTNERS = 40, 8  # with more channels than the first, each is tried with this many
 
 
 @dataclass(frozen=True)
@@ -59,31 +63,32 @@ class Correlation:
     measured: float | None
 
 
-def find_correlations(terms: Terms, data: list[Array]) -> list[Correlation]:
+def find_correlations(terms: Terms | Bands, data: list[Array]) -> list[Correlation]:
     """Return the correlation of every pair of channels, the strongest in the model first.
 
     Args:
-        terms: The kernel's terms.
+        terms: The kernel's terms, or its bands.
         data: An array [n, D + 1] for each channel: the inputs, with the values as the last column.
     """
-    matrix = cross_correlation(terms, np.zeros(1), 0)[0]
+    matrix, measured = _simultaneous(terms), _measured(data)
     found = [
-        Correlation(i, j, float(matrix[i, j]), _measured(data[i], data[j]))
+        Correlation(i, j, float(matrix[i, j]), None if np.isnan(m := measured[i, j]) else float(m))
         for i, j in combinations(range(len(data)), 2)
     ]
     return sorted(found, key=lambda pair: -abs(pair.model))
 
 
-def find_leads(terms: Terms, data: list[Array], along: int) -> list[Lead]:
+def find_leads(terms: Terms | Bands, data: list[Array], along: int) -> list[Lead]:
     """Return the leads that the kernel suggests and the data bears out, strongest first.
 
     A pair's lag is where the size of its cross-correlation peaks, within 40% of the record's
     length. It is reported if the correlation there is at least `WEAKEST` in size, the lag is at
     least a fifth of a sampling step, and the follower's values match the leader's past
-    better than its future, with a p-value below `LEVEL`.
+    better than its future, with a p-value below `LEVEL`. In a table of over `ALL_PAIRS` channels,
+    each is tried only with those that it is most correlated with.
 
     Args:
-        terms: The kernel's terms, in the user's units.
+        terms: The kernel's terms or its bands, in the user's units.
         data: An array [n, D + 1] for each channel: the inputs, with the values as the last column.
         along: The number of the input that is time.
     """
@@ -93,11 +98,11 @@ def find_leads(terms: Terms, data: list[Array], along: int) -> list[Lead]:
     count = int(1000 * np.log(20 * np.ptp(times) / step))
     side = np.geomspace(step / 50, 0.4 * np.ptp(times), count)
     lags = np.concatenate([-side[::-1], [0.0], side])
-    curves = cross_correlation(terms, lags, along)
     leads = []
-    for i, j in combinations(range(len(data)), 2):
-        index, ambiguous = _peak(lags, curves[:, i, j])
-        lag, height = float(lags[index]), float(curves[index, i, j])
+    for i, j in _pairs(terms, len(data)):
+        curve = pair_correlation(terms, i, j, lags, along)
+        index, ambiguous = _peak(lags, curve)
+        lag, height = float(lags[index]), float(curve[index])
         leader, follower = (j, i) if lag > 0 else (i, j)
         if abs(height) < WEAKEST or abs(lag) < step / 5:
             continue
@@ -115,6 +120,33 @@ def cross_correlation(terms: Terms, lags: Array, along: int) -> Array:
     deviation = np.sqrt(np.einsum("iiq->i", terms.amplitude)) + 1e-300
     offsets = np.outer(lags, np.eye(terms.scale.shape[-1])[along])
     return terms.covariance(offsets) / deviation[:, None] / deviation
+
+
+def pair_correlation(terms: Terms | Bands, i: int, j: int, lags: Array, along: int) -> Array:
+    """Return the entries [:, i, j] of `cross_correlation`, without working out the other pairs."""
+    if isinstance(terms, Bands):
+        found, variance = terms.lagged(i, j, lags), terms.simultaneous.diagonal()
+    else:
+        offsets, found = np.outer(lags, np.eye(terms.scale.shape[-1])[along]), np.empty(len(lags))
+        Patch(terms.pairs[i, j], offsets, np.zeros_like(offsets[:1])).fill(found[:, None])
+        variance = np.einsum("iiq->i", terms.amplitude)
+    return found / (np.sqrt(variance[i]) + 1e-300) / (np.sqrt(variance[j]) + 1e-300)
+
+
+def _simultaneous(terms: Terms | Bands) -> Array:
+    """Return the kernel's correlations [C, C] at lag 0."""
+    if isinstance(terms, Terms):
+        return cross_correlation(terms, np.zeros(1), 0)[0]
+    deviation = np.sqrt(terms.simultaneous.diagonal())
+    return terms.simultaneous / deviation[:, None] / deviation
+
+
+def _pairs(terms: Terms | Bands, channels: int) -> list[tuple[int, int]]:
+    pairs = list(combinations(range(channels), 2))
+    if channels <= ALL_PAIRS:
+        return pairs
+    rank = np.argsort(np.argsort(-np.abs(_simultaneous(terms)), axis=1), axis=1)
+    return [(i, j) for i, j in pairs if min(rank[i, j], rank[j, i]) <= PARTNERS]
 
 
 def _peak(lags: Array, curve: Array) -> tuple[int, bool]:
@@ -166,10 +198,14 @@ def _read_off(data: Array, inputs: Array) -> Array:
     return np.where(distance <= usual, values, np.nan)
 
 
-def _measured(first: Array, second: Array) -> float | None:
-    """Return the correlation of two channels' values at the inputs they share, if it is known."""
-    distance, nearest = KDTree(second[:, :-1]).query(first[:, :-1])
-    one, other = first[distance == 0, -1], second[nearest[distance == 0], -1]
-    if len(one) < 5 or not (np.ptp(one) and np.ptp(other)):
-        return None
-    return float(np.corrcoef(one / one.std(), other / other.std())[0, 1])
+def _measured(data: list[Array]) -> Array:
+    """Return the correlations [C, C] of the values that were measured together, or else NaN."""
+    channel = np.repeat(np.arange(len(data)), [len(own) for own in data])
+    occasion = occasions(np.column_stack([np.vstack(data)[:, :-1], channel]))
+    y = np.hstack([(own[:, -1] - own[:, -1].mean()) / (own[:, -1].std() or 1.0) for own in data])
+    present, values, squares = (sparse.csr_array((y**k, (channel, occasion))) for k in range(3))
+    count, sums, squared = ((one @ present.T).toarray() for one in (present, values, squares))
+    spread = count * squared - sums**2
+    known = (count >= 5) & (np.minimum(spread, spread.T) > 1e-12 * count**2)
+    together = count * (values @ values.T).toarray() - sums * sums.T
+    return (together / np.sqrt(np.where(known, spread * spread.T, np.nan))).clip(-1, 1)

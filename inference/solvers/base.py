@@ -13,10 +13,11 @@ from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any, ClassVar
 
+import numpy as np
 from numpy.random import Generator
 
 from ...common import Array
-from ...kernels import Terms
+from ...kernels import Bands, Terms
 from ..data import Data
 from ..recipe import Recipe
 
@@ -48,7 +49,7 @@ class Process:
         mean: Each channel's constant mean [C].
         noise: The covariance [C, C] of the noise in channels that are measured together. It is
             diagonal unless `fit.nugget` is set.
-        kernel: The GPflow kernel, or None if the process comes from a table of terms.
+        kernel: The GPflow kernel or the `Bands`, or None if the process comes from terms.
     """
 
     covariance: Callable[[Array, Array], Array]
@@ -61,6 +62,11 @@ class Process:
     def of_terms(cls, terms: Terms, mean: Array, noise: Array) -> "Process":
         """Return the process of a stationary kernel's terms, which needs no TensorFlow."""
         return cls(terms.gram, terms.variance, mean, noise)
+
+    @classmethod
+    def of_bands(cls, bands: Bands, mean: Array) -> "Process":
+        """Return the process of a `bands` kernel, whose spectrum also decides the noise."""
+        return cls(bands.gram, bands.variance, mean, np.diag(bands.noise), bands)
 
     @classmethod
     def of_kernel(cls, kernel: Any, mean: Array, noise: Array) -> "Process":

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ...common import Array, InputError, channel_of
 from ...common.checks import invalid, one_of, own_keys, typed
@@ -17,6 +18,7 @@ from ...common.targets import imported
 from ...kernels.terms.envelopes import checked_envelope
 from ..recipe import Recipe
 from .base import Problem, Solver
+from .fourier import Fourier
 
 
 def check(x: Array, y: Array, recipe: Recipe, sigma: Array | None = None) -> Solver:
@@ -35,6 +37,8 @@ def check(x: Array, y: Array, recipe: Recipe, sigma: Array | None = None) -> Sol
     _check_kernel(x, recipe)
     problem = Problem(x, y, recipe, sigma)
     solver = max(_offered(recipe.inference), key=lambda each: each.preference(problem))
+    if recipe.banded and not isinstance(solver, Fourier):
+        raise InputError("kernel=bands is solved only by inference=fourier: leave inference out.")
     if reason := solver.refusal(problem):
         raise InputError(reason)
     return solver
@@ -100,7 +104,7 @@ def _check_data(x: Array, y: Array, recipe: Recipe) -> None:
         )
     if not (np.isfinite(x).all() and np.isfinite(y).all()):
         raise InputError("The training data has values that are not finite: leave them out.")
-    present = np.unique(x[:, -1])
+    present = np.sort(pd.unique(x[:, -1]))
     if not np.array_equal(present, np.arange(len(present))):
         raise InputError("Channels must be numbered 0, 1, 2 and so on, each with an observation.")
     if recipe.transform == "log" and y.min() <= 0:

@@ -19,14 +19,15 @@ from ...common import Array, InputError
 from ...datasets.tables.axes import time_axis
 from ...datasets.tables.durations import in_words, unit_for
 from ...inference import FittedProcess
-from ...inference.explain.pairs import cross_correlation
-from ...kernels import Terms
+from ...inference.explain.pairs import pair_correlation
+from ...kernels import Bands, Terms
 from ..explanation import Explanation
 from . import style
 
 MOST_PAIRS = 6
 MOST_INPUTS = 3
 MOST_CYCLES = 4
+ALL_CHANNELS, SOME_CHANNELS = 32, 11  # with more than the first, only the second many are drawn
 FAINT = 1e-4  # below this fraction of a spectrum's peak, coherence means nothing
 DASHES = ("-", "--", ":", "-.")
 
@@ -52,7 +53,7 @@ def draw_spectra(
     Raises:
         InputError: If the kernel is not stationary, and so has no spectrum.
     """
-    terms = model.terms
+    terms = model.bands or model.terms
     if terms is None:
         raise InputError("This kernel is not stationary, so it has no spectrum. Leave out --plot.")
     pairs = [(lead.leader, lead.follower) for lead in explanation.leads or ()]
@@ -66,11 +67,8 @@ def draw_spectra(
             steps = steps if len(explanation.axes) == 1 else min(steps, 4 * len(model.x) ** 0.5)
             span = explanation.span[number]
             periods = np.geomspace(2 * span / max(steps, 8), span, 1500)
-            line = _along(terms, number)
-            # No peak is drawn narrower than a record of this length can resolve.
-            line = replace(line, scale=line.scale + (2 / span) ** 2)
+            line, peaks = _along(terms, number, span)
             # Add each peak's own period, since a narrow peak could fall between the others.
-            peaks = 2 * np.pi / (np.abs(np.einsum("iiqd->iq", line.frequency).ravel()) + 1e-300)
             periods = np.union1d(periods, peaks[(peaks > periods[0]) & (peaks < span)])
             strong = _spectra(column[0], line, periods, explanation, number)
             if pairs:
@@ -82,29 +80,44 @@ def draw_spectra(
         style.save(figure, Path(path))
 
 
-def _along(terms: Terms, number: int) -> Terms:
-    """Return the kernel along one input, ignoring the channels' delays along the others."""
+def _along(terms: Terms | Bands, number: int, span: float) -> tuple[Terms | Bands, Array]:
+    """Return the kernel along one input, ignoring delays along others, and its peaks' periods."""
+    if isinstance(terms, Bands):
+        bins = np.concatenate([terms.lines + side for side in (-1, 0, 1)])
+        return terms, terms.period * terms.step / bins[bins > 0]
     names = ("scale", "frequency", "delay")
-    return replace(terms, **{name: getattr(terms, name)[..., [number]] for name in names})
+    line = replace(terms, **{name: getattr(terms, name)[..., [number]] for name in names})
+    # No peak is drawn narrower than a record of this length can resolve.
+    line = replace(line, scale=line.scale + (2 / span) ** 2)
+    return line, 2 * np.pi / (np.abs(np.einsum("iiqd->iq", line.frequency).ravel()) + 1e-300)
+
+
+def _densities(line: Terms | Bands, first: Array, second: Array, periods: Array) -> Array:
+    """Return the size of the spectral density [F, P] of P pairs of channels, at the periods [F]."""
+    if isinstance(line, Bands):
+        return np.abs(line.densities(first, second, 2 * np.pi / periods)).T
+    return np.abs(line.spectrum(2 * np.pi / periods[:, None])[:, first, second])
 
 
 def _spectra(
-    panel: Axes, line: Terms, periods: Array, explanation: Explanation, number: int
+    panel: Axes, line: Terms | Bands, periods: Array, explanation: Explanation, number: int
 ) -> Array:
     """Draw each channel's spectrum, and return a mask [F, C] of where it is not negligible."""
-    omega = 2 * np.pi / periods
-    power = np.einsum("fii->fi", line.spectrum(omega[:, None]).real) / explanation.spread**2
+    channels, omega = np.arange(len(explanation.names)), 2 * np.pi / periods
+    power = _densities(line, channels, channels, periods) / explanation.spread**2
+    shown = len(channels) if len(channels) <= ALL_CHANNELS else SOME_CHANNELS
     # Per unit of log frequency, so that it has no units and equal areas hold equal variance.
     power *= 2 * omega[:, None]
     size = _period_axis(panel, periods, explanation, number)
-    for channel, name in enumerate(explanation.names):
+    for channel, name in enumerate(explanation.names[:shown]):
         panel.plot(periods / size, power[:, channel], label=style.plain(name, 24), **_look(channel))
     top = max(power.max(), 1e-12)
     panel.set(
         yscale="log",
         ylim=(top * FAINT, 3 * top),
         ylabel="relative power",
-        title="Spectrum of the kernel",
+        title="Spectrum of the kernel"
+        + f", in its first {shown} channels" * (shown < len(channels)),
     )
     _plain_ticks(panel.yaxis, (1.0,))
     axis = explanation.axes[number]
@@ -118,7 +131,7 @@ def _spectra(
 
 def _coherence(
     panel: Axes,
-    line: Terms,
+    line: Terms | Bands,
     periods: Array,
     strong: Array,
     pairs: Pairs,
@@ -126,16 +139,21 @@ def _coherence(
     number: int,
 ) -> None:
     """Draw each pair's coherence against the period, where both channels are `strong`."""
-    coherence = line.coherence(2 * np.pi / periods[:, None])
+    first, second = np.transpose(pairs)
+    cross, one, other = (
+        _densities(line, *ends, periods)
+        for ends in ((first, second), (first, first), (second, second))
+    )
+    coherence = cross / np.maximum(np.sqrt(one) * np.sqrt(other), 1e-290)
     size = _period_axis(panel, periods, explanation, number)
     for count, (i, j) in enumerate(pairs):
-        curve = np.where(strong[:, i] & strong[:, j], coherence[:, i, j], np.nan)
+        curve = np.where(strong[:, i] & strong[:, j], coherence[:, count], np.nan)
         panel.plot(periods / size, curve, label=_pair(explanation, i, j), **_look(count))
     panel.set(ylim=(0, 1.03), ylabel="coherence", title="Coherence, where both channels have power")
 
 
 def _correlation(
-    panel: Axes, terms: Terms, pairs: Pairs, explanation: Explanation, number: int
+    panel: Axes, terms: Terms | Bands, pairs: Pairs, explanation: Explanation, number: int
 ) -> None:
     """Draw each pair's cross-correlation against the lag, with a dot at each lead."""
     axis, span = explanation.axes[number], explanation.span[number]
@@ -144,9 +162,9 @@ def _correlation(
     reach = max([*lengths, *(3 * lead.lag for lead in leads)], default=0) or span / 5
     unit, size = unit_for(reach, axis)
     lags = np.linspace(-reach, reach, 801)
-    curves = cross_correlation(terms, lags, number)
     for count, (i, j) in enumerate(pairs):
-        panel.plot(lags / size, curves[:, j, i], label=_pair(explanation, i, j), **_look(count))
+        curve = pair_correlation(terms, j, i, lags, number)
+        panel.plot(lags / size, curve, label=_pair(explanation, i, j), **_look(count))
         for lead in leads:
             if (lead.leader, lead.follower) == (i, j):
                 panel.plot(lead.lag / size, lead.correlation, "o", markersize=4, **_look(count))

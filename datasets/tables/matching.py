@@ -1,0 +1,77 @@
+"""Read a new table in the terms of an earlier one, whose inputs and channels a model has kept."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...common import InputError, logger
+from .axes import Axis
+from .conventions import Conventions
+from .names import Names, find, key, listed, split
+from .numbers import read_numbers
+from .observations import (
+    Channel,
+    Observations,
+    Series,
+    check_size,
+    known_errors,
+    rows_of_levels,
+    with_index,
+)
+
+
+def observe_like(
+    table: pd.DataFrame,
+    axes: tuple[Axis, ...],
+    channels: Sequence[Channel],
+    channel_column: str | None,
+    sigma: Names | None,
+    conventions: Conventions,
+) -> Observations:
+    """Find and parse, in a table, the inputs and the channels of a model.
+
+    A channel with no values is kept, so that it can be filled from the others. One that the table
+    lacks, and a level that the model lacks, are left out with a warning.
+
+    Args:
+        table: The new table, whose columns may be in any order.
+        axes: The model's inputs, on whose scale the table's are read.
+        channels: The model's channels.
+        channel_column: The column that names each row's channel, if the model is of a long table.
+        sigma: Columns of known errors: one for all the model's outputs, or one for each.
+        conventions: How values are written, where the cells do not show it.
+
+    Raises:
+        InputError: If an input, the channel column or every channel is absent, a cell cannot be
+            read, or a limit on size is passed.
+    """
+    frame = with_index(table, [name for axis in axes for name in axis.columns])
+    names = [str(name) for name in frame.columns]
+    inputs = np.column_stack([axis.read(frame, conventions) for axis in axes])
+    labels = [] if channel_column is None else [find(channel_column, names, "the model's channel")]
+    groups = rows_of_levels(frame, labels, ~np.isnan(inputs).any(axis=1))
+    outputs = list(dict.fromkeys(channel.column for channel in channels))
+    errors = known_errors(frame, split(sigma, names), len(outputs), conventions)
+    present, series = set(map(key, names)), []
+    for output, error in zip(outputs, errors, strict=True):
+        if key(output) not in present:
+            continue
+        position = find(output, names, "the model's output")
+        column, decimal = read_numbers(frame, position, conventions)
+        for channel in channels:
+            if channel.column == output and (rows := groups.get(channel.level)) is not None:
+                own = None if error is None else error[rows]
+                series.append(Series(channel, position, rows, column, own, decimal))
+    if not series:
+        raise InputError(
+            "The table has none of the model's channels, which are "
+            f"{listed(channel.name for channel in channels)}. Name them as they were, or fit anew."
+        )
+    found = {one.channel for one in series}
+    if absent := [channel.name for channel in channels if channel not in found]:
+        logger.warning(f"The table lacks {listed(absent)}, so the model does without.")
+    if unknown := groups.keys() - {channel.level for channel in channels}:
+        logger.warning(f"Left {listed(sorted(map(str, unknown)))} unfilled: not in the model.")
+    check_size(series)
+    return Observations(table, axes, inputs, tuple(series), channel_column)

@@ -1,0 +1,175 @@
+"""Predict each channel from the others, once by linear regression and once by a nonlinear link.
+
+The predictors are the other channels as `bands` completed them. The link is a ridge regression on
+random Fourier features, which is a Gaussian process over its inputs: the linear estimate, what
+`bands` expects of the channel given only the others, the most useful others, and the time within
+the strongest cycle. What either leaves unexplained is filled from its own spectrum.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+from scipy import fft, linalg
+from scipy.optimize import minimize_scalar
+
+from ....common import Array
+from ....kernels import Bands
+from ...fourier.first_guess import sample
+from ...fourier.learning import Progress
+
+FEATURES = 256
+NEAREST = 8  # other channels that are inputs of a link
+ROWS = 10_000  # the most steps that a channel's regressions are fitted to
+FOLDS, STRETCHES = 4, 16  # to choose a ridge: whole stretches, as neighbouring steps are too alike
+LINEAR_RIDGES, LINK_RIDGES = (1e-5, 1e-3, 1e-2, 1e-1, 1.0), (1e-3, 1e-2, 1e-1, 1.0)
+CHUNK = 4096  # steps whose features are held at once
+
+
+@dataclass(frozen=True)
+class Predictors:
+    """What the regressions read, at every step of a table.
+
+    Attributes:
+        full: The channels [C, T], completed by `bands`.
+        expected: What `bands` expects of each channel [C, T], given the whole of the others.
+        times: The time [T] of each step, in scaled units.
+    """
+
+    full: Array
+    expected: Array
+    times: Array
+
+    def clock(self, frequency: float) -> Array:
+        """Return the cosine and the sine [2, T] of a cycle of this frequency."""
+        angle = 2 * np.pi * frequency * self.times
+        return np.array([np.cos(angle), np.sin(angle)], np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """Both regressions of each of C channels. A link has d inputs.
+
+    Attributes:
+        linear: Each channel's weights on the channels and on a constant [C, C + 1].
+        nearest: The other channels that each link reads [C, d − 4].
+        frequency: That of the strongest cycle, per scaled unit of time, or 0 if there is none.
+        centre: The mean of each link's inputs [C, d].
+        unit: Their standard deviations [C, d].
+        waves: The features' frequencies and, in the last row, their phases [d + 1, features].
+        weights: Each link's weights on the features, its inputs and a constant.
+    """
+
+    linear: Array
+    nearest: Array
+    frequency: float
+    centre: Array
+    unit: Array
+    waves: Array
+    weights: Array
+
+    @classmethod
+    def fit(
+        cls, table: Array, known: Predictors, bands: Bands, rng: Generator, progress: Progress
+    ) -> "Links":
+        """Fit the regressions to the readings in a table [C, T], which has NaN at its holes."""
+        C, frequency = len(table), _strongest_cycle(bands, known.full)
+        d, clock = min(NEAREST, C - 1) + 4, known.clock(frequency)
+        # The features have a range of length scales, so that none has to be chosen.
+        waves = rng.standard_normal((d + 1, FEATURES)) * rng.lognormal(0, 0.5, FEATURES) / d**0.5
+        waves[-1] = rng.uniform(0, 2 * np.pi, FEATURES)
+        links = cls(
+            np.zeros((C, C + 1), np.float32),
+            np.zeros((C, d - 4), dtype=int),
+            frequency,
+            np.zeros((C, d), np.float32),
+            np.ones((C, d), np.float32),
+            waves.astype(np.float32),
+            np.zeros((C, FEATURES + d + 1), np.float32),
+        )
+        for c, row in enumerate(table):
+            progress(c / C)
+            steps, others = sample(np.flatnonzero(~np.isnan(row)), ROWS), np.arange(C + 1) != c
+            design = np.vstack([known.full[:, steps], np.ones(len(steps))])[others].T
+            penalty = np.append(np.ones(C - 1), 0)
+            links.linear[c, others] = _ridge(design, row[steps], penalty, LINEAR_RIDGES)
+            use = np.where(others[:-1], np.abs(links.linear[c, :-1]), -1)
+            links.nearest[c] = np.argsort(-use, kind="stable")[: d - 4]
+            inputs = links._inputs(c, known, clock, steps)
+            links.centre[c], links.unit[c] = inputs.mean(axis=0), inputs.std(axis=0) + 1e-3
+            penalty = np.concatenate([np.ones(FEATURES), np.full(d, 0.01), [0]])
+            links.weights[c] = _ridge(links._design(c, inputs), row[steps], penalty, LINK_RIDGES)
+        return links
+
+    def estimates(self, known: Predictors) -> Array:
+        """Return the linear estimates of all the channels, and then the links', as [2C, T]."""
+        (C, T), clock = known.full.shape, known.clock(self.frequency)
+        found = np.empty((2 * C, T), np.float32)
+        found[:C] = self.linear[:, :-1] @ known.full + self.linear[:, -1:]
+        for c in range(C):
+            for steps in (slice(start, start + CHUNK) for start in range(0, T, CHUNK)):
+                inputs = self._inputs(c, known, clock, steps)
+                found[C + c, steps] = self._design(c, inputs) @ self.weights[c]
+        return found
+
+    def _inputs(self, c: int, known: Predictors, clock: Array, steps: Array | slice) -> Array:
+        full = known.full[:, steps]
+        linear = self.linear[c, :-1] @ full
+        return np.vstack(
+            [linear, known.expected[c, steps], full[self.nearest[c]], clock[:, steps]]
+        ).T
+
+    def _design(self, c: int, inputs: Array) -> Array:
+        design = np.ones((len(inputs), self.weights.shape[1]), np.float32)
+        count = self.waves.shape[1]
+        design[:, count:-1] = (inputs - self.centre[c]) / self.unit[c]
+        np.cos(design[:, count:] @ self.waves, out=design[:, :count])
+        return design
+
+
+def _ridge(design: Array, y: Array, penalty: Array, ridges: Sequence[float]) -> Array:
+    """Return the weights of a ridge regression, with the ridge that cross-validates best.
+
+    `penalty` says how strongly each column of the design [n, p] is penalised.
+    """
+    n, p = design.shape
+    grams, sums = np.zeros((FOLDS, p, p)), np.zeros((FOLDS, p))
+    edges = np.linspace(0, n, STRETCHES + 1).astype(int)
+    for stretch, rows in enumerate(map(slice, edges[:-1], edges[1:])):
+        grams[stretch % FOLDS] += design[rows].T @ design[rows]
+        sums[stretch % FOLDS] += y[rows] @ design[rows]
+    gram, total = grams.sum(axis=0), sums.sum(axis=0)
+
+    def solve(gram: Array, right: Array, ridge: float) -> Array:
+        matrix = gram + np.diag(n * (ridge * penalty + 1e-5))
+        return linalg.lapack.dposv(matrix.T, right, overwrite_a=True)[1]
+
+    def error(ridge: float) -> float:
+        fits = [solve(gram - g, total - s, ridge) for g, s in zip(grams, sums, strict=True)]
+        return sum(w @ (g @ w - 2 * s) for w, g, s in zip(fits, grams, sums, strict=True))
+
+    return solve(gram, total, min(ridges, key=error))
+
+
+def _strongest_cycle(bands: Bands, full: Array) -> float:
+    """Return the frequency of the clear line with the most variance, or 0 if there is none."""
+    smooth = np.exp(bands.tiling.spread(bands.heights.astype(np.float32))[:, bands.lines])
+    clear = bands.lines[(np.mean(bands.peaks / smooth, axis=0) > 4) & (bands.lines > 4)]
+    if not len(clear):
+        return 0.0
+    waves = fft.rfft(full, bands.period)[:, clear]
+    line, steps = clear[np.sum(np.abs(waves) ** 2, axis=0).argmax()], np.arange(full.shape[1])
+
+    def weakness(cycles: float) -> float:
+        wave = np.exp(2j * np.pi * cycles / bands.period * steps)
+        return -float(
+            np.sum((full @ wave.astype(np.complex64).view(np.float32).reshape(-1, 2)) ** 2)
+        )
+
+    bounds, options = (line - 0.6, line + 0.6), {"xatol": 0.01}
+    length = bands.period / minimize_scalar(weakness, bounds=bounds, options=options).x
+    # A day is a whole number of steps. That keeps the clock right in next year's table too.
+    if abs(1 / length - 1 / round(length)) < 0.2 / len(steps):
+        length = round(length)
+    return float(1 / (length * bands.step))

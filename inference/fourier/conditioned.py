@@ -1,0 +1,177 @@
+"""A `Bands` kernel given a table of readings: means, variances and joint draws at any position.
+
+The kernel describes readings, which are a signal plus white noise of variance N. At a hole, a new
+reading is the completed table's own value. Anywhere else it is the signal plus fresh noise. Given a
+full table x, the signal has the mean x − N Q x and the covariance N − N Q N, and between the steps
+it is the sum of its Fourier waves.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import Chebyshev
+from numpy.random import Generator
+from scipy import fft
+
+from ...common import Array, InputError
+from ...kernels.bands import NOISE_SHARE, Bands
+from .completion import Completion
+from .first_guess import interpolated, wrapped
+from .learning import holes_of, padded, period_for
+
+MEAN_TOLERANCE, DRAW_TOLERANCE, ITERATIONS = 1e-5, 1e-2, 300
+TAYLOR_TERMS = 10  # for a wave of two steps, half a step away, the error is then 3e-5
+# The root of 1 − t over the eigenvalues t of √N Q √N.
+ROOT = Chebyshev.interpolate(lambda t: np.sqrt(1 - t), 10, [0, NOISE_SHARE]).coef
+
+
+class Conditioned:
+    """The posterior of a kernel, given a table whose channels' means have been subtracted.
+
+    Positions are in steps from the table's first column. They may be fractions, or lie outside it.
+
+    Args:
+        bands: The kernel.
+        table: The readings [C, T], with NaN at the holes.
+        draws: How many posterior draws a variance is estimated from.
+        beyond: The positions will be up to this many steps outside the table.
+
+    Attributes:
+        reach: How many steps outside the table the readings still count for.
+        system: The linear system for the holes, and for the padding.
+    """
+
+    def __init__(self, bands: Bands, table: Array, draws: int, beyond: float = 0) -> None:
+        self.table, self.draws = table, draws
+        self.reach = max(table.shape[1], bands.period)
+        self.bands = bands.lengthened(self._period(bands, beyond))
+        self._unlengthened = bands
+        self.system = Completion(self.bands, holes_of(table, self.bands.period))
+
+    def covering(self, position: Array) -> "Conditioned":
+        """Return this posterior, or one with more padding if these positions [M] need it."""
+        outside = self._outside(position)
+        beyond = outside[outside <= self.reach].max(initial=0)
+        if self._period(self._unlengthened, beyond) <= self.bands.period:
+            return self
+        return Conditioned(self._unlengthened, self.table, self.draws, beyond)
+
+    @cached_property
+    def mean(self) -> Array:
+        """The table [C, period] with the posterior mean in its holes and its padding."""
+        guess = wrapped(interpolated(self.table), self.bands.period)
+        return self.system.complete(guess, 0, MEAN_TOLERANCE, ITERATIONS)
+
+    @cached_property
+    def variance(self) -> Array:
+        """The variance [C, period] of a reading at each hole, and 0 at the other cells.
+
+        The part that each gap would have if it were the only one is known. Only the rest is
+        estimated from draws, which needs far fewer of them.
+        """
+        cells, alone = self.system.gaps.cells, self.system.preconditioner.alone
+        whole, rest = np.zeros((2, len(cells)), np.float32)
+        for push, error in self._errors(self.draws, np.random.default_rng(0)):
+            whole += error**2 / self.draws
+            rest += (error - alone(push)) ** 2 / self.draws
+        found = self.system.preconditioner.diagonal + rest
+        for holes in (group.holes for group in self.system.gaps.long):
+            # A long gap's own part is approximate, and is no help where it is far out.
+            found[holes] = np.where(rest[holes] < whole[holes] / 2, found[holes], whole[holes])
+        return self._spread(found)
+
+    def predict(self, channel: Array, position: Array, noise: bool) -> tuple[Array, Array]:
+        """Return the mean [M] and the variance [M] of a reading or, without `noise`, of the signal.
+
+        Further than `reach` outside the table they are those of the prior.
+        """
+        near, floor = self._outside(position) <= self.reach, self.bands.noise[channel]
+        cell = np.rint(np.where(near, position, 0)).astype(np.int64) % self.bands.period
+        mean, variance = self.mean[channel, cell].astype(float), np.zeros(len(cell))
+        missing = self._spread(np.float32(1))[channel, cell] > 0
+        hole = near & missing & (position == np.rint(position))
+        if hole.any():
+            variance[hole] = self.variance[channel[hole], cell[hole]] - floor[hole]
+        if (other := near & ~hole).any():
+            mean[other], variance[other] = self._signal(channel[other], position[other])
+        if not near.all():
+            mean[~near], variance[~near] = 0, self.bands.variance(channel[~near, None])
+        return mean, np.maximum(variance + noise * floor, 0)
+
+    def draw(
+        self, channel: Array, position: Array, noise: bool, count: int, rng: Generator
+    ) -> Array:
+        """Return `count` joint draws [count, M] of readings or, without `noise`, of the signal.
+
+        Raises:
+            InputError: If a position is further than `reach` outside the table.
+        """
+        if np.any(self._outside(position) > self.reach):
+            raise InputError(
+                f"The Fourier solver draws up to {self.reach:,} steps outside its readings. "
+                "Ask for nearer points, or use another kernel."
+            )
+        found = np.empty((count, len(position)))
+        for row, (_, error) in zip(found, self._errors(count, rng), strict=True):
+            signal = self._denoised(self.mean + self._spread(error)) + self._signal_error(rng)
+            row[:] = _between(signal, channel, position)
+        return found + noise * np.sqrt(self.bands.noise[channel]) * rng.standard_normal(found.shape)
+
+    def _period(self, bands: Bands, beyond: float) -> int:
+        """Return a period in which the record's start is far from a point after its end."""
+        steps = self.table.shape[1]
+        room = int(min(10 * beyond, 2 * beyond + steps))
+        return max(bands.period, period_for(max(padded(steps), steps + room)))
+
+    def _outside(self, position: Array) -> Array:
+        return np.maximum(-position, position - (self.table.shape[1] - 1))
+
+    def _errors(self, count: int, rng: Generator) -> Iterator[tuple[Array, Array]]:
+        """Yield pushes, each with the draw of the holes less their mean that it gives."""
+        for _ in range(count):
+            push = self.system.push(rng)
+            yield push, self.system.solve(push, DRAW_TOLERANCE, ITERATIONS)
+
+    def _spread(self, values: Array | np.float32) -> Array:
+        """Return a table that has these values in the holes, and 0 elsewhere."""
+        table = np.zeros(self.system.gaps.shape, np.float32)
+        table.ravel()[self.system.gaps.cells] = values
+        return table
+
+    def _denoised(self, full: Array) -> Array:
+        return full - self.bands.noise[:, None].astype(np.float32) * (self.system.precision @ full)
+
+    def _signal(self, channel: Array, position: Array) -> tuple[Array, Array]:
+        noise, own = self.bands.noise, fft.irfft(self.system.precision.diagonal)[:, 0]
+        variance = (noise - noise**2 * own)[channel]
+        for _, error in self._errors(self.draws, np.random.default_rng(0)):
+            signal = self._denoised(self._spread(error))
+            variance += _between(signal, channel, position) ** 2 / self.draws
+        return _between(self._denoised(self.mean), channel, position), variance
+
+    def _signal_error(self, rng: Generator) -> Array:
+        """Return a table with covariance N − N Q N, by Clenshaw's sum of the series `ROOT`."""
+        root = np.sqrt(self.bands.noise)[:, None].astype(np.float32)
+        white = rng.standard_normal(self.system.gaps.shape, np.float32)
+
+        def mapped(table: Array) -> Array:
+            return 2 / NOISE_SHARE * root * (self.system.precision @ (root * table)) - table
+
+        last = before = np.zeros_like(white)
+        for coefficient in ROOT[:0:-1].tolist():
+            last, before = coefficient * white + 2 * mapped(last) - before, last
+        return root * (float(ROOT[0]) * white + mapped(last) - before)
+
+
+def _between(table: Array, channel: Array, position: Array) -> Array:
+    """Return a periodic table's Fourier series at any positions, by Taylor's series at a step."""
+    period, nearest = table.shape[1], np.rint(position)
+    cell, offset = nearest.astype(np.int64) % period, position - nearest
+    found = table[channel, cell].astype(float)
+    if offset.any():
+        z, slope = fft.rfft(table), (2j * np.pi * fft.rfftfreq(period)).astype(np.complex64)
+        for order in range(1, TAYLOR_TERMS):
+            z *= slope / order
+            found += offset**order * fft.irfft(z)[channel, cell]
+    return found

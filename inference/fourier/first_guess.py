@@ -1,0 +1,90 @@
+"""Fill a table's holes roughly, for the learning to start from.
+
+The learning moves slowly where much of a channel is missing. So the guess has to carry the links
+between channels already, and has to be about as rough as the readings are.
+"""
+
+import numpy as np
+from numpy.random import Generator
+
+from ...common import Array
+from .gaps import distances
+
+MEMORY = 16  # a regression's residual fades over this many of a channel's usual steps
+SAMPLE = 20_000  # the most steps that a regression is fitted to
+
+
+def interpolated(table: Array) -> Array:
+    """Return the table [C, T] with straight lines across its gaps, and 0 in an empty channel."""
+    table = table.copy()
+    for row in table:
+        holes, seen = np.flatnonzero(np.isnan(row)), np.flatnonzero(~np.isnan(row))
+        row[holes] = np.interp(holes, seen, row[seen]) if len(seen) else 0
+    return table
+
+
+def wrapped(table: Array, period: int) -> Array:
+    """Return a full table [C, T] as [C, period], with a straight line from its end to its start."""
+    rise = np.linspace(0, 1, period - table.shape[1] + 2, dtype=np.float32)[1:-1]
+    return np.hstack([table, table[:, -1:] + (table[:, :1] - table[:, -1:]) * rise])
+
+
+def sample(steps: Array, most: int) -> Array:
+    """Return at most `most` of the steps, spread over them all but in time with no cycle."""
+    if len(steps) <= most:
+        return steps
+    order = np.arange(most)
+    return steps[((order + order * 0.618034 % 1) * (len(steps) / most)).astype(int)]
+
+
+def first_guess(table: Array, linked: bool, rng: Generator) -> Array:
+    """Return the table [C, T] with each hole guessed from its own channel and, if linked, others.
+
+    A guess is a regression on the other channels, plus that regression's residual at the nearest
+    readings.
+    """
+    missing, (C, T) = np.isnan(table), table.shape
+    depth = np.zeros((C, T), np.float32)
+    depth[missing] = np.minimum(*distances(missing))
+    full = np.vstack([interpolated(table), np.ones(T, np.float32)])
+    unexplained, vague = np.nanvar(table, axis=1), depth > MEMORY / 2
+    for last in (False, True)[not linked :]:
+        for c in np.flatnonzero(missing.any(axis=1)):
+            seen, holes = np.flatnonzero(~missing[c]), np.flatnonzero(missing[c])
+            fit = np.full(T, table[c, seen].mean())
+            if linked:
+                rows = sample(seen, SAMPLE)
+                fit = regression(full, c, rows, vague[:, rows].sum(axis=1) * unexplained)
+            residual = table[c, seen] - fit[seen]
+            unexplained[c] = residual.var()
+            usual = np.median(np.diff(seen)) if len(seen) > 1 else 1
+            guess = np.interp(holes, seen, residual)
+            if last and usual > 1:
+                guess += _bridges(residual, seen, holes, rng) * (depth[c, holes] < 2 * usual)
+            beyond = np.maximum(depth[c, holes] / usual - 1, 0)
+            full[c, holes] = fit[holes] + guess * np.exp(-beyond / MEMORY)
+    return full[:-1]
+
+
+def regression(full: Array, channel: int, rows: Array, doubt: Array) -> Array:
+    """Return one channel [T] as least squares on the others predicts it.
+
+    Args:
+        full: The channels with no holes, and then a row of ones [C + 1, T].
+        channel: The channel to predict.
+        rows: The steps to fit to.
+        doubt: The summed squared error [C] of each channel's guessed values at those steps.
+    """
+    known = full[:, rows].astype(float)
+    moments = known @ known.T + np.diag(np.append(doubt, 0) + 1e-5 * len(rows) + 0.01)
+    others = np.arange(len(full)) != channel
+    weights = np.zeros(len(full), np.float32)
+    weights[others] = np.linalg.solve(moments[others][:, others], moments[others, channel])
+    return weights @ full
+
+
+def _bridges(values: Array, seen: Array, holes: Array, rng: Generator) -> Array:
+    """Return a random walk at the holes that is 0 at each reading, and as rough as the values."""
+    rate = np.mean(np.diff(values) ** 2 / np.diff(seen))
+    walk = np.cumsum(rng.standard_normal(len(seen) + len(holes))) * np.sqrt(rate)
+    return walk[holes] - np.interp(holes, seen, walk[seen])

@@ -1,0 +1,84 @@
+"""The inverse covariance Q of a `Bands` kernel over a whole periodic table, applied by FFT."""
+
+import numpy as np
+from numpy.random import Generator
+from scipy import fft
+
+from ...common import Array
+from ...kernels.bands import Bands
+
+
+class Precision:
+    """The matrix Q, which is never formed. `precision @ table` multiplies a table [C, period].
+
+    A product costs two FFTs of each channel, and two products with a C × C matrix for each bin.
+
+    Attributes:
+        bands: The kernel.
+        diagonal: The diagonal [C, F] of Q(f) at each bin.
+    """
+
+    def __init__(self, bands: Bands) -> None:
+        self.bands, self._spans, matrices = bands, bands.tiling.spans, bands.precision
+        self._whiten = (turn(bands.delay, bands.period) / np.sqrt(bands.power)).astype(np.complex64)
+        self._back = self._whiten.conj()
+        self._matrices = None if matrices is None else matrices.astype(np.complex64)
+        self.diagonal = 1 / bands.power
+        if matrices is not None:
+            own = np.einsum("bii->ib", matrices).real.astype(np.float32)
+            factor = bands.tiling.spread(own[:, :-1])
+            factor[:, bands.lines] = own[:, -1:]
+            self.diagonal *= factor
+            slopes = np.hstack([matrices[:-2], np.diff(matrices[:-1], axis=0)])
+            self._slopes = slopes.astype(np.complex64)
+            self._rises = [weights[1].astype(np.complex64) for _, weights in self._spans]
+        self._roots: Array | None = None
+
+    def __matmul__(self, table: Array) -> Array:
+        return fft.irfft(self.of_transform(fft.rfft(table)), overwrite_x=True)
+
+    def of_transform(self, z: Array) -> Array:
+        """Return Q(f) z(f) for a table's Fourier transform z [C, F], which is overwritten."""
+        if self._matrices is None:
+            return np.multiply(z, self.diagonal, out=z)
+        z *= self._whiten
+        lines = self._matrices[-1] @ z[:, self.bands.lines]
+        for b, (bins, _) in enumerate(self._spans):
+            lower, rise = (self._slopes[b] @ z[:, bins]).reshape(2, len(z), -1)
+            rise *= self._rises[b]
+            np.add(lower, rise, out=z[:, bins])
+        z[:, self.bands.lines] = lines
+        z *= self._back
+        return z
+
+    def draw(self, rng: Generator) -> Array:
+        """Return a random table [C, period] with mean 0 and covariance Q."""
+
+        def white(*shape: int) -> Array:
+            pairs = rng.standard_normal((*shape[:-1], 2 * shape[-1]), np.float32)
+            return pairs.view(np.complex64)
+
+        C, F = self.diagonal.shape
+        if self.bands.precision is None:
+            z = white(C, F)
+        else:
+            if self._roots is None:
+                self._roots = np.linalg.cholesky(self.bands.precision).astype(np.complex64)
+            z = np.empty((C, F), np.complex64)
+            for b, (bins, weights) in enumerate(self._spans):
+                both = white(2, C, weights.shape[1]) * np.sqrt(weights[:, None])
+                np.sum(self._roots[b : b + 2] @ both, axis=0, out=z[:, bins])
+            z[:, self.bands.lines] = self._roots[-1] @ white(C, len(self.bands.lines))
+        z *= self._back
+        # The first and last bins are real, so they lose the half that was imaginary.
+        z[:, 1:-1] *= np.float32(0.5**0.5)
+        return fft.irfft(z, norm="ortho", overwrite_x=True)
+
+
+def turn(delay: Array, period: int) -> Array:
+    """Return the factors [C, F] that move each channel's transform `delay` [C] steps earlier."""
+    if not delay.any():
+        return np.ones((len(delay), 1), np.complex64)
+    shifts, which = np.unique(delay, return_inverse=True)
+    angles = 2 * np.pi / period * np.outer(shifts, np.arange(period // 2 + 1))
+    return np.exp(1j * angles).astype(np.complex64)[which]

@@ -1,0 +1,185 @@
+"""The Fourier solver, for the `bands` kernel on even steps of one input.
+
+Its time and memory grow about in proportion to the table. This module has the solver's interface,
+and says which records suit it. The algebra is in `mogp.inference.fourier`.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from ...common import Array, InputError, channel_of
+from ...common.checks import typed, whole
+from ..data import Data
+from ..fourier.conditioned import Conditioned
+from ..fourier.learning import BandSettings, Progress, learn
+from ..fourier.steps import Steps
+from ..recipe import Recipe
+from .base import Likelihood, Posterior, Problem, Process, Solver
+
+MOST_CELLS = 60_000_000  # channels times steps
+FEWEST_STEPS = 16
+LEAST_OCCUPIED = 0.02  # the share of the steps that need a reading in some channel
+# kernel=auto wants more: these shares of the steps, and of the cells.
+AUTO_OCCUPIED, AUTO_FILLED = 0.25, 0.04
+WIDE = 32  # with more channels, no other solver is practical
+
+
+@dataclass
+class EvenSettings(BandSettings):
+    """The options under `kernel.even`, for `kernel=auto` on the Fourier solver.
+
+    Attributes:
+        shortest: A record of fewer steps goes to the other candidates, unless it is very wide.
+    """
+
+    shortest: int = 300
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        whole("kernel.even.shortest", self.shortest, 0)
+
+
+@dataclass
+class Fourier(Solver):
+    """Inference by FFT and conjugate gradients. It learns its kernel itself, with no optimiser.
+
+    Attributes:
+        draws: How many posterior draws each predictive variance is estimated from.
+    """
+
+    draws: int = 32
+
+    def __post_init__(self) -> None:
+        whole("inference.draws", self.draws, 1)
+
+    def refusal(self, problem: Problem) -> str | None:
+        """Refuse any kernel but `bands` and `auto`, and records that are not on even steps."""
+        recipe = problem.recipe
+        if not (recipe.banded or recipe.even):
+            return f"inference=fourier takes kernel=bands or auto, and not {recipe.about.label}."
+        settings_of(recipe)
+        reason = _obstacle(problem, automatic=False)
+        return reason and f"{reason} The Fourier solver cannot take that: use kernel=auto or lmc."
+
+    def preference(self, problem: Problem) -> int:
+        """Ask for `bands` always, and for `auto` on a long or wide record with even steps."""
+        suits = problem.recipe.even and not _obstacle(problem, automatic=True)
+        return 4 if problem.recipe.banded or suits else 0
+
+    def step_seconds(self, problem: Problem) -> float:
+        """Return a hundredth of the rough time of the whole fit, which has no steps to count."""
+        return 2e-7 * len(problem.y)
+
+    def likelihood(self, data: Data, kernel: Any, recipe: Recipe, rng: Generator) -> Likelihood:
+        """Raise `InputError`, since this solver gives an optimiser nothing. See `learn`."""
+        raise InputError("The Fourier solver learns kernel=bands itself: use mogp.inference.fit.")
+
+    def learn(
+        self, table: Array, steps: Steps, recipe: Recipe, rng: Generator, progress: Progress
+    ) -> Process:
+        """Return the process that is learned from scaled readings, laid out by `Steps.table`."""
+        bands, mean = learn(table, settings_of(recipe), rng, progress=progress)
+        return Process.of_bands(replace(bands, step=steps.step), mean)
+
+    def condition(self, process: Process, data: Data) -> "FourierPosterior":
+        """Return the posterior given readings on steps of the kernel's own length."""
+        return FourierPosterior(process, data, self.draws)
+
+
+@dataclass
+class FourierPosterior(Posterior):
+    """A `bands` process that is conditioned on readings.
+
+    Attributes:
+        draws: How many posterior draws a variance is estimated from.
+    """
+
+    draws: int
+
+    @cached_property
+    def steps(self) -> Steps:
+        """The steps that the readings lie on. It raises `InputError` if they do not suit."""
+        steps = Steps.at(self.data.x, self.process.kernel.step)
+        if steps is None or self.data.known_noise.any():
+            raise InputError(
+                "This model takes readings on the even steps that it was fitted to, with no known "
+                "errors. Fit a new model to these."
+            )
+        if reason := _too_many(steps, len(self.process.mean)):
+            raise InputError(f"{reason} Check the first and the last of the times.")
+        return steps
+
+    @cached_property
+    def conditioned(self) -> Conditioned:
+        """The posterior on the table of readings, less their channels' means."""
+        mean = self.process.mean
+        table = self.steps.table(self.data.x, self.data.y, len(mean))
+        return Conditioned(self.process.kernel, centred(table, mean), self.draws)
+
+    def predict(self, x: Array, noise: bool) -> tuple[Array, Array]:
+        """Return the mean [M] and the variance [M], on the steps, between them or beyond them."""
+        channel, position = channel_of(x), self.steps.position(x[:, 0])
+        mean, variance = self.conditioned.covering(position).predict(channel, position, noise)
+        return mean + self.process.mean[channel], variance
+
+    def draw(self, x: Array, noise: bool, count: int, rng: Generator) -> Array:
+        """Return joint draws [count, M], each of which costs one more solve."""
+        channel, position = channel_of(x), self.steps.position(x[:, 0])
+        draws = self.conditioned.covering(position).draw(channel, position, noise, count, rng)
+        return draws + self.process.mean[channel]
+
+
+def centred(table: Array, mean: Array) -> Array:
+    """Return a table [C, T] less its channels' means [C], still in single precision."""
+    return table - mean.astype(np.float32)[:, None]
+
+
+def settings_of(recipe: Recipe) -> BandSettings:
+    """Return the checked options of `kernel=bands`, or those of `kernel=auto` for even steps."""
+    if recipe.even:
+        return typed(EvenSettings, recipe.kernel["even"], "kernel.even")
+    options = {key: recipe.kernel[key] for key in recipe.kernel.keys() - {"_target_", "about"}}
+    return typed(BandSettings, options, "kernel")
+
+
+def passed_over(problem: Problem) -> str | None:
+    """Return why `kernel=auto` did not take this solver for a long series, if that is so."""
+    chooses = problem.recipe.even and problem.recipe.inference.get("solver", "auto") == "auto"
+    if not chooses or problem.x.shape[1] > 2:
+        return None
+    long = len(np.unique(problem.x[:, 0])) >= _shortest(problem.recipe)
+    return _obstacle(problem, automatic=True) if long else None
+
+
+def _obstacle(problem: Problem, automatic: bool) -> str | None:
+    """Return what in the data rules this solver out or, if `automatic`, makes another better."""
+    if problem.x.shape[1] > 2:
+        return f"There are {problem.x.shape[1] - 1} inputs, and not one."
+    if problem.sigma is not None and problem.sigma.any():
+        return "The values have known errors."
+    steps, channels = Steps.of(problem.x), int(problem.x[:, -1].max()) + 1
+    if steps is None:
+        return "The readings are not on even steps."
+    choosy = automatic and channels <= WIDE
+    if steps.count < max(FEWEST_STEPS, choosy and _shortest(problem.recipe)):
+        return f"There are only {steps.count} steps."
+    filled = len(problem.y) / (channels * steps.count)
+    if steps.occupied < (AUTO_OCCUPIED if choosy else LEAST_OCCUPIED) or (
+        choosy and filled < AUTO_FILLED
+    ):
+        return f"On even steps the table would be nearly empty ({filled:.1%} full)."
+    return _too_many(steps, channels)
+
+
+def _shortest(recipe: Recipe) -> int:
+    return typed(EvenSettings, recipe.kernel["even"], "kernel.even").shortest
+
+
+def _too_many(steps: Steps, channels: int) -> str | None:
+    if channels * steps.count <= MOST_CELLS:
+        return None
+    return f"The readings span {steps.count:,} steps, which makes more than {MOST_CELLS:,} cells."
