@@ -25,6 +25,7 @@ experiment:
   title: ""
   paper: null # with a name, such as parra, `mogp reproduce` runs it
   metric: mae # the one that the table shows unless --metric is given
+  mean: false # whether the table also has the mean over one task's targets, beside the baseline's
   notes: [] # printed under the table
   extras: [] # further tables of `mogp reproduce`, each {name, title, overrides: [...], paper}
   quick: [] # overrides that `mogp reproduce --quick` adds to its own

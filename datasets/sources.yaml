@@ -46,3 +46,40 @@ lst_gaps:
   folder: lst
   files:
     AllSatelliteTemps.RData: 876bb415454e39d164f7cedd066a73d9ee787267bf7f7b2a8caecf061f8f30c5
+
+eeg:
+  address: https://raw.githubusercontent.com/cran/eegkitdata/62a293d9cfa2332e2d41a240ba5ca32b9dfaad5e/data
+  folder: tables
+  files:
+    eegdata.rda: dc80860c80b461279e139e6acfa478028eebb997b80756a28e290cfc31f083f9
+
+exchange:
+  address: https://raw.githubusercontent.com/trungngv/cogp/3b07f621ff11838e89700cfb58d26ca39b119a35/data/fx
+  folder: tables
+  files:
+    fxdata2007.csv: 159feb2a48da253181e20ac9e47d886fe8bc2a5e12cd17120a6f39b4500300b7
+
+aqi36:
+  address: https://raw.githubusercontent.com/LMZZML/PriSTI/8ba37cc1a84cf706e767ae071101b3f02c921c9a/data/pm25/SampleData
+  folder: tables
+  files:
+    pm25_ground.txt: 8f77b738ae4c50621705a308e606e6229564ad7ad20358986bd6031355f0ab5f
+    pm25_missing.txt: 3f991eab5bbc5e644e61360e6b71ce45179c86cf650b3bb9a53771d8f9953fe3
+
+etth1:
+  address: https://raw.githubusercontent.com/zhouhaoyi/ETDataset/1d16c8f4f943005d613b5bc962e9eeb06058cf07/ETT-small
+  folder: tables
+  files:
+    ETTh1.csv: f18de3ad269cef59bb07b5438d79bb3042d3be49bdeecf01c1cd6d29695ee066
+
+wind:
+  address: https://raw.githubusercontent.com/cran/gstat/e65dbf2a8927dc5658c64bb26078579d9712eda3/data
+  folder: tables
+  files:
+    wind.rda: 76083bf6c9f83b01155eb4ee32cfd76467efa1fc143875e71903d313285ab8a4
+
+flux:
+  address: https://raw.githubusercontent.com/bgctw/REddyProc/43eea8d08998e595007235fd0bd131064cb309d7/examples
+  folder: tables
+  files:
+    Example_DETha98.txt: 0f9dde654632e1a30f50fd4d87fda214f8b42cfc70137f08e0718738965d4f7c

@@ -18,11 +18,14 @@ class Target:
         rows: The values' indices in the task's `x_test` and `y_test`.
         error_unit: What errors are divided by, such as the data's standard deviation. It is used
             for scoring only, and no fit sees it.
+        centre: SMSE compares the squared errors with those of this constant. By default it is the
+            mean of the held-out values themselves.
     """
 
     name: str
     rows: Array
     error_unit: float = 1.0
+    centre: float | None = None
 
 
 @dataclass(frozen=True)

@@ -136,7 +136,8 @@ def error_sheet(results: Results, metric: str | None = None) -> Sheet:
             line += [cell, printed or ""] if beside else [cell]
 
     marked = any(isinstance(cell, Bold) for column in ours.values() for cell in column.values())
-    notes = _legend(scores, metric, marked) + _about_paper(paper, bool(theirs))
+    notes = _legend(scores, metric, marked) + _over_baseline(scores, metric)
+    notes += _about_paper(paper, bool(theirs))
     notes += about_data(results) + about_fits(results) + about_runs(results)
     return Sheet(_title(scores, metric), header, rows, notes, keys, frozenset(attached))
 
@@ -184,6 +185,21 @@ def _legend(scores: Scores, metric: str, marked: bool) -> list[str]:
     if len(scores.kernels) > 1:
         return [f"No kernel is marked best: the test needs at least {FEWEST_SEEDS} seeds of each."]
     return []
+
+
+def _over_baseline(scores: Scores, metric: str) -> list[str]:
+    """Return a note with each kernel's mean error over the baseline's, for `experiment.mean`."""
+    wanted = scores.results.config.experiment.mean and metric in ("mae", "rmse", "smse")
+    if not wanted or None not in scores.columns(metric):
+        return []
+    means = {row: scores.mean(row, None, metric) for row in scores.rows}
+    base = next((mean for row, mean in means.items() if row.kernel == "baseline"), None)
+    ratios = [
+        f"{scores.name(row)} {mean / base:.3f}"
+        for row in scores.kernels
+        if base and (mean := means[row]) is not None
+    ]
+    return [f"The mean over the baseline's: {', '.join(ratios)}."] if ratios else []
 
 
 def _about_paper(paper: Published, shown: bool) -> list[str]:

@@ -56,7 +56,7 @@ class Cells:
         """Return the distinct texts of a column of any type."""
         codes, distinct = pd.factorize(column)
         # pandas gives nulls the code -1, which picks the empty text at the end.
-        return cls(column, [*(str(cell).strip() for cell in distinct.tolist()), ""], codes)
+        return cls(column, [*map(str.strip, map(str, distinct.tolist())), ""], codes)
 
     def point_at(self, chosen: Array) -> str:
         """Return the place and text of the first cell whose text is marked in `chosen` [texts]."""

@@ -43,7 +43,7 @@ def with_holes_filled(table: Observations, estimates: Sequence[Estimate]) -> pd.
     The intervals are empty in rows that were not filled. If a name such as NAME_lower is taken, the
     new column becomes NAME_lower_2, with a warning.
     """
-    frame = table.frame.copy()
+    frame, added = table.frame.copy(), dict[str, pd.Series]()
     for position in dict.fromkeys(series.position for series in table.series):
         own = [series for series in table.series if series.position == position]
         name = own[0].channel.column
@@ -55,11 +55,11 @@ def with_holes_filled(table: Observations, estimates: Sequence[Estimate]) -> pd.
             column[rows] = value
             frame.isetitem(position, pd.Series(column, frame.index, dtype=column.dtype))
         for end, cells in zip(ENDS, ends, strict=True):
-            label = unused(f"{name}_{end}", frame.columns)
+            label = unused(f"{name}_{end}", [*frame.columns, *added])
             if label != f"{name}_{end}":
                 logger.warning(f"{quoted(f'{name}_{end}')} is taken: wrote {quoted(label)}.")
-            frame[label] = _spread(frame, rows, cells)
-    return frame
+            added[label] = _spread(frame, rows, cells)
+    return _joined(frame, added)
 
 
 def with_predictions(points: pd.DataFrame, estimates: Sequence[Estimate]) -> pd.DataFrame:
@@ -67,16 +67,17 @@ def with_predictions(points: pd.DataFrame, estimates: Sequence[Estimate]) -> pd.
 
     A column of the points that has one of those names is kept, with "_given" added to its name.
     """
-    frame, decimal = points.copy(), table_decimal(points) or "point"
+    frame, decimal, added = points.copy(), table_decimal(points) or "point", dict[str, pd.Series]()
     for name in dict.fromkeys(estimate.channel.column for estimate in estimates):
         rows, values = _gathered(name, estimates)
         labels = (name, *(f"{name}_{end}" for end in ENDS))
         values = _as_text(values, decimal) if separator_of(frame) else values
         for label, cells in zip(labels, values, strict=True):
-            if label in frame.columns:
+            if label in frame.columns or label in added:
+                frame, added = _joined(frame, added), {}
                 frame = frame.rename(columns={label: unused(f"{label}_given", frame.columns)})
-            frame[label] = _spread(frame, rows, cells)
-    return frame
+            added[label] = _spread(frame, rows, cells)
+    return _joined(frame, added)
 
 
 def rounded_by_intervals(frame: pd.DataFrame) -> pd.DataFrame:
@@ -90,6 +91,13 @@ def rounded_by_intervals(frame: pd.DataFrame) -> pd.DataFrame:
         if set(labels) <= set(frame.columns) and all(frame[labels].dtypes == "float64"):
             frame[labels] = _as_text(frame[labels].to_numpy().T, decimal).T
     return frame
+
+
+def _joined(frame: pd.DataFrame, added: dict[str, pd.Series]) -> pd.DataFrame:
+    """Return the table with more columns. Adding hundreds one by one is slow, and pandas warns."""
+    joined = pd.concat([frame, *(one.rename(name) for name, one in added.items())], axis=1)
+    joined.attrs, joined.columns.name = frame.attrs, frame.columns.name
+    return joined
 
 
 def _gathered(column: str, estimates: Sequence[Estimate]) -> tuple[Array, Array]:

@@ -8,6 +8,9 @@ thousands separators, codes for a missing value, or censored values: limits such
 import re
 import shlex
 import unicodedata
+from collections import Counter
+from functools import lru_cache
+from math import isnan
 
 import numpy as np
 import pandas as pd
@@ -17,6 +20,8 @@ from .cells import MISSING, Cells, point_at
 from .conventions import Conventions, separator_of
 
 PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}", re.ASCII)
+SIMPLE = re.compile(rf"(?!{THOUSANDS.pattern}$){PLAIN.pattern}", re.ASCII)
 GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}((,\d\d)*,\d{3}|([, '’]\d{3})+)(\.\d*)?")
 SWAP_MARKS = str.maketrans(".,", ",.")
 CENSORED = re.compile(r"([<>≤≥])=?\s*(.+)")
@@ -50,8 +55,12 @@ def numeric_share(column: pd.Series, conventions: Conventions) -> float:
     """
     if is_typed(column):
         return 1.0 if column.notna().any() else np.nan
-    cells = Cells.of(column)
-    present = cells.codes[~is_absent(cells, conventions)[cells.codes]]
+    # A sample of the rows will do, unless it finds few cells that are not missing.
+    for stride in (len(column) // 5000 | 1, 1):
+        cells = Cells.of(column.iloc[::stride])
+        present = cells.codes[~is_absent(cells, conventions)[cells.codes]]
+        if len(present) >= 500 or stride == 1:
+            break
     sample = [_uncensored(cells.texts[code]) for code in present[:: len(present) // 1000 + 1]]
     return float(np.mean(~np.isnan(_both_ways(sample)).all(axis=0))) if sample else np.nan
 
@@ -62,7 +71,14 @@ def table_decimal(frame: pd.DataFrame) -> str | None:
     The result is "point" or "comma", or None for a tie. A large table is sampled.
     """
     sample = frame.iloc[:: frame.size // 20_000 + 1].to_numpy(dtype=object).ravel()
-    return _majority(_both_ways([cell.strip() for cell in sample if isinstance(cell, str)]))
+    return _usual_mark(tuple(cell for cell in sample.tolist() if isinstance(cell, str)))
+
+
+@lru_cache(maxsize=1)  # each column of whole numbers asks about the same table
+def _usual_mark(cells: tuple[str, ...]) -> str | None:
+    # No time of day is a number, and each would be slow to refuse.
+    counts = Counter(cell.strip() for cell in cells if ":" not in cell)
+    return _majority(np.repeat(_both_ways(list(counts)), list(counts.values()), axis=1))
 
 
 def read_numbers(
@@ -139,8 +155,8 @@ def to_text(values: Array, widths: Array, decimal: str) -> list[str]:
     digits[widths == 0] = 15
     mark = "," if decimal == "comma" else "."
     return [
-        "" if np.isnan(value) else repr(float(f"{value:.{count}g}")).replace(".", mark)
-        for value, count in zip(values, digits, strict=True)
+        "" if isnan(value) else repr(float(f"{value:.{count}g}")).replace(".", mark)
+        for value, count in zip(np.asarray(values).tolist(), digits.tolist(), strict=True)
     ]
 
 
@@ -179,19 +195,27 @@ def _from_text(frame: pd.DataFrame, cells: Cells, conventions: Conventions) -> t
 
 
 def _uncensored(text: str) -> str:
-    match = CENSORED.fullmatch(text)
+    match = text[:1] in "<>≤≥" and CENSORED.fullmatch(text)
     return match[2] if match else text
 
 
 def _both_ways(texts: list[str]) -> Array:
     """Return the texts' values [2, texts]: with a decimal point, and with a decimal comma."""
-    point = [to_number(text, "point") for text in texts]
-    comma = [
-        # A lone point can separate thousands only if three digits follow it.
-        np.nan if "," not in text and "." in text[-3:] else to_number(text, "comma")
-        for text in texts
-    ]
-    return np.array([point, comma], dtype=float)
+    both, cells = np.empty((2, len(texts))), np.array(texts, dtype=object)
+    # Most cells are plain digits, with a point that could not be a thousands separator.
+    plain = np.array([bool(match) for match in map(SIMPLE.fullmatch, texts)], dtype=bool)
+    both[0, plain] = cells[plain].astype(float)
+    both[1, plain] = np.where(["." in text for text in cells[plain]], np.nan, both[0, plain])
+    for position in np.flatnonzero(~plain):
+        text = texts[position]
+        if THOUSANDS.fullmatch(text):
+            both[:, position] = float(text), float(text.replace(".", ""))
+        else:
+            # A lone point can separate thousands only if three digits follow it.
+            no_comma = "," not in text and "." in text[-3:]
+            comma = np.nan if no_comma else to_number(text, "comma")
+            both[:, position] = to_number(text, "point"), comma
+    return both
 
 
 def _majority(both: Array) -> str | None:

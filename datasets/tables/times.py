@@ -21,6 +21,7 @@ EPOCH = datetime.date(1970, 1, 1).toordinal()
 CLOCK = r"(\d{1,4}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([AaPp])\.?[Mm]\.?)?"
 ZONE = r"(?:UTC|GMT)?\s*([-+]\d\d?)(?::?(\d\d))?|([A-Z]{1,5})"
 STAMP = re.compile(rf"(.*?)[T\s,_]*(?<![\d:])({CLOCK})\s*(?P<zone>{ZONE})?")
+ISO = re.compile(r"(\d{4}[-/]\d\d[-/]\d\d)[ T](\d\d:\d\d(?::\d\d)?)")
 TRIPLE = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?")
 COMPACT = re.compile(r"((?:1[89]|2[01])\d{6})(?:[T_ ]?(\d\d)(\d\d)(\d\d)?(Z?))?")
 MONTH = re.compile(r"(?P<year>\d{4})[-/M](?P<month>\d\d?)|(\d\d?)[-/](\d{4})")
@@ -148,6 +149,8 @@ def _as_iso(cells: Cells, conventions: Conventions) -> Cells:
 
 def _split(text: str) -> tuple[str, str, str]:
     """Split a text into its date, its time of day and its zone, each of which may be empty."""
+    if iso := ISO.fullmatch(text):  # the commonest form, which `STAMP` is slow to find
+        return iso[1], iso[2], ""
     if stamp := STAMP.fullmatch(text):
         return stamp[1], stamp[2], stamp["zone"] or ""
     if compact := COMPACT.fullmatch(text.removesuffix(".0")):

@@ -117,6 +117,8 @@ class ExperimentSettings:
         notes: Sentences that are printed under the table.
         extras: Further tables of `mogp reproduce`.
         quick: Overrides that `mogp reproduce --quick` adds to its own.
+        mean: Whether the table also has the mean over one task's targets, and its ratio to the
+            baseline's.
     """
 
     title: str | None = ""
@@ -125,6 +127,7 @@ class ExperimentSettings:
     notes: list[str] = field(default_factory=list)
     extras: list[ExtraTable] = field(default_factory=list)
     quick: list[str] = field(default_factory=list)
+    mean: bool = False
 
     def __post_init__(self) -> None:
         one_of("metric", self.metric, METRICS)

@@ -22,17 +22,19 @@ def losses(task: Task, target: Target, prediction: Prediction) -> dict[str, Arra
     Returns:
         "mae": The absolute error, |e| / u.
         "rmse": The squared error, (e / u)². `from_mean_loss` takes the root of its mean.
-        "smse": The standardised squared error, e² / var(y), with the target's own variance.
+        "smse": The standardised squared error, e² / var(y), with the target's own variance, or its
+            mean square about `target.centre` if that is set.
         "nlpd": The negative log predictive density of y / u, in nats.
         "coverage": 1 where y is within the 95% interval, and 0 elsewhere.
     """
     truth, predicted = task.y_test[target.rows], prediction[target.rows]
     error = predicted.value - truth
+    centre = truth.mean() if target.centre is None else target.centre
     with np.errstate(all="ignore"):  # constant test values have no SMSE
         return {
             "mae": np.abs(error) / target.error_unit,
             "rmse": (error / target.error_unit) ** 2,
-            "smse": error**2 / np.var(truth),
+            "smse": error**2 / np.mean((truth - centre) ** 2),
             "nlpd": -predicted.log_density(truth) - np.log(target.error_unit),
             "coverage": ((predicted.lower <= truth) & (truth <= predicted.upper)).astype(float),
         }

@@ -123,11 +123,12 @@ class Scores:
     def columns(self, metric: str) -> list[str | None]:
         """Return the table's columns: the targets, then None for their mean if it makes sense.
 
-        It does if there are several tasks and targets, and they are scored on one scale. That is
-        so if the metric is neither "mae" nor "rmse", or if every target sets an `error_unit`.
+        It does if there are several targets on one scale, and either several tasks or
+        `experiment.mean` is set. They are on one scale if the metric is neither "mae" nor "rmse",
+        or if every target sets an `error_unit`.
         """
         tasks = [task for task, _ in self.results.runs]
         scaled = all(target.error_unit != 1 for task in tasks for target in task.targets)
-        separate = len({task.name for task in tasks}) > 1 and len(self.targets) > 1
-        has_mean = separate and (scaled or metric not in ("mae", "rmse"))
+        wanted = len({task.name for task in tasks}) > 1 or self.results.config.experiment.mean
+        has_mean = wanted and len(self.targets) > 1 and (scaled or metric not in ("mae", "rmse"))
         return [*self.targets, None] if has_mean else [*self.targets]

@@ -17,15 +17,22 @@ from .preconditioner import Preconditioner
 class Completion:
     """The linear system of one kernel and one pattern of holes.
 
+    Args:
+        bands: The kernel.
+        gaps: The holes.
+        like: A system of the same holes and a similar kernel, whose preconditioner is reused.
+
     Attributes:
         precision: The kernel's inverse covariance Q.
         gaps: The holes.
         preconditioner: The approximate inverse of Q_mm.
     """
 
-    def __init__(self, bands: Bands, gaps: Gaps) -> None:
+    def __init__(self, bands: Bands, gaps: Gaps, like: "Completion | None" = None) -> None:
         self.precision, self.gaps = Precision(bands), gaps
-        self.preconditioner = Preconditioner(self.precision, gaps)
+        self.preconditioner: Preconditioner = (
+            like.preconditioner if like else Preconditioner(self.precision, gaps)
+        )
 
     def push(self, rng: Generator) -> Array:
         """Return a random value for each hole, with covariance Q_mm."""

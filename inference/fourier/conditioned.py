@@ -20,7 +20,7 @@ from .completion import Completion
 from .first_guess import interpolated, wrapped
 from .learning import holes_of, padded, period_for
 
-MEAN_TOLERANCE, DRAW_TOLERANCE, ITERATIONS = 1e-5, 1e-2, 300
+MEAN_TOLERANCE, DRAW_TOLERANCE, ITERATIONS = 2e-5, 0.05, 300
 TAYLOR_TERMS = 10  # for a wave of two steps, half a step away, the error is then 3e-5
 # The root of 1 − t over the eigenvalues t of √N Q √N.
 ROOT = Chebyshev.interpolate(lambda t: np.sqrt(1 - t), 10, [0, NOISE_SHARE]).coef

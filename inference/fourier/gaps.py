@@ -49,7 +49,8 @@ class Gaps:
         cells: Each hole's index in the flattened table.
         short: The groups of short gaps.
         long: The groups of long gaps, each padded to at least twice its length for a convolution.
-        outages: For each length, the holes [C, g, length] of the runs with every channel out.
+        outages: The lengths of the runs in which every channel is out, in rising order.
+        out: The holes [n, C] of those runs, one run after another.
     """
 
     def __init__(self, missing: Array) -> None:
@@ -62,9 +63,10 @@ class Gaps:
         size = np.where(3 * size >= 8 * length, 3 * size // 4, size)
         self.long = [_long(n, *gaps[:, ~short & (size == n)]) for n in np.unique(size[~short])]
         _, start, length = runs(missing.all(axis=0)[None])
+        order = np.argsort(length, kind="stable")
+        self.outages, steps = length[order], ranges(start[order], length[order])
         rows = np.arange(0, missing.size, self.shape[1])[:, None]
-        first = np.searchsorted(self.cells, rows + start)
-        self.outages = [first[:, length == n, None] + np.arange(n) for n in np.unique(length)]
+        self.out = np.ascontiguousarray(np.searchsorted(self.cells, rows + steps).T)
 
 
 def runs(mask: Array) -> tuple[Array, Array, Array]:

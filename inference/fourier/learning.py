@@ -24,8 +24,9 @@ from .spectra import estimate, find_delays, tiling_for
 PADDING = 0.1  # empty steps after the record, as a share of its length
 LEAST_PADDING = 16
 FEWEST_ROUNDS, MOST_ROUNDS = 4, 60
+PACE = 2.0  # rounds, before they are divided by the share of pairs that a round sees
 PATIENCE = 4e6  # cells × rounds: past this, a table gets at most three times the fewest rounds
-TOLERANCE, ITERATIONS = 1e-2, 30  # of a draw, which the next round carries on from
+TOLERANCE, ITERATIONS = 0.05, 30  # of a draw, which the next round carries on from
 
 Progress = Callable[[float], None]  # is told the share of some work that is done
 
@@ -52,7 +53,7 @@ class BandSettings:
         # A round corrects about as much of the error as the share of neighbouring pairs it sees.
         seen = 1 - np.isnan(table).mean(axis=1).max()
         most = np.clip(PATIENCE / table.size, 3 * FEWEST_ROUNDS, MOST_ROUNDS)
-        return self.rounds or int(np.clip(3 / seen**2, FEWEST_ROUNDS, most))
+        return self.rounds or int(np.clip(PACE / seen**2, FEWEST_ROUNDS, most))
 
 
 def period_for(steps: int) -> int:
@@ -103,8 +104,11 @@ def learn(
 
     full = keep(wrapped(first_guess(table, linked, rng), period))
     delay = find_delays(transforms[0], tiling) if linked else np.zeros(C, dtype=int)
+    system = None
     for done in range(rounds):
         progress(done / rounds)
-        system = Completion(estimate([transforms[-1]], tiling, delay, linked), gaps)
+        # The kernel changes less and less, so a new preconditioner is made after 1, 3, 7, … rounds.
+        like = system if done & (done + 1) else None
+        system = Completion(estimate([transforms[-1]], tiling, delay, linked), gaps, like)
         full = keep(system.complete(full, system.push(rng), TOLERANCE, ITERATIONS))
     return estimate(transforms, tiling, delay, linked), np.mean(levels, axis=0, dtype=float)[:, 0]

@@ -8,12 +8,14 @@ Where every channel is out, what alike channels do in common is far less certain
 them would be alone. That is added as a second term, or it would take hundreds of iterations.
 """
 
+from functools import cache
+
 import numpy as np
 from scipy import fft, linalg
 
 from ...common import Array
 from ...kernels.bands import Bands
-from .gaps import GapGroup, Gaps
+from .gaps import SHORT, GapGroup, Gaps
 from .precision import Precision
 
 LOOSE = 0.7  # a mix of channels gets the second term if its precision is under this share of one's
@@ -34,7 +36,7 @@ class Preconditioner:
             *(_Short(group, factors) for group in gaps.short),
             *(_Long(group, lags) for group in gaps.long),
         ]
-        self._common = None if bands.precision is None else _Common(bands, lags, gaps.outages)
+        self._common = None if bands.precision is None else _Common(bands, lags, gaps)
         self.diagonal = np.empty(len(gaps.cells), np.float32)
         for part in self._parts:
             part.group.unpack(part.diagonal, self.diagonal)
@@ -100,29 +102,43 @@ class _Long:
 class _Common:
     """The second term. Each sine of an outage is mixed across channels by its band's coherence."""
 
-    def __init__(self, bands: Bands, lags: Array, outages: list[Array]) -> None:
-        self._outages = outages
-        self._roots = [np.sqrt(_gains(lags[:, : holes.shape[2]]))[:, None] for holes in outages]
-        self._ends = np.cumsum([holes[0].size for holes in outages])
-        shapes = [holes.shape[1:] for holes in outages]
-        twice = np.concatenate([np.tile(np.arange(1, n + 1) / (n + 1), g) for g, n in shapes])
-        band = np.searchsorted(bands.knots[1:] + bands.knots[:-1], twice)
-        values, vectors = np.linalg.eigh(_coupling(bands))
+    def __init__(self, bands: Bands, lags: Array, gaps: Gaps) -> None:
+        self._holes = gaps.out
+        self._groups = list(zip(*np.unique(gaps.outages, return_counts=True), strict=True))
+        roots = [np.tile(np.sqrt(_gains(lags[:, :n])).T, (g, 1)) for n, g in self._groups]
+        twice = np.concatenate([np.tile(np.arange(1, n + 1) / (n + 1), g) for n, g in self._groups])
+        self._order = np.argsort(twice, kind="stable")
+        self._roots = np.vstack(roots)[self._order]
+        edges = np.searchsorted(twice[self._order], [0, *(bands.knots[1:] + bands.knots[:-1]), 1])
         self._modes = []
-        for b in np.unique(band):
-            loose = values[b] < LOOSE
-            modes = vectors[b][:, loose] * np.sqrt(1 / values[b, loose] - 1)
-            self._modes.append((np.flatnonzero(band == b), modes.astype(np.float32)))
+        for b, (values, vectors) in enumerate(zip(*np.linalg.eigh(_coupling(bands)), strict=True)):
+            modes = vectors[:, values < LOOSE] * np.sqrt(1 / values[values < LOOSE] - 1)
+            self._modes.append((slice(edges[b], edges[b + 1]), modes.astype(np.float32)))
 
     def add(self, r: Array, out: Array) -> None:
-        parts = list(zip(self._outages, self._roots, strict=True))
-        z = np.hstack(
-            [(fft.dst(r[holes], 1) * root).reshape(len(root), -1) for holes, root in parts]
-        )
-        for sines, modes in self._modes:
-            z[:, sines] = modes @ (modes.T @ z[:, sines])
-        for (holes, root), mixed in zip(parts, np.hsplit(z, self._ends[:-1]), strict=True):
-            out[holes] += fft.idst(mixed.reshape(holes.shape) * root, 1)
+        sines = self._transformed(r[self._holes])
+        z = sines[self._order] * self._roots
+        for band, modes in self._modes:
+            z[band] = z[band] @ modes @ modes.T
+        sines[self._order] = z * self._roots
+        out[self._holes] += self._transformed(sines)
+
+    def _transformed(self, values: Array) -> Array:
+        """Return each outage's orthonormal sine transform, which is its own inverse."""
+        found, start = np.empty_like(values), 0
+        for n, count in self._groups:
+            rows, start = slice(start, start + n * count), start + n * count
+            part, into = values[rows].reshape(count, n, -1), found[rows].reshape(count, n, -1)
+            if n <= SHORT[-1]:
+                np.matmul(_sines(n), part, out=into)
+            else:
+                into[:] = fft.dst(part, 1, axis=1, norm="ortho")
+        return found
+
+
+@cache
+def _sines(size: int) -> Array:
+    return fft.dst(np.eye(size, dtype=np.float32), 1, norm="ortho")
 
 
 def _inverse_factor(lags: Array) -> Array:

@@ -10,6 +10,7 @@ from ..figures import errors, style
 from ..figures.realisation import Realisation
 from ..render.sheet import Sheet
 from .heaton import lst_gaps
+from .outside import gaps
 from .parra import claims as parra
 from .parra import climate, cross_spectra, jura, synthetic
 from .published import published_files
@@ -28,6 +29,7 @@ BY_DATASET = {
     "lst": lst.figures,
     "lst_gaps": lst_gaps.figures,
     "series": forecasts.figures,
+    "outside": gaps.figures,
 }
 
 
@@ -65,6 +67,7 @@ PAPERS = {
         "simpson", claims=simpson.CLAIMS, gallery=gallery.figures, sheet=coherence.colour_table
     ),
     "heaton": _paper("heaton"),
+    "outside": _paper("outside"),
     "beyond": Paper(
         "Beyond the papers", "Parra and Tobar's tasks, with kernels that they did not try"
     ),

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -54,18 +55,19 @@ def to_frame(
     body = _without_units_and_totals(body, numeric)
     if not body:
         raise InputError(f"{name} has a header but no rows. Give a table with some values.")
-    grid = np.full((len(body), len(names)), "", dtype=object)
-    for target, (line, cells) in zip(grid, body, strict=True):
-        if "".join(cells[len(names) :]).strip():
+    width, blank = len(names), [""] * len(names)
+    for line, cells in body:
+        if len(cells) > width and "".join(cells[width:]).strip():
             raise InputError(
                 f"Line {line} of {name} has {len(cells)} cells, but the header on line {header} "
-                f"has {len(names)}. Quote cells that hold the separator, or give --separator or "
+                f"has {width}. Quote cells that hold the separator, or give --separator or "
                 "--header."
             )
-        target[: len(cells)] = cells[: len(names)]
+    even = (cells if len(cells) == width else (cells + blank)[:width] for _, cells in body)
+    grid = np.fromiter(chain.from_iterable(even), object, len(body) * width).reshape(-1, width)
     names = [column.strip() for column in names]
     kept = [i for i, column in enumerate(names) if column or "".join(grid[:, i]).strip()]
-    lines = pd.Index([line for line, _ in body], name="line")
+    lines = pd.Index(np.array([line for line, _ in body], dtype=np.int64), name="line")
     return pd.DataFrame(grid[:, kept], lines, [names[i] for i in kept], dtype=object)
 
 

@@ -1,6 +1,9 @@
 """Read a user's table from a file, working out its format from its contents."""
 
+import gc
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -65,11 +68,25 @@ def read_table(
         raise InputError(f"--header {header} is not valid: give a line's number, or 0 for none.")
     names = candidates(expected)
     data = decoding.read_bytes(Path(path), name)
-    if data.startswith(b"PK\x03\x04"):
-        rows, separator = workbook.read_rows(data, name, sheet, names), ","
-    else:
-        text = decoding.decode(data, name, encoding, names)
-        rows, separator = delimited.split_rows(text, name, separator, names)
-    frame = to_frame(rows, name, header, names)
+    with _collector_paused():
+        if data.startswith(b"PK\x03\x04"):
+            rows, separator = workbook.read_rows(data, name, sheet, names), ","
+        else:
+            text = decoding.decode(data, name, encoding, names)
+            rows, separator = delimited.split_rows(text, name, separator, names)
+        frame = to_frame(rows, name, header, names)
+        del rows
     frame.attrs[SEPARATOR] = separator
     return frame
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Pause Python's search for cycles, which would take longer over the rows than parsing does."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -18,8 +18,11 @@ MIX = {"points": 0.015, "gaps": 0.025, "outages": 0.01}  # shares of the table
 FEWEST = 12  # readings; a channel with fewer keeps them all
 
 
-def hide(seen: Array, wanted: Array, rng: Generator) -> Array:
-    """Return which readings [C, T] to hide, given the cells that are `seen` and those `wanted`."""
+def hide(seen: Array, wanted: Array, rng: Generator) -> tuple[Array, Array]:
+    """Return which readings [C, T] to hide, and which of those copy the real holes.
+
+    `seen` [C, T] marks the readings, and `wanted` [C, T] the holes that are to be filled.
+    """
     (C, T), count = seen.shape, seen.sum(axis=1)
     hidden = np.zeros((C, T), dtype=bool)
     for _ in range(MOST_COPIES):
@@ -37,8 +40,9 @@ def hide(seen: Array, wanted: Array, rng: Generator) -> Array:
     mix[:, _gaps(T, more * MIX["outages"], T // 150, rng)] = True
     for row in mix:
         row[_gaps(T, more * MIX["gaps"], T // 40, rng)] = True
-    hidden |= mix & seen
-    return hidden & (count - hidden.sum(axis=1) >= FEWEST)[:, None]
+    mix = hidden | (mix & seen)
+    enough = (count - mix.sum(axis=1) >= FEWEST)[:, None]
+    return mix & enough, hidden & enough
 
 
 def _gaps(steps: int, share: float, longest: int, rng: Generator) -> Array:

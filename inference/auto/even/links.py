@@ -22,8 +22,8 @@ from ...fourier.learning import Progress
 FEATURES = 256
 NEAREST = 8  # other channels that are inputs of a link
 ROWS = 10_000  # the most steps that a channel's regressions are fitted to
-FOLDS, STRETCHES = 4, 16  # to choose a ridge: whole stretches, as neighbouring steps are too alike
-LINEAR_RIDGES, LINK_RIDGES = (1e-5, 1e-3, 1e-2, 1e-1, 1.0), (1e-3, 1e-2, 1e-1, 1.0)
+FOLDS, STRETCHES = 3, 12  # to choose a ridge: whole stretches, as neighbouring steps are too alike
+LINEAR_RIDGES, LINK_RIDGES = (1e-5, 1e-3, 1e-2, 1e-1, 1.0), (2e-3, 3e-2, 0.5)
 CHUNK = 4096  # steps whose features are held at once
 
 
@@ -143,7 +143,8 @@ def _ridge(design: Array, y: Array, penalty: Array, ridges: Sequence[float]) -> 
 
     def solve(gram: Array, right: Array, ridge: float) -> Array:
         matrix = gram + np.diag(n * (ridge * penalty + 1e-5))
-        return linalg.lapack.dposv(matrix.T, right, overwrite_a=True)[1]
+        # NumPy's factorisation lets other threads run, which SciPy's does not.
+        return linalg.cho_solve((np.linalg.cholesky(matrix).T, False), right, check_finite=False)
 
     def error(ridge: float) -> float:
         fits = [solve(gram - g, total - s, ridge) for g, s in zip(grams, sums, strict=True)]

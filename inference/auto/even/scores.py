@@ -14,6 +14,7 @@ from .ballot import CANDIDATES, Ballot
 from .weighing import Weighing
 
 MOST_CHANNELS = 12  # that the report scores: those with the most holes
+FEWEST_COPIED = 20
 ROWS = 10_000  # the most steps that the baseline is fitted to
 UNTESTED = "There are too few values to hide any, so the intervals are unchecked."
 
@@ -24,12 +25,14 @@ class Rehearsal:
 
     Attributes:
         hidden: Which cells [C, T] they were.
+        copied: Whether each [M] is in a copy of a real gap, and not in the added mix.
         ballot: The candidates' values for them.
         truth: The readings [M], in the ballot's units.
         mean: The channels' means [C], which were subtracted from both.
     """
 
     hidden: Array
+    copied: Array
     ballot: Ballot
     truth: Array
     mean: Array
@@ -54,12 +57,15 @@ def report(
         names: The channels' names.
     """
     ballot, holes = Ballot.joined([each.ballot for each in rehearsals]), wanted.sum(axis=1)
-    tested = np.unique(ballot.channel)
+    # The mix has many single values, which would make long gaps look easier than they are.
+    copied = np.hstack([each.copied for each in rehearsals])
+    scored = copied if copied.sum() >= FEWEST_COPIED else np.ones_like(copied)
+    tested = np.unique(ballot.channel[scored])
     if not len(tested):
         return [UNTESTED]
-    tested = tested[holes[tested] > 0] if holes[tested].any() else tested
     shown = np.sort(tested[np.argsort(-holes[tested], kind="stable")[:MOST_CHANNELS]])
-    rows = np.isin(ballot.channel, shown)
+    among = np.isin(ballot.channel, shown)
+    rows = among & scored
     mean = np.hstack([each.mean[each.ballot.channel] for each in rehearsals])[rows]
     truth, ballot = np.hstack([each.truth for each in rehearsals])[rows], ballot[rows]
     channel, (value, widening) = ballot.channel, weighing.average(ballot)
@@ -71,7 +77,7 @@ def report(
         sums, counts = (np.bincount(channel, one, len(table)) for one in (values, None))
         return sums / np.maximum(counts, 1)
 
-    baseline = _baseline(table, [each.hidden for each in rehearsals], shown, scaling)
+    baseline = _baseline(table, [each.hidden for each in rehearsals], shown, scaling)[scored[among]]
     card = Scorecard(
         names,
         scaling.original(mean + truth, channel),

@@ -75,13 +75,15 @@ class _Fitting:
 
     def rehearse(self, wanted: Array, rng: Generator, progress: Progress) -> Rehearsal:
         """Hide some readings, fit the candidates to the rest, and return their ballot for them."""
-        hidden = hide(~np.isnan(self.table), wanted, rng)
+        hidden, copies = hide(~np.isnan(self.table), wanted, rng)
         table = np.where(hidden, np.float32(np.nan), self.table)
         process = self.learn(table, rng, part(progress, 0, 0.4))
         draws = draws_for(self.solver.draws)
         given = Conditioned(process.kernel, centred(table, process.mean), draws)
         ballot = _vote(given, self.steps, rng, progress)[1][hidden[np.isnan(table)]]
-        return Rehearsal(hidden, ballot, centred(self.table, process.mean)[hidden], process.mean)
+        return Rehearsal(
+            hidden, copies[hidden], ballot, centred(self.table, process.mean)[hidden], process.mean
+        )
 
     def wanted(self, holes: Array | None) -> Array:
         """Return which cells [C, T] are to be predicted. By default they are all the holes."""

@@ -1,0 +1,4 @@
+_target_: mogp.datasets.outside.tasks.eeg
+about:
+  summary: Seven EEG electrodes, of which three stop early
+  source: eeg
