@@ -2,7 +2,7 @@ BIN := .venv/bin
 PACKAGES := api cli common datasets experiments inference kernels reports
 SMOKE := tests/cli tests/datasets tests/experiments/engine tests/test_released.py
 
-.PHONY: install run test lint wheel lowest benchmark clean
+.PHONY: install run test lint wheel lowest benchmark benchmark-filling benchmark-kernels clean
 
 install: .venv/installed
 
@@ -25,7 +25,13 @@ wheel: install
 lowest: .venv/lowest/installed
 	.venv/lowest/bin/pytest -n 2 --dist loadscope $(SMOKE)
 
-benchmark: install .venv/peer/installed
+benchmark: benchmark-filling benchmark-kernels
+
+benchmark-filling: install .venv/imputers/installed .venv/released/mogp
+	$(BIN)/python benchmarks/against_imputers.py \
+		--peer .venv/imputers/bin/python --released $(CURDIR)/.venv/released
+
+benchmark-kernels: install .venv/peer/installed
 	$(BIN)/python benchmarks/against_peer.py --peer .venv/peer/bin/python
 	$(BIN)/python benchmarks/kronecker.py
 
@@ -45,6 +51,16 @@ benchmark: install .venv/peer/installed
 .venv/peer/installed: | .venv/installed
 	@sh scripts/environment.sh .venv/peer torch==2.13.0 mogptk==0.5.2
 	@touch $@
+
+.venv/imputers/installed: | .venv/installed
+	@sh scripts/environment.sh .venv/imputers torch==2.13.0 pypots==1.5 scikit-learn==1.9.1 pandas
+	@touch $@
+
+# The first release, from this repository's history. It runs on the same dependencies.
+.venv/released/mogp: | .venv/installed
+	@mkdir -p .venv/released
+	git archive --prefix=mogp/ --output=.venv/released/source.tar 2b4affd
+	@tar -xf .venv/released/source.tar -C .venv/released
 
 clean:
 	rm -rf .venv build dist *.egg-info

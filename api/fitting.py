@@ -180,7 +180,7 @@ def _fit(table: Observations, recipe: inference.Recipe) -> Model:
     if varying := table.varying:
         x, y, sigma, holes = table.stack(varying)
         solver = inference.check(x, y, recipe, sigma)
-        require_room(solver, len(varying), len(y))
+        require_room(solver, len(varying), len(y), len(holes))
         logger.info(f"Fitting {len(y):,} values with the {solver.name} solver.")
         names = [series.channel.name for series in varying]
         fitted = inference.fit(x, y, recipe, sigma, holes if len(holes) else None, names)

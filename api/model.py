@@ -17,7 +17,6 @@ from ..datasets.tables.axes import Axis, time_axis
 from ..datasets.tables.cells import point_at
 from ..datasets.tables.estimates import Estimate, with_predictions
 from ..datasets.tables.files.write import check_destination
-from ..datasets.tables.matching import observe_like
 from ..datasets.tables.names import Names, find, key, listed, quoted
 from ..datasets.tables.observations import Channel, Observations, levels_of, usable_rows, with_index
 from ..datasets.tables.points import after_end, on_grid
@@ -27,6 +26,7 @@ from ..inference.explain.findings import explain
 from ..reports.explanation import Explanation
 from . import archive
 from .estimating import filled, given, mean_and_interval, readings, with_intervals
+from .matching import observe_like
 from .settings import require_room, unsavable
 
 PathLike = str | os.PathLike[str]
@@ -156,8 +156,9 @@ class Model:
         if (points is None) == (grid is None and ahead is None):
             raise InputError("Say where to predict, in one way: POINTS, --grid N or --ahead 2d.")
         points = self.points(grid, ahead) if points is None else points
-        fewer = "Predict fewer at a time."
-        limits.refuse_above(limits.OBSERVATIONS, len(points), "points to predict", fewer)
+        fewer, even = "Predict fewer at a time.", self.fitted and self.fitted.spectral.bands
+        most = limits.OBSERVATIONS if even else limits.UNEVEN_OBSERVATIONS
+        limits.refuse_above(most, len(points), "points to predict", fewer)
         columns = [name for axis in self.axes for name in axis.columns]
         points = self._with_levels(points, columns)
         frame = with_index(points, columns)
@@ -165,7 +166,7 @@ class Model:
             [one.read(frame, conventions or Conventions()) for one in self.axes]
         )
         rows = self._rows(frame, ~np.isnan(inputs).any(axis=1))
-        limits.refuse_above(limits.OBSERVATIONS, sum(map(len, rows)), "values to predict", fewer)
+        limits.refuse_above(most, sum(map(len, rows)), "values to predict", fewer)
         if own := [c.column for c in self.channels if c.column in points.columns]:
             logger.warning(
                 f"The points' own values of {listed(dict.fromkeys(own))} are not used, and are "
@@ -417,7 +418,12 @@ class Model:
                 unfitted[number] = readings(table, series)
         if fitted is not None and any(len(rows[number]) for number in self._fitted_channels):
             fitted = given(fitted, [self.channels[n] for n in self._fitted_channels], table)
-            require_room(fitted.spectral.solver, len(fitted.log), len(fitted.spectral.y))
+            require_room(
+                fitted.spectral.solver,
+                len(fitted.log),
+                len(fitted.spectral.y),
+                sum(map(len, holes)),
+            )
         found = replace(self, fitted=fitted, unfitted=tuple(unfitted)).estimate(table.inputs, rows)
         return [found[self.channels.index(series.channel)] for series in table.series]
 

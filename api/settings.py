@@ -76,13 +76,14 @@ def require_positive(table: Observations) -> None:
             raise InputError(f"{cell} has no logarithm. Use transform=auto or transform=none.")
 
 
-def require_room(solver: Solver, channels: int, values: int) -> None:
+def require_room(solver: Solver, channels: int, values: int, holes: int = 0) -> None:
     """Raise `InputError` if a table is larger than this solver can work through."""
     if not isinstance(solver, Fourier):
         fix = "The limit is higher for kernel=auto or bands on even steps of one input, with no "
         fix += "--sigma. Otherwise keep fewer rows, or choose fewer columns with --y."
         limits.refuse_above(limits.UNEVEN_CHANNELS, channels, "channels", fix)
         limits.refuse_above(limits.UNEVEN_OBSERVATIONS, values, "observations", fix)
+        limits.refuse_above(limits.UNEVEN_OBSERVATIONS, holes, "empty cells", fix)
 
 
 def require_savable(recipe: Recipe) -> None:

@@ -1,4 +1,4 @@
-"""`fill` with `kernel=auto` beside least squares, on the weather stations' record."""
+"""`fill` with `kernel=auto` beside least squares, on five days of the weather stations' record."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from measuring import apart, print_table, serve, timed
-from records import day_long_holes, least_squares
+from records import least_squares
 
 from mogp.api import fill
 from mogp.common.arrays import Array
@@ -38,11 +38,6 @@ def window(start: str, station: str) -> dict[str, float]:
     return scored(table[inside], dead[inside].to_numpy())
 
 
-def whole_record() -> dict[str, float]:
-    table = record()
-    return scored(table, day_long_holes(table))
-
-
 def rows() -> Iterator[list[str]]:
     def row(name: str, found: dict[str, float]) -> list[str]:
         return [name, *(cell.format(**found) for cell in CELLS)]
@@ -54,7 +49,6 @@ def rows() -> Iterator[list[str]]:
         yield row(f"{station}, from {start}", windows[-1])
     mean = {key: np.mean([each[key] for each in windows]) for key in windows[0]}
     yield row("Mean of the windows", mean | {"hidden": round(mean["hidden"])})
-    yield row("Whole record, day-long holes", apart(Path(__file__), "whole_record"))
 
 
 def main() -> None:
@@ -63,4 +57,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    serve(window, whole_record, otherwise=main)
+    serve(window, otherwise=main)

@@ -1,4 +1,4 @@
-"""Time and memory, each measured in a process of its own on one thread.
+"""Time and memory, each measured in a process of its own.
 
 The peer's environment imports this too, so it needs nothing but the standard library.
 """
@@ -65,3 +65,23 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
     print(f"\n{title}\n\n| {' | '.join(header)} |\n{'|---' * len(header)}|", flush=True)
     for row in rows:
         print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+def whole_command(*command: object, environment: dict[str, str] | None = None) -> dict[str, Any]:
+    """Its seconds from start to exit on all cores, its peak GB, and its `error` if it fails."""
+    # The peak of a child starts at its parent's, so a small process stands in between.
+    words, variables = [*map(str, command)], os.environ | (environment or {})
+    done = subprocess.run([sys.executable, __file__, *words], env=variables, capture_output=True)
+    error = done.stderr.decode().strip().splitlines()[-1] if done.returncode else None
+    return json.loads(done.stdout.splitlines()[-1]) | {"error": error}
+
+
+if __name__ == "__main__":
+    seconds, child = timed(lambda: subprocess.run(sys.argv[1:]))
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+    print(
+        json.dumps(
+            {"seconds": seconds, "GB": peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)}
+        )
+    )
+    sys.exit(child.returncode)

@@ -1,4 +1,4 @@
-"""Holes to cut in the weather stations' record, and the regression that a user would try."""
+"""Holes to cut in the weather stations' record, simple ways to fill holes, and their scores."""
 
 import numpy as np
 import pandas as pd
@@ -23,3 +23,30 @@ def least_squares(table: pd.DataFrame, hidden: Array) -> Array:
     x = np.column_stack([day, table["station"].map(STATIONS.index)])
     y = table["temperature"].to_numpy()
     return baseline("regression", x[~hidden], y[~hidden], x[hidden]).value
+
+
+def by_station(table: pd.DataFrame) -> pd.DataFrame:
+    """The long record with a column for each station, and a row for every five minutes."""
+    steps = table.assign(time=table["time"].dt.round("5min"))
+    return steps.pivot_table("temperature", "time", "station").asfreq("5min")[list(STATIONS)]
+
+
+def simple_fills(holed: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """A table filled by straight lines, and by least squares on the others' straight lines."""
+    lines, fitted = holed.interpolate(limit_direction="both"), {}
+    for name, own in holed.items():
+        design, seen = lines.drop(columns=name).assign(one=1.0), own.notna()
+        fitted[name] = design @ np.linalg.lstsq(design[seen], own[seen], rcond=None)[0]
+    return {"Interpolation": lines, "Least squares": holed.fillna(pd.DataFrame(fitted))}
+
+
+def error(filled: pd.DataFrame, hidden: pd.DataFrame, unit: pd.Series | float) -> float:
+    """The MAE at the cells where `hidden` has a value, in these units of each channel."""
+    misses = (filled[hidden.columns] - hidden) / unit
+    return float(np.abs(misses.to_numpy()[hidden.notna().to_numpy()]).mean())
+
+
+def coverage(filled: pd.DataFrame, hidden: pd.DataFrame) -> float:
+    lower, upper = (filled[hidden.columns + end].to_numpy() for end in ("_lower", "_upper"))
+    truth = hidden.to_numpy()
+    return float(((lower <= truth) & (truth <= upper))[~np.isnan(truth)].mean())

@@ -21,8 +21,11 @@ def gaps(seen: Array, longest: int, rng: Generator) -> Array:
     hidden, steps = np.zeros_like(seen), len(seen)
     longest = min(longest, max(steps // 10, 1))
     for own, readings in zip(hidden.T, seen.T, strict=True):
-        while own.sum() < SHARE * readings.sum():
+        wanted = SHARE * readings.sum()
+        while wanted > 0:
             length = int(np.exp(rng.uniform(0, np.log(longest + 1))))
             start = rng.integers(steps - length + 1)
-            own[start : start + length] = readings[start : start + length]
+            gap = slice(start, start + length)
+            wanted -= np.sum(readings[gap] & ~own[gap])
+            own[gap] = readings[gap]
     return hidden

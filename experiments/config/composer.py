@@ -29,6 +29,7 @@ from .slurm import OddNumber, odd_numbers, refuse_misread
 
 KEYS = {*GROUPS, *SECTIONS, "Q", "seed", "transform", "sweep", "per_kernel", "choices"}
 PACKAGED = Path(__file__).parents[2] / "configs"
+RENAMED = {"auto_gpflow": "auto"}  # kernels, each with the name that it had in the first release
 
 Folders = Sequence[Path | str]
 
@@ -126,7 +127,8 @@ class Composer:
         for override in defaults:
             if override.key_or_group not in GROUPS:
                 apply(config, override)
-        special = copy.deepcopy(config["per_kernel"].get(config["choices"]["kernel"], {}))
+        kernel, entries = config["choices"]["kernel"], config["per_kernel"]
+        special = copy.deepcopy(entries.get(kernel, entries.get(RENAMED.get(kernel), {})))
         for override in given:
             if override.key_or_group in GROUPS and override.key_or_group != "kernel":
                 special.pop(override.key_or_group, None)

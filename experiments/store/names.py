@@ -14,15 +14,12 @@ from pathlib import Path
 from ...common.files import read_yaml
 from ...inference import Recipe
 from ..config import Config, RunConfig
-from ..config.composer import PACKAGED
+from ..config.composer import PACKAGED, RENAMED
 from ..config.overrides import merge
 from ..config.sweep import numerical
 from .digest import of_json
 
 FORMAT_1 = read_yaml(Path(__file__).with_name("format_1_keys.yaml"))
-RENAMED = {
-    "auto_gpflow": "auto"
-}  # kernels, each with the name that its runs were first stored under
 
 
 def run_name(experiment: str, config: RunConfig, task: str, data: str) -> str:

@@ -21,6 +21,7 @@ from .first_guess import interpolated, wrapped
 from .learning import holes_of, padded, period_for
 
 MEAN_TOLERANCE, DRAW_TOLERANCE, ITERATIONS = 2e-5, 0.05, 300
+EDGE = 8  # steps at each end of a long gap
 TAYLOR_TERMS = 10  # for a wave of two steps, half a step away, the error is then 3e-5
 # The root of 1 − t over the eigenvalues t of √N Q √N.
 ROOT = Chebyshev.interpolate(lambda t: np.sqrt(1 - t), 10, [0, NOISE_SHARE]).coef
@@ -76,9 +77,12 @@ class Conditioned:
             whole += error**2 / self.draws
             rest += (error - alone(push)) ** 2 / self.draws
         found = self.system.preconditioner.diagonal + rest
-        for holes in (group.holes for group in self.system.gaps.long):
-            # A long gap's own part is approximate, and is no help where it is far out.
-            found[holes] = np.where(rest[holes] < whole[holes] / 2, found[holes], whole[holes])
+        for group in self.system.gaps.long:
+            # A long gap's own part is approximate: it is no help near the ends, or where far out.
+            holes, into = group.holes, group.slots % group.shape[1]
+            depth = np.minimum(into, np.repeat(group.lengths, group.lengths) - 1 - into)
+            holes = holes[(depth < EDGE) | (rest[holes] > whole[holes] / 2)]
+            found[holes] = whole[holes]
         return self._spread(found)
 
     def predict(self, channel: Array, position: Array, noise: bool) -> tuple[Array, Array]:

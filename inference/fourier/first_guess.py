@@ -57,7 +57,7 @@ def first_guess(table: Array, linked: bool, rng: Generator) -> Array:
                 fit = regression(full, c, rows, vague[:, rows].sum(axis=1) * unexplained)
             residual = table[c, seen] - fit[seen]
             unexplained[c] = residual.var()
-            usual = np.median(np.diff(seen)) if len(seen) > 1 else 1
+            usual = np.median(np.diff(seen)) if len(seen) > 2 else 1
             guess = np.interp(holes, seen, residual)
             if last and usual > 1:
                 guess += _bridges(residual, seen, holes, rng) * (depth[c, holes] < 2 * usual)
@@ -84,7 +84,15 @@ def regression(full: Array, channel: int, rows: Array, doubt: Array) -> Array:
 
 
 def _bridges(values: Array, seen: Array, holes: Array, rng: Generator) -> Array:
-    """Return a random walk at the holes that is 0 at each reading, and as rough as the values."""
-    rate = np.mean(np.diff(values) ** 2 / np.diff(seen))
+    """Return noise for the holes of a sparse channel, which is as rough as its values suggest.
+
+    No reading shows what happens between two neighbours. So how their changes grow from one usual
+    step to two is carried down to half a step, as a power law. The noise is a random walk that is
+    0 at each reading, plus white noise if the values are rougher than a random walk.
+    """
+    one, two = (np.mean((values[k:] - values[:-k]) ** 2) + 1e-12 for k in (1, 2))
+    midway = np.clip(4 * one / two - 1, 0.1, 3)  # as a multiple of a random walk's variance there
+    rate = min(midway, 1) * np.mean(np.diff(values) ** 2 / np.diff(seen))
     walk = np.cumsum(rng.standard_normal(len(seen) + len(holes))) * np.sqrt(rate)
-    return walk[holes] - np.interp(holes, seen, walk[seen])
+    white = np.sqrt(max(midway - 1, 0) * one / 4) * rng.standard_normal(len(holes))
+    return walk[holes] - np.interp(holes, seen, walk[seen]) + white

@@ -149,8 +149,8 @@ class VecchiaPosterior(Posterior):
                 points = x[queries[block], :-1]
                 near = {c: thinned(neighbours.ranked(c, points), each) for c in neighbours.trees}
                 # Readings at a gap's edges tell most when the other channels are known there too.
-                edges = neighbours.beside(near[channel][::2])
-                rows = np.unique(np.concatenate([*near.values(), edges]))
+                edges = [neighbours.beside(near[channel][::2])] if channel in near else []
+                rows = np.unique(np.concatenate([*near.values(), *edges]))
                 yield queries[block], ExactPosterior(self.process, self.data[rows])
 
 

@@ -43,8 +43,8 @@ def test_saving_and_loading_changes_nothing(tmp_path):
 
 
 def test_a_newer_format_is_named(tmp_path):
-    with pytest.raises(InputError, match=r"newer format 2.*Upgrade"):
-        load(rewritten(tmp_path / "model", lambda manifest: manifest.update(format=2)))
+    with pytest.raises(InputError, match=r"newer format 3.*Upgrade"):
+        load(rewritten(tmp_path / "model", lambda manifest: manifest.update(format=3)))
 
 
 @pytest.mark.parametrize("damage", ["empty", "text", "cut", "flipped", "edited"])

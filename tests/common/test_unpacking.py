@@ -176,7 +176,7 @@ def test_a_workbook_is_bounded_too(tmp_path):
     members, part = members_of(path), "[Content_Types].xml"
     # Its size and CRC are those of the true part, so only the memory shows what follows.
     path.write_bytes(packed(members, bomb=part, declared=len(members[part])))
-    with in_little_memory(300e6):  # reading any table sets aside its limit, 200 MB
+    with in_little_memory(100e6):
         assert read_table(path)["a"].tolist() == ["3", "4"]
     path.write_bytes(packed(members, zipfile.ZIP_BZIP2))
     with pytest.raises(InputError, match="bzip2 or LZMA"):

@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from running import mogp
 
 from mogp.common.errors import InputError
 from mogp.experiments.config.composer import Composer, compose
@@ -23,8 +24,12 @@ TINY = {
     "texture_metal": ["dataset.size=36"],  # a grid large enough for the Kronecker solver
     "texture_wood": ["dataset.size=16"],
 }
+# Tables of one shape, which take only their own sweep's kernels.
+OUTSIDE = {"eeg": [], "exchange": [], "aqi36": ["dataset.steps=800"]}
+OUTSIDE |= {name: ["dataset.steps=300"] for name in ("etth1", "wind", "flux")}
 COMPOSER = Composer()
 KERNELS = COMPOSER.about("kernel")
+del KERNELS["auto_gpflow"]  # on tables this small, `auto` is the same
 
 
 def experiments():
@@ -39,7 +44,7 @@ def task_of(experiment):
 
 
 def test_no_experiment_is_left_out():
-    assert set(COMPOSER.files("config")) == {*TINY, "changepoint_paper"}
+    assert set(COMPOSER.files("config")) == {*TINY, *OUTSIDE, "changepoint_paper"}
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
@@ -56,7 +61,26 @@ def test_runs_or_is_refused(experiment, kernel):
         with pytest.raises(InputError, match=f"cannot take {sizes[excess[0]]} {excess[0]}"):
             check(task.x_train, task.y_train, config.recipe)
         return
+    if (experiment, kernel) == ("synthetic", "bands"):  # its channels have steps of their own
+        with pytest.raises(InputError, match="nearly empty"):
+            check(task.x_train, task.y_train, config.recipe)
+        return
     record = run(task, config)
     assert not record.error, record.traceback
     assert record.prediction.value.shape == task.y_test.shape
     assert np.all(record.prediction.variance > 0)
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(one, marks=pytest.mark.data(one)) for one in OUTSIDE]
+)
+def test_a_table_from_outside_the_papers_is_filled_and_drawn(name, results_folder):
+    kernel = "auto" if name in ("etth1", "flux") else "bands"
+    lines = [f"config={name}", *OUTSIDE[name], f"kernel={kernel}", "seed=0"]
+    status, out, err = mogp("run", *lines, "engine=serial")
+    assert status == 0 and "with the fourier solver" in err
+    assert ("The mean over the baseline's: " in out) == (name != "aqi36")
+    assert ("as quoted by" in " ".join(out.split())) == (name not in ("wind", "flux"))
+    if name in ("eeg", "etth1"):
+        assert mogp("plot", *lines).status == 0
+        assert len(list(results_folder.rglob("gaps.png"))) == 1

@@ -8,10 +8,12 @@ import sys
 import zlib
 from collections.abc import Sequence
 from pathlib import Path
+from typing import IO
 
 import charset_normalizer
 
 from ....common import InputError, logger
+from ....common.unpacking import PIECE
 from .. import limits
 from ..names import key
 
@@ -48,17 +50,17 @@ def read_bytes(path: Path, name: str) -> bytes:
     """
     try:
         if str(path) == "-":
-            data = sys.stdin.buffer.read(limits.BYTES + 1)
+            data = _up_to_limit(sys.stdin.buffer)
         else:
             limits.check_bytes(path.stat().st_size, name)
             with path.open("rb") as file:
-                data = file.read(limits.BYTES + 1)
+                data = _up_to_limit(file)
     except OSError as error:
         raise InputError(f"Cannot read {name}: {error.strerror}. Check the path.") from error
     limits.check_bytes(len(data), name)
     if data.startswith(b"\x1f\x8b"):
         try:
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.BYTES + 1)
+            data = _up_to_limit(gzip.GzipFile(fileobj=io.BytesIO(data)))
         except (OSError, EOFError, zlib.error) as error:
             raise InputError(f"{name} is a damaged gzip file. Copy it again.") from error
         limits.check_bytes(len(data), name)
@@ -100,6 +102,14 @@ def decode(data: bytes, name: str, encoding: str | None, expected: Sequence[str]
     if "\0" in text:
         raise InputError(f"{name} is not a text file. Save the table as CSV or xlsx.")
     return text
+
+
+def _up_to_limit(stream: IO[bytes] | gzip.GzipFile) -> bytes:
+    """Read until the end, or just past the limit. One large `read` would set it all aside."""
+    data = io.BytesIO()
+    while data.tell() <= limits.BYTES and (piece := stream.read(PIECE)):
+        data.write(piece)
+    return data.getvalue()
 
 
 def _unicode_encoding(data: bytes) -> str | None:

@@ -15,6 +15,7 @@ from ...fourier.first_guess import interpolated
 from ...fourier.gaps import distances, runs
 from ...fourier.learning import BandSettings, Progress, learn
 from .links import Links, Predictors
+from .lone import LoneHoles
 
 CANDIDATES = (
     "bands",
@@ -94,13 +95,13 @@ class Ballot:
     unrest: Array
 
     @classmethod
-    def of(cls, given: Conditioned, regressed: Array | None) -> "Ballot":
+    def of(cls, given: Conditioned, lone: LoneHoles, regressed: Array | None) -> "Ballot":
         """Return the ballot for the holes of a posterior's table, in the order of its cells.
 
         `regressed` is from `Regressions.fill`, or None for a table of one channel.
         """
         missing, (C, T) = np.isnan(given.table), given.table.shape
-        tables = [given.mean[:, :T], interpolated(given.table)]
+        tables = [lone.corrected(given), interpolated(given.table)]
         tables += [] if regressed is None else list(regressed)
         (channel, step), (back, on), lengths = (
             missing.nonzero(),

@@ -14,6 +14,7 @@ from ...solvers import Process
 from ...solvers.fourier import FourierPosterior
 from ...trust import Trust
 from .ballot import Ballot, Regressions
+from .lone import LoneHoles
 from .weighing import Rule, Weighing
 
 DRAW_SHARE = 4  # it takes this many times fewer draws than `bands`, as its intervals are calibrated
@@ -39,7 +40,7 @@ class Solved:
         missing = np.isnan(posterior.conditioned.table)
         shift, widening = np.zeros(missing.shape, np.float32), np.ones(missing.shape, np.float32)
         value, widening[missing] = weighing.average(ballot)
-        shift[missing] = value - ballot.values[0]
+        shift[missing] = value - posterior.conditioned.mean[:, : missing.shape[1]][missing]
         return cls(posterior, shift, widening)
 
     def corrections(self, x: Array) -> tuple[Array, Array]:
@@ -60,6 +61,7 @@ class EvenEnsemble:
 
     Attributes:
         spectral: The `bands` process, which holds the readings, and which `mogp explain` reads.
+        lone: Its correction at lone holes.
         regressions: The candidates that predict a channel from the others, if there are others.
         weighing: The rules for the weights and for the intervals.
         report: Lines that tell the user what was chosen, and how well it did.
@@ -67,6 +69,7 @@ class EvenEnsemble:
     """
 
     spectral: FittedProcess
+    lone: LoneHoles
     regressions: Regressions | None
     weighing: Weighing
     report: list[str]
@@ -103,6 +106,7 @@ class EvenEnsemble:
         return {
             "kind": "even",
             "spectral": self.spectral.state(),
+            "lone": asdict(self.lone),
             "regressions": self.regressions and asdict(self.regressions),
             "weighing": asdict(self.weighing),
             "report": self.report,
@@ -113,6 +117,7 @@ class EvenEnsemble:
         """Return the ensemble whose `state()` this is. `trusted` is as for `Ensemble.restore`."""
         return cls(
             FittedProcess.restore(state["spectral"], trusted),
+            LoneHoles(**state["lone"]),
             state["regressions"] and Regressions.restore(state["regressions"]),
             Weighing(**{name: Rule(**rule) for name, rule in state["weighing"].items()}),
             state["report"],
@@ -127,7 +132,7 @@ class EvenEnsemble:
             posterior = FourierPosterior(process, data, draws_for(model.settings["draws"]))
             given, times = posterior.conditioned, posterior.steps.clock()
             regressed = self.regressions.fill(given, times) if self.regressions else None
-            ballot = Ballot.of(given, regressed)
+            ballot = Ballot.of(given, self.lone, regressed)
             self.solved.append(Solved.of(posterior, ballot, self.weighing))
         return self.solved[0]
 

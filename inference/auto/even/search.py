@@ -24,6 +24,7 @@ from ...solvers.fourier import Fourier, FourierPosterior, centred, settings_of
 from .ballot import Ballot, Regressions
 from .ensemble import EvenEnsemble, Solved, draws_for
 from .hiding import hide
+from .lone import LoneHoles
 from .scores import Rehearsal, report
 from .side_by_side import Job, part, side_by_side
 from .weighing import Weighing
@@ -33,7 +34,7 @@ MOST_REHEARSALS = 5
 MOST_HIDDEN = 40_000  # hidden readings that the weighing is learned from
 
 
-class _Fitting:
+class _Layout:
     """The scaled readings on their steps, and the settings, which all the fits share."""
 
     def __init__(self, x: Array, y: Array, recipe: Recipe, solver: Fourier) -> None:
@@ -67,7 +68,7 @@ class _Fitting:
 
     def final(
         self, rng: Generator, progress: Progress
-    ) -> tuple[FourierPosterior, Regressions | None, Ballot]:
+    ) -> tuple[FourierPosterior, LoneHoles, Regressions | None, Ballot]:
         """Fit the candidates to all the readings, and return their ballot for the real holes."""
         process = self.learn(self.table, rng, part(progress, 0, 0.4))
         posterior = FourierPosterior(process, self.data, draws_for(self.solver.draws))
@@ -80,7 +81,7 @@ class _Fitting:
         process = self.learn(table, rng, part(progress, 0, 0.4))
         draws = draws_for(self.solver.draws)
         given = Conditioned(process.kernel, centred(table, process.mean), draws)
-        ballot = _vote(given, self.steps, rng, progress)[1][hidden[np.isnan(table)]]
+        ballot = _vote(given, self.steps, rng, progress)[-1][hidden[np.isnan(table)]]
         return Rehearsal(
             hidden, copies[hidden], ballot, centred(self.table, process.mean)[hidden], process.mean
         )
@@ -99,9 +100,9 @@ class _Fitting:
 @threadpool_limits.wrap(1)
 def fit_bands(x: Array, y: Array, recipe: Recipe, solver: Fourier) -> FittedProcess:
     """Fit `kernel=bands` to the values y [N] at the points x [N, 2], which the solver accepts."""
-    fitting, rng = _Fitting(x, y, recipe, solver), np.random.default_rng(recipe.seed)
-    (process,) = side_by_side([partial(fitting.learn, fitting.table, rng)], "Learning the spectra")
-    return fitting.model(process)
+    layout, rng = _Layout(x, y, recipe, solver), np.random.default_rng(recipe.seed)
+    (process,) = side_by_side([partial(layout.learn, layout.table, rng)], "Learning the spectra")
+    return layout.model(process)
 
 
 @threadpool_limits.wrap(1)
@@ -124,30 +125,30 @@ def search_even(
             their pattern.
         names: The channels' names, for the report.
     """
-    fitting = _Fitting(x, y, recipe, solver)
+    layout = _Layout(x, y, recipe, solver)
     count = min(-(-ENOUGH_READINGS // len(y)), MOST_REHEARSALS) | 1  # odd, to fill two cores
     first, *others = map(
         np.random.default_rng, np.random.SeedSequence(recipe.seed).spawn(count + 1)
     )
-    wanted = fitting.wanted(holes)
-    jobs: list[Job] = [partial(fitting.final, first)]
-    jobs += [partial(fitting.rehearse, wanted, rng) for rng in others]
-    (posterior, regressions, ballot), *rehearsals = side_by_side(jobs, "Fitting and testing")
+    wanted = layout.wanted(holes)
+    jobs: list[Job] = [partial(layout.final, first)]
+    jobs += [partial(layout.rehearse, wanted, rng) for rng in others]
+    (posterior, lone, regressions, ballot), *rehearsals = side_by_side(jobs, "Fitting and testing")
     tested = Ballot.joined([each.ballot for each in rehearsals])
-    truth, C = np.hstack([each.truth for each in rehearsals]), len(fitting.table)
+    truth, C = np.hstack([each.truth for each in rehearsals]), len(layout.table)
     rows = sample(np.arange(len(truth)), MOST_HIDDEN)
     weighing = Weighing.usual(len(ballot.values), C)
     if len(rows):
         weighing = Weighing.learn(tested[rows], truth[rows], C)
     names = names or [f"channel {c}" for c in range(C)]
-    lines = report(rehearsals, weighing, fitting.table, wanted, fitting.scaling, names)
+    lines = report(rehearsals, weighing, layout.table, wanted, layout.scaling, names)
     solved = [Solved.of(posterior, ballot, weighing)]
-    return EvenEnsemble(fitting.model(posterior.process), regressions, weighing, lines, solved)
+    return EvenEnsemble(layout.model(posterior.process), lone, regressions, weighing, lines, solved)
 
 
 def _vote(
     given: Conditioned, steps: Steps, rng: Generator, progress: Progress
-) -> tuple[Regressions | None, Ballot]:
+) -> tuple[LoneHoles, Regressions | None, Ballot]:
     """Fit the regressions to a posterior's table, and return them with the ballot of its holes."""
     progress(0.4)
     regressions = regressed = None
@@ -156,6 +157,7 @@ def _vote(
             given, steps.clock(), rng, part(progress, 0.5, 0.7)
         )
     progress(0.8)
-    ballot = Ballot.of(given, regressed)
+    lone = LoneHoles.fit(given, rng)
+    ballot = Ballot.of(given, lone, regressed)
     progress(1.0)
-    return regressions, ballot
+    return lone, regressions, ballot

@@ -16,18 +16,18 @@ from ....common import Array
 from .ballot import Ballot
 
 # The prior means of the weights' logits. A row is a candidate, and the columns are a constant and
-# then `Ballot.setting`.
+# then `Ballot.setting`. They are about the mean of what the development tables learned.
 USUAL_WEIGHTS = np.array(
     [
         [0.0, 0.0, 0.0, 0.0],
-        [-2.5, -0.5, 0.0, -1.0],
-        [-1.0, 0.3, 0.0, 0.7],
-        [0.0, 0.0, 0.0, 0.0],
+        [-2.0, -0.9, 0.0, -1.0],
+        [-2.0, 0.7, -0.2, 0.7],
+        [-0.8, 0.6, -0.2, 0.0],
     ]
 )
 WEIGHT_FREEDOM, OWN_WEIGHT_FREEDOM = 1.0, 0.7  # the priors' standard deviations
 # The same for the logarithm of the intervals' widening, in the order of `_facts`.
-USUAL_WIDENING = np.array([[0.0, 0.0, 0.0, 0.1, 0.3, 0.3, 0.3, 0.0]])
+USUAL_WIDENING = np.array([[-0.1, 0.0, 0.2, 0.1, 0.4, 0.4, 0.4, 0.1]])
 WIDENING_FREEDOM, OWN_WIDENING_FREEDOM = 0.25, 0.15
 LEVEL, Z = 0.95, 1.96
 OWN = 2  # a channel has coefficients of its own for this many of the first facts

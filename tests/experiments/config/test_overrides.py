@@ -54,7 +54,7 @@ def test_a_file_of_a_users_own_group_is_not_taken_for_a_value(tmp_path):
     "lines",
     [
         "kernel=gsm ~kernel.prior_lengthscale=1.0",
-        "kernel=auto ~kernel.candidates.rough",
+        "kernel=auto_gpflow ~kernel.candidates.rough",
         "kernel=gsm ~kernel.prior_lengthscale +kernel.prior_lengthscale=2",
         "fit.draws=1 fit={draws:2} fit.draws=3",
         "fit={draws:2} fit.draws=3 fit={draws:5}",

@@ -151,8 +151,8 @@ def test_a_run_stored_in_format_1_still_opens():
 def test_a_run_in_a_newer_format_is_not_misread(tmp_path):
     shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
     path = tmp_path / "run.json"
-    path.write_text(path.read_text().replace('"format": 1', '"format": 2'))
-    with pytest.raises(ValueError, match="format 2, from a newer mogp"):
+    path.write_text(path.read_text().replace('"format": 1', '"format": 3'))
+    with pytest.raises(ValueError, match="format 3, from a newer mogp"):
         files.read(path)
 
 

@@ -112,7 +112,8 @@ def test_scattered_draws_that_would_need_a_huge_grid_are_refused():
 def test_a_fit_draws_takes_new_readings_and_is_restored(name):
     x, new = stack(np.arange(40.0)), stack(np.array([3.5, 20.5, 42.0]))
     y = np.exp(np.sin(x[:, 0] / 3) + 0.05 * np.random.default_rng(0).normal(size=40))
-    settings = ["kernel=se", "transform=log", "fit.iterations=10", "fit.draws=1"]
+    kernel = "bands" if name == "fourier" else "se"
+    settings = [f"kernel={kernel}", "transform=log", "fit.iterations=10", "fit.draws=1"]
     model = fit(x, y, compose([*settings, f"inference={name}"]).recipe)
     again, predicted = restore(model.state()), model.predict(new)
     assert again.solver == model.solver and model.solver.name == name

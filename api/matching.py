@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...common import InputError, logger
-from .axes import Axis
-from .conventions import Conventions
-from .names import Names, find, key, listed, split
-from .numbers import read_numbers
-from .observations import (
+from ..common import InputError, logger
+from ..datasets.tables.axes import Axis
+from ..datasets.tables.conventions import Conventions
+from ..datasets.tables.names import Names, find, key, listed, split
+from ..datasets.tables.numbers import read_numbers
+from ..datasets.tables.observations import (
     Channel,
     Observations,
     Series,
