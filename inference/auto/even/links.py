@@ -3,7 +3,8 @@
 The predictors are the other channels as `bands` completed them. The link is a ridge regression on
 random Fourier features, which is a Gaussian process over its inputs: the linear estimate, what
 `bands` expects of the channel given only the others, the most useful others, and the time within
-the strongest cycle. What either leaves unexplained is filled from its own spectrum.
+the strongest cycle. It corrects the linear estimate, and fades where its inputs leave the range that
+it was fitted in. What either leaves unexplained is filled from its own spectrum.
 """
 
 from collections.abc import Sequence
@@ -11,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
-from scipy import fft, linalg
+from scipy import fft, linalg, ndimage
 from scipy.optimize import minimize_scalar
 
 from ....common import Array
@@ -24,6 +25,8 @@ NEAREST = 8  # other channels that are inputs of a link
 ROWS = 10_000  # the most steps that a channel's regressions are fitted to
 FOLDS, STRETCHES = 3, 12  # to choose a ridge: whole stretches, as neighbouring steps are too alike
 LINEAR_RIDGES, LINK_RIDGES = (1e-5, 1e-3, 1e-2, 1e-1, 1.0), (2e-3, 3e-2, 0.5)
+RARE, FADING = 0.002, 0.5  # a link fades over this many deviations beyond these quantiles
+SLOW = 0.05  # of the record: the span of the average that picks out the slowest waves
 CHUNK = 4096  # steps whose features are held at once
 
 
@@ -57,6 +60,7 @@ class Links:
         frequency: That of the strongest cycle, per scaled unit of time, or 0 if there is none.
         centre: The mean of each link's inputs [C, d].
         unit: Their standard deviations [C, d].
+        reach: The range [C, 2, d] of nearly all of them, in those units.
         waves: The features' frequencies and, in the last row, their phases [d + 1, features].
         weights: Each link's weights on the features, its inputs and a constant.
     """
@@ -66,6 +70,7 @@ class Links:
     frequency: float
     centre: Array
     unit: Array
+    reach: Array
     waves: Array
     weights: Array
 
@@ -85,6 +90,7 @@ class Links:
             frequency,
             np.zeros((C, d), np.float32),
             np.ones((C, d), np.float32),
+            np.zeros((C, 2, d), np.float32),
             waves.astype(np.float32),
             np.zeros((C, FEATURES + d + 1), np.float32),
         )
@@ -96,10 +102,13 @@ class Links:
             links.linear[c, others] = _ridge(design, row[steps], penalty, LINEAR_RIDGES)
             use = np.where(others[:-1], np.abs(links.linear[c, :-1]), -1)
             links.nearest[c] = np.argsort(-use, kind="stable")[: d - 4]
-            inputs = links._inputs(c, known, clock, steps)
+            inputs = links._inputs(c, known, links._expected(c, known), clock, steps)
             links.centre[c], links.unit[c] = inputs.mean(axis=0), inputs.std(axis=0) + 1e-3
+            ends = np.quantile(inputs[::4], [RARE, 1 - RARE], axis=0)
+            links.reach[c] = (ends - links.centre[c]) / links.unit[c]
+            rest = row[steps] - inputs[:, 0]
             penalty = np.concatenate([np.ones(FEATURES), np.full(d, 0.01), [0]])
-            links.weights[c] = _ridge(links._design(c, inputs), row[steps], penalty, LINK_RIDGES)
+            links.weights[c] = _ridge(links._design(c, inputs), rest, penalty, LINK_RIDGES)
         return links
 
     def estimates(self, known: Predictors) -> Array:
@@ -108,17 +117,31 @@ class Links:
         found = np.empty((2 * C, T), np.float32)
         found[:C] = self.linear[:, :-1] @ known.full + self.linear[:, -1:]
         for c in range(C):
+            expected = self._expected(c, known)
             for steps in (slice(start, start + CHUNK) for start in range(0, T, CHUNK)):
-                inputs = self._inputs(c, known, clock, steps)
-                found[C + c, steps] = self._design(c, inputs) @ self.weights[c]
+                inputs = self._inputs(c, known, expected, clock, steps)
+                design = self._design(c, inputs)
+                scaled = design[:, self.waves.shape[1] : -1]
+                outside = np.abs(scaled - scaled.clip(*self.reach[c])).max(axis=1)
+                fade = np.exp(-((outside / FADING) ** 2))
+                found[C + c, steps] = inputs[:, 0] + fade * (design @ self.weights[c])
         return found
 
-    def _inputs(self, c: int, known: Predictors, clock: Array, steps: Array | slice) -> Array:
+    def _expected(self, c: int, known: Predictors) -> Array:
+        """Return what `bands` expects, but with the slowest waves of the linear estimate.
+
+        Those of `bands` rest on a few bins, and drift in a gap that is a good part of the record.
+        """
+        excess = known.expected[c] - self.linear[c, :-1] @ known.full
+        slow = ndimage.uniform_filter1d(excess, int(SLOW * len(excess)) + 8)
+        return known.expected[c] - slow
+
+    def _inputs(
+        self, c: int, known: Predictors, expected: Array, clock: Array, steps: Array | slice
+    ) -> Array:
         full = known.full[:, steps]
-        linear = self.linear[c, :-1] @ full
-        return np.vstack(
-            [linear, known.expected[c, steps], full[self.nearest[c]], clock[:, steps]]
-        ).T
+        linear = self.linear[c, :-1] @ full + self.linear[c, -1]
+        return np.vstack([linear, expected[steps], full[self.nearest[c]], clock[:, steps]]).T
 
     def _design(self, c: int, inputs: Array) -> Array:
         design = np.ones((len(inputs), self.weights.shape[1]), np.float32)

@@ -2,7 +2,7 @@
 
 Both are small regressions on the facts in a `Ballot`. Their coefficients have priors, so a channel
 or a length of gap departs from the rest only as far as its own hidden readings justify. The values
-in one gap err together, so a gap of n values counts as √n.
+in one gap err together, so a gap of n values counts as √n, up to a limit.
 """
 
 from collections.abc import Callable
@@ -21,7 +21,7 @@ USUAL_WEIGHTS = np.array(
     [
         [0.0, 0.0, 0.0, 0.0],
         [-2.0, -0.9, 0.0, -1.0],
-        [-2.0, 0.7, -0.2, 0.7],
+        [-2.0, 0.7, -0.2, 1.1],
         [-0.8, 0.6, -0.2, 0.0],
     ]
 )
@@ -29,6 +29,7 @@ WEIGHT_FREEDOM, OWN_WEIGHT_FREEDOM = 1.0, 0.7  # the priors' standard deviations
 # The same for the logarithm of the intervals' widening, in the order of `_facts`.
 USUAL_WIDENING = np.array([[-0.1, 0.0, 0.2, 0.1, 0.4, 0.4, 0.4, 0.1]])
 WIDENING_FREEDOM, OWN_WIDENING_FREEDOM = 0.25, 0.15
+MOST_WORTH = 8.0  # the most values that one gap counts as
 LEVEL, Z = 0.95, 1.96
 OWN = 2  # a channel has coefficients of its own for this many of the first facts
 
@@ -109,7 +110,7 @@ class Weighing:
         """Return the weighing under which a ballot best predicts the hidden readings [M]."""
         usual, channel = cls.usual(len(ballot.values), channels), ballot.channel
         _, gap, sizes = np.unique(ballot.gap, return_inverse=True, return_counts=True)
-        worth = (sizes**-0.5).astype(np.float32)[gap]
+        worth = (np.minimum(sizes**0.5, MOST_WORTH) / sizes).astype(np.float32)[gap]
         errors = (ballot.values - truth) / ballot.deviation
         typical = np.bincount(channel, worth * np.abs(np.sum(usual.weights(ballot) * errors, 0)))
         errors /= ((typical + 1) / (np.bincount(channel, worth) + 1)).astype(np.float32)[channel]
