@@ -1,19 +1,21 @@
 """Fit Gaussian processes to data, and predict from them.
 
 Start with `entry`. Its `fit` takes data and a `Recipe` and returns a model, whose `predict` gives a
-`Prediction`. TensorFlow is imported only when a fit starts or a GPflow kernel has to be rebuilt.
+`Prediction`. TensorFlow is imported only when a GPflow kernel has to be fitted or rebuilt.
 
 The subfolders, roughly in the order in which a fit uses them:
 
     starts      Reads starting values for a kernel's parameters from the data.
     solvers     Computes likelihoods and predictions, exactly or by a faster method.
+    fourier     The algebra of the Fourier solver, which learns the `bands` kernel itself.
     training    Optimises the parameters of one kernel.
     auto        Fits several models and averages them, for `kernel=auto`.
     explain     Finds periods, correlations and lags between channels in a fitted model.
 
 Of the other modules, `fitted` has the fitted model and `data` the scaled observations that solvers
 work on. `grid`, `lattice` and `simultaneous` find structure in the data, `building` makes kernels
-from configs, `trust` says which a stored model may import, and `linalg` has the matrix algebra.
+from configs, `powers` has the channels' power transforms, `trust` says which classes a stored
+model may import, and `linalg` has the matrix algebra.
 
 Array shapes use N for observations, M for points to predict, D for inputs, C for channels (the
 outputs that are modelled together) and Q for a kernel's components. A point is a row of its D

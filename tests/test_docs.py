@@ -16,6 +16,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EFFORT = {"iterations": 1, "draws": 1, "restarts": 1, "finalists": 1}
 SMALLER = {"train_size": 60, "test_size": 20, "size": 36, "months": 13, "points": 40, "stride": 40}
 SOURCES = {"datasets": ["climate"], "minecraft": ["series"], "non-stationary": ["textures", "lst"]}
+SOURCES |= {"auto": ["wind"], "kernels": ["climate"]}
 
 
 def blocks(page, language):
