@@ -2,6 +2,6 @@
 
 Start with `task`, which defines what a dataset returns, and then `jura`, a short example. Each
 dataset is a module with a function `load(seed, **options)`, which a file in configs/dataset names.
-`registry` finds or downloads the public files, and `readers` parses them. `tables` reads and writes
-users' own tables.
+`outside` has six more, from outside the papers. `registry` finds or downloads the public files, and
+`readers` parses them. `tables` reads and writes users' own tables.
 """

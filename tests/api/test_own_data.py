@@ -44,13 +44,6 @@ def test_fill_keeps_the_table_and_recovers_the_gap(filled):
     assert truth.between(gap.b_lower, gap.b_upper).mean() >= 0.8
 
 
-def test_auto_is_the_default_and_reports_by_name(caplog):
-    caplog.set_level("INFO", "mogp")
-    result = fill(sensors().rename(columns={"b": "boiler"}), "t", **AUTO)
-    assert (result.boiler - sensors(gap=False).b).loc[GAP].abs().mean() < 0.2
-    assert any("boiler" in line and "baseline" in line for line in caplog.messages)
-
-
 @settings(derandomize=True, deadline=None, max_examples=6, phases=[Phase.generate])
 @given(
     shift=st.sampled_from([0.0, -37.5, 1e9]),
@@ -67,12 +60,15 @@ def test_units_and_order_of_rows_do_not_matter(filled, shift, stretch, scale, se
     np.testing.assert_allclose(result[columns] / scale, filled[columns], atol=0.05)
 
 
-def test_units_and_order_of_rows_do_not_matter_to_auto():
+def test_auto_is_the_default_reports_by_name_and_ignores_units_and_order_of_rows(caplog):
+    caplog.set_level("INFO", "mogp")
     table = sensors()
     other = table.assign(t=60 * table.t + 1e9, b=1e-9 * table.b).sample(frac=1, random_state=0)
     first, second = (fill(one, "t", **AUTO).sort_index() for one in (table, other))
     columns = ["b", "b_lower", "b_upper"]
     np.testing.assert_allclose(1e9 * second[columns], first[columns], atol=0.05)
+    assert (first.b - sensors(gap=False).b).loc[GAP].abs().mean() < 0.2
+    assert any(line.startswith("b: ") and "baseline" in line for line in caplog.messages)
 
 
 def test_a_long_table_is_filled_as_its_wide_form(filled):

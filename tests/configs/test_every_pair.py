@@ -53,6 +53,7 @@ def test_runs_or_is_refused(experiment, kernel):
     task, about = task_of(experiment), KERNELS[kernel]
     # Building a gradient's graph is most of the time, so one experiment of each shape does it.
     iterations = int(experiment in ("chirp", "jura_cadmium", "texture_metal"))
+    iterations *= kernel != "auto"  # its candidates are tested under their own names
     effort = ["Q=2", f"fit.iterations={iterations}", "fit.draws=1", "fit.restarts=1"]
     config = compose([f"config={experiment}", f"kernel={kernel}", *effort])
     sizes = {"channels": len(task.channels), "inputs": len(task.inputs)}

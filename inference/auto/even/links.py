@@ -3,8 +3,8 @@
 The predictors are the other channels as `bands` completed them. The link is a ridge regression on
 random Fourier features, which is a Gaussian process over its inputs: the linear estimate, what
 `bands` expects of the channel given only the others, the most useful others, and the time within
-the strongest cycle. It corrects the linear estimate, and fades where its inputs leave the range that
-it was fitted in. What either leaves unexplained is filled from its own spectrum.
+the strongest cycle. It corrects the linear estimate, and fades where its inputs leave the range
+that it was fitted in. What either leaves unexplained is filled from its own spectrum.
 """
 
 from collections.abc import Sequence
