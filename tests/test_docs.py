@@ -35,6 +35,8 @@ def small(tmp_path, monkeypatch):
         resolved = resolve(*arguments)
         resolved["fit"] |= EFFORT
         resolved["engine"] = {"kind": "serial"}
+        if candidates := resolved["kernel"].get("candidates"):
+            resolved["kernel"]["candidates"] = {"rough": candidates["rough"]}
         dataset = resolved.get("dataset", {})
         dataset |= {key: SMALLER[key] for key in dataset.keys() & SMALLER.keys()}
         return resolved
