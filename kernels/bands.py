@@ -10,11 +10,13 @@ the channels' cross-spectral matrix is
 
 The h_b are B overlapping triangles that sum to one, and P_b is the inverse of band b's coherence
 matrix. D is diagonal: it holds the root of each channel's spectrum, and its delay. A sharp line in
-the spectrum, such as the daily cycle, has a height of its own, and all lines share one more matrix.
+the spectrum, such as the daily cycle, has a height of its own, and the lines between two
+neighbouring peaks of the triangles share one more matrix.
 """
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy import fft, linalg
@@ -48,6 +50,10 @@ class Tiling:
             weights = np.array([1 - rise, rise], np.float32).clip(0, 1)
             self.spans.append((slice(edges[b], edges[b + 1]), weights))
 
+    def grouped(self, lines: Array) -> list[Array]:
+        """Return those of the bins `lines`, which are in rising order, that lie in each span."""
+        return np.split(lines, np.searchsorted(lines, [bins.start for bins, _ in self.spans[1:]]))
+
     def spread(self, heights: Array) -> Array:
         """Return the curves [C, F] that run straight between their heights [C, B] at the knots."""
         curves = np.empty((len(heights), self.bins), heights.dtype)
@@ -78,8 +84,8 @@ class Bands:
             variance 1 has the spectrum 1.
         lines: The numbers of the L bins that hold sharp lines, in rising order.
         peaks: Each channel's spectrum at those bins [C, L].
-        precision: The Hermitian matrices P_b [B + 1, C, C], of which the last is the lines'. It is
-            None if the channels are independent.
+        precision: The Hermitian matrices [2B − 1, C, C]: the P_b, and then one for the lines in
+            each span between two knots. It is None if the channels are independent.
         delay: How many whole steps late each channel is [C]. The matrices hold any further lags.
     """
 
@@ -96,6 +102,12 @@ class Bands:
     def tiling(self) -> Tiling:
         """The bands' triangles at this period's bins."""
         return Tiling(self.knots, self.period)
+
+    @cached_property
+    def line_groups(self) -> list[tuple[int, Array]]:
+        """For each span with lines, the index of their matrix in `precision`, and their bins."""
+        groups = enumerate(self.tiling.grouped(self.lines), start=len(self.knots))
+        return [(index, bins) for index, bins in groups if len(bins)]
 
     @cached_property
     def power(self) -> Array:
@@ -122,7 +134,9 @@ class Bands:
             return NOISE_SHARE * self.root.min(axis=1) ** 2
         ends = np.pad(self.heights, ((0, 0), (1, 1)), "edge")
         lowest = np.exp(np.minimum.reduce([ends[:, :-2], ends[:, 1:-1], ends[:, 2:]]))
-        lowest = np.column_stack([lowest, self.peaks.min(axis=1, initial=np.inf)]).T
+        groups = self.tiling.grouped(self.lines)
+        peaks = [self.root[:, bins].min(axis=1, initial=np.inf) ** 2 for bins in groups]
+        lowest = np.column_stack([lowest, *peaks]).T
         most = 1 / np.max(np.einsum("bii->bi", self.precision).real / lowest, axis=0)
         root = np.sqrt(most / lowest)
         excess = np.linalg.eigvalsh(root[:, :, None] * self.precision * root[:, None]).max()
@@ -160,7 +174,8 @@ class Bands:
             for (bins, weights), (values, vectors) in spans:
                 gains = 1 / (weights[0] + values[:, None] * weights[1])
                 found[:, bins] = (vectors[first] * vectors[second].conj()) @ gains
-            found[:, self.lines] = self._line_coherence[first, second, None]
+            for index, lines in self.line_groups:
+                found[:, lines] = self._coherence[index, first, second, None]
         later = (self.delay[first] - self.delay[second])[:, None]
         if later.any():
             found *= np.exp(-2j * np.pi * later * np.arange(self.tiling.bins) / self.period)
@@ -216,10 +231,10 @@ class Bands:
     def _diagonalised(self) -> list[tuple[Array, Array]]:
         """Return λ and V for each span, so that (a P_b + c P_b+1)⁻¹ = V diag(1 / (a + c λ)) Vᴴ."""
         assert self.precision is not None
-        pairs = zip(self.precision[1:-1], self.precision[:-2], strict=True)
-        return [linalg.eigh(upper, lower) for upper, lower in pairs]
+        pairs = pairwise(self.precision[: len(self.knots)])
+        return [linalg.eigh(upper, lower) for lower, upper in pairs]
 
     @cached_property
-    def _line_coherence(self) -> Array:
+    def _coherence(self) -> Array:
         assert self.precision is not None
-        return np.linalg.inv(self.precision[-1])
+        return np.linalg.inv(self.precision)

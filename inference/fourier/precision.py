@@ -26,10 +26,12 @@ class Precision:
         self.diagonal = 1 / bands.power
         if matrices is not None:
             own = np.einsum("bii->ib", matrices).real.astype(np.float32)
-            factor = bands.tiling.spread(own[:, :-1])
-            factor[:, bands.lines] = own[:, -1:]
+            B = len(bands.knots)
+            factor = bands.tiling.spread(own[:, :B])
+            for index, lines in bands.line_groups:
+                factor[:, lines] = own[:, index, None]
             self.diagonal *= factor
-            slopes = np.hstack([matrices[:-2], np.diff(matrices[:-1], axis=0)])
+            slopes = np.hstack([matrices[: B - 1], np.diff(matrices[:B], axis=0)])
             self._slopes = slopes.astype(np.complex64)
             self._rises = [weights[1].astype(np.complex64) for _, weights in self._spans]
         self._roots: Array | None = None
@@ -42,12 +44,13 @@ class Precision:
         if self._matrices is None:
             return np.multiply(z, self.diagonal, out=z)
         z *= self._whiten
-        lines = self._matrices[-1] @ z[:, self.bands.lines]
+        lines = [(at, self._matrices[index] @ z[:, at]) for index, at in self.bands.line_groups]
         for b, (bins, _) in enumerate(self._spans):
             lower, rise = (self._slopes[b] @ z[:, bins]).reshape(2, len(z), -1)
             rise *= self._rises[b]
             np.add(lower, rise, out=z[:, bins])
-        z[:, self.bands.lines] = lines
+        for at, product in lines:
+            z[:, at] = product
         z *= self._back
         return z
 
@@ -68,7 +71,8 @@ class Precision:
             for b, (bins, weights) in enumerate(self._spans):
                 both = white(2, C, weights.shape[1]) * np.sqrt(weights[:, None])
                 np.sum(self._roots[b : b + 2] @ both, axis=0, out=z[:, bins])
-            z[:, self.bands.lines] = self._roots[-1] @ white(C, len(self.bands.lines))
+            for index, at in self.bands.line_groups:
+                z[:, at] = self._roots[index] @ white(C, len(at))
         z *= self._back
         # The first and last bins are real, so they lose the half that was imaginary.
         z[:, 1:-1] *= np.float32(0.5**0.5)

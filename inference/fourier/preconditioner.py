@@ -162,7 +162,7 @@ def _gains(lags: Array) -> Array:
 def _coupling(bands: Bands) -> Array:
     """Return the real part of each band's mean matrix [B, C, C], scaled to a unit diagonal."""
     assert bands.precision is not None
-    matrices, knots = bands.precision[:-1], bands.knots[:, None, None]
+    matrices, knots = bands.precision[: len(bands.knots)], bands.knots[:, None, None]
     if bands.delay.any():
         # A delay turns the phase across a band, which averages part of the coupling away.
         angle = 2 * np.pi * (bands.delay - bands.delay[:, None])

@@ -20,6 +20,7 @@ CHANCE = 2e-3  # that noise alone makes a bin, or a run of five, pass for a line
 LEAST_EXCESS = 2.0  # a line has at least this many times the smooth spectrum
 FLOOR = 1e-9  # of a channel's highest power, since single precision cannot span more
 NEIGHBOURS = 1.5  # bands: the reach of the average that a band is shrunk toward
+APART = 0.03  # bins for each channel in that average that say the channels are unrelated
 SHRINKAGE = 0.5  # that average counts as this many bins for each channel
 
 
@@ -116,9 +117,10 @@ def _lines(excess: Array, channels: int, tiling: Tiling, area: Array) -> Array:
 
 
 def _products(white: Array, tiling: Tiling, lines: Array) -> Array:
-    """Return the sum of u uᴴ over each band and over the lines, for the columns u of `white`."""
-    sums = np.zeros((len(tiling.knots) + 1, len(white), len(white)), complex)
-    sums[-1] = white[:, lines] @ white[:, lines].conj().T
+    """Return the sum of u uᴴ over each band and each span's lines, for the columns u of `white`."""
+    B = len(tiling.knots)
+    sums = np.zeros((2 * B - 1, len(white), len(white)), complex)
+    sums[B:] = [white[:, at] @ white[:, at].conj().T for at in tiling.grouped(lines)]
     white[:, lines] = 0
     for b, (bins, weights) in enumerate(tiling.spans):
         sums[b : b + 2] += (white[:, bins] * weights[:, None]) @ white[:, bins].conj().T
@@ -126,24 +128,27 @@ def _products(white: Array, tiling: Tiling, lines: Array) -> Array:
 
 
 def _counts(bands: Bands) -> Array:
-    """Return how many bins each of the matrices rests on [B + 1]."""
+    """Return how many bins each of the matrices rests on [2B − 1]."""
     smooth = np.ones((1, bands.tiling.bins), np.float32)
     smooth[:, bands.lines] = 0
-    return np.append(bands.tiling.gather(smooth)[0], len(bands.lines))
+    return np.append(
+        bands.tiling.gather(smooth)[0], [len(at) for at in bands.tiling.grouped(bands.lines)]
+    )
 
 
 def _shrunk(sums: Array, counts: Array) -> Array:
-    """Return the coherence matrices [B + 1, C, C], each shrunk toward its neighbours' real part.
+    """Return the coherence matrices [2B − 1, C, C], each shrunk toward its neighbours' real part.
 
-    A band of a few bins cannot support C² numbers of its own.
+    A band of a few bins cannot support C² numbers of its own. The neighbours of a span's lines are
+    the bands at its two ends.
     """
-    C = sums.shape[1]
+    B, C = (len(sums) + 1) // 2, sums.shape[1]
     near, seen = (
-        ndimage.gaussian_filter1d(one[:-1].real, NEIGHBOURS, axis=0, mode="nearest")
+        ndimage.gaussian_filter1d(one[:B].real, NEIGHBOURS, axis=0, mode="nearest")
         for one in (sums, counts)
     )
-    prior = (near + np.eye(C)) / (seen + 1)[:, None, None]
-    prior, total = np.concatenate([prior, prior.mean(axis=0)[None]]), counts + SHRINKAGE * C
+    prior = (near + APART * C * np.eye(C)) / (seen + APART * C)[:, None, None]
+    prior, total = np.concatenate([prior, (prior[1:] + prior[:-1]) / 2]), counts + SHRINKAGE * C
     real = (sums.real + SHRINKAGE * C * prior) / total[:, None, None]
     # Copies of one channel would make the inverse too large for single precision.
     np.einsum("bii->bi", real)[:] *= 1 + 1e-6 * max(C, 20)
@@ -152,7 +157,7 @@ def _shrunk(sums: Array, counts: Array) -> Array:
     relative = np.linalg.solve(real, imaginary)
     found = -np.einsum("bij,bji->b", relative, relative)
     kept = np.maximum(1 - 0.35 * C * (C - 1) * counts / total**2 / (found + 1e-30), 0)
-    kept[[0, -2, -1]] = 0  # the first and last bins are real, and each line has its own phase
+    kept[[0, B - 1]] = 0  # the first and the last bins are real
     return real + 1j * kept[:, None, None] * imaginary
 
 

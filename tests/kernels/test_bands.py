@@ -9,10 +9,12 @@ from mogp.datasets.layout import stack
 BANDS = random_bands(3, 60)
 
 
-@pytest.mark.parametrize(("offset", "tolerance"), [(0.0, 1e-6), (0.137, 2e-3)])
+# Between the steps, straight lines over 1/16 of a step miss a wave by up to (π/16)²/8 of its size.
+@pytest.mark.parametrize(("offset", "tolerance"), [(0.0, 1e-7), (0.137, 5e-3)])
 def test_the_covariance_is_the_sum_of_the_spectrums_waves(offset, tolerance):
     x1, x2 = (stack(*[0.5 * np.arange(-9, 9) + shift] * 3) for shift in (offset, 0))
-    np.testing.assert_allclose(BANDS.gram(x1, x2), dense_covariance(BANDS, x1, x2), atol=tolerance)
+    expected = dense_covariance(BANDS, x1, x2)
+    np.testing.assert_allclose(BANDS.gram(x1, x2), expected, atol=tolerance * expected.max())
 
 
 def test_the_variances_and_the_covariance_at_one_input_agree_with_it():

@@ -32,8 +32,8 @@ def arrays(table):
 def random_bands(channels, period, seed=0):
     """With falling spectra, two lines, strong and complex links, and delays."""
     rng, knots = np.random.default_rng(seed), np.array([0, 0.04, 0.11, 0.27, 0.5])
-    factors = rng.normal(size=(6, channels, 2)) + 1j * rng.normal(size=(6, channels, 2))
-    factors[[0, 4, 5]] = factors[[0, 4, 5]].real
+    factors = rng.normal(size=(9, channels, 2)) + 1j * rng.normal(size=(9, channels, 2))
+    factors[[0, 4]] = factors[[0, 4]].real
     coherence = factors @ factors.conj().transpose(0, 2, 1) + 0.3 * np.eye(channels)
     heights = np.array([2.0, 1, -1, -2, -2.5]) + 0.3 * rng.normal(size=(channels, 5))
     lines, peaks = np.array([5, period // 6]), rng.uniform(20, 40, (channels, 2))
@@ -47,9 +47,13 @@ def dense_spectra(bands):
     for k in range(bands.period // 2 + 1):
         f = k / bands.period
         hats = np.array([np.interp(f, bands.knots, row) for row in np.eye(len(bands.knots))])
-        matrix, power = np.tensordot(hats, bands.precision[:-1], 1), np.exp(bands.heights @ hats)
+        matrix, power = (
+            np.tensordot(hats, bands.precision[: len(hats)], 1),
+            np.exp(bands.heights @ hats),
+        )
         if k in bands.lines:
-            matrix, power = bands.precision[-1], bands.peaks[:, list(bands.lines).index(k)]
+            matrix = bands.precision[len(hats) + np.sum(bands.knots[1:] <= f)]
+            power = bands.peaks[:, list(bands.lines).index(k)]
         scale = np.diag(np.sqrt(power) * np.exp(-2j * np.pi * f * bands.delay))
         found.append(scale @ np.linalg.inv(matrix) @ scale.conj().T)
     return np.array(found)
