@@ -189,14 +189,17 @@ class Bands:
         return np.array(found) * self.step / (2 * np.pi)
 
     @cached_property
+    def variances(self) -> Array:
+        """Each channel's variance [C], without the noise."""
+        return self._at_same_input(*np.diag_indices(len(self.heights)))
+
+    @cached_property
     def simultaneous(self) -> Array:
         """The covariance [C, C] of the channels at the same input, without the noise."""
-        C, weights = len(self.heights), np.full(self.tiling.bins, 2 / self.period)
-        weights[[0, -1]] /= 2
+        C = len(self.heights)
         found = np.empty((C, C))
         for c in range(C):
-            spectra = self.cross_spectra(np.full(C - c, c), np.arange(c, C))
-            found[c, c:] = found[c:, c] = spectra.real @ weights
+            found[c, c:] = found[c:, c] = self._at_same_input(np.full(C - c, c), np.arange(c, C))
         return found
 
     def lagged(self, first: int, second: int, lags: Array) -> Array:
@@ -224,8 +227,11 @@ class Bands:
 
     def variance(self, x: Array) -> Array:
         """Return the variance [N] at the points x [N, 2]. It depends only on the channel."""
-        own = [self.lagged(c, c, np.zeros(1))[0] for c in range(len(self.heights))]
-        return np.array(own)[channel_of(x)]
+        return self.variances[channel_of(x)]
+
+    def _at_same_input(self, first: Array, second: Array) -> Array:
+        spectra = self.cross_spectra(first, second).real
+        return (2 * spectra.sum(axis=1) - spectra[:, 0] - spectra[:, -1]) / self.period
 
     @cached_property
     def _diagonalised(self) -> list[tuple[Array, Array]]:

@@ -12,15 +12,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common import Array
-from ...kernels import Bands, Terms
 from .power import FEWEST_CYCLES, Detrended
+from .spectral import Spectral
 
 LEVEL = 0.01
 LEAST_SHARE = 0.002  # of a channel's variance, for a wave; a swing needs ten times as much
 LEAST_SHARPNESS = 2.5  # a component's frequency over its bandwidth: a blunter one does not repeat
 MOST_WAVES = 5  # per channel
 FEWEST_VALUES = 12
-FEWEST_LINES = 8  # a single sine wave already makes about five
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ class _Peak:
 
 
 def find_cycles(
-    terms: Terms | Bands | None, noise: Array, data: list[Array], along: int | None
+    kernel: Spectral | None, noise: Array, data: list[Array], along: int | None
 ) -> list[Cycle]:
     """Return the cycles that the data bears out, in falling order of their largest share.
 
@@ -60,7 +59,7 @@ def find_cycles(
     A cycle is kept if its p-value in some channel is below `LEVEL` / C.
 
     Args:
-        terms: The kernel's terms or bands, in the user's units. With None, no swings are sought.
+        kernel: The fitted kernel. With None, no swings are sought.
         noise: Each channel's noise variance [C].
         data: An array [n, D + 1] for each channel: the inputs, with the values as the last column.
         along: The number of the input along which to seek waves, or None to seek none.
@@ -69,8 +68,8 @@ def find_cycles(
     for channel, own in enumerate(data):
         if along is not None:
             peaks += _waves(channel, own, along)
-        if terms is not None:
-            peaks += _swings(channel, own, terms, noise[channel])
+        if kernel is not None:
+            peaks += _swings(channel, own, kernel, noise[channel])
     groups: list[list[_Peak]] = []
     for peak in sorted(peaks, key=lambda peak: (not peak.steady, -peak.share)):
         group = next((one for one in groups if _alike(one[0], peak, span)), None)
@@ -88,10 +87,8 @@ def _waves(channel: int, data: Array, along: int) -> Iterator[_Peak]:
     times, variance = data[:, along], data[:, -1].var()
     if len(np.unique(times)) < FEWEST_VALUES:
         return
-    series, unit = (
-        Detrended.of(times, data[:, -1]),
-        np.eye(data.shape[1] - 1)[along] / np.ptp(times),
-    )
+    series = Detrended.of(times, data[:, -1])
+    unit = np.eye(data.shape[1] - 1)[along] / np.ptp(times)
     for _ in range(MOST_WAVES):
         for cycles in map(series.refined, series.tallest()):
             rest = series.without(cycles)
@@ -106,9 +103,9 @@ def _waves(channel: int, data: Array, along: int) -> Iterator[_Peak]:
             return
 
 
-def _swings(channel: int, data: Array, terms: Terms | Bands, noise: float) -> Iterator[_Peak]:
+def _swings(channel: int, data: Array, kernel: Spectral, noise: float) -> Iterator[_Peak]:
     """Yield the kernel's oscillating components at which the data's power stands out."""
-    for share, frequency, sharpness in _components(terms, channel, noise):
+    for share, frequency, sharpness in kernel.components(channel, noise):
         turns = data[:, :-1] @ frequency
         cycles = np.ptp(turns)
         if share < 10 * LEAST_SHARE or sharpness < LEAST_SHARPNESS or cycles < FEWEST_CYCLES:
@@ -120,30 +117,6 @@ def _swings(channel: int, data: Array, terms: Terms | Bands, noise: float) -> It
             if chance < LEVEL:
                 width = max(2 / sharpness, 1 / cycles)
                 yield _Peak(channel, frequency, width, float(share), chance, False)
-
-
-def _components(
-    terms: Terms | Bands, channel: int, noise: float
-) -> Iterator[tuple[float, Array, float]]:
-    """Yield each component's share of the variance, frequency [D], and frequency over bandwidth.
-
-    The components of `bands` are its broad peaks: runs of lines that lie close together.
-    """
-    if isinstance(terms, Terms):
-        pair = terms.pairs[channel, channel]
-        shares = pair.amplitude / (pair.amplitude.sum() + noise)
-        for share, angular, scale in zip(shares, pair.frequency, pair.scale, strict=True):
-            yield share, angular / (2 * np.pi), np.sqrt(np.sum(angular**2 / scale))
-        return
-    power = terms.root[channel] ** 2
-    for run in np.split(
-        terms.lines, 1 + np.flatnonzero(np.diff(terms.lines) > 0.03 * terms.lines[1:] + 2)
-    ):
-        if len(run) >= FEWEST_LINES:
-            centre = np.average(run, weights=power[run])
-            width = np.sqrt(np.average((run - centre) ** 2, weights=power[run]) + 0.25)
-            frequency = np.array([centre / (terms.period * terms.step)])
-            yield power[run].sum() / power.sum(), frequency, centre / width
 
 
 def _alike(first: _Peak, second: _Peak, span: Array) -> bool:

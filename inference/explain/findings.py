@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...common import Array, channel_of
-from ...kernels import Terms
 from ..data import rows_by_channel
 from ..fitted import FittedProcess
 from .cycles import Cycle, find_cycles
 from .pairs import Correlation, Lead, find_correlations, find_leads
+from .spectral import Spectral
 
 
 @dataclass(frozen=True)
@@ -50,20 +50,15 @@ def explain(model: FittedProcess, along: int | None) -> Findings:
         along: The number of the input that is time. With None, neither leads nor steady cycles
             are sought.
     """
-    channel, terms, C = channel_of(model.x), model.bands or model.terms, len(model.log)
+    channel, kernel, C = channel_of(model.x), Spectral.of(model), len(model.log)
     both = np.column_stack([model.x[:, :-1], model.scaling.transformed(model.y, channel)])
     data, leads, correlations = [both[rows] for rows in rows_by_channel(channel, C)], None, None
-    if isinstance(terms, Terms):
-        linked = terms.amplitude[~np.eye(C, dtype=bool)].any()
-        lagged = terms.delay.any() or terms.phase.any()
-    else:
-        linked = lagged = C > 1
-    if terms is not None and linked:
-        correlations = find_correlations(terms, data)
-        if along is not None and lagged:
-            leads = find_leads(terms, data, along)
+    if kernel is not None and kernel.linked:
+        correlations = find_correlations(kernel, data)
+        if along is not None and kernel.lagged:
+            leads = find_leads(kernel, data, along)
     span, spread = np.ptp(model.x[:, :-1], axis=0), np.array([one[:, -1].std() for one in data])
-    cycles = find_cycles(terms, model.noise, data, along)
+    cycles = find_cycles(kernel, model.noise, data, along)
     powers = model.scaling.powers.exponent if model.scaling.powers else None
     noise = np.sqrt(model.noise)
     return Findings(span, model.log, noise, spread, cycles, leads, correlations, powers=powers)

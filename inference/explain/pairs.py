@@ -13,9 +13,8 @@ from scipy.spatial import KDTree
 from scipy.special import stdtr
 
 from ...common import Array, usual_step
-from ...kernels import Bands, Terms
-from ...kernels.terms.patch import Patch
 from ..data import occasions
+from .spectral import Spectral
 
 LEVEL = 0.01
 WEAKEST = 0.25  # the weakest correlation at which a lead is reported
@@ -63,14 +62,14 @@ class Correlation:
     measured: float | None
 
 
-def find_correlations(terms: Terms | Bands, data: list[Array]) -> list[Correlation]:
+def find_correlations(kernel: Spectral, data: list[Array]) -> list[Correlation]:
     """Return the correlation of every pair of channels, the strongest in the model first.
 
     Args:
-        terms: The kernel's terms, or its bands.
+        kernel: The fitted kernel.
         data: An array [n, D + 1] for each channel: the inputs, with the values as the last column.
     """
-    matrix, measured = _simultaneous(terms), _measured(data)
+    matrix, measured = kernel.correlations(), _measured(data)
     found = [
         Correlation(i, j, float(matrix[i, j]), None if np.isnan(m := measured[i, j]) else float(m))
         for i, j in combinations(range(len(data)), 2)
@@ -78,7 +77,7 @@ def find_correlations(terms: Terms | Bands, data: list[Array]) -> list[Correlati
     return sorted(found, key=lambda pair: -abs(pair.model))
 
 
-def find_leads(terms: Terms | Bands, data: list[Array], along: int) -> list[Lead]:
+def find_leads(kernel: Spectral, data: list[Array], along: int) -> list[Lead]:
     """Return the leads that the kernel suggests and the data bears out, strongest first.
 
     A pair's lag is where the size of its cross-correlation peaks, within 40% of the record's
@@ -88,7 +87,7 @@ def find_leads(terms: Terms | Bands, data: list[Array], along: int) -> list[Lead
     each is tried only with those that it is most correlated with.
 
     Args:
-        terms: The kernel's terms or its bands, in the user's units.
+        kernel: The fitted kernel.
         data: An array [n, D + 1] for each channel: the inputs, with the values as the last column.
         along: The number of the input that is time.
     """
@@ -99,8 +98,8 @@ def find_leads(terms: Terms | Bands, data: list[Array], along: int) -> list[Lead
     side = np.geomspace(step / 50, 0.4 * np.ptp(times), count)
     lags = np.concatenate([-side[::-1], [0.0], side])
     leads = []
-    for i, j in _pairs(terms, len(data)):
-        curve = pair_correlation(terms, i, j, lags, along)
+    for i, j in _pairs(kernel, len(data)):
+        curve = kernel.cross_correlation(i, j, lags, along)
         index, ambiguous = _peak(lags, curve)
         lag, height = float(lags[index]), float(curve[index])
         leader, follower = (j, i) if lag > 0 else (i, j)
@@ -111,41 +110,11 @@ def find_leads(terms: Terms | Bands, data: list[Array], along: int) -> list[Lead
     return sorted(leads, key=lambda lead: -abs(lead.correlation))
 
 
-def cross_correlation(terms: Terms, lags: Array, along: int) -> Array:
-    """Return the kernel's correlations [L, C, C] at the lags [L] in input number `along`.
-
-    Entry [l, i, j] is that of channel i at x + lags[l] with channel j at x, without noise. So a
-    peak at a positive lag means that j leads i.
-    """
-    deviation = np.sqrt(np.einsum("iiq->i", terms.amplitude)) + 1e-300
-    offsets = np.outer(lags, np.eye(terms.scale.shape[-1])[along])
-    return terms.covariance(offsets) / deviation[:, None] / deviation
-
-
-def pair_correlation(terms: Terms | Bands, i: int, j: int, lags: Array, along: int) -> Array:
-    """Return the entries [:, i, j] of `cross_correlation`, without working out the other pairs."""
-    if isinstance(terms, Bands):
-        found, variance = terms.lagged(i, j, lags), terms.simultaneous.diagonal()
-    else:
-        offsets, found = np.outer(lags, np.eye(terms.scale.shape[-1])[along]), np.empty(len(lags))
-        Patch(terms.pairs[i, j], offsets, np.zeros_like(offsets[:1])).fill(found[:, None])
-        variance = np.einsum("iiq->i", terms.amplitude)
-    return found / (np.sqrt(variance[i]) + 1e-300) / (np.sqrt(variance[j]) + 1e-300)
-
-
-def _simultaneous(terms: Terms | Bands) -> Array:
-    """Return the kernel's correlations [C, C] at lag 0."""
-    if isinstance(terms, Terms):
-        return cross_correlation(terms, np.zeros(1), 0)[0]
-    deviation = np.sqrt(terms.simultaneous.diagonal())
-    return terms.simultaneous / deviation[:, None] / deviation
-
-
-def _pairs(terms: Terms | Bands, channels: int) -> list[tuple[int, int]]:
+def _pairs(kernel: Spectral, channels: int) -> list[tuple[int, int]]:
     pairs = list(combinations(range(channels), 2))
     if channels <= ALL_PAIRS:
         return pairs
-    rank = np.argsort(np.argsort(-np.abs(_simultaneous(terms)), axis=1), axis=1)
+    rank = np.argsort(np.argsort(-np.abs(kernel.correlations()), axis=1), axis=1)
     return [(i, j) for i, j in pairs if min(rank[i, j], rank[j, i]) <= PARTNERS]
 
 

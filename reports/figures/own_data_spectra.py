@@ -7,7 +7,6 @@ lag.
 """
 
 import os
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +18,7 @@ from ...common import Array, InputError
 from ...datasets.tables.axes import time_axis
 from ...datasets.tables.durations import in_words, unit_for
 from ...inference import FittedProcess
-from ...inference.explain.pairs import pair_correlation
-from ...kernels import Bands, Terms
+from ...inference.explain.spectral import Spectral
 from ..explanation import Explanation
 from . import style
 
@@ -53,8 +51,8 @@ def draw_spectra(
     Raises:
         InputError: If the kernel is not stationary, and so has no spectrum.
     """
-    terms = model.bands or model.terms
-    if terms is None:
+    kernel = Spectral.of(model)
+    if kernel is None:
         raise InputError("This kernel is not stationary, so it has no spectrum. Leave out --plot.")
     pairs = [(lead.leader, lead.follower) for lead in explanation.leads or ()]
     correlated = ((pair.first, pair.second) for pair in explanation.correlations or ())
@@ -67,44 +65,36 @@ def draw_spectra(
             steps = steps if len(explanation.axes) == 1 else min(steps, 4 * len(model.x) ** 0.5)
             span = explanation.span[number]
             periods = np.geomspace(2 * span / max(steps, 8), span, 1500)
-            line, peaks = _along(terms, number, span)
+            peaks = kernel.peaks(number)
             # Add each peak's own period, since a narrow peak could fall between the others.
             periods = np.union1d(periods, peaks[(peaks > periods[0]) & (peaks < span)])
-            strong = _spectra(column[0], line, periods, explanation, number)
+            both = np.array([(c, c) for c in range(len(explanation.names))] + pairs)
+            found = kernel.densities(both, periods, number, span)
+            own, cross = np.hsplit(found, [len(explanation.names)])
+            strong = _spectra(column[0], own, periods, explanation, number)
             if pairs:
-                _coherence(column[1], line, periods, strong, pairs, explanation, number)
-                _correlation(column[2], terms, pairs, explanation, number)
+                _coherence(
+                    column[1],
+                    cross,
+                    np.where(strong, own, np.nan),
+                    periods,
+                    pairs,
+                    explanation,
+                    number,
+                )
+                _correlation(column[2], kernel, pairs, explanation, number)
         for panel in panels[:, -1]:
             columns = 1 + (len(panel.get_legend_handles_labels()[0]) - 1) // 11
             panel.legend(loc="upper left", bbox_to_anchor=(1, 1), ncols=columns)
         style.save(figure, Path(path))
 
 
-def _along(terms: Terms | Bands, number: int, span: float) -> tuple[Terms | Bands, Array]:
-    """Return the kernel along one input, ignoring delays along others, and its peaks' periods."""
-    if isinstance(terms, Bands):
-        bins = np.concatenate([terms.lines + side for side in (-1, 0, 1)])
-        return terms, terms.period * terms.step / bins[bins > 0]
-    names = ("scale", "frequency", "delay")
-    line = replace(terms, **{name: getattr(terms, name)[..., [number]] for name in names})
-    # No peak is drawn narrower than a record of this length can resolve.
-    line = replace(line, scale=line.scale + (2 / span) ** 2)
-    return line, 2 * np.pi / (np.abs(np.einsum("iiqd->iq", line.frequency).ravel()) + 1e-300)
-
-
-def _densities(line: Terms | Bands, first: Array, second: Array, periods: Array) -> Array:
-    """Return the size of the spectral density [F, P] of P pairs of channels, at the periods [F]."""
-    if isinstance(line, Bands):
-        return np.abs(line.densities(first, second, 2 * np.pi / periods)).T
-    return np.abs(line.spectrum(2 * np.pi / periods[:, None])[:, first, second])
-
-
 def _spectra(
-    panel: Axes, line: Terms | Bands, periods: Array, explanation: Explanation, number: int
+    panel: Axes, own: Array, periods: Array, explanation: Explanation, number: int
 ) -> Array:
-    """Draw each channel's spectrum, and return a mask [F, C] of where it is not negligible."""
+    """Draw the channels' spectra [F, C], and return a mask of where they are not negligible."""
     channels, omega = np.arange(len(explanation.names)), 2 * np.pi / periods
-    power = _densities(line, channels, channels, periods) / explanation.spread**2
+    power = own / explanation.spread**2
     shown = len(channels) if len(channels) <= ALL_CHANNELS else SOME_CHANNELS
     # Per unit of log frequency, so that it has no units and equal areas hold equal variance.
     power *= 2 * omega[:, None]
@@ -131,29 +121,26 @@ def _spectra(
 
 def _coherence(
     panel: Axes,
-    line: Terms | Bands,
+    cross: Array,
+    own: Array,
     periods: Array,
-    strong: Array,
     pairs: Pairs,
     explanation: Explanation,
     number: int,
 ) -> None:
-    """Draw each pair's coherence against the period, where both channels are `strong`."""
-    first, second = np.transpose(pairs)
-    cross, one, other = (
-        _densities(line, *ends, periods)
-        for ends in ((first, second), (first, first), (second, second))
-    )
-    coherence = cross / np.maximum(np.sqrt(one) * np.sqrt(other), 1e-290)
+    """Draw each pair's coherence against the period, from its `cross` spectrum [F, P].
+
+    The channels' `own` spectra [F, C] are NaN where negligible, and nothing is drawn there.
+    """
     size = _period_axis(panel, periods, explanation, number)
     for count, (i, j) in enumerate(pairs):
-        curve = np.where(strong[:, i] & strong[:, j], coherence[:, count], np.nan)
+        curve = cross[:, count] / np.maximum(np.sqrt(own[:, i]) * np.sqrt(own[:, j]), 1e-290)
         panel.plot(periods / size, curve, label=_pair(explanation, i, j), **_look(count))
     panel.set(ylim=(0, 1.03), ylabel="coherence", title="Coherence, where both channels have power")
 
 
 def _correlation(
-    panel: Axes, terms: Terms | Bands, pairs: Pairs, explanation: Explanation, number: int
+    panel: Axes, kernel: Spectral, pairs: Pairs, explanation: Explanation, number: int
 ) -> None:
     """Draw each pair's cross-correlation against the lag, with a dot at each lead."""
     axis, span = explanation.axes[number], explanation.span[number]
@@ -163,7 +150,7 @@ def _correlation(
     unit, size = unit_for(reach, axis)
     lags = np.linspace(-reach, reach, 801)
     for count, (i, j) in enumerate(pairs):
-        curve = pair_correlation(terms, j, i, lags, number)
+        curve = kernel.cross_correlation(j, i, lags, number)
         panel.plot(lags / size, curve, label=_pair(explanation, i, j), **_look(count))
         for lead in leads:
             if (lead.leader, lead.follower) == (i, j):

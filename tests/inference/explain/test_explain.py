@@ -7,7 +7,8 @@ from scipy.signal import lfilter
 
 from mogp.api import fit
 from mogp.inference.explain.cycles import find_cycles
-from mogp.inference.explain.pairs import find_leads
+from mogp.inference.explain.pairs import find_correlations, find_leads
+from mogp.inference.explain.spectral import OfTerms
 from mogp.kernels import Terms
 
 HOURS = np.arange(120) / 2
@@ -70,7 +71,7 @@ def test_a_component_counts_only_if_the_data_swings_with_it():
     hours, noise = np.arange(1500.0), np.random.default_rng(0).normal(size=1500)
     angle = 2 * np.pi / 11
     swinging = lfilter([1], [1, -2 * 0.9 * np.cos(angle), 0.81], noise)
-    terms = one_component(angle, 0.1**2)
+    terms = OfTerms(one_component(angle, 0.1**2))
     cycles = find_cycles(terms, np.zeros(1), [np.c_[hours, swinging]], None)
     assert [(cycle.steady, round(1 / cycle.frequency[0])) for cycle in cycles] == [(False, 11)]
     assert not find_cycles(terms, np.zeros(1), [np.c_[hours, noise]], None)
@@ -78,7 +79,7 @@ def test_a_component_counts_only_if_the_data_swings_with_it():
 
 @pytest.mark.parametrize(("delay", "phase"), [(1.5, 0), (0, np.pi / 4), (-3, 3 * np.pi / 4)])
 def test_the_lag_is_the_same_however_delay_and_phase_share_it(delay, phase):
-    terms = one_component(2 * np.pi / 12, 1e-4, delay, phase)
+    terms = OfTerms(one_component(2 * np.pi / 12, 1e-4, delay, phase))
     noise = np.random.default_rng(0).normal(0, 0.1, (2, len(HOURS)))
     first, second, in_step = (
         np.c_[HOURS, values]
@@ -88,3 +89,12 @@ def test_the_lag_is_the_same_however_delay_and_phase_share_it(delay, phase):
     assert (lead.leader, lead.ambiguous) == (0, True)
     assert lead.lag == pytest.approx(1.5, rel=0.01)
     assert not find_leads(terms, [first, in_step], 0)
+
+
+def test_the_measured_correlation_pairs_repeated_inputs_visit_by_visit():
+    rng, hours = np.random.default_rng(0), np.repeat(HOURS, 3)
+    first = rng.normal(size=len(hours))
+    second = first + rng.normal(size=len(hours))
+    data = [np.c_[hours, first], np.c_[hours, second]]
+    (pair,) = find_correlations(OfTerms(one_component(1.0, 1.0)), data)
+    assert pair.measured == pytest.approx(np.corrcoef(first, second)[0, 1])
