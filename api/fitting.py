@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import inference
 from ..common import logger
 from ..datasets.tables import Conventions
 from ..datasets.tables.names import Names, quoted
 from ..datasets.tables.observations import Observations, Series, observe
 from ..experiments.config import Folders
+from ..inference import Recipe
+from ..inference.entry import fit_with
+from ..inference.solvers import Problem
+from ..inference.solvers.choice import choose
 from .estimating import filled, readings
 from .model import Model, PathLike, check_figure
 from .settings import as_overrides, recipe_for, require_positive, require_room
@@ -170,7 +173,7 @@ def fill(
     return filled(found, lambda holes: _fit(found, recipe).estimate(found.inputs, holes), plot)
 
 
-def _fit(table: Observations, recipe: inference.Recipe) -> Model:
+def _fit(table: Observations, recipe: Recipe) -> Model:
     """Fit the channels that vary, and keep the others' data so that they can be predicted too."""
     if recipe.transform == "log":
         require_positive(table)
@@ -179,11 +182,12 @@ def _fit(table: Observations, recipe: inference.Recipe) -> Model:
     fitted = None
     if varying := table.varying:
         x, y, sigma, holes = table.stack(varying)
-        solver = inference.check(x, y, recipe, sigma)
+        problem = Problem(x, y, recipe, sigma)
+        solver = choose(problem)
         require_room(solver, len(varying), len(y), len(holes))
         logger.info(f"Fitting {len(y):,} values with the {solver.name} solver.")
         names = [series.channel.name for series in varying]
-        fitted = inference.fit(x, y, recipe, sigma, holes if len(holes) else None, names)
+        fitted = fit_with(solver, problem, holes if len(holes) else None, names)
         for line in fitted.report:
             logger.info(line)
     channels = tuple(series.channel for series in table.series)

@@ -8,13 +8,12 @@ import pandas as pd
 from ..common import InputError, logger
 from ..datasets.tables.axes import Axis
 from ..datasets.tables.conventions import Conventions
-from ..datasets.tables.names import Names, find, key, listed, split
+from ..datasets.tables.names import Names, find, key, listed
 from ..datasets.tables.numbers import read_numbers
-from ..datasets.tables.observations import (
-    Channel,
-    Observations,
-    Series,
+from ..datasets.tables.observations import Channel, Observations, Series
+from ..datasets.tables.observations.columns import (
     check_size,
+    error_columns,
     known_errors,
     rows_of_levels,
     with_index,
@@ -52,7 +51,7 @@ def observe_like(
     labels = [] if channel_column is None else [find(channel_column, names, "the model's channel")]
     groups = rows_of_levels(frame, labels, ~np.isnan(inputs).any(axis=1))
     outputs = list(dict.fromkeys(channel.column for channel in channels))
-    errors = known_errors(frame, split(sigma, names), len(outputs), conventions)
+    errors = known_errors(frame, error_columns(sigma, names), len(outputs), conventions)
     present, series = set(map(key, names)), []
     for output, error in zip(outputs, errors, strict=True):
         if key(output) not in present:

@@ -18,11 +18,13 @@ from ..datasets.tables.cells import point_at
 from ..datasets.tables.estimates import Estimate, with_predictions
 from ..datasets.tables.files.write import check_destination
 from ..datasets.tables.names import Names, find, key, listed, quoted
-from ..datasets.tables.observations import Channel, Observations, levels_of, usable_rows, with_index
+from ..datasets.tables.observations import Channel, Observations
+from ..datasets.tables.observations.columns import levels_of, usable_rows, with_index
 from ..datasets.tables.points import after_end, on_grid
 from ..inference import Fitted, restore
 from ..inference.data import rows_by_channel
 from ..inference.explain.findings import explain
+from ..inference.solvers import Solver
 from ..reports.explanation import Explanation
 from . import archive
 from .estimating import filled, given, mean_and_interval, readings, with_intervals
@@ -156,8 +158,7 @@ class Model:
         if (points is None) == (grid is None and ahead is None):
             raise InputError("Say where to predict, in one way: POINTS, --grid N or --ahead 2d.")
         points = self.points(grid, ahead) if points is None else points
-        fewer, even = "Predict fewer at a time.", self.fitted and self.fitted.spectral.bands
-        most = limits.OBSERVATIONS if even else limits.UNEVEN_OBSERVATIONS
+        most, fewer = self._most_values, "Predict fewer at a time."
         limits.refuse_above(most, len(points), "points to predict", fewer)
         columns = [name for axis in self.axes for name in axis.columns]
         points = self._with_levels(points, columns)
@@ -353,8 +354,8 @@ class Model:
         """
         inputs = np.vstack(self._data())[:, :-1]
         if ahead is None:
-            return on_grid(self.axes, inputs, grid or 0)
-        return after_end(self.axes, inputs, ahead, grid)
+            return on_grid(self.axes, inputs, grid or 0, self._most_values)
+        return after_end(self.axes, inputs, ahead, grid, self._most_values)
 
     def estimate(self, inputs: Array, rows: Sequence[Array]) -> list[Estimate]:
         """Predict each channel at points of its own, from arrays instead of a table.
@@ -418,14 +419,14 @@ class Model:
                 unfitted[number] = readings(table, series)
         if fitted is not None and any(len(rows[number]) for number in self._fitted_channels):
             fitted = given(fitted, [self.channels[n] for n in self._fitted_channels], table)
-            require_room(
-                fitted.spectral.solver,
-                len(fitted.log),
-                len(fitted.spectral.y),
-                sum(map(len, holes)),
-            )
+            sizes = len(fitted.log), len(fitted.spectral.y), sum(map(len, holes))
+            require_room(fitted.spectral.solver, *sizes)
         found = replace(self, fitted=fitted, unfitted=tuple(unfitted)).estimate(table.inputs, rows)
         return [found[self.channels.index(series.channel)] for series in table.series]
+
+    @property
+    def _most_values(self) -> int:
+        return (self.fitted.spectral.solver if self.fitted else Solver).most_values
 
     @property
     def _fitted_channels(self) -> list[int]:

@@ -15,7 +15,6 @@ from ..experiments.config import Folders, compose
 from ..experiments.config.overrides import leaves
 from ..inference import Recipe
 from ..inference.solvers import Solver
-from ..inference.solvers.fourier import Fourier
 from ..inference.trust import allows_kernel
 
 
@@ -78,12 +77,13 @@ def require_positive(table: Observations) -> None:
 
 def require_room(solver: Solver, channels: int, values: int, holes: int = 0) -> None:
     """Raise `InputError` if a table is larger than this solver can work through."""
-    if not isinstance(solver, Fourier):
-        fix = "The limit is higher for kernel=auto or bands on even steps of one input, with no "
-        fix += "--sigma. Otherwise keep fewer rows, or choose fewer columns with --y."
-        limits.refuse_above(limits.UNEVEN_CHANNELS, channels, "channels", fix)
-        limits.refuse_above(limits.UNEVEN_OBSERVATIONS, values, "observations", fix)
-        limits.refuse_above(limits.UNEVEN_OBSERVATIONS, holes, "empty cells", fix)
+    fix = (
+        "The limit is higher for kernel=auto or bands on even steps of one input, with no --sigma. "
+        "Otherwise keep fewer rows, or choose fewer columns with --y."
+    )
+    limits.refuse_above(solver.most_channels, channels, "channels", fix)
+    limits.refuse_above(solver.most_values, values, "observations", fix)
+    limits.refuse_above(solver.most_values, holes, "empty cells", fix)
 
 
 def require_savable(recipe: Recipe) -> None:

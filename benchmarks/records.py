@@ -33,11 +33,14 @@ def by_station(table: pd.DataFrame) -> pd.DataFrame:
 
 def simple_fills(holed: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """A table filled by straight lines, and by least squares on the others' straight lines."""
-    lines, fitted = holed.interpolate(limit_direction="both"), {}
-    for name, own in holed.items():
-        design, seen = lines.drop(columns=name).assign(one=1.0), own.notna()
-        fitted[name] = design @ np.linalg.lstsq(design[seen], own[seen], rcond=None)[0]
-    return {"Interpolation": lines, "Least squares": holed.fillna(pd.DataFrame(fitted))}
+    values = holed.to_numpy(copy=True)
+    missing = np.isnan(values)
+    seen, holes = np.argwhere(~missing).astype(float), np.argwhere(missing).astype(float)
+    values[missing] = baseline("regression", seen, values[~missing], holes).value
+    return {
+        "Interpolation": holed.interpolate(limit_direction="both"),
+        "Least squares": pd.DataFrame(values, holed.index, holed.columns),
+    }
 
 
 def error(filled: pd.DataFrame, hidden: pd.DataFrame, unit: pd.Series | float) -> float:

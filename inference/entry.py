@@ -11,8 +11,8 @@ from .auto.even.ensemble import EvenEnsemble
 from .auto.even.search import fit_bands, search_even
 from .fitted import FittedProcess
 from .recipe import Recipe
-from .solvers import Problem
-from .solvers.choice import check
+from .solvers import Problem, Solver
+from .solvers.choice import choose
 from .solvers.fourier import Fourier, passed_over
 from .trust import Trust
 
@@ -47,12 +47,20 @@ def fit(
         InputError: If the data, the kernel and the solver do not suit each other.
         FitError: If no starting point, or no candidate of `kernel=auto`, gives a usable model.
     """
-    x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
-    if isinstance(solver := check(x, y, recipe, sigma), Fourier):
+    problem = Problem(np.asarray(x, dtype=float), np.asarray(y, dtype=float), recipe, sigma)
+    return fit_with(choose(problem), problem, holes, channels)
+
+
+def fit_with(
+    solver: Solver, problem: Problem, holes: Array | None, channels: Sequence[str] | None
+) -> Fitted:
+    """Do the work of `fit`, for a caller that has already had `choose` pick the solver."""
+    x, y, recipe, sigma = problem.x, problem.y, problem.recipe, problem.sigma
+    if isinstance(solver, Fourier):
         if recipe.automatic:
-            return search_even(x, y, recipe, solver, holes, channels)
-        return fit_bands(x, y, recipe, solver)
-    if reason := passed_over(Problem(x, y, recipe, sigma)):
+            return search_even(problem, solver, holes, channels)
+        return fit_bands(problem, solver)
+    if reason := passed_over(problem):
         logger.info(f"{reason} So the {solver.name} solver is used, which takes longer.")
     if recipe.automatic:
         from .auto.search import search

@@ -74,7 +74,7 @@ class FittedProcess:
         x = self.checked(x)
         with threadpool_limits(1):
             scaled = self.scaling.inputs(x)
-            moments = self._posterior().predict(scaled, noise) if len(x) else np.zeros((2, 0))
+            moments = self.posterior().predict(scaled, noise) if len(x) else np.zeros((2, 0))
         return self.scaling.prediction(channel_of(x), *moments)
 
     def draw(self, x: Array, count: int = 1, seed: int = 0, noise: bool = True) -> Array:
@@ -84,7 +84,7 @@ class FittedProcess:
         """
         x, rng = self.checked(x), np.random.default_rng(seed)
         with threadpool_limits(1):
-            draws = self._posterior().draw(self.scaling.inputs(x), noise, count, rng)
+            draws = self.posterior().draw(self.scaling.inputs(x), noise, count, rng)
         return self.scaling.original(draws, channel_of(x))
 
     def checked(self, x: Array) -> Array:
@@ -188,7 +188,8 @@ class FittedProcess:
         how = f"the {self.solver.name} solver in {self.steps} steps"
         return [f"Fitted {len(self.y):,} values with {how}."]
 
-    def _posterior(self) -> Posterior:
+    def posterior(self) -> Posterior:
+        """Return the solver's posterior given the observations, which works in scaled units."""
         return self.solver.condition(self._process, self.scaling.data(self.x, self.y, self.sigma))
 
     @cached_property

@@ -10,25 +10,26 @@ from .durations import MONTH, read_length
 from .times import DAY, to_timestamps
 
 
-def on_grid(axes: tuple[Axis, ...], inputs: Array, count: int) -> pd.DataFrame:
+def on_grid(axes: tuple[Axis, ...], inputs: Array, count: int, most: int) -> pd.DataFrame:
     """Return a table of every combination of `count` evenly spaced values along each input.
 
     Args:
         axes: The D inputs, which give the table its columns.
         inputs: The data's points [N, D], whose range the grid covers, ends included.
         count: The number of values along each input, at least 2.
+        most: The limit on the number of points.
 
     Raises:
         InputError: If the count is not valid, or gives too many points.
     """
     _check_count(count, 2)
-    _check_size(count ** len(axes), "Give a smaller --grid.")
+    _check_size(count ** len(axes), most, "Give a smaller --grid.")
     ticks = [np.linspace(values.min(), values.max(), count) for values in inputs.T]
     return _table(axes, np.stack(np.meshgrid(*ticks, indexing="ij"), -1).reshape(-1, len(axes)))
 
 
 def after_end(
-    axes: tuple[Axis, ...], inputs: Array, ahead: str | float, count: int | None
+    axes: tuple[Axis, ...], inputs: Array, ahead: str | float, count: int | None, most: int
 ) -> pd.DataFrame:
     """Return a table of the points for a forecast, past the end of the data.
 
@@ -41,6 +42,7 @@ def after_end(
         ahead: How far to go, such as "2d" for a time, or a plain number for another input.
         count: The number of equal steps. With None the data's median step is used, and monthly data
             keeps to calendar months.
+        most: The limit on the number of points.
 
     Raises:
         InputError: If there is no input to run along, an argument is not valid, or there would be
@@ -55,13 +57,13 @@ def after_end(
     sites = np.unique(np.delete(inputs, along, axis=1), axis=0)
     if count is None:
         step = min(usual_step(seen) or length, length)
-        _check_size(len(sites) * int(min(length / step, 1e18)), "Give less, or add --grid N.")
+        _check_size(len(sites) * int(min(length / step, 1e18)), most, "Give less, or add --grid N.")
         future = _months(axes[along], seen, length)
         if not len(future):
             future = seen[-1] + step * np.arange(1, int(length / step * (1 + 1e-6)) + 1)
     else:
         _check_count(count, 1)
-        _check_size(len(sites) * count, "Give a smaller --grid.")
+        _check_size(len(sites) * count, most, "Give a smaller --grid.")
         future = seen[-1] + length * np.arange(1, count + 1) / count
     rest = np.tile(sites, (len(future), 1))
     return _table(axes, np.insert(rest, along, np.repeat(future, len(sites)), axis=1))
@@ -90,5 +92,5 @@ def _check_count(count: int, least: int) -> None:
         raise InputError(f"--grid {count} is not valid: give a whole number of at least {least}.")
 
 
-def _check_size(count: int, fix: str) -> None:
-    limits.refuse_above(limits.OBSERVATIONS, count, "points to predict", fix)
+def _check_size(count: int, most: int, fix: str) -> None:
+    limits.refuse_above(most, count, "points to predict", fix)

@@ -9,7 +9,7 @@ import copy
 import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import cast
 
@@ -217,10 +217,13 @@ def compose(overrides: Iterable[str], config_dirs: Folders = ()) -> RunConfig:
 
 def _settle_auto(kernel: Config) -> None:
     """Drop the candidates for even steps if the others were changed, so that the change counts."""
-    if "even" in kernel and "candidates" in kernel:
-        usual = read_yaml(PACKAGED / "kernel/auto_gpflow.yaml")["candidates"]
-        if kernel["candidates"] != usual:
-            del kernel["even"]
+    if "even" in kernel and "candidates" in kernel and kernel["candidates"] != _usual_candidates():
+        del kernel["even"]
+
+
+@cache
+def _usual_candidates() -> Config:
+    return read_yaml(PACKAGED / "kernel/auto_gpflow.yaml")["candidates"]
 
 
 def _quoted(text: str) -> str:

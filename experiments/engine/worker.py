@@ -20,7 +20,6 @@ from threadpoolctl import threadpool_limits
 from ...common import InputError
 from ...datasets.task import Task
 from ...inference import check
-from ...inference.solvers.fourier import Fourier
 from ..config import RunConfig
 from ..run import run
 from ..store import Record, digest
@@ -35,10 +34,9 @@ def work(task: Task, config: RunConfig) -> Record:
     for name in ("TF_NUM_INTRAOP_THREADS", "TF_NUM_INTEROP_THREADS"):
         os.environ.setdefault(name, "1")
     with suppress(InputError):  # `run` meets it again, and records it
-        recipe = config.recipe
-        if (recipe.banded or recipe.even) and isinstance(
-            check(task.x_train, task.y_train, recipe, task.sigma), Fourier
-        ):
+        x, y, recipe = task.x_train, task.y_train, config.recipe
+        # Any other recipe may name a user's solver, whose import has to wait for TensorFlow's.
+        if (recipe.banded or recipe.even) and not check(x, y, recipe, task.sigma).uses_gpflow:
             return run(task, config)
     # Load TensorFlow first: outside the run's timing, and quietly, before a user's kernel can.
     from ...kernels.backend import tfp

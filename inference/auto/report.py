@@ -64,11 +64,11 @@ class Scorecard:
         line = (
             f"{self.names[channel]}: MAE {self._error(self.blended, channel):.3g} on the hidden "
             f"values; baseline {self._error(self.baseline, channel):.3g} ({baseline}). "
-            f"The 95% intervals covered {inside[self.channel == channel].mean():.0%}"
         )
-        if widening < 0.995:
-            return f"{line}, and are narrowed to {widening:.2f} of that width."
-        return line + (f", so they are widened {widening:.2f} times." if widening > 1.005 else ".")
+        covered = f"95% intervals covered {inside[self.channel == channel].mean():.0%}"
+        if abs(widening - 1) <= 0.005:
+            return f"{line}The {covered}."
+        return f"{line}At first the {covered}; they are now {widening:.2f} times as wide."
 
     def _error(self, prediction: Prediction, channel: int) -> float:
         """Return the mean absolute error in one channel, kept above zero so that it can divide."""

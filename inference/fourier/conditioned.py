@@ -65,6 +65,11 @@ class Conditioned:
         return self.system.complete(guess, 0, MEAN_TOLERANCE, ITERATIONS)
 
     @cached_property
+    def pull(self) -> Array:
+        """Q x [C, period]: in proportion to how far each reading is from what the others imply."""
+        return self.system.precision @ self.mean
+
+    @cached_property
     def variance(self) -> Array:
         """The variance [C, period] of a reading at each hole, and 0 at the other cells.
 
@@ -100,7 +105,7 @@ class Conditioned:
         if (other := near & ~hole).any():
             mean[other], variance[other] = self._signal(channel[other], position[other])
         if not near.all():
-            mean[~near], variance[~near] = 0, self.bands.variance(channel[~near, None])
+            mean[~near], variance[~near] = 0, self.bands.variances[channel[~near]]
         return mean, np.maximum(variance + noise * floor, 0)
 
     def draw(

@@ -37,9 +37,9 @@ class Precision:
         self._roots: Array | None = None
 
     def __matmul__(self, table: Array) -> Array:
-        return fft.irfft(self.of_transform(fft.rfft(table)), overwrite_x=True)
+        return fft.irfft(self._of_transform(fft.rfft(table)), overwrite_x=True)
 
-    def of_transform(self, z: Array) -> Array:
+    def _of_transform(self, z: Array) -> Array:
         """Return Q(f) z(f) for a table's Fourier transform z [C, F], which is overwritten."""
         if self._matrices is None:
             return np.multiply(z, self.diagonal, out=z)

@@ -10,15 +10,17 @@ All data here is scaled: inputs lie in [−1, 1], and each channel has unit vari
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.random import Generator
 
 from ...common import Array
+from ...datasets.tables import limits
 from ...kernels import Bands, Terms
 from ..data import Data
+from ..fourier.steps import Steps
 from ..recipe import Recipe
 
 
@@ -37,6 +39,11 @@ class Problem:
     y: Array
     recipe: Recipe
     sigma: Array | None = None
+
+    @cached_property
+    def steps(self) -> Steps | None:
+        """The even steps that the readings lie on, if there is one input and they do."""
+        return Steps.of(self.x) if self.x.shape[1] == 2 else None
 
 
 @dataclass(frozen=True)
@@ -154,9 +161,15 @@ class Solver(ABC):
 
     Attributes:
         per_axis: Whether it needs the kernel as a product of one kernel for each input.
+        uses_gpflow: Whether its kernels are GPflow's, so that a fit loads TensorFlow.
+        most_channels: The most channels that it takes from a user's table.
+        most_values: The most values that it takes from one, and the most that it predicts at once.
     """
 
     per_axis: ClassVar[bool] = False
+    uses_gpflow: ClassVar[bool] = True
+    most_channels: ClassVar[int] = limits.UNEVEN_CHANNELS
+    most_values: ClassVar[int] = limits.UNEVEN_OBSERVATIONS
 
     @property
     def name(self) -> str:

@@ -18,7 +18,6 @@ from ...common.targets import imported
 from ...kernels.terms.envelopes import checked_envelope
 from ..recipe import Recipe
 from .base import Problem, Solver
-from .fourier import Fourier
 
 
 def check(x: Array, y: Array, recipe: Recipe, sigma: Array | None = None) -> Solver:
@@ -33,11 +32,16 @@ def check(x: Array, y: Array, recipe: Recipe, sigma: Array | None = None) -> Sol
     Raises:
         InputError: If the data, the kernel and the solver do not suit each other.
     """
-    _check_data(x, y, recipe)
-    _check_kernel(x, recipe)
-    problem = Problem(x, y, recipe, sigma)
+    return choose(Problem(x, y, recipe, sigma))
+
+
+def choose(problem: Problem) -> Solver:
+    """Return the solver for a problem, or raise `InputError`, as `check` does."""
+    recipe = problem.recipe
+    _check_data(problem.x, problem.y, recipe)
+    _check_kernel(problem.x, recipe)
     solver = max(_offered(recipe.inference), key=lambda each: each.preference(problem))
-    if recipe.banded and not isinstance(solver, Fourier):
+    if recipe.banded and solver.uses_gpflow:
         raise InputError("kernel=bands is solved only by inference=fourier: leave inference out.")
     if reason := solver.refusal(problem):
         raise InputError(reason)

@@ -6,13 +6,14 @@ and says which records suit it. The algebra is in `mogp.inference.fourier`.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.random import Generator
 
 from ...common import Array, InputError, channel_of
 from ...common.checks import typed, whole
+from ...datasets.tables import limits
 from ..data import Data
 from ..fourier.conditioned import Conditioned
 from ..fourier.learning import BandSettings, Progress, learn
@@ -25,7 +26,6 @@ FEWEST_STEPS = 16
 LEAST_OCCUPIED = 0.02  # the share of the steps that need a reading in some channel
 # kernel=auto wants more: these shares of the steps, and of the cells.
 AUTO_OCCUPIED, AUTO_FILLED = 0.25, 0.04
-WIDE = 32  # with more channels, no other solver is practical
 
 
 @dataclass
@@ -50,6 +50,10 @@ class Fourier(Solver):
     Attributes:
         draws: How many posterior draws each predictive variance is estimated from.
     """
+
+    uses_gpflow: ClassVar[bool] = False
+    most_channels: ClassVar[int] = limits.CHANNELS
+    most_values: ClassVar[int] = limits.OBSERVATIONS
 
     draws: int = 32
 
@@ -161,10 +165,10 @@ def _obstacle(problem: Problem, automatic: bool) -> str | None:
         return f"There are {problem.x.shape[1] - 1} inputs, and not one."
     if problem.sigma is not None and problem.sigma.any():
         return "The values have known errors."
-    steps, channels = Steps.of(problem.x), int(problem.x[:, -1].max()) + 1
+    steps, channels = problem.steps, int(problem.x[:, -1].max()) + 1
     if steps is None:
         return "The readings are not on even steps."
-    choosy = automatic and channels <= WIDE
+    choosy = automatic and channels <= Solver.most_channels  # or no other solver would take it
     if steps.count < max(FEWEST_STEPS, choosy and _shortest(problem.recipe)):
         return f"There are only {steps.count} steps."
     filled = len(problem.y) / (channels * steps.count)

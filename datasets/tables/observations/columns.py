@@ -1,143 +1,18 @@
-"""Turn a table and the names of its columns into observations to fit and holes to fill.
-
-Start with `observe`. Inputs are the D columns that say where or when, and outputs hold the
-measurements. A channel is one measured series. In a wide table, each output is a channel. A long
-table also has a channel column, such as a station's name, and each distinct value in it, called a
-level, makes a channel of each output.
-"""
+"""Find the columns that the user named in a table, and parse them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from ...common import Array, InputError, logger
-from . import limits
-from .axes import Axis, read_axes
-from .cells import Cells, point_at
-from .conventions import Conventions
-from .names import Names, find, find_all, key, listed, quoted, split
-from .numbers import numeric_share, read_numbers
-
-
-@dataclass(frozen=True)
-class Channel:
-    """The name of one measured series, and where a table keeps it.
-
-    Attributes:
-        name: Its name in messages and results. That is its column's name in a wide table. In a long
-            one it is its level, which follows the column's name if there are several outputs.
-        column: The name of the output column that holds its values.
-        level: Its value in a long table's channel column, or None in a wide table.
-    """
-
-    name: str
-    column: str
-    level: str | None = None
-
-
-@dataclass(frozen=True)
-class Series:
-    """The cells of one channel, full or empty, in those n of its rows that have every input.
-
-    Attributes:
-        channel: The channel that they belong to.
-        position: The position of its column in the table.
-        rows: The rows' positions in the table [n].
-        column: The whole column's numbers [rows], with NaN where one is missing.
-        sigma: Known measurement errors [n] as standard deviations, with 0 for an empty cell. It is
-            None if no column gives them.
-        decimal: The column's decimal mark, "point" or "comma".
-    """
-
-    channel: Channel
-    position: int
-    rows: Array
-    column: Array
-    sigma: Array | None
-    decimal: str
-
-    @cached_property
-    def values(self) -> Array:
-        """The channel's values [n], with NaN at its holes."""
-        return self.column[self.rows]
-
-    @cached_property
-    def observed(self) -> Array:
-        """Whether each of its cells [n] holds a value."""
-        return ~np.isnan(self.values)
-
-    @cached_property
-    def varies(self) -> bool:
-        """Whether it can be fitted, which takes at least three values that are not all equal."""
-        return self.observed.sum() > 2 and np.ptp(self.values[self.observed]) > 0
-
-
-@dataclass(frozen=True)
-class Observations:
-    """A table whose inputs and outputs have been found and parsed.
-
-    Attributes:
-        frame: The table as it was given.
-        axes: Its D inputs, without any that never changes.
-        inputs: Their values [rows, D], with NaN where a cell is empty.
-        series: The cells of each channel.
-        channel_column: The name of a long table's channel column, or None for a wide table.
-    """
-
-    frame: pd.DataFrame
-    axes: tuple[Axis, ...]
-    inputs: Array
-    series: tuple[Series, ...]
-    channel_column: str | None
-
-    @property
-    def varying(self) -> list[Series]:
-        """The series that can be fitted, in their order."""
-        return [series for series in self.series if series.varies]
-
-    def stack(self, series: list[Series]) -> tuple[Array, Array, Array | None, Array]:
-        """Return the given series as the arrays that a fit takes.
-
-        They are sorted by channel and then by input, so the order of the table's rows changes
-        nothing. A channel's number is its position in `series`.
-
-        Returns:
-            The observed points x [N, D + 1], whose last column is the channel's number; their
-            values y [N]; their known errors sigma [N], or None if all are 0; and the points of the
-            holes [M, D + 1].
-        """
-        rank, channels = self._rank(series), []
-        for number, one in enumerate(series):
-            sigma = np.zeros(len(one.rows)) if one.sigma is None else one.sigma
-            order = np.lexsort((sigma, rank[one.rows]))
-            x = np.column_stack([self.inputs[one.rows[order]], np.full(len(order), number)])
-            y = one.values[order]
-            seen = ~np.isnan(y)
-            channels.append((x[seen], y[seen], sigma[order][seen], x[~seen]))
-        x, y, sigma, holes = map(np.concatenate, zip(*channels, strict=True))
-        return x, y, sigma if sigma.any() else None, holes
-
-    def _rank(self, series: list[Series]) -> Array:
-        """Return a number [rows] that sorts the rows by their inputs.
-
-        Rows with the same inputs are sorted by all their values, fullest first, so that values
-        measured together keep the same order in every channel.
-        """
-        place = np.zeros(len(self.inputs), dtype=np.int64)
-        for values in self.inputs.T:
-            place = _ranks(place * len(place) + _ranks(values))
-        tied = np.zeros(len(place), dtype=bool)
-        for rows in {id(one.rows): one.rows for one in series}.values():
-            tied[rows] |= pd.Index(place[rows]).duplicated(keep=False)
-        cells = np.array(list({one.position: one.column[tied] for one in series}.values()))
-        keys = np.vstack([np.isnan(cells).sum(axis=0), np.nan_to_num(cells, nan=np.inf)])
-        rank = place * len(place)
-        if tied.any():
-            rank[tied] += np.unique(keys, axis=1, return_inverse=True)[1].ravel()
-        return rank
+from ....common import Array, InputError, logger
+from .. import limits
+from ..axes import Axis, read_axes
+from ..cells import Cells, point_at
+from ..conventions import Conventions
+from ..names import Names, find, find_all, key, listed, quoted, split
+from ..numbers import numeric_share, read_numbers
+from .series import Channel, Observations, Series
 
 
 def observe(
@@ -172,7 +47,7 @@ def observe(
     names = [str(name) for name in frame.columns]
     inputs, outputs = find_all(x, names, "--x"), find_all(y, names, "--y")
     labels = [] if channel is None else [find(channel, names, "--channel")]
-    errors = [None if n == "-" else find(n, names, "--sigma") for n in split(sigma, names)]
+    errors = error_columns(sigma, names)
     taken = inputs + labels + outputs + list({p for p in errors if p is not None})
     for position in taken:
         if taken.count(position) > 1:
@@ -183,7 +58,7 @@ def observe(
     axes, values = _inputs(frame, inputs, conventions)
     chosen = bool(outputs)
     outputs = outputs or _default_outputs(frame, taken, conventions)
-    sigmas = known_errors(frame, split(sigma, names), len(outputs), conventions)
+    sigmas = known_errors(frame, errors, len(outputs), conventions)
     groups = rows_of_levels(frame, labels, ~np.isnan(values).any(axis=1))
     fewer = "Choose fewer with --y, or keep fewer in the --channel column."
     limits.refuse_above(limits.CHANNELS, len(outputs) * len(groups), "channels", fewer)
@@ -245,10 +120,6 @@ def usable_rows(frame: pd.DataFrame, usable: Array) -> Array:
             f"starting at {word} {frame.index[np.argmin(usable)]}."
         )
     return usable
-
-
-def _ranks(values: Array) -> Array:
-    return np.unique(values, return_inverse=True)[1]
 
 
 def _inputs(
@@ -313,20 +184,21 @@ def rows_of_levels(
     return {level: np.flatnonzero(usable & (codes == numbers[level])) for level in distinct}
 
 
+def error_columns(sigma: Names | None, names: list[str]) -> list[int | None]:
+    """Return the position of each column that `--sigma` names, with None for a "-"."""
+    return [None if one == "-" else find(one, names, "--sigma") for one in split(sigma, names)]
+
+
 def known_errors(
-    frame: pd.DataFrame, columns: list[str], outputs: int, conventions: Conventions
+    frame: pd.DataFrame, columns: list[int | None], outputs: int, conventions: Conventions
 ) -> list[Array | None]:
-    """Return each output's known errors [rows] or None, from the columns that `--sigma` names."""
+    """Return each output's known errors [rows] or None, from the `error_columns`."""
     if len(columns) not in (0, 1, outputs):
         raise InputError(
             f"--sigma names {len(columns)} columns for {outputs} outputs. "
             "Give one for all, or one for each in the order of --y, with - for none."
         )
-    names = [str(name) for name in frame.columns]
-    found = [
-        None if name == "-" else _sigma(frame, find(name, names, "--sigma"), conventions)
-        for name in columns or ["-"]
-    ]
+    found = [None if at is None else _sigma(frame, at, conventions) for at in columns or [None]]
     return found * (outputs // len(found))
 
 

@@ -103,11 +103,8 @@ class Ballot:
         missing, (C, T) = np.isnan(given.table), given.table.shape
         tables = [lone.corrected(given), interpolated(given.table)]
         tables += [] if regressed is None else list(regressed)
-        (channel, step), (back, on), lengths = (
-            missing.nonzero(),
-            distances(missing),
-            runs(missing)[2],
-        )
+        channel, step = missing.nonzero()
+        (back, on), lengths = distances(missing), runs(missing)[2]
         setting = [
             np.log(2 / (1 / back + 1 / on + 1 / given.bands.period)).clip(0) / 2,
             (missing.sum(axis=0)[step] - 1) / max(C - 1, 1),
@@ -133,15 +130,14 @@ class Ballot:
 
 
 def _predictors(given: Conditioned, times: Array) -> Predictors:
-    precision, T = given.system.precision, given.table.shape[1]
-    surprise = fft.irfft(precision.of_transform(fft.rfft(given.mean)) / precision.diagonal)
+    T = given.table.shape[1]
+    surprise = fft.irfft(fft.rfft(given.pull) / given.system.precision.diagonal)
     return Predictors(given.mean[:, :T], (given.mean - surprise)[:, :T], times)
 
 
 def _unrest(given: Conditioned, missing: Array) -> Array:
     seen = (~missing).astype(np.float32)
-    # Q x is in proportion to how far each reading is from what all the others imply.
-    size = np.abs(given.system.precision @ given.mean)[:, : seen.shape[1]] * seen
+    size = np.abs(given.pull[:, : seen.shape[1]]) * seen
     size /= (size.sum(axis=1, keepdims=True) + 1e-20) / (seen.sum(axis=1, keepdims=True) + 1e-20)
 
     def nearby(size: Array, count: Array, steps: int) -> Array:

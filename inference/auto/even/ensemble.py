@@ -10,7 +10,6 @@ from threadpoolctl import threadpool_limits
 from ....common import Array, channel_of
 from ...fitted import FittedProcess
 from ...prediction import Prediction
-from ...solvers import Process
 from ...solvers.fourier import FourierPosterior
 from ...trust import Trust
 from .ballot import Ballot, Regressions
@@ -91,10 +90,8 @@ class EvenEnsemble:
         """
         scaling, solved = self.spectral.scaling, self._solved()
         x = scaling.inputs(self.spectral.checked(x))
-        (mean, variance), (shift, widening) = (
-            solved.posterior.predict(x, noise),
-            solved.corrections(x),
-        )
+        mean, variance = solved.posterior.predict(x, noise)
+        shift, widening = solved.corrections(x)
         return scaling.prediction(channel_of(x), mean + shift, variance * widening**2)
 
     def given(self, x: Array, y: Array, sigma: Array | None = None) -> "EvenEnsemble":
@@ -125,11 +122,9 @@ class EvenEnsemble:
 
     def _solved(self) -> Solved:
         if not self.solved:
-            model = self.spectral
-            assert model.scaled_bands is not None
-            process = Process.of_bands(model.scaled_bands, model.scaled_mean)
-            data = model.scaling.data(model.x, model.y, model.sigma)
-            posterior = FourierPosterior(process, data, draws_for(model.settings["draws"]))
+            whole = self.spectral.posterior()
+            assert isinstance(whole, FourierPosterior)
+            posterior = replace(whole, draws=draws_for(whole.draws))
             given, times = posterior.conditioned, posterior.steps.clock()
             regressed = self.regressions.fill(given, times) if self.regressions else None
             ballot = Ballot.of(given, self.lone, regressed)

@@ -102,7 +102,7 @@ class Links:
             links.linear[c, others] = _ridge(design, row[steps], penalty, LINEAR_RIDGES)
             use = np.where(others[:-1], np.abs(links.linear[c, :-1]), -1)
             links.nearest[c] = np.argsort(-use, kind="stable")[: d - 4]
-            inputs = links._inputs(c, known, links._expected(c, known), clock, steps)
+            inputs = links._inputs(c, known, clock)[steps]
             links.centre[c], links.unit[c] = inputs.mean(axis=0), inputs.std(axis=0) + 1e-3
             ends = np.quantile(inputs[::4], [RARE, 1 - RARE], axis=0)
             links.reach[c] = (ends - links.centre[c]) / links.unit[c]
@@ -115,33 +115,24 @@ class Links:
         """Return the linear estimates of all the channels, and then the links', as [2C, T]."""
         (C, T), clock = known.full.shape, known.clock(self.frequency)
         found = np.empty((2 * C, T), np.float32)
-        found[:C] = self.linear[:, :-1] @ known.full + self.linear[:, -1:]
         for c in range(C):
-            expected = self._expected(c, known)
+            inputs = self._inputs(c, known, clock)
+            found[c] = inputs[:, 0]
             for steps in (slice(start, start + CHUNK) for start in range(0, T, CHUNK)):
-                inputs = self._inputs(c, known, expected, clock, steps)
-                design = self._design(c, inputs)
+                design = self._design(c, inputs[steps])
                 scaled = design[:, self.waves.shape[1] : -1]
                 outside = np.abs(scaled - scaled.clip(*self.reach[c])).max(axis=1)
                 fade = np.exp(-((outside / FADING) ** 2))
-                found[C + c, steps] = inputs[:, 0] + fade * (design @ self.weights[c])
+                found[C + c, steps] = found[c, steps] + fade * (design @ self.weights[c])
         return found
 
-    def _expected(self, c: int, known: Predictors) -> Array:
-        """Return what `bands` expects, but with the slowest waves of the linear estimate.
-
-        Those of `bands` rest on a few bins, and drift in a gap that is a good part of the record.
-        """
-        excess = known.expected[c] - self.linear[c, :-1] @ known.full
-        slow = ndimage.uniform_filter1d(excess, int(SLOW * len(excess)) + 8)
-        return known.expected[c] - slow
-
-    def _inputs(
-        self, c: int, known: Predictors, expected: Array, clock: Array, steps: Array | slice
-    ) -> Array:
-        full = known.full[:, steps]
-        linear = self.linear[c, :-1] @ full + self.linear[c, -1]
-        return np.vstack([linear, expected[steps], full[self.nearest[c]], clock[:, steps]]).T
+    def _inputs(self, c: int, known: Predictors, clock: Array) -> Array:
+        """Return the inputs [T, d] of a channel's link. The first is its linear estimate."""
+        linear = self.linear[c, :-1] @ known.full + self.linear[c, -1]
+        # The slowest waves that `bands` expects rest on a few bins, and drift in a gap that is a
+        # good part of the record. So they are swapped for those of the linear estimate.
+        slow = ndimage.uniform_filter1d(known.expected[c] - linear, int(SLOW * len(linear)) + 8)
+        return np.vstack([linear, known.expected[c] - slow, known.full[self.nearest[c]], clock]).T
 
     def _design(self, c: int, inputs: Array) -> Array:
         design = np.ones((len(inputs), self.weights.shape[1]), np.float32)
@@ -187,9 +178,8 @@ def _strongest_cycle(bands: Bands, full: Array) -> float:
 
     def weakness(cycles: float) -> float:
         wave = np.exp(2j * np.pi * cycles / bands.period * steps)
-        return -float(
-            np.sum((full @ wave.astype(np.complex64).view(np.float32).reshape(-1, 2)) ** 2)
-        )
+        parts = wave.astype(np.complex64).view(np.float32).reshape(-1, 2)
+        return -float(np.sum((full @ parts) ** 2))
 
     bounds, options = (line - 0.6, line + 0.6), {"xatol": 0.01}
     length = bands.period / minimize_scalar(weakness, bounds=bounds, options=options).x

@@ -40,7 +40,7 @@ class LoneHoles:
     def fit(cls, given: Conditioned, rng: Generator) -> "LoneHoles":
         """Learn from the readings of a posterior's table that lie between two others."""
         precision, inputs = given.system.precision, len(NEIGHBOURS) + 2
-        errors = (precision @ given.mean) / fft.irfft(precision.diagonal)[:, :1]
+        errors = given.pull / fft.irfft(precision.diagonal)[:, :1]
         folds = rng.standard_normal((inputs + 1, FEATURES), np.float32) / inputs**0.5
         C = len(given.table)
         lone = cls(np.ones(C, np.float32), folds, np.zeros((C, FEATURES + inputs + 1), np.float32))

@@ -21,25 +21,36 @@ UNTESTED = "There are too few values to hide any, so the intervals are unchecked
 
 @dataclass(frozen=True)
 class Rehearsal:
-    """The outcome of one fit from which M readings were hidden.
+    """The outcome of one or more fits, from which M readings were hidden in all.
 
     Attributes:
-        hidden: Which cells [C, T] they were.
+        hidden: For each fit, which cells [C, T] they were.
         copied: Whether each [M] is in a copy of a real gap, and not in the added mix.
         ballot: The candidates' values for them.
         truth: The readings [M], in the ballot's units.
-        mean: The channels' means [C], which were subtracted from both.
+        mean: Each one's channel's mean [M], which was subtracted from both.
     """
 
-    hidden: Array
+    hidden: list[Array]
     copied: Array
     ballot: Ballot
     truth: Array
     mean: Array
 
+    @classmethod
+    def joined(cls, parts: list["Rehearsal"]) -> "Rehearsal":
+        """Return the outcome of all these rehearsals together."""
+        return cls(
+            [mask for part in parts for mask in part.hidden],
+            np.hstack([part.copied for part in parts]),
+            Ballot.joined([part.ballot for part in parts]),
+            np.hstack([part.truth for part in parts]),
+            np.hstack([part.mean for part in parts]),
+        )
+
 
 def report(
-    rehearsals: list[Rehearsal],
+    rehearsal: Rehearsal,
     weighing: Weighing,
     table: Array,
     wanted: Array,
@@ -49,16 +60,15 @@ def report(
     """Return the lines that say how the candidates and their average did on the hidden readings.
 
     Args:
-        rehearsals: The fits that had readings hidden.
+        rehearsal: The fits that had readings hidden.
         weighing: The rules that were learned from them.
         table: All the scaled readings [C, T].
         wanted: The cells [C, T] that are to be predicted.
         scaling: The map from the user's units.
         names: The channels' names.
     """
-    ballot, holes = Ballot.joined([each.ballot for each in rehearsals]), wanted.sum(axis=1)
+    ballot, copied, holes = rehearsal.ballot, rehearsal.copied, wanted.sum(axis=1)
     # The mix has many single values, which would make long gaps look easier than they are.
-    copied = np.hstack([each.copied for each in rehearsals])
     scored = copied if copied.sum() >= FEWEST_COPIED else np.ones_like(copied)
     tested = np.unique(ballot.channel[scored])
     if not len(tested):
@@ -66,8 +76,7 @@ def report(
     shown = np.sort(tested[np.argsort(-holes[tested], kind="stable")[:MOST_CHANNELS]])
     among = np.isin(ballot.channel, shown)
     rows = among & scored
-    mean = np.hstack([each.mean[each.ballot.channel] for each in rehearsals])[rows]
-    truth, ballot = np.hstack([each.truth for each in rehearsals])[rows], ballot[rows]
+    mean, truth, ballot = rehearsal.mean[rows], rehearsal.truth[rows], ballot[rows]
     channel, (value, widening) = ballot.channel, weighing.average(ballot)
 
     def predicted(values: Array) -> Prediction:
@@ -77,15 +86,9 @@ def report(
         sums, counts = (np.bincount(channel, one, len(table)) for one in (values, None))
         return sums / np.maximum(counts, 1)
 
-    baseline = _baseline(table, [each.hidden for each in rehearsals], shown, scaling)[scored[among]]
-    card = Scorecard(
-        names,
-        scaling.original(mean + truth, channel),
-        channel,
-        ballot.gap,
-        predicted(value),
-        baseline,
-    )
+    baseline = _baseline(table, rehearsal.hidden, shown, scaling)[scored[among]]
+    truth = scaling.original(mean + truth, channel)
+    card = Scorecard(names, truth, channel, ballot.gap, predicted(value), baseline)
     tried = {name: predicted(own) for name, own in zip(CANDIDATES, ballot.values, strict=False)}
     weights = np.column_stack([by_channel(row) for row in weighing.weights(ballot)])
     lines = card.lines(tried, weights, np.exp(by_channel(np.log(widening))))

@@ -18,8 +18,8 @@ from ...fourier.conditioned import Conditioned
 from ...fourier.first_guess import sample
 from ...fourier.learning import Progress
 from ...fourier.steps import Steps
-from ...recipe import BANDS, Recipe
-from ...solvers import Process
+from ...recipe import BANDS
+from ...solvers import Problem, Process
 from ...solvers.fourier import Fourier, FourierPosterior, centred, settings_of
 from .ballot import Ballot, Regressions
 from .ensemble import EvenEnsemble, Solved, draws_for
@@ -37,12 +37,12 @@ MOST_HIDDEN = 40_000  # hidden readings that the weighing is learned from
 class _Layout:
     """The scaled readings on their steps, and the settings, which all the fits share."""
 
-    def __init__(self, x: Array, y: Array, recipe: Recipe, solver: Fourier) -> None:
-        self.x, self.y, self.recipe, self.solver = x, y, recipe, solver
-        self.scaling = Scaling.with_powers(x, y, recipe.transform)
+    def __init__(self, problem: Problem, solver: Fourier) -> None:
+        x, y, found = problem.x, problem.y, problem.steps
+        self.x, self.y, self.recipe, self.solver = x, y, problem.recipe, solver
+        self.scaling = Scaling.with_powers(x, y, self.recipe.transform)
         self.data = self.scaling.data(x, y, None)
         # The solver accepted the steps in the user's units, which rounding must not overturn.
-        found = Steps.of(x)
         assert found is not None
         self.steps = found.rescaled(self.scaling.input_centre[0], self.scaling.input_unit[0])
         self.table = self.steps.table(self.data.x, self.data.y, len(self.scaling.log))
@@ -71,6 +71,7 @@ class _Layout:
     ) -> tuple[FourierPosterior, LoneHoles, Regressions | None, Ballot]:
         """Fit the candidates to all the readings, and return their ballot for the real holes."""
         process = self.learn(self.table, rng, part(progress, 0, 0.4))
+        # It finds its steps as a loaded model will, so that both give the same numbers.
         posterior = FourierPosterior(process, self.data, draws_for(self.solver.draws))
         return posterior, *_vote(posterior.conditioned, posterior.steps, rng, progress)
 
@@ -82,9 +83,8 @@ class _Layout:
         draws = draws_for(self.solver.draws)
         given = Conditioned(process.kernel, centred(table, process.mean), draws)
         ballot = _vote(given, self.steps, rng, progress)[-1][hidden[np.isnan(table)]]
-        return Rehearsal(
-            hidden, copies[hidden], ballot, centred(self.table, process.mean)[hidden], process.mean
-        )
+        truth, mean = centred(self.table, process.mean)[hidden], process.mean[ballot.channel]
+        return Rehearsal([hidden], copies[hidden], ballot, truth, mean)
 
     def wanted(self, holes: Array | None) -> Array:
         """Return which cells [C, T] are to be predicted. By default they are all the holes."""
@@ -98,50 +98,38 @@ class _Layout:
 
 
 @threadpool_limits.wrap(1)
-def fit_bands(x: Array, y: Array, recipe: Recipe, solver: Fourier) -> FittedProcess:
-    """Fit `kernel=bands` to the values y [N] at the points x [N, 2], which the solver accepts."""
-    layout, rng = _Layout(x, y, recipe, solver), np.random.default_rng(recipe.seed)
+def fit_bands(problem: Problem, solver: Fourier) -> FittedProcess:
+    """Fit `kernel=bands` to a problem that the solver has accepted."""
+    layout, rng = _Layout(problem, solver), np.random.default_rng(problem.recipe.seed)
     (process,) = side_by_side([partial(layout.learn, layout.table, rng)], "Learning the spectra")
     return layout.model(process)
 
 
 @threadpool_limits.wrap(1)
 def search_even(
-    x: Array,
-    y: Array,
-    recipe: Recipe,
-    solver: Fourier,
-    holes: Array | None,
-    names: Sequence[str] | None,
+    problem: Problem, solver: Fourier, holes: Array | None, names: Sequence[str] | None
 ) -> EvenEnsemble:
     """Fit the candidates for even steps, and return their weighted average.
 
     Args:
-        x: The points [N, 2], whose last column is the channel.
-        y: The values [N].
-        recipe: The settings, with the candidates' options under `kernel.even`.
+        problem: The readings and the settings, with the candidates' options under `kernel.even`.
         solver: The Fourier solver, which has accepted the data.
         holes: The points [M, 2] that will be predicted, if they are known. The hidden readings copy
             their pattern.
         names: The channels' names, for the report.
     """
-    layout = _Layout(x, y, recipe, solver)
-    count = min(-(-ENOUGH_READINGS // len(y)), MOST_REHEARSALS) | 1  # odd, to fill two cores
-    first, *others = map(
-        np.random.default_rng, np.random.SeedSequence(recipe.seed).spawn(count + 1)
-    )
-    wanted = layout.wanted(holes)
+    layout, seeds = _Layout(problem, solver), np.random.SeedSequence(problem.recipe.seed)
+    count = min(-(-ENOUGH_READINGS // len(layout.y)), MOST_REHEARSALS) | 1  # odd, to fill two cores
+    first, *others = map(np.random.default_rng, seeds.spawn(count + 1))
+    wanted, C = layout.wanted(holes), len(layout.table)
     jobs: list[Job] = [partial(layout.final, first)]
     jobs += [partial(layout.rehearse, wanted, rng) for rng in others]
     (posterior, lone, regressions, ballot), *rehearsals = side_by_side(jobs, "Fitting and testing")
-    tested = Ballot.joined([each.ballot for each in rehearsals])
-    truth, C = np.hstack([each.truth for each in rehearsals]), len(layout.table)
-    rows = sample(np.arange(len(truth)), MOST_HIDDEN)
-    weighing = Weighing.usual(len(ballot.values), C)
-    if len(rows):
-        weighing = Weighing.learn(tested[rows], truth[rows], C)
+    tested, weighing = Rehearsal.joined(rehearsals), Weighing.usual(len(ballot.values), C)
+    if len(rows := sample(np.arange(len(tested.truth)), MOST_HIDDEN)):
+        weighing = Weighing.learn(tested.ballot[rows], tested.truth[rows], C)
     names = names or [f"channel {c}" for c in range(C)]
-    lines = report(rehearsals, weighing, layout.table, wanted, layout.scaling, names)
+    lines = report(tested, weighing, layout.table, wanted, layout.scaling, names)
     solved = [Solved.of(posterior, ballot, weighing)]
     return EvenEnsemble(layout.model(posterior.process), lone, regressions, weighing, lines, solved)
 

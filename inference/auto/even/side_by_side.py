@@ -12,6 +12,8 @@ from functools import partial
 from threading import Event
 from typing import Any
 
+from dask.system import cpu_count
+
 from ...fourier.learning import Progress
 
 MOST_THREADS = 4  # each holds its own copies of the table
@@ -52,6 +54,5 @@ def part(progress: Progress, start: float, end: float) -> Progress:
 
 def cores() -> int:
     """Return how many cores this process may use. OMP_NUM_THREADS can lower it."""
-    found = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     wanted = os.environ.get("OMP_NUM_THREADS", "")
-    return max(min(found or 1, int(wanted) if wanted.isdecimal() else MOST_THREADS), 1)
+    return max(min(cpu_count(), int(wanted) if wanted.isdecimal() else MOST_THREADS), 1)

@@ -13,10 +13,12 @@ from scipy.optimize import minimize
 from scipy.special import expit, softmax
 
 from ....common import Array
+from ...prediction import Z95
 from .ballot import Ballot
 
 # The prior means of the weights' logits. A row is a candidate, and the columns are a constant and
-# then `Ballot.setting`. They are about the mean of what the development tables learned.
+# then `Ballot.setting`. They are about the mean of what the development tables learned, except the
+# 1.1, which was raised from 0.7 because regression held up best in gaps of half a record.
 USUAL_WEIGHTS = np.array(
     [
         [0.0, 0.0, 0.0, 0.0],
@@ -30,7 +32,7 @@ WEIGHT_FREEDOM, OWN_WEIGHT_FREEDOM = 1.0, 0.7  # the priors' standard deviations
 USUAL_WIDENING = np.array([[-0.1, 0.0, 0.2, 0.1, 0.4, 0.4, 0.4, 0.1]])
 WIDENING_FREEDOM, OWN_WIDENING_FREEDOM = 0.25, 0.15
 MOST_WORTH = 8.0  # the most values that one gap counts as
-LEVEL, Z = 0.95, 1.96
+LEVEL = 0.95
 OWN = 2  # a channel has coefficients of its own for this many of the first facts
 
 
@@ -119,22 +121,20 @@ class Weighing:
             weights = softmax(logits, axis=0)
             error = np.sum(weights * errors, axis=0)
             size = np.sqrt(error**2 + 1e-3)
-            return np.sum(worth * size, dtype=float), worth * error / size * weights * (
-                errors - error
-            )
+            slope = worth * error / size * weights * (errors - error)
+            return np.sum(worth * size, dtype=float), slope
 
         freedom = WEIGHT_FREEDOM, OWN_WEIGHT_FREEDOM
         logits = usual.logits.fitted(_kind(ballot), channel, absolute, freedom)
         value = cls(logits, usual.widening).average(ballot)[0]
-        needed = np.log(np.abs(value - truth) / (Z * ballot.deviation) + np.float32(1e-3))
+        needed = np.log(np.abs(value - truth) / (Z95 * ballot.deviation) + np.float32(1e-3))
 
         def pinball(widening: Array) -> tuple[float, Array]:
             # It is least at the 95% quantile, and over 0.2 it is about a log likelihood for that.
             miss = needed - widening
             loss = np.logaddexp(0, miss / 0.05) * 0.05 - (1 - LEVEL) * miss
-            return np.sum(worth * loss, dtype=float) / 0.2, worth * (
-                1 - LEVEL - expit(miss / 0.05)
-            ) / 0.2
+            slope = 1 - LEVEL - expit(miss / 0.05)
+            return np.sum(worth * loss, dtype=float) / 0.2, worth * slope / 0.2
 
         facts = _facts(ballot, softmax(logits(_kind(ballot), channel), axis=0), value)
         freedom = WIDENING_FREEDOM, OWN_WIDENING_FREEDOM
