@@ -68,24 +68,33 @@ def boosting(table: Array, times: pd.DatetimeIndex) -> Array:
 
     It reads the other channels at the same step and its two neighbours, the channel's own nearest
     readings, least squares on the others, and the calendar. Trees extrapolate badly, so they
-    correct a simple fill, whichever suits the channel.
+    correct a simple fill, whichever suits the channel. They stop early on a fifth of the record.
     """
     from sklearn.ensemble import HistGradientBoostingRegressor
 
-    calendar = np.column_stack([times.hour + times.minute / 60, times.dayofyear])
+    calendar = np.column_stack([times.hour + times.minute / 60, times.day_of_year])
     steps = np.arange(len(table), dtype=float)
 
-    def features(holed: Array, channel: int, rows: Array) -> Array:
-        own, lines = holed[:, channel], interpolated(holed)
-        seen = ~np.isnan(own)
-        design = np.column_stack([np.delete(lines, channel, axis=1), np.ones(len(own))])
-        fit = design @ np.linalg.lstsq(design[seen], own[seen], rcond=None)[0]
-        rest = interpolated(own - fit)[:, 0]
+    def regressed(holed: Array) -> tuple[Array, Array]:
+        """Each channel by least squares on the others, whose own holes are filled by it in turn."""
+        full = np.column_stack([interpolated(holed), np.ones(len(holed))])
+        fits = np.empty_like(holed)
+        for channel in [*range(holed.shape[1])] * 3:
+            design, seen = np.delete(full, channel, axis=1), ~np.isnan(holed[:, channel])
+            known = design[seen]
+            fit = design @ np.linalg.lstsq(known.T @ known, holed[seen, channel] @ known)[0]
+            fits[:, channel] = fit
+            full[~seen, channel] = fit[~seen]
+        return holed, fits
+
+    def features(holed: Array, fits: Array, channel: int, rows: Array) -> Array:
+        own, fit = holed[:, channel], fits[:, channel]
+        seen, line, rest = ~np.isnan(own), interpolated(own)[:, 0], interpolated(own - fit)[:, 0]
         known = pd.DataFrame({"step": np.where(seen, steps, np.nan), "value": own})
         before, after = known.ffill().to_numpy(), known.bfill().to_numpy()
         others = np.delete(holed, channel, axis=1)
         columns = [
-            *(lines[:, channel], fit, fit + rest, rest, fit - lines[:, channel]),
+            *(line, fit, fit + rest, rest, fit - line),
             *(steps - before[:, 0], after[:, 0] - steps, before[:, 1], after[:, 1]),
             after[:, 1] - before[:, 1],
             *(others, others - shifted(others, 1), others - shifted(others, -1), calendar),
@@ -93,26 +102,26 @@ def boosting(table: Array, times: pd.DatetimeIndex) -> Array:
         return np.column_stack([column[rows] for column in columns])
 
     masks, filled = [copied_holes(table) for _ in range(10)], table.copy()
+    real, copies = regressed(table), [regressed(np.where(mask, np.nan, table)) for mask in masks]
     for channel in np.flatnonzero(np.isnan(table).any(axis=0)):
         rows = [np.flatnonzero(mask[:, channel]) for mask in masks]
-        x = np.vstack(
-            [
-                features(np.where(mask, np.nan, table), channel, own)
-                for mask, own in zip(masks, rows, strict=True)
-            ]
-        )
-        y = table[np.hstack(rows), channel]
+        x = np.vstack([features(*one, channel, own) for one, own in zip(copies, rows, strict=True)])
+        y, checked = table[np.hstack(rows), channel], np.hstack(rows) * 40 // len(table) % 5 == 2
         simple = np.abs(x[:, :3] - y[:, None]).mean(axis=0).argmin()
         trees = HistGradientBoostingRegressor(
             loss="absolute_error",
-            max_iter=300,
+            max_iter=500,
             learning_rate=0.06,
+            min_samples_leaf=40,
             max_features=0.4,
+            early_stopping=True,
+            n_iter_no_change=20,
             random_state=0,
-        ).set_params(early_stopping=False)
-        trees.fit(x, y - x[:, simple])
+        )
+        rest = y - x[:, simple]
+        trees.fit(x[~checked], rest[~checked], X_val=x[checked], y_val=rest[checked])
         holes = np.flatnonzero(np.isnan(table[:, channel]))
-        x = features(table, channel, holes)
+        x = features(*real, channel, holes)
         filled[holes, channel] = x[:, simple] + trees.predict(x)
     return filled
 

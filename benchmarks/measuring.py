@@ -79,9 +79,6 @@ def whole_command(*command: object, environment: dict[str, str] | None = None) -
 if __name__ == "__main__":
     seconds, child = timed(lambda: subprocess.run(sys.argv[1:]))
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-    print(
-        json.dumps(
-            {"seconds": seconds, "GB": peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)}
-        )
-    )
+    unit = 1 if sys.platform == "darwin" else 1024
+    print(json.dumps({"seconds": seconds, "GB": peak * unit / 1e9}))
     sys.exit(child.returncode)

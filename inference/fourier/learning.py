@@ -21,8 +21,8 @@ from .first_guess import first_guess, wrapped
 from .gaps import Gaps
 from .spectra import estimate, find_delays, tiling_for
 
-PADDING = 0.1  # empty steps after the record, as a share of its length
-LEAST_PADDING = 16
+PADDING = 0.05  # empty steps after the record, as a share of its length
+LEAST_PADDING, MOST_PADDING = 32, 2048  # more makes the solves slower, and the fills no better
 FEWEST_ROUNDS, MOST_ROUNDS = 4, 60
 PACE = 2.0  # rounds, before they are divided by the share of pairs that a round sees
 PATIENCE = 4e6  # cells × rounds: past this, a table gets at most three times the fewest rounds
@@ -63,7 +63,7 @@ def period_for(steps: int) -> int:
 
 def padded(steps: int) -> int:
     """Return the length of a record of this many steps with its padding."""
-    return steps + max(int(PADDING * steps), LEAST_PADDING)
+    return steps + int(np.clip(PADDING * steps, LEAST_PADDING, MOST_PADDING))
 
 
 def holes_of(table: Array, period: int) -> Gaps:
