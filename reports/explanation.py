@@ -15,6 +15,7 @@ from .render import escape
 from .render.formats import as_csv, as_json, require_valid
 
 MOST_PAIRS = 15  # described in sentences; CSV and JSON list every pair
+MOST_NAMED = 12  # channels in one sentence
 STRENGTHS = ((0.8, "closely"), (0.5, "moderately"), (0.25, "loosely"))
 FIELDS = ("finding", "channel", "other", "input", "value", "unit", "share", "correlation")
 
@@ -113,7 +114,10 @@ class Explanation(Findings):
         lines = []
         for number, cycle in enumerate(self.cycles):
             period = _joined([self._length(p, axis) for axis, p in self.periods(cycle).items()])
-            shares = [f"{_percent(share)} in {self.names[c]}" for c, share in cycle.shares.items()]
+            named = sorted(sorted(cycle.shares, key=lambda c: -cycle.shares[c])[:MOST_NAMED])
+            shares = [f"{_percent(cycle.shares[c])} in {self.names[c]}" for c in named]
+            if rest := len(cycle.shares) - len(named):
+                shares.append(f"less in {rest} more")
             what = "A cycle repeats" if cycle.steady else "A swing comes round roughly"
             lines.append(
                 f"{what} every {period}. Its share of the variance is {_joined(shares)}."
@@ -160,11 +164,11 @@ class Explanation(Findings):
                 f"{_percent(min(noise / spread, 1) ** 2)} of its variance."
             )
         if logs := [name for name, log in zip(self.names, self.log, strict=True) if log]:
-            lines.append(f"For {_joined(logs)}, shares and correlations are of the logarithm.")
+            lines.append(f"For {_named(logs)}, shares and correlations are of the logarithm.")
         if self.powers is not None:
             roots = [name for name, power in zip(self.names, self.powers, strict=True) if power < 1]
             lines.append(
-                f"The higher {_joined(roots)} {'is' if len(roots) == 1 else 'are'}, the larger the "
+                f"The higher {_named(roots)} {'is' if len(roots) == 1 else 'are'}, the larger the "
                 "changes. So shares and correlations are of a root, and noise is at the median."
             )
         return lines
@@ -204,6 +208,12 @@ def _first(lines: list[str]) -> list[str]:
 def _joined(parts: Sequence[str]) -> str:
     """Join words as in "a, b and c"."""
     return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def _named(names: list[str]) -> str:
+    """Join the first `MOST_NAMED` names, and count the rest."""
+    rest = len(names) - MOST_NAMED
+    return _joined(names[:MOST_NAMED] + [f"{rest} more"] * (rest > 0))
 
 
 def _percent(share: float) -> str:

@@ -4,7 +4,9 @@ The lag between them is where the kernel's cross-covariance peaks. The kernel's 
 no guide by itself, since a change in the phase can make up for a change in the delay.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -21,6 +23,8 @@ WEAKEST = 0.25  # the weakest correlation at which a lead is reported
 TIED = 0.95  # a peak that reaches this share of the highest is tied with it
 BLOCKS = 10  # stretches of the data, which have to agree on who leads
 ALL_PAIRS, PARTNERS = 40, 8  # with more channels than the first, each is tried with this many
+
+Reader = Callable[[Array], Array]  # from inputs [m, D] to a channel's values [m]
 
 
 @dataclass(frozen=True)
@@ -97,7 +101,7 @@ def find_leads(kernel: Spectral, data: list[Array], along: int) -> list[Lead]:
     count = int(1000 * np.log(20 * np.ptp(times) / step))
     side = np.geomspace(step / 50, 0.4 * np.ptp(times), count)
     lags = np.concatenate([-side[::-1], [0.0], side])
-    leads = []
+    leads, reader = [], cache(lambda channel: _reader(data[channel]))
     for i, j in _pairs(kernel, len(data)):
         curve = kernel.cross_correlation(i, j, lags, along)
         index, ambiguous = _peak(lags, curve)
@@ -105,7 +109,7 @@ def find_leads(kernel: Spectral, data: list[Array], along: int) -> list[Lead]:
         leader, follower = (j, i) if lag > 0 else (i, j)
         if abs(height) < WEAKEST or abs(lag) < step / 5:
             continue
-        if _chance(data[leader], data[follower], abs(lag), np.sign(height), along) < LEVEL:
+        if _chance(reader(leader), data[follower], abs(lag), np.sign(height), along) < LEVEL:
             leads.append(Lead(leader, follower, abs(lag), height, ambiguous))
     return sorted(leads, key=lambda lead: -abs(lead.correlation))
 
@@ -131,7 +135,7 @@ def _peak(lags: Array, curve: Array) -> tuple[int, bool]:
     return int(best), bool(np.any(np.abs(lags[peaks] - lags[best]) > 0.1 * abs(lags[best])))
 
 
-def _chance(leader: Array, follower: Array, lag: float, sign: float, along: int) -> float:
+def _chance(leader: Reader, follower: Array, lag: float, sign: float, along: int) -> float:
     """Return the p-value of the follower matching the leader's past better than its future.
 
     The follower is regressed on the leader `lag` earlier, and again on the leader `lag` later. A
@@ -139,7 +143,7 @@ def _chance(leader: Array, follower: Array, lag: float, sign: float, along: int)
     """
     follower = follower[np.argsort(follower[:, along], kind="stable")]
     shift = lag * np.eye(follower.shape[1] - 1)[along]
-    past, future = (_read_off(leader, follower[:, :-1] + side * shift) for side in (-1, 1))
+    past, future = (leader(follower[:, :-1] + side * shift) for side in (-1, 1))
     known = ~np.isnan(past + future)
     if known.sum() < 2 * BLOCKS:
         return 1.0
@@ -155,16 +159,19 @@ def _chance(leader: Array, follower: Array, lag: float, sign: float, along: int)
     return float(stdtr(BLOCKS - 1, -gains.mean() / (gains.std(ddof=1) + 1e-12) * np.sqrt(BLOCKS)))
 
 
-def _read_off(data: Array, inputs: Array) -> Array:
-    """Return a channel's values [m] at `inputs` [m, D], with NaN far from any of its readings."""
+def _reader(data: Array) -> Reader:
+    """Return a function for a channel's values anywhere, which gives NaN far from its readings."""
     unit = np.ptp(data[:, :-1], axis=0) + 1e-300
     sites = np.unique(data[:, :-1], axis=0) / unit
     usual = np.quantile(KDTree(sites).query(sites, k=2)[0][:, 1], 0.9)
-    distance, nearest = KDTree(data[:, :-1] / unit).query(inputs / unit)
-    values = data[nearest, -1]
-    if inputs.shape[1] == 1:
-        values = np.interp(inputs[:, 0], *data[np.argsort(data[:, 0])].T)
-    return np.where(distance <= usual, values, np.nan)
+    tree, ordered = KDTree(data[:, :-1] / unit), data[np.argsort(data[:, 0])].T
+
+    def read(inputs: Array) -> Array:
+        distance, nearest = tree.query(inputs / unit)
+        values = np.interp(inputs[:, 0], *ordered) if len(unit) == 1 else data[nearest, -1]
+        return np.where(distance <= usual, values, np.nan)
+
+    return read
 
 
 def _measured(data: list[Array]) -> Array:

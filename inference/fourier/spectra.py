@@ -20,7 +20,8 @@ CHANCE = 2e-3  # that noise alone makes a bin, or a run of five, pass for a line
 LEAST_EXCESS = 2.0  # a line has at least this many times the smooth spectrum
 FLOOR = 1e-9  # of a channel's highest power, since single precision cannot span more
 NEIGHBOURS = 1.5  # bands: the reach of the average that a band is shrunk toward
-APART = 0.03  # bins for each channel in that average that say the channels are unrelated
+# That average includes bins that say the channels are unrelated: this many for each, up to a limit.
+APART, MOST_APART = 0.03, 1.2
 SHRINKAGE = 0.5  # that average counts as this many bins for each channel
 
 
@@ -147,7 +148,8 @@ def _shrunk(sums: Array, counts: Array) -> Array:
         ndimage.gaussian_filter1d(one[:B].real, NEIGHBOURS, axis=0, mode="nearest")
         for one in (sums, counts)
     )
-    prior = (near + APART * C * np.eye(C)) / (seen + APART * C)[:, None, None]
+    apart = min(APART * C, MOST_APART)
+    prior = (near + apart * np.eye(C)) / (seen + apart)[:, None, None]
     prior, total = np.concatenate([prior, (prior[1:] + prior[:-1]) / 2]), counts + SHRINKAGE * C
     real = (sums.real + SHRINKAGE * C * prior) / total[:, None, None]
     # Copies of one channel would make the inverse too large for single precision.

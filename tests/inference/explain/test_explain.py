@@ -1,5 +1,7 @@
 """explain finds the periods and leads that are there, and no others."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -98,3 +100,13 @@ def test_the_measured_correlation_pairs_repeated_inputs_visit_by_visit():
     data = [np.c_[hours, first], np.c_[hours, second]]
     (pair,) = find_correlations(OfTerms(one_component(1.0, 1.0)), data)
     assert pair.measured == pytest.approx(np.corrcoef(first, second)[0, 1])
+
+
+def test_a_sentence_names_only_the_twelve_channels_with_most_of_a_cycle():
+    hours, rng = np.arange(400.0), np.random.default_rng(0)
+    columns = {f"c{k}": (1 + 4 * (k >= 3)) * wave(hours) + rng.normal(size=400) for k in range(15)}
+    explanation = fit(pd.DataFrame({"hour": hours, **columns}), "hour", kernel="bands").explain()
+    sentence = str(explanation).splitlines()[1]
+    assert re.findall(r"in c(\d+)", sentence) == [str(k) for k in range(3, 15)]
+    assert sentence.endswith("and less in 3 more.")
+    assert sum(one["finding"] == "period" for one in explanation.findings) == 15
