@@ -120,7 +120,8 @@ def error_sheet(results: Results, metric: str | None = None) -> Sheet:
         ]
     else:
         header = ["kernel", "Q", *results.config.settings]
-        rows = [[row.label, str(row.Q or "")] for row in scores.rows]
+        swept = len({row.Q for row in scores.kernels}) > 1
+        rows = [[row.label, str(row.Q or "") if row.uses_Q or swept else ""] for row in scores.rows]
         for line, row in zip(rows, scores.rows, strict=True):
             line += [as_text(row.settings.get(key, "")) for key in header[2:]]
         columns = [

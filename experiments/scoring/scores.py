@@ -29,6 +29,7 @@ class Row:
         key: The `settings` as JSON, since a dict cannot be hashed.
         label: The kernel's name in tables and figures.
         settings: The values of the swept keys, other than kernel, Q and seed.
+        uses_Q: Whether Q had any effect, which it has not on the Fourier solver.
     """
 
     kernel: str
@@ -36,12 +37,13 @@ class Row:
     key: str
     label: str = field(compare=False)
     settings: dict[str, Any] = field(compare=False)
+    uses_Q: bool = field(default=True, compare=False)
 
     @classmethod
     def of(cls, record: Record) -> "Row":
         """Return the row that a run belongs to."""
-        key = json.dumps(record.settings)
-        return cls(record.kernel, record.Q, key, record.label, record.settings)
+        key, uses_Q = json.dumps(record.settings), record.solver != "fourier"
+        return cls(record.kernel, record.Q, key, record.label, record.settings, uses_Q)
 
     @property
     def is_reference(self) -> bool:

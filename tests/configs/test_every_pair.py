@@ -82,6 +82,8 @@ def test_a_table_from_outside_the_papers_is_filled_and_drawn(name, results_folde
     assert status == 0 and "with the fourier solver" in err
     assert ("The mean over the baseline's: " in out) == (name != "aqi36")
     assert ("as quoted by" in " ".join(out.split())) == (name not in ("wind", "flux"))
+    if name == "eeg":  # Q had no effect, so the table shows none
+        assert "| Bands |  |" in mogp("table", *lines, "--format", "md").out
     if name in ("eeg", "etth1"):
         assert mogp("plot", *lines).status == 0
         assert len(list(results_folder.rglob("gaps.png"))) == 1
