@@ -12,7 +12,7 @@ from mogp.api import fill
 from mogp.common.arrays import Array
 from mogp.datasets.readers.stations import STATIONS, record
 
-# Of 2020, whose first five days had no part in choosing any setting. In May's, Sotonmet is silent.
+# Of 2020. In the first five days of May, Sotonmet is silent.
 MONTHS = (2, 3, 4, 6, 7)
 CELLS = ("{hidden:,}", "{mae:.3f}", "{baseline:.3f}", "{coverage:.0%}", "{seconds:.0f}", "{GB:.1f}")
 
