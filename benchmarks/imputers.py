@@ -75,7 +75,7 @@ def boosting(table: Array, times: pd.DatetimeIndex) -> Array:
     calendar = np.column_stack([times.hour + times.minute / 60, times.day_of_year])
     steps = np.arange(len(table), dtype=float)
 
-    def regressed(holed: Array) -> tuple[Array, Array]:
+    def regressed(holed: Array) -> Array:
         """Each channel by least squares on the others, whose own holes are filled by it in turn."""
         full = np.column_stack([interpolated(holed), np.ones(len(holed))])
         fits = np.empty_like(holed)
@@ -85,7 +85,7 @@ def boosting(table: Array, times: pd.DatetimeIndex) -> Array:
             fit = design @ np.linalg.lstsq(known.T @ known, holed[seen, channel] @ known)[0]
             fits[:, channel] = fit
             full[~seen, channel] = fit[~seen]
-        return holed, fits
+        return fits
 
     def features(holed: Array, fits: Array, channel: int, rows: Array) -> Array:
         own, fit = holed[:, channel], fits[:, channel]
@@ -102,7 +102,8 @@ def boosting(table: Array, times: pd.DatetimeIndex) -> Array:
         return np.column_stack([column[rows] for column in columns])
 
     masks, filled = [copied_holes(table) for _ in range(10)], table.copy()
-    real, copies = regressed(table), [regressed(np.where(mask, np.nan, table)) for mask in masks]
+    tables = [table, *(np.where(mask, np.nan, table) for mask in masks)]
+    real, *copies = [(one, regressed(one)) for one in tables]
     for channel in np.flatnonzero(np.isnan(table).any(axis=0)):
         rows = [np.flatnonzero(mask[:, channel]) for mask in masks]
         x = np.vstack([features(*one, channel, own) for one, own in zip(copies, rows, strict=True)])

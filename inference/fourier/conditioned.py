@@ -157,7 +157,8 @@ class Conditioned:
         for _, error in self._errors(self.draws, np.random.default_rng(0)):
             signal = self._denoised(self._spread(error))
             variance += _between(signal, channel, position) ** 2 / self.draws
-        return _between(self._denoised(self.mean), channel, position), variance
+        mean = self.mean - noise[:, None].astype(np.float32) * self.pull
+        return _between(mean, channel, position), variance
 
     def _signal_error(self, rng: Generator) -> Array:
         """Return a table with covariance N − N Q N, by Clenshaw's sum of the series `ROOT`."""

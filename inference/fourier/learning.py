@@ -22,7 +22,7 @@ from .gaps import Gaps
 from .spectra import estimate, find_delays, tiling_for
 
 PADDING = 0.05  # empty steps after the record, as a share of its length
-LEAST_PADDING, MOST_PADDING = 32, 2048  # more makes the solves slower, and the fills no better
+LEAST_PADDING, MOST_PADDING = 32, 2048  # the padding takes most of a solve's iterations
 FEWEST_ROUNDS, MOST_ROUNDS = 4, 60
 PACE = 2.0  # rounds, before they are divided by the share of pairs that a round sees
 PATIENCE = 4e6  # cells × rounds: past this, a table gets at most three times the fewest rounds

@@ -37,12 +37,9 @@ class Precision:
         self._roots: Array | None = None
 
     def __matmul__(self, table: Array) -> Array:
-        return fft.irfft(self._of_transform(fft.rfft(table)), overwrite_x=True)
-
-    def _of_transform(self, z: Array) -> Array:
-        """Return Q(f) z(f) for a table's Fourier transform z [C, F], which is overwritten."""
+        z = fft.rfft(table)
         if self._matrices is None:
-            return np.multiply(z, self.diagonal, out=z)
+            return fft.irfft(np.multiply(z, self.diagonal, out=z), overwrite_x=True)
         z *= self._whiten
         lines = [(at, self._matrices[index] @ z[:, at]) for index, at in self.bands.line_groups]
         for b, (bins, _) in enumerate(self._spans):
@@ -52,7 +49,7 @@ class Precision:
         for at, product in lines:
             z[:, at] = product
         z *= self._back
-        return z
+        return fft.irfft(z, overwrite_x=True)
 
     def draw(self, rng: Generator) -> Array:
         """Return a random table [C, period] with mean 0 and covariance Q."""

@@ -93,9 +93,9 @@ def _spectra(
     panel: Axes, own: Array, periods: Array, explanation: Explanation, number: int
 ) -> Array:
     """Draw the channels' spectra [F, C], and return a mask of where they are not negligible."""
-    channels, omega = np.arange(len(explanation.names)), 2 * np.pi / periods
+    C, omega = len(explanation.names), 2 * np.pi / periods
     power = own / explanation.spread**2
-    shown = len(channels) if len(channels) <= ALL_CHANNELS else SOME_CHANNELS
+    shown = C if C <= ALL_CHANNELS else SOME_CHANNELS
     # Per unit of log frequency, so that it has no units and equal areas hold equal variance.
     power *= 2 * omega[:, None]
     size = _period_axis(panel, periods, explanation, number)
@@ -106,8 +106,7 @@ def _spectra(
         yscale="log",
         ylim=(top * FAINT, 3 * top),
         ylabel="relative power",
-        title="Spectrum of the kernel"
-        + f", in its first {shown} channels" * (shown < len(channels)),
+        title="Spectrum of the kernel" + f", in its first {shown} channels" * (shown < C),
     )
     _plain_ticks(panel.yaxis, (1.0,))
     axis = explanation.axes[number]

@@ -12,8 +12,6 @@ from functools import partial
 from threading import Event
 from typing import Any
 
-from dask.system import cpu_count
-
 from ...fourier.learning import Progress
 
 MOST_THREADS = 4  # each holds its own copies of the table
@@ -54,5 +52,7 @@ def part(progress: Progress, start: float, end: float) -> Progress:
 
 def cores() -> int:
     """Return how many cores this process may use. OMP_NUM_THREADS can lower it."""
+    from dask.system import cpu_count  # which knows a container's limit, but is slow to import
+
     wanted = os.environ.get("OMP_NUM_THREADS", "")
     return max(min(cpu_count(), int(wanted) if wanted.isdecimal() else MOST_THREADS), 1)
