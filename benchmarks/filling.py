@@ -1,60 +1,66 @@
-"""`fill` with `kernel=auto` beside least squares, on five days of the weather stations' record."""
+"""`fill` beside least squares on five days of the weather stations' record, half a station lost."""
 
 from collections.abc import Iterator
-from pathlib import Path
+from functools import cache
 
 import numpy as np
 import pandas as pd
-from measuring import apart, print_table, serve, timed
-from records import least_squares
+from measuring import print_table, timed
+from records import coverage, error, simple_fills
 
 from mogp.api import fill
-from mogp.common.arrays import Array
-from mogp.datasets.readers.stations import STATIONS, record
+from mogp.datasets.readers.stations import STATIONS
+from mogp.datasets.registry import locate
 
-# Of 2020. In the first five days of May, Sotonmet is silent.
-MONTHS = (2, 3, 4, 6, 7)
-CELLS = ("{hidden:,}", "{mae:.3f}", "{baseline:.3f}", "{coverage:.0%}", "{seconds:.0f}", "{GB:.1f}")
-
-
-def scored(table: pd.DataFrame, hidden: Array) -> dict[str, float]:
-    holed = table.assign(temperature=table["temperature"].mask(hidden))
-    seconds, filled = timed(lambda: fill(holed, "time", "temperature", channel="station"))
-    filled, truth = filled[hidden], table["temperature"][hidden]
-    return {
-        "hidden": int(hidden.sum()),
-        "mae": (filled["temperature"] - truth).abs().mean(),
-        "baseline": (least_squares(table, hidden) - truth).abs().mean(),
-        "coverage": truth.between(filled["temperature_lower"], filled["temperature_upper"]).mean(),
-        "seconds": seconds,
-    }
+QUANTITIES = {"ATMP": "Air temperature, °C", "WSPD": "Wind, knots", "DEPTH": "Tide, m"}
+STARTS = pd.date_range("2020-05-06", periods=20, freq="3D")  # the earlier ones were developed on
+STEPS = 5 * 288
 
 
-def window(start: str, station: str) -> dict[str, float]:
-    """Five days, for the second half of which the station is dead."""
-    table = record()
-    day = (table["time"] - pd.Timestamp(start)) / pd.Timedelta(days=1)
-    inside, dead = (day >= 0) & (day < 5), (table["station"] == station) & (day >= 2.5)
-    return scored(table[inside], dead[inside].to_numpy())
+@cache
+def record(column: str) -> pd.DataFrame:
+    """One quantity, with a column for each station and a row for every five minutes."""
+    found = {}
+    for station in STATIONS:
+        rows = pd.read_csv(locate("climate", f"{station}.csv.gz"), dtype=str, index_col=False)
+        time = pd.to_datetime(rows["Date"] + rows["Time"], format="%d/%m/%Y%H:%M").dt.round("5min")
+        found[station] = pd.to_numeric(rows[column], errors="coerce").groupby(time).mean()
+    return pd.DataFrame(found).asfreq("5min").rename_axis("time")
+
+
+def window(column: str, start: pd.Timestamp, turn: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Five days with holes, and the hidden values. Stations that mostly work take turns to fail."""
+    table = record(column)[start:][:STEPS]
+    table = table.loc[:, table.notna().mean() > 0.7]
+    dead = np.outer(
+        np.arange(STEPS) >= STEPS // 2, np.arange(table.shape[1]) == turn % table.shape[1]
+    )
+    return table.mask(dead), table.where(dead)
+
+
+def scores(holed: pd.DataFrame, hidden: pd.DataFrame) -> list[float]:
+    """The MAE, that of least squares, the coverage and the seconds."""
+    seconds, filled = timed(lambda: fill(holed, "time"))
+    fills = filled, simple_fills(holed)["Least squares"]
+    return [*(error(one, hidden, 1.0) for one in fills), coverage(filled, hidden), seconds]
 
 
 def rows() -> Iterator[list[str]]:
-    def row(name: str, found: dict[str, float]) -> list[str]:
-        return [name, *(cell.format(**found) for cell in CELLS)]
+    def cells(
+        ratio: float, ahead: float, covered: float, least: float, seconds: float
+    ) -> list[str]:
+        return [f"{ratio:.3f}", f"{ahead:.0%}", f"{covered:.1%}", f"{least:.0%}", f"{seconds:.1f}"]
 
-    windows = []
-    for turn, month in enumerate(MONTHS):
-        start, station = f"2020-{month:02}-01", STATIONS[turn % len(STATIONS)]
-        windows.append(apart(Path(__file__), "window", start, station))
-        yield row(f"{station}, from {start}", windows[-1])
-    mean = {key: np.mean([each[key] for each in windows]) for key in windows[0]}
-    yield row("Mean of the windows", mean | {"hidden": round(mean["hidden"])})
-
-
-def main() -> None:
-    header = ["Holes", "Hidden", "MAE, °C", "Least squares", "Coverage", "Seconds", "Peak GB"]
-    print_table("mogp fill, on one core", header, rows())
+    summaries = []
+    for column, name in QUANTITIES.items():
+        found = np.array([scores(*window(column, start, k)) for k, start in enumerate(STARTS)])
+        mae, baseline, covered, seconds = found.mean(axis=0)
+        ahead, least = np.mean(found[:, 0] < found[:, 1]), found[:, 2].min()
+        summaries.append([mae / baseline, ahead, covered, least, seconds])
+        yield [name, f"{mae:.3f}", f"{baseline:.3f}", *cells(*summaries[-1])]
+    yield ["Mean", "", "", *cells(*np.mean(summaries, axis=0))]
 
 
 if __name__ == "__main__":
-    serve(window, otherwise=main)
+    header = ["Quantity", "MAE", "Least squares", "Ratio", "Ahead in", "Coverage", "Least coverage"]
+    print_table(f"{len(STARTS)} windows of five days", [*header, "Seconds"], rows())

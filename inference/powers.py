@@ -14,6 +14,7 @@ from ..common import Array
 EXPONENTS = (0.0, 0.25, 0.5, 0.75)
 OFFSETS = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0)  # below the lowest reading, in standard deviations
 LEAST_GAIN = 0.04  # in log likelihood per change
+DOUBT = 2.0  # and this much more, over the number of times that the record has found a new level
 CAUTION = 0.15  # the exponent is moved this share of the way to 1, as long gaps are filled better
 SAMPLE = 4000  # the most changes of a channel that the choice rests on
 
@@ -101,6 +102,8 @@ def _choose(values: Array) -> tuple[float, float]:
         (likelihood(np.exp(power * logs[offset]) if power else logs[offset]), power, offset)
         for power, offset in product(EXPONENTS, OFFSETS)
     )
-    if best - likelihood(pairs) < LEAST_GAIN:
+    # A record of a few swings says little of the levels that its gaps may reach.
+    swings = len(values) * np.mean(np.diff(values) ** 2) / (4 * unit**2)
+    if best - likelihood(pairs) < LEAST_GAIN + DOUBT / swings:
         return 1.0, low - unit
     return exponent + CAUTION * (1 - exponent), low - offset * unit

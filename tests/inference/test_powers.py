@@ -50,3 +50,13 @@ def test_a_lopsided_density_has_its_median_and_its_interval():
     both = Prediction.joined([plain, one])
     np.testing.assert_allclose(both.upper, [np.exp(1.959964), 7], rtol=1e-6)
     assert both[np.array([0])].log_density(np.ones(1)) == plain.log_density(np.ones(1))
+
+
+def test_a_record_of_a_single_swing_is_left_alone_and_one_of_many_is_not():
+    def swings(count):
+        return np.exp(0.7 * np.sin(2 * np.pi * count * np.linspace(0, 1, 4000)))
+
+    noise = np.exp(np.random.default_rng(0).normal(0, 0.002, 4000))
+    wobble = np.exp(np.random.default_rng(0).normal(0, 0.2, 4000))
+    assert Powers.of([swings(1) * noise]) is None
+    assert Powers.of([swings(100) * wobble]).exponent[0] < 0.5

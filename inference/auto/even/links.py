@@ -7,8 +7,8 @@ the strongest cycle. It corrects the linear estimate, and fades where its inputs
 that it was fitted in. What either leaves unexplained is filled from its own spectrum.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
@@ -25,6 +25,8 @@ NEAREST = 8  # other channels that are inputs of a link
 ROWS = 10_000  # the most steps that a channel's regressions are fitted to
 FOLDS, STRETCHES = 3, 12  # to choose a ridge: whole stretches, as neighbouring steps are too alike
 LINEAR_RIDGES, LINK_RIDGES = (1e-5, 1e-3, 1e-2, 1e-1, 1.0), (2e-3, 3e-2, 0.5)
+MOVE_RIDGES = (1e-3, 1e-1, 10.0)
+SMOOTHING = 3.0  # steps
 RARE, FADING = 0.002, 0.5  # a link fades over this many deviations beyond these quantiles
 SLOW = 0.05  # of the record: the span of the average that picks out the slowest waves
 CHUNK = 4096  # steps whose features are held at once
@@ -44,6 +46,16 @@ class Predictors:
     expected: Array
     times: Array
 
+    @cached_property
+    def moves(self) -> Array:
+        """What smoothing would add to each channel, and its slope [C, 2, T].
+
+        With these a regression can ignore another channel's noise, and allow for a short delay.
+        """
+        smooth = ndimage.gaussian_filter1d(self.full, SMOOTHING)
+        slope = ndimage.gaussian_filter1d(self.full, 2 * SMOOTHING, order=1)
+        return np.stack([smooth - self.full, 2 * SMOOTHING * slope], axis=1)
+
     def clock(self, frequency: float) -> Array:
         """Return the cosine and the sine [2, T] of a cycle of this frequency."""
         angle = 2 * np.pi * frequency * self.times
@@ -57,6 +69,7 @@ class Links:
     Attributes:
         linear: Each channel's weights on the channels and on a constant [C, C + 1].
         nearest: The other channels that each link reads [C, d − 4].
+        moving: Each channel's weights on the `moves` of those channels [C, 2 (d − 4)].
         frequency: That of the strongest cycle, per scaled unit of time, or 0 if there is none.
         centre: The mean of each link's inputs [C, d].
         unit: Their standard deviations [C, d].
@@ -67,6 +80,7 @@ class Links:
 
     linear: Array
     nearest: Array
+    moving: Array
     frequency: float
     centre: Array
     unit: Array
@@ -87,6 +101,7 @@ class Links:
         links = cls(
             np.zeros((C, C + 1), np.float32),
             np.zeros((C, d - 4), dtype=int),
+            np.zeros((C, 2 * (d - 4)), np.float32),
             frequency,
             np.zeros((C, d), np.float32),
             np.ones((C, d), np.float32),
@@ -99,16 +114,22 @@ class Links:
             steps, others = sample(np.flatnonzero(~np.isnan(row)), ROWS), np.arange(C + 1) != c
             design = np.vstack([known.full[:, steps], np.ones(len(steps))])[others].T
             penalty = np.append(np.ones(C - 1), 0)
-            links.linear[c, others] = _ridge(design, row[steps], penalty, LINEAR_RIDGES)
+            options = np.outer(LINEAR_RIDGES, penalty)
+            links.linear[c, others], penalty = _ridge(design, row[steps], options)
             use = np.where(others[:-1], np.abs(links.linear[c, :-1]), -1)
             links.nearest[c] = np.argsort(-use, kind="stable")[: d - 4]
+            moves = known.moves[links.nearest[c]][..., steps].reshape(-1, len(steps))
+            options = np.array([np.append(penalty, [one] * len(moves)) for one in MOVE_RIDGES])
+            found, _ = _ridge(np.hstack([design, moves.T]), row[steps], options)
+            links.linear[c, others], links.moving[c] = np.split(found, [C])
             inputs = links._inputs(c, known, clock)[steps]
             links.centre[c], links.unit[c] = inputs.mean(axis=0), inputs.std(axis=0) + 1e-3
             ends = np.quantile(inputs[::4], [RARE, 1 - RARE], axis=0)
             links.reach[c] = (ends - links.centre[c]) / links.unit[c]
             rest = row[steps] - inputs[:, 0]
             penalty = np.concatenate([np.ones(FEATURES), np.full(d, 0.01), [0]])
-            links.weights[c] = _ridge(links._design(c, inputs), rest, penalty, LINK_RIDGES)
+            options = np.outer(LINK_RIDGES, penalty)
+            links.weights[c], _ = _ridge(links._design(c, inputs), rest, options)
         return links
 
     def estimates(self, known: Predictors) -> Array:
@@ -129,6 +150,7 @@ class Links:
     def _inputs(self, c: int, known: Predictors, clock: Array) -> Array:
         """Return the inputs [T, d] of a channel's link. The first is its linear estimate."""
         linear = self.linear[c, :-1] @ known.full + self.linear[c, -1]
+        linear += self.moving[c] @ known.moves[self.nearest[c]].reshape(-1, len(linear))
         # The slowest waves that `bands` expects rest on a few bins, and drift in a gap that is a
         # good part of the record. So they are swapped for those of the linear estimate.
         slow = ndimage.uniform_filter1d(known.expected[c] - linear, int(SLOW * len(linear)) + 8)
@@ -142,10 +164,10 @@ class Links:
         return design
 
 
-def _ridge(design: Array, y: Array, penalty: Array, ridges: Sequence[float]) -> Array:
-    """Return the weights of a ridge regression, with the ridge that cross-validates best.
+def _ridge(design: Array, y: Array, options: Array) -> tuple[Array, Array]:
+    """Return the weights [p] of a ridge regression, and the ridge [p] that cross-validated best.
 
-    `penalty` says how strongly each column of the design [n, p] is penalised.
+    Each of the `options` [R, p] says how strongly each column of the design [n, p] is penalised.
     """
     n, p = design.shape
     grams, sums = np.zeros((FOLDS, p, p)), np.zeros((FOLDS, p))
@@ -155,16 +177,17 @@ def _ridge(design: Array, y: Array, penalty: Array, ridges: Sequence[float]) -> 
         sums[stretch % FOLDS] += y[rows] @ design[rows]
     gram, total = grams.sum(axis=0), sums.sum(axis=0)
 
-    def solve(gram: Array, right: Array, ridge: float) -> Array:
-        matrix = gram + np.diag(n * (ridge * penalty + 1e-5))
+    def solve(gram: Array, right: Array, ridge: Array) -> Array:
+        matrix = gram + np.diag(n * (ridge + 1e-5))
         # NumPy's factorisation lets other threads run, which SciPy's does not.
         return linalg.cho_solve((np.linalg.cholesky(matrix).T, False), right, check_finite=False)
 
-    def error(ridge: float) -> float:
+    def error(ridge: Array) -> float:
         fits = [solve(gram - g, total - s, ridge) for g, s in zip(grams, sums, strict=True)]
         return sum(w @ (g @ w - 2 * s) for w, g, s in zip(fits, grams, sums, strict=True))
 
-    return solve(gram, total, min(ridges, key=error))
+    best = min(options, key=error)
+    return solve(gram, total, best), best
 
 
 def _strongest_cycle(bands: Bands, full: Array) -> float:

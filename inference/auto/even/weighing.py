@@ -18,12 +18,12 @@ from .ballot import Ballot
 
 # The prior means of the weights' logits. A row is a candidate, and the columns are a constant and
 # then `Ballot.setting`. They are about the mean of what the development tables learned, except the
-# 1.1, which was raised from 0.7 because regression held up best in gaps of half a record.
+# 2.2, which was raised from 0.7 because regression held up best in gaps of half a record.
 USUAL_WEIGHTS = np.array(
     [
         [0.0, 0.0, 0.0, 0.0],
         [-2.0, -0.9, 0.0, -1.0],
-        [-2.0, 0.7, -0.2, 1.1],
+        [-2.0, 0.7, -0.2, 2.2],
         [-0.8, 0.6, -0.2, 0.0],
     ]
 )
@@ -113,16 +113,20 @@ class Weighing:
         usual, channel = cls.usual(len(ballot.values), channels), ballot.channel
         _, gap, sizes = np.unique(ballot.gap, return_inverse=True, return_counts=True)
         worth = (np.minimum(sizes**0.5, MOST_WORTH) / sizes).astype(np.float32)[gap]
+        # The copies of a gap that is a good part of the record overlap, and repeat each other.
+        # They tell still less of which candidate is best than of how large its errors are.
+        worth /= 1 + ballot.setting[2]
+        vote = worth / (1 + ballot.setting[2])
         errors = (ballot.values - truth) / ballot.deviation
-        typical = np.bincount(channel, worth * np.abs(np.sum(usual.weights(ballot) * errors, 0)))
-        errors /= ((typical + 1) / (np.bincount(channel, worth) + 1)).astype(np.float32)[channel]
+        typical = np.bincount(channel, vote * np.abs(np.sum(usual.weights(ballot) * errors, 0)))
+        errors /= ((typical + 1) / (np.bincount(channel, vote) + 1)).astype(np.float32)[channel]
 
         def absolute(logits: Array) -> tuple[float, Array]:
             weights = softmax(logits, axis=0)
             error = np.sum(weights * errors, axis=0)
             size = np.sqrt(error**2 + 1e-3)
-            slope = worth * error / size * weights * (errors - error)
-            return np.sum(worth * size, dtype=float), slope
+            slope = vote * error / size * weights * (errors - error)
+            return np.sum(vote * size, dtype=float), slope
 
         freedom = WEIGHT_FREEDOM, OWN_WEIGHT_FREEDOM
         logits = usual.logits.fitted(_kind(ballot), channel, absolute, freedom)
