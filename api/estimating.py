@@ -9,7 +9,9 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from ..common import Array, FitError, InputError, channel_of, logger
+from ..datasets.tables.axes import Axis, time_axis
 from ..datasets.tables.cells import point_at
+from ..datasets.tables.durations import in_words
 from ..datasets.tables.estimates import Estimate, with_holes_filled
 from ..datasets.tables.names import quoted
 from ..datasets.tables.observations import Channel, Observations, Series
@@ -92,6 +94,21 @@ def with_intervals(fitted: Fitted, x: Array) -> Array:
     if not np.isfinite(values).all():
         raise FitError("Some predictions are not finite. Try transform=none, or another kernel.")
     return values[:, numbers]
+
+
+def warn_if_untested(fitted: Fitted | None, axes: Sequence[Axis], inputs: Array) -> None:
+    """Warn if some inputs [M, D] lie further past the data's end than forecasts were tested."""
+    reach, along = getattr(fitted, "reach", None), time_axis(axes)
+    if fitted is None or reach is None or along is None:
+        return
+    ahead = np.nanmax(inputs[:, along], initial=-np.inf) - fitted.spectral.x[:, along].max()
+    if ahead > reach * (1 + 1e-6):
+        asked, tested = (in_words(one, axes[along]) for one in (ahead, reach))
+        limit = f"only up to {tested}" if reach else "at no distance, for want of readings"
+        logger.warning(
+            f"This goes {asked} past the last reading, and forecasts were tested {limit}. "
+            "The intervals further on are unchecked."
+        )
 
 
 def mean_and_interval(values: Array) -> Array:

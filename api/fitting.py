@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common import logger
+from ..common import Array, logger
 from ..datasets.tables import Conventions
+from ..datasets.tables.axes import clock_axis
+from ..datasets.tables.estimates import Estimate
 from ..datasets.tables.names import Names, quoted
 from ..datasets.tables.observations import Observations, Series, observe
 from ..experiments.config import Folders
@@ -15,7 +17,7 @@ from ..inference import Recipe
 from ..inference.entry import fit_with
 from ..inference.solvers import Problem
 from ..inference.solvers.choice import choose
-from .estimating import filled, readings
+from .estimating import filled, readings, warn_if_untested
 from .model import Model, PathLike, check_figure
 from .settings import as_overrides, recipe_for, require_positive, require_room
 
@@ -90,7 +92,7 @@ def fit(
         0    29    22.9     15.8
     """
     recipe = recipe_for(as_overrides(overrides, settings), config_dirs)
-    return _fit(observe(table, x, y, channel, sigma, conventions), recipe)
+    return _fit(observe(table, x, y, channel, sigma, conventions), recipe, forecasts=True)
 
 
 def fill(
@@ -170,10 +172,16 @@ def fill(
     check_figure(plot)
     recipe = recipe_for(as_overrides(overrides, settings), config_dirs)
     found = observe(table, x, y, channel, sigma, conventions)
-    return filled(found, lambda holes: _fit(found, recipe).estimate(found.inputs, holes), plot)
+
+    def estimate(holes: list[Array]) -> list[Estimate]:
+        model = _fit(found, recipe)
+        warn_if_untested(model.fitted, model.axes, found.inputs[np.hstack(holes)])
+        return model.estimate(found.inputs, holes)
+
+    return filled(found, estimate, plot)
 
 
-def _fit(table: Observations, recipe: Recipe) -> Model:
+def _fit(table: Observations, recipe: Recipe, forecasts: bool = False) -> Model:
     """Fit the channels that vary, and keep the others' data so that they can be predicted too."""
     if recipe.transform == "log":
         require_positive(table)
@@ -182,7 +190,7 @@ def _fit(table: Observations, recipe: Recipe) -> Model:
     fitted = None
     if varying := table.varying:
         x, y, sigma, holes = table.stack(varying)
-        problem = Problem(x, y, recipe, sigma)
+        problem = Problem(x, y, recipe, sigma, clock_axis(table.axes), forecasts)
         solver = choose(problem)
         require_room(solver, len(varying), len(y), len(holes))
         logger.info(f"Fitting {len(y):,} values with the {solver.name} solver.")

@@ -27,7 +27,7 @@ from ..inference.explain.findings import explain
 from ..inference.solvers import Solver
 from ..reports.explanation import Explanation
 from . import archive
-from .estimating import filled, given, mean_and_interval, readings, with_intervals
+from .estimating import filled, given, mean_and_interval, readings, warn_if_untested, with_intervals
 from .matching import observe_like
 from .settings import require_room, unsavable
 
@@ -173,6 +173,7 @@ class Model:
                 f"The points' own values of {listed(dict.fromkeys(own))} are not used, and are "
                 "kept as NAME_given. mogp fill would learn from them."
             )
+        warn_if_untested(self.fitted, self.axes, inputs)
         estimates = self.estimate(inputs, rows)
         if plot is not None:
             from ..reports.figures.own_data import draw_estimates
@@ -231,7 +232,7 @@ class Model:
         return filled(found, lambda holes: self._estimate_in(found, holes), plot)
 
     def explain(self, plot: PathLike | None = None) -> Explanation:
-        """Describe the data's cycles, its noise, and which channels move together or lead others.
+        """Describe the data's cycles, trends and noise, and which channels agree or lead others.
 
         Only a model that can learn delays, such as `kernel="auto"` or `kernel="mosm"`, can find
         that one channel leads another. A lead is a shift in time, and no proof of a cause.
@@ -259,6 +260,9 @@ class Model:
             >>> print(explanation)  # doctest: +ELLIPSIS
             Periods
               A cycle repeats every 24 along hour. Its share of the variance is ...% in temp.
+            <BLANKLINE>
+            Trends
+              There is no clear rise or fall in temp.
             <BLANKLINE>
             Noise
               temp has noise of ±...

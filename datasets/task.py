@@ -53,6 +53,7 @@ class Task:
             stand-in for the paper's.
         truth: Further facts, as JSON values and arrays, which no fit sees. They are for figures and
             reports, and for the oracle, which predicts simulated data from its true covariance.
+        time: The number of the input that holds dates or times in seconds, if one does.
     """
 
     name: str
@@ -69,3 +70,4 @@ class Task:
     baseline: str = "mean"
     note: str = ""
     truth: dict[str, Any] = field(default_factory=dict)
+    time: int | None = None

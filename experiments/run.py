@@ -44,7 +44,8 @@ def run(task: Task, config: RunConfig) -> Record:
 
 
 def _attempt(task: Task, config: RunConfig) -> Record:
-    model = fit(task.x_train, task.y_train, config.recipe, task.sigma, task.x_test, task.channels)
+    data = task.x_train, task.y_train, config.recipe, task.sigma
+    model = fit(*data, task.x_test, task.channels, task.time)
     prediction = model.predict(task.x_test, noise=task.noisy)
     if not (np.isfinite(prediction.value).all() and np.isfinite(prediction.variance).all()):
         raise FitError("The fitted model's predictions are not finite.")

@@ -8,9 +8,10 @@ The subfolders, roughly in the order in which a fit uses them:
     starts      Reads starting values for a kernel's parameters from the data.
     solvers     Computes likelihoods and predictions, exactly or by a faster method.
     fourier     The algebra of the Fourier solver, which learns the `bands` kernel itself.
-    training    Optimises the parameters of one kernel.
+    structural  Learns the `structural` kernel.
+    training    Optimises the parameters of one GPflow kernel.
     auto        Fits several models and averages them, for `kernel=auto`.
-    explain     Finds periods, correlations and lags between channels in a fitted model.
+    explain     Finds periods, trends, correlations and lags between channels in a fitted model.
 
 Of the other modules, `fitted` has the fitted model and `data` the scaled observations that solvers
 work on. `grid`, `lattice` and `simultaneous` find structure in the data, `building` makes kernels

@@ -9,11 +9,14 @@ from ..common import Array, logger
 from .auto.ensemble import Ensemble
 from .auto.even.ensemble import EvenEnsemble
 from .auto.even.search import fit_bands, search_even
+from .auto.general.ensemble import GeneralEnsemble
+from .auto.general.search import search_general
 from .fitted import FittedProcess
 from .recipe import Recipe
 from .solvers import Problem, Solver
 from .solvers.choice import choose
 from .solvers.fourier import Fourier, passed_over
+from .structural.fitting import fit_structural
 from .trust import Trust
 
 Fitted = FittedProcess | Ensemble | EvenEnsemble
@@ -26,6 +29,7 @@ def fit(
     sigma: Array | None = None,
     holes: Array | None = None,
     channels: Sequence[str] | None = None,
+    time: int | None = None,
 ) -> Fitted:
     """Fit a model to observations.
 
@@ -38,6 +42,8 @@ def fit(
         holes: The points [M, D + 1] that will be predicted. Only `kernel=auto` uses them: it hides
             observed values in the same pattern, to test its candidates on.
         channels: The channels' names, for the report of `kernel=auto`.
+        time: The number of the input that holds dates or times in seconds, if one does. The day,
+            the week and the year are then tried as periods.
 
     Returns:
         An average of several models for `kernel=auto`, which is an `EvenEnsemble` on the Fourier
@@ -47,7 +53,7 @@ def fit(
         InputError: If the data, the kernel and the solver do not suit each other.
         FitError: If no starting point, or no candidate of `kernel=auto`, gives a usable model.
     """
-    problem = Problem(np.asarray(x, dtype=float), np.asarray(y, dtype=float), recipe, sigma)
+    problem = Problem(np.asarray(x, dtype=float), np.asarray(y, dtype=float), recipe, sigma, time)
     return fit_with(choose(problem), problem, holes, channels)
 
 
@@ -62,6 +68,10 @@ def fit_with(
         return fit_bands(problem, solver)
     if reason := passed_over(problem):
         logger.info(f"{reason} So the {solver.name} solver is used, which takes longer.")
+    if recipe.structural:
+        return fit_structural(problem, solver)
+    if recipe.even:
+        return search_general(problem, solver, holes, channels)
     if recipe.automatic:
         from .auto.search import search
 
@@ -83,5 +93,5 @@ def restore(state: Mapping[str, Any], trusted: Trust = False) -> Fitted:
     Raises:
         InputError: If the model cannot predict without code that is not trusted.
     """
-    kinds: dict[str, Any] = {"ensemble": Ensemble, "even": EvenEnsemble}
+    kinds: dict[str, Any] = {"ensemble": Ensemble, "even": EvenEnsemble, "general": GeneralEnsemble}
     return kinds.get(state["kind"], FittedProcess).restore(state, trusted)

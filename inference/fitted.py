@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from .. import kernels
 from ..common import Array, InputError, channel_of
 from ..common.checks import own_keys
-from ..kernels import Bands, Terms
+from ..kernels import Bands, Structure, Terms
 from .data import Scaling
 from .prediction import Prediction
 from .recipe import Recipe
@@ -27,9 +28,9 @@ class FittedProcess:
     """A Gaussian process with learned parameters, and the observations that it predicts from.
 
     A stationary kernel, one that depends only on the difference between two inputs, is kept as a
-    table of terms (see `Terms`) or as `Bands`, and predicts without TensorFlow. Any other kernel,
-    and the product of kernels that the Kronecker solver fits, is rebuilt in GPflow when it is first
-    needed.
+    table of terms (see `Terms`) or as `Bands`, and predicts without TensorFlow. So does
+    `structural`. Any other kernel, and the product of kernels that the Kronecker solver fits, is
+    rebuilt in GPflow when it is first needed.
 
     Attributes:
         x: The observed points [N, D + 1], in the user's units, with the channel last.
@@ -47,6 +48,7 @@ class FittedProcess:
         steps: How many times training evaluated the likelihood and its gradient, or else its number
             of rounds.
         scaled_bands: The kernel, if it is `bands`.
+        scaled_structure: The kernel, if it is `structural`.
     """
 
     x: Array
@@ -61,6 +63,7 @@ class FittedProcess:
     objective: float
     steps: int
     scaled_bands: Bands | None = None
+    scaled_structure: Structure | None = None
 
     def predict(self, x: Array, noise: bool = True) -> Prediction:
         """Return the predictive distribution at each of the points x [M, D + 1].
@@ -116,6 +119,14 @@ class FittedProcess:
             settings = Vecchia().state()
         return replace(self, x=x, y=y, sigma=sigma, scaling=scaling, settings=settings)
 
+    def rows(self, which: Array) -> tuple[Array, Array, Array | None]:
+        """Return the points, values and known errors of some observations, by number or by mask."""
+        return self.x[which], self.y[which], None if self.sigma is None else self.sigma[which]
+
+    def only(self, which: Array) -> "FittedProcess":
+        """Return a copy that predicts from only some of the observations, by number or by mask."""
+        return self.given(*self.rows(which))
+
     def covariance(self, x1: Array, x2: Array) -> Array:
         """Return the kernel's covariance [N1, N2] between points x1 [N1, D + 1] and x2 [N2, D + 1].
 
@@ -137,6 +148,8 @@ class FittedProcess:
         """
         if self.scaled_bands is not None:
             raise InputError("This model's kernel is not a GPflow kernel: read its `bands`.")
+        if self.scaled_structure is not None:
+            return kernels.Structural(self.scaled_structure)
         from .building import rebuild
 
         if self.stored_kernel.get("untrusted"):
@@ -196,6 +209,8 @@ class FittedProcess:
     def _process(self) -> Process:
         if self.scaled_bands is not None:
             return Process.of_bands(self.scaled_bands, self.scaled_mean)
+        if self.scaled_structure is not None:
+            return Process.of_structure(self.scaled_structure, self.scaled_noise)
         rest = self.scaled_mean, self.scaled_noise
         if self.scaled_terms is not None:
             return Process.of_terms(self.scaled_terms, *rest)
@@ -234,5 +249,7 @@ class FittedProcess:
             fields["stored_kernel"] = {**state["stored_kernel"], "untrusted": True}
         fields["scaling"] = Scaling.restore(state["scaling"])
         fields["scaled_bands"] = state.get("scaled_bands") and Bands(**state["scaled_bands"])
+        structure = state.get("scaled_structure")
+        fields["scaled_structure"] = structure and Structure.restore(structure)
         fields["scaled_terms"] = None if terms is None else Terms(**terms)
         return cls(**fields)

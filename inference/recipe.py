@@ -8,7 +8,7 @@ from ..common import InputError
 from ..common.checks import number, own_keys, subset, typed, whole
 
 TRANSFORMS = ("none", "log", "auto")
-BANDS = "mogp.kernels.Bands"
+BANDS, STRUCTURAL = "mogp.kernels.Bands", "mogp.kernels.Structural"
 
 
 @dataclass
@@ -110,6 +110,26 @@ class Recipe:
         return self.kernel["_target_"] == BANDS
 
     @property
+    def structural(self) -> bool:
+        """Whether the kernel is `structural`, which the exact and the Vecchia solvers take."""
+        return self.kernel["_target_"] == STRUCTURAL
+
+    @property
+    def fixed_shapes(self) -> bool:
+        """Whether only amplitudes are learned. Such a fit loads no TensorFlow, and ignores Q."""
+        return has_fixed_shapes(self.kernel)
+
+    @property
+    def local(self) -> bool:
+        """Whether the kernel has the fast gradient in NumPy, which Vecchia's small blocks need."""
+        return self.about.stationary or self.structural
+
+    @property
     def even(self) -> bool:
-        """Whether it is an average that has other candidates for even steps, as `auto` has."""
+        """Whether it is `auto`, which picks candidates to suit the table and ignores its list."""
         return self.automatic and self.kernel.get("even") is not None
+
+
+def has_fixed_shapes(kernel: Mapping[str, Any]) -> bool:
+    """Return whether a kernel's config is that of `bands`, `structural` or `auto`."""
+    return kernel.get("_target_") in (BANDS, STRUCTURAL) or kernel.get("even") is not None

@@ -1,13 +1,13 @@
 """The kernels: functions that give the covariance between the values at any two points.
 
-All but `Bands` are GPflow kernels. Their inputs are [N, D + 1], and the last column is the channel,
-that is, the number of the output that was measured. Each is built from a `Start`, which holds
-initial values for its parameters.
+All but `Bands` and `Structure` are GPflow kernels. Their inputs are [N, D + 1], and the last column
+is the channel, that is, the number of the output that was measured. Each is built from a `Start`,
+which holds initial values for its parameters.
 
 Start reading at `base`, which shows how to write a kernel, then `start` and `terms.table`. The
 kernels themselves are in `stationary` and `nonstationary`. `backend` makes their parameters, and
-`priors` has the penalties that they share. `bands` stands apart: it is a kernel of fixed shapes in
-plain NumPy, which the Fourier solver learns.
+`priors` has the penalties that they share. `bands` and `structure` stand apart: they are kernels
+of fixed shapes in plain NumPy, of which only the amplitudes are learned.
 
 The kernel classes are imported on first use, so that code which needs only `Terms` or `Start`
 avoids the nine seconds or so that TensorFlow takes to load.
@@ -18,6 +18,7 @@ from typing import Any
 
 from .bands import Bands
 from .start import Start
+from .structure import Structure
 from .terms import Terms
 
 _FAMILIES = {
@@ -32,10 +33,11 @@ _FAMILIES = {
     "nonstationary.bsm": ["BSM"],
     "nonstationary.changepoint": ["ChangePoint"],
     "nonstationary.separable": ["Separable"],
+    "nonstationary.structural": ["Structural"],
 }
 _MODULES = {name: module for module, names in _FAMILIES.items() for name in names}
 
-__all__ = ["Bands", "Start", "Terms", *_MODULES]
+__all__ = ["Bands", "Start", "Structure", "Terms", *_MODULES]
 
 
 def __getattr__(name: str) -> Any:

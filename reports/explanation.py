@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..datasets.tables.axes import Axis, time_axis
-from ..datasets.tables.durations import in_words, three_digits
+from ..datasets.tables.durations import in_words, three_digits, unit_for
 from ..inference.explain.cycles import Cycle
 from ..inference.explain.findings import Findings
+from ..inference.explain.leads import Lead
 from ..inference.explain.pairs import Correlation
 from .render import escape
 from .render.formats import as_csv, as_json, require_valid
@@ -17,12 +18,15 @@ from .render.formats import as_csv, as_json, require_valid
 MOST_PAIRS = 15  # described in sentences; CSV and JSON list every pair
 MOST_NAMED = 12  # channels in one sentence
 STRENGTHS = ((0.8, "closely"), (0.5, "moderately"), (0.25, "loosely"))
-FIELDS = ("finding", "channel", "other", "input", "value", "unit", "share", "correlation")
+FIELDS = (
+    *("finding", "channel", "other", "input", "value", "unit", "share", "correlation"),
+    *("lower", "upper", "rival"),
+)
 
 
 @dataclass(frozen=True, repr=False)
 class Explanation(Findings):
-    """The periods, leads, correlations and noise levels that a fitted model finds in its data.
+    """The periods, trends, leads, correlations and noise that a fitted model finds in its data.
 
     It adds names and units to the numbers of `Findings`, and prints as the text of `mogp explain`.
     A channel is one output series, and it leads another if the other repeats its pattern later.
@@ -53,6 +57,8 @@ class Explanation(Findings):
         if form in ("csv", "json"):
             return (as_csv if form == "csv" else as_json)(self.findings)
         sections = {"Periods": self._periods()}
+        if self.trends:
+            sections["Trends"] = self._trends()
         if len(self.names) > 1:
             sections |= {"Leads": self._leads(), "Correlations": self._correlations()}
         sections["Noise"] = self._noise()
@@ -60,11 +66,13 @@ class Explanation(Findings):
 
     @property
     def findings(self) -> list[dict[str, Any]]:
-        """A record for each period, lead, correlation and noise level.
+        """A record for each period, lead, correlation, noise level and trend.
 
         Every record has the keys in `FIELDS`, with None for those that do not apply. A cycle has a
         record for each of its channels and inputs. Periods and lags along a time are in seconds.
-        Noise is a standard deviation, which is that of the logarithm if the unit is "log".
+        Noise is a standard deviation, which is that of the logarithm if the unit is "log". A trend
+        is the change for each second, or each unit of another input. It and a lead have a 95%
+        interval from `lower` to `upper`. `rival` is another lag that fits about as well.
         """
         found: list[dict[str, Any]] = []
 
@@ -81,11 +89,16 @@ class Explanation(Findings):
                     add("period", channel, period, share=share, **along(axis))
         for lead in self.leads or ():
             more = {"other": self.names[lead.follower], "correlation": lead.correlation}
+            more |= {"lower": float(lead.lower), "upper": float(lead.upper), "rival": lead.rival}
             add("lead", lead.leader, lead.lag, **more, **along(self._time))
         for pair in self.correlations or ():
             add("correlation", pair.first, pair.model, other=self.names[pair.second])
         for channel, noise in enumerate(self.noise):
             add("noise", channel, noise, unit="log" if self.log[channel] else None)
+        for trend in self.trends:
+            ends = {"lower": float(trend.lower), "upper": float(trend.upper)}
+            unit = "per second" if self._time.is_time else None
+            add("trend", trend.channel, trend.slope, input=self._time.name, unit=unit, **ends)
         return found
 
     def periods(self, cycle: Cycle) -> dict[Axis, float]:
@@ -126,20 +139,53 @@ class Explanation(Findings):
             )
         return lines or ["No period stands out."]
 
+    def _trends(self) -> list[str]:
+        axis, lines, level = self._time, [], []
+        unit, size = unit_for(self.span[self.axes.index(axis)], axis)
+        each = f"per {unit.removesuffix('s')}" if unit else f"per unit of {axis.name}"
+        for trend in self.trends:
+            if trend.lower * trend.upper <= 0:
+                level.append(self.names[trend.channel])
+                continue
+            low, rate, high = sorted(
+                abs(one) * size for one in (trend.lower, trend.slope, trend.upper)
+            )
+            lines.append(
+                f"{self.names[trend.channel]} {'rises' if trend.slope > 0 else 'falls'} by "
+                f"{three_digits(rate)} {each} (95% interval: {three_digits(low)} to "
+                f"{three_digits(high)})."
+            )
+        more = len(lines) - MOST_PAIRS
+        lines[MOST_PAIRS:] = [f"--format csv lists {more} more."] * (more > 0)
+        return [*lines, f"There is no clear rise or fall in {_named(level)}."] if level else lines
+
     def _leads(self) -> list[str]:
         if time_axis(self.axes) is None:
             return ["No single input is a time, so no channel can lead another."]
         if self.leads is None:
-            return ["This kernel has no delays. kernel=auto or kernel=mosm looks for them."]
-        lines = [
-            f"{self.names[lead.leader]} leads {self.names[lead.follower]} by "
-            f"{self._length(lead.lag, self._time)}{', upside down' * (lead.correlation < 0)}. "
-            f"At that lag their correlation is {lead.correlation:.2f}."
-            + " They repeat, so the lag could differ by whole cycles."
-            * lead.ambiguous
-            for lead in self.leads
+            others = "kernel=auto or kernel=mosm" if len(self.axes) == 1 else "kernel=mosm"
+            return [f"This kernel has no delays. {others} looks for them."]
+        return _first([self._lead(one) for one in self.leads]) or [
+            "No channel clearly leads another."
         ]
-        return _first(lines) or ["No channel clearly leads another."]
+
+    def _lead(self, lead: Lead) -> str:
+        unit, size = unit_for(lead.lag, self._time)
+        leader, follower = self.names[lead.leader], self.names[lead.follower]
+        ends = f"{three_digits(lead.lower / size)} to {three_digits(lead.upper / size)} {unit}"
+        line = (
+            f"{leader} leads {follower} by {self._length(lead.lag, self._time)}"
+            f"{', upside down' * (lead.correlation < 0)} (95% interval: {ends.strip()}). "
+            f"At that lag their correlation is {lead.correlation:.2f}."
+        )
+        if lead.rival is not None:
+            other = self._length(abs(lead.rival), self._time)
+            whose = f"{follower} leading by {other}" if lead.rival < 0 else f"A lead of {other}"
+            line += f" {whose} fits about as well."
+        repeats = any({lead.leader, lead.follower} <= one.shares.keys() for one in self.cycles)
+        return line + " They repeat, so the lag could differ by whole cycles." * (
+            lead.ambiguous and repeats
+        )
 
     def _correlations(self) -> list[str]:
         if self.correlations is None:

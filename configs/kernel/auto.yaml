@@ -2,10 +2,11 @@ defaults:
   - auto_gpflow
   - _self_
 
-# For long records on even steps. Other tables get the candidates of auto_gpflow, and so does every
-# table if those candidates are changed.
+# For long records on even steps. Other tables get the structural kernel. Every table gets the
+# candidates of auto_gpflow if those are changed, or if the solver is a user's own.
 even:
   shortest: 300 # steps
+  fewest: 1000 # values
   width: 0.6 # this and rounds are as for bands
   rounds: null
 about:

@@ -139,6 +139,12 @@ def time_axis(axes: Sequence[Axis]) -> int | None:
     return times[0] if len(times) == 1 else None
 
 
+def clock_axis(axes: Sequence[Axis]) -> int | None:
+    """Return what `time_axis` does if that input holds dates or times, and otherwise None."""
+    along = time_axis(axes)
+    return along if along is not None and axes[along].is_time else None
+
+
 def _holds_times(column: pd.Series, conventions: Conventions) -> bool:
     if column.dtype.kind in "mM":
         return True

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common import Array, InputError, channel_of
 from ..task import Target, Task
-from .axes import time_axis
+from .axes import clock_axis, time_axis
 from .names import Names, find_all, quoted
 from .observations import Observations, Series
 
@@ -89,6 +89,7 @@ class Holdout:
             baseline="nearest" if alone else "regression",
             note=f"Each seed hides {100 * self.fraction:g}% of each target's values "
             f"{PATTERNS[self.pattern]}. The baseline is {baseline}.",
+            time=clock_axis(self.axes),
         )
         return [task]
 

@@ -138,7 +138,7 @@ class Composer:
             if override.key_or_group not in GROUPS:
                 self._refuse_unsettable(override)
                 apply(config, override)
-        _settle_auto(config["kernel"])
+        _settle_auto(config["kernel"], config["inference"])
         if config["engine"].get("slurm"):
             refuse_misread(config, given, self._odd_numbers)
         return _interpolate(config)
@@ -215,9 +215,10 @@ def compose(overrides: Iterable[str], config_dirs: Folders = ()) -> RunConfig:
     return RunConfig.of(Composer(config_dirs).resolve(given))
 
 
-def _settle_auto(kernel: Config) -> None:
-    """Drop the candidates for even steps if the others were changed, so that the change counts."""
-    if "even" in kernel and "candidates" in kernel and kernel["candidates"] != _usual_candidates():
+def _settle_auto(kernel: Config, inference: Config) -> None:
+    """Make `auto` use its list of candidates if that was changed, or if the solver is a user's."""
+    listed = "even" in kernel and "candidates" in kernel
+    if listed and (kernel["candidates"] != _usual_candidates() or "_target_" in inference):
         del kernel["even"]
 
 

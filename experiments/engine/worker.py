@@ -19,7 +19,6 @@ from threadpoolctl import threadpool_limits
 
 from ...common import InputError
 from ...datasets.task import Task
-from ...inference import check
 from ..config import RunConfig
 from ..run import run
 from ..store import Record, digest
@@ -33,10 +32,9 @@ def work(task: Task, config: RunConfig) -> Record:
     """Fit one run and return its record. BLAS gets one thread, so no engine changes a number."""
     for name in ("TF_NUM_INTRAOP_THREADS", "TF_NUM_INTEROP_THREADS"):
         os.environ.setdefault(name, "1")
-    with suppress(InputError):  # `run` meets it again, and records it
-        x, y, recipe = task.x_train, task.y_train, config.recipe
-        # Any other recipe may name a user's solver, whose import has to wait for TensorFlow's.
-        if (recipe.banded or recipe.even) and not check(x, y, recipe, task.sigma).uses_gpflow:
+    # A user's solver has to wait for TensorFlow's import.
+    if config.recipe.fixed_shapes and "_target_" not in config.recipe.inference:
+        with threadpool_limits(1):
             return run(task, config)
     # Load TensorFlow first: outside the run's timing, and quietly, before a user's kernel can.
     from ...kernels.backend import tfp

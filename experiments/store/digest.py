@@ -39,7 +39,8 @@ def of_task(task: Task) -> str:
         for array in arrays
     ]
     targets = [(target.name, float(target.error_unit)) for target in task.targets]
-    return of_json([digests, targets, task.channels, task.noisy])
+    time = [] if task.time is None else [task.time]  # format 1 had none
+    return of_json([digests, targets, task.channels, task.noisy, *time])
 
 
 def of_sources(paths: Iterable[Path]) -> str:

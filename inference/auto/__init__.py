@@ -1,9 +1,10 @@
 """`kernel=auto`: an average of a few models, weighted by how well they predict hidden values.
 
-Start with `search.search`, which runs the whole procedure. `rehearsal` chooses observed values to
-hide, in the pattern of the real missing ones. `candidates` lists the models to try, one kind of
-which is in `regression`. `blend` learns their weights, and `report` describes the outcome. The
-result is an `ensemble.Ensemble`.
+A long record on even steps takes the procedure in `even`, and any other table that in `general`.
+The one in `search` is `kernel=auto_gpflow`: `candidates` lists its models, one kind of which is in
+`regression`.
 
-That procedure is also `kernel=auto_gpflow`. A long record on even steps takes the one in `even`.
+The other modules are shared. `rehearsal` chooses observed values to hide, in the pattern of the
+real missing ones. `blend` learns the weights, `widening` scales the intervals, and `report`
+describes the outcome. `ensemble` has the average itself.
 """

@@ -67,7 +67,14 @@ class Opinions:
         return Prediction(mean, variance, self.log)
 
 
-def learn_weights(opinions: Opinions, y: Array, channel: Array, gap: Array, unit: Array) -> Array:
+def learn_weights(
+    opinions: Opinions,
+    y: Array,
+    channel: Array,
+    gap: Array,
+    unit: Array,
+    serves: Array | None = None,
+) -> Array:
     """Return the candidates' weights [C, K] that best predict the hidden values of each channel.
 
     The weights are softmax(z), where z minimises
@@ -84,20 +91,23 @@ def learn_weights(opinions: Opinions, y: Array, channel: Array, gap: Array, unit
         channel: The channel of each [M].
         gap: A label for each [M], shared by values that were hidden in the same gap.
         unit: Each channel's standard deviation [C], by which its errors are divided.
+        serves: Whether each candidate predicts each channel at all [C, K]. By default all do.
 
     Returns:
         Rows that sum to 1. A channel with no hidden values gets the common weights. A candidate
         whose weight is below `NEGLIGIBLE` in every channel gets 0.
     """
+    serves = np.ones((len(unit), len(opinions.mean))) if serves is None else serves
 
     def learn(rows: Array, centre: Array) -> Array:
         part, truth, scale = opinions[rows], y[rows], unit[channel[rows]]
+        allowed = serves[channel[rows]].T
         # The values in one gap err together, so it is gaps that count as evidence.
         sizes = np.unique(gap[rows], return_counts=True)[1]
         evidence = sizes.sum() ** 2 / np.sum(sizes**2) / DOUBT
 
         def cost(logits: Array) -> float:
-            error = (part.blend(softmax(logits)[:, None]).value - truth) / scale
+            error = (part.blend(softmax(logits)[:, None] * allowed).value - truth) / scale
             smooth = np.mean(np.sqrt(error**2 + 1e-12))
             return float(evidence * np.log(smooth) + 0.5 * np.sum((logits - centre) ** 2))
 
@@ -107,7 +117,7 @@ def learn_weights(opinions: Opinions, y: Array, channel: Array, gap: Array, unit
     logits, tested = np.tile(common, (len(unit), 1)), np.unique(channel)
     if len(tested) > 1:
         logits[tested] = [learn(np.flatnonzero(channel == c), common) for c in tested]
-    weights = softmax(logits, axis=1)
+    weights = softmax(np.where(serves, logits, -np.inf), axis=1)
     weights *= weights.max(axis=0) >= NEGLIGIBLE
     return weights / weights.sum(axis=1, keepdims=True)
 

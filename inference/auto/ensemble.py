@@ -1,8 +1,8 @@
-"""The model that `kernel=auto` returns: a weighted average of fitted models."""
+"""The model that `kernel=auto_gpflow` returns: a weighted average of fitted models."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -30,7 +30,9 @@ class Ensemble:
         report: Lines that tell the user what was chosen, and how well it did.
     """
 
-    members: list[Member]
+    KINDS: ClassVar[dict[str, Any]] = {"regression": Regression, "process": FittedProcess}
+
+    members: list[Any]
     weights: Array
     widening: Array
     log: Array
@@ -46,7 +48,12 @@ class Ensemble:
             InputError: If the points have the wrong shape, an unknown channel or non-finite inputs.
         """
         x = self.spectral.checked(x)
-        channel, used = channel_of(x), np.flatnonzero(self.weights.any(axis=0))
+        blended = self.blended(x, noise, self.weights[channel_of(x)])
+        return replace(blended, variance=blended.variance * self.widening[channel_of(x)] ** 2)
+
+    def blended(self, x: Array, noise: bool, weights: Array) -> Prediction:
+        """Return the members' average at checked points, with weights [M, K] and no widening."""
+        channel, used = channel_of(x), np.flatnonzero(weights.any(axis=0) if len(x) else [True])
         predictions = [self.members[k].predict(x, noise) for k in used]
         scaling, lowest = (
             self.spectral.scaling,
@@ -56,8 +63,7 @@ class Ensemble:
             low = scaling.original(np.full(len(lowest), -4.0), np.arange(len(lowest)))
             lowest = np.where(np.isinf(lowest), np.maximum(low, 1e-300), lowest)
         opinions = Opinions.of(predictions, self.log[channel], lowest[channel])
-        blended = opinions.blend(self.weights[channel][:, used].T)
-        return replace(blended, variance=blended.variance * self.widening[channel] ** 2)
+        return opinions.blend(weights[:, used].T)
 
     def given(self, x: Array, y: Array, sigma: Array | None = None) -> "Ensemble":
         """Return a copy that predicts from other observations, as `FittedProcess.given` does."""
@@ -91,8 +97,7 @@ class Ensemble:
         Raises:
             InputError: If a member needs such code to predict, and it is not trusted.
         """
-        kinds: dict[str, Any] = {"regression": Regression, "process": FittedProcess}
-        members = [kinds[one["kind"]].restore(one, trusted) for one in state["members"]]
+        members = [cls.KINDS[one["kind"]].restore(one, trusted) for one in state["members"]]
         if data := state.get("data"):  # in format 1, each member has the observations itself
             members = [_with_data(member, data) for member in members]
         return cls(**own_keys(cls, {**state, "members": members}))
@@ -100,7 +105,7 @@ class Ensemble:
 
 def _with_data(member: Member, data: Mapping[str, Any]) -> Member:
     """Return a member that was stored without its observations, with them put back."""
-    if isinstance(member, FittedProcess):
+    if not isinstance(member, Regression):
         return replace(member, **data)
     linear = member.linear.given(**data)
     x, y, sigma = linear.residuals(data["sigma"])

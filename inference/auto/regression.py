@@ -51,7 +51,7 @@ class LeastSquares:
             own = own[np.arange(0, len(own), len(own) // SAMPLE + 1)]
             table = linear._read_off(own.inputs, channel)
             table[:, channel] = own.y
-            linear.mean[channel], linear.covariance[channel] = _moments(table)
+            linear.mean[channel], linear.covariance[channel] = moments(table)
         return linear
 
     def trend(self, x: Array) -> tuple[Array, Array, Array]:
@@ -66,7 +66,7 @@ class LeastSquares:
         for channel in np.unique(channels):
             rows = channels == channel
             mean, covariance = self.mean[channel], self.covariance[channel]
-            filled, spreads, pattern = _complete(
+            filled, spreads, pattern = completed(
                 self._read_off(scaled[rows, :-1], channel), mean, covariance
             )
             value[rows], variance[rows] = filled[:, channel], spreads[pattern, channel, channel]
@@ -150,12 +150,12 @@ class Regression:
         return cls(LeastSquares(**linear), FittedProcess.restore(state["residual"], trusted))
 
 
-def _moments(table: Array) -> tuple[Array, Array]:
+def moments(table: Array) -> tuple[Array, Array]:
     """Return the mean and covariance of columns with NaNs, by expectation maximisation."""
     n, C = table.shape
     mean, covariance = np.zeros(C), np.eye(C)
     for _ in range(20 if np.isnan(table).any() else 1):
-        filled, spreads, pattern = _complete(table, mean, covariance)
+        filled, spreads, pattern = completed(table, mean, covariance)
         mean = filled.mean(axis=0)
         scatter = (filled - mean).T @ (filled - mean)
         scatter += np.tensordot(np.bincount(pattern), spreads, axes=1)
@@ -164,7 +164,7 @@ def _moments(table: Array) -> tuple[Array, Array]:
     return mean, covariance
 
 
-def _complete(table: Array, mean: Array, covariance: Array) -> tuple[Array, Array, Array]:
+def completed(table: Array, mean: Array, covariance: Array) -> tuple[Array, Array, Array]:
     """Fill the NaNs in a table [n, C] with their conditional means under a Gaussian.
 
     Returns:

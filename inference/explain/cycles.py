@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common import Array
-from .power import FEWEST_CYCLES, Detrended
+from ..structural.periodogram import FEWEST_CYCLES, Detrended
 from .spectral import Spectral
 
 LEVEL = 0.01

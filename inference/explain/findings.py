@@ -1,15 +1,19 @@
 """Gather everything that `mogp explain` reports about a fitted process, as numbers."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ...common import Array, channel_of
 from ..data import rows_by_channel
 from ..fitted import FittedProcess
 from .cycles import Cycle, find_cycles
-from .pairs import Correlation, Lead, find_correlations, find_leads
+from .leads import Lead, find_leads, likely_leads
+from .pairs import Correlation, find_correlations
 from .spectral import Spectral
+from .trends import Trend, find_trends
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,7 @@ class Findings:
         correlations: One for each pair of channels, strongest first. It is None if the kernel is
             not stationary, or links no two channels.
         powers: The power [C] that each channel is modelled as, or None if all are 1.
+        trends: Each channel's rise or fall, in its own units. There are none if no input is a time.
     """
 
     span: Array
@@ -40,25 +45,32 @@ class Findings:
     leads: list[Lead] | None
     correlations: list[Correlation] | None
     powers: Array | None = field(default=None, kw_only=True)
+    trends: list[Trend] = field(default_factory=list, kw_only=True)
 
 
+@threadpool_limits.wrap(1)
 def explain(model: FittedProcess, along: int | None) -> Findings:
     """Return the findings of a fitted process, checked against the data that it holds.
 
     Args:
         model: The process.
-        along: The number of the input that is time. With None, neither leads nor steady cycles
-            are sought.
+        along: The number of the input that is time. With None, no leads, trends or steady
+            cycles are sought.
     """
     channel, kernel, C = channel_of(model.x), Spectral.of(model), len(model.log)
     both = np.column_stack([model.x[:, :-1], model.scaling.transformed(model.y, channel)])
-    data, leads, correlations = [both[rows] for rows in rows_by_channel(channel, C)], None, None
+    groups = rows_by_channel(channel, C)
+    data, leads, correlations = [both[rows] for rows in groups], None, None
     if kernel is not None and kernel.linked:
         correlations = find_correlations(kernel, data)
         if along is not None and kernel.lagged:
-            leads = find_leads(kernel, data, along)
+            fixed = model.scaled_structure is not None
+            leads = likely_leads(model, kernel) if fixed else find_leads(kernel, data, along)
     span, spread = np.ptp(model.x[:, :-1], axis=0), np.array([one[:, -1].std() for one in data])
     cycles = find_cycles(kernel, model.noise, data, along)
     powers = model.scaling.powers.exponent if model.scaling.powers else None
     noise = np.sqrt(model.noise)
-    return Findings(span, model.log, noise, spread, cycles, leads, correlations, powers=powers)
+    readings = [np.column_stack([model.x[rows, :-1], model.y[rows]]) for rows in groups]
+    trends = [] if along is None else find_trends(readings, cycles, along)
+    more: dict[str, Any] = {"powers": powers, "trends": trends}
+    return Findings(span, model.log, noise, spread, cycles, leads, correlations, **more)

@@ -1,4 +1,4 @@
-"""What `explain` and its figure ask of a stationary kernel, whether it is `Terms` or `Bands`."""
+"""What `explain` and its figure ask of a fitted kernel: `Terms`, `Bands` or `Structure`."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -9,6 +9,7 @@ import numpy as np
 
 from ...common import Array
 from ...kernels import Bands, Terms
+from ...kernels.terms.envelopes import ENVELOPES
 from ...kernels.terms.patch import Patch
 from ..fitted import FittedProcess
 
@@ -33,6 +34,8 @@ class Spectral(ABC):
         """Return the kernel of a fitted process, or None if it is not stationary."""
         if model.bands is not None:
             return OfBands(model.bands)
+        if model.scaled_structure is not None:
+            return OfStructure(model)
         return None if model.terms is None else OfTerms(model.terms)
 
     def correlations(self) -> Array:
@@ -149,3 +152,75 @@ class OfBands(Spectral):
 
     def _covariance(self, i: int, j: int, lags: Array, along: int) -> Array:
         return self.bands.lagged(i, j, lags)
+
+
+class OfStructure(Spectral):
+    """A `structural` kernel. Only what a shape varies by within the record counts as its variance.
+
+    The slowest shapes are nearly constant there, and would otherwise outweigh the rest.
+    """
+
+    def __init__(self, model: FittedProcess) -> None:
+        assert model.scaled_structure is not None
+        self.structure, scaling = model.scaled_structure, model.scaling
+        self.unit, inputs = scaling.input_unit, scaling.inputs(model.x)[:, :-1]
+        self.amplitude = self.structure.amplitude * np.outer(*[scaling.output_unit] * 2)
+        inputs = inputs[np.random.default_rng(0).permutation(len(inputs))[:400]]
+        shapes = self.structure.shapes
+        self.constant = np.array([one.matrix(inputs, inputs).mean() for one in shapes])
+        self.within = [one.diagonal(inputs).mean() for one in shapes] - self.constant
+        self.variances = np.einsum("kii,k->i", self.amplitude, self.within)
+        self.linked = len(self.variances) > 1
+        self.lagged = len(self.unit) == 1 and model.stored_kernel["config"].get("delays", True)
+
+    def components(self, channel: int, noise: float) -> Iterator[tuple[float, Array, float]]:
+        """Yield the seasons that change."""
+        shares = self.amplitude[:, channel, channel] / (self.variances[channel] + noise)
+        for share, shape in zip(shares, self.structure.shapes, strict=True):
+            if shape.frequency is not None and shape.rate.any():
+                sharpness = np.sum(shape.frequency**2) / (shape.frequency @ shape.rate)
+                yield min(share, 1), shape.frequency / self.unit / (2 * np.pi), min(sharpness, 10)
+
+    def peaks(self, along: int) -> Array:
+        """Return the periods of the seasons' harmonics."""
+        found = [
+            2 * np.pi * self.unit[along] / shape.frequency[along] / (harmonic + 1)
+            for shape in self.structure.shapes
+            if shape.frequency is not None and shape.frequency[along]
+            for harmonic in np.flatnonzero(shape.harmonics)
+        ]
+        return np.array(found)
+
+    def densities(self, pairs: Array, periods: Array, along: int, span: float) -> Array:
+        """Return the densities along one input. A line has none."""
+        omega, found = 2 * np.pi / periods[:, None], np.zeros((len(periods), len(pairs)))
+        for shape, amplitude in zip(self.structure.shapes, self.amplitude, strict=True):
+            centre = 0.0 if shape.frequency is None else shape.frequency[along] / self.unit[along]
+            rate = shape.rate[along] / self.unit[along]
+            if shape.smoothness is None or not (centre or rate):
+                continue
+            # No peak is narrower than a record of this length can resolve.
+            nu = shape.smoothness if rate else 3.5
+            width = np.sqrt(2 * nu * (rate**2 + (2 / span) ** 2))
+            centres = centre * np.arange(1, len(shape.harmonics) + 1)
+            u = (omega - np.append(centres, -centres)) / width
+            density = ENVELOPES["matern"].density(u[..., None], nu) @ np.tile(shape.harmonics, 2)
+            found += np.outer(density / (2 * width), amplitude[pairs[:, 0], pairs[:, 1]])
+        return np.abs(found)
+
+    def _simultaneous(self) -> Array:
+        channels, zero = range(len(self.variances)), np.zeros(1)
+        return np.array([[self._covariance(i, j, zero, 0)[0] for j in channels] for i in channels])
+
+    def _covariance(self, i: int, j: int, lags: Array, along: int) -> Array:
+        delay = self.structure.delay
+        offsets = np.outer(lags, np.eye(len(self.unit))[along]) / self.unit - delay[i] + delay[j]
+        curves = [
+            np.full(len(lags), within)
+            if shape.smoothness is None
+            else shape.matrix(offsets, 0 * offsets[:1])[:, 0] - constant
+            for shape, within, constant in zip(
+                self.structure.shapes, self.within, self.constant, strict=True
+            )
+        ]
+        return self.amplitude[:, i, j] @ curves

@@ -18,7 +18,7 @@ from numpy.random import Generator
 
 from ...common import Array
 from ...datasets.tables import limits
-from ...kernels import Bands, Terms
+from ...kernels import Bands, Structure, Terms
 from ..data import Data
 from ..fourier.steps import Steps
 from ..recipe import Recipe
@@ -33,12 +33,16 @@ class Problem:
         y: The values [N].
         recipe: The kernel and the settings. `recipe.about` says whether the kernel is stationary.
         sigma: Known measurement errors [N], as standard deviations.
+        time: The number of the input that holds dates or times, in seconds, if one does.
+        forecasts: Whether the model may later be asked about times past the end of the readings.
     """
 
     x: Array
     y: Array
     recipe: Recipe
     sigma: Array | None = None
+    time: int | None = None
+    forecasts: bool = False
 
     @cached_property
     def steps(self) -> Steps | None:
@@ -56,7 +60,7 @@ class Process:
         mean: Each channel's constant mean [C].
         noise: The covariance [C, C] of the noise in channels that are measured together. It is
             diagonal unless `fit.nugget` is set.
-        kernel: The GPflow kernel or the `Bands`, or None if the process comes from terms.
+        kernel: The GPflow kernel, the `Bands` or the `Structure`, or None if it comes from terms.
     """
 
     covariance: Callable[[Array, Array], Array]
@@ -74,6 +78,11 @@ class Process:
     def of_bands(cls, bands: Bands, mean: Array) -> "Process":
         """Return the process of a `bands` kernel, whose spectrum also decides the noise."""
         return cls(bands.gram, bands.variance, mean, np.diag(bands.noise), bands)
+
+    @classmethod
+    def of_structure(cls, structure: Structure, noise: Array) -> "Process":
+        """Return the process of a `structural` kernel, whose means are a part of its covariance."""
+        return cls(structure.gram, structure.variance, np.zeros(len(noise)), noise, structure)
 
     @classmethod
     def of_kernel(cls, kernel: Any, mean: Array, noise: Array) -> "Process":

@@ -43,6 +43,8 @@ def choose(problem: Problem) -> Solver:
     solver = max(_offered(recipe.inference), key=lambda each: each.preference(problem))
     if recipe.banded and solver.uses_gpflow:
         raise InputError("kernel=bands is solved only by inference=fourier: leave inference out.")
+    if recipe.structural and solver.name not in ("exact", "vecchia"):
+        raise InputError("kernel=structural takes only inference=exact or vecchia: leave it out.")
     if reason := solver.refusal(problem):
         raise InputError(reason)
     return solver

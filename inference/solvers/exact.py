@@ -35,13 +35,13 @@ class Exact(Solver):
         limit = 0.8 * memory
         # Automatic differentiation keeps about twenty arrays of N² for each component and input.
         needed = size**2 * (48 if about.stationary else 160 * recipe.Q * (columns - 1))
+        if recipe.structural:
+            needed = size**2 * 200  # a matrix for each shape
         # The class is asked only as a last resort, since that loads TensorFlow.
-        last_resort = needed > limit and not about.stationary
+        last_resort = needed > limit and not recipe.local
         if last_resort and has_regimes(imported(recipe.kernel, "kernel")):
             needed = size**2 * 150
-        instead = (
-            "inference=vecchia" if about.stationary else "a stationary kernel, or data on a grid"
-        )
+        instead = "inference=vecchia" if recipe.local else "a stationary kernel, or data on a grid"
         if needed <= limit:
             return None
         return (
@@ -57,7 +57,7 @@ class Exact(Solver):
         """Return the rough time to factorise the matrix and to fill it."""
         size, recipe = len(problem.y), problem.recipe
         seconds = 4e-11 * size**3 + 1e-8 * recipe.Q * size**2
-        return seconds if recipe.about.stationary else AUTODIFF * seconds
+        return seconds if recipe.local else AUTODIFF * seconds
 
     def likelihood(self, data: Data, kernel: Any, recipe: Recipe, rng: Generator) -> Likelihood:
         """Return the fastest exact likelihood that the kernel's structure allows."""

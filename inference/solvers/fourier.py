@@ -34,13 +34,16 @@ class EvenSettings(BandSettings):
 
     Attributes:
         shortest: A record of fewer steps goes to the other candidates, unless it is very wide.
+        fewest: So does one of no more values than this.
     """
 
     shortest: int = 300
+    fewest: int = 1000
 
     def __post_init__(self) -> None:
         super().__post_init__()
         whole("kernel.even.shortest", self.shortest, 0)
+        whole("kernel.even.fewest", self.fewest, 0)
 
 
 @dataclass
@@ -145,7 +148,7 @@ def centred(table: Array, mean: Array) -> Array:
 def settings_of(recipe: Recipe) -> BandSettings:
     """Return the checked options of `kernel=bands`, or those of `kernel=auto` for even steps."""
     if recipe.even:
-        return typed(EvenSettings, recipe.kernel["even"], "kernel.even")
+        return _settings(recipe)
     options = {key: recipe.kernel[key] for key in recipe.kernel.keys() - {"_target_", "about"}}
     return typed(BandSettings, options, "kernel")
 
@@ -155,7 +158,8 @@ def passed_over(problem: Problem) -> str | None:
     chooses = problem.recipe.even and problem.recipe.inference.get("solver", "auto") == "auto"
     if not chooses or problem.x.shape[1] > 2:
         return None
-    long = len(np.unique(problem.x[:, 0])) >= _shortest(problem.recipe)
+    settings = _settings(problem.recipe)
+    long = len(problem.y) > settings.fewest and len(np.unique(problem.x[:, 0])) >= settings.shortest
     return _obstacle(problem, automatic=True) if long else None
 
 
@@ -169,8 +173,10 @@ def _obstacle(problem: Problem, automatic: bool) -> str | None:
     if steps is None:
         return "The readings are not on even steps."
     choosy = automatic and channels <= Solver.most_channels  # or no other solver would take it
-    if steps.count < max(FEWEST_STEPS, choosy and _shortest(problem.recipe)):
+    if steps.count < max(FEWEST_STEPS, choosy and _settings(problem.recipe).shortest):
         return f"There are only {steps.count} steps."
+    if choosy and len(problem.y) <= _settings(problem.recipe).fewest:
+        return f"There are only {len(problem.y):,} values."
     filled = len(problem.y) / (channels * steps.count)
     if steps.occupied < (AUTO_OCCUPIED if choosy else LEAST_OCCUPIED) or (
         choosy and filled < AUTO_FILLED
@@ -179,8 +185,8 @@ def _obstacle(problem: Problem, automatic: bool) -> str | None:
     return _too_many(steps, channels)
 
 
-def _shortest(recipe: Recipe) -> int:
-    return typed(EvenSettings, recipe.kernel["even"], "kernel.even").shortest
+def _settings(recipe: Recipe) -> EvenSettings:
+    return typed(EvenSettings, recipe.kernel["even"], "kernel.even")
 
 
 def _too_many(steps: Steps, channels: int) -> str | None:

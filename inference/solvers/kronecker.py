@@ -53,7 +53,8 @@ class Kronecker(Solver):
         x, y, sigma, recipe = problem.x, problem.y, problem.sigma, problem.recipe
         # Logarithms make equal errors unequal.
         uneven = sigma is not None and (np.ptp(sigma) or log_channels(x, y, recipe.transform).any())
-        if recipe.automatic or uneven or x.shape[1] < 3 or len(x) < KRONECKER_FROM:
+        unsuited = recipe.automatic or recipe.structural
+        if unsuited or uneven or x.shape[1] < 3 or len(x) < KRONECKER_FROM:
             return 0
         grid = Grid.of(x)
         return 3 if grid and (grid.complete or not recipe.about.stationary) else 0

@@ -25,7 +25,8 @@ from .exact import ExactPosterior
 from .likelihoods.stationary import Group, StationaryLikelihood, independent_parts
 
 EXACT_UP_TO = 2500  # observations; beyond, an exact step takes over half a second
-AUTO_EXACT_UP_TO = 1500  # lower for kernel=auto, which makes many fits
+AUTO_EXACT_UP_TO = 1500  # lower for auto_gpflow and structural, whose fits cost more
+PREDICTED_EXACTLY_UP_TO = 4000  # higher for auto, which trains on blocks whatever its solver
 HORIZON = 4096  # far points come from this many nearest ones of each channel
 PREDICTION_NEIGHBOURS = 6  # times as many as in training, since prediction is done only once
 
@@ -51,14 +52,16 @@ class Vecchia(Solver):
             whole(f"inference.{name}", getattr(self, name), 1)
 
     def refusal(self, problem: Problem) -> str | None:
-        """Refuse a kernel that is not stationary."""
+        """Refuse a kernel that is neither stationary nor `structural`."""
         about = problem.recipe.about
         reason = f"Vecchia needs a stationary kernel, which {about.label} is not."
-        return None if about.stationary else reason
+        return None if problem.recipe.local else reason
 
     def preference(self, problem: Problem) -> int:
         """Ask for the problems on which the exact solver would be slow."""
-        large = len(problem.y) > (AUTO_EXACT_UP_TO if problem.recipe.automatic else EXACT_UP_TO)
+        recipe = problem.recipe
+        most = AUTO_EXACT_UP_TO if recipe.automatic or recipe.structural else EXACT_UP_TO
+        large = len(problem.y) > (PREDICTED_EXACTLY_UP_TO if recipe.even else most)
         return 2 if large and not self.refusal(problem) else 0
 
     def step_seconds(self, problem: Problem) -> float:

@@ -137,11 +137,14 @@ def test_explain_reads_the_cycle_the_lead_and_the_noise(model, tmp_path):
 
 def test_the_command_needs_no_tensorflow_and_repeats_itself(tmp_path):
     holed(gauges(500)).to_csv(tmp_path / "in.csv", index=False)
+    gauges(60).to_csv(tmp_path / "short.csv", index=False)
     script = """if True:
         import sys
         from mogp.cli.main import main
         for line in ("fill in.csv --x t -o 1.csv", "fill in.csv --x t -o 2.csv",
-                     "fit in.csv --x t kernel=bands -o m", "fill in.csv --model m -o 3.csv"):
+                     "fit in.csv --x t kernel=bands -o m", "fill in.csv --model m -o 3.csv",
+                     "fit short.csv --x t -o s", "predict s --ahead 5", "explain s",
+                     "compare short.csv --x t --target b seed=0 engine=serial"):
             sys.argv = ["mogp", *line.split()]
             try:
                 main()

@@ -29,7 +29,6 @@ OUTSIDE = {"eeg": [], "exchange": [], "aqi36": ["dataset.steps=800"]}
 OUTSIDE |= {name: ["dataset.steps=300"] for name in ("etth1", "wind", "flux")}
 COMPOSER = Composer()
 KERNELS = COMPOSER.about("kernel")
-del KERNELS["auto_gpflow"]  # on tables this small, `auto` is the same
 
 
 def experiments():
@@ -53,7 +52,7 @@ def test_runs_or_is_refused(experiment, kernel):
     task, about = task_of(experiment), KERNELS[kernel]
     # Building a gradient's graph is most of the time, so one experiment of each shape does it.
     iterations = int(experiment in ("chirp", "jura_cadmium", "texture_metal"))
-    iterations *= kernel != "auto"  # its candidates are tested under their own names
+    iterations *= kernel != "auto_gpflow"  # its candidates are tested under their own names
     effort = ["Q=2", f"fit.iterations={iterations}", "fit.draws=1", "fit.restarts=1"]
     config = compose([f"config={experiment}", f"kernel={kernel}", *effort])
     sizes = {"channels": len(task.channels), "inputs": len(task.inputs)}

@@ -14,9 +14,11 @@ from ...solvers.fourier import FourierPosterior
 from ...trust import Trust
 from .ballot import Ballot, Regressions
 from .lone import LoneHoles
+from .outlook import Outlook
 from .weighing import Rule, Weighing
 
 DRAW_SHARE = 4  # it takes this many times fewer draws than `bands`, as its intervals are calibrated
+FIRST_STEPS = 12  # over which a forecast passes from `bands` to the outlook
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,14 @@ class Solved:
         shift[missing] = value - posterior.conditioned.mean[:, : missing.shape[1]][missing]
         return cls(posterior, shift, widening)
 
+    @property
+    def filled(self) -> tuple[Array, Array]:
+        """The scaled table [C, T] with the average in its holes, and which cells are readings."""
+        given, mean = self.posterior.conditioned, self.posterior.process.mean.astype(np.float32)
+        return given.mean[:, : self.shift.shape[1]] + self.shift + mean[:, None], ~np.isnan(
+            given.table
+        )
+
     def corrections(self, x: Array) -> tuple[Array, Array]:
         """Return the shift [M] and the widening [M] at scaled points, on or between the steps."""
         last, channel = self.shift.shape[1] - 1, channel_of(x)
@@ -65,6 +75,7 @@ class EvenEnsemble:
         weighing: The rules for the weights and for the intervals.
         report: Lines that tell the user what was chosen, and how well it did.
         solved: Empty, or the solution for the readings, which is kept once it is worked out.
+        outlook: What forecasts rest on. Without it, they are those of `bands`.
     """
 
     spectral: FittedProcess
@@ -73,11 +84,18 @@ class EvenEnsemble:
     weighing: Weighing
     report: list[str]
     solved: list[Solved] = field(default_factory=list, repr=False)
+    outlook: Outlook | None = None
 
     @property
     def log(self) -> Array:
         """Whether each channel [C] is modelled as its logarithm."""
         return self.spectral.log
+
+    @property
+    def reach(self) -> float:
+        """How far past the end its forecasts were tested, in the time's own units."""
+        tested, bands = self.outlook and self.outlook.widening, self.spectral.bands
+        return float(tested.depths[-1] * bands.step) if tested and bands else 0.0
 
     @threadpool_limits.wrap(1)
     def predict(self, x: Array, noise: bool = True) -> Prediction:
@@ -90,13 +108,32 @@ class EvenEnsemble:
         """
         scaling, solved = self.spectral.scaling, self._solved()
         x = scaling.inputs(self.spectral.checked(x))
-        mean, variance = solved.posterior.predict(x, noise)
-        shift, widening = solved.corrections(x)
-        return scaling.prediction(channel_of(x), mean + shift, variance * widening**2)
+        steps, channel = solved.posterior.steps, channel_of(x)
+        ahead = steps.position(x[:, 0]) - (steps.count - 1)
+        # `bands` knows how the channels lead each other, which helps for the first few steps.
+        share = np.clip(ahead / FIRST_STEPS, 0, 1) * (self.outlook is not None)
+        mean, variance, near, far = *np.zeros((2, len(x))), share < 1, share > 0
+        if near.any():
+            shift, widening = solved.corrections(x[near])
+            found, spread = solved.posterior.predict(x[near], noise)
+            mean[near], variance[near] = (1 - share[near]) * [found + shift, spread * widening**2]
+        if far.any() and self.outlook:
+            distances, column = np.unique(ahead[far], return_inverse=True)
+            found, spread = (
+                one[channel[far], column]
+                for one in self.outlook.forecast(*solved.filled, distances)
+            )
+            if not noise:
+                spread = np.maximum(
+                    spread - solved.posterior.process.noise.diagonal()[channel[far]], 0
+                )
+            mean[far] += share[far] * found
+            variance[far] += share[far] * spread
+        return scaling.prediction(channel, mean, variance)
 
     def given(self, x: Array, y: Array, sigma: Array | None = None) -> "EvenEnsemble":
         """Return a copy that predicts from other observations, as `FittedProcess.given` does."""
-        return replace(self, spectral=self.spectral.given(x, y, sigma), solved=[])
+        return replace(self, spectral=self.spectral.given(x, y, sigma), solved=[], outlook=None)
 
     def state(self) -> dict[str, Any]:
         """Return the whole model as JSON values and arrays, from which `restore` rebuilds it."""
@@ -107,6 +144,7 @@ class EvenEnsemble:
             "regressions": self.regressions and asdict(self.regressions),
             "weighing": asdict(self.weighing),
             "report": self.report,
+            "outlook": self.outlook and asdict(self.outlook),
         }
 
     @classmethod
@@ -118,6 +156,7 @@ class EvenEnsemble:
             state["regressions"] and Regressions.restore(state["regressions"]),
             Weighing(**{name: Rule(**rule) for name, rule in state["weighing"].items()}),
             state["report"],
+            outlook=state.get("outlook") and Outlook.restore(state["outlook"]),
         )
 
     def _solved(self) -> Solved:

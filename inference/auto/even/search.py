@@ -25,6 +25,7 @@ from .ballot import Ballot, Regressions
 from .ensemble import EvenEnsemble, Solved, draws_for
 from .hiding import hide
 from .lone import LoneHoles
+from .outlook import Outlook
 from .scores import Rehearsal, report
 from .side_by_side import Job, part, side_by_side
 from .weighing import Weighing
@@ -34,7 +35,7 @@ MOST_REHEARSALS = 5
 MOST_HIDDEN = 40_000  # hidden readings that the weighing is learned from
 
 
-class _Layout:
+class _Workbench:
     """The scaled readings on their steps, and the settings, which all the fits share."""
 
     def __init__(self, problem: Problem, solver: Fourier) -> None:
@@ -100,9 +101,9 @@ class _Layout:
 @threadpool_limits.wrap(1)
 def fit_bands(problem: Problem, solver: Fourier) -> FittedProcess:
     """Fit `kernel=bands` to a problem that the solver has accepted."""
-    layout, rng = _Layout(problem, solver), np.random.default_rng(problem.recipe.seed)
-    (process,) = side_by_side([partial(layout.learn, layout.table, rng)], "Learning the spectra")
-    return layout.model(process)
+    bench, rng = _Workbench(problem, solver), np.random.default_rng(problem.recipe.seed)
+    (process,) = side_by_side([partial(bench.learn, bench.table, rng)], "Learning the spectra")
+    return bench.model(process)
 
 
 @threadpool_limits.wrap(1)
@@ -118,20 +119,24 @@ def search_even(
             their pattern.
         names: The channels' names, for the report.
     """
-    layout, seeds = _Layout(problem, solver), np.random.SeedSequence(problem.recipe.seed)
-    count = min(-(-ENOUGH_READINGS // len(layout.y)), MOST_REHEARSALS) | 1  # odd, to fill two cores
+    bench, seeds = _Workbench(problem, solver), np.random.SeedSequence(problem.recipe.seed)
+    count = min(-(-ENOUGH_READINGS // len(bench.y)), MOST_REHEARSALS) | 1  # odd, to fill two cores
     first, *others = map(np.random.default_rng, seeds.spawn(count + 1))
-    wanted, C = layout.wanted(holes), len(layout.table)
-    jobs: list[Job] = [partial(layout.final, first)]
-    jobs += [partial(layout.rehearse, wanted, rng) for rng in others]
+    wanted, C = bench.wanted(holes), len(bench.table)
+    jobs: list[Job] = [partial(bench.final, first)]
+    jobs += [partial(bench.rehearse, wanted, rng) for rng in others]
     (posterior, lone, regressions, ballot), *rehearsals = side_by_side(jobs, "Fitting and testing")
     tested, weighing = Rehearsal.joined(rehearsals), Weighing.usual(len(ballot.values), C)
     if len(rows := sample(np.arange(len(tested.truth)), MOST_HIDDEN)):
         weighing = Weighing.learn(tested.ballot[rows], tested.truth[rows], C)
     names = names or [f"channel {c}" for c in range(C)]
-    lines = report(tested, weighing, layout.table, wanted, layout.scaling, names)
-    solved = [Solved.of(posterior, ballot, weighing)]
-    return EvenEnsemble(layout.model(posterior.process), lone, regressions, weighing, lines, solved)
+    lines = report(tested, weighing, bench.table, wanted, bench.scaling, names)
+    solved, outlook = Solved.of(posterior, ballot, weighing), None
+    if problem.forecasts or holes is None or np.any(np.asarray(holes)[:, 0] > bench.x[:, 0].max()):
+        second = None if problem.time is None or not problem.steps else 1 / problem.steps.step
+        outlook = Outlook.fit(*solved.filled, second, first)
+    model = bench.model(posterior.process)
+    return EvenEnsemble(model, lone, regressions, weighing, lines, [solved], outlook)
 
 
 def _vote(

@@ -150,15 +150,17 @@ def test_between_the_steps_it_joins_the_filled_values():
 @pytest.mark.parametrize(
     ("times", "overrides", "solver"),
     [
-        ([np.arange(400.0)], "", "fourier"),
-        ([np.arange(100.0)], "", "exact"),
+        ([np.arange(1200.0)], "", "fourier"),
+        ([np.arange(1000.0)], "", "exact"),
+        ([np.arange(400.0)] * 3, "", "fourier"),
+        ([np.arange(290.0)] * 5, "", "exact"),
         ([np.arange(100.0)], "inference=fourier", "fourier"),
         ([np.arange(100.0)] * 40, "", "fourier"),
-        ([np.append(np.arange(400.0), 1e5)], "", "exact"),
-        ([np.arange(400.0)], "inference=vecchia", "vecchia"),
-        ([np.arange(400.0)], "~kernel.candidates.spectral", "exact"),
-        ([np.arange(400.0)], "kernel.candidates.rough.Q=1", "exact"),
-        ([np.arange(400.0)], "kernel=auto_gpflow", "exact"),
+        ([np.append(np.arange(1200.0), 1e5)], "", "exact"),
+        ([np.arange(1200.0)], "inference=vecchia", "vecchia"),
+        ([np.arange(1200.0)], "~kernel.candidates.spectral", "exact"),
+        ([np.arange(1200.0)], "kernel.candidates.rough.Q=1", "exact"),
+        ([np.arange(1200.0)], "kernel=auto_gpflow", "exact"),
     ],
 )
 def test_which_solver_it_takes(times, overrides, solver):
@@ -168,7 +170,7 @@ def test_which_solver_it_takes(times, overrides, solver):
 
 def test_it_says_why_a_long_record_gets_another_solver(monkeypatch, caplog):
     caplog.set_level("INFO", "mogp")
-    monkeypatch.setattr("mogp.inference.auto.search.search", lambda *arguments: None)
-    x = stack(np.append(np.arange(400.0), 1e5))
+    monkeypatch.setattr("mogp.inference.entry.search_general", lambda *arguments: None)
+    x = stack(np.append(np.arange(1200.0), 1e5))
     fit(x, np.sin(x[:, 0]), AUTO)
-    assert "nearly empty (0.4% full). So the exact solver is used" in caplog.text
+    assert "nearly empty (1.2% full). So the exact solver is used" in caplog.text

@@ -9,8 +9,10 @@ from scipy.signal import lfilter
 
 from mogp.api import fit
 from mogp.inference.explain.cycles import find_cycles
-from mogp.inference.explain.pairs import find_correlations, find_leads
+from mogp.inference.explain.leads import find_leads
+from mogp.inference.explain.pairs import find_correlations
 from mogp.inference.explain.spectral import OfTerms
+from mogp.inference.explain.trends import find_trends
 from mogp.kernels import Terms
 
 HOURS = np.arange(120) / 2
@@ -110,3 +112,27 @@ def test_a_sentence_names_only_the_twelve_channels_with_most_of_a_cycle():
     assert re.findall(r"in c(\d+)", sentence) == [str(k) for k in range(3, 15)]
     assert sentence.endswith("and less in 3 more.")
     assert sum(one["finding"] == "period" for one in explanation.findings) == 15
+
+
+def test_the_delay_of_irregular_light_curves_with_seasonal_gaps_and_a_drift():
+    rng = np.random.default_rng(0)
+    day = np.sort((rng.uniform(0, 240, (3, 45)) + 365 * np.arange(3)[:, None]).ravel())
+    both = np.append(day, day - 63)
+    source = np.linalg.cholesky(np.exp(-np.abs(both[:, None] - both) / 200))
+    a, b = np.split(source @ rng.normal(size=270) + 0.1 * rng.normal(size=270), 2)
+    table = pd.DataFrame({"day": day, "b": b + day / 600, "a": a, "error": 0.1})
+    explanation = fit(table, "day", sigma="error", kernel="structural").explain()
+    (lead,) = (one for one in explanation.findings if one["finding"] == "lead")
+    assert (lead["channel"], lead["other"]) == ("a", "b")
+    assert 53 < lead["lower"] < 63 < lead["upper"] < 73
+    assert "(95% interval: " in str(explanation)
+
+
+@pytest.mark.parametrize("memory", [0.0, 1.0])
+def test_a_trends_interval_holds_the_true_slope_in_noise_and_in_a_walk(memory):
+    series = lfilter([1], [1, -memory], np.random.default_rng(0).normal(size=(200, len(HOURS))))
+    found = find_trends([np.c_[HOURS, values + 0.3 * HOURS] for values in series], [], 0)
+    assert np.mean([one.lower < 0.3 < one.upper for one in found]) >= 0.9
+    # It cannot rule a walk out, so it is wider in plain noise than if the noise were known.
+    needed = 2 * 1.96 * np.std([one.slope for one in found])
+    assert np.median([one.upper - one.lower for one in found]) < 3 * needed

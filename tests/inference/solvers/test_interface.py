@@ -140,7 +140,10 @@ def test_each_solver_has_its_file():
     [
         ("mosm", points(2500), "exact"),
         ("mosm", points(2501), "vecchia"),
-        ("auto", points(1501), "vecchia"),
+        ("auto_gpflow", points(1501), "vecchia"),
+        ("structural", points(1501), "vecchia"),
+        ("auto", points(4000), "exact"),
+        ("auto", points(4001), "vecchia"),
         ("bsm", points(2501, 1), "exact"),
         ("sm", grid(np.arange(25), np.arange(20)), "kronecker"),
         ("sm", grid(np.arange(25), np.arange(21))[1:], "exact"),

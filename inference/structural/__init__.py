@@ -1,0 +1,7 @@
+"""Learn the `structural` kernel, in NumPy alone.
+
+Start with `fitting`. It first has `survey` look at each channel by itself (`single`), to settle
+what is not an amplitude: the logarithms, the seasons (`periods`, with `periodogram`), how much each
+input of a map counts, and the `delays`. `layout` turns those into shapes. `newton` then finds the
+amplitudes, with the parameters and the prior in `amplitudes`, and the likelihood in `evidence`.
+"""

@@ -1,0 +1,147 @@
+"""Fit `kernel=structural` to all the channels together."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ...common import Array
+from ...common.checks import typed
+from ...kernels.structure import Shape, Structure
+from ..data import Data, Scaling
+from ..fitted import FittedProcess
+from ..recipe import STRUCTURAL, Recipe
+from ..solvers import Problem, Solver
+from ..solvers.vecchia import Vecchia
+from .amplitudes import Amplitudes, correlation_of
+from .evidence import NOISE_FLOOR, LinearLikelihood
+from .newton import ITERATIONS, Optimum, optimum
+from .survey import FirstLook
+
+IN_BLOCKS_FROM, BLOCK = 700, 100  # values: `auto` makes many fits, so it trains on blocks early
+MOST_BLOCKS = 80  # of Vecchia's, since each keeps a matrix for every shape
+
+
+@dataclass
+class StructuralSettings:
+    """The options of `kernel=structural`.
+
+    Attributes:
+        seasons: Whether to look for periods.
+        delays: Whether to look for channels that move later than others.
+    """
+
+    seasons: bool = True
+    delays: bool = True
+
+    @classmethod
+    def of(cls, recipe: Recipe) -> "StructuralSettings":
+        """Return the checked options in a recipe."""
+        options = {key: recipe.kernel[key] for key in recipe.kernel.keys() - {"_target_", "about"}}
+        return typed(cls, options, "kernel")
+
+
+@dataclass(frozen=True, eq=False)
+class Learner:
+    """Fixed shapes and a prior, whose amplitudes can be learned from any part of the readings.
+
+    Attributes:
+        shapes: The shapes.
+        delay: Each channel's delay [C, D].
+        amplitudes: The parameters and their prior.
+        solver: The exact or the Vecchia solver.
+        recipe: The settings.
+    """
+
+    shapes: list[Shape]
+    delay: Array
+    amplitudes: Amplitudes
+    solver: Solver
+    recipe: Recipe
+
+    def learn(self, data: Data, start: Array | None, iterations: int = ITERATIONS) -> Optimum:
+        """Return the likeliest amplitudes for scaled readings, searching from `start` [P].
+
+        Raises:
+            FitError: If the start gives no valid covariance matrix.
+        """
+        groups, solver = None, self.solver
+        if not isinstance(solver, Vecchia) and self.recipe.automatic and len(data) > IN_BLOCKS_FROM:
+            solver = Vecchia(block=BLOCK, neighbours=BLOCK)
+        if isinstance(solver, Vecchia):
+            rng, most = np.random.default_rng(self.recipe.seed), min(solver.blocks, MOST_BLOCKS)
+            groups = solver.groups(_shifted(data, self.delay), np.arange(len(data)), most, rng)
+        evidence, fit = LinearLikelihood(data, self.shapes, self.delay, groups), self.recipe.fit
+        return optimum(evidence, self.amplitudes, start, min(iterations, fit.iterations), fit.prior)
+
+    def parts(self, found: Optimum) -> tuple[Structure, Array]:
+        """Return the kernel that has these amplitudes, and its noise [C, C]."""
+        noise = found.amplitude[-1] + NOISE_FLOOR * np.eye(len(self.delay))
+        return Structure(self.shapes, found.amplitude[:-1], self.delay), noise
+
+
+@dataclass(frozen=True, eq=False)
+class Joint:
+    """A fitted `structural` process, with what it takes to fit it again to other readings.
+
+    Attributes:
+        model: The process.
+        learner: Its shapes and prior.
+        found: Its amplitudes.
+    """
+
+    model: FittedProcess
+    learner: Learner
+    found: Optimum
+
+    @classmethod
+    def fit(
+        cls, problem: Problem, solver: Solver, survey: FirstLook, log: Array, delay: Array
+    ) -> "Joint":
+        """Fit a surveyed problem, with logarithms of the channels `log` [C] and delays [C, D]."""
+        x, y, sigma, shapes = problem.x, problem.y, problem.sigma, survey.layout.shapes
+        scaling = Scaling.of(x, y, log)
+        data = scaling.data(x, y, sigma)
+        amplitudes = Amplitudes(
+            [one.usual for one in shapes], correlation_of(_shifted(data, delay))
+        )
+        learner = Learner(shapes, delay, amplitudes, solver, problem.recipe)
+        found = learner.learn(data, amplitudes.start(survey.deviations(log)))
+        structure, noise = learner.parts(found)
+        model = FittedProcess(
+            x=x,
+            y=y,
+            sigma=sigma,
+            scaling=scaling,
+            settings=solver.state(),
+            stored_kernel={"config": {"_target_": STRUCTURAL}},
+            scaled_terms=None,
+            scaled_mean=np.zeros(len(log)),
+            scaled_noise=noise,
+            objective=found.value,
+            steps=found.steps,
+            scaled_structure=structure,
+        )
+        return cls(model, learner, found)
+
+    def refitted(self, rows: Array, iterations: int) -> FittedProcess:
+        """Return the process after a few more steps on only some of its readings."""
+        model = self.model.only(rows)
+        data = model.scaling.data(model.x, model.y, model.sigma)
+        structure, noise = self.learner.parts(
+            self.learner.learn(data, self.found.vector, iterations)
+        )
+        return replace(model, scaled_structure=structure, scaled_noise=noise)
+
+
+@threadpool_limits.wrap(1)
+def fit_structural(problem: Problem, solver: Solver) -> FittedProcess:
+    """Fit `kernel=structural` to a problem that the exact or the Vecchia solver has accepted."""
+    settings = StructuralSettings.of(problem.recipe)
+    survey = FirstLook.of(problem, settings.seasons, settings.delays)
+    model = Joint.fit(problem, solver, survey, survey.log_gain > 0, survey.delay).model
+    return replace(model, stored_kernel={"config": {"_target_": STRUCTURAL, **vars(settings)}})
+
+
+def _shifted(data: Data, delay: Array) -> Data:
+    return replace(data, x=np.column_stack([data.inputs - delay[data.channel], data.channel]))
