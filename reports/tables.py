@@ -11,7 +11,7 @@ from typing import Any
 
 from ..experiments.config.schema import METRICS
 from ..experiments.scoring import Results, Row, Scores
-from ..experiments.scoring.scores import as_text
+from ..experiments.scoring.scores import ROOT_SMSE, as_text
 from ..experiments.scoring.significance import FEWEST_SEEDS, LEVEL, leaders
 from .notes import about_data, about_fits, about_runs
 from .papers.published import Published, published
@@ -97,7 +97,8 @@ def error_sheet(results: Results, metric: str | None = None) -> Sheet:
     Kernels go down the page and targets across, unless the targets outnumber both `MOST_ACROSS` and
     the rows, when the two are swapped. Given enough seeds, the best kernel on each target is marked
     *, and those that a Kolmogorov–Smirnov test cannot tell from it †. Published numbers stand in a
-    column beside ours. The metric is by default the experiment's own.
+    column beside ours, after the root of our SMSE if they may be roots. The metric is by default
+    the experiment's own.
     """
     metric = metric or results.metric
     scores, paper = Scores(results), published(results)
@@ -111,30 +112,32 @@ def error_sheet(results: Results, metric: str | None = None) -> Sheet:
         and (target or set(scores.targets) == set(paper.targets))
     }
 
-    # Each column is a heading, its cells, and the published figures for those cells.
+    roots = {
+        (row, target): number(mean, 2)
+        for row in scores.rows
+        for target in targets
+        if paper.root and metric == "smse" and (mean := scores.mean(row, target, ROOT_SMSE))
+    }
+
+    # Each column is a heading, and the row and the target of each of its cells.
     if len(targets) > max(MOST_ACROSS, len(scores.rows)):
         header, rows = ["target"], [[target or "mean"] for target in targets]
-        columns = [
-            (scores.name(row), [(ours[one][row], theirs.get((row, one))) for one in targets])
-            for row in scores.rows
-        ]
+        columns = [(scores.name(row), [(row, one) for one in targets]) for row in scores.rows]
     else:
         header = ["kernel", "Q", *results.config.settings]
         swept = len({row.Q for row in scores.kernels}) > 1
         rows = [[row.label, str(row.Q or "") if row.uses_Q or swept else ""] for row in scores.rows]
         for line, row in zip(rows, scores.rows, strict=True):
             line += [as_text(row.settings.get(key, "")) for key in header[2:]]
-        columns = [
-            (one or "mean", [(ours[one][row], theirs.get((row, one))) for row in scores.rows])
-            for one in targets
-        ]
+        columns = [(one or "mean", [(row, one) for row in scores.rows]) for one in targets]
     keys, attached = len(header), set()
     for heading, cells in columns:
-        beside = any(figure for _, figure in cells)
-        header += [heading, "published"] if beside else [heading]
-        attached |= {len(header) - 1} if beside else set()
-        for line, (cell, printed) in zip(rows, cells, strict=True):
-            line += [cell, printed or ""] if beside else [cell]
+        beside = {"root": roots, "published": theirs}
+        beside = {name: figures for name, figures in beside.items() if figures.keys() & cells}
+        attached |= {len(header) + 1 + k for k in range(len(beside))}
+        header += [heading, *beside]
+        for line, (row, target) in zip(rows, cells, strict=True):
+            line += [ours[target][row], *(one.get((row, target), "") for one in beside.values())]
 
     marked = any(isinstance(cell, Bold) for column in ours.values() for cell in column.values())
     notes = _legend(scores, metric, marked) + _over_baseline(scores, metric)

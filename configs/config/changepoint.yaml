@@ -10,6 +10,11 @@ experiment:
   notes:
     - Each fit takes the best of 4 starting points from the data, then at most 60 iterations of L-BFGS. The paper took the best of 1,000 random ones, then 2,000 iterations; config=changepoint_paper runs a schedule of that length.
     - The fits have priors, which the paper's did not, and take logs of the series that are clearly skewed.
+  extras:
+    - name: structural
+      title: The thirteen series, with a trend and seasons in place of a change point
+      overrides: ["kernel=structural,auto", seed=0] # neither has a random start
+      paper: beyond
   quick: ["dataset.series=[airline,radio,wheat]", dataset.points=100, Q=4]
 
 Q: 10

@@ -12,9 +12,12 @@ import numpy as np
 
 from ...common import Array
 from ...datasets.task import Task
+from ...inference.recipe import has_fixed_shapes
 from ..store import Record
 from ..store.record import REFERENCES
 from .results import Results
+
+ROOT_SMSE = "root smse"  # a metric that no run stores
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,7 @@ class Row:
         key: The `settings` as JSON, since a dict cannot be hashed.
         label: The kernel's name in tables and figures.
         settings: The values of the swept keys, other than kernel, Q and seed.
-        uses_Q: Whether Q had any effect, which it has not on the Fourier solver.
+        uses_Q: Whether Q had any effect, which it has not for `bands`, `structural` or `auto`.
     """
 
     kernel: str
@@ -42,7 +45,7 @@ class Row:
     @classmethod
     def of(cls, record: Record) -> "Row":
         """Return the row that a run belongs to."""
-        key, uses_Q = json.dumps(record.settings), record.solver != "fourier"
+        key, uses_Q = json.dumps(record.settings), not has_fixed_shapes(record.config["kernel"])
         return cls(record.kernel, record.Q, key, record.label, record.settings, uses_Q)
 
     @property
@@ -96,10 +99,13 @@ class Scores:
         """Return a metric's value for each of `seeds`, with NaN for a failed or missing run.
 
         If several tasks have the target, a seed's value is the mean over their successful runs.
-        The mean over targets is NaN for a seed that lacks any one of them.
+        The mean over targets is NaN for a seed that lacks any one of them. The metric may also be
+        `ROOT_SMSE`, whose roots are taken before that mean.
         """
         if target is None:
             return np.mean([self.values(row, one, metric) for one in self.targets], axis=0)
+        if metric == ROOT_SMSE:
+            return np.sqrt(self.values(row, target, "smse"))
         by_seed = defaultdict(list)
         for _, record in self.runs(row, target):
             by_seed[record.seed].append(record.metrics[target][metric])

@@ -43,6 +43,7 @@ class Published:
         kernels: Each kernel's cells, as "mean ± deviation", in the order of `targets`.
         means: Each kernel's cell for the mean over all the targets, if the paper gives one.
         elsewhere: A note with other methods' published errors on the same task.
+        root: Whether the paper's SMSE may be the root of ours, so that tables show both.
     """
 
     source: str = ""
@@ -52,6 +53,7 @@ class Published:
     kernels: dict[str, list[str]] = field(default_factory=dict)
     means: dict[str, str] = field(default_factory=dict)
     elsewhere: str = ""
+    root: bool = False
 
     def figure(self, kernel: str, target: str | None, metric: str) -> Printed | None:
         """Return the published error of a kernel on a target, or None if the paper has none.

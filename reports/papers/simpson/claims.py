@@ -10,8 +10,9 @@ from functools import cache
 import numpy as np
 
 from ....common import Array
+from ....experiments.scoring.scores import ROOT_SMSE
 from ..published import published
-from ..verdicts import Claim, Evidence, Verdict, reaches, versus, with_caveat
+from ..verdicts import INCOMPARABLE, Claim, Evidence, Verdict, figure, versus
 from . import coherence
 
 BLOCK, GAUSSIAN = "changepoint_block", "changepoint_gaussian"
@@ -82,6 +83,17 @@ def _blocks_win_most(runs: Evidence) -> Verdict:
     )
 
 
+def _means_beside(runs: Evidence) -> Verdict:
+    quotes = []
+    for kernel in (BLOCK, GAUSSIAN):
+        root = figure(runs.mean(kernel, None, ROOT_SMSE))
+        theirs = published(runs.results).figure(kernel, None, "smse")
+        printed = f", published {theirs.mean:g}" if theirs else ""
+        quotes.append(f"{runs.quote(kernel, None, 'smse')} (of its root {root}{printed})")
+    why = "The paper does not define its SMSE, which may be the root of ours."
+    return Verdict(INCOMPARABLE, f"{why} Mean SMSE: {', '.join(quotes)}.")
+
+
 CLAIMS = {
     "gallery": [
         Claim(
@@ -105,13 +117,6 @@ CLAIMS = {
             versus(BLOCK, "matches or beats", [GAUSSIAN], [None], "smse"),
         ),
         Claim("Blocks are the better on most series", "Table 2", _blocks_win_most),
-        Claim(
-            "The mean errors over the series are no worse than published",
-            "Table 2",
-            with_caveat(
-                "The paper does not define its SMSE, and searches for longer.",
-                reaches([BLOCK, GAUSSIAN], [None], "smse"),
-            ),
-        ),
+        Claim("The mean errors over the series are as published", "Table 2", _means_beside),
     ],
 }

@@ -10,7 +10,9 @@ tables:
   changepoint:
     source: Simpson et al. 2021, Table 2
     metric: smse
-    caveat: The paper does not define its SMSE; ours divides by the variance of the test values.
+    caveat: The paper does not define its SMSE, so they cannot be compared with ours, which divides
+      by the variance of the test values. They may be of its root, which is shown too.
+    root: true
     targets:
       [airline, births, call-centre, gas-production, internet, mauna, radio,
        solar, sulphuric, temperature, unemployment, wages, wheat]
