@@ -1,0 +1,75 @@
+"""Forecasts by `fit` and `predict` with no options, beside statsforecast's on the M3 series."""
+
+import argparse
+import json
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from measuring import print_table, timed
+
+from mogp.api import fit
+from mogp.common.arrays import Array
+from mogp.datasets import series
+
+COLUMNS = ["value", "value_lower", "value_upper"]
+
+
+def forecast(times: Any, past: Array) -> Array:
+    """The values and their intervals' ends [3, M] at those of the times that follow the past."""
+    table = pd.DataFrame({"time": times})
+    model = fit(table[: len(past)].assign(value=past), "time")
+    return model.predict(table[len(past) :])[COLUMNS].to_numpy().T
+
+
+def scores(rows: Array, future: Array) -> tuple[float, float]:
+    """The MAE, and the coverage of the intervals."""
+    value, lower, upper = rows
+    return np.abs(value - future).mean(), np.mean((lower <= future) & (future <= upper))
+
+
+def competition(peer: str, name: str, count: int) -> Iterator[list[str]]:
+    command = [peer, str(Path(__file__).with_name("forecasters.py")), name, str(count)]
+    found: dict[str, list[list[float]]] = {}
+    for one in json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout):
+        past, future = np.array(one["past"]), np.array(one["future"])
+        # The dates tell mogp what the peers are told: that the steps are months.
+        months = pd.date_range("1980-01-01", periods=len(past) + len(future), freq="MS")
+        seconds, rows = timed(lambda months=months, past=past: forecast(months, past))
+        naive = np.abs(past[12:] - past[:-12]).mean()
+        for label, own in {"mogp": {"rows": rows, "seconds": seconds}, **one["forecasts"]}.items():
+            mae, coverage = scores(np.array(own["rows"]), future)
+            found.setdefault(label, []).append([mae / naive, coverage, own["seconds"]])
+    means = {label: np.mean(rows, axis=0) for label, rows in found.items()}
+    for label, (mase, coverage, seconds) in means.items():
+        over = mase / means["AutoETS"][0]
+        yield [label, f"{mase:.3f}", f"{over:.3f}", f"{coverage:.1%}", f"{seconds:.2f}"]
+
+
+def last_fifths() -> Iterator[list[str]]:
+    for task in series.load(0):
+        times = np.append(task.x_train[:, 0], task.x_test[:, 0])
+        past, future = np.split(np.append(task.y_train, task.y_test), [int(0.8 * len(times))])
+        mae, coverage = scores(forecast(times, past), future)
+        last = np.abs(future - past[-1]).mean()
+        yield [task.name, f"{len(times):,}", f"{mae:#.3g}", f"{last:#.3g}", f"{coverage:.0%}"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--peer", required=True, help="the Python that has statsforecast")
+    parser.add_argument("--competition", default="M3", help="M1 is the one to develop on")
+    parser.add_argument("--count", type=int, default=200)
+    given = parser.parse_args()
+    header = ["Forecast by", "MASE", "Over AutoETS", "Coverage", "Seconds a series"]
+    rows = competition(given.peer, given.competition, given.count)
+    print_table(f"{given.count} monthly series of {given.competition}", header, rows)
+    header = ["Series", "Values", "MAE", "Last value", "Coverage"]
+    print_table("The last fifth of each series", header, last_fifths())
+
+
+if __name__ == "__main__":
+    main()
