@@ -27,7 +27,8 @@ def diagnose(task: Task, model: FittedProcess) -> dict[str, Array]:
         return {"delay": delays(model)} if "delay" in task.truth else {}
     if model.terms is not None:
         return {"delay": delays(model)} if np.any(model.terms.delay) else {}
-    if hasattr(model.kernel, "instantaneous_frequency"):
+    # Asking `structural` for its GPflow kernel would load TensorFlow for nothing.
+    if model.scaled_structure is None and hasattr(model.kernel, "instantaneous_frequency"):
         return {"frequency": frequency(model, task.x_test)}
     return {}
 

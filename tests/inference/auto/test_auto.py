@@ -109,12 +109,13 @@ def test_intervals_are_widened_and_never_narrowed(deviation, factor):
     assert learn_widening(prediction, y, np.zeros(4000, int), 1) == pytest.approx(factor, rel=0.05)
 
 
-def test_a_long_gap_is_filled_from_a_related_channel():
+@pytest.mark.parametrize("settings", ["kernel=auto", "kernel=auto_gpflow Q=2 fit.iterations=15"])
+def test_a_long_gap_is_filled_from_a_related_channel(settings):
     rng = np.random.default_rng(3)
     time, walk = TIME[::4], rng.normal(size=101).cumsum()
     follower, seen = 2 * walk + 0.2 * rng.normal(size=101), time < 0.3
     x, holes = stack(time, time[seen]), stack(time[:0], time[~seen])
-    recipe = compose(["kernel=auto", "Q=2", "fit.iterations=15"]).recipe
+    recipe = compose(settings.split()).recipe
     found = fit(x, np.concatenate([walk, follower[seen]]), recipe, holes=holes).predict(holes)
     assert np.abs(found.value - follower[~seen]).mean() < 0.3
     assert np.mean((found.lower < follower[~seen]) & (follower[~seen] < found.upper)) > 0.85
