@@ -28,6 +28,7 @@ lowest: .venv/lowest/installed
 benchmark: benchmark-filling benchmark-forecasts benchmark-kernels
 
 benchmark-filling: install .venv/imputers/installed .venv/released/mogp
+	$(BIN)/python benchmarks/short_table.py $(CURDIR)/.venv/released
 	$(BIN)/python benchmarks/against_imputers.py \
 		--peer .venv/imputers/bin/python --released $(CURDIR)/.venv/released
 

@@ -64,7 +64,7 @@ def fit(
             together, and "mosm" also learns cycles and delays. `Q` is the number of patterns, such
             as a trend or a cycle, that the kernel adds up. `seed` fixes the random choices.
             `transform` is "log" to model logarithms, "none", or by default "auto", which takes
-            logarithms of positive, skewed channels. A dict sets nested keys, as in
+            logarithms or powers of the channels that they suit. A dict sets nested keys, as in
             `fit={"restarts": 3}`.
 
     Returns:

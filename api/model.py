@@ -106,7 +106,9 @@ class Model:
     ) -> pd.DataFrame:
         """Predict every output, with a 95% interval, at the places or times that you choose.
 
-        Say where with `points`, or else with `grid`, `ahead` or both.
+        Say where with `points`, or else with `grid`, `ahead` or both. The default kernel carries
+        the trend and the seasons past the end of the data. A warning is logged if you ask for more
+        than the distance at which its forecasts were tested, which is a third of the record.
 
         Args:
             points: A table with the model's input columns, and a row for each place or time. Its

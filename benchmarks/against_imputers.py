@@ -4,7 +4,6 @@ Each contender is one whole command, from a CSV file to a CSV file, and may use 
 """
 
 import argparse
-import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
-from measuring import print_table, whole_command
+from measuring import FILL, print_table, whole_command
 from records import by_station, coverage, day_long_holes, error, simple_fills
 
 from mogp.common.arrays import channel_of
@@ -21,7 +20,6 @@ from mogp.datasets.readers.stations import record
 
 TABLES = ("aqi36", "etth1", "wind", "flux", "climate")
 PEERS = {"IterativeImputer": "iterative", "Gradient boosting": "boosting", "SAITS": "saits"}
-MOGP = (sys.executable, "-c", "from mogp.cli.main import main; main()", "fill")
 
 
 @dataclass
@@ -66,10 +64,10 @@ def read_filled(path: Path, like: pd.DataFrame) -> pd.DataFrame:
 def rows(name: str, folder: Path, peer: str, released: str) -> Iterator[list[str]]:
     case, wide, long, out = holed(name), *(folder / f"{one}.csv" for one in ("wide", "long", "out"))
     case.table.to_csv(wide)
-    fill = (*MOGP, wide, "--x", "time", "-o", out)
+    fill = (*FILL, wide, "--x", "time", "-o", out)
     if case.long is not None:
         case.long.to_csv(long, index=False)
-        fill = (*MOGP, long, "--x", "time", "--channel", "station", "-o", out)
+        fill = (*FILL, long, "--x", "time", "--channel", "station", "-o", out)
     simple = {
         key: error(one, case.hidden, case.unit) for key, one in simple_fills(case.table).items()
     }

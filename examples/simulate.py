@@ -12,7 +12,7 @@ NOISE = 0.03  # metres
 GAUGES = {"harbour": (2.5, 1.0, 0.0), "bridge": (2.1, 0.85, 0.5), "weir": (1.6, 0.6, 1.5)}
 
 
-def simulate(seed: int = 0) -> pd.DataFrame:
+def simulate(seed: int = 0, holes: bool = True) -> pd.DataFrame:
     random, hours = np.random.default_rng(seed), STEP * np.arange(COUNT)
 
     def wander(size: float, lengthscale: float, at: np.ndarray, draw: int) -> np.ndarray:
@@ -26,8 +26,9 @@ def simulate(seed: int = 0) -> pd.DataFrame:
         sea = np.sin(2 * np.pi * (hours - lag) / TIDE) + wander(0.3, 4.0, hours - lag, 0)
         local = wander(0.03, 3.0, hours, number + 1) + random.normal(0, NOISE, COUNT)
         table[name] = level + share * sea + local
-    table.loc[110:157, "weir"] = np.nan  # dead for a day
-    table.loc[random.choice(COUNT, 6, replace=False), "bridge"] = np.nan
+    if holes:
+        table.loc[110:157, "weir"] = np.nan  # dead for a day
+        table.loc[random.choice(COUNT, 6, replace=False), "bridge"] = np.nan
     return table
 
 

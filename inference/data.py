@@ -4,7 +4,7 @@
 decide which channels to model as logarithms, and find which observations were measured together.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -53,6 +53,13 @@ class Data:
         Nothing is scaled. To convert from the user's units, use `Scaling.data`.
         """
         return cls(x, y, np.zeros(len(y)))
+
+    @classmethod
+    def of_channels(cls, parts: Sequence["Data"]) -> "Data":
+        """Return several channels' readings as one, numbered from 0 in the order given."""
+        x = [np.column_stack([one.inputs, np.full(len(one), c)]) for c, one in enumerate(parts)]
+        y, noise = np.hstack([[one.y, one.known_noise] for one in parts])
+        return cls(np.vstack(x), y, noise)
 
     @property
     def inputs(self) -> Array:

@@ -103,8 +103,10 @@ class Structure:
         if C > 1 and C**2 * len(own_a) * len(own_b) <= 3 * found.size:
             # The channels share their inputs, so each shape is worked out once for all of them.
             shapes = np.array([shape.matrix(own_a, own_b) for shape in self.shapes])
-            table = np.tensordot(self.amplitude, shapes, (0, 0))
-            return found + table[left[:, None], right, rows[:, None], columns]
+            for c in np.unique(left):
+                table = np.tensordot(shapes, self.amplitude[:, c], (0, 0)).reshape(len(own_a), -1)
+                found[left == c] += table[rows[left == c]].take(columns * C + right, axis=1)
+            return found
         for shape, amplitude in zip(self.shapes, self.amplitude, strict=True):
             part = shape.matrix(own_a, own_b).take(columns, axis=1)[rows]
             part *= amplitude[:, right][left] if C > 1 else amplitude

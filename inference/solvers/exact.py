@@ -1,5 +1,6 @@
 """The exact solver, which factorises the whole covariance matrix. It takes any kernel."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -121,6 +122,20 @@ class ExactPosterior(Posterior):
             variance += process.noise.diagonal()[channel_of(x)]
         return mean, variance
 
+    def left_out(self, groups: Sequence[Array]) -> list[tuple[Array, Array]]:
+        """Return the means and variances of each group of readings, given all the other readings.
+
+        A group is an array of row numbers. One factorisation serves them all, since a group's block
+        of K⁻¹ is the inverse of its conditional covariance. The variances include all the noise.
+        """
+        data, factor = self.data, self._factor(self.data.x[:0], noise=True)
+        white, found = _whitened(factor, data.y - self.process.mean[data.channel]), []
+        for rows in groups:
+            reach = _whitened(factor, (np.arange(len(data))[:, None] == rows).astype(float))
+            covariance = np.linalg.inv(reach.T @ reach)
+            found.append((data.y[rows] - covariance @ (white @ reach), covariance.diagonal()))
+        return found
+
     def draw(self, x: Array, noise: bool, count: int, rng: Generator) -> Array:
         """Return `count` joint draws [count, M] at the points x [M, D + 1], in time (N + M)³.
 
@@ -156,12 +171,13 @@ class ExactPosterior(Posterior):
     def _factor(self, new: Array, noise: bool) -> Array:
         """Return the Cholesky factor for the readings, then the new points (noisy if `noise`)."""
         x = np.vstack([self.data.x, new])
-        channel, height = channel_of(x), max(1, CHUNK // len(x))
+        channel, height = channel_of(x), max(1, CHUNK // 4 // len(x))
         row, column = measured_together(x if noise else self.data.x)
 
         def build() -> Array:
-            strips = range(0, len(x), height)
-            matrix = np.vstack([self.process.covariance(x[i : i + height], x) for i in strips])
+            matrix = np.zeros((len(x), len(x)))
+            for i in range(0, len(x), height):  # only one triangle is read
+                matrix[i : i + height, i:] = self.process.covariance(x[i : i + height], x[i:])
             matrix[row, column] += self.process.noise[channel[row], channel[column]]
             np.einsum("ii->i", matrix)[: len(self.data)] += self.data.known_noise
             return matrix.T

@@ -28,6 +28,7 @@ from .single import Single
 LONGEST = 0.4 * SPAN
 FINE, MOST_CELLS = 4, 2**17  # cells of the screening in one step, and in the record
 CLEAR = 2.5  # standard deviations, for a screened peak to be tried
+QUICK_LEAD = 1.3  # the factor by which counting noise as signal must raise that, to be used
 CYCLIC = 0.25  # the share of both channels' variance at which a season's phase suggests a delay
 # Log likelihoods, over that of no delay. Two steady waves are about as likely at any delay, so
 # their measured phases stand unless the rest of the record speaks against them.
@@ -65,9 +66,13 @@ class _Hint:
 
 
 class Surprises:
-    """What is unexpected in one channel, laid on a fine grid of times and transformed."""
+    """What is unexpected in one channel, laid on a fine grid of times and transformed.
 
-    def __init__(self, single: Single) -> None:
+    Its frequencies count as they do in the channel's own signal. If `quick`, what its fit took for
+    noise counts too, since rain that is new each day may still arrive somewhere else the next.
+    """
+
+    def __init__(self, single: Single, quick: bool = False) -> None:
         self.single, self.cell = single, max(single.layout.step / FINE, SPAN / MOST_CELLS)
         self.size = fft.next_fast_len(int(1.6 * SPAN / self.cell) + 16, real=True)
         omega, power = 2 * np.pi * fft.rfftfreq(self.size, self.cell), 0.0
@@ -77,6 +82,9 @@ class Surprises:
                 power += (
                     deviation**2 / width / (1 + (omega / width) ** 2) ** (shape.smoothness + 0.5)
                 )
+        if quick:
+            step = single.layout.step
+            power += single.deviations[-1] ** 2 * step * np.sinc(omega * step / (2 * np.pi)) ** 4
         cells = np.rint((single.whole.inputs[:, 0] + SPAN / 2) / self.cell).astype(int)
         self.spectrum = fft.rfft(np.bincount(cells, single.pulls()), self.size) * np.sqrt(power)
         self.energy = fft.rfft(fft.irfft(self.spectrum, self.size) ** 2)
@@ -97,6 +105,11 @@ class Surprises:
         return found
 
     @cached_property
+    def quick(self) -> "Surprises":
+        """The same, with the noise counted as signal."""
+        return Surprises(self.single, quick=True)
+
+    @cached_property
     def seasons(self) -> dict[float, complex]:
         """The complex amplitude of each season's first two harmonics, where those are large."""
         whole, found = self.single.whole, {}
@@ -114,7 +127,9 @@ class Couple:
 
     def __init__(self, first: Surprises, second: Surprises) -> None:
         self.singles, self.layout = (first.single, second.single), first.single.layout
-        self.hints = [one for one in first.hints(second) if abs(one.score) > CLEAR]
+        hints, quick = first.hints(second), first.quick.hints(second.quick)
+        self.quick = abs(quick[0].score) > QUICK_LEAD * max(abs(hints[0].score), CLEAR)
+        self.hints = [one for one in (quick if self.quick else hints) if abs(one.score) > CLEAR]
         for period in sorted(first.seasons.keys() & second.seasons.keys())[:1]:
             turn = np.angle(second.seasons[period] / first.seasons[period]) / (2 * np.pi)
             # Upside down only if that needs a far shorter delay.
@@ -165,11 +180,7 @@ class Couple:
 
     @cached_property
     def _data(self) -> Data:
-        first, second = (one.whole for one in self.singles)
-        x = np.vstack([first.x, second.x + np.array([0, 1])])
-        return Data(
-            x, np.append(first.y, second.y), np.append(first.known_noise, second.known_noise)
-        )
+        return Data.of_channels([one.whole for one in self.singles])
 
     def _groups(self, lag: float) -> list[Group]:
         """Return a few stretches in which both channels have most readings, at this delay."""
@@ -188,7 +199,11 @@ class Couple:
         usual = [shape.usual for shape in self.layout.shapes]
         amplitudes = Amplitudes(usual, np.array([[1, link], [link, 1]]))
         if start is None:
-            start = amplitudes.start(np.column_stack([one.deviations for one in self.singles]))
+            deviations = np.column_stack([one.deviations for one in self.singles])
+            if self.quick:  # noise cannot be delayed, so the roughest shape has to take it over
+                k = np.argmax([one.rate[0] * (one.smoothness == 0.5) for one in self.layout.shapes])
+                deviations[k] = np.maximum(deviations[k], deviations[-1])
+            start = amplitudes.start(deviations)
         return optimum(self._evidence(lag, groups), amplitudes, start)
 
     def _refined(self, hint: _Hint) -> Shift:

@@ -21,7 +21,7 @@ MAP_LINE, MAP_SMOOTH, MAP_ROUGH = 0.1, 0.35, 0.3
 # Their lengthscales.
 FINEST, FASTEST = 2.5, 3.0  # steps, of the finest smooth shape and the finest rough one
 RUNG = 5.0  # about the ratio of one smooth shape's to the next
-SEASON_LASTS, SWING_LASTS = 10.0, 1.5  # periods
+SEASON_LASTS, SWING_LASTS, FLEETING_LASTS = 10.0, 1.5, 0.4  # periods
 NEAREST, MAP_SCALES = 1.5, 4  # spacings, of a map's finest shape; and how many scales it has
 
 
@@ -35,6 +35,7 @@ class Layout:
         spacing: The usual distance between neighbouring readings, over all the inputs.
         stretch: How much each input [D] counts for in a distance.
         periods: The periods of the seasons.
+        fleeting: Whether the last season fades within one cycle, as a rival to test it against.
     """
 
     along: int | None
@@ -42,6 +43,7 @@ class Layout:
     spacing: float
     stretch: Array
     periods: tuple[float, ...] = ()
+    fleeting: bool = False
 
     @classmethod
     def of(cls, data: Data, along: int | None) -> "Layout":
@@ -126,4 +128,7 @@ class Layout:
         changing = self.harmonics(period, decay=1.0)
         found += [replace(whole, rate=rate, usual=CHANGING, harmonics=changing)]
         swing = Shape(self._time / (SWING_LASTS * period), 1.5, SWING, whole.frequency)
+        if self.fleeting and period == self.periods[-1]:
+            rate = self._time / (FLEETING_LASTS * period)
+            return [replace(one, rate=rate, smoothness=3.5) for one in (*found, swing)]
         return [*found, swing]

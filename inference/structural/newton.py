@@ -9,7 +9,7 @@ from ...common import Array, FitError
 from .amplitudes import Amplitudes
 from .evidence import LinearLikelihood
 
-LEAST_GAIN = 0.05  # in log likelihood, which a step of a few parameters must promise
+LEAST_GAIN, GAIN_EACH = 0.07, 0.004  # the log likelihood a step must promise: all, per parameter
 LONGEST_STEP = 1.5  # in any one parameter
 ITERATIONS = 30
 
@@ -65,7 +65,7 @@ def optimum(
     value, gradient, curvature = measured(vector)
     if not np.isfinite(value):
         raise FitError("The structural kernel has no valid covariance matrix for these readings.")
-    damping, steps, enough = 1e-3, 1, LEAST_GAIN * np.sqrt(1 + len(vector) / 10)
+    damping, steps, enough = 1e-3, 1, max(LEAST_GAIN, GAIN_EACH * len(vector))
     while steps <= iterations:
         while True:
             damped = curvature + damping * np.eye(len(vector))

@@ -13,6 +13,8 @@ from scipy.linalg import solve_triangular
 from scipy.optimize import minimize_scalar
 
 from ...common import Array
+from ..data import Data
+from .amplitudes import correlation_of
 from .layout import SPAN, Layout
 from .periodogram import Detrended
 from .single import Single
@@ -21,6 +23,7 @@ CALENDAR = (86_400.0, 604_800.0, 31_556_952.0)  # a day, a week and a year, in s
 COMMON_STEPS = (4, 7, 12, 24, 48, 52.1775, 96, 144, 168, 288, 365.2425)
 MOST_PERIODS, MOST_CHANNELS = 3, 3
 FEWEST_VALUES = 10
+FEWEST_CYCLES, CALENDAR_CYCLES = 2.3, 1.4  # in the record
 # The log likelihood that a period must add. One from the periodogram was picked from about as many
 # as there are values, and pays for that too.
 CALENDAR_COST, COMMON_COST, FREE_COST = 0.0, 3.5, 3.0
@@ -47,9 +50,9 @@ def with_seasons(singles: Sequence[Single], second: float | None) -> list[Single
             fits = dict(
                 zip(judges, _tried([singles[c] for c in judges], period, known), strict=True)
             )
-            gained = [singles[c].found.value - one.found.value for c, one in fits.items()]
             cost = known.get(fits[judges[0]].layout.periods[-1], free)
-            if (worth := max(sum(gained), *gained) - cost) > best:
+            worth = _gained(fits, singles) - cost
+            if worth > best and (cost == CALENDAR_COST or _repeats(fits, cost)):
                 best, chosen, layout = worth, fits, fits[judges[0]].layout
         if not chosen:
             break
@@ -57,6 +60,30 @@ def with_seasons(singles: Sequence[Single], second: float | None) -> list[Single
         if len(layout.periods) == MOST_PERIODS:
             break
     return singles
+
+
+def _gained(fits: dict[int, Single], over: Sequence[Single] | dict[int, Single]) -> float:
+    """Return the log likelihood by which some channels' fits beat their other ones.
+
+    Channels that move together count for less than their number.
+    """
+    gained = [over[c].found.value - one.found.value for c, one in fits.items()]
+    copies = np.sum(
+        correlation_of(Data.of_channels([one.whole for one in fits.values()])) ** 2
+    ) / len(fits)
+    return max(sum(gained) / copies, *gained)
+
+
+def _repeats(fits: dict[int, Single], cost: float) -> bool:
+    """Return whether the last season gains its cost over one that is forgotten within a cycle.
+
+    A season's many harmonics can stand in for any spectrum that the other shapes lack, such as that
+    of a filtered signal. They then help just as much without repeating.
+    """
+    rivals = {
+        c: Single.fit(one.whole, replace(one.layout, fleeting=True)) for c, one in fits.items()
+    }
+    return _gained(fits, rivals) > cost
 
 
 def _shortlist(
@@ -67,7 +94,9 @@ def _shortlist(
     gains = {c: _Gain(one) for c, one in singles.items()}
     peaks = {c: _peaks(one, gains[c]) for c, one in singles.items()}
     longer = [period * multiple for period in layout.periods[-1:] for multiple in (2, 3)]
-    costs = {p: free for found in (longer, *peaks.values()) for p in found if p < SPAN / 2.3}
+    costs = {
+        p: free for found in (longer, *peaks.values()) for p in found if p < SPAN / FEWEST_CYCLES
+    }
     costs = {p: cost for p, cost in (costs | known).items() if _is_new(p, layout)}
     table = {period: {c: gain(period) for c, gain in gains.items()} for period in costs}
     judges = {p: sorted(singles, key=lambda c: -table[p][c])[:MOST_CHANNELS] for p in costs}
@@ -104,10 +133,10 @@ def _times(single: Single) -> Array:
 
 def _known(layout: Layout, second: float | None) -> dict[float, float]:
     """Return the periods that records often have, each with the gain that it must bring."""
-    found = {count * layout.step: COMMON_COST for count in COMMON_STEPS}
+    found, cycles = {count * layout.step: COMMON_COST for count in COMMON_STEPS}, FEWEST_CYCLES
     if second is not None:
-        found = {period * second: CALENDAR_COST for period in CALENDAR}
-    return {p: cost for p, cost in found.items() if 2.5 * layout.step < p < SPAN / 1.4}
+        found, cycles = {period * second: CALENDAR_COST for period in CALENDAR}, CALENDAR_CYCLES
+    return {p: cost for p, cost in found.items() if 2.5 * layout.step < p < SPAN / cycles}
 
 
 def _is_new(period: float, layout: Layout) -> bool:

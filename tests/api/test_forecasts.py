@@ -68,6 +68,17 @@ def test_explain_gives_the_trend_for_each_unit_of_time(case):
     assert "y rises by" in str(explanation)
 
 
+def test_each_channel_of_a_long_table_keeps_its_own_trend_and_season():
+    hour, rng = np.arange(1100), np.random.default_rng(0)
+    truth = {
+        f"c{k}": (k - 2) * hour / 100 + 4 * np.sin(2 * np.pi * hour / 24 + k) for k in range(5)
+    }
+    truth = pd.DataFrame(truth, pd.date_range("2024-01-01", periods=1100, freq="h", name="time"))
+    found = fit((truth + rng.normal(size=truth.shape))[:-200], "time").predict(ahead="200h")
+    # A trend that stopped would cost 1 or 2 in four of the channels, and a lost season 2.5.
+    assert np.abs(found[truth.columns].to_numpy() - truth[-200:]).mean().max() < 0.5
+
+
 def test_empty_rows_at_the_end_are_filled_by_a_forecast():
     table = sales()
     filled = fill(table.assign(y=table.y[:-12]), "time")

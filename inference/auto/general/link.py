@@ -78,12 +78,12 @@ class Linked:
 
     @classmethod
     def fit(
-        cls, joint: Joint, rows: Array, predictors: Mapping[int, Array], curved: bool
+        cls, joint: Joint, rows: Array, predictors: Mapping[int, Array], curved: bool, rest: bool
     ) -> "Linked":
         """Fit links to some `rows` of a joint fit's readings, with its shapes and its scaling.
 
         `predictors` has the channels to read, by the number of each channel that gets a link. If
-        not `curved`, the links are linear.
+        not `curved`, the links are linear. Without `rest`, what they leave over is plain noise.
         """
         model, C = joint.model.only(rows), len(joint.model.log)
         linked = cls(model.x, model.y, model.sigma, model.scaling, np.zeros(C), np.eye(C), [])
@@ -92,7 +92,7 @@ class Linked:
         linked = replace(linked, mean=mean, covariance=covariance)
         for channel, others in predictors.items():
             data = linked._training(channel, others)
-            shapes = _shapes(joint.learner.shapes, len(others), curved)
+            shapes = _shapes(joint.learner.shapes, len(others), curved, rest)
             amplitudes = Amplitudes([one.usual for one in shapes], np.ones((1, 1)))
             delay = np.zeros((1, data.inputs.shape[1]))
             learner = Learner(
@@ -188,10 +188,10 @@ def _solver(data: Data, most: int) -> Solver:
     return Exact() if len(data) <= most else Vecchia(blocks=20)
 
 
-def _shapes(own: list[Shape], count: int, curved: bool) -> list[Shape]:
+def _shapes(own: list[Shape], count: int, curved: bool, rest: bool) -> list[Shape]:
     """Return the table's own shapes, blind to `count` predictors, and then the predictors'."""
     found = []
-    for one in own:
+    for one in own if rest else []:
         frequency = None if one.frequency is None else np.pad(one.frequency, (0, count))
         rate, usual = np.pad(one.rate, (0, count)), REST * one.usual
         found.append(replace(one, rate=rate, frequency=frequency, usual=usual))

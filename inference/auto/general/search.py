@@ -1,7 +1,7 @@
 """Run `kernel=auto` with the `structural` kernel: fit the candidates, test them, and weigh them."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,6 +14,7 @@ from ...data import Scaling, logged
 from ...fitted import FittedProcess
 from ...prediction import Prediction
 from ...solvers import Problem, Solver
+from ...solvers.exact import ExactPosterior
 from ...structural.fitting import Joint
 from ...structural.survey import FirstLook
 from .. import rehearsal, report
@@ -26,7 +27,14 @@ from .ensemble import GeneralEnsemble, depths
 from .link import Linked, predictors_for
 
 REFIT_STEPS = 3
+BENDING = 1.5  # a highest value over a lowest: logs over less are not worth a second joint fit
 DOUBT = 6.0  # the log likelihood by which a choice of logarithms gains a factor of e in weight
+# Whether each link is curved, and whether it has the table's own shapes for what it leaves over.
+LINKS = {
+    "nonlinear link": (True, True),
+    "regression": (False, True),
+    "bare nonlinear link": (True, False),
+}
 
 logger = logging.getLogger("mogp.auto")
 
@@ -111,6 +119,9 @@ def _joints(problem: Problem, solver: Solver, survey: FirstLook) -> tuple[dict[s
     other = np.where(np.isfinite(gain) & (gain > -3 * DOUBT), ~log, log)
     if len(log) > 1:
         other &= log
+        values = (problem.y[channel_of(problem.x) == c] for c in np.flatnonzero(other != log))
+        if all(one.max() < BENDING * one.min() for one in values):
+            other = log
     options = [(log, delay), *[(other, delay)] * bool(np.any(other != log))]
     first = np.where(other == log, 0.5, np.where(log, share, 1 - share))
     weights = np.column_stack([first, 1 - first]) if len(options) > 1 else np.ones((len(log), 1))
@@ -138,10 +149,10 @@ def _runners(joints: dict[str, Joint], plain: Scaling, holes: Array | None) -> l
     predictors = predictors_for(plain.data(model.x, model.y, None), holes, list(wanted))
     serves, everything = np.isin(np.arange(C), list(predictors)), np.arange(len(model.y))
     for logs, joint in {bool(one.model.log.any()): one for one in joints.values()}.items():
-        for name, curved in {"nonlinear link": True, "regression": False}.items():
+        for name, (curved, rest) in LINKS.items():
             if predictors:
                 logger.debug(f"Fitting the {name}")
-                fit = partial(Linked.fit, joint, predictors=predictors, curved=curved)
+                fit = partial(Linked.fit, joint, predictors=predictors, curved=curved, rest=rest)
                 found.append(_Runner(name + ", logs" * logs, fit(everything), fit, serves))
     return found
 
@@ -149,9 +160,22 @@ def _runners(joints: dict[str, Joint], plain: Scaling, holes: Array | None) -> l
 def _tried(runner: _Runner, whole: FittedProcess, folds: list[rehearsal.Fold]) -> Prediction:
     """Fit a candidate again for each fold, and predict the scored rows of every round."""
     logger.debug(f"Testing {runner.label}")
-    models = [runner.refit(fold.seen) for fold in folds]
     return Prediction.joined(
-        model.given(*whole.rows(~each.hidden)).predict(whole.x[each.scored])
-        for model, fold in zip(models, folds, strict=True)
-        for each in fold.rounds
+        found for fold in folds for found in _hidden(runner.refit(fold.seen), whole, fold.rounds)
     )
+
+
+def _hidden(
+    model: FittedProcess | Linked, whole: FittedProcess, rounds: list[rehearsal.Round]
+) -> Iterator[Prediction]:
+    """Predict each round's scored rows from those readings of `whole` that it does not hide."""
+    if isinstance(model, FittedProcess):
+        posterior = model.given(whole.x, whole.y, whole.sigma).posterior()
+        if isinstance(posterior, ExactPosterior):
+            groups = [np.flatnonzero(each.hidden) for each in rounds]
+            for each, rows, found in zip(rounds, groups, posterior.left_out(groups), strict=True):
+                moments = np.array(found)[:, np.searchsorted(rows, each.scored)]
+                yield model.scaling.prediction(channel_of(whole.x[each.scored]), *moments)
+            return
+    for each in rounds:
+        yield model.given(*whole.rows(~each.hidden)).predict(whole.x[each.scored])

@@ -128,6 +128,37 @@ def test_the_delay_of_irregular_light_curves_with_seasonal_gaps_and_a_drift():
     assert "(95% interval: " in str(explanation)
 
 
+def test_two_leads_that_fit_equally_are_both_named():
+    # The table reads the same backwards, so a lead and a lag of ten days are equally likely.
+    half = lfilter([1], [1, -0.6], np.random.default_rng(0).normal(size=85))
+    source = np.append(half, half[::-1])
+    table = pd.DataFrame({"a": source[10:-10], "b": source[:-20] + source[20:]})
+    text = str(
+        fit(table, "index", overrides=["kernel=structural", "kernel.seasons=false"]).explain()
+    )
+    assert re.search(r"(\w) leads (\w) by 10\b.* \2 leading by 10\b.* fits about as well", text)
+
+
+def test_a_lead_is_found_in_a_signal_that_is_new_at_every_step():
+    rng = np.random.default_rng(1)
+    rain = rng.normal(size=200)
+    table = pd.DataFrame({"a": rain[30:180], "b": rain[27:177] + 0.5 * rng.normal(size=150)})
+    (lead,) = (one for one in fit(table, "index").explain().findings if one["finding"] == "lead")
+    assert lead["channel"] == "a" and 2.5 < lead["lower"] < 3 < lead["upper"] < 3.5
+
+
+def test_the_interval_of_a_spectral_kernels_lead_holds_a_lag_between_two_steps():
+    rng, terms, leads = np.random.default_rng(0), OfTerms(one_component(0.0, 0.3, 1.7)), []
+    for _ in range(20):
+        frequency, phase = rng.normal(0, 0.55, 100), rng.uniform(0, 7, 100)
+        hours = np.arange(300) / 2
+        pair = [
+            np.cos(np.outer(hours - lag, frequency) + phase).sum(axis=1) / 7 for lag in (0, 1.7)
+        ]
+        leads += find_leads(terms, [np.c_[hours, one + rng.normal(0, 0.2, 300)] for one in pair], 0)
+    assert sum(one.lower < 1.7 < one.upper < one.lower + 0.5 for one in leads) >= 17
+
+
 @pytest.mark.parametrize("memory", [0.0, 1.0])
 def test_a_trends_interval_holds_the_true_slope_in_noise_and_in_a_walk(memory):
     series = lfilter([1], [1, -memory], np.random.default_rng(0).normal(size=(200, len(HOURS))))

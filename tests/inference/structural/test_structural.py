@@ -10,6 +10,8 @@ from zoo import points
 from mogp import kernels
 from mogp.inference import Recipe, fit
 from mogp.inference.data import Data, occasions
+from mogp.inference.solvers import Process
+from mogp.inference.solvers.exact import ExactPosterior
 from mogp.inference.solvers.vecchia import Vecchia
 from mogp.inference.structural.amplitudes import Amplitudes
 from mogp.inference.structural.evidence import NOISE_FLOOR, LinearLikelihood
@@ -123,3 +125,14 @@ def test_a_fitted_process_predicts_as_gpflow_does_with_its_kernel():
     expected, found = scaling.prediction(np.zeros(9, int), mean, variance), model.predict(new)
     np.testing.assert_allclose(found.mean, expected.mean, atol=1e-7)
     np.testing.assert_allclose(found.variance, expected.variance, rtol=1e-6)
+
+
+def test_leaving_groups_out_predicts_as_removing_their_readings_does():
+    case = Case(1, lattice=True)
+    distinct = np.unique(case.data.x, axis=0, return_index=True)[1]
+    data, process = case.data[distinct], Process.of_structure(case.structure, case.amplitude[-1])
+    groups = [np.arange(3, 12), np.array([0, 5, len(data) - 1])]
+    for rows, found in zip(groups, ExactPosterior(process, data).left_out(groups), strict=True):
+        rest = ExactPosterior(process, data[np.delete(np.arange(len(data)), rows)])
+        mean, variance = rest.predict(data.x[rows], noise=True)
+        np.testing.assert_allclose(found, [mean, variance + data.known_noise[rows]], atol=1e-9)

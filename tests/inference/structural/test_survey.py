@@ -51,6 +51,20 @@ def test_noise_seldom_has_a_period(memory):
     assert sum(bool(periods(np.arange(100.0), red(rng, 100, memory))) for _ in range(12)) <= 1
 
 
+def test_filtered_noise_has_no_long_period_though_many_harmonics_would_fit_its_spectrum():
+    spectra = np.fft.rfft(np.random.default_rng(7).normal(size=(3, 1024)))
+    series = np.fft.irfft(spectra * (np.fft.rfftfreq(1024) < 1 / 6))[:, :200]
+    assert all(max(periods(np.arange(200.0), one), default=0) < 20 for one in series)
+
+
+def test_copies_of_a_channel_are_no_more_evidence_of_a_period_than_the_one():
+    rng, times = np.random.default_rng(8), np.arange(100.0)
+    for _ in range(5):
+        faint = 0.45 * wave(times, 12) + rng.normal(size=100)
+        copies = surveyed(times, *(faint + rng.normal(0, 0.01, (3, 100))))
+        assert len(copies.layout.periods) == len(periods(times, faint))
+
+
 def test_logarithms_are_for_swings_that_grow_with_the_level():
     times, noise = np.arange(120.0), np.random.default_rng(4).normal(0, 0.03, 120)
     level, swing = np.exp(times / 60), 0.2 * wave(times, 12) + noise
