@@ -11,7 +11,7 @@ from ..blend import Opinions
 from ..ensemble import floors
 from ..widening import Widening
 
-USUAL = 1.9  # the factor on the intervals before any test, under which those of M1 cover 95%
+USUAL = 1.2  # the factor on the intervals before any test, which had the best interval score
 REFIT_STEPS = 4
 TESTED = 1 / 3  # the share of the record, at its end
 STARTS = np.array([1.0, 0.85, 0.7, 0.55, 0.4, 0.28, 0.18, 0.1])  # shares of the tested end
