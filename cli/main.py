@@ -4,7 +4,9 @@ The exit status is 0 for success, 2 for bad usage or input, 130 after Ctrl-C, an
 failure. To add a command, write a function and list it in `COMMANDS`.
 """
 
+import atexit
 import functools
+import gc
 import inspect
 import logging
 import os
@@ -113,6 +115,9 @@ for _command in COMMANDS:
 def main() -> None:
     """Run the command in `sys.argv`, and exit with its status."""
     spell_out_what_cannot_be_encoded()
+    # Searching the libraries' objects for garbage, on import and at exit, would cost a second.
+    gc.set_threshold(10_000)
+    atexit.register(gc.freeze)
     try:
         status = app(prog_name="mogp", standalone_mode=False)
     except Exception as error:
