@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import logging
 import subprocess
 from collections.abc import Iterator
 from pathlib import Path
@@ -64,6 +65,7 @@ def main() -> None:
     parser.add_argument("--competition", default="M3", help="M1 is the one to develop on")
     parser.add_argument("--count", type=int, default=200)
     given = parser.parse_args()
+    logging.disable(logging.WARNING)  # each short series warns that it is forecast too far
     header = ["Forecast by", "MASE", "Over AutoETS", "Coverage", "Seconds a series"]
     rows = competition(given.peer, given.competition, given.count)
     print_table(f"{given.count} monthly series of {given.competition}", header, rows)

@@ -1,7 +1,7 @@
 """Choose the shapes of a `structural` kernel from the extent and the spacing of the data.
 
-Lengths are in scaled units, in which every input spans 2. The shapes' usual sizes were checked on
-the series of the M1 forecasting competition, and on the training sites of the Jura survey.
+Lengths are in scaled units, in which every input spans 2. The shapes' usual sizes were chosen on
+the development data that docs/benchmarks.md names.
 """
 
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ from ..data import Data, spacing
 SPAN = 2.0
 MOST_HARMONICS = 12
 # The shapes' usual standard deviations, as shares of a channel's.
-LINE, SLOW, SMOOTH, WALK, ROUGH = 1.0, 0.5, 0.1, 0.5, 0.15
+LINE, BEND, SLOW, SMOOTH, WALK, ROUGH = 1.0, 1.0, 0.3, 0.1, 0.5, 0.15
 HARMONICS, CHANGING, SWING = (0.2, 0.2, 0.3), 0.1, 0.03  # the first, the second and all later ones
 MAP_LINE, MAP_SMOOTH, MAP_ROUGH = 0.1, 0.35, 0.3
 # Their lengthscales.
@@ -94,7 +94,8 @@ class Layout:
         time, slow = self._time, SPAN / 2
         finest, fast = min(FINEST * self.step, slow / 3), FASTEST * self.step
         rungs = int(np.clip(np.rint(np.log(slow / finest) / np.log(RUNG)), 1, 4))
-        found = [Shape(time / SPAN, None, LINE), Shape(time / slow, 1.5, SLOW)]
+        found = [Shape(time / SPAN, None, LINE), Shape(time / SPAN, 3.5, BEND)]
+        found += [Shape(time / slow, 1.5, SLOW)]
         found += [
             Shape(time / length, 1.5, SMOOTH)
             for length in np.geomspace(slow, finest, rungs + 1)[1:]
