@@ -104,11 +104,11 @@ class _Stacked:
         member = np.eye(C)[self.channel]
         # The given rows bear on the scored ones from both sides of K, so their share counts twice.
         alpha += (np.sqrt(2) - 1) * earlier
-        pulls = (self.matrices.reshape(-1, n) @ (alpha[:, None] * member)).reshape(K, n, C)
-        gradient, push = np.zeros((K, C, C)), np.empty((n, K, derivative.shape[1]))
+        gradient, pulls = np.zeros((K, C, C)), np.zeros((K, C, n))
         for c, rows in self.slices.items():
             gradient[:, c] = np.einsum("nm,knm->km", weights[rows], self.matrices[:, rows]) @ member
-            push[rows] = (derivative[:, :, c] @ pulls[:, rows].transpose(0, 2, 1)).transpose(
-                2, 0, 1
-            )
+            pulls[:, c] = alpha[rows] @ self.matrices[:, rows]
+        push = np.empty((n, K, derivative.shape[1]))
+        for c, rows in self.slices.items():
+            push[rows] = (derivative[:, :, c] @ pulls[:, :, rows]).transpose(2, 0, 1)
         return value, gradient / 2, scored @ push.reshape(n, -1)
