@@ -6,7 +6,7 @@ in which each channel may also drift by itself.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
 
@@ -33,6 +33,7 @@ CYCLIC = 0.25  # the share of both channels' variance at which a season's phase 
 # Log likelihoods, over that of no delay. Two steady waves are about as likely at any delay, so
 # their measured phases stand unless the rest of the record speaks against them.
 GAIN, CYCLIC_GAIN = 5.0, -1.0
+SURE_GAIN = 20.0  # past this, a fit without the delay is not worth making
 WHOLE = 1.0  # a whole number of steps is preferred if it loses less log likelihood than this
 RIVAL = 3.0  # another delay fits about as well if it loses less log likelihood than this
 STRETCH, STRETCHES = 260, 4  # a long pair is judged on a few stretches of this many values
@@ -47,12 +48,14 @@ class Shift:
         found: The pair's amplitudes at that delay.
         width: About how far from it the likelihood stays high.
         cyclic: Whether it rests only on the phase of a season.
+        gain: Its log likelihood over that of no delay.
     """
 
     lag: float
     found: Optimum
     width: float
     cyclic: bool
+    gain: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -158,7 +161,8 @@ class Couple:
         needed = CYCLIC_GAIN if best.cyclic else GAIN + np.log1p(abs(best.lag) / best.width)
         if none - best.found.value < needed:
             return []
-        return [one for one in found if one.found.value < best.found.value + RIVAL]
+        found = [one for one in found if one.found.value < best.found.value + RIVAL]
+        return [replace(one, gain=none - one.found.value) for one in found]
 
     def interval(self, delay: Shift) -> tuple[float, float]:
         """Return the ends of a 95% interval around a delay, from its likelihood on a grid."""
@@ -222,14 +226,15 @@ class Couple:
         return Shift(lag, found, hint.width, hint.cyclic)
 
 
-def channel_delays(singles: Sequence[Single]) -> Array:
-    """Return each channel's delay [C], from those between the pairs that are most clearly linked.
+def channel_delays(singles: Sequence[Single]) -> tuple[Array, bool]:
+    """Return each channel's delay [C], and whether all the delays are beyond doubt.
 
-    The pairs form a tree, so their delays cannot contradict each other.
+    They come from the pairs that are most clearly linked. Those form a tree, so their delays cannot
+    contradict each other.
     """
     C, surprises = len(singles), [Surprises(one) for one in singles]
     couples = {(i, j): Couple(surprises[i], surprises[j]) for i, j in combinations(range(C), 2)}
-    costs, delay = np.zeros((C, C)), np.zeros(C)
+    costs, delay, sure = np.zeros((C, C)), np.zeros(C), True
     for pair, couple in couples.items():
         costs[pair] = 1 / (1 + couple.strength)
     order, parents = breadth_first_order(minimum_spanning_tree(costs), 0, directed=False)
@@ -237,4 +242,5 @@ def channel_delays(singles: Sequence[Single]) -> Array:
         parent = parents[child]
         found = couples[min(parent, child), max(parent, child)].delays()
         delay[child] = delay[parent] + (np.sign(child - parent) * found[0].lag if found else 0.0)
-    return delay - np.median(delay)
+        sure &= not found or found[0].gain > SURE_GAIN
+    return delay - np.median(delay), bool(sure)

@@ -29,12 +29,14 @@ class FirstLook:
         log_gain: The log likelihood [C] that each channel gains from a logarithm. It is ±∞ where
             there is no choice.
         delay: Each channel's delay [C, D], in scaled units.
+        sure: Whether the delays are beyond doubt.
         singles: The fits, by the channel's number and whether it is of the logarithm.
     """
 
     layout: Layout
     log_gain: Array
     delay: Array
+    sure: bool
     singles: dict[tuple[int, bool], Single]
 
     @classmethod
@@ -62,11 +64,11 @@ class FirstLook:
             units = (scaling.output_unit[c] / other.output_unit[c]) ** (-1 if log[c] else 1)
             stretch = len(values) * np.log(units) - np.log(values).sum()
             gain[c] = singles[c, False].found.value - singles[c, True].found.value + stretch
-        delay = np.zeros((len(log), len(layout.stretch)))
+        delay, sure = np.zeros((len(log), len(layout.stretch))), True
         timed = [c for c, own in enumerate(rows) if len(own) >= FEWEST_FOR_DELAYS]
         if delays and delay.shape[1] == 1 and len(timed) > 1:
-            delay[timed, 0] = channel_delays([singles[c, bool(gain[c] > 0)] for c in timed])
-        return cls(layout, gain, delay, singles)
+            delay[timed, 0], sure = channel_delays([singles[c, bool(gain[c] > 0)] for c in timed])
+        return cls(layout, gain, delay, sure, singles)
 
     def deviations(self, log: Array) -> Array:
         """Return each channel's own deviation [K + 1, C] in each shape, with logs [C] or not."""

@@ -125,7 +125,7 @@ def _joints(problem: Problem, solver: Solver, survey: FirstLook) -> tuple[dict[s
     options = [(log, delay), *[(other, delay)] * bool(np.any(other != log))]
     first = np.where(other == log, 0.5, np.where(log, share, 1 - share))
     weights = np.column_stack([first, 1 - first]) if len(options) > 1 else np.ones((len(log), 1))
-    if delay.any():
+    if not survey.sure:
         options.append((log, np.zeros_like(delay)))
         weights = np.pad(weights, ((0, 0), (0, 1)))
     found = {}

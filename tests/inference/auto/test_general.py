@@ -6,7 +6,7 @@ from gauges import red
 
 from mogp.datasets.layout import stack
 from mogp.experiments.config.composer import compose
-from mogp.inference import fit, restore
+from mogp.inference import FittedProcess, fit, restore
 from mogp.inference.auto.widening import Widening
 
 AUTO = compose(["kernel=auto"]).recipe
@@ -52,3 +52,13 @@ def test_a_stored_model_predicts_the_same(curved):
     model, holes, _ = curved
     before, after = model.predict(holes), restore(model.state()).predict(holes)
     np.testing.assert_array_equal([after.mean, after.variance], [before.mean, before.variance])
+
+
+def test_a_delay_that_is_beyond_doubt_is_not_fitted_again_without_it():
+    rng, time = np.random.default_rng(0), np.arange(100.0)
+    signal = red(rng, 107, 0.8)
+    y = np.append(signal[7:], signal[:100]) + rng.normal(0, 0.05, 200)
+    model = fit(stack(time, time), y, AUTO, holes=stack(time[:0], time[50:51] + 0.5))
+    (joint,) = (one for one in model.members if isinstance(one, FittedProcess))
+    delay = np.diff(joint.scaled_structure.delay[:, 0]) * joint.scaling.input_unit
+    assert delay == pytest.approx([7], abs=0.1)

@@ -53,7 +53,7 @@ def test_the_matrix_is_that_of_the_gpflow_kernel(dimensions):
 
 
 def test_a_shape_is_gpflows_own_line_or_matern():
-    line, smooth, *_ = Layout(0, 0.05, 0.1, np.ones(1)).shapes
+    line, _, smooth, *_ = Layout(0, 0.05, 0.1, np.ones(1)).shapes
     a = points(9)[:, :1]
     matern = gpflow.kernels.Matern32(lengthscales=1 / smooth.rate)
     np.testing.assert_allclose(smooth.matrix(a, a), matern(a), atol=1e-10)
