@@ -22,7 +22,7 @@ MAP_LINE, MAP_SMOOTH, MAP_ROUGH = 0.1, 0.35, 0.3
 FINEST, FASTEST = 2.5, 3.0  # steps, of the finest smooth shape and the finest rough one
 RUNG = 5.0  # about the ratio of one smooth shape's to the next
 SEASON_LASTS, SWING_LASTS, FLEETING_LASTS = 10.0, 1.5, 0.4  # periods
-NEAREST, MAP_SCALES = 1.5, 4  # spacings, of a map's finest shape; and how many scales it has
+NEAREST, MAP_SCALES = 0.6, 4  # spacings, of a map's finest shape; and how many scales it has
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ from .single import MOST_VALUES, Single, sample
 
 FEWEST_FOR_LOGS, FEWEST_FOR_DELAYS = 10, 12  # values in a channel
 LEAST_RANGE = 1.05  # of the highest value over the lowest: a logarithm is straight over less
-STRETCH_GAIN = 3.0  # the log likelihood that a change of one input's stretch must add
+STRETCH_GAIN = 10.0  # the log likelihood that a change of one input's stretch must add
 STRETCH_CHANNELS = 4
 
 
