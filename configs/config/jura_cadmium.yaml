@@ -18,7 +18,7 @@ experiment:
       paper: beyond
     - name: kernels
       title: Cadmium, with further kernels
-      overrides: ["kernel=mosm,mosm_t,minecraft,auto"]
+      overrides: ["kernel=mosm,mosm_t,minecraft,structural,auto"]
       paper: beyond
   quick: [dataset.train_size=60, dataset.test_size=30]
 

@@ -14,7 +14,7 @@ experiment:
       overrides: [transform=log]
     - name: kernels
       title: Copper, with further kernels
-      overrides: ["kernel=mosm,mosm_t,minecraft,auto"]
+      overrides: ["kernel=mosm,mosm_t,minecraft,structural,auto"]
       paper: beyond
   quick: [dataset.train_size=60, dataset.test_size=30]
 
