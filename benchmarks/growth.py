@@ -7,8 +7,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
-from against_imputers import MOGP
-from measuring import print_table, whole_command
+from measuring import FILL, print_table, whole_command
 from scipy.signal import lfilter
 
 from mogp.datasets.outside import holes
@@ -34,7 +33,7 @@ def sensors(channels: int, steps: int) -> pd.DataFrame:
 def rows(folder: Path) -> Iterator[list[str]]:
     for channels, steps in [LARGEST] if sys.argv[1:] == ["largest"] else SIZES:
         sensors(channels, steps).to_csv(folder / "in.csv")
-        run = whole_command(*MOGP, folder / "in.csv", "--x", "time", "-o", folder / "out.csv")
+        run = whole_command(*FILL, folder / "in.csv", "--x", "time", "-o", folder / "out.csv")
         yield [
             str(channels),
             f"{steps:,}",
