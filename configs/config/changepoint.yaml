@@ -8,8 +8,8 @@ experiment:
   paper: simpson
   metric: smse
   notes:
-    - Each fit takes the best of 4 starting points from the data, then at most 60 iterations of L-BFGS. The paper took the best of 1,000 random ones, then 2,000 iterations; config=changepoint_paper runs a schedule of that length.
-    - The fits have priors, which the paper's did not, and take logs of the series that are clearly skewed.
+    - Each fit of a change point takes the best of 4 starting points from the data, then at most 60 iterations of L-BFGS. The paper took the best of 1,000 random ones, then 2,000 iterations; config=changepoint_paper runs a schedule of that length.
+    - Those fits have priors, which the paper's did not, and take logs of the series that are clearly skewed.
   extras:
     - name: structural
       title: The thirteen series, with a trend and seasons in place of a change point
