@@ -2,8 +2,8 @@
 
 Start with `fill`, which returns your table with its empty cells estimated. `fit` returns a `Model`,
 which can predict elsewhere, explain what it found, and be saved for `load`. `compare` measures how
-accurate the predictions are on your table. `read_table` and `write_table` handle files, and
-`Conventions` describes unusual ways of writing values.
+accurate the predictions are on your table. `read_table` and `write_table` handle files, `inspect`
+shows how a table is understood, and `Conventions` describes unusual ways of writing values.
 
 A few terms recur:
 
@@ -24,8 +24,10 @@ Warnings and progress go to the logger "mogp". docs/python.md has an overview.
 
 from ..common import FitError, InputError
 from ..datasets.tables import Conventions, read_table, write_table
+from ..reports.inspection import Inspection
 from .comparison import Comparison, compare
 from .fitting import fill, fit
+from .inspecting import inspect
 from .model import Model, load
 
 __all__ = [
@@ -33,10 +35,12 @@ __all__ = [
     "Conventions",
     "FitError",
     "InputError",
+    "Inspection",
     "Model",
     "compare",
     "fill",
     "fit",
+    "inspect",
     "load",
     "read_table",
     "write_table",

@@ -19,6 +19,7 @@ from ..experiments.running import run_tasks
 from ..experiments.scoring import Results
 from ..inference import Recipe, check
 from ..reports import pairwise, tables
+from .inspecting import announced
 from .settings import as_overrides, require_positive, require_room
 
 # Serial by default, since worker processes would import the calling script again.
@@ -159,7 +160,7 @@ class Comparison:
 
 def compare(
     table: pd.DataFrame,
-    x: Names,
+    x: Names | None = None,
     y: Names | None = None,
     *,
     channel: str | None = None,
@@ -183,11 +184,11 @@ def compare(
     Args:
         table: The measurements, as a DataFrame of your own or from `read_table`.
         x: The input column, or a list of them: what the measurements vary along, such as a time or
-            two map coordinates. Inputs hold numbers, dates or times, and a date column with a
-            time-of-day column counts as one input. `x` may name the index, which is "index" if it
-            has no name.
-        y: The output column, or a list of them. The default is every other numeric column. Include
-            complete columns too, since they help to predict the others.
+            two map coordinates. The default is the table's one time, or its one pair of
+            coordinates. Columns that make one time, such as a date and an hour, count as one input.
+            `x` may name the index, which is "index" if it has no name.
+        y: The output column, or a list of them. The default is every other column of measurements.
+            Include complete columns too, since they help to predict the others.
         channel: For a long table, which has one measurement in each row, the column that says which
             series the row belongs to, such as a station's name.
         sigma: Columns of known measurement errors, as standard deviations in the outputs' units.
@@ -237,7 +238,7 @@ def compare(
     """
     lines = [*DEFAULTS, *as_overrides(overrides, settings)]
     configs = expand(lines, config_dirs)[0].configs
-    found = observe(table, x, y, channel, sigma, conventions)
+    found = announced(observe(table, x, y, channel, sigma, conventions))
     if any(config.recipe.transform == "log" for config in configs):
         require_positive(found)
     _require_room(found, [config.recipe for config in configs])

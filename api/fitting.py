@@ -18,6 +18,7 @@ from ..inference.entry import fit_with
 from ..inference.solvers import Problem
 from ..inference.solvers.choice import choose
 from .estimating import filled, readings, warn_if_untested
+from .inspecting import announced
 from .model import Model, PathLike, check_figure
 from .settings import as_overrides, recipe_for, require_positive, require_room
 
@@ -26,7 +27,7 @@ FEW = 10  # with fewer values, a channel's noise and correlations are hardly mor
 
 def fit(
     table: pd.DataFrame,
-    x: Names,
+    x: Names | None = None,
     y: Names | None = None,
     *,
     channel: str | None = None,
@@ -45,11 +46,11 @@ def fit(
     Args:
         table: The measurements, as a DataFrame of your own or from `read_table`.
         x: The input column, or a list of them: what the measurements vary along, such as a time or
-            two map coordinates. Inputs hold numbers, dates or times, and a date column with a
-            time-of-day column counts as one input. `x` may name the index, which is "index" if it
-            has no name.
-        y: The output column, or a list of them. The default is every other numeric column. Include
-            complete columns too, since they help to predict the others.
+            two map coordinates. The default is the table's one time, or its one pair of
+            coordinates. Columns that make one time, such as a date and an hour, count as one input.
+            `x` may name the index, which is "index" if it has no name.
+        y: The output column, or a list of them. The default is every other column of measurements.
+            Include complete columns too, since they help to predict the others.
         channel: For a long table, which has one measurement in each row, the column that says which
             series the row belongs to, such as a station's name.
         sigma: Columns of known measurement errors, as standard deviations in the outputs' units.
@@ -92,12 +93,13 @@ def fit(
         0    29    22.9     15.8
     """
     recipe = recipe_for(as_overrides(overrides, settings), config_dirs)
-    return _fit(observe(table, x, y, channel, sigma, conventions), recipe, forecasts=True)
+    found = announced(observe(table, x, y, channel, sigma, conventions))
+    return _fit(found, recipe, forecasts=True)
 
 
 def fill(
     table: pd.DataFrame,
-    x: Names,
+    x: Names | None = None,
     y: Names | None = None,
     *,
     channel: str | None = None,
@@ -117,13 +119,13 @@ def fill(
 
     Args:
         table: The measurements, as a DataFrame of your own or from `read_table`. It is not changed.
-            Holes are NaN, empty text, or the usual words such as "N/A".
+            Holes are NaN, empty text, the usual words such as "N/A", or codes such as -9999.
         x: The input column, or a list of them: what the measurements vary along, such as a time or
-            two map coordinates. Inputs hold numbers, dates or times, and a date column with a
-            time-of-day column counts as one input. `x` may name the index, which is "index" if it
-            has no name.
-        y: The output column, or a list of them. The default is every other numeric column. Include
-            complete columns too, since they help to predict the others.
+            two map coordinates. The default is the table's one time, or its one pair of
+            coordinates. Columns that make one time, such as a date and an hour, count as one input.
+            `x` may name the index, which is "index" if it has no name.
+        y: The output column, or a list of them. The default is every other column of measurements.
+            Include complete columns too, since they help to predict the others.
         channel: For a long table, which has one measurement in each row, the column that says which
             series the row belongs to, such as a station's name.
         sigma: Columns of known measurement errors, as standard deviations in the outputs' units.
@@ -171,7 +173,7 @@ def fill(
     """
     check_figure(plot)
     recipe = recipe_for(as_overrides(overrides, settings), config_dirs)
-    found = observe(table, x, y, channel, sigma, conventions)
+    found = announced(observe(table, x, y, channel, sigma, conventions))
 
     def estimate(holes: list[Array]) -> list[Estimate]:
         model = _fit(found, recipe)

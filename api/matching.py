@@ -9,12 +9,13 @@ from ..common import InputError, logger
 from ..datasets.tables.axes import Axis
 from ..datasets.tables.conventions import Conventions
 from ..datasets.tables.names import Names, find, key, listed
-from ..datasets.tables.numbers import read_numbers
+from ..datasets.tables.numbers import read_measurements
 from ..datasets.tables.observations import Channel, Observations, Series
 from ..datasets.tables.observations.columns import (
     check_size,
     error_columns,
     known_errors,
+    require_coded_columns,
     rows_of_levels,
     with_index,
 )
@@ -47,21 +48,25 @@ def observe_like(
     """
     frame = with_index(table, [name for axis in axes for name in axis.columns])
     names = [str(name) for name in frame.columns]
+    require_coded_columns(conventions, names)
     inputs = np.column_stack([axis.read(frame, conventions) for axis in axes])
     labels = [] if channel_column is None else [find(channel_column, names, "the model's channel")]
     groups = rows_of_levels(frame, labels, ~np.isnan(inputs).any(axis=1))
     outputs = list(dict.fromkeys(channel.column for channel in channels))
     errors = known_errors(frame, error_columns(sigma, names), len(outputs), conventions)
     present, series = set(map(key, names)), []
+    positions = {
+        one: find(one, names, "the model's output") for one in outputs if key(one) in present
+    }
+    columns = read_measurements(frame, list(positions.values()), conventions)
     for output, error in zip(outputs, errors, strict=True):
-        if key(output) not in present:
+        if (position := positions.get(output)) is None:
             continue
-        position = find(output, names, "the model's output")
-        column, decimal = read_numbers(frame, position, conventions)
+        column = columns[position]
         for channel in channels:
             if channel.column == output and (rows := groups.get(channel.level)) is not None:
                 own = None if error is None else error[rows]
-                series.append(Series(channel, position, rows, column, own, decimal))
+                series.append(Series(channel, position, rows, column.values, own, column.decimal))
     if not series:
         raise InputError(
             "The table has none of the model's channels, which are "

@@ -28,6 +28,7 @@ from ..inference.solvers import Solver
 from ..reports.explanation import Explanation
 from . import archive
 from .estimating import filled, given, mean_and_interval, readings, warn_if_untested, with_intervals
+from .inspecting import announced
 from .matching import observe_like
 from .settings import require_room, unsavable
 
@@ -230,7 +231,7 @@ class Model:
         """
         check_figure(plot)
         about = self.axes, self.channels, self.channel_column
-        found = observe_like(table, *about, sigma, conventions or Conventions())
+        found = announced(observe_like(table, *about, sigma, conventions or Conventions()))
         return filled(found, lambda holes: self._estimate_in(found, holes), plot)
 
     def explain(self, plot: PathLike | None = None) -> Explanation:
@@ -276,8 +277,9 @@ class Model:
         if self.fitted is None:
             raise InputError("No channel of this model varies, so there is nothing to explain.")
         names = [self.channels[number].name for number in self._fitted_channels]
+        units = [self.channels[number].unit for number in self._fitted_channels]
         found = explain(self.fitted.spectral, time_axis(self.axes))
-        explanation = Explanation(**vars(found), axes=self.axes, names=names)
+        explanation = Explanation(**vars(found), axes=self.axes, names=names, units=units)
         if plot is not None:
             from ..reports.figures.own_data_spectra import draw_spectra
 
@@ -503,7 +505,7 @@ def load(path: PathLike) -> Model:
     """
     with archive.reading(Path(path)) as state:
         return Model(
-            axes=tuple(Axis(**{**one, "columns": tuple(one["columns"])}) for one in state["axes"]),
+            axes=tuple(map(Axis.restored, state["axes"])),
             channels=tuple(Channel(**one) for one in state["channels"]),
             channel_column=state["channel_column"],
             fitted=state["fitted"] and restore(state["fitted"]),

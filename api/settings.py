@@ -40,7 +40,7 @@ def as_overrides(overrides: Sequence[str], settings: Mapping[str, Any]) -> list[
         if "=" not in line and not line.startswith("~"):
             raise InputError(
                 f"Cannot place {line!r}. Join columns with commas, as in --y a,b, and quote a "
-                "name with spaces. A setting is KEY=VALUE."
+                "name with spaces or a pattern of files. A setting is KEY=VALUE."
             )
     return ["kernel=auto", *lines]
 

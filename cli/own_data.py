@@ -1,12 +1,35 @@
-"""The commands on a user's own table: `fill`, `fit`, `predict`, `explain` and `compare`.
+"""The commands on a user's own table: `inspect`, `fill`, `fit`, `predict`, `explain`, `compare`.
 
 Each wraps `mogp.api`, which it imports only when it runs, so that --help is quick.
 """
 
 from . import own_data_options as own
 from .options import Format, Metric
-from .own_data_output import check_outputs, spinner, wrote
+from .own_data_output import check_outputs, said_once, spinner, wrote
 from .streams import emit
+
+
+def inspect(
+    file: own.File,
+    x: own.Inputs = None,
+    y: own.Outputs = None,
+    channel: own.Levels = None,
+    sigma: own.Errors = None,
+    form: Format = "table",
+    *,
+    reading: own.Reading,
+) -> None:
+    """Show how a table is read: its inputs, channels and holes. Fits nothing."""
+    # Not through `api`, whose solvers take longer to import than a table does to read.
+    from ..datasets.tables.observations import observe
+    from ..reports.inspection import Inspection
+    from ..reports.render.formats import require_valid
+
+    require_valid(form, None)
+    with said_once(form):
+        arguments = reading.arguments(file, x, y, channel, sigma)
+        found = Inspection(observe(arguments.pop("table"), **arguments))
+    emit(found.render(form), form)
 
 
 def fill(

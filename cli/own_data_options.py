@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 ModelFile = Annotated[Path, argument("MODEL", "A file that mogp fit wrote.")]
 Points = Annotated[Path | None, argument("[POINTS]", "A table with the inputs' columns.")]
 Output = Annotated[
-    Path | None, option("--output -o", "OUT", "A .csv, .tsv or .xlsx. Default: standard output.")
+    Path | None,
+    option("--output -o", "OUT", "A .csv, .tsv, .xlsx or .parquet. Default: standard output."),
 ]
 ModelOutput = Annotated[Path, option("--output -o", "MODEL", "The file to save the model in.")]
 SavedModel = Annotated[
@@ -38,17 +39,27 @@ Targets = Annotated[
 ]
 Tests = Annotated[bool, typer.Option("--ks", help="Print only the pairwise tests.")]
 
-MISSING = "What marks no value, as in --missing=-999."
-DATES = "day-first, month-first, year-first, unix, unix-ms, excel, or a format such as %d%m%Y."
+MISSING = "What marks no value, as in --missing=-1. Usual codes such as -9999 are found."
+MISSING_IN = "The same for one column, as in --missing-in dew=999."
+KEEP = "Real values that look like codes, as in --keep=-200."
+WIDE = "Years or dates run across the columns."
+DATES = "day-first, month-first, year-first, unix, unix-ms, excel, number, or such as %d%m%Y."
 ZONE = "Of times with no offset, such as Europe/London."
 CENSORED = "What <0.5 counts as: half, limit or missing."
 SEPARATOR = "A character, tab or space."
 HEADER = "The line of the columns' names, or 0 for none."
 SETTINGS = "Settings, such as kernel=mosm Q=3. The default is kernel=auto."
-INPUTS = "The inputs: numbers, dates or times."
-OUTPUTS = "The outputs. Default: the other numeric columns."
+INPUTS = "The inputs: numbers, dates or times. Default: the one time, or pair of coordinates."
+OUTPUTS = "The outputs. Default: the other columns of measurements."
+TABLE = "A table's file, a folder or a quoted pattern of files, or - for standard input."
 CHANNEL = "In a long table, what names each row's channel."
 SIGMA = "Known standard errors: one column, or one for each output."
+
+File = Annotated[Path, argument("FILE", TABLE)]
+Inputs = Annotated[list[str] | None, option("--x", "COLUMNS", INPUTS)]
+Outputs = Annotated[list[str] | None, option("--y", "COLUMNS", OUTPUTS)]
+Levels = Annotated[str | None, option("--channel", "COLUMN", CHANNEL)]
+Errors = Annotated[list[str] | None, option("--sigma", "COLUMNS", SIGMA)]
 
 
 @dataclass(frozen=True)
@@ -65,8 +76,11 @@ class Reading:
         censored: What a cell such as "<0.5" counts as: "half", "limit" or "missing".
         encoding: The text encoding, such as "cp1252".
         separator: What divides the cells: a character, "tab" or "space".
-        sheet: Which sheet of an xlsx workbook to read.
+        sheet: Which sheet of a workbook to read, or which file of a zip archive.
         header: The number of the line with the columns' names, or 0 if there is none.
+        missing_in: The codes of single columns, each as NAME=CODES.
+        keep: The numbers that are never codes. Each may be a list with commas.
+        wide: Whether the times run across the columns.
     """
 
     missing: Annotated[list[str] | None, option("--missing", "CODES", MISSING)] = None
@@ -76,8 +90,13 @@ class Reading:
     censored: Annotated[str | None, option("--censored", "RULE", CENSORED)] = None
     encoding: Annotated[str | None, option("--encoding", "NAME", "Such as cp1252.")] = None
     separator: Annotated[str | None, option("--separator", "MARK", SEPARATOR)] = None
-    sheet: Annotated[str | None, option("--sheet", "NAME", "Of an xlsx workbook.")] = None
+    sheet: Annotated[str | None, option("--sheet", "NAME", "Of a workbook, or a zip's file.")] = (
+        None
+    )
     header: Annotated[int | None, option("--header", "LINE", HEADER)] = None
+    missing_in: Annotated[list[str] | None, option("--missing-in", "NAME=CODES", MISSING_IN)] = None
+    keep: Annotated[list[str] | None, option("--keep", "CODES", KEEP)] = None
+    wide: Annotated[bool, typer.Option("--wide", help=WIDE)] = False
 
     def table(self, path: Path, *names: list[str] | None) -> "pd.DataFrame":
         """Read a table, with every cell kept as text.
@@ -87,23 +106,52 @@ class Reading:
             *names: Lists of the columns that it should have, which help to find its header, sheet
                 and encoding. A None among them is skipped.
         """
-        from ..datasets.tables import read_table
+        from ..datasets.tables.files.read import Reader
+        from ..datasets.tables.names import candidates
 
-        form = {key: getattr(self, key) for key in ("encoding", "separator", "sheet", "header")}
-        return read_table(path, **form, expected=[name for group in names for name in group or ()])
+        expected = candidates([name for group in names for name in group or ()])
+        form = self.encoding, self.separator, self.sheet, self.header
+        return Reader(*form, expected, self.wide).read(path)
 
     @property
     def conventions(self) -> "Conventions":
         """The options that say how to interpret the cells' text, in the form that the API takes."""
         from ..datasets.tables import Conventions
 
-        # A comma separates codes, unless it looks like a decimal mark, as in -99,9.
-        codes = [
-            code
-            for text in self.missing or ()
-            for code in ([text] if re.fullmatch(r"-?\d+,\d\d?", text) else text.split(","))
-        ]
-        return Conventions(codes, self.decimal, self.dates, self.timezone, self.censored)
+        own: dict[str, list[str]] = {}
+        for text in self.missing_in or ():
+            name, _, codes = text.rpartition("=")
+            if not name.strip() or not codes.strip():
+                raise InputError(
+                    f"--missing-in {text} is not valid: give NAME=CODES, as in dew=999."
+                )
+            own.setdefault(name, []).extend(_codes([codes]))
+        rules = self.decimal, self.dates, self.timezone, self.censored
+        # Keeping one value too many does no harm, so -200,99 is kept as one number and as two.
+        keep = [code for text in self.keep or () for code in {*_codes([text]), *text.split(",")}]
+        return Conventions(_codes(self.missing), *rules, own, keep)
+
+    def arguments(
+        self, file: File, x: Inputs, y: Outputs, channel: Levels, sigma: Errors
+    ) -> dict[str, Any]:
+        """Read a table, and return it with its columns' roles, as keywords for `api.inspect`."""
+        roles = {
+            "x": x,
+            "y": y,
+            "channel": channel,
+            "sigma": sigma,
+            "conventions": self.conventions,
+        }
+        return roles | {"table": self.table(file, x, y, sigma, [channel] if channel else None)}
+
+
+def _codes(texts: list[str] | None) -> list[str]:
+    """Split at each comma, unless it looks like a decimal mark, as in -99,9."""
+    return [
+        code
+        for text in texts or ()
+        for code in ([text] if re.fullmatch(r"-?\d+,\d\d?", text) else text.split(","))
+    ]
 
 
 @dataclass(frozen=True)
@@ -112,20 +160,20 @@ class FitOptions:
 
     Attributes:
         file: The table's path, or "-" for standard input.
-        x: The input columns.
+        x: The input columns. By default they are the evident ones.
         overrides: The KEY=VALUE settings, such as `kernel=mosm`.
-        y: The output columns. By default they are the other numeric ones.
+        y: The output columns. By default they are the other measurements.
         channel: In a long table, with one value in each row, the column that names its channel.
         sigma: The columns of known standard errors: one, or one for each output.
         config_dirs: The user's folders of configs and modules.
     """
 
-    file: Annotated[Path, argument("FILE", "CSV, TSV, xlsx or GSLIB; - is standard input.")]
-    x: Annotated[list[str] | None, option("--x", "COLUMNS", INPUTS)] = None
+    file: File
+    x: Inputs = None
     overrides: Annotated[list[str] | None, argument("[KEY=VALUE]...", SETTINGS)] = None
-    y: Annotated[list[str] | None, option("--y", "COLUMNS", OUTPUTS)] = None
-    channel: Annotated[str | None, option("--channel", "COLUMN", CHANNEL)] = None
-    sigma: Annotated[list[str] | None, option("--sigma", "COLUMNS", SIGMA)] = None
+    y: Outputs = None
+    channel: Levels = None
+    sigma: Errors = None
     config_dirs: ConfigDirs = None
 
     def arguments(self, reading: Reading, *defaults: str) -> dict[str, Any]:
@@ -135,13 +183,7 @@ class FitOptions:
             reading: How to read the table.
             *defaults: Overrides that go before the user's, so that the user's win.
         """
-        if not self.x:
-            raise InputError("Missing option '--x'. Name the input columns, as in --x time.")
-        roles = {"x": self.x, "y": self.y, "channel": self.channel, "sigma": self.sigma}
-        channel = [self.channel] if self.channel else None
-        return roles | {
-            "conventions": reading.conventions,
-            "table": reading.table(self.file, self.x, self.y, self.sigma, channel),
+        return reading.arguments(self.file, self.x, self.y, self.channel, self.sigma) | {
             "overrides": [*defaults, *(self.overrides or ())],
             "config_dirs": self.config_dirs or (),
         }

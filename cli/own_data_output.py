@@ -18,7 +18,7 @@ def check_outputs(
     """Check the output paths before any work, so that a long fit is not lost to a bad name.
 
     Args:
-        inputs: The files that the command reads. A None among them is skipped.
+        inputs: The files, folders and patterns that the command reads. A None is skipped.
         table: Where a table will be written, or "-" for standard output.
         model: Where a model will be saved.
         figure: Where a figure will be drawn.
@@ -28,6 +28,7 @@ def check_outputs(
             as an input or another output.
     """
     from ..api.model import check_figure
+    from ..datasets.tables.files.folders import files_of
     from ..datasets.tables.files.write import check_destination, check_format
 
     check_figure(figure)
@@ -38,8 +39,21 @@ def check_outputs(
     paths = [path for path in (table, model, figure) if path and str(path) != "-"]
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("--plot and --output name the same file. Give two names.")
+    files = [file for source in inputs if source for file in files_of(source)]
     for path in paths:
-        check_destination(path, inputs)
+        check_destination(path, files)
+
+
+@contextmanager
+def said_once(form: str) -> Iterator[None]:
+    """Hold back the messages that the report of `inspect` repeats, if a person sees both."""
+    from ..datasets.tables.source import reading_log
+
+    reading_log.disabled = form == "table" and sys.stdout.isatty() and sys.stderr.isatty()
+    try:
+        yield
+    finally:
+        reading_log.disabled = False
 
 
 def wrote(*paths: Path | None) -> None:

@@ -20,7 +20,7 @@ MOST_NAMED = 12  # channels in one sentence
 STRENGTHS = ((0.8, "closely"), (0.5, "moderately"), (0.25, "loosely"))
 FIELDS = (
     *("finding", "channel", "other", "input", "value", "unit", "share", "correlation"),
-    *("lower", "upper", "rival"),
+    *("lower", "upper", "rival", "channel_unit"),
 )
 
 
@@ -35,10 +35,12 @@ class Explanation(Findings):
     Attributes:
         axes: The model's D inputs, which give the names and units of periods and lags.
         names: The names of the C channels.
+        units: Their units, each None if it is not known. It may be empty if none is.
     """
 
     axes: Sequence[Axis]
     names: Sequence[str]
+    units: Sequence[str | None] = ()
 
     def __repr__(self) -> str:
         return self.render()
@@ -73,11 +75,13 @@ class Explanation(Findings):
         Noise is a standard deviation, which is that of the logarithm if the unit is "log". A trend
         is the change for each second, or each unit of another input. It and a lead have a 95%
         interval from `lower` to `upper`. `rival` is another lag that fits about as well.
+        `channel_unit` is the unit of the channel's own values, if the table gave one.
         """
         found: list[dict[str, Any]] = []
 
         def add(finding: str, channel: int, value: float, **more: Any) -> None:
             record = {"finding": finding, "channel": self.names[channel], "value": float(value)}
+            record["channel_unit"] = self._unit(channel).strip() or None
             found.append(dict.fromkeys(FIELDS) | record | more)
 
         def along(axis: Axis) -> dict[str, Any]:
@@ -118,10 +122,15 @@ class Explanation(Findings):
     def _time(self) -> Axis:
         return self.axes[time_axis(self.axes) or 0]
 
+    def _unit(self, channel: int) -> str:
+        """Return what follows a number in a channel's unit: a space and the unit, or nothing."""
+        return f" {self.units[channel]}" if self.units and self.units[channel] else ""
+
     def _length(self, length: float, axis: Axis) -> str:
         """Write a period or a lag in words, and name its input unless that is a lone time."""
-        bare = axis.is_time and len(self.axes) == 1
-        return in_words(length, axis) + ("" if bare else f" along {axis.name}")
+        bare = (axis.is_time or axis.years) and len(self.axes) == 1
+        unit = f" {axis.unit}" if axis.unit else ""
+        return in_words(length, axis) + unit + ("" if bare else f" along {axis.name}")
 
     def _periods(self) -> list[str]:
         lines = []
@@ -142,7 +151,9 @@ class Explanation(Findings):
     def _trends(self) -> list[str]:
         axis, lines, level = self._time, [], []
         unit, size = unit_for(self.span[self.axes.index(axis)], axis)
-        each = f"per {unit.removesuffix('s')}" if unit else f"per unit of {axis.name}"
+        each = (
+            f"per {unit.removesuffix('s')}" if unit else f"per {axis.unit or 'unit'} of {axis.name}"
+        )
         for trend in self.trends:
             if trend.lower * trend.upper <= 0:
                 level.append(self.names[trend.channel])
@@ -152,8 +163,8 @@ class Explanation(Findings):
             )
             lines.append(
                 f"{self.names[trend.channel]} {'rises' if trend.slope > 0 else 'falls'} by "
-                f"{three_digits(rate)} {each} (95% interval: {three_digits(low)} to "
-                f"{three_digits(high)})."
+                f"{three_digits(rate)}{self._unit(trend.channel)} {each} (95% interval: "
+                f"{three_digits(low)} to {three_digits(high)})."
             )
         more = len(lines) - MOST_PAIRS
         lines[MOST_PAIRS:] = [f"--format csv lists {more} more."] * (more > 0)
@@ -201,10 +212,9 @@ class Explanation(Findings):
 
     def _noise(self) -> list[str]:
         lines = []
-        for name, log, noise, spread in zip(
-            self.names, self.log, self.noise, self.spread, strict=True
-        ):
-            size = f"{_percent(noise)} of the value" if log else three_digits(noise)
+        for channel, (name, noise) in enumerate(zip(self.names, self.noise, strict=True)):
+            size, spread = three_digits(noise) + self._unit(channel), self.spread[channel]
+            size = f"{_percent(noise)} of the value" if self.log[channel] else size
             lines.append(
                 f"{name} has noise of ±{size} (one standard deviation), which is "
                 f"{_percent(min(noise / spread, 1) ** 2)} of its variance."

@@ -5,8 +5,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ...common import InputError
-from ..tables.cells import Row
-from ..tables.files import decoding, delimited
+from ..tables.files import decoding
+from ..tables.files.formats import delimited
+from ..tables.files.rows import Row, without_blanks
 
 
 def csv_files(folder: object) -> list[Path]:
@@ -39,8 +40,8 @@ def read_rows(path: Path) -> list[Row]:
         text = decoding.decode(decoding.read_bytes(path, "The file"), "The file", None, ())
         # The last rows hold only numbers and dates, so a tab, ; or | there must be the separator.
         separator = next((mark for mark in "\t;|" if mark in text[-200:]), ",")
-        rows, _ = delimited.split_rows(text, "the file", separator, ())
-    return [(line, cells) for line, cells in rows if "".join(cells).strip()]
+        rows = delimited.split_rows(text, "the file", separator, (), quick=False).rows
+    return without_blanks(rows)
 
 
 @contextmanager

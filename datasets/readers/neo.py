@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 
 from ...common import Array, InputError
-from ..tables.cells import Row, is_value
 from ..tables.conventions import Conventions
+from ..tables.files.rows import Row, is_value
 from ..tables.numbers import read_numbers
 from .folders import blaming, csv_files, read_rows
 

@@ -12,6 +12,7 @@ import pandas as pd
 from ...common import InputError
 from ..registry import locate
 from ..tables.conventions import Conventions
+from ..tables.files.body import SUMMARY
 from ..tables.names import key
 from ..tables.numbers import read_numbers
 from ..tables.times import read_times, to_timestamps
@@ -82,7 +83,10 @@ def _read(path: Path, modified: int) -> pd.DataFrame:
     body = {
         line: pick(cells)
         for line, cells in rows
-        if line > first and len(cells) > last and cells != header
+        if line > first
+        and len(cells) > last
+        and cells != header
+        and not SUMMARY.fullmatch(cells[0])
     }
     lines = pd.Index(list(body), name="line")
     with blaming(path):

@@ -2,7 +2,7 @@
 
 Start with `observations.observe`, which is the middle of three steps:
 
-    1. `files` reads a file as a DataFrame of text.
+    1. `files` reads a file as a DataFrame of text, with the notes of `source` on its units.
     2. `observations` finds its inputs and outputs, and has `numbers`, `times` and `axes` parse
        them. `holdout` can then hide some values, to score predictions of them.
     3. `estimates` puts predictions into a DataFrame, which `files` writes.

@@ -4,8 +4,7 @@ A model needs one number for each input. An `Axis` remembers how the cells becam
 that other tables can be read on the same scale, and new points written in the same form.
 """
 
-import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,15 +12,15 @@ import numpy as np
 import pandas as pd
 
 from ...common import Array, InputError, logger
-from .cells import Cells
 from .conventions import COUNTS, Conventions
 from .names import find, quoted
-from .numbers import is_absent, is_typed, numeric_share, read_numbers
-from .times import DAY, is_clock, is_compact, read_times, to_timestamps
-
-# Seconds since 1970 = scale * count + shift.
-SCALES = {"unix": (1.0, 0.0), "unix-ms": (1e-3, 0.0), "excel": (DAY, -25_569 * DAY)}
-TIME_NAME = re.compile(r"time|date|epoch|unix|stamp|^ts?$", re.IGNORECASE)
+from .numbers import numeric_share, read_measurements
+from .source import unit_of
+from .times import DAY, Times, counts, to_timestamps
+from .times.calendar import to_years
+from .times.parts import DATE, Parts, read_parts, write_parts
+from .times.roles import find_times
+from .times.spellings import CLOCK
 
 
 @dataclass(frozen=True)
@@ -29,14 +28,18 @@ class Axis:
     """One input of a table. Numbers are used as they are, and times as seconds since `origin`.
 
     Attributes:
-        columns: The name of its column, or of a date column and a time-of-day column.
-        kind: "number", "date" (with or without a time), "clock" (a time with no date), or one of
+        columns: The name of its column, or of each column of a time that is split over several.
+        kind: "number", "date" (with or without a time), "clock" (a time with no year), or one of
             `COUNTS` for numbers that count time.
         origin: The earliest time in the data, in seconds since 1970. It is 0 for "number" and
             "clock".
         zone: The time zone, as a name or an offset such as +01:00, if the times have one.
-        order: The order of day and month in the data, such as "day-first". It settles ambiguous
+        order: The spelling of the dates in the data, such as "day-first". It settles ambiguous
             dates in other tables.
+        parts: The role of each of several columns, such as "year" or "hour". With two columns and
+            no roles, they are a date and a time of day.
+        years: Whether a "number" is a year of the calendar, such as 1950 or 2021.25.
+        unit: A number's unit, if the table gives one.
     """
 
     columns: tuple[str, ...]
@@ -44,6 +47,15 @@ class Axis:
     origin: float = 0.0
     zone: str | None = None
     order: str | None = None
+    parts: tuple[str, ...] = ()
+    years: bool = False
+    unit: str | None = None
+
+    @classmethod
+    def restored(cls, state: Mapping[str, Any]) -> "Axis":
+        """Return the axis whose fields were stored as JSON, by this release or an earlier one."""
+        lists = {name: tuple(state.get(name, ())) for name in ("columns", "parts")}
+        return cls(**{**state, **lists})
 
     @property
     def name(self) -> str:
@@ -67,13 +79,16 @@ class Axis:
         """
         names = [str(name) for name in frame.columns]
         positions = [find(name, names, "the model's input") for name in self.columns]
+        parts = dict(zip(self._roles, positions, strict=True))
         if not self.is_time:
-            return read_numbers(frame, positions[0], conventions, is_input=True)[0]
+            if self.years and numeric_share(frame.iloc[:, parts[DATE]], conventions) < 0.5:
+                return to_years(read_parts(frame, parts, conventions).seconds)
+            return read_measurements(frame, positions, conventions, True)[positions[0]].values
         if self.kind in COUNTS and conventions.dates is None:
             conventions = replace(conventions, dates=self.kind)
-        other, values = _read(frame, positions, conventions, self.order)
+        other, values = read_axis(frame, parts, conventions, self)
         if other.is_time and other.zone is None and self.zone:
-            other, values = _read(frame, positions, _in_zone(conventions, self.zone), self.order)
+            other, values = read_axis(frame, parts, _in_zone(conventions, self.zone), self)
             values = values - _fixed_offset(self.zone)
         if not other.is_time or (other.kind == "clock") != (self.kind == "clock"):
             wanted = "times of day" if self.kind == "clock" else "dates"
@@ -92,42 +107,75 @@ class Axis:
         """Return the cells, by column name, that `read` would turn back into these values."""
         name, values = self.columns[0], values + self.origin
         if self.kind in COUNTS:
-            scale, shift = SCALES[self.kind]
+            scale, shift = counts.SCALES[self.kind]
             return {name: (values - shift) / scale}
         if self.kind == "number":
             return {name: values}
+        if len(self.columns) > 1:
+            cells = write_parts(self._roles, values, self.zone, self.order)
+            return dict(zip(self.columns, cells, strict=True))
         if self.kind == "clock":
-            parts = (divmod(round(value, 6), 60) for value in values)
-            clocks = (f"{m // 60:02.0f}:{m % 60:02.0f}:{s:09.6f}" for m, s in parts)
-            return {name: [clock.removesuffix(".000000") for clock in clocks]}
-        stamps = to_timestamps(values, self.zone)
-        if len(self.columns) == 1:
-            return {name: stamps}
-        dates, clocks_of_day = zip(*(str(stamp).split(" ") for stamp in stamps), strict=True)
-        return {name: dates, self.columns[1]: clocks_of_day}
+            return {name: [as_clock(value) for value in values]}
+        return {name: to_timestamps(values, self.zone)}
+
+    @property
+    def _roles(self) -> tuple[str, ...]:
+        return self.parts or (DATE, CLOCK)[: len(self.columns)]
 
 
-def read_axes(
+def as_clock(seconds: float) -> str:
+    """Return seconds since 0:00 as text, such as "07:30:00", whose hours may pass 24."""
+    minutes, rest = divmod(round(seconds, 6), 60)
+    return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{rest:09.6f}".removesuffix(".000000")
+
+
+def group_inputs(
     frame: pd.DataFrame, positions: list[int], conventions: Conventions
-) -> list[tuple[Axis, Array]]:
-    """Return each input in the columns at `positions`, with its values [rows].
+) -> list[Parts]:
+    """Return the inputs that the user's columns make: one each, but for the parts of one time."""
+    inputs = [{DATE: position} for position in positions]
+    found = find_times(frame, positions, conventions, asked=True) if len(positions) > 1 else []
+    # With two dates, nothing says which of them a time of day belongs to.
+    if len(found) == 1 and len(parts := found[0]) > 1:
+        inputs[positions.index(next(iter(parts.values())))] = parts
+        inputs = [one for one in inputs if one is parts or one[DATE] not in parts.values()]
+    return inputs
 
-    Empty cells give NaN. If there is exactly one column of dates and one of times of day, they make
-    a single input.
+
+def read_axis(
+    frame: pd.DataFrame, parts: Parts, conventions: Conventions, like: Axis | None = None
+) -> tuple[Axis, Array]:
+    """Return an input and its values [rows], with NaN for empty cells.
+
+    Args:
+        frame: The table.
+        parts: The columns of a time, or a single column of any kind in any role.
+        conventions: How values are written, where the cells do not show it.
+        like: The same input in a model's table, which settles the spelling and the century.
 
     Raises:
         InputError: If a cell is not a number, a date or a time, or is ambiguous.
     """
-    groups = [[position] for position in positions]
-    if len(positions) > 1:
-        columns = {position: frame.iloc[:, position] for position in positions}
-        timed = [p for p, column in columns.items() if _holds_times(column, conventions)]
-        clocks = [p for p in timed if is_clock(columns[p], conventions)]
-        dates = [p for p in timed if p not in clocks]
-        if len(clocks) == len(dates) == 1:
-            groups = [group for group in groups if group != clocks]
-            groups[groups.index(dates)] = dates + clocks
-    return [_read(frame, group, conventions, None) for group in groups]
+    names = tuple(str(frame.columns[position]) for position in parts.values())
+    order, near = (like.order, like.origin) if like else (None, None)
+    if len(parts) > 1:
+        times = read_parts(frame, parts, conventions, order, near)
+        return _timed(Axis(names, parts=tuple(parts)), times)
+    (position,) = parts.values()
+    column = frame.iloc[:, position]
+    compact = "%" in (order or "") and conventions.dates not in COUNTS
+    numeric = column.dtype.kind in "iuf" or numeric_share(column, conventions) > 0.5
+    if not numeric or compact or counts.compact_spellings(column, conventions) != []:
+        return _timed(Axis(names), read_parts(frame, {DATE: position}, conventions, order, near))
+    values = read_measurements(frame, [position], conventions, is_input=True)[position].values
+    kind = counts.count_kind(names[0], values, conventions)
+    counts.warn_of_serials(names[0], values, kind, conventions)
+    if kind is None:
+        years = counts.holds_years(names[0], values, conventions)
+        return Axis(names, years=years, unit=None if years else unit_of(frame, names[0])), values
+    zone = None if kind == "excel" else conventions.timezone or "+00:00"
+    axis, values = _timed(Axis(names), Times(counts.to_seconds(values, kind), True, zone))
+    return replace(axis, kind=kind), values
 
 
 def time_axis(axes: Sequence[Axis]) -> int | None:
@@ -145,77 +193,26 @@ def clock_axis(axes: Sequence[Axis]) -> int | None:
     return along if along is not None and axes[along].is_time else None
 
 
-def _holds_times(column: pd.Series, conventions: Conventions) -> bool:
-    if column.dtype.kind in "mM":
-        return True
-    if not numeric_share(column, conventions) > 0.5:
-        return not is_typed(column)
-    if "%" in (conventions.dates or ""):
-        first = str(column.iloc[0]).strip()
-        return pd.notna(pd.to_datetime(first, format=conventions.dates, errors="coerce"))
-    return is_compact(column, conventions)
+def _timed(axis: Axis, times: Times) -> tuple[Axis, Array]:
+    """Return the axis of some times, and their values [rows] along it."""
+    known = times.seconds[~np.isnan(times.seconds)]
+    origin = float(known.min()) if times.dated and len(known) else 0.0
+    if not times.dated and len(axis.columns) == 1:
+        times = replace(times, seconds=_past_midnight(times.seconds))
+    kind = "date" if times.dated else "clock"
+    axis = replace(axis, kind=kind, origin=origin, zone=times.zone, order=times.order)
+    return axis, times.seconds - origin
 
 
-def _read(
-    frame: pd.DataFrame, positions: list[int], conventions: Conventions, order: str | None
-) -> tuple[Axis, Array]:
-    """Return the axis and the values [rows] of one column, or of a date and a time column."""
-    names = tuple(str(frame.columns[position]) for position in positions)
-    column = frame.iloc[:, positions[0]]
-    if len(positions) == 2:
-        column = _joined(column, frame.iloc[:, positions[1]], conventions)
-    if _holds_times(column, conventions):
-        times = read_times(column, conventions, order)
-        seconds = times.seconds
-        axis = Axis(names, "date" if times.dated else "clock", 0.0, times.zone, times.order)
-    else:
-        values = read_numbers(frame, positions[0], conventions, is_input=True)[0]
-        kind = _count_kind(names[0], values, conventions)
-        if kind is None:
-            return Axis(names), values
-        seconds = values * SCALES[kind][0] + SCALES[kind][1]
-        axis = Axis(names, kind, 0.0, None if kind == "excel" else conventions.timezone or "+00:00")
-    origin = 0.0 if axis.kind == "clock" else float(np.nanmin(seconds))
-    return replace(axis, origin=origin), seconds - origin
-
-
-def _joined(dates: pd.Series, clocks: pd.Series, conventions: Conventions) -> pd.Series:
-    """Return a date column and a time column as one, which is empty where either is."""
-
-    def texts(column: pd.Series) -> Array:
-        cells = Cells.of(column)
-        # A spreadsheet's dates come with a time of midnight.
-        bare = [re.sub(r"[ T]00:00(:00)?$|\.0$", "", text) for text in cells.texts]
-        return np.where(is_absent(cells, conventions), "", bare).astype(object)[cells.codes]
-
-    days, times = texts(dates), texts(clocks)
-    joined = np.where((days == "") | (times == ""), "", days + " " + times)
-    return pd.Series(joined, dates.index, dtype=object, name=dates.name)
-
-
-def _count_kind(name: str, values: Array, conventions: Conventions) -> str | None:
-    """Return which of `COUNTS` the numbers are, if any, by the conventions or by size and name."""
-    known = values[~np.isnan(values)]
-    if not len(known):
-        return None
-    if conventions.dates in COUNTS:
-        scale, shift = SCALES[conventions.dates]
-        if np.abs(known * scale + shift).max() > 6e10:
-            raise InputError(f"{quoted(name)} is too large for --dates {conventions.dates}.")
-        return conventions.dates
-    for kind in ("unix", "unix-ms"):
-        seconds = known * SCALES[kind][0]
-        if TIME_NAME.search(name) and seconds.min() > 3e8 and seconds.max() < 4e9:
-            return kind
-    if (
-        re.search("date|time", name, re.IGNORECASE)
-        and known.min() > 32_000
-        and known.max() < 55_000
-    ):
-        logger.warning(
-            f"{quoted(name)} is used as a number. If it holds dates, give --dates excel."
-        )
-    return None
+def _past_midnight(seconds: Array) -> Array:
+    """Add a day to the times after midnight, in a record of under a day that runs through it."""
+    steps = np.diff(seconds)
+    falls = np.flatnonzero(~(steps > 0))
+    if len(falls) != 1 or len(steps) < 4 or not seconds[-1] < seconds[0] < DAY:
+        return seconds
+    if not 0 < steps[falls[0]] + DAY <= 2 * steps.max():
+        return seconds
+    return seconds + DAY * (np.arange(len(seconds)) > falls[0])
 
 
 def _in_zone(conventions: Conventions, zone: str) -> Conventions:

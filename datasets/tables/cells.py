@@ -1,37 +1,30 @@
-"""Tell values from labels in a table's cells, and name a cell in an error message."""
+"""Get at the text of a table's cells, and name a cell in a message."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ...common import Array
 from .names import quoted
 
-Row = tuple[int, list[str]]  # a line's number, and its cells
-
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "-nan", "nat", "<na>", "null", "none", "missing"}
-    | {"-", "--", "---", "–", "—", ".", "?"}
+    | {"-", "--", "---", "----", "–", "—", ".", "..", "...", "?", "***", "****"}
     | {"#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}
 )
-_VALUE = re.compile(
-    r"[-+−<>(]?[.,]?\d[-+\d.,:/'’\sTZeE)]*|\d\d?[-\s][A-Za-z]{3,9}[-\s]\d{2,4}[\s\d:]*"
-)
+SAMPLED = 2000  # rows that stand for a long column, where its kind is decided
 
 
-def is_value(cell: str) -> bool:
-    """Return whether a cell looks like a number, a date or a time.
+class StoredNumber(str):
+    """The text of a cell that was stored as a number, as in a workbook.
 
-    The test is rough, and only good enough to tell rows of data from headers.
+    It always has a decimal point, whatever the text cells around it have.
     """
-    return _VALUE.fullmatch(cell.strip()) is not None
 
-
-def is_label(cell: str) -> bool:
-    """Return whether a cell holds text that is neither a value nor a word for a missing one."""
-    return not is_value(cell) and cell.strip().casefold() not in MISSING
+    __slots__ = ()
 
 
 @dataclass(frozen=True)
@@ -63,13 +56,49 @@ class Cells:
         return point_at(self.column, np.asarray(chosen)[self.codes])
 
 
+def sampled(column: pd.Series) -> pd.Series:
+    """Return about `SAMPLED` cells from all along a column, or the whole of a short one."""
+    # An odd stride does not fall in step with a day of hours.
+    return column.iloc[:: len(column) // SAMPLED | 1]
+
+
+def texts_of(column: pd.Series) -> pa.LargeStringArray:
+    """Return a column's cells as stripped text, with "" for nulls, in one block of memory."""
+    try:
+        texts = pa.array(column, from_pandas=True)
+        plain = pa.types.is_string(texts.type) or pa.types.is_large_string(texts.type)
+        if not (plain or pa.types.is_integer(texts.type)):
+            raise TypeError("Python writes these cells differently.")
+    except (pa.ArrowException, TypeError, OverflowError, UnicodeError):
+        cells = Cells.of(column)
+        distinct = pa.array([text.encode(errors="replace") for text in cells.texts])
+        texts = distinct.take(cells.codes % len(distinct))
+    texts = pc.utf8_trim_whitespace(texts.cast(pa.large_string()).fill_null(""))
+    return texts.combine_chunks() if isinstance(texts, pa.ChunkedArray) else texts
+
+
+def bytes_of(texts: pa.LargeStringArray) -> tuple[Array, Array]:
+    """Return the texts' bytes, and where each starts and the last ends [rows + 1], uncopied."""
+    _, offsets, data = texts.buffers()
+    starts = np.frombuffer(offsets, np.int64)[texts.offset :][: len(texts) + 1]
+    return np.frombuffer(data or b"\0", np.uint8), starts
+
+
+def place(index: pd.Index, row: int) -> str:
+    """Return where the row at a position came from, such as "line 7" or "line 7 of a.csv".
+
+    It says "row" if the index does not hold a file's line numbers.
+    """
+    if list(index.names) == ["file", "line"]:
+        return "line {1} of {0}".format(*index[row])
+    return f"{'line' if index.name == 'line' else 'row'} {index[row]}"
+
+
 def point_at(column: pd.Series, chosen: Array) -> str:
     """Return the place and text of the first cell that the mask `chosen` [rows] marks.
 
-    The result starts a message, as in "Line 7, column 'depth': 'abc'". It says "Row" if the index
-    does not hold a file's line numbers.
+    The result starts a message, as in "Line 7, column 'depth': 'abc'".
     """
     row = int(np.argmax(chosen))
-    word = "Line" if column.index.name == "line" else "Row"
-    text = quoted(str(column.iloc[row]).strip())
-    return f"{word} {column.index[row]}, column {quoted(column.name)}: {text}"
+    where, text = place(column.index, row), quoted(str(column.iloc[row]).strip())
+    return f"{where[0].upper()}{where[1:]}, column {quoted(column.name)}: {text}"

@@ -9,9 +9,8 @@ import re
 from ...common import InputError
 from .axes import Axis
 from .names import quoted
-from .times import DAY
+from .times import DAY, YEAR
 
-YEAR = 365.25 * DAY
 MONTH = YEAR / 12
 SECONDS = {
     **dict.fromkeys(("ms", "millisecond"), 1e-3),
@@ -30,7 +29,8 @@ def read_length(text: str | float, axis: Axis, option: str) -> float:
     """Return the positive length that a user typed.
 
     Args:
-        text: A number with a unit, such as "2d", for a time. A plain number for any other input.
+        text: A number with a unit, such as "2d", for a time, or a plain number for any other
+            input. Years and a spreadsheet's days take either.
         axis: The input that the length is along.
         option: The option that gave the text, for the error message.
 
@@ -45,28 +45,29 @@ def read_length(text: str | float, axis: Axis, option: str) -> float:
     if match and 0 < float(match[1]) < math.inf and match[2] != "M":
         word = match[2].lower()
         unit = SECONDS.get(word) or SECONDS.get(word.removesuffix("s"))
-        if axis.is_time and unit:
-            return float(match[1]) * unit
-        if not axis.is_time and not word:
-            return float(match[1])
+        if unit and (axis.is_time or axis.years):
+            return float(match[1]) * unit / (YEAR if axis.years else 1)
+        if not word and axis.kind in ("number", "excel"):
+            return float(match[1]) * (DAY if axis.is_time else 1)
     wanted = (
         "a length of time, such as 90min, 12h, 2d, 1w, 6mo or 1y"
-        if axis.is_time
+        if axis.is_time or axis.years
         else f"a number above 0, in the units of {quoted(axis.name)}"
     )
     raise InputError(f"{option} {text} is not valid: give {wanted}.")
 
 
 def unit_for(length: float, axis: Axis) -> tuple[str, float]:
-    """Return the plural name, and the size in seconds, of a unit in which to show a length.
+    """Return the plural name, and the size along the input, of a unit in which to show a length.
 
     It is the largest in `SPOKEN` that fits into the length at least twice, or else milliseconds. An
     input that is not a time gives ("", 1.0).
     """
-    if not axis.is_time:
+    if not (axis.is_time or axis.years):
         return "", 1.0
-    name = next((name for name in SPOKEN if abs(length) >= 2 * SECONDS[name]), SPOKEN[-1])
-    return f"{name}s", SECONDS[name]
+    scale = YEAR if axis.years else 1.0
+    name = next((name for name in SPOKEN if abs(length) * scale >= 2 * SECONDS[name]), SPOKEN[-1])
+    return f"{name}s", SECONDS[name] / scale
 
 
 def in_words(length: float, axis: Axis) -> str:

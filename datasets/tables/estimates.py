@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from ...common import Array, logger
-from .conventions import separator_of
 from .names import quoted, unused
 from .numbers import is_typed, table_decimal, to_text
 from .observations import Channel, Observations
+from .source import separator_of
 
 ENDS = ("lower", "upper")
 

@@ -15,9 +15,9 @@ Names = str | Sequence[str]
 
 
 def key(name: object) -> str:
-    """Return a name without its case, spacing, hyphens and accents, for loose comparison."""
+    """Return a name to compare loosely: without case, spacing, hyphens, accents or a first #."""
     letters = unicodedata.normalize("NFKD", str(name)).casefold()
-    return re.sub(r"[\s_\-\u0300-\u036f\u200b\ufeff]", "", letters) or letters.strip()
+    return re.sub(r"^#|[\s_\-\u0300-\u036f\u200b\ufeff]", "", letters) or letters.strip()
 
 
 def quoted(text: object) -> str:
@@ -28,9 +28,20 @@ def quoted(text: object) -> str:
 
 def listed(names: Iterable[object], most: int = 12) -> str:
     """Return the first `most` names, quoted and joined by commas, with a count of any others."""
-    shown = [quoted(name) for name in names]
-    more = f" and {len(shown) - most} more" if len(shown) > most else ""
-    return ", ".join(shown[:most]) + more
+    return some([quoted(name) for name in names], most)
+
+
+def some(texts: Sequence[str], most: int) -> str:
+    """Return the first `most` texts joined by commas, with a count of any others."""
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
+
+
+def words(name: object) -> list[str]:
+    """Return the words of a name in small letters, without accents or a unit in brackets."""
+    text = re.sub(r"(?<=\S)\s*[(\[].*[)\]]\s*$", "", str(name))
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
+    return [key(word) for word in re.findall(r"[^\W_]+|#", unicodedata.normalize("NFC", text))]
 
 
 def as_list(names: Names | None) -> list[str]:

@@ -14,6 +14,7 @@ from ...common import Array
 from ...datasets.tables.axes import Axis
 from ...datasets.tables.durations import unit_for
 from ...datasets.tables.estimates import Estimate
+from ...datasets.tables.observations import Channel
 from . import style
 
 MANY = 3000  # with more marks than this, a PDF or SVG holds them as an image
@@ -47,6 +48,16 @@ def draw_estimates(
         style.save(draw(axes, data, estimates, label), Path(path))
 
 
+def _label(channel: Channel) -> str:
+    """Return a channel's name, with its unit underneath unless the name has that already."""
+    name, unit = style.plain(channel.name, 24), channel.unit
+    return (
+        f"{name}\n({style.plain(unit, 22)})"
+        if unit and not name.endswith((f"({unit})", f"[{unit}]"))
+        else name
+    )
+
+
 def _curves(
     axes: Sequence[Axis], data: Sequence[Array], estimates: Sequence[Estimate], label: str
 ) -> Figure:
@@ -59,7 +70,7 @@ def _curves(
         panel.plot(show(seen[:, 0]), seen[:, 1], "o", **marks)
         if len(estimate.rows):
             _curve(panel, show, np.sort(seen[:, 0]), estimate, label)
-        panel.set_ylabel(style.plain(estimate.channel.name, 24))
+        panel.set_ylabel(_label(estimate.channel))
     show.label(panels[-1, 0].xaxis)
     figure.align_ylabels()
     return style.legend(figure)
@@ -98,7 +109,7 @@ def _maps(
     )
     rulers = [_Ruler(axis, np.vstack(data)[:, number]) for number, axis in enumerate(axes[:2])]
     for row, (seen, estimate) in zip(panels, shown, strict=True):
-        name, (value, lower, upper) = style.plain(estimate.channel.name, 24), estimate.values
+        name, (value, lower, upper) = _label(estimate.channel), estimate.values
         low, high = np.quantile(np.concatenate([seen[:, -1], value]), [0.01, 0.99])
         scale = {"vmin": low, "vmax": high}
         measured = _map(row[0], rulers, seen, seen[:, -1], **scale)
@@ -144,7 +155,8 @@ class _Ruler:
     def label(self, side: Any) -> None:
         zone = self.axis.zone or ""
         zone = zone if "/" in zone or not zone else f"UTC{zone}".removesuffix("+00:00")
-        side.set_label_text(style.with_unit(self.axis.name, self.unit or zone))
+        unit = self.unit or zone or (self.axis.unit or "") * (self.axis.name[-1:] not in ")]")
+        side.set_label_text(style.with_unit(self.axis.name, unit))
         if self.axis.is_time and not self.unit:
             locator = dates.AutoDateLocator(minticks=3, maxticks=8)
             side.set_major_locator(locator)

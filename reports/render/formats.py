@@ -8,7 +8,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...common.checks import one_of
-from ...experiments.config.schema import METRICS
 from . import escape
 
 FORMATS = ("table", "md", "latex", "csv", "json")
@@ -18,6 +17,9 @@ def require_valid(form: str, metric: str | None) -> None:
     """Raise `InputError` unless `form` is in `FORMATS`, and `metric` is None or in `METRICS`."""
     one_of("format", form, FORMATS)
     if metric is not None:
+        # The schema brings in SciPy and Hydra, for which `mogp inspect` should not wait.
+        from ...experiments.config.schema import METRICS
+
         one_of("metric", metric, METRICS)
 
 
@@ -45,8 +47,8 @@ def number(value: float, places: int) -> str:
     return f"{value:.{places}f}" if places <= 7 and abs(value) < 1e9 else f"{value:.2e}"
 
 
-def as_json(records: Sequence[Mapping[str, Any]]) -> str:
-    """Return the records as an indented JSON list. NaN or infinity raises `ValueError`."""
+def as_json(records: Sequence[Mapping[str, Any]] | Mapping[str, Any]) -> str:
+    """Return one record or a list of them as indented JSON. NaN or infinity raises `ValueError`."""
     return json.dumps(records, indent=2, allow_nan=False) + "\n"
 
 

@@ -237,7 +237,6 @@ def test_a_table_that_does_not_suit_the_model_is_refused(model, later, change, m
         ("--model MODEL --x a", "--x differs from the model's"),
         ("--model MODEL -o MODEL", "would overwrite an input"),
         ("--model FILE", "is not a model"),
-        ("", "Missing option '--x'"),
     ],
 )
 def test_the_command_refuses(model, later, tmp_path, arguments, message):

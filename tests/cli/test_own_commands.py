@@ -92,7 +92,7 @@ def test_a_saved_model_needs_no_tensorflow(folder):
         ("fill in.csv --x t -o in.csv", "overwrite an input"),
         ("fit in.csv --x t -o in.csv", "overwrite an input"),
         ("predict model --grid 3 -o model", "overwrite an input"),
-        ("fill in.csv --x t -o out.parquet", "End it in .csv"),
+        ("fill in.csv --x t -o out.json", "End it in .csv"),
         ("fill in.csv --x t -o .", "is a folder"),
         ("fill in.csv --x t --plot kernel=lmc", "end it in .png"),
         ("fill in.csv --x t --y a b", "Join columns with commas"),

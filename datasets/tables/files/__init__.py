@@ -1,5 +1,7 @@
-"""Read and write users' table files: CSV and its relatives, and Excel workbooks.
+"""Read and write users' table files: text, workbooks, Parquet and NetCDF.
 
-Start with `read.read_table`. It gets bytes and text from `decoding`, rows from `delimited` or
-`workbook`, and a DataFrame of text from `header`. `write.write_table` goes the other way.
+Start with `read.read_table`. It gets bytes and text from `decoding`, and `rows` from one of the
+`formats`. `outline` finds where the data starts, `header` the names and `units` above it, and
+`body` where it ends. `folders` joins several files, and `wide` turns a table whose times run across
+its columns. `write.write_table` goes the other way.
 """

@@ -16,6 +16,7 @@ from ....common import InputError, logger
 from ....common.unpacking import PIECE
 from .. import limits
 from ..names import key
+from .formats.signatures import refuse_if_foreign
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 MARKS = (
@@ -28,14 +29,6 @@ CODE_PAGES = [
     f"cp{number}"
     for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 1258, 874, 932, 936, 949, 950)
 ]
-OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
-    b"%PDF": "a PDF file",
-    b"\x89PNG": "an image",
-    b"\xff\xd8\xff": "an image",
-    b"PAR1": "a Parquet file",
-    b"\xfd7zXZ": "an xz archive",
-}
 
 
 def read_bytes(path: Path, name: str) -> bytes:
@@ -46,7 +39,7 @@ def read_bytes(path: Path, name: str) -> bytes:
         name: What to call it in messages.
 
     Raises:
-        InputError: If it cannot be read, is too large or damaged, or is in one of `OTHER_FORMATS`.
+        InputError: If it cannot be read, is too large or damaged, or is of a kind that is not read.
     """
     try:
         if str(path) == "-":
@@ -57,6 +50,11 @@ def read_bytes(path: Path, name: str) -> bytes:
                 data = _up_to_limit(file)
     except OSError as error:
         raise InputError(f"Cannot read {name}: {error.strerror}. Check the path.") from error
+    return unpacked(data, name)
+
+
+def unpacked(data: bytes, name: str) -> bytes:
+    """Return what `read_bytes` does, for contents that are in memory already."""
     limits.check_bytes(len(data), name)
     if data.startswith(b"\x1f\x8b"):
         try:
@@ -64,9 +62,7 @@ def read_bytes(path: Path, name: str) -> bytes:
         except (OSError, EOFError, zlib.error) as error:
             raise InputError(f"{name} is a damaged gzip file. Copy it again.") from error
         limits.check_bytes(len(data), name)
-    for signature, kind in OTHER_FORMATS.items():
-        if data.startswith(signature):
-            raise InputError(f"{name} is {kind}. Save the table as CSV or xlsx.")
+    refuse_if_foreign(data, name)
     return data
 
 
@@ -91,14 +87,19 @@ def decode(data: bytes, name: str, encoding: str | None, expected: Sequence[str]
         raise InputError(
             f"--encoding {encoding} is not known. Try utf-8, utf-16 or cp1252."
         ) from error
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
             f"Line {line} of {name} is not valid {encoding}. "
             "Correct it, or name the encoding, as in --encoding cp1252."
         ) from error
     # Loggers pad their files with NUL, and DOS ended them with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
+    if "\x1b" in text:  # the colours of a terminal whose output was saved
+        text = re.sub(r"\x1b\[[\d;]*m", "", text)
+    if "\0" in text and not re.search(r"[\x01-\x08\x0e-\x19]", text):
+        # Fixed-width exports pad their cells with it. Inside a cell, it hides lost characters.
+        text = re.sub(r'(?<![^\n\r])\0+|(?<!\0)\0+(?=[\t\r\n",;|])', "", text)
     if "\0" in text:
         raise InputError(f"{name} is not a text file. Save the table as CSV or xlsx.")
     return text
@@ -121,6 +122,8 @@ def _unicode_encoding(data: bytes) -> str | None:
     for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if start[offset::2].count(0) > len(start) / 4 > start[1 - offset :: 2].count(0):
             return encoding
+    if data.isascii():
+        return "utf-8"
     # Mostly valid UTF-8 is UTF-8 with a damaged line, which a code page would garble in silence.
     text = data.decode("utf-8", errors="replace")
     invalid = text.count("\ufffd")

@@ -1,124 +1,175 @@
-"""Make a table from a file's rows, by finding the header and dropping rows that are not data."""
+"""Find the columns' names and units, in the rows above a file's data."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
-from itertools import chain
+from itertools import pairwise
 
-import numpy as np
-import pandas as pd
+from ....common import InputError
+from ..names import key
+from ..times.across import times_across
+from ..times.counts import is_named_as_time
+from ..times.spellings import CLOCK, ZEROED, spellings
+from .outline import NUMBER, TALLEST, Outline, find_data
+from .rows import Row, cell_at, filled, is_comment, is_label, is_value
+from .units import says_how_measured, units_in
 
-from ....common import InputError, logger
-from .. import limits
-from ..cells import Row, is_label, is_value
-from ..names import key, quoted
-
-SEARCHED = 200  # the header is looked for in this many rows from the top
-SUMMARY = re.compile(r"((grand )?totals?|sum|summe|mean|average):?", re.IGNORECASE)
+SEARCHED = 900  # the data has to start within this many rows of the top
+RULE = re.compile(r"[-=_*#+:|\s]*")
 
 
-def to_frame(
-    rows: list[Row], name: str, header: int | None, expected: Sequence[str]
-) -> pd.DataFrame:
-    """Return the rows as a DataFrame of text, whose index "line" holds their lines in the file.
-
-    Titles above the header, blank rows, comments, repeats of the header, and empty columns with no
-    name are dropped. So are rows of units under the header and totals at the end, with a warning.
-    Short rows are padded with empty cells.
+def outline_of(
+    rows: list[Row], name: str, separator: str, header: int | None, expected: Sequence[str]
+) -> Outline:
+    """Return the outline of the table in a file's rows, of which none is blank.
 
     Args:
-        rows: Each row's line number and cells.
+        rows: The rows.
         name: What to call the file in messages.
-        header: The line of the column names, or None to find it. With 0, or if none is found, the
-            columns are named "1", "2" and so on.
+        separator: The character between cells.
+        header: The line of the column names, or None to find it, or 0 if there is none.
         expected: Column names that should be there, which help to find the header.
 
     Raises:
-        InputError: If there is no data, there are too many cells, the header's line is empty, or a
-            row has cells beyond the header's last column.
+        InputError: If the header's line is empty.
     """
-    rows = [row for row in rows if "".join(row[1]).strip() and not row[1][0].startswith("```")]
-    if not rows:
-        raise InputError(f"{name} is empty. Give a table with a header and some rows.")
-    width = max(len(cells) for _, cells in rows)
-    limits.check_cells(width * len(rows), name)
-    numeric = _numeric_columns(rows[: 2 * SEARCHED])
-    if header is None:
-        header = _header_line(rows[:SEARCHED], numeric, expected)
+    if header and header not in (line for line, _ in rows):
+        raise InputError(f"Line {header} of {name} is empty: give --header the names' line.")
+    after = [row for row in rows if row[0] > (header or 0)][:SEARCHED]
+    outline = find_data(after, rows[-1][0] + 1)
     if header == 0:
-        logger.warning(f"{name} has no header, so its columns are named 1 to {width}.")
-        names = [str(number + 1) for number in range(width)]
-    else:
-        names = next((cells for line, cells in rows if line == header), [])
-        if not names:
-            raise InputError(f"Line {header} of {name} is empty: give --header the names' line.")
-    body = [row for row in rows if row[0] > header and row[1] != names and not _is_comment(row[1])]
-    body = _without_units_and_totals(body, numeric)
-    if not body:
-        raise InputError(f"{name} has a header but no rows. Give a table with some values.")
-    width, blank = len(names), [""] * len(names)
-    for line, cells in body:
-        if len(cells) > width and "".join(cells[width:]).strip():
-            raise InputError(
-                f"Line {line} of {name} has {len(cells)} cells, but the header on line {header} "
-                f"has {width}. Quote cells that hold the separator, or give --separator or "
-                "--header."
-            )
-    even = (cells if len(cells) == width else (cells + blank)[:width] for _, cells in body)
-    grid = np.fromiter(chain.from_iterable(even), object, len(body) * width).reshape(-1, width)
-    names = [column.strip() for column in names]
-    kept = [i for i, column in enumerate(names) if column or "".join(grid[:, i]).strip()]
-    lines = pd.Index(np.array([line for line, _ in body], dtype=np.int64), name="line")
-    return pd.DataFrame(grid[:, kept], lines, [names[i] for i in kept], dtype=object)
-
-
-def _numeric_columns(rows: list[Row]) -> set[int]:
-    """Return the columns that have more values than labels in the later half of the rows."""
-    votes: dict[int, int] = {}
-    for _, cells in rows[len(rows) // 2 :]:
-        for position, cell in enumerate(cells):
-            votes[position] = votes.get(position, 0) + is_value(cell) - is_label(cell)
-    return {position for position, vote in votes.items() if vote > 0}
-
-
-def _labels_over_numbers(cells: list[str], numeric: set[int]) -> int:
-    return sum(is_label(cell) for position, cell in enumerate(cells) if position in numeric)
-
-
-def _header_line(rows: list[Row], numeric: set[int], expected: Sequence[str]) -> int:
-    """Return the line with the expected names, or else the most labels, or 0 if that is data."""
+        outline.start = 0
+        return outline
+    top = [(line, _bare(cells, separator)) for line, cells in rows if line < outline.start]
+    block = _block([row for row in top if row[0] >= (header or 0)], outline)
     wanted = set(map(key, expected))
 
-    def merit(row: Row) -> tuple[int, int, int]:
-        labels = {key(cell) for cell in row[1] if is_label(cell)}
-        return len(labels & wanted), len(labels), sum(bool(cell.strip()) for cell in row[1])
+    def hits(cells: list[str]) -> int:
+        return len(wanted & {key(cell) for cell in cells if is_label(cell)}) if wanted else 0
 
-    best = max(rows, key=merit)
-    if merit(best)[0] or not numeric:
-        return best[0]
-    # Data above the best row shows that its labels are only stray text.
-    above = [cells for line, cells in rows if line < best[0]]
-    stray = above and not _labels_over_numbers(above[-1], numeric) and is_value(above[-1][0])
-    return best[0] if _labels_over_numbers(best[1], numeric) and not stray else 0
+    if header:
+        best = next(row for row in top if row[0] == header)
+        block = [best, *(row for row in block if row[0] > header)]
+    else:
+        comments = {line for line, cells in rows[: len(top)] if is_comment(cells)}
+        best = max(
+            block, key=lambda r: (hits(r[1]), *_merit(r, outline, comments)), default=(0, [])
+        )
+        named = max(rows[:SEARCHED], key=lambda row: (hits(row[1]), len(filled(row[1]))))
+        if hits(named[1]) > hits(best[1]) and not is_comment(named[1]):
+            return outline_of(rows, name, separator, named[0], expected)
+        if not best[1] or 2 * len(filled(best[1])) < len(outline.numeric):
+            # A first row with text over numbers is a header of which some names are numbers.
+            first = next((row for row in rows if row[0] == outline.start), rows[0])
+            if not outline.numeric or outline.labels_over_numbers(first[1]) or _lacks_key(outline):
+                return outline_of(rows, name, separator, first[0], expected)
+            if len(filled(best[1])) < 2:
+                return outline
+    below = [row for row in block if row[0] > best[0]]
+    outline.line, outline.used = best[0], {best[0]}
+    outline.names = _whole_names(best, block, outline)
+    outline.units = units_in([cells for line, cells in below if line not in outline.used])
+    if separator == " " and len(outline.units) < len(outline.names):
+        outline.units = []  # nothing shows which columns have none
+    outline.used |= {line for line, cells in top if RULE.fullmatch("".join(cells))}
+    outline.used |= {line for line, cells in below if not any(map(NUMBER.fullmatch, cells))}
+    if separator == " ":
+        _name_the_clock(outline)
+    if not header and best[0] in comments and len(outline.names) < len(outline.numeric):
+        return Outline(outline.sample, outline.numeric, outline.key, outline.start)  # only prose
+    return outline
 
 
-def _is_comment(cells: list[str]) -> bool:
-    first = cells[0]
-    return first[:1] == "#" and (first[:2] == "# " or not "".join(cells[1:]).strip())
+def _lacks_key(outline: Outline) -> bool:
+    """Return whether the first row alone has no first cell, as a header over an index does."""
+    firsts = [bool(cell_at(cells, 0)) for cells in outline.sample]
+    return len(firsts) > 2 and not firsts[0] and all(firsts[1:])
 
 
-def _without_units_and_totals(body: list[Row], numeric: set[int]) -> list[Row]:
-    start, stop = 0, len(body)
-    for line, cells in body[:3]:
-        if any(re.match(r"\W?\d+\b(?!/[a-z])", cell.strip()) or is_value(cell) for cell in cells):
+def _bare(cells: list[str], separator: str) -> list[str]:
+    """Return a row's cells without spaces, and without the mark that makes it a comment."""
+    first, *rest = (cell.strip() for cell in cells)
+    name = re.sub(r"^(#+|%+|//)\s*", "", first)
+    return [name, *rest] if name else rest if separator == " " and first else [first, *rest]
+
+
+def _block(top: list[Row], outline: Outline) -> list[Row]:
+    """Return the rows that may be the header: those that stand together just above the data."""
+    block: list[Row] = []
+    least = min(2, len(outline.sample and filled(outline.sample[0])))
+    for line, cells in reversed(top[-4 * TALLEST :]):
+        whole = [one for _, one in block if len(set(one) - {""}) >= least]
+        named = any(not says_how_measured(one) for one in whole)
+        if RULE.fullmatch("".join(cells)):
+            continue
+        if (named and block[0][0] > line + 1) or len(block) == TALLEST:
             break
-        if not _labels_over_numbers(cells, numeric):
+        if cells[0] not in ("TOA5", "TOACI1"):  # the line in which a Campbell logger names itself
+            block.insert(0, (line, cells))
+    return block
+
+
+def _merit(row: Row, outline: Outline, comments: set[int]) -> tuple[float, ...]:
+    """Return numbers by which the row of names outranks the header's other rows."""
+    line, cells = row
+    used = {at for one in outline.sample[:50] for at in filled(one)} or set(range(len(cells)))
+    over = {cells[at] for at in filled(cells) if at in used}
+    extra = len(filled(cells)) - len([at for at in filled(cells) if at in used])
+    texts = sum(is_label(cell) for cell in over) + len(times_across(cells))
+    timed = outline.key is not None and is_named_as_time(cell_at(cells, outline.key))
+    # Prose and pairs such as "Station,Hill" come before the names, and descriptions after them.
+    late = line in comments or len(used) < 3
+    return (
+        2 * len(over) > len(used) and not (extra and line in comments and not timed),
+        not says_how_measured(cells),
+        (len(over) + texts) / 2 - min(extra, 1) / 4,
+        timed and line not in comments,
+        line if late else -line,
+    )
+
+
+def _whole_names(best: Row, block: list[Row], outline: Outline) -> list[str]:
+    """Return the names, with those of the other header rows added where they are needed."""
+    used = {at for cells in outline.sample[:50] for at in filled(cells)}
+
+    def faults(names: list[str]) -> int:
+        return len(used) - len({cell_at(names, at) for at in used} - {""})
+
+    rows = [
+        (line, cells)
+        for line, cells in block
+        if line == best[0]
+        or (abs(line - best[0]) < 3 and (line < best[0] or not says_how_measured(cells)))
+    ]
+    if not faults(best[1]) or not rows:
+        return best[1]
+    width = max(len(cells) for _, cells in rows)
+    names, lines = [cell_at(rows[-1][1], at) for at in range(width)], {rows[-1][0]}
+    for line, cells in reversed(rows[:-1]):
+        repeated, group = max(Counter(filter(None, names)).values(), default=0) > 1, ""
+        for at, name in enumerate(names):
+            # A group's name stands over its first column alone.
+            group = cell_at(cells, at) or group
+            if not name:
+                names[at] = cell_at(cells, at)
+            elif repeated and group != name and at in outline.numeric - {outline.key}:
+                names[at] = f"{group} {name}".strip()
+        lines.add(line)
+        if not faults(names):
             break
-        logger.warning(f"Left out line {line}, which holds units or labels and no values.")
-        start += 1
-    for line, cells in body[:-3:-1]:
-        first = cells[0].strip()
-        if not SUMMARY.fullmatch(first) or sum(row[0] == cells[0] for _, row in body) > 1:
-            break
-        logger.warning(f"Left out line {line}, which is a summary ({quoted(first)}).")
-        stop -= 1
-    return body[start:stop]
+    if faults(names) >= faults(best[1]):
+        return best[1]
+    outline.used |= lines
+    return names
+
+
+def _name_the_clock(outline: Outline) -> None:
+    """Add a name where spaces have split a date from its time, and the header has one for both."""
+    cells = max(outline.sample[:50], key=len, default=[])
+    if len(cells) != len(outline.names) + 1:
+        return
+    for at, (date, clock) in enumerate(pairwise(cells)):
+        if is_value(date) and CLOCK in spellings(clock.translate(ZEROED)):
+            outline.names.insert(at + 1, "clock")
+            outline.units.insert(at + 1, "")
+            return

@@ -1,4 +1,4 @@
-"""Write a table as CSV, TSV or xlsx, and check beforehand that a file can be written."""
+"""Write a table as CSV, TSV, xlsx or Parquet, and check beforehand that a file can be written."""
 
 import gzip
 import os
@@ -11,13 +11,17 @@ import pandas as pd
 
 from ....common import InputError
 from ....common.files import atomic
-from ..conventions import Conventions, separator_of
+from ..conventions import Conventions
 from ..estimates import rounded_by_intervals
 from ..numbers import table_decimal
-from .workbook import write_sheet
+from ..source import separator_of
+from .formats.parquet import parquet_bytes
+from .formats.xlsx import write_sheet
+from .wide import turned_back
 
 TABS = (".tsv", ".tab")
-UNWRITABLE = (".xls", ".xlsm", ".ods", ".json", ".parquet", ".zip", ".png", ".pdf")
+PARQUET = (".parquet", ".pq")
+UNWRITABLE = (".xls", ".xlsm", ".ods", ".json", ".nc", ".zip", ".png", ".pdf")
 
 
 def check_destination(path: Path, inputs: Iterable[Path | None] = ()) -> None:
@@ -43,23 +47,26 @@ def check_destination(path: Path, inputs: Iterable[Path | None] = ()) -> None:
 
 def check_format(path: Path) -> None:
     """Raise `InputError` if the suffix promises a format that is not written, such as .json."""
-    if path.suffix.lower() in UNWRITABLE or path.name.lower().endswith(".xlsx.gz"):
-        raise InputError(f"Cannot write a table as {path.name}. End it in .csv, .tsv or .xlsx.")
+    if path.suffix.lower() in UNWRITABLE or path.name.lower().endswith((".xlsx.gz", ".parquet.gz")):
+        raise InputError(
+            f"Cannot write a table as {path.name}. End it in .csv, .tsv, .xlsx or .parquet."
+        )
 
 
 def write_table(
     frame: pd.DataFrame, path: str | os.PathLike[str] | None = None, *, rounded: bool = False
 ) -> None:
-    """Write a table to a CSV, TSV or Excel (xlsx) file, or to standard output.
+    """Write a table to a CSV, TSV, Excel (xlsx) or Parquet file, or to standard output.
 
     The index is not written, so call `reset_index` first if it holds your times. Text is UTF-8. A
-    table that `read_table` found to have semicolons or decimal commas is written with them.
+    table that `read_table` found to have semicolons or decimal commas is written with them, and
+    one that it read with `wide=True` has its times across the columns again.
 
     Args:
         frame: The table, such as the result of `fill` or `Model.predict`.
         path: The file, whose name chooses the format: .csv, .tsv, either with .gz added for gzip,
-            or .xlsx. An existing file is replaced, and missing folders are made. None or "-" is
-            standard output.
+            .xlsx or .parquet. An existing file is replaced, and missing folders are made. None or
+            "-" is standard output.
         rounded: Whether to drop meaningless digits from predictions. Each column of floats that has
             NAME_lower and NAME_upper beside it gets six significant digits, or more where its
             interval is narrow. Rows with no interval keep 15.
@@ -86,7 +93,7 @@ def write_table(
     """
     path = Path("-" if path is None else path)
     check_format(path)
-    frame = rounded_by_intervals(frame) if rounded else frame
+    frame = turned_back(rounded_by_intervals(frame) if rounded else frame)
     if str(path) == "-":
         text = _delimited(frame, "")
         if sys.stdout.isatty():  # a cell's control characters would drive the terminal
@@ -109,6 +116,8 @@ def write_table(
 
 def _encoded(frame: pd.DataFrame, path: Path) -> bytes:
     name = path.name.lower()
+    if name.endswith(PARQUET):
+        return parquet_bytes(frame, Conventions(decimal=table_decimal(frame)))
     data = _delimited(frame, Path(name.removesuffix(".gz")).suffix).encode()
     return gzip.compress(data, compresslevel=6, mtime=0) if name.endswith(".gz") else data
 

@@ -7,17 +7,21 @@ import pandas as pd
 
 from ....common import Array, InputError, logger
 from .. import limits
-from ..axes import Axis, read_axes
-from ..cells import Cells, point_at
+from ..axes import Axis, group_inputs, read_axis
+from ..cells import Cells, place, point_at
 from ..conventions import Conventions
 from ..names import Names, find, find_all, key, listed, quoted, split
-from ..numbers import numeric_share, read_numbers
+from ..numbers import numeric_share, read_measurements, read_numbers
+from ..source import Omission, unit_of
+from ..times.parts import Parts
+from .inputs import evident_inputs, hinting_at_wide, telling_levels, warn_of_repeats
+from .outputs import EMPTY, default_outputs, tell_of_skipped
 from .series import Channel, Observations, Series
 
 
 def observe(
     frame: pd.DataFrame,
-    x: Names,
+    x: Names | None = None,
     y: Names | None = None,
     channel: str | None = None,
     sigma: Names | None = None,
@@ -30,22 +34,26 @@ def observe(
 
     Args:
         frame: The table, whose cells may be text or typed.
-        x: The input columns, which may include the index.
-        y: The output columns. The default is every other named column in which at least half of the
-            non-missing cells are numbers, except the NAME_lower and NAME_upper of another.
+        x: The input columns, which may include the index. The default is the table's one time, or
+            its one pair of coordinates.
+        y: The output columns. The default is every other column of measurements, as
+            `default_outputs` finds them.
         channel: The channel column of a long table.
         sigma: Columns of known errors, as standard deviations: one for all outputs, or one for each
             with "-" for none.
         conventions: How values are written, where the cells do not show it.
 
     Raises:
-        InputError: If a column is not found or has two roles, a cell cannot be read, an output that
-            `y` names is empty, there is nothing to learn from, or a limit on size is passed.
+        InputError: If a column is not found or has two roles, no input is named or evident, a cell
+            cannot be read, an output that `y` names is empty, there is nothing to learn from, or a
+            limit on size is passed.
     """
     conventions, table = conventions or Conventions(), frame
-    frame = with_index(table, split(x, []))
+    frame = with_index(table, split(x, []) or None)
     names = [str(name) for name in frame.columns]
-    inputs, outputs = find_all(x, names, "--x"), find_all(y, names, "--y")
+    require_coded_columns(conventions, names)
+    with hinting_at_wide(frame):
+        inputs, outputs = find_all(x, names, "--x"), find_all(y, names, "--y")
     labels = [] if channel is None else [find(channel, names, "--channel")]
     errors = error_columns(sigma, names)
     taken = inputs + labels + outputs + list({p for p in errors if p is not None})
@@ -55,44 +63,65 @@ def observe(
                 f"{quoted(names[position])} has two roles. "
                 "Name it in only one of --x, --y, --channel and --sigma."
             )
-    axes, values = _inputs(frame, inputs, conventions)
-    chosen = bool(outputs)
-    outputs = outputs or _default_outputs(frame, taken, conventions)
+    free = [position for position in range(len(names)) if position not in taken]
+    with hinting_at_wide(frame):
+        if inputs:
+            groups = group_inputs(frame, inputs, conventions)
+        else:
+            groups = evident_inputs(frame, free, labels, conventions)
+        axes, values = _inputs(frame, groups, conventions)
+    free = [at for at in free if all(at not in parts.values() for parts in groups)]
+    chosen, skipped = bool(outputs), [Omission(names[at], "not named by --y") for at in free]
+    if not chosen:
+        outputs, skipped = default_outputs(frame, free, axes, values, conventions)
     sigmas = known_errors(frame, errors, len(outputs), conventions)
-    groups = rows_of_levels(frame, labels, ~np.isnan(values).any(axis=1))
-    fewer = "Choose fewer with --y, or keep fewer in the --channel column."
-    limits.refuse_above(limits.CHANNELS, len(outputs) * len(groups), "channels", fewer)
-    series = []
+    levels = rows_of_levels(frame, labels, ~np.isnan(values).any(axis=1))
+    columns, series = read_measurements(frame, outputs, conventions), list[Series]()
     for position, known in zip(outputs, sigmas, strict=True):
-        column, decimal = read_numbers(frame, position, conventions)
-        if chosen and np.isnan(column).all():
+        name, column = names[position], columns[position]
+        if chosen and np.isnan(column.values).all():
             raise InputError(
-                f"The column {quoted(names[position])} has no values to learn from. "
-                "Leave it out of --y."
+                f"The column {quoted(name)} has no values to learn from. Leave it out of --y."
             )
-        for level, rows in groups.items():
-            name = names[position]
+        for level, rows in levels.items():
             label = name if level is None else level if len(outputs) == 1 else f"{name} {level}"
-            if np.isnan(column[rows]).all():
-                logger.warning(f"Skipped {quoted(label)}, which has no values.")
-                continue
-            errors_here = None if known is None else known[rows]
-            about = Channel(label, name, level)
-            series.append(Series(about, position, rows, column, errors_here, decimal))
+            about = Channel(label, name, level, unit_of(frame, name))
+            own = None if known is None else known[rows]
+            one = Series(about, position, rows, column.values, own, column.decimal)
+            if one.observed.any():
+                series.append(one)
+            else:
+                skipped.append(Omission(label, EMPTY))
+        fewer = "Choose fewer with --y, or keep fewer in the --channel column."
+        limits.refuse_above(limits.CHANNELS, len(series), "channels or more", fewer)
+    tell_of_skipped(skipped)
     check_size(series)
-    return Observations(table, axes, values, tuple(series), names[labels[0]] if labels else None)
+    if not labels:
+        warn_of_repeats(frame, free, axes, values, conventions)
+    codes = {names[at]: list(one.codes) for at, one in columns.items() if one.codes}
+    level_column = names[labels[0]] if labels else None
+    return Observations(table, axes, values, tuple(series), level_column, tuple(skipped), codes)
 
 
-def with_index(frame: pd.DataFrame, wanted: Sequence[str]) -> pd.DataFrame:
+def require_coded_columns(conventions: Conventions, names: Sequence[str]) -> None:
+    """Raise `InputError` unless each column that has codes of its own is one of these."""
+    for name in conventions.missing_in:
+        find(name, names, "--missing-in")
+
+
+def with_index(frame: pd.DataFrame, wanted: Sequence[str] | None) -> pd.DataFrame:
     """Return a copy of the table, with a column for each level of its index that is `wanted`.
 
-    An index with no name is called "index". A column of the same name wins over the index.
+    An index with no name is called "index". A column of the same name wins over the index. With
+    None, the levels are wanted that hold times, or that are named as a time or a coordinate is.
 
     Raises:
         InputError: If the table is not a DataFrame.
     """
     if not isinstance(frame, pd.DataFrame):
         raise InputError("The table has to be a DataFrame. read_table makes one from a file.")
+    if wanted is None:
+        wanted = telling_levels(frame.index)
     lacking = set(map(key, wanted)) - set(map(key, frame.columns))
     levels = {
         str(name or "index"): frame.index.get_level_values(level)
@@ -114,54 +143,30 @@ def levels_of(column: pd.Series) -> Array:
 def usable_rows(frame: pd.DataFrame, usable: Array) -> Array:
     """Warn of any rows that the mask `usable` [rows] leaves out, and return the mask unchanged."""
     if not usable.all():
-        word = "line" if frame.index.name == "line" else "row"
         logger.warning(
             f"Rows that lack an input or a channel are left as they are: {np.sum(~usable):,}, "
-            f"starting at {word} {frame.index[np.argmin(usable)]}."
+            f"starting at {place(frame.index, int(np.argmin(usable)))}."
         )
     return usable
 
 
 def _inputs(
-    frame: pd.DataFrame, positions: list[int], conventions: Conventions
+    frame: pd.DataFrame, groups: list[Parts], conventions: Conventions
 ) -> tuple[tuple[Axis, ...], Array]:
     """Return the inputs that vary, and their values [rows, D]."""
-    if not positions:
-        raise InputError("There is no input. Name a numeric or date-time column with --x.")
-    limits.refuse_above(limits.INPUTS, len(positions), "inputs", "Name fewer with --x.")
-    for position in positions:
+    limits.refuse_above(limits.INPUTS, len(groups), "inputs", "Name fewer with --x.")
+    for position in (position for parts in groups for position in parts.values()):
         if np.isnan(numeric_share(frame.iloc[:, position], conventions)):
             name = quoted(frame.columns[position])
             raise InputError(f"The input {name} is empty. Name another column with --x.")
-    inputs = read_axes(frame, positions, conventions)
-    varying = [(axis, v) for axis, v in inputs if len(np.unique(v[~np.isnan(v)])) > 1]
+    inputs = [read_axis(frame, parts, conventions) for parts in groups]
+    varying = [(axis, v) for axis, v in inputs if np.fmin.reduce(v) < np.fmax.reduce(v)]
     constant = listed(axis.name for axis, _ in inputs if axis not in dict(varying))
     if not varying:
         raise InputError(f"The input {constant} never changes. Name one that does with --x.")
     if constant:
         logger.warning(f"Ignored the input {constant}, which never changes.")
     return tuple(axis for axis, _ in varying), np.column_stack([v for _, v in varying])
-
-
-def _default_outputs(frame: pd.DataFrame, taken: list[int], conventions: Conventions) -> list[int]:
-    names = [str(name) for name in frame.columns]
-    intervals = {f"{name}_{end}" for name in names for end in ("lower", "upper")}
-    outputs = []
-    for position, name in enumerate(names):
-        # A column with no name is a row number, as pandas and R write one.
-        if position in taken or name in intervals or not name or name.startswith("Unnamed: "):
-            continue
-        share = numeric_share(frame.iloc[:, position], conventions)
-        if share >= 0.5:
-            outputs.append(find(name, names, "The output"))
-        elif np.isnan(share):
-            logger.warning(f"Skipped {quoted(name)}, which has no values.")
-        elif share > 0:
-            logger.warning(f"Skipped {quoted(name)}, which is mostly text. --y would include it.")
-    if not outputs:
-        raise InputError("No other column holds numbers. Name the outputs with --y to see why.")
-    logger.info(f"Outputs: {listed(names[position] for position in outputs)}.")
-    return outputs
 
 
 def rows_of_levels(

@@ -1,6 +1,6 @@
 """A parsed table and its channels, and the arrays that a fit takes from them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 
 from ....common import Array
 from ..axes import Axis
+from ..source import Omission
 
 
 @dataclass(frozen=True)
@@ -19,11 +20,13 @@ class Channel:
             one it is its level, which follows the column's name if there are several outputs.
         column: The name of the output column that holds its values.
         level: Its value in a long table's channel column, or None in a wide table.
+        unit: The unit of its values, if the table gives one.
     """
 
     name: str
     column: str
     level: str | None = None
+    unit: str | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,8 @@ class Observations:
         inputs: Their values [rows, D], with NaN where a cell is empty.
         series: The cells of each channel.
         channel_column: The name of a long table's channel column, or None for a wide table.
+        skipped: The columns that are not used, and why.
+        codes: The missing-value codes that were found without being named, by the column's name.
     """
 
     frame: pd.DataFrame
@@ -80,6 +85,8 @@ class Observations:
     inputs: Array
     series: tuple[Series, ...]
     channel_column: str | None
+    skipped: tuple[Omission, ...] = ()
+    codes: dict[str, list[float]] = field(default_factory=dict)
 
     @property
     def varying(self) -> list[Series]:

@@ -129,18 +129,21 @@ def test_local_times_cross_a_change_of_the_clocks(read):
     assert table.inputs[:, 0].tolist() == [0, 3600]
 
 
-def test_a_missing_value_code_is_warned_of_until_it_is_named(read, caplog):
+def test_a_missing_value_code_is_told_of_until_it_is_named(read, caplog):
     assert_clean(read(text(empty="-999"), missing=[-999]))
     assert not caplog.text
-    read(text(empty="-999"))
-    assert "Line 4, column 'Température'" in caplog.text and "--missing=-999" in caplog.text
+    assert_clean(read(text(empty="-999")))
+    assert "-999 in 'Température', 'flow rate' (2)" in caplog.text
 
 
 def test_spreadsheet_dates_are_warned_of_until_they_are_named(read, caplog):
     content = text(time=lambda stamp: repr(stamp.timestamp() / 86400 + 25569))
-    read(content)
-    assert "--dates excel" in caplog.text
     assert_clean(read(content, dates="excel"))
+    assert not caplog.text
+    assert_clean(read(content))
+    assert "--dates number" in caplog.text
+    assert not read("time,a\n44268,1\n44269,2\n").axes[0].is_time
+    assert "--dates excel" in caplog.text
 
 
 def test_ambiguous_dates_name_their_option(read):

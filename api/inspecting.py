@@ -1,0 +1,69 @@
+"""Show how a table is understood, without fitting anything."""
+
+import os
+from pathlib import Path
+
+import pandas as pd
+
+from ..common import logger
+from ..datasets.tables import Conventions
+from ..datasets.tables.files.read import Reader
+from ..datasets.tables.names import Names, as_list, candidates
+from ..datasets.tables.observations import Observations, observe
+from ..reports.inspection import Inspection
+
+
+def inspect(
+    table: pd.DataFrame | str | os.PathLike[str],
+    x: Names | None = None,
+    y: Names | None = None,
+    *,
+    channel: str | None = None,
+    sigma: Names | None = None,
+    conventions: Conventions | None = None,
+) -> Inspection:
+    """Return how `fill`, `fit` and `compare` would understand a table. Nothing is fitted.
+
+    Look at it before a first fit, to see that the time was read as you meant it, that the holes
+    are where you expect them, and that nothing you need was left out.
+
+    Args:
+        table: A DataFrame, or the path of a file or a folder. For a file that needs an option such
+            as `sheet` or `wide`, pass the result of `read_table`.
+        x: The input columns, as for `fit`. The default is the table's one time, or its one pair of
+            coordinates.
+        y: The output columns. The default is every other column of measurements.
+        channel: For a long table, the column that says which series a row belongs to.
+        sigma: Columns of known measurement errors, as for `fit`.
+        conventions: How the table writes missing values, numbers and dates, where the cells do not
+            show it. See `Conventions`.
+
+    Returns:
+        An `Inspection`, which prints as tables.
+
+    Raises:
+        InputError: If the file or a cell cannot be read, a column is not found, or no input is
+            named or evident.
+
+    Example:
+        The time is in two columns, and the logger writes -9999 when it has no reading.
+
+        >>> import pandas as pd
+        >>> from mogp.api import inspect
+        >>> level = [1.5, 1.7, -9999, -9999, 2.1, 2.0]
+        >>> table = pd.DataFrame({"date": "2024-03-01", "hour": range(6), "level": level})
+        >>> summary = inspect(table).summary
+        >>> summary["inputs"][0]["last"], summary["channels"][0]["missing"]
+        ('2024-03-01T05:00:00', 2)
+    """
+    if isinstance(table, str | os.PathLike):
+        names = [name for group in (x, y, channel, sigma) for name in as_list(group)]
+        table = Reader(expected=candidates(names)).read(Path(table))
+    return Inspection(observe(table, x, y, channel, sigma, conventions))
+
+
+def announced(table: Observations) -> Observations:
+    """Log the two lines on how a table was read, and return the table."""
+    for line in Inspection(table).lines:
+        logger.info(line)
+    return table
