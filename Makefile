@@ -48,7 +48,7 @@ benchmark-kernels: install .venv/peer/installed
 	@rm -rf .venv/lowest
 	$(BIN)/python scripts/lowest_versions.py >.venv/lowest.txt
 	@PYTHON=$${PYTHON:-python3.10} sh scripts/environment.sh .venv/lowest \
-		--constraint .venv/lowest.txt --editable '.[slurm]' hypothesis pytest pytest-xdist
+		--constraint .venv/lowest.txt --editable '.[netcdf,slurm]' hypothesis pytest pytest-xdist xlwt
 	@touch $@
 
 # MOGPTK is no dependency: it gets an environment of its own.

@@ -7,7 +7,7 @@ values, because pandas stores `attrs` as JSON when it writes Parquet.
 import logging
 import re
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -16,12 +16,19 @@ from .names import some
 
 SEPARATOR = "separator"
 UNITS = "units"  # by the column's name
-LEFT_OUT = "left out"  # lines, variables and files, each as the fields of `Omission`
+LEFT_OUT = "left out"  # the reason, by the name of the lines, variable or file
 ACROSS = "across"  # how to turn a table back whose times ran across its columns
 BRACKETED = re.compile(r".*\S\s*(?:[(（]([^()]{1,16})[)）]|\[([^\[\]]{1,16})\])")
 
 # What this logs is also in the report of `mogp inspect`.
 reading_log = logger.getChild("reading")
+
+
+class Notes(dict[str, Any]):
+    """A dict in `attrs` that is never changed. pandas would otherwise copy it at every step."""
+
+    def __deepcopy__(self, memo: object) -> "Notes":
+        return self
 
 
 class Omission(NamedTuple):
@@ -52,7 +59,7 @@ def unit_of(frame: pd.DataFrame, name: str) -> str | None:
 
 def omitted_from(frame: pd.DataFrame) -> list[Omission]:
     """Return the parts of a table's file that are not in the table."""
-    return [Omission(*fields) for fields in frame.attrs.get(LEFT_OUT, ())]
+    return [Omission(*fields) for fields in frame.attrs.get(LEFT_OUT, {}).items()]
 
 
 def by_reason(omissions: Iterable[Omission]) -> dict[str, list[str]]:

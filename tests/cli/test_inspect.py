@@ -132,6 +132,13 @@ def test_parquet_in_and_out(tmp_path):
     np.testing.assert_array_equal(filled["dew"].where(filled["dew_lower"].isna()), DEW)
 
 
+def test_a_folder_is_filled_as_one_table(tmp_path):
+    for day in range(3):
+        (tmp_path / f"{day}.csv").write_text("\n".join(["time,air,dew", *lines()[24 * day :][:24]]))
+    filled = pd.read_csv(io.StringIO(mogp("fill", tmp_path).out), parse_dates=["time"])
+    assert (filled["time"] == HOURS).all() and filled["dew"].notna().all()
+
+
 @pytest.mark.parametrize("pattern", ["", "*.csv"])
 def test_no_file_of_a_folder_is_overwritten(hill, pattern):
     status, _, err = mogp("fill", hill.parent / pattern, "-o", hill)

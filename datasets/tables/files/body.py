@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from ....common import InputError, logger
 from .. import limits
-from ..source import LEFT_OUT, SEPARATOR, UNITS, Omission
+from ..source import LEFT_OUT, SEPARATOR, UNITS, Notes, Omission
 from .header import outline_of
 from .outline import Outline, heads
 from .rows import RawTable, Row, cell_at, filled, is_comment, is_label, is_value, without_blanks
@@ -73,13 +73,15 @@ def to_frame(
     plain = RawTable(
         body, grid.separator, grid.lines[:count], [one[:count] for one in grid.columns]
     )
+    if not outline.sample and any(filled(cells[len(names) :]) for _, cells in body):
+        raise NoTable(f"{name} holds text, and no table of values.")
     _require_width(plain, len(names), name, outline.line)
     frame = _assembled(plain, names)
     frame.attrs[SEPARATOR] = grid.separator
     if units := {one: unit for one, unit in zip(names, outline.units, strict=False) if unit}:
-        frame.attrs[UNITS] = units
+        frame.attrs[UNITS] = Notes(units)
     if reasons:
-        frame.attrs[LEFT_OUT] = [list(one) for one in _as_ranges(reasons, rows)]
+        frame.attrs[LEFT_OUT] = Notes(_as_ranges(reasons, rows))
     return frame
 
 
@@ -198,13 +200,10 @@ def _as_ranges(reasons: dict[int, str], rows: list[Row]) -> list[Omission]:
     """Return the lines that are left out, with each run of them as one."""
     runs = groupby((line for line, _ in rows), reasons.get)
     spans = ((why, list(lines)) for why, lines in runs if why)
-    found = [
+    return [
         Omission(f"lines {one[0]} to {one[-1]}" if len(one) > 1 else f"line {one[0]}", why)
         for why, one in spans
     ]
-    # pandas copies these notes at every step, so a logger's thousand messages are counted instead.
-    rest = [(why, len(list(own))) for why, own in groupby(sorted(one.why for one in found[20:]))]
-    return found[:20] + [Omission(f"{count:,} more places", why) for why, count in rest]
 
 
 def _require_width(grid: RawTable, width: int, name: str, header: int) -> None:

@@ -12,7 +12,7 @@ from ....common import InputError
 from .. import limits
 from ..conventions import Conventions
 from ..names import key, listed, quoted
-from ..source import LEFT_OUT, SEPARATOR, UNITS, Omission, omitted_from, separator_of
+from ..source import LEFT_OUT, SEPARATOR, UNITS, Notes, Omission, omitted_from, separator_of
 from ..times.parts import read_parts
 from ..times.roles import find_times
 from .formats.archives import ABOUT, is_table_name
@@ -86,8 +86,8 @@ def joined(tables: dict[str, pd.DataFrame], skipped: list[Omission], name: str) 
     skipped += [Omission(f"{repeats:,} row{'s' * (repeats > 1)}", TWICE)] * (repeats > 0)
     notes = {
         SEPARATOR: separators[0] if all(separators) else None,
-        UNITS: {column: unit for column, (unit, _) in units.items()},
-        LEFT_OUT: [list(one) for one in skipped],
+        UNITS: Notes((column, unit) for column, (unit, _) in units.items()),
+        LEFT_OUT: Notes(skipped),
     }
     frame.attrs = {about: value for about, value in notes.items() if value}
     return frame

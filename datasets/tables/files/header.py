@@ -55,8 +55,10 @@ def outline_of(
         best = max(
             block, key=lambda r: (hits(r[1]), *_merit(r, outline, comments)), default=(0, [])
         )
-        named = max(rows[:SEARCHED], key=lambda row: (hits(row[1]), len(filled(row[1]))))
-        if hits(named[1]) > hits(best[1]) and not is_comment(named[1]):
+        # The names may be further up, or over a later table. In a row of data they are labels.
+        texts = (row for row in rows[len(top) :][:SEARCHED] if not any(map(is_value, row[1])))
+        named = max([*top, *texts], key=lambda r: (hits(r[1]), len(filled(r[1]))), default=best)
+        if hits(named[1]) > hits(best[1]) and named[0] not in comments:
             return outline_of(rows, name, separator, named[0], expected)
         if not best[1] or 2 * len(filled(best[1])) < len(outline.numeric):
             # A first row with text over numbers is a header of which some names are numbers.
@@ -99,10 +101,9 @@ def _block(top: list[Row], outline: Outline) -> list[Row]:
     least = min(2, len(outline.sample and filled(outline.sample[0])))
     for line, cells in reversed(top[-4 * TALLEST :]):
         whole = [one for _, one in block if len(set(one) - {""}) >= least]
-        named = any(not says_how_measured(one) for one in whole)
         if RULE.fullmatch("".join(cells)):
             continue
-        if (named and block[0][0] > line + 1) or len(block) == TALLEST:
+        if (whole and block[0][0] > line + 1) or len(block) == TALLEST:
             break
         if cells[0] not in ("TOA5", "TOACI1"):  # the line in which a Campbell logger names itself
             block.insert(0, (line, cells))

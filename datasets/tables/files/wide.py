@@ -7,7 +7,7 @@ import pandas as pd
 
 from ....common import InputError
 from ..names import key, unused
-from ..source import ACROSS, UNITS
+from ..source import ACROSS, UNITS, Notes
 from ..times.across import times_across, undressed
 
 
@@ -27,18 +27,20 @@ def turned(frame: pd.DataFrame, name: str) -> pd.DataFrame:
     naming = _naming(labels)
     times = [undressed(header[at]) for at in across]
     time = "year" if all(len(one.partition(".")[0]) == 4 for one in times) else "time"
-    names = [time]
+    names = {time: None}
     for line, cells in zip(frame.index, labels, strict=True):
         own = " ".join(cells[at].strip() for at in naming).strip() or f"row {line}"
-        names.append(unused(own, names) if own in names else own)
+        names[unused(own, names) if own in names else own] = None
     cells = np.vstack([np.array(times, dtype=object), frame.iloc[:, across].to_numpy(object)])
-    table = pd.DataFrame(cells.T, pd.Index([header[at] for at in across]), names, dtype=object)
-    rows = dict(zip(names[1:], labels, strict=True))
+    table = pd.DataFrame(
+        cells.T, pd.Index([header[at] for at in across]), list(names), dtype=object
+    )
+    rows = dict(zip(list(names)[1:], labels, strict=True))
     about = {"header": header, "across": across, "time": time, "naming": naming, "rows": rows}
-    table.attrs = {**frame.attrs, ACROSS: about, UNITS: {}}
+    table.attrs = {**frame.attrs, ACROSS: Notes(about), UNITS: {}}
     for at, position in enumerate(others):
         if key(header[position]) in ("unit", "units"):
-            table.attrs[UNITS] = {one: cells[at] for one, cells in rows.items() if cells[at]}
+            table.attrs[UNITS] = Notes((one, cells[at]) for one, cells in rows.items())
     return table
 
 

@@ -153,7 +153,7 @@ def _quickly(frame: pd.DataFrame, column: pd.Series, conventions: Conventions) -
     data, starts = bytes_of(texts)
     first, last = (data.take(at, mode="clip") for at in (starts[:-1], starts[1:] - 1))
     bare = (starts[1:] > starts[:-1]) & LEADING[first] & DIGIT[last]
-    texts = texts if bare.all() else texts.filter(bare)
+    texts = texts if bare.all() else texts.filter(pa.array(bare))
     if decimal == "comma":
         # A point separates thousands here, which Arrow has to refuse.
         texts = pc.replace_substring(pc.replace_substring(texts, ".", " "), ",", ".")

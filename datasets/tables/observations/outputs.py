@@ -160,8 +160,9 @@ def _in_step(values: Array, time: Array) -> bool:
 
 def _places(frame: pd.DataFrame, free: list[int]) -> list[int]:
     """Return the coordinates of the stations: pairs that take few values for so many rows."""
-    pairs = coordinate_pairs(frame, free)
-    fixed = (
-        one for one in pairs if 10 * (~frame.iloc[:TOP, one].duplicated()).sum() <= len(frame[:TOP])
-    )
-    return [at for pair in fixed for at in pair]
+    top, found = frame.iloc[:TOP], []
+    for pair in coordinate_pairs(frame, free):
+        # A plain x and y that change at all may be what was measured.
+        most = 1 if words(frame.columns[pair[0]]) == ["x"] else max(len(top) / 10, 1)
+        found += pair * bool((~top.iloc[:, pair].duplicated()).sum() <= most)
+    return found

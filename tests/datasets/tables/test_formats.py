@@ -235,9 +235,10 @@ def test_a_column_that_some_files_lack_has_holes(logs):
     (logs / "tue.csv").write_text("time,air,wind\n2021-03-16 00:00,1,2\n2021-03-16 01:00,1,3")
     (logs / "filled.csv").write_text("time,air,air_lower,air_upper\n2021-03-17 00:00,1,0,2")
     (logs / "sites.csv").write_text("site,height\nhill,120")
+    (logs / "info.txt").write_text("The logger\nIt stands on the hill, by the wall, in the wind.")
     found = inspect(logs)
     assert [one["missing"] for one in found.summary["channels"]] == [0, 10, 72]
-    assert {"filled.csv", "sites.csv"} < skipped(found).keys()
+    assert {"filled.csv", "info.txt", "sites.csv"} < skipped(found).keys()
 
 
 @pytest.mark.parametrize(
@@ -289,6 +290,7 @@ def test_times_across_the_columns(tmp_path, form):
         ("air", "K"),
         ("dew", "C"),
     ]
+    assert list(read_table(tmp_path / "table.csv", wide=True, expected="dew"))[1:] == ["air", "dew"]
     write_table(found.table.frame, tmp_path / "out.csv")
     assert (tmp_path / "out.csv").read_text() == content
 

@@ -86,6 +86,10 @@ def test_groups_tell_repeated_names_apart(tmp_path):
     assert named == [("Hill air", "K"), ("Hill dew", "K"), ("Dale air", "K"), ("Dale dew", "C")]
 
 
+def test_names_that_look_like_units_beat_a_title(tmp_path):
+    assert_record(read(tmp_path, table("Logger 7, north pier", "", "t,a,c")), names="ac")
+
+
 def test_names_may_be_numbers_and_hold_units(tmp_path):
     assert_record(read(tmp_path, table("time,001001,001002")), names=["001001", "001002"])
     found = read(tmp_path, table("time,air (°C),dew [K]"))

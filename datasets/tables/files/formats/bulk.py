@@ -92,7 +92,11 @@ def split_bulk(
     odd[:NEAR], odd[-LAST:] = True, True
     plain = ~odd[split]
     first, count = int(np.argmax(plain)), int(plain.sum())
-    table = table[first : first + count] if plain[first:][:count].all() else table.filter(plain)
+    table = (
+        table[first : first + count]
+        if plain[first:][:count].all()
+        else table.filter(pa.array(plain))
+    )
     others = {
         len(head) + 1 + at: data[ends[at - 1] + 1 if at else 0 : ends[at]].tobytes().decode()
         for at in np.flatnonzero(odd).tolist()

@@ -11,7 +11,7 @@ from .....common import Array, InputError
 from .....common.archive import damage_as
 from ... import limits
 from ...names import listed, quoted, unused
-from ...source import LEFT_OUT, UNITS, Omission
+from ...source import LEFT_OUT, UNITS, Notes, Omission
 from ...times import to_timestamps
 from .signatures import SAVE
 
@@ -71,8 +71,8 @@ def _table(file: Any, name: str) -> pd.DataFrame:
             "Take out the places that you need first, as xarray's sel does."
         )
     frame = pd.DataFrame(columns, pd.RangeIndex(1, time.size + 1))
-    frame.attrs[UNITS] = {column: unit for column, unit in units.items() if unit}
-    frame.attrs[LEFT_OUT] = [list(one) for one in skipped]
+    frame.attrs[UNITS] = Notes((column, unit) for column, unit in units.items() if unit)
+    frame.attrs[LEFT_OUT] = Notes(skipped)
     return frame
 
 
