@@ -16,6 +16,7 @@ MISSING = frozenset(
     | {"#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}
 )
 SAMPLED = 2000  # rows that stand for a long column, where its kind is decided
+GLANCED = 40
 
 
 class StoredNumber(str):
@@ -59,7 +60,16 @@ class Cells:
 def sampled(column: pd.Series) -> pd.Series:
     """Return about `SAMPLED` cells from all along a column, or the whole of a short one."""
     # An odd stride does not fall in step with a day of hours.
-    return column.iloc[:: len(column) // SAMPLED | 1]
+    return column if len(column) < 2 * SAMPLED else column.iloc[:: len(column) // SAMPLED | 1]
+
+
+def glance(column: pd.Series) -> list[str]:
+    """Return the text of a few cells from all along a column, without those that are missing.
+
+    It is far quicker than `Cells`, which matters when each of hundreds of columns is looked at.
+    """
+    texts = (str(cell).strip() for cell in column.array[:: len(column) // GLANCED | 1])
+    return [text for text in texts if text.casefold() not in MISSING]
 
 
 def texts_of(column: pd.Series) -> pa.LargeStringArray:

@@ -94,7 +94,8 @@ class _Sieve:
         self.header = [cells for line, cells in top if line == outline.line]
         self.blank = {line for line, cells in grid.rows if not "".join(cells).strip()}
         self.firsts = [cell_at(cells, 0) for cells in outline.sample[:-3]]
-        self.shapes = {_shape(self._key(cells)) for cells in outline.sample[:-1] or outline.sample}
+        few = outline.sample[: -1 : len(outline.sample) // 30 + 1] or outline.sample
+        self.shapes = {_shape(self._key(cells)) for cells in few}
 
     def sift(self, rows: list[Row]) -> tuple[list[Row], dict[int, str]]:
         """Return the rows of data, and the reason why each other line is left out."""

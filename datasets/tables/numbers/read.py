@@ -1,5 +1,6 @@
 """Read a column of numbers."""
 
+import re
 import shlex
 from contextlib import suppress
 from dataclasses import replace
@@ -11,11 +12,22 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ....common import Array, InputError
-from ..cells import MISSING, SAMPLED, Cells, StoredNumber, bytes_of, point_at, sampled, texts_of
+from ..cells import (
+    MISSING,
+    SAMPLED,
+    Cells,
+    StoredNumber,
+    bytes_of,
+    glance,
+    point_at,
+    sampled,
+    texts_of,
+)
 from ..conventions import Conventions
 from .marks import column_decimal, majority
 from .text import both_ways, code_value, to_number, uncensored
 
+BARE = re.compile(r"-?[0-9]*[.,]?[0-9]+")
 LARGEST = 1e150  # a variance is a square, which has to be finite too
 DIGIT, LEADING = (np.isin(np.arange(256), list(one)) for one in (b"0123456789", b"0123456789-.,"))
 
@@ -32,6 +44,10 @@ def numeric_share(column: pd.Series, conventions: Conventions) -> float:
     """
     if is_typed(column):
         return 1.0 if column.notna().any() else np.nan
+    if len(few := glance(column)) >= 10 and all(map(BARE.fullmatch, few)):
+        return 1.0
+    if not few and is_absent(Cells.of(column), conventions).all():
+        return np.nan
     cells = Cells.of(present_sample(column, conventions))
     texts = [uncensored(cells.texts[code]) for code in cells.codes[:: len(cells.codes) // 300 + 1]]
     return float(np.mean(~np.isnan(both_ways(texts)).all(axis=0))) if texts else np.nan

@@ -10,13 +10,14 @@ import pandas as pd
 
 from ....common import Array, InputError, logger, usual_step
 from ..axes import Axis, read_axis
+from ..cells import sampled
 from ..conventions import Conventions
 from ..names import quoted, some, words
-from ..numbers import lenient_numbers, numeric_share, present_sample
+from ..numbers import lenient_numbers, numeric_share
 from ..times import DAY, to_timestamps
 from ..times.across import times_across
 from ..times.calendar import from_years
-from ..times.counts import TOP, holds_years
+from ..times.counts import TOP, holds_years, is_named_as_time
 from ..times.parts import DATE, Parts
 from ..times.rivals import Rhythm
 from ..times.roles import find_times
@@ -145,9 +146,11 @@ def _times(
     """Return the table's distinct times. A number counts only if nothing is written as a time."""
     found = find_times(frame, free, conventions, asked=False)
     used = {at for parts in found for at in parts.values()}
-    for at in (at for at in numeric if at not in used):
-        column = present_sample(frame.iloc[:, at], conventions)
-        if holds_years(str(column.name), lenient_numbers(column, conventions), conventions):
+    for at in sorted(set(numeric) - used):
+        name = str(frame.columns[at])
+        if is_named_as_time(name) and holds_years(
+            name, lenient_numbers(sampled(frame.iloc[:, at]), conventions), conventions
+        ):
             found.append({DATE: at})
     if len(found) > 1:
         found = [one for one in found if _varies(frame, list(one.values()), [])] or found[:1]

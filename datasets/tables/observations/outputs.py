@@ -2,14 +2,15 @@
 
 import logging
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
 
 from ....common import Array, InputError
 from ..axes import Axis
-from ..cells import sampled
+from ..cells import glance, sampled
 from ..conventions import Conventions
 from ..names import find, quoted, words
 from ..numbers import lenient_numbers, numeric_share
@@ -52,12 +53,12 @@ def default_outputs(
         InputError: If no column holds measurements, or two of them have one name.
     """
     names = [str(name) for name in frame.columns]
+    counts = Counter(names)
     intervals = {f"{name}_{end}" for name in names for end in ("lower", "upper")}
     along = next((n for n, axis in enumerate(axes) if axis.is_time or axis.years), None)
-    timely = [at for at in free if _may_be_time(frame.iloc[:, at], conventions)]
     known = dict[int, str]()
     if along is not None:
-        known |= dict.fromkeys(_times(frame, timely, inputs[:, along], conventions), TIME)
+        known |= dict.fromkeys(_times(frame, free, inputs[:, along], conventions), TIME)
         known |= dict.fromkeys(_places(frame, free), PLACE)
     outputs, skipped = [], []
     for at in free:
@@ -65,12 +66,12 @@ def default_outputs(
         # pandas and R write their row numbers in a column with no name.
         why = NAMELESS if not name or name.startswith("Unnamed: ") else None
         why = why or (
-            INTERVAL if name in intervals else known.get(at) or _fault(column, names, conventions)
+            INTERVAL if name in intervals else known.get(at) or _fault(column, counts, conventions)
         )
         if why:
             skipped.append(Omission(name or f"column {at + 1}", why))
         else:
-            outputs.append(find(name, names, "The output") if names.count(name) > 1 else at)
+            outputs.append(find(name, names, "The output") if counts[name] > 1 else at)
     if not outputs:
         tell_of_skipped(skipped)
         raise InputError("No other column holds numbers. Name the outputs with --y to see why.")
@@ -87,7 +88,7 @@ def tell_of_skipped(skipped: Sequence[Omission]) -> None:
         tell_of((Omission(quoted(name), why) for name, why in skipped if why in reasons), level)
 
 
-def _fault(column: pd.Series, names: list[str], conventions: Conventions) -> str | None:
+def _fault(column: pd.Series, names: Collection[str], conventions: Conventions) -> str | None:
     """Return why a column is no measurement, among columns of these names, or None if it is one."""
     share = numeric_share(column, conventions)
     if np.isnan(share):
@@ -112,6 +113,8 @@ def _fault(column: pd.Series, names: list[str], conventions: Conventions) -> str
 def _is_counter(column: pd.Series, conventions: Conventions) -> bool:
     """Return whether a column counts the rows. With a name that says so, it may skip or restart."""
     named = COUNTERS.fullmatch(" ".join(words(column.name)))
+    if not named and not all(cell.removesuffix(".0").isdigit() for cell in glance(column)):
+        return False
     for rows in (20, TOP):  # the first few are enough to clear most measurements
         values = lenient_numbers(column.iloc[:rows], conventions)
         if len(values) < (3 if named else 10) or not np.isfinite(values).all() or any(values % 1):
@@ -121,13 +124,6 @@ def _is_counter(column: pd.Series, conventions: Conventions) -> bool:
             return False
     distinct = len(np.unique(values)) == len(values)
     return bool(by_one >= 0.8 or (distinct and np.ptp(values) < 3 * len(values)))
-
-
-def _may_be_time(column: pd.Series, conventions: Conventions) -> bool:
-    """Return whether a column is worth the closer look, as few of a wide table's are."""
-    name = " ".join(words(column.name))
-    named = is_named_as_time(column.name) or COUNTED_TIME.fullmatch(name) or len(name) < 8
-    return bool(named) or not numeric_share(column, conventions) > 0.5
 
 
 def _times(

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ....common import Array, InputError, logger
+from ..cells import glance
 from ..conventions import COUNTS, ORDERS, Conventions
 from ..names import quoted, words
 from ..numbers import lenient_numbers, present_sample, read_numbers
@@ -23,7 +24,7 @@ SCALES = {"unix": (1.0, 0.0), "unix-ms": (1e-3, 0.0), "unix-us": (1e-6, 0.0)}
 SCALES |= {"unix-ns": (1e-9, 0.0), "excel": (DAY, -25_569 * DAY)}
 TIME_NAME = re.compile(r"time|date|epoch|unix|stamp|datum|zeit|fecha|^ts?$", re.IGNORECASE)
 CALENDAR_WORD = re.compile(
-    r"years?|yr|yy|yyyy|days?|weeks?|months?|hours?|period|dt|y+m+(dd)?(hh)?(mm)?|dd?mm?y+"
+    r"(dec|decimal)?years?|days?|weeks?|months?|hours?|period|dt|y+m+(dd)?(hh)?(mm)?|dd?mm?y+"
 )
 YEAR_NAMES = {"year", "yr", "yy", "yyyy", "jahr", "annee", "ano", "anno", "jaar"}
 DOTTED = "%Y.%m"
@@ -33,7 +34,8 @@ TOP = 5000  # rows that show whether a column is regular
 def is_named_as_time(name: object) -> bool:
     """Return whether a column's name speaks of a date or a time."""
     own = words(name)
-    return bool(TIME_NAME.search(str(name))) or any(map(CALENDAR_WORD.fullmatch, own))
+    yearly = YEAR_NAMES.intersection(own) or "decimal" in own
+    return bool(TIME_NAME.search(str(name)) or yearly) or any(map(CALENDAR_WORD.fullmatch, own))
 
 
 def number_readings(
@@ -76,11 +78,13 @@ def compact_spellings(column: pd.Series, conventions: Conventions) -> list[str] 
         Their names, which are none if the numbers are not dates. If the user gave a format that the
         cells match, it is None: the format alone is to be used.
     """
-    present = present_sample(column, conventions)
+    named, few = is_named_as_time(column.name), glance(column)
     if "%" in (conventions.dates or ""):
-        first = present.iloc[:1]
+        first = present_sample(column, conventions).iloc[:1]
         return None if list(as_formatted(first, conventions)) != list(first.astype(str)) else []
-    numbers, named = lenient_numbers(present, conventions), is_named_as_time(column.name)
+    if not named and few and not any(re.match(r"\d{6}", cell) for cell in few):
+        return []
+    numbers = lenient_numbers(present_sample(column, conventions), conventions)
     if conventions.dates not in (None, *ORDERS) or not len(numbers):
         return []
     if (numbers % 1 != 0).any() and not numbers.min() > 1e13:  # only seconds have a fraction

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ....common import Array, InputError
+from ..cells import sampled
 from ..conventions import Conventions
 from ..names import words
 from ..numbers import lenient_numbers, numeric_share, present_sample
@@ -82,14 +83,14 @@ def written_as(column: pd.Series, conventions: Conventions) -> str | None:
     share = numeric_share(column, conventions)
     if np.isnan(share):
         return None
-    present = present_sample(column, conventions)
     if share > 0.5:
         names = compact_spellings(column, conventions)
         if names is not None:
             counted = is_named_as_time(column.name) and count_kind(
-                str(column.name), lenient_numbers(present, conventions), conventions
+                str(column.name), lenient_numbers(sampled(column), conventions), conventions
             )
             return DATE if counted or set(names) - set(COMPACT_CLOCKS) else None
+    present = present_sample(column, conventions)
     present = as_formatted(present.iloc[:: len(present) // 100 + 1], conventions)
     known = np.array([bool(spellings(str(cell).strip().translate(ZEROED))) for cell in present])
     if known.mean() <= 0.5:

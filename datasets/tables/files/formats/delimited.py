@@ -124,7 +124,7 @@ def _sniff(lines: list[str], expected: Sequence[str]) -> str:
     top = next((at for at, line in enumerate(lines) if re.match(r'[\s"]*[-+.]?\d', line)), 0)
     names = lines[max(top - 1, 0)].lstrip("# ") if lines else ""  # the header, most likely
     lines = [line for line in lines if not line.startswith("#")]
-    lines = lines[:30] + lines[30 :: len(lines) // 100 + 1]
+    lines = lines[:10] + lines[10 :: len(lines) // 40 + 1]
     wanted = {key(name) for name in expected if "," not in name}
     if not lines:
         return ","
@@ -147,8 +147,8 @@ def _sniff(lines: list[str], expected: Sequence[str]) -> str:
         merit = split * (1 + values * (1 + 2 * headed)) + bool(named)
         return merit * (0.6 if separator == " " else 1)
 
-    best = max(SEPARATORS, key=score)
-    return best if score(best) else ","
+    scores = {one: score(one) for one in SEPARATORS if any(one in line for line in lines)}
+    return max(scores, key=scores.__getitem__) if any(scores.values()) else ","
 
 
 def _gslib_names(lines: list[str]) -> tuple[list[str], int]:
