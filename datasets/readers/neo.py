@@ -17,7 +17,7 @@ import pandas as pd
 from ...common import Array, InputError
 from ..tables.conventions import Conventions
 from ..tables.files.rows import Row, is_value
-from ..tables.numbers import read_numbers
+from ..tables.numbers import read_measurements
 from .folders import blaming, csv_files, read_rows
 
 MONTH = r"(?<!\d)(\d{4})-(0[1-9]|1[0-2])(?!\d)"
@@ -125,7 +125,8 @@ def _read(path: Path, modified: int, rows: tuple[int], columns: tuple[int]) -> A
     lines = pd.Index(np.repeat([line for line, _ in chosen], len(columns)), name="line")
     texts = [cells[column] for _, cells in chosen for column in columns]
     with blaming(path):
-        values, _ = read_numbers(pd.DataFrame({"°C": texts}, lines, dtype=object), 0, CONVENTIONS)
+        cells = pd.DataFrame({"°C": texts}, lines, dtype=object)
+        values = read_measurements(cells, [0], CONVENTIONS)[0].values
     return values.reshape(len(rows), len(columns))
 
 

@@ -14,7 +14,7 @@ from ..registry import locate
 from ..tables.conventions import Conventions
 from ..tables.files.body import SUMMARY
 from ..tables.names import key
-from ..tables.numbers import read_numbers
+from ..tables.numbers import read_measurements
 from ..tables.times import read_times, to_timestamps
 from .folders import blaming, csv_files, read_rows
 
@@ -94,7 +94,7 @@ def _read(path: Path, modified: int) -> pd.DataFrame:
 
 
 def _readings(cells: pd.DataFrame) -> pd.DataFrame:
-    temperature, _ = read_numbers(cells, COLUMNS.index("ATMP"), CONVENTIONS)
+    (measured,) = read_measurements(cells, [COLUMNS.index("ATMP")], CONVENTIONS).values()
     day, clock = (read_times(cells[name], CONVENTIONS, None) for name in ("Date", "Time"))
     time = to_timestamps(day.seconds + clock.seconds, None)
-    return pd.DataFrame({"time": time, "temperature": temperature}).dropna()
+    return pd.DataFrame({"time": time, "temperature": measured.values}).dropna()

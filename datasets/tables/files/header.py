@@ -71,7 +71,7 @@ def outline_of(
     outline.line, outline.used = best[0], {best[0]}
     outline.names = _whole_names(best, block, outline)
     outline.units = units_in([cells for line, cells in below if line not in outline.used])
-    if separator == " " and len(outline.units) < len(outline.names):
+    if separator == " " and len(outline.units) < min(len(outline.names), len(outline.numeric)):
         outline.units = []  # nothing shows which columns have none
     outline.used |= {line for line, cells in top if RULE.fullmatch("".join(cells))}
     outline.used |= {line for line, cells in below if not any(map(NUMBER.fullmatch, cells))}

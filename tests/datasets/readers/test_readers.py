@@ -41,6 +41,10 @@ def chimet(folder, content):
         DAY.replace('"', "").replace("02/03/2017", "2017-03-02").lower().encode(),
         DAY.replace("02/03/2017", "2/3/17").replace("13:20", "1:20:00 PM").encode(),
         DAY.replace("N/A", "-999").encode(),
+        DAY.replace('"N/A","27"', '"1e21"')
+        .replace('00:10","04.1"', '00:10","04.1","1e21"')
+        .encode(),
+        f"```\n{DAY}Total,,20.6,23.2,54\n```\n".encode(),
         f"Chimet, 2 March\n\n{DAY}\n,,,\n".encode(),
     ],
 )
