@@ -1,6 +1,6 @@
 """The commands on a user's own table: `inspect`, `fill`, `fit`, `predict`, `explain`, `compare`.
 
-Each wraps `mogp.api`, which it imports only when it runs, so that --help is quick.
+Each but `inspect` wraps `mogp.api`, which it imports only when it runs, so that --help is quick.
 """
 
 from . import own_data_options as own

@@ -47,6 +47,7 @@ DATES = "day-first, month-first, year-first, unix, unix-ms, excel, number, or su
 ZONE = "Of times with no offset, such as Europe/London."
 CENSORED = "What <0.5 counts as: half, limit or missing."
 SEPARATOR = "A character, tab or space."
+SHEET = "Of a workbook, or a zip's file."
 HEADER = "The line of the columns' names, or 0 for none."
 SETTINGS = "Settings, such as kernel=mosm Q=3. The default is kernel=auto."
 INPUTS = "The inputs: numbers, dates or times. Default: the one time, or pair of coordinates."
@@ -90,9 +91,7 @@ class Reading:
     censored: Annotated[str | None, option("--censored", "RULE", CENSORED)] = None
     encoding: Annotated[str | None, option("--encoding", "NAME", "Such as cp1252.")] = None
     separator: Annotated[str | None, option("--separator", "MARK", SEPARATOR)] = None
-    sheet: Annotated[str | None, option("--sheet", "NAME", "Of a workbook, or a zip's file.")] = (
-        None
-    )
+    sheet: Annotated[str | None, option("--sheet", "NAME", SHEET)] = None
     header: Annotated[int | None, option("--header", "LINE", HEADER)] = None
     missing_in: Annotated[list[str] | None, option("--missing-in", "NAME=CODES", MISSING_IN)] = None
     keep: Annotated[list[str] | None, option("--keep", "CODES", KEEP)] = None

@@ -10,3 +10,8 @@ class InputError(ValueError):
 
 class FitError(RuntimeError):
     """A fit or a run that failed although its input was valid. The command exits with status 1."""
+
+
+def cause_of(error: InputError) -> str:
+    """Return the first sentence of an error, without its full stop or the advice that follows."""
+    return str(error).split(". ")[0].rstrip(".")

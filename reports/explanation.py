@@ -128,7 +128,7 @@ class Explanation(Findings):
 
     def _length(self, length: float, axis: Axis) -> str:
         """Write a period or a lag in words, and name its input unless that is a lone time."""
-        bare = (axis.is_time or axis.years) and len(self.axes) == 1
+        bare = axis.tells_time and len(self.axes) == 1
         unit = f" {axis.unit}" if axis.unit else ""
         return in_words(length, axis) + unit + ("" if bare else f" along {axis.name}")
 

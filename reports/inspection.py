@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from ..common import Array
-from ..datasets.tables.axes import Axis, as_clock, time_axis
+from ..datasets.tables.axes import Axis, time_axis
 from ..datasets.tables.durations import in_words
 from ..datasets.tables.names import listed, quoted, some
 from ..datasets.tables.observations import Observations, Series
 from ..datasets.tables.source import by_reason, omitted_from
 from ..datasets.tables.times import DAY, YEAR, to_timestamps
-from ..datasets.tables.times.calendar import from_years
+from ..datasets.tables.times.calendar import as_clock, from_years
 from .render.formats import as_csv, as_json, require_valid
 from .render.sheet import Sheet
 
@@ -92,9 +92,9 @@ class Inspection:
         for axis, values in zip(self.table.axes, self._distinct, strict=True):
             first, last = _ends(axis, values)
             step, even = _step(axis, values)
-            kind = "" if _is_timely(axis) else "a number "
+            kind = "" if axis.tells_time else "a number "
             pace = f", {'' if even else 'about '}every {step.removeprefix('1 ')}"
-            paced = len(self.table.axes) == 1 or _is_timely(axis)
+            paced = len(self.table.axes) == 1 or axis.tells_time
             inputs.append(f"{quoted(axis.name)}, {kind}from {first} to {last}{pace * paced}")
         count, holes = (sum(one[key] for one in channels) for key in ("observed", "missing"))
         return [
@@ -140,7 +140,7 @@ class Inspection:
     def _inputs(self) -> Sheet:
         rows = []
         for axis, values in zip(self.table.axes, self._distinct, strict=True):
-            kind, (step, even) = "time" if _is_timely(axis) else "number", _step(axis, values)
+            kind, (step, even) = "time" if axis.tells_time else "number", _step(axis, values)
             rows.append([axis.name, kind, *_ends(axis, values), step if even else f"about {step}"])
         notes = list(filter(None, map(_spelling, self.table.axes)))
         title = f"Inputs, in {_counted(len(self.table.frame), 'row')}"
@@ -175,10 +175,6 @@ class Inspection:
         return Sheet("Left out", ["what", "why"], rows)
 
 
-def _is_timely(axis: Axis) -> bool:
-    return axis.is_time or axis.years
-
-
 def _input(axis: Axis, values: Array) -> dict[str, Any]:
     """Return the record of an input, from its distinct values."""
     ends: Sequence[Any] = values[[0, -1]].tolist()
@@ -192,8 +188,8 @@ def _input(axis: Axis, values: Array) -> dict[str, Any]:
     elif axis.is_time:
         ends = [one.isoformat() for one in to_timestamps(values[[0, -1]] + axis.origin, axis.zone)]
     median = float(np.median(np.diff(values))) if len(values) > 1 else 0.0
-    step = round(median, 6) if _is_timely(axis) else float(f"{median:.12g}")
-    kind = "time" if _is_timely(axis) else "number"
+    step = round(median, 6) if axis.tells_time else float(f"{median:.12g}")
+    kind = "time" if axis.tells_time else "number"
     return {"name": axis.name, "kind": kind, "first": ends[0], "last": ends[1], "step": step}
 
 

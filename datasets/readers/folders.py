@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ...common import InputError
+from ...common.errors import cause_of
 from ..tables.files import decoding
 from ..tables.files.formats import delimited
 from ..tables.files.rows import Row, without_blanks
@@ -54,5 +55,5 @@ def blaming(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        cause = str(error).split(". ")[0].rstrip(".")
+        cause = cause_of(error)
         raise InputError(f"{path}: {cause}. Correct the file, or download it again.") from error

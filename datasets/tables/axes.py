@@ -14,10 +14,10 @@ import pandas as pd
 from ...common import Array, InputError, logger
 from .conventions import COUNTS, Conventions
 from .names import find, quoted
-from .numbers import numeric_share, read_measurements
+from .numbers import is_typed, numeric_share, read_measurements
 from .source import unit_of
 from .times import DAY, Times, counts, to_timestamps
-from .times.calendar import to_years
+from .times.calendar import as_clock, to_years
 from .times.parts import DATE, Parts, read_parts, write_parts
 from .times.roles import find_times
 from .times.spellings import CLOCK
@@ -66,6 +66,11 @@ class Axis:
     def is_time(self) -> bool:
         """Whether it holds dates or times, so that its values are in seconds."""
         return self.kind != "number"
+
+    @property
+    def tells_time(self) -> bool:
+        """Whether people read it as a time: it is one, or it holds years, which stay numbers."""
+        return self.is_time or self.years
 
     def read(self, frame: pd.DataFrame, conventions: Conventions) -> Array:
         """Return this input's values [rows] in another table, with NaN for empty cells.
@@ -123,12 +128,6 @@ class Axis:
         return self.parts or (DATE, CLOCK)[: len(self.columns)]
 
 
-def as_clock(seconds: float) -> str:
-    """Return seconds since 0:00 as text, such as "07:30:00", whose hours may pass 24."""
-    minutes, rest = divmod(round(seconds, 6), 60)
-    return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{rest:09.6f}".removesuffix(".000000")
-
-
 def group_inputs(
     frame: pd.DataFrame, positions: list[int], conventions: Conventions
 ) -> list[Parts]:
@@ -164,7 +163,7 @@ def read_axis(
     (position,) = parts.values()
     column = frame.iloc[:, position]
     compact = "%" in (order or "") and conventions.dates not in COUNTS
-    numeric = column.dtype.kind in "iuf" or numeric_share(column, conventions) > 0.5
+    numeric = is_typed(column) or numeric_share(column, conventions) > 0.5
     if not numeric or compact or counts.compact_spellings(column, conventions) != []:
         return _timed(Axis(names), read_parts(frame, {DATE: position}, conventions, order, near))
     values = read_measurements(frame, [position], conventions, is_input=True)[position].values

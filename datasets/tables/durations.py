@@ -45,13 +45,13 @@ def read_length(text: str | float, axis: Axis, option: str) -> float:
     if match and 0 < float(match[1]) < math.inf and match[2] != "M":
         word = match[2].lower()
         unit = SECONDS.get(word) or SECONDS.get(word.removesuffix("s"))
-        if unit and (axis.is_time or axis.years):
+        if unit and axis.tells_time:
             return float(match[1]) * unit / (YEAR if axis.years else 1)
         if not word and axis.kind in ("number", "excel"):
             return float(match[1]) * (DAY if axis.is_time else 1)
     wanted = (
         "a length of time, such as 90min, 12h, 2d, 1w, 6mo or 1y"
-        if axis.is_time or axis.years
+        if axis.tells_time
         else f"a number above 0, in the units of {quoted(axis.name)}"
     )
     raise InputError(f"{option} {text} is not valid: give {wanted}.")
@@ -63,7 +63,7 @@ def unit_for(length: float, axis: Axis) -> tuple[str, float]:
     It is the largest in `SPOKEN` that fits into the length at least twice, or else milliseconds. An
     input that is not a time gives ("", 1.0).
     """
-    if not (axis.is_time or axis.years):
+    if not axis.tells_time:
         return "", 1.0
     scale = YEAR if axis.years else 1.0
     name = next((name for name in SPOKEN if abs(length) * scale >= 2 * SECONDS[name]), SPOKEN[-1])

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ....common import InputError, logger
+from ....common import Array, InputError, logger
 from .. import limits
 from ..source import LEFT_OUT, SEPARATOR, UNITS, Notes, Omission
 from .header import outline_of
@@ -231,27 +231,25 @@ def _assembled(grid: RawTable, names: list[str]) -> pd.DataFrame:
     )
     lines = np.array([line for line, _ in grid.rows], dtype=np.int64)
     if len(grid.lines):
-        before, every = int(np.searchsorted(lines, grid.lines[0])), lines
-        lines = np.concatenate([every[:before], grid.lines, every[before:]])
-        order = None if (np.diff(lines) > 0).all() else np.argsort(lines, kind="stable")
-        columns, empty = (
-            {},
-            pa.chunked_array([pa.repeat(pa.scalar("", pa.large_string()), len(grid.lines))]),
-        )
-        for at in range(width):
-            own, plain = (
-                pa.array(cells[:, at], pa.large_string()),
-                (grid.columns[at:] or [empty])[0],
-            )
-            column = pa.chunked_array([own[:before], *plain.chunks, own[before:]])
-            columns[at] = pd.arrays.ArrowStringArray(
-                column if order is None else column.take(order)
-            )
-        frame = pd.DataFrame(
-            columns, pd.Index(np.sort(lines, kind="stable"), name="line"), copy=False
-        )
+        frame = _with_bulk(cells, lines, grid)
     else:
         frame = pd.DataFrame(cells, pd.Index(lines, name="line"), dtype=object)
     frame.columns = [str(name) for name in names]
     kept = [at for at, name in enumerate(names) if name or any(frame.iloc[:, at].str.strip() != "")]
     return frame if len(kept) == width else frame.iloc[:, kept]
+
+
+def _with_bulk(cells: Array, lines: Array, grid: RawTable) -> pd.DataFrame:
+    """Return the cells [rows, width] of some lines, merged with the rows that Arrow split."""
+    before = int(np.searchsorted(lines, grid.lines[0]))
+    lines = np.concatenate([lines[:before], grid.lines, lines[before:]])
+    order = None if (np.diff(lines) > 0).all() else np.argsort(lines, kind="stable")
+    empty = pa.chunked_array([pa.repeat(pa.scalar("", pa.large_string()), len(grid.lines))])
+    columns = {}
+    for at in range(cells.shape[1]):
+        own = pa.array(cells[:, at], pa.large_string())
+        plain = grid.columns[at] if at < len(grid.columns) else empty
+        column = pa.chunked_array([own[:before], *plain.chunks, own[before:]])
+        columns[at] = pd.arrays.ArrowStringArray(column if order is None else column.take(order))
+    index = pd.Index(lines if order is None else lines[order], name="line")
+    return pd.DataFrame(columns, index, copy=False)

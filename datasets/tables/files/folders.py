@@ -79,9 +79,7 @@ def joined(tables: dict[str, pd.DataFrame], skipped: list[Omission], name: str) 
     limits.check_cells(sum(map(len, parts.values())) * len(names), name)
     separators = [separator_of(table) for table in tables.values()]
     frame = _stacked(parts, list(names.values()), all(separators))
-    frame = _stacked(
-        {file: parts[file] for file in _in_time(frame)}, list(names.values()), all(separators)
-    )
+    frame = _in_time(frame)
     frame, repeats = _without_overlaps(frame)
     skipped += [Omission(f"{repeats:,} row{'s' * (repeats > 1)}", TWICE)] * (repeats > 0)
     notes = {
@@ -125,15 +123,15 @@ def _stacked(parts: dict[str, pd.DataFrame], names: list[str], text: bool) -> pd
     return frame.set_axis(names, axis=1)
 
 
-def _in_time(frame: pd.DataFrame) -> list[str]:
-    """Return the files in the order of their first times, or as they are if that is not plain."""
-    files = frame.index.get_level_values("file")
-    firsts = frame[~files.duplicated()]
+def _in_time(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows with their files in the order of their first times, if that is plain."""
+    files = pd.factorize(frame.index.codes[0])[0]
+    firsts = frame.iloc[np.unique(files, return_index=True)[1]]
     with suppress(InputError):
         for parts in find_times(frame, range(frame.shape[1]), Conventions(), asked=False)[:1]:
-            order = np.argsort(read_parts(firsts, parts, Conventions()).seconds, kind="stable")
-            return list(files.unique()[order])
-    return list(files.unique())
+            starts = read_parts(firsts, parts, Conventions()).seconds
+            return frame.iloc[np.argsort(starts[files], kind="stable")]
+    return frame
 
 
 def _without_overlaps(frame: pd.DataFrame) -> tuple[pd.DataFrame, int]:

@@ -9,7 +9,7 @@ from ....common import InputError
 from ..names import key
 from ..times.across import times_across
 from ..times.counts import is_named_as_time
-from ..times.spellings import CLOCK, ZEROED, spellings
+from ..times.spellings import CLOCK, spellings_of
 from .outline import NUMBER, TALLEST, Outline, find_data
 from .rows import Row, cell_at, filled, is_comment, is_label, is_value
 from .units import says_how_measured, units_in
@@ -170,7 +170,7 @@ def _name_the_clock(outline: Outline) -> None:
     if len(cells) != len(outline.names) + 1:
         return
     for at, (date, clock) in enumerate(pairwise(cells)):
-        if is_value(date) and CLOCK in spellings(clock.translate(ZEROED)):
+        if is_value(date) and CLOCK in spellings_of(clock):
             outline.names.insert(at + 1, "clock")
             outline.units.insert(at + 1, "")
             return

@@ -8,11 +8,18 @@ entry for each of a column's distinct texts, as in `Cells`.
 
 from .codes import read_measurements
 from .marks import table_decimal
-from .read import is_absent, is_typed, lenient_numbers, numeric_share, present_sample, read_numbers
+from .read import (
+    absent_rows,
+    is_typed,
+    lenient_numbers,
+    numeric_share,
+    present_sample,
+    read_numbers,
+)
 from .text import to_number, to_text
 
 __all__ = [
-    "is_absent",
+    "absent_rows",
     "is_typed",
     "lenient_numbers",
     "numeric_share",

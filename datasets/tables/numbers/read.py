@@ -56,7 +56,7 @@ def numeric_share(column: pd.Series, conventions: Conventions) -> float:
 def present_sample(column: pd.Series, conventions: Conventions) -> pd.Series:
     """Return a sample of the cells that are not missing, or all of them if they are few."""
     for part in (sampled(column), column):
-        present = part[~is_absent(cells := Cells.of(part), conventions)[cells.codes]]
+        present = part[~absent_rows(part, conventions)]
         if len(present) >= SAMPLED // 10 or len(part) == len(column):
             break
     return sampled(present)
@@ -140,6 +140,12 @@ def lenient_numbers(column: pd.Series, conventions: Conventions) -> Array:
     both = both_ways(cells.texts)
     values[~exact] = both[int((majority(both) or conventions.decimal) == "comma"), cells.codes]
     return np.where(np.isinf(values), np.nan, values)
+
+
+def absent_rows(column: pd.Series, conventions: Conventions) -> Array:
+    """Return what `is_absent` does, for each of a column's cells [rows]."""
+    cells = Cells.of(column)
+    return is_absent(cells, conventions)[cells.codes]
 
 
 def is_absent(cells: Cells, conventions: Conventions) -> Array:

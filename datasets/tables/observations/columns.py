@@ -97,7 +97,7 @@ def observe(
     tell_of_skipped(skipped)
     check_size(series)
     if not labels:
-        warn_of_repeats(frame, free, axes, values, conventions)
+        warn_of_repeats(frame, free, axes, values)
     codes = {names[at]: list(one.codes) for at, one in columns.items() if one.codes}
     level_column = names[labels[0]] if labels else None
     return Observations(table, axes, values, tuple(series), level_column, tuple(skipped), codes)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ....common import Array, InputError, logger, usual_step
+from ....common.errors import cause_of
 from ..axes import Axis, read_axis
 from ..cells import sampled
 from ..conventions import Conventions
@@ -108,20 +109,16 @@ def hinting_at_wide(frame: pd.DataFrame) -> Iterator[None]:
         if not (across := times_across(names)):
             raise
         raise InputError(
-            f"{str(error).split('. ')[0].rstrip('.')}. The columns from {quoted(names[across[0]])} "
+            f"{cause_of(error)}. The columns from {quoted(names[across[0]])} "
             f"to {quoted(names[across[-1]])} are times: if each row is a series, give --wide."
         ) from error
 
 
 def warn_of_repeats(
-    frame: pd.DataFrame,
-    free: list[int],
-    axes: Sequence[Axis],
-    values: Array,
-    conventions: Conventions,
+    frame: pd.DataFrame, free: list[int], axes: Sequence[Axis], values: Array
 ) -> None:
     """Warn if most times repeat, which usually means that several series were taken for one."""
-    if len(axes) > 1 or not (axes[0].is_time or axes[0].years) or (np.diff(values[:, 0]) > 0).all():
+    if len(axes) > 1 or not axes[0].tells_time or (np.diff(values[:, 0]) > 0).all():
         return
     known = ~np.isnan(values[:, 0])
     times = pd.Series(values[known, 0])
@@ -129,9 +126,10 @@ def warn_of_repeats(
     if repeats < max(len(times) / 4, 3):
         return
     advice = "They count as repeated readings of the same series."
+    most = 2 * times.value_counts().max()  # levels that a channel column could have
     for at in free:
         column = frame.iloc[known, at].reset_index(drop=True)
-        few = column.nunique() <= times.value_counts().max() * 2
+        few = column.nunique() <= most
         if few and pd.concat([times, column], axis=1).duplicated().sum() < repeats / 10:
             advice = (
                 f"If {quoted(column.name)} names the series, give --channel {_shell(column.name)}."

@@ -55,7 +55,7 @@ def default_outputs(
     names = [str(name) for name in frame.columns]
     counts = Counter(names)
     intervals = {f"{name}_{end}" for name in names for end in ("lower", "upper")}
-    along = next((n for n, axis in enumerate(axes) if axis.is_time or axis.years), None)
+    along = next((n for n, axis in enumerate(axes) if axis.tells_time), None)
     known = dict[int, str]()
     if along is not None:
         known |= dict.fromkeys(_times(frame, free, inputs[:, along], conventions), TIME)

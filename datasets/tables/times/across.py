@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from .spellings import CLOCK, ZEROED, spellings
+from .spellings import CLOCK, spellings_of
 
 # R puts an X before a name that starts with a digit, and statistical offices add a code after it.
 DRESSED = re.compile(r"(?:X|Y|YR|F|FY ?)?(\d.*?)(?: \[[^\[\]]*\])?")
@@ -27,7 +27,7 @@ def times_across(cells: Sequence[str]) -> list[int]:
     dates = [
         at
         for at, text in texts.items()
-        if not text.isdigit() and spellings(text.translate(ZEROED)).keys() - {CLOCK}
+        if not text.isdigit() and spellings_of(text).keys() - {CLOCK}
     ]
     order = list(years.values())
     found = max(list(years) * (sorted(order) in (order, order[::-1])), dates, key=len)

@@ -77,6 +77,12 @@ def snapped(seconds: Array, written: Array, unit: float) -> Array:
     return seconds
 
 
+def as_clock(seconds: float) -> str:
+    """Return seconds since 0:00 as text, such as "07:30:00", whose hours may pass 24."""
+    minutes, rest = divmod(round(seconds, 6), 60)
+    return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{rest:09.6f}".removesuffix(".000000")
+
+
 def to_timestamps(seconds: Array, zone: str | None) -> pd.DatetimeIndex:
     """Return seconds as timestamps, to the microsecond, in `zone` if there is one."""
     stamps = pd.DatetimeIndex(np.round(seconds * 1e6).astype("datetime64[us]"))

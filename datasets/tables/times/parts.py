@@ -14,7 +14,7 @@ import pandas as pd
 from ....common import Array, InputError
 from ..cells import Cells, point_at
 from ..conventions import Conventions
-from ..numbers import is_absent, numeric_share, read_numbers
+from ..numbers import absent_rows, numeric_share, read_numbers
 from .calendar import (
     DAY,
     days_of,
@@ -34,6 +34,7 @@ Parts = dict[str, int]  # a column's position, by its role
 DATE, ELAPSED = "date", "elapsed day"  # whole dates, and days that belong to no calendar
 OF_DAY = {"hour": 3600, "minute": 60, "second": 1, "day fraction": DAY}  # seconds in each unit
 PACKED = ("hhmm", "hhmmss", "hh.mm")
+WITHIN_DAY = {CLOCK, *OF_DAY, *PACKED}
 NAMED = ("quarter", "month", "week")
 LEAP, COMMON = "leap year", "common year"  # the calendars of months that have no year
 
@@ -48,7 +49,7 @@ def read_parts(
     """Return the times that one column or several make. A row that lacks a part has none.
 
     Without a year they are not dated, and count from the start of day 0, or of the year.
-    `usual_order` and `near` are as for `read_times`.
+    `usual_order` is as for `read_times`. Two-digit years are put close to the time `near`.
 
     Raises:
         InputError: If a part is not valid, or as for `read_times`.
@@ -69,7 +70,7 @@ def part_readings(
     if list(parts) == [DATE, CLOCK] and "%" in (conventions.dates or ""):
         # The user's format may cover the two columns together.
         clocks = frame.iloc[:, parts[CLOCK]]
-        absent = _absent(first, conventions) | _absent(clocks, conventions)
+        absent = absent_rows(first, conventions) | absent_rows(clocks, conventions)
         joined = (first.astype(str) + " " + clocks.astype(str)).mask(absent, "").rename(first.name)
         if not as_formatted(joined[~absent][:1], conventions).isin(joined).all():
             return readings(joined, conventions, near)
@@ -82,7 +83,7 @@ def part_readings(
     if len(parts) > 1 and DATE in parts:
         walls = {name: wall for name, wall in walls.items() if wall.dated} or walls
     for role, position in parts.items():
-        if role in (CLOCK, *OF_DAY, *PACKED):
+        if role in WITHIN_DAY:
             clock = _time_of_day(frame, position, role, conventions)
             walls = {name: _added(wall, clock) for name, wall in walls.items()}
     return walls
@@ -122,7 +123,7 @@ def write_parts(
     zoned = to_timestamps(seconds, zone)
     stamps = zoned.tz_localize(None)
     wall = stamps.to_numpy().astype(np.int64) / 1e6
-    days, rest = np.divmod(wall, DAY) if roles[0] not in (CLOCK, *OF_DAY, *PACKED) else (0, wall)
+    days, rest = np.divmod(wall, DAY) if roles[0] not in WITHIN_DAY else (0, wall)
     weeks, passed = stamps.isocalendar(), (stamps.day - 1 + rest / DAY) / stamps.days_in_month
     # Each role's whole units, and the share of the next one that has passed.
     units: dict[str, Any] = {
@@ -155,11 +156,6 @@ def write_parts(
 
 def _year_of(calendar: str | None) -> int:
     return 2000 if calendar == LEAP else 2001
-
-
-def _absent(column: pd.Series, conventions: Conventions) -> Array:
-    cells = Cells.of(column)
-    return is_absent(cells, conventions)[cells.codes]
 
 
 def _added(wall: Wall, clock: Wall) -> Wall:
@@ -199,10 +195,10 @@ def _calendar(
 ) -> dict[str, Wall]:
     """Return the start of the day that the calendar's parts give, as the only reading."""
     values, name = {}, PLAIN
-    for role in parts.keys() - {CLOCK, *OF_DAY, *PACKED}:
+    for role in parts.keys() - WITHIN_DAY:
         column = frame.iloc[:, parts[role]]
         if role in NAMED and numeric_share(column, conventions) < 0.5:
-            values[role] = np.where(_absent(column, conventions), np.nan, named_numbers(column))
+            values[role] = np.where(absent_rows(column, conventions), np.nan, named_numbers(column))
         else:
             values[role] = read_numbers(frame, parts[role], conventions, is_input=True)[0]
     if values.keys() <= {ELAPSED}:

@@ -45,9 +45,7 @@ class Times:
     order: str | None = None
 
 
-def read_times(
-    column: pd.Series, conventions: Conventions, usual_order: str | None, near: float | None = None
-) -> Times:
+def read_times(column: pd.Series, conventions: Conventions, usual_order: str | None) -> Times:
     """Parse a column of dates, of times of day, or of dates with times.
 
     Args:
@@ -55,13 +53,12 @@ def read_times(
         conventions: The dates' order or format, the time zone and the words for missing values.
         usual_order: The spelling to use if the cells allow it and the conventions name none, such
             as that of the table that a model was fitted to.
-        near: A time in seconds since 1970, near which two-digit years are put.
 
     Raises:
         InputError: If a cell cannot be read, the spelling is ambiguous, or the column has time
             zones and one time's zone is not known.
     """
-    return settled(readings(column, conventions, near), column, conventions, usual_order)
+    return settled(readings(column, conventions), column, conventions, usual_order)
 
 
 def readings(

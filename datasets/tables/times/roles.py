@@ -17,7 +17,7 @@ from .fields import Shapes
 from .parts import DATE, ELAPSED, NAMED, Parts, day_seconds, named_numbers, part_readings
 from .read import as_formatted, likeliest
 from .rivals import Rhythm
-from .spellings import CLOCK, COMPACT_CLOCKS, ZEROED, spellings
+from .spellings import CLOCK, COMPACT_CLOCKS, is_time
 
 DAY_NAMES = {"day", "dd", "dy", "da", "d", "dom", "dayofmonth", "tag", "jour", "dia", "dag"}
 ORDINAL_NAMES = {"doy", "dayofyear", "dayofyr", "yday", "yearday", "jday", "julianday", "julian"}
@@ -92,7 +92,7 @@ def written_as(column: pd.Series, conventions: Conventions) -> str | None:
             return DATE if counted or set(names) - set(COMPACT_CLOCKS) else None
     present = present_sample(column, conventions)
     present = as_formatted(present.iloc[:: len(present) // 100 + 1], conventions)
-    known = np.array([bool(spellings(str(cell).strip().translate(ZEROED))) for cell in present])
+    known = np.array([is_time(str(cell).strip()) for cell in present])
     if known.mean() <= 0.5:
         return None
     shapes = Shapes(present[known], conventions)

@@ -119,7 +119,12 @@ class Spelling:
 
 def is_time(text: str) -> bool:
     """Return whether a cell has the shape of a date or a time, whatever its digits are."""
-    return bool(spellings(text.translate(ZEROED)))
+    return bool(spellings_of(text))
+
+
+def spellings_of(text: str) -> dict[str, Spelling]:
+    """Return the `spellings` of a cell's shape."""
+    return spellings(text.translate(ZEROED))
 
 
 @lru_cache(maxsize=10_000)

@@ -7,6 +7,7 @@ from .....common import InputError, logger
 from ... import limits
 from ...cells import StoredNumber
 from ...names import key, listed, quoted
+from ...times.calendar import as_clock
 from ..rows import Row, is_value
 
 Range = tuple[int, int, int, int]  # top, left, bottom and right, from 0 and with both ends
@@ -87,8 +88,7 @@ def cell_text(value: object) -> str:
     if value == datetime.datetime(1900, 1, 1):  # what the time 24:00 is stored as
         value = datetime.timedelta(days=1)
     if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(round(value.total_seconds(), 6), 60)
-        return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:09.6f}".removesuffix(".000000")
+        return as_clock(value.total_seconds())
     if isinstance(value, int | float) and not isinstance(value, bool):
         return StoredNumber(repr(value).removesuffix(".0"))
     return "" if value is None else value if isinstance(value, str) else str(value)
