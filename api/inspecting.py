@@ -64,6 +64,8 @@ def inspect(
 
 def announced(table: Observations) -> Observations:
     """Log the two lines on how a table was read, and return the table."""
-    for line in Inspection(table).lines:
-        logger.info(line)
+    # A saved model may be given a table in which no row has its inputs, and so no range.
+    if any(len(series.rows) for series in table.series):
+        for line in Inspection(table).lines:
+            logger.info(line)
     return table

@@ -94,7 +94,7 @@ class Inspection:
             step, even = _step(axis, values)
             kind = "" if axis.tells_time else "a number "
             pace = f", {'' if even else 'about '}every {step.removeprefix('1 ')}"
-            paced = len(self.table.axes) == 1 or axis.tells_time
+            paced = len(values) > 1 and (len(self.table.axes) == 1 or axis.tells_time)
             inputs.append(f"{quoted(axis.name)}, {kind}from {first} to {last}{pace * paced}")
         count, holes = (sum(one[key] for one in channels) for key in ("observed", "missing"))
         return [

@@ -113,6 +113,19 @@ def test_a_model_keeps_the_units_and_the_parts_of_its_time(hill, tmp_path):
     assert again["dew"].min() > -5
 
 
+def test_a_saved_model_takes_a_table_of_one_time_or_none(tmp_path):
+    paths = {name: tmp_path / name for name in ("all.csv", "one.csv", "none.csv", "model")}
+    paths["all.csv"].write_text(table())
+    paths["one.csv"].write_text("time,air,dew\n2021-03-20 06:00,5,\n")
+    paths["none.csv"].write_text("time,air,dew\n,1,\n,2,3\n")
+    mogp("fit", paths["all.csv"], "-o", paths["model"])
+    one, none = (
+        mogp("fill", paths[f"{n}.csv"], "--model", paths["model"]) for n in ("one", "none")
+    )
+    assert (one.status, none.status) == (0, 0)
+    assert "to 2021-03-20 06:00, in 1 row." in one.err and "nothing to fill" in none.err
+
+
 def test_a_wide_table_is_filled_in_its_own_shape(tmp_path):
     wide = pd.DataFrame([AIR, DEW], columns=range(1950, 2022)).assign(Name=["air", "dew"])
     wide.to_csv(tmp_path / "wide.csv", index=False)
