@@ -25,6 +25,7 @@ from pathlib import Path
 import pandas as pd
 
 from mogp.api import Conventions, InputError, inspect, read_table, write_table
+from mogp.common.apart import dismiss
 from mogp.datasets.tables.files.formats import delimited
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests/support"))
@@ -60,7 +61,7 @@ OPTIONS = [
     *({"missing": [0, "NA"]}, {"keep": -9999}, {"missing_in": {"air": 1}}),
 ]
 READING = [{"wide": True}, {"header": 0}, {"header": 2}, {"separator": "space"}, {"sheet": "a"}]
-BATCH, PATIENCE = 200, 30  # files for each child, and seconds for each file
+BATCH, PATIENCE = 200, 60  # files for each child, and seconds for each file
 TABLE, REFUSED, FAILED = b"trf"
 
 
@@ -144,6 +145,7 @@ def main(minutes: float = 10, seed: float = 0) -> None:
                     if (result := outcome(own, files, folder)) == FAILED:
                         break
                     os.write(sink, bytes([result]))
+                dismiss()
                 os._exit(0)
             os.close(sink)
             with os.fdopen(source, "rb") as pipe:

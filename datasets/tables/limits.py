@@ -31,3 +31,8 @@ def check_cells(count: int, name: str) -> None:
     """Raise `InputError` if `count` cells are too many for the file called `name`."""
     if count > CELLS:
         raise InputError(f"{name} has more than {CELLS:,} cells, which is the limit. {SMALLER}")
+
+
+def patience(size: int) -> float:
+    """Return the seconds after which a library that is reading `size` bytes is taken to hang."""
+    return 30 + 5 * size / 1e6

@@ -152,6 +152,12 @@ def test_netcdf_over_time_and_station(tmp_path, form, calendar):
     assert list(skipped(found)) == ["grid"]
 
 
+def test_a_netcdf_file_that_crashes_its_library_is_called_damaged(tmp_path):
+    content = netcdf(tmp_path / "hill.nc", "NETCDF3_CLASSIC")
+    with pytest.raises(InputError, match="a damaged NetCDF file"):
+        read(tmp_path, content[:12] + b"\x9f\xff\xff\xff" + content[16:])  # the dimensions' count
+
+
 def test_netcdf_names_its_extra_if_that_is_absent(tmp_path, monkeypatch):
     content = netcdf(tmp_path / "hill.nc")
     monkeypatch.setitem(sys.modules, "netCDF4", None)

@@ -1,6 +1,7 @@
 """Read the variables of a NetCDF file that run over time, or over time and station, as a table."""
 
 import warnings
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from .....common import Array, InputError
+from .....common.apart import call_apart
 from .....common.archive import damage_as
 from ... import limits
 from ...names import listed, quoted, unused
@@ -28,14 +30,22 @@ def read_netcdf(data: bytes, name: str) -> pd.DataFrame:
         InputError: If netCDF4 is not installed, or the file is damaged, too large, or has no such
             variable.
     """
+    if find_spec("netCDF4") is None:
+        raise InputError(
+            f"{name} is a NetCDF or HDF5 file, which needs an extra: pip install 'mogp[netcdf]'"
+        )
+    with damage_as(
+        f"{name} is a damaged NetCDF file, or another kind of HDF5 file. Copy it again."
+    ):
+        return call_apart(_read, data, name, seconds=limits.patience(len(data)))
+
+
+def _read(data: bytes, name: str) -> pd.DataFrame:
     try:
         import netCDF4
     except ImportError as error:
-        raise InputError(
-            f"{name} is a NetCDF or HDF5 file, which needs an extra: pip install 'mogp[netcdf]'"
-        ) from error
-    damaged = f"{name} is a damaged NetCDF file, or another kind of HDF5 file. Copy it again."
-    with damage_as(damaged), warnings.catch_warnings(), np.errstate(all="ignore"):
+        raise InputError(f"{name} needs netCDF4, which cannot be imported: {error}") from error
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")  # about attributes that do not suit their variable
         with netCDF4.Dataset("table", memory=data) as file:
             return _table(file, name)

@@ -3,11 +3,14 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from functools import partial
+from typing import Any
 from xml.etree import ElementTree
 
 from .....common import InputError
+from .....common.apart import call_apart
 from .....common.archive import damage_as, zipped
 from ... import limits
 from ..rows import Row
@@ -59,33 +62,37 @@ def read_ods(
         return rows
 
 
-@contextmanager
-def _damage(name: str, kind: str) -> Iterator[None]:
-    message = f"{name} is a damaged {kind} workbook, or has a password. {SAVE}"
-    try:
-        with damage_as(message):
-            yield
-    except BaseException as error:
-        # calamine is written in Rust, whose panics are not Python's exceptions.
-        if type(error).__name__ != "PanicException":
-            raise
-        raise InputError(message) from error
+def _damage(name: str, kind: str) -> AbstractContextManager[None]:
+    return damage_as(f"{name} is a damaged {kind} workbook, or has a password. {SAVE}")
 
 
 def _read(
     data: bytes, name: str, wanted: str | None, expected: Sequence[str]
 ) -> tuple[str, list[Row], list[Range]]:
     """Return a sheet's title, its rows, and the merged ranges that calamine knows of."""
+    # calamine is written in Rust, which panics or aborts on some damaged files.
+    apart = partial(call_apart, seconds=limits.patience(len(data)))
+    titles = apart(_titles, data)
+    title = choose_sheet(
+        titles, lambda one: apart(_sheet, data, name, one, 50)[0], name, wanted, expected
+    )
+    return title, *apart(_sheet, data, name, title, None)
+
+
+def _book(data: bytes) -> Any:
     from python_calamine import CalamineWorkbook
 
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    return CalamineWorkbook.from_filelike(io.BytesIO(data))
 
-    def rows_of(title: str, last: int | None = 50) -> list[Row]:
-        return as_rows(book.get_sheet_by_name(title).to_python(False, nrows=last), name)
 
-    title = choose_sheet(book.sheet_names, rows_of, name, wanted, expected)
-    ranges = book.get_sheet_by_name(title).merged_cell_ranges or ()
-    return title, rows_of(title, None), [(*start, *end) for start, end in ranges]
+def _titles(data: bytes) -> list[str]:
+    return _book(data).sheet_names
+
+
+def _sheet(data: bytes, name: str, title: str, last: int | None) -> tuple[list[Row], list[Range]]:
+    sheet = _book(data).get_sheet_by_name(title)
+    ranges = [(*start, *end) for start, end in sheet.merged_cell_ranges or ()]
+    return as_rows(sheet.to_python(False, nrows=last), name), ranges
 
 
 def _layouts(xml: bytes, name: str) -> dict[str, tuple[list[Range], list[tuple[int, int]]]]:
