@@ -3,7 +3,8 @@
 Start with `fill`, which returns your table with its empty cells estimated. `fit` returns a `Model`,
 which can predict elsewhere, explain what it found, and be saved for `load`. `compare` measures how
 accurate the predictions are on your table. `read_table` and `write_table` handle files, `inspect`
-shows how a table is understood, and `Conventions` describes unusual ways of writing values.
+shows how a table is understood, `Conventions` describes unusual ways of writing values, and `Kinds`
+says which columns have bounds, or are angles or running totals.
 
 A few terms recur:
 
@@ -23,7 +24,7 @@ Warnings and progress go to the logger "mogp". docs/python.md has an overview.
 """
 
 from ..common import FitError, InputError
-from ..datasets.tables import Conventions, read_table, write_table
+from ..datasets.tables import Conventions, Kinds, read_table, write_table
 from ..reports.inspection import Inspection
 from .comparison import Comparison, compare
 from .fitting import fill, fit
@@ -36,6 +37,7 @@ __all__ = [
     "FitError",
     "InputError",
     "Inspection",
+    "Kinds",
     "Model",
     "compare",
     "fill",

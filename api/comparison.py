@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..datasets.tables import Conventions, limits
+from ..datasets.tables import Conventions, Kinds, limits
 from ..datasets.tables.holdout import Holdout
 from ..datasets.tables.names import Names
 from ..datasets.tables.observations import Observations, observe
@@ -19,7 +19,7 @@ from ..experiments.running import run_tasks
 from ..experiments.scoring import Results
 from ..inference import Recipe, check
 from ..reports import pairwise, tables
-from .inspecting import announced
+from .preparing import Prepared
 from .settings import as_overrides, require_positive, require_room
 
 # Serial by default, since worker processes would import the calling script again.
@@ -166,6 +166,8 @@ def compare(
     channel: str | None = None,
     sigma: Names | None = None,
     conventions: Conventions | None = None,
+    kinds: Kinds | None = None,
+    outliers: str = "keep",
     holdout: str = "random",
     fraction: float = 0.2,
     target: Names | None = None,
@@ -196,6 +198,10 @@ def compare(
             value with a large error counts for less.
         conventions: How the table writes missing values, numbers and dates, where the cells do not
             show it. See `Conventions`.
+        kinds: Which columns have bounds, or are angles, running totals or longitude and latitude,
+            where their names and values do not show it. See `Kinds`.
+        outliers: With "keep" or "fill", wild readings and stuck sensors are neither fitted nor
+            scored, and are named in a warning. "use" says that all readings are real.
         holdout: What to hide. "random" imitates scattered holes, "gap" a sensor that was dead for
             one stretch, and "end" a forecast. "end" needs a single input, or exactly one that is a
             time.
@@ -238,11 +244,11 @@ def compare(
     """
     lines = [*DEFAULTS, *as_overrides(overrides, settings)]
     configs = expand(lines, config_dirs)[0].configs
-    found = announced(observe(table, x, y, channel, sigma, conventions))
+    found = Prepared.of(observe(table, x, y, channel, sigma, conventions), kinds, outliers)
     if any(config.recipe.transform == "log" for config in configs):
-        require_positive(found)
-    _require_room(found, [config.recipe for config in configs])
-    tasks = Holdout(found, holdout, fraction, target)
+        require_positive(found.table, found.kinds)
+    _require_room(found.table, [config.recipe for config in configs])
+    tasks = Holdout(found.table, holdout, fraction, target, found.forms, found.sphere)
     return Comparison(run_tasks(name, tasks, lines, config_dirs))
 
 

@@ -1,57 +1,19 @@
 """The steps between a table and a fitted model's arrays, which `fill` and `Model` share."""
 
-import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 from scipy.special import stdtrit
 
-from ..common import Array, FitError, InputError, channel_of, logger
+from ..common import Array, InputError, channel_of, logger
+from ..common.kinds import ANGLE, NUMBER, TOTAL, Kind, nearest_turn
 from ..datasets.tables.axes import Axis, time_axis
 from ..datasets.tables.cells import point_at
 from ..datasets.tables.durations import in_words
-from ..datasets.tables.estimates import Estimate, with_holes_filled
-from ..datasets.tables.names import quoted
 from ..datasets.tables.observations import Channel, Observations, Series
 from ..inference import Fitted
-from ..inference.data import row_numbers
-
-MOST_NAMED = 12  # channels in the line that counts the filled cells
-
-
-def filled(
-    table: Observations,
-    estimate: Callable[[list[Array]], list[Estimate]],
-    plot: str | os.PathLike[str] | None,
-) -> pd.DataFrame:
-    """Return the table with its holes filled, and draw it if there is a file to `plot` in.
-
-    `estimate` maps the rows of each series' holes to their estimates. It is not called if there
-    are no holes.
-    """
-    holes = [series.rows[~series.observed] for series in table.series]
-    if any(map(len, holes)):
-        estimates = estimate(holes)
-        counts = [f"{len(e.rows):,} of {quoted(e.channel.name)}" for e in estimates if len(e.rows)]
-        if len(counts) > MOST_NAMED:
-            counts = [f"{sum(map(len, holes)):,}, in {len(counts)} channels"]
-        logger.info(f"Filled cells: {', '.join(counts)}.")
-    else:
-        logger.warning(
-            "There is nothing to fill: no output cell is empty. If a code marks them, give "
-            "--missing. For inputs that have no row, use mogp fit and mogp predict."
-        )
-        estimates = [
-            Estimate(series.channel, rows, table.inputs[rows], np.empty((3, 0)))
-            for series, rows in zip(table.series, holes, strict=True)
-        ]
-    if plot is not None:
-        from ..reports.figures.own_data import draw_estimates
-
-        draw_estimates(table.axes, [readings(table, one) for one in table.series], estimates, plot)
-    return with_holes_filled(table, estimates)
+from ..inference.treatment import Treatment
 
 
 def readings(table: Observations, series: Series) -> Array:
@@ -60,15 +22,22 @@ def readings(table: Observations, series: Series) -> Array:
     return np.column_stack([x[:, :-1], y])
 
 
-def given(fitted: Fitted, channels: Sequence[Channel], table: Observations) -> Fitted:
+def given(
+    treatment: Treatment, fitted: Fitted, channels: Sequence[Channel], table: Observations
+) -> tuple[Treatment, Fitted]:
     """Return a model of these channels that predicts from the table's readings, not its own.
 
     Raises:
         InputError: If the table has no reading of any of them.
     """
     numbers = {channel: number for number, channel in enumerate(channels)}
+    logged = {
+        channel
+        for channel, log, coding in zip(channels, fitted.log, treatment.codings, strict=False)
+        if log and coding.kind.form == NUMBER
+    }
     series = [
-        _positive(table, one) if fitted.log[numbers[one.channel]] else one
+        _positive(table, one) if one.channel in logged else one
         for one in table.series
         if one.channel in numbers
     ]
@@ -76,24 +45,7 @@ def given(fitted: Fitted, channels: Sequence[Channel], table: Observations) -> F
         raise InputError("The table has no readings to fill it from. mogp predict needs none.")
     x, y, sigma, _ = table.stack(series)
     x[:, -1] = np.array([numbers[one.channel] for one in series])[channel_of(x)]
-    return fitted.given(x, y, sigma)
-
-
-def with_intervals(fitted: Fitted, x: Array) -> Array:
-    """Return the values and their intervals' ends [3, M] at the points x [M, D + 1].
-
-    Each distinct point is predicted once, in sorted order, so the order of rows changes nothing.
-    """
-    if not len(x):
-        return np.empty((3, 0))
-    numbers = row_numbers(x)
-    distinct = np.empty((numbers.max() + 1, x.shape[1]))
-    distinct[numbers] = x
-    prediction = fitted.predict(distinct)
-    values = np.array([prediction.value, prediction.lower, prediction.upper])
-    if not np.isfinite(values).all():
-        raise FitError("Some predictions are not finite. Try transform=none, or another kernel.")
-    return values[:, numbers]
+    return treatment.given(fitted, x, y, sigma)
 
 
 def warn_if_untested(fitted: Fitted | None, axes: Sequence[Axis], inputs: Array) -> None:
@@ -111,15 +63,31 @@ def warn_if_untested(fitted: Fitted | None, axes: Sequence[Axis], inputs: Array)
         )
 
 
-def mean_and_interval(values: Array) -> Array:
-    """Return the mean and the 95% Student-t interval [3, 1] for one more value like these."""
-    count = len(values)
-    if count == 1 or not np.ptp(values):
-        centre, reach = values[0], 0.0 if count > 1 else np.nan
+def unfitted_quantiles(data: Array, kind: Kind, inputs: Array, shares: Array) -> Array:
+    """Return quantiles [k, m] of a channel that is constant, or has only one or two readings.
+
+    They are Student's t for one more value like those, so NaN for a single reading, except at the
+    median. A total with two readings runs straight from one to the other.
+
+    Args:
+        data: Its readings [n, D + 1], with the value last.
+        kind: What it holds.
+        inputs: The points [m, D].
+        shares: The probabilities [k, m] of the quantiles.
+    """
+    values, count = data[:, -1], len(data)
+    values = nearest_turn(values, values[0]) if kind.form == ANGLE else values
+    if not np.ptp(values):
+        found = np.where((count > 1) | (shares == 0.5), values[0], np.nan)
+    elif kind.form == TOTAL:
+        line = np.interp(inputs[:, 0], data[:, 0], values)
+        found = np.where(shares < 0.5, values.min(), values.max())
+        found = line + np.abs(2 * shares - 1) * (found - line)
     else:
-        centre = values.mean()
-        reach = stdtrit(count - 1, 0.975) * values.std(ddof=1) * np.sqrt(1 + 1 / count)
-    return centre + np.array([[0.0], [-reach], [reach]])
+        reach = values.std(ddof=1) * np.sqrt(1 + 1 / count) * stdtrit(count - 1, shares)
+        reach = reach.clip(-179, 179) if kind.form == ANGLE else reach
+        found = values.mean() + np.where(shares == 0.5, 0, reach)
+    return kind.written(found.clip(*kind.bounds))
 
 
 def _positive(table: Observations, series: Series) -> Series:

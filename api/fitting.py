@@ -1,13 +1,14 @@
 """Fit a model to a table (`fit`), or fit one and fill the table's holes with it (`fill`)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..common import Array, logger
-from ..datasets.tables import Conventions
+from ..datasets.tables import Conventions, Kinds
 from ..datasets.tables.axes import clock_axis
 from ..datasets.tables.estimates import Estimate
 from ..datasets.tables.names import Names, quoted
@@ -17,9 +18,11 @@ from ..inference import Recipe
 from ..inference.entry import fit_with
 from ..inference.solvers import Problem
 from ..inference.solvers.choice import choose
-from .estimating import filled, readings, warn_if_untested
-from .inspecting import announced
-from .model import Model, PathLike, check_figure
+from ..inference.treatment import Treatment
+from .estimating import readings, warn_if_untested
+from .filling import PathLike, Wanted, filled
+from .model import Model
+from .preparing import Prepared
 from .settings import as_overrides, recipe_for, require_positive, require_room
 
 FEW = 10  # with fewer values, a channel's noise and correlations are hardly more than guesses
@@ -33,6 +36,8 @@ def fit(
     channel: str | None = None,
     sigma: Names | None = None,
     conventions: Conventions | None = None,
+    kinds: Kinds | None = None,
+    outliers: str = "keep",
     overrides: Sequence[str] = (),
     config_dirs: Folders = (),
     **settings: Any,
@@ -58,6 +63,10 @@ def fit(
             value with a large error counts for less.
         conventions: How the table writes missing values, numbers and dates, where the cells do not
             show it. See `Conventions`.
+        kinds: Which columns have bounds, or are angles, running totals or longitude and latitude,
+            where their names and values do not show it. See `Kinds`.
+        outliers: With "keep" or "fill", wild readings and stuck sensors are left out, and named in
+            a warning. "use" says that all readings are real.
         overrides: Settings as the command line writes them, such as `["fit.restarts=3"]`.
         config_dirs: Folders of your own YAML configs, such as one for a kernel that you wrote.
         **settings: How to fit. All are optional. `kernel` names the kind of model: the default,
@@ -93,8 +102,8 @@ def fit(
         0    29    22.9     15.8
     """
     recipe = recipe_for(as_overrides(overrides, settings), config_dirs)
-    found = announced(observe(table, x, y, channel, sigma, conventions))
-    return _fit(found, recipe, forecasts=True)
+    found = Prepared.of(observe(table, x, y, channel, sigma, conventions), kinds, outliers)
+    return _fit(found, recipe)
 
 
 def fill(
@@ -105,6 +114,12 @@ def fill(
     channel: str | None = None,
     sigma: Names | None = None,
     conventions: Conventions | None = None,
+    kinds: Kinds | None = None,
+    outliers: str = "keep",
+    every: str | float | None = None,
+    max_gap: str | float | None = None,
+    level: float = 0.95,
+    samples: int | None = None,
     plot: PathLike | None = None,
     overrides: Sequence[str] = (),
     config_dirs: Folders = (),
@@ -112,10 +127,9 @@ def fill(
 ) -> pd.DataFrame:
     """Return a copy of a table with its empty cells estimated, each with a 95% interval.
 
-    A hole is estimated from the values around it in its own column, and from the other outputs. No
-    rows are added: to predict where the table has no row, use `fit` and `Model.predict`. A row with
-    an empty input is left as it is. If there is nothing to fill, a warning is logged and nothing is
-    fitted.
+    A hole is estimated from the values around it in its own column, and from the other outputs.
+    Rows are added only with `every`. A row with an empty input is left as it is. If there is
+    nothing to fill, a warning is logged and nothing is fitted.
 
     Args:
         table: The measurements, as a DataFrame of your own or from `read_table`. It is not changed.
@@ -133,6 +147,17 @@ def fill(
             value with a large error counts for less.
         conventions: How the table writes missing values, numbers and dates, where the cells do not
             show it. See `Conventions`.
+        kinds: Which columns have bounds, or are angles, running totals or longitude and latitude,
+            where their names and values do not show it. See `Kinds`.
+        outliers: What to do with wild readings and stuck sensors, which are named in a warning.
+            "keep" leaves them out of the fit and in the table, "fill" replaces them too, and "use"
+            says that all readings are real.
+        every: A step, such as "1h", at which to add the rows that the table lacks. Without it, a
+            warning says how many are absent.
+        max_gap: The longest gap to fill, such as "6h". Longer ones are left empty, whole.
+        level: The probability that an interval holds its value.
+        samples: A number of joint draws of all the holes, to return in place of the intervals. Sum
+            a month in each to learn how uncertain its total is.
         plot: A .png, .pdf or .svg file in which to draw the data and the filled values.
         overrides: Settings as the command line writes them, such as `["fit.restarts=3"]`.
         config_dirs: Folders of your own YAML configs, such as one for a kernel that you wrote.
@@ -143,7 +168,8 @@ def fill(
         The table's own rows and columns with the holes filled, followed by NAME_lower and
         NAME_upper for each output NAME. These give the range in which a measurement would fall 95%
         of the time, and are empty for cells that were not filled. New cells are numbers, except
-        that a table from `read_table` stays text.
+        that a table from `read_table` stays text. With `samples`, it is that many completed copies
+        of the table, under a first column "sample" that counts from 1, and has no intervals.
 
     Raises:
         InputError: If a column is not found, a cell cannot be read, the table is too large, or a
@@ -171,38 +197,48 @@ def fill(
 
         The intervals are this narrow because these readings have no noise.
     """
-    check_figure(plot)
     recipe = recipe_for(as_overrides(overrides, settings), config_dirs)
-    found = announced(observe(table, x, y, channel, sigma, conventions))
+    wanted = Wanted(level, samples, recipe.seed, plot)
+    found = Prepared.of(observe(table, x, y, channel, sigma, conventions), kinds, outliers)
 
-    def estimate(holes: list[Array]) -> list[Estimate]:
-        model = _fit(found, recipe)
-        warn_if_untested(model.fitted, model.axes, found.inputs[np.hstack(holes)])
-        return model.estimate(found.inputs, holes)
+    def estimate(whole: Observations, holes: list[Array]) -> list[Estimate]:
+        model = _fit(replace(found, table=whole), recipe, holes)
+        warn_if_untested(model.fitted, model.axes, whole.inputs[np.hstack(holes)])
+        return model.estimate(whole.inputs, holes, level=level, samples=samples, seed=recipe.seed)
 
-    return filled(found, estimate, plot)
+    return filled(found.table, found.kinds, found.sphere, estimate, wanted, every, max_gap)
 
 
-def _fit(table: Observations, recipe: Recipe, forecasts: bool = False) -> Model:
-    """Fit the channels that vary, and keep the others' data so that they can be predicted too."""
+def _fit(found: Prepared, recipe: Recipe, wanted: list[Array] | None = None) -> Model:
+    """Fit the channels that vary, and keep the others' data so that they can be predicted too.
+
+    `wanted` has the rows at which each series will be estimated. Without it, that may be anywhere.
+    """
+    table, fitted, treatment = found.table, None, None
     if recipe.transform == "log":
-        require_positive(table)
+        require_positive(table, found.kinds)
     for series in table.series:
         _warn_if_thin(series)
-    fitted = None
     if varying := table.varying:
+        numbers = [number for number, series in enumerate(table.series) if series.varies]
+        if wanted is not None:  # the rehearsal copies only the holes that are to be filled
+            varying = [table.series[number].with_holes(wanted[number]) for number in numbers]
         x, y, sigma, holes = table.stack(varying)
-        problem = Problem(x, y, recipe, sigma, clock_axis(table.axes), forecasts)
+        problem = Problem(x, y, recipe, sigma, clock_axis(table.axes), wanted is None)
+        treatment = Treatment.of(problem, [found.kinds[at] for at in numbers], found.sphere)
+        problem, holes = treatment.problem(problem), treatment.holes(holes)
         solver = choose(problem)
         require_room(solver, len(varying), len(y), len(holes))
         logger.info(f"Fitting {len(y):,} values with the {solver.name} solver.")
-        names = [series.channel.name for series in varying]
+        names = treatment.names([series.channel.name for series in varying])
         fitted = fit_with(solver, problem, holes if len(holes) else None, names)
+        treatment = treatment.learned(fitted, recipe.seed)
         for line in fitted.report:
             logger.info(line)
     channels = tuple(series.channel for series in table.series)
     unfitted = tuple(None if one.varies else readings(table, one) for one in table.series)
-    return Model(table.axes, channels, table.channel_column, fitted, unfitted)
+    about = table.axes, channels, table.channel_column
+    return Model(*about, fitted, unfitted, tuple(found.kinds), treatment)
 
 
 def _warn_if_thin(series: Series) -> None:

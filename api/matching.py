@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..common import InputError, logger
+from ..common import Array, InputError, logger
 from ..datasets.tables.axes import Axis
+from ..datasets.tables.cells import point_at
 from ..datasets.tables.conventions import Conventions
 from ..datasets.tables.names import Names, find, key, listed
 from ..datasets.tables.numbers import read_measurements
@@ -15,8 +16,10 @@ from ..datasets.tables.observations.columns import (
     check_size,
     error_columns,
     known_errors,
+    levels_of,
     require_coded_columns,
     rows_of_levels,
+    usable_rows,
     with_index,
 )
 
@@ -79,3 +82,42 @@ def observe_like(
         logger.warning(f"Left {listed(sorted(map(str, unknown)))} unfilled: not in the model.")
     check_size(series)
     return Observations(table, axes, inputs, tuple(series), channel_column)
+
+
+def with_levels(
+    points: pd.DataFrame,
+    inputs: Sequence[str],
+    channels: Sequence[Channel],
+    channel_column: str | None,
+) -> pd.DataFrame:
+    """Repeat each point for every channel of a long table, unless the points name theirs."""
+    names = map(key, with_index(points, inputs).columns)
+    if channel_column is None or key(channel_column) in names:
+        return points
+    levels = list(dict.fromkeys(channel.level for channel in channels))
+    repeated = points.iloc[np.repeat(np.arange(len(points)), len(levels))].copy()
+    repeated[channel_column] = levels * len(points)
+    numbered = points.index.equals(pd.RangeIndex(len(points)))
+    return repeated.reset_index(drop=True) if numbered else repeated
+
+
+def rows_to_predict(
+    points: pd.DataFrame, inputs: Array, channels: Sequence[Channel], channel_column: str | None
+) -> list[Array]:
+    """Return, for each channel, the rows at which to predict it, given their inputs [rows, D].
+
+    Raises:
+        InputError: If a row names a channel that is not among these.
+    """
+    usable = ~np.isnan(inputs).any(axis=1)
+    if channel_column is None:
+        return [np.flatnonzero(usable_rows(points, usable))] * len(channels)
+    names = [str(name) for name in points.columns]
+    column = points.iloc[:, find(channel_column, names, "the model's channel")]
+    levels, known = levels_of(column), dict.fromkeys(one.level for one in channels)
+    usable = usable_rows(points, usable & (levels != ""))
+    if (unknown := usable & ~np.isin(levels, np.array(list(known)))).any():
+        raise InputError(
+            f"{point_at(column, unknown)} is not in the model, which has {listed(known)}."
+        )
+    return [np.flatnonzero(usable & (levels == one.level)) for one in channels]

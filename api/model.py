@@ -3,36 +3,35 @@
 `fit` makes a `Model`, and `load` reads a saved one. In array shapes, D is the number of inputs.
 """
 
-import os
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from ..common import Array, InputError, channel_of, logger
+from ..common import Array, InputError, logger
+from ..common.kinds import TOTAL, Kind
 from ..datasets.tables import Conventions, limits
 from ..datasets.tables.axes import Axis, time_axis
-from ..datasets.tables.cells import point_at
-from ..datasets.tables.estimates import Estimate, with_predictions
-from ..datasets.tables.files.write import check_destination
-from ..datasets.tables.names import Names, find, key, listed, quoted
+from ..datasets.tables.estimates import Estimate, check_samples, with_draws, with_predictions
+from ..datasets.tables.names import Names, listed
 from ..datasets.tables.observations import Channel, Observations
-from ..datasets.tables.observations.columns import levels_of, usable_rows, with_index
+from ..datasets.tables.observations.columns import with_index
 from ..datasets.tables.points import after_end, on_grid
+from ..datasets.tables.values.screening import screened
 from ..inference import Fitted, restore
-from ..inference.data import rows_by_channel
 from ..inference.explain.findings import explain
 from ..inference.solvers import Solver
+from ..inference.treatment import Treatment
 from ..reports.explanation import Explanation
 from . import archive
-from .estimating import filled, given, mean_and_interval, readings, warn_if_untested, with_intervals
+from .estimating import given, readings, unfitted_quantiles, warn_if_untested
+from .filling import PathLike, Wanted, check_figure, filled
 from .inspecting import announced
-from .matching import observe_like
+from .matching import observe_like, rows_to_predict, with_levels
 from .settings import require_room, unsavable
-
-PathLike = str | os.PathLike[str]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,6 +50,10 @@ class Model:
             that vary, in their order. It is None if none varies.
         unfitted: For each channel, None if it was fitted. For one that is constant or has under
             three values, its observations [n, D + 1]: the D inputs, and then the value.
+        kinds: For each channel, whether it is a number, an angle or a running total, and its
+            bounds.
+        treatment: How the channels that vary were recoded for `fitted`, which holds an angle as
+            its cosine and sine, and a total as its rate. It is None if none varies.
 
     Example:
         >>> import numpy as np
@@ -70,6 +73,14 @@ class Model:
     channel_column: str | None
     fitted: Fitted | None
     unfitted: tuple[Array | None, ...]
+    kinds: tuple[Kind, ...] = ()
+    treatment: Treatment | None = None
+
+    def __post_init__(self) -> None:
+        # A model of format 1 has neither.
+        object.__setattr__(self, "kinds", self.kinds or (Kind(),) * len(self.channels))
+        if self.fitted is not None and self.treatment is None:
+            object.__setattr__(self, "treatment", Treatment.plain(len(self.fitted.log)))
 
     def __repr__(self) -> str:
         outputs, inputs = (listed(one.name for one in part) for part in (self.channels, self.axes))
@@ -103,6 +114,9 @@ class Model:
         grid: int | None = None,
         ahead: str | float | None = None,
         conventions: Conventions | None = None,
+        level: float = 0.95,
+        samples: int | None = None,
+        seed: int = 0,
         plot: PathLike | None = None,
     ) -> pd.DataFrame:
         """Predict every output, with a 95% interval, at the places or times that you choose.
@@ -123,18 +137,22 @@ class Model:
                 and otherwise a number in the input's units.
             conventions: How `points` writes missing values, numbers and dates, where its cells do
                 not show it. See `Conventions`.
+            level: The probability that an interval holds its value.
+            samples: A number of joint draws at all the points, to return in place of the intervals.
+            seed: Fixes those draws.
             plot: A .png, .pdf or .svg file in which to draw the data and the predictions.
 
         Returns:
             A copy of the points, with three columns for each output NAME. NAME is the prediction,
             and NAME_lower and NAME_upper give the range in which a new measurement would fall 95%
             of the time. They are empty in a row that lacks an input. They hold numbers, or text if
-            the points came from `read_table`.
+            the points came from `read_table`. With `samples`, it is that many copies of the points,
+            each with one draw of every NAME, under a first column "sample" that counts from 1.
 
         Raises:
             InputError: If it is not said where to predict, or is said in both ways. Also if an
                 input column is absent or unreadable, a channel is unknown, there are too many
-                points, or `grid`, `ahead` or `plot` is not valid.
+                points, or another argument is not valid.
             FitError: If a prediction is not finite.
 
         Example:
@@ -157,19 +175,20 @@ class Model:
             0  96.0  10.0
             1  98.0  13.0
         """
-        check_figure(plot)
+        Wanted(level, samples, seed, plot)
         if (points is None) == (grid is None and ahead is None):
             raise InputError("Say where to predict, in one way: POINTS, --grid N or --ahead 2d.")
         points = self.points(grid, ahead) if points is None else points
         most, fewer = self._most_values, "Predict fewer at a time."
         limits.refuse_above(most, len(points), "points to predict", fewer)
         columns = [name for axis in self.axes for name in axis.columns]
-        points = self._with_levels(points, columns)
+        points = with_levels(points, columns, self.channels, self.channel_column)
         frame = with_index(points, columns)
         inputs = np.column_stack(
             [one.read(frame, conventions or Conventions()) for one in self.axes]
         )
-        rows = self._rows(frame, ~np.isnan(inputs).any(axis=1))
+        rows = rows_to_predict(frame, inputs, self.channels, self.channel_column)
+        check_samples(points, samples or 0, sum(map(len, rows)))
         limits.refuse_above(most, sum(map(len, rows)), "values to predict", fewer)
         if own := [c.column for c in self.channels if c.column in points.columns]:
             logger.warning(
@@ -177,11 +196,14 @@ class Model:
                 "kept as NAME_given. mogp fill would learn from them."
             )
         warn_if_untested(self.fitted, self.axes, inputs)
-        estimates = self.estimate(inputs, rows)
+        estimates = self.estimate(inputs, rows, level=level, samples=samples, seed=seed)
         if plot is not None:
-            from ..reports.figures.own_data import draw_estimates
+            from ..reports.figures.own_data import Drawn, draw_estimates
 
-            draw_estimates(self.axes, self._data(), estimates, plot, "predicted")
+            channels = list(map(Drawn, self._data(), estimates, self.kinds))
+            draw_estimates(self.axes, channels, plot, "predicted", level, self._sphere)
+        if samples:
+            return with_draws(points, estimates, samples)
         return with_predictions(points, estimates)
 
     def fill(
@@ -190,12 +212,19 @@ class Model:
         *,
         sigma: Names | None = None,
         conventions: Conventions | None = None,
+        outliers: str = "keep",
+        every: str | float | None = None,
+        max_gap: str | float | None = None,
+        level: float = 0.95,
+        samples: int | None = None,
+        seed: int = 0,
         plot: PathLike | None = None,
     ) -> pd.DataFrame:
         """Fill a new table from its own readings, with what this model learned. Nothing is fitted.
 
         It suits next month's file: one that is too short to learn from, or in which a sensor was
-        dead throughout. The readings that the model was fitted to are not used.
+        dead throughout. The readings that the model was fitted to are not used. Its bounds, angles
+        and totals are, but a bound that was only recognised gives way if a new reading passes it.
 
         Args:
             table: A table with the model's inputs, and any of its outputs. Other columns are
@@ -203,6 +232,12 @@ class Model:
             sigma: Columns of known measurement errors, as for `fit`.
             conventions: How the table writes missing values, numbers and dates, where the cells do
                 not show it. See `Conventions`.
+            outliers: What to do with wild readings and stuck sensors, as for `fill`.
+            every: A step, such as "1h", at which to add the rows that the table lacks.
+            max_gap: The longest gap to fill, such as "6h".
+            level: The probability that an interval holds its value.
+            samples: A number of joint draws of all the holes, to return in place of the intervals.
+            seed: Fixes those draws.
             plot: A .png, .pdf or .svg file in which to draw the data and the filled values.
 
         Returns:
@@ -229,10 +264,12 @@ class Model:
             3   726     16.0
             4   728     15.0
         """
-        check_figure(plot)
+        wanted = Wanted(level, samples, seed, plot)
         about = self.axes, self.channels, self.channel_column
         found = announced(observe_like(table, *about, sigma, conventions or Conventions()))
-        return filled(found, lambda holes: self._estimate_in(found, holes), plot)
+        kinds = [self.kinds[self.channels.index(series.channel)] for series in found.series]
+        found, estimate = screened(found, kinds, outliers), partial(self._estimate_in, wanted)
+        return filled(found, kinds, self._sphere, estimate, wanted, every, max_gap)
 
     def explain(self, plot: PathLike | None = None) -> Explanation:
         """Describe the data's cycles, trends and noise, and which channels agree or lead others.
@@ -274,12 +311,19 @@ class Model:
             ('period', 'temp', 24)
         """
         check_figure(plot)
-        if self.fitted is None:
+        if self.fitted is None or self.treatment is None:
             raise InputError("No channel of this model varies, so there is nothing to explain.")
-        names = [self.channels[number].name for number in self._fitted_channels]
-        units = [self.channels[number].unit for number in self._fitted_channels]
+        own, axes = [self.channels[number] for number in self._fitted_channels], list(self.axes)
+        names = self.treatment.names([one.name for one in own])
+        units = [
+            one.unit if one.name == name else None for one, name in zip(own, names, strict=False)
+        ]
+        if (globe := self.treatment.globe) and globe.solid:
+            space = [Axis((f"the Earth's {name} axis",), unit="km") for name in "xyz"]
+            axes[globe.east], axes[globe.north], axes[len(axes) :] = *space[:2], space[2:]
         found = explain(self.fitted.spectral, time_axis(self.axes))
-        explanation = Explanation(**vars(found), axes=self.axes, names=names, units=units)
+        units += [None] * (len(names) - len(units))
+        explanation = Explanation(**vars(found), axes=tuple(axes), names=names, units=units)
         if plot is not None:
             from ..reports.figures.own_data_spectra import draw_spectra
 
@@ -326,6 +370,8 @@ class Model:
             "channel_column": self.channel_column,
             "fitted": fitted,
             "unfitted": self.unfitted,
+            "kinds": [asdict(kind) for kind in self.kinds],
+            "treatment": self.treatment and self.treatment.state(),
         }
         archive.write(Path(path), state)
 
@@ -362,10 +408,23 @@ class Model:
         """
         inputs = np.vstack(self._data())[:, :-1]
         if ahead is None:
-            return on_grid(self.axes, inputs, grid or 0, self._most_values)
-        return after_end(self.axes, inputs, ahead, grid, self._most_values)
+            points = on_grid(self.axes, inputs, grid or 0, self._most_values)
+        else:
+            points = after_end(self.axes, inputs, ahead, grid, self._most_values)
+        if globe := self.treatment and self.treatment.globe:
+            east = self.axes[globe.east].name
+            points[east] = globe.written(points[east].to_numpy())
+        return points
 
-    def estimate(self, inputs: Array, rows: Sequence[Array]) -> list[Estimate]:
+    def estimate(
+        self,
+        inputs: Array,
+        rows: Sequence[Array],
+        *,
+        level: float = 0.95,
+        samples: int | None = None,
+        seed: int = 0,
+    ) -> list[Estimate]:
         """Predict each channel at points of its own, from arrays instead of a table.
 
         `predict` and `fill` are built on this, and are easier to use.
@@ -374,10 +433,13 @@ class Model:
             inputs: M points [M, D], with a column for each of the D inputs in `axes`. A date or a
                 time is given in seconds since its axis's `origin`.
             rows: For each of `channels`, an integer array of the rows of `inputs` to predict.
+            level: The probability that an interval holds its value.
+            samples: A number of joint draws to make too.
+            seed: Fixes those draws.
 
         Returns:
             An `Estimate` for each channel. For m rows, its `values` [3, m] are the predictions, and
-            then the lower and the upper ends of their 95% intervals.
+            then the lower and the upper ends of their intervals. Its `draws` are [samples, m].
 
         Raises:
             InputError: If a fitted channel's points have the wrong number of inputs, or are not
@@ -397,40 +459,58 @@ class Model:
             >>> estimate.channel.name, value.round(1).tolist()
             ('temp', [15.8, 4.2])
         """
-        values = {
-            number: np.repeat(mean_and_interval(data[:, -1]), len(rows[number]), axis=1)
-            for number, data in enumerate(self.unfitted)
-            if data is not None
-        }
-        if self.fitted is not None:
+        Wanted(level, samples, seed)
+        values, rng = dict[int, Array](), np.random.default_rng(seed)
+        for number, data in enumerate(self.unfitted):
+            if data is not None:
+                own, ends = inputs[rows[number]], [[0.5], [(1 - level) / 2], [(1 + level) / 2]]
+                drawn = rng.random((samples or 0, len(own))) if len(data) > 1 else 0.5
+                shares = np.vstack(
+                    [np.tile(ends, len(own)), np.full((samples or 0, len(own)), drawn)]
+                )
+                values[number] = unfitted_quantiles(data, self.kinds[number], own, shares)
+        if self.fitted is not None and self.treatment is not None:
             wanted = [rows[number] for number in self._fitted_channels]
             counts = [len(part) for part in wanted]
-            channel = np.repeat(np.arange(len(wanted)), counts)
-            found = with_intervals(
-                self.fitted, np.column_stack([inputs[np.hstack(wanted)], channel])
-            )
+            x = np.column_stack([inputs[np.hstack(wanted)], np.repeat(range(len(counts)), counts)])
+            outcome = self.treatment.outcome(self.fitted, x)
+            found = np.vstack([outcome.interval(level), outcome.draw(samples or 0, seed)])
             parts = np.hsplit(found, np.cumsum(counts)[:-1])
             values |= dict(zip(self._fitted_channels, parts, strict=True))
         return [
-            Estimate(channel, rows[number], inputs[rows[number]], values[number])
-            for number, channel in enumerate(self.channels)
+            Estimate(one, own, inputs[own], values[n][:3], values[n][3:] if samples else None)
+            for n, (one, own) in enumerate(zip(self.channels, rows, strict=True))
         ]
 
-    def _estimate_in(self, table: Observations, holes: list[Array]) -> list[Estimate]:
+    def _estimate_in(
+        self, wanted: Wanted, table: Observations, holes: list[Array]
+    ) -> list[Estimate]:
         """Estimate the rows `holes` of each of a new table's series, from its own readings."""
-        fitted, unfitted = self.fitted, list(self.unfitted)
-        rows = [np.empty(0, dtype=int)] * len(self.channels)
+        fitted, treatment, unfitted = self.fitted, self.treatment, list(self.unfitted)
+        rows, kinds = [np.empty(0, dtype=int)] * len(self.channels), list(self.kinds)
         for series, own in zip(table.series, holes, strict=True):
             number = self.channels.index(series.channel)
-            rows[number] = own
+            rows[number], kinds[number] = own, kinds[number].admitting(series.values)
             if unfitted[number] is not None and series.observed.any():
                 unfitted[number] = readings(table, series)
-        if fitted is not None and any(len(rows[number]) for number in self._fitted_channels):
-            fitted = given(fitted, [self.channels[n] for n in self._fitted_channels], table)
-            sizes = len(fitted.log), len(fitted.spectral.y), sum(map(len, holes))
+            elif kinds[number].form == TOTAL and not series.observed.any():
+                name, rows[number] = listed([series.channel.name]), own[:0]
+                logger.warning(f"Left {name} empty: a running total needs a reading to start from.")
+        if fitted and treatment and any(len(rows[number]) for number in self._fitted_channels):
+            own_channels = [self.channels[number] for number in self._fitted_channels]
+            treatment, fitted = given(treatment, fitted, own_channels, table)
+            sizes = len(own_channels), len(fitted.spectral.y), sum(map(len, holes))
             require_room(fitted.spectral.solver, *sizes)
-        found = replace(self, fitted=fitted, unfitted=tuple(unfitted)).estimate(table.inputs, rows)
+        about = self.axes, self.channels, self.channel_column
+        found = Model(*about, fitted, tuple(unfitted), tuple(kinds), treatment).estimate(
+            table.inputs, rows, level=wanted.level, samples=wanted.samples, seed=wanted.seed
+        )
         return [found[self.channels.index(series.channel)] for series in table.series]
+
+    @property
+    def _sphere(self) -> tuple[int, int] | None:
+        globe = self.treatment and self.treatment.globe
+        return (globe.east, globe.north) if globe else None
 
     @property
     def _most_values(self) -> int:
@@ -443,37 +523,11 @@ class Model:
     def _data(self) -> list[Array]:
         """Return each channel's observations [n, D + 1]: their inputs, and then their value."""
         data = dict(enumerate(self.unfitted))
-        if self.fitted is not None:
-            x, y = self.fitted.spectral.x, self.fitted.spectral.y
-            both, channel = np.column_stack([x[:, :-1], y]), channel_of(x)
-            groups = rows_by_channel(channel, len(self._fitted_channels))
-            data |= {n: both[rows] for n, rows in zip(self._fitted_channels, groups, strict=True)}
-        return [part for part in data.values() if part is not None]
-
-    def _with_levels(self, points: pd.DataFrame, inputs: Sequence[str]) -> pd.DataFrame:
-        """Repeat each point for every channel of a long table, unless the points name theirs."""
-        names = map(key, with_index(points, inputs).columns)
-        if self.channel_column is None or key(self.channel_column) in names:
-            return points
-        levels = list(dict.fromkeys(channel.level for channel in self.channels))
-        repeated = points.iloc[np.repeat(np.arange(len(points)), len(levels))].copy()
-        repeated[self.channel_column] = levels * len(points)
-        numbered = points.index.equals(pd.RangeIndex(len(points)))
-        return repeated.reset_index(drop=True) if numbered else repeated
-
-    def _rows(self, points: pd.DataFrame, usable: Array) -> list[Array]:
-        """Return, for each channel, the positions of the rows at which to predict it."""
-        if self.channel_column is None:
-            return [np.flatnonzero(usable_rows(points, usable))] * len(self.channels)
-        names = [str(name) for name in points.columns]
-        column = points.iloc[:, find(self.channel_column, names, "the model's channel")]
-        levels, known = levels_of(column), dict.fromkeys(one.level for one in self.channels)
-        usable = usable_rows(points, usable & (levels != ""))
-        if (unknown := usable & ~np.isin(levels, np.array(list(known)))).any():
-            raise InputError(
-                f"{point_at(column, unknown)} is not in the model, which has {listed(known)}."
+        if self.fitted is not None and self.treatment is not None:
+            data |= dict(
+                zip(self._fitted_channels, self.treatment.readings(self.fitted), strict=True)
             )
-        return [np.flatnonzero(usable & (levels == one.level)) for one in self.channels]
+        return [part for part in data.values() if part is not None]
 
 
 def load(path: PathLike) -> Model:
@@ -510,16 +564,6 @@ def load(path: PathLike) -> Model:
             channel_column=state["channel_column"],
             fitted=state["fitted"] and restore(state["fitted"]),
             unfitted=tuple(state["unfitted"]),
+            kinds=tuple(Kind(**one) for one in state.get("kinds", ())),
+            treatment=Treatment.restore(state["treatment"]) if state.get("treatment") else None,
         )
-
-
-def check_figure(path: PathLike | None) -> None:
-    """Raise `InputError` unless the path is None, or a .png, .pdf or .svg that can be written.
-
-    Call it before fitting, so that a bad name does not waste the work.
-    """
-    if path is None:
-        return
-    if Path(path).suffix not in (".png", ".pdf", ".svg"):
-        raise InputError(f"--plot {quoted(path)} is not valid: end it in .png, .pdf or .svg.")
-    check_destination(Path(path))

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..common import InputError
+from ..common.kinds import NUMBER, Kind
 from ..datasets.tables import limits
 from ..datasets.tables.cells import point_at
 from ..datasets.tables.observations import Observations
@@ -64,13 +65,13 @@ def recipe_for(overrides: Sequence[str], config_dirs: Folders) -> Recipe:
     return config.recipe
 
 
-def require_positive(table: Observations) -> None:
-    """Raise `InputError` if a channel that will be fitted has a value of zero or less.
+def require_positive(table: Observations, kinds: Sequence[Kind]) -> None:
+    """Raise `InputError` if a number that will be fitted is zero or less. `kinds` are the series'.
 
     Call it for `transform=log`. The fit would refuse such a value too, but could not name its cell.
     """
-    for series in table.varying:
-        if (series.values <= 0).any():
+    for series, kind in zip(table.series, kinds, strict=True):
+        if series.varies and kind.form == NUMBER and (series.values <= 0).any():
             cell = point_at(table.frame.iloc[:, series.position], series.column <= 0)
             raise InputError(f"{cell} has no logarithm. Use transform=auto or transform=none.")
 

@@ -4,6 +4,7 @@ Each but `inspect` wraps `mogp.api`, which it imports only when it runs, so that
 """
 
 from . import own_data_options as own
+from . import own_data_values as asked
 from .options import Format, Metric
 from .own_data_output import check_outputs, said_once, spinner, wrote
 from .streams import emit
@@ -37,7 +38,12 @@ def fill(
     output: own.Output = None,
     plot: own.Plot = None,
     model_file: own.SavedModel = None,
+    every: asked.Every = None,
+    max_gap: asked.MaxGap = None,
+    level: asked.Level = 0.95,
+    samples: asked.Samples = None,
     *,
+    values: asked.Values,
     reading: own.Reading,
 ) -> None:
     """Fill the empty cells of a table, with 95% intervals."""
@@ -45,7 +51,11 @@ def fill(
 
     check_outputs([options.file, model_file], table=output, figure=plot)
     model = model_file and api.load(model_file)
-    arguments = options.arguments_for(model, reading) if model else options.arguments(reading)
+    if model:
+        arguments = values.arguments_for_model | options.arguments_for(model, reading)
+    else:
+        arguments = values.arguments | options.arguments(reading)
+    arguments |= {"every": every, "max_gap": max_gap, "level": level, "samples": samples}
     with spinner():
         filled = model.fill(**arguments, plot=plot) if model else api.fill(**arguments, plot=plot)
     api.write_table(filled, output)
@@ -53,14 +63,19 @@ def fill(
 
 
 def fit(
-    options: own.FitOptions, output: own.ModelOutput, plot: own.Plot = None, *, reading: own.Reading
+    options: own.FitOptions,
+    output: own.ModelOutput,
+    plot: own.Plot = None,
+    *,
+    values: asked.Values,
+    reading: own.Reading,
 ) -> None:
     """Fit a model to a table, and save it for predict and explain."""
     from .. import api
     from ..api.settings import as_overrides, recipe_for, require_savable
 
     check_outputs([options.file], model=output, figure=plot)
-    arguments = options.arguments(reading)
+    arguments = values.arguments | options.arguments(reading)
     overrides = as_overrides(arguments["overrides"], {})
     require_savable(recipe_for(overrides, arguments["config_dirs"]))
     with spinner():
@@ -78,6 +93,9 @@ def predict(
     ahead: own.Ahead = None,
     output: own.Output = None,
     plot: own.Plot = None,
+    level: asked.Level = 0.95,
+    samples: asked.Samples = None,
+    seed: asked.Seed = 0,
     *,
     reading: own.Reading,
 ) -> None:
@@ -88,7 +106,14 @@ def predict(
     model = api.load(model_file)
     table = points and reading.table(points, *(list(axis.columns) for axis in model.axes))
     result = model.predict(
-        table, grid=grid, ahead=ahead, conventions=reading.conventions, plot=plot
+        table,
+        grid=grid,
+        ahead=ahead,
+        conventions=reading.conventions,
+        level=level,
+        samples=samples,
+        seed=seed,
+        plot=plot,
     )
     api.write_table(result, output, rounded=True)
     wrote(output, plot)
@@ -114,6 +139,7 @@ def compare(
     metric: Metric = None,
     ks: own.Tests = False,
     *,
+    values: asked.Values,
     reading: own.Reading,
 ) -> None:
     """Score kernels and a baseline on values hidden from a table.
@@ -126,7 +152,7 @@ def compare(
 
     tables.require_valid(form, metric)
     name = "stdin" if str(options.file) == "-" else options.file.name
-    arguments = options.arguments(reading, "engine=local")
+    arguments = values.arguments | options.arguments(reading, "engine=local")
     comparison = api.compare(
         **arguments, holdout=holdout, fraction=fraction, target=target, name=name
     )

@@ -195,8 +195,11 @@ class FitOptions:
         """
         from ..datasets.tables.names import key, listed, split
 
-        if self.overrides or self.config_dirs:
-            raise InputError("--model fits nothing, so it takes no settings: leave them out.")
+        seeds = [re.fullmatch("seed=([0-9]+)", one) for one in self.overrides or ()]
+        if not all(seeds) or self.config_dirs:
+            raise InputError(
+                "--model fits nothing, so it takes no settings but seed=N: leave them out."
+            )
         roles = {
             "--x": (self.x, [name for axis in model.axes for name in axis.columns]),
             "--y": (self.y, list(dict.fromkeys(one.column for one in model.channels))),
@@ -207,4 +210,5 @@ class FitOptions:
                 has = listed(own) or "none"
                 raise InputError(f"{flag} differs from the model's, which has {has}: leave it out.")
         table = reading.table(self.file, self.sigma, *(own for _, own in roles.values()))
-        return {"table": table, "sigma": self.sigma, "conventions": reading.conventions}
+        seed = {"seed": int(one[1]) for one in seeds if one}
+        return {"table": table, "sigma": self.sigma, "conventions": reading.conventions, **seed}

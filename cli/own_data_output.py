@@ -27,7 +27,7 @@ def check_outputs(
         InputError: If a path has an unsuitable suffix, cannot be written, or names the same file
             as an input or another output.
     """
-    from ..api.model import check_figure
+    from ..api.filling import check_figure
     from ..datasets.tables.files.folders import files_of
     from ..datasets.tables.files.write import check_destination, check_format
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..common import Array
+from ..common.kinds import Kind
 
 
 @dataclass(frozen=True)
@@ -20,12 +21,14 @@ class Target:
             for scoring only, and no fit sees it.
         centre: SMSE compares the squared errors with those of this constant. By default it is the
             mean of the held-out values themselves.
+        angle: Whether they are angles in degrees, whose errors are taken the short way round.
     """
 
     name: str
     rows: Array
     error_unit: float = 1.0
     centre: float | None = None
+    angle: bool = False
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,8 @@ class Task:
         truth: Further facts, as JSON values and arrays, which no fit sees. They are for figures and
             reports, and for the oracle, which predicts simulated data from its true covariance.
         time: The number of the input that holds dates or times in seconds, if one does.
+        kinds: The kind of each channel, if predictions have to obey bounds, angles or totals.
+        sphere: With `kinds`, the numbers of the inputs that are longitude and latitude, if any are.
     """
 
     name: str
@@ -71,3 +76,5 @@ class Task:
     note: str = ""
     truth: dict[str, Any] = field(default_factory=dict)
     time: int | None = None
+    kinds: tuple[Kind, ...] = ()
+    sphere: tuple[int, int] | None = None

@@ -18,7 +18,11 @@ import numpy as np
 
 from ..common import FitError
 from ..datasets.task import Task
-from ..inference import fit
+from ..inference import Fitted, Prediction, Recipe, fit
+from ..inference.entry import fit_with
+from ..inference.solvers import Problem
+from ..inference.solvers.choice import choose
+from ..inference.treatment import Treatment
 from .config import RunConfig
 from .diagnostics import diagnose
 from .scoring import score
@@ -44,9 +48,7 @@ def run(task: Task, config: RunConfig) -> Record:
 
 
 def _attempt(task: Task, config: RunConfig) -> Record:
-    data = task.x_train, task.y_train, config.recipe, task.sigma
-    model = fit(*data, task.x_test, task.channels, task.time)
-    prediction = model.predict(task.x_test, noise=task.noisy)
+    model, prediction = _predicted(task, config.recipe)
     if not (np.isfinite(prediction.value).all() and np.isfinite(prediction.variance).all()):
         raise FitError("The fitted model's predictions are not finite.")
     return Record(
@@ -58,6 +60,18 @@ def _attempt(task: Task, config: RunConfig) -> Record:
         report=list(model.report),
         diagnostics=diagnose(task, model.spectral),
     )
+
+
+def _predicted(task: Task, recipe: Recipe) -> tuple[Fitted, Prediction]:
+    if not task.kinds:
+        data = task.x_train, task.y_train, recipe, task.sigma
+        model = fit(*data, task.x_test, task.channels, task.time)
+        return model, model.predict(task.x_test, noise=task.noisy)
+    problem = Problem(task.x_train, task.y_train, recipe, task.sigma, task.time)
+    treatment = Treatment.of(problem, task.kinds, task.sphere)
+    problem, holes = treatment.problem(problem), treatment.holes(task.x_test)
+    model = fit_with(choose(problem), problem, holes, treatment.names(task.channels))
+    return model, treatment.learned(model, recipe.seed).outcome(model, task.x_test).prediction()
 
 
 @cache

@@ -11,6 +11,7 @@ The subfolders, roughly in the order in which a fit uses them:
     structural  Learns the `structural` kernel.
     training    Optimises the parameters of one GPflow kernel.
     auto        Fits several models and averages them, for `kernel=auto`.
+    treatment   Makes predictions obey bounds, angles, running totals and the sphere, and draws.
     explain     Finds periods, trends, correlations and lags between channels in a fitted model.
 
 Of the other modules, `fitted` has the fitted model and `data` the scaled observations that solvers

@@ -84,7 +84,7 @@ class Axis:
         """
         names = [str(name) for name in frame.columns]
         positions = [find(name, names, "the model's input") for name in self.columns]
-        parts = dict(zip(self._roles, positions, strict=True))
+        parts = dict(zip(self.roles, positions, strict=True))
         if not self.is_time:
             if self.years and numeric_share(frame.iloc[:, parts[DATE]], conventions) < 0.5:
                 return to_years(read_parts(frame, parts, conventions).seconds)
@@ -117,14 +117,15 @@ class Axis:
         if self.kind == "number":
             return {name: values}
         if len(self.columns) > 1:
-            cells = write_parts(self._roles, values, self.zone, self.order)
+            cells = write_parts(self.roles, values, self.zone, self.order)
             return dict(zip(self.columns, cells, strict=True))
         if self.kind == "clock":
             return {name: [as_clock(value) for value in values]}
         return {name: to_timestamps(values, self.zone)}
 
     @property
-    def _roles(self) -> tuple[str, ...]:
+    def roles(self) -> tuple[str, ...]:
+        """The role of each of its columns, as in `parts`. A single column's is "date"."""
         return self.parts or (DATE, CLOCK)[: len(self.columns)]
 
 

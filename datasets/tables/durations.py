@@ -57,6 +57,23 @@ def read_length(text: str | float, axis: Axis, option: str) -> float:
     raise InputError(f"{option} {text} is not valid: give {wanted}.")
 
 
+def as_option(length: float, axis: Axis) -> str:
+    """Return a record's step as it would be typed for `read_length`, such as "30min" or "1mo"."""
+    if not axis.is_time:
+        return f"{length:.12g}"
+    if (
+        length >= 28 * DAY
+        and length % (7 * DAY)
+        and abs(length / MONTH - round(length / MONTH)) < 0.1
+    ):
+        return f"{round(length / MONTH)}mo"
+    for unit in ("d", "h", "min", "s"):
+        count = length / SECONDS[unit]
+        if round(count) and abs(count - round(count)) < 1e-3:
+            return f"{round(count)}{unit}"
+    return f"{length:.6g}s"
+
+
 def unit_for(length: float, axis: Axis) -> tuple[str, float]:
     """Return the plural name, and the size along the input, of a unit in which to show a length.
 

@@ -1,4 +1,4 @@
-"""Put predicted values and their 95% intervals into a table.
+"""Put predicted values and their intervals, or joint draws, into a table.
 
 An output NAME gets its interval in the columns NAME_lower and NAME_upper. New cells are text if the
 table was read from a file, to match its other cells, and are numbers otherwise.
@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 
 from ...common import Array, logger
+from . import limits
 from .names import quoted, unused
 from .numbers import is_typed, table_decimal, to_text
-from .observations import Channel, Observations
-from .source import separator_of
+from .observations import Channel, Observations, Series
+from .source import SAMPLED, Notes, separator_of
 
 ENDS = ("lower", "upper")
 
@@ -27,14 +28,15 @@ class Estimate:
         channel: The channel that was predicted.
         rows: The rows' positions in the table [m].
         inputs: The rows' D inputs, as numbers [m, D].
-        values: The predictions, and then the lower and the upper ends of their 95% intervals
-            [3, m].
+        values: The predictions, and then the lower and the upper ends of their intervals [3, m].
+        draws: Joint draws [samples, m], if any were asked for.
     """
 
     channel: Channel
     rows: Array
     inputs: Array
     values: Array
+    draws: Array | None = None
 
 
 def with_holes_filled(table: Observations, estimates: Sequence[Estimate]) -> pd.DataFrame:
@@ -44,22 +46,26 @@ def with_holes_filled(table: Observations, estimates: Sequence[Estimate]) -> pd.
     new column becomes NAME_lower_2, with a warning.
     """
     frame, added = table.frame.copy(), dict[str, pd.Series]()
-    for position in dict.fromkeys(series.position for series in table.series):
-        own = [series for series in table.series if series.position == position]
+    for own in _by_column(table):
         name = own[0].channel.column
-        rows, values = _gathered(name, estimates)
-        text = separator_of(frame) and not is_typed(frame.iloc[:, position])
-        value, *ends = _as_text(values, own[0].decimal) if text else values
-        if len(rows):
-            column = np.array(frame.iloc[:, position], object) if text else own[0].column.copy()
-            column[rows] = value
-            frame.isetitem(position, pd.Series(column, frame.index, dtype=column.dtype))
+        rows, values, _ = _gathered(name, estimates)
+        value, *ends = _cells(frame, own[0], values, values)
+        _put(frame, own, rows, value)
         for end, cells in zip(ENDS, ends, strict=True):
-            label = unused(f"{name}_{end}", [*frame.columns, *added])
-            if label != f"{name}_{end}":
-                logger.warning(f"{quoted(f'{name}_{end}')} is taken: wrote {quoted(label)}.")
-            added[label] = _spread(frame, rows, cells)
+            added[_free(f"{name}_{end}", [*frame.columns, *added])] = _spread(frame, rows, cells)
     return _joined(frame, added)
+
+
+def with_holes_drawn(
+    table: Observations, estimates: Sequence[Estimate], count: int
+) -> pd.DataFrame:
+    """Return `count` copies of the table, each completed by one draw, numbered by a first column."""
+    copies = [table.frame.copy() for _ in range(count)]
+    for own in _by_column(table):
+        rows, values, draws = _gathered(own[0].channel.column, estimates, count)
+        for frame, cells in zip(copies, _cells(table.frame, own[0], draws, values), strict=True):
+            _put(frame, own, rows, cells)
+    return _numbered(copies)
 
 
 def with_predictions(points: pd.DataFrame, estimates: Sequence[Estimate]) -> pd.DataFrame:
@@ -67,17 +73,31 @@ def with_predictions(points: pd.DataFrame, estimates: Sequence[Estimate]) -> pd.
 
     A column of the points that has one of those names is kept, with "_given" added to its name.
     """
-    frame, decimal, added = points.copy(), table_decimal(points) or "point", dict[str, pd.Series]()
+    decimal, columns = table_decimal(points) or "point", []
     for name in dict.fromkeys(estimate.channel.column for estimate in estimates):
-        rows, values = _gathered(name, estimates)
+        rows, values, _ = _gathered(name, estimates)
+        values = _as_text(values, values, decimal) if separator_of(points) else values
         labels = (name, *(f"{name}_{end}" for end in ENDS))
-        values = _as_text(values, decimal) if separator_of(frame) else values
-        for label, cells in zip(labels, values, strict=True):
-            if label in frame.columns or label in added:
-                frame, added = _joined(frame, added), {}
-                frame = frame.rename(columns={label: unused(f"{label}_given", frame.columns)})
-            added[label] = _spread(frame, rows, cells)
-    return _joined(frame, added)
+        columns += [(label, rows, cells) for label, cells in zip(labels, values, strict=True)]
+    return _extended(points, columns)
+
+
+def with_draws(points: pd.DataFrame, estimates: Sequence[Estimate], count: int) -> pd.DataFrame:
+    """Return `count` numbered copies of the points, each with one draw of every output."""
+    decimal, columns = table_decimal(points) or "point", []
+    for name in dict.fromkeys(estimate.channel.column for estimate in estimates):
+        rows, values, draws = _gathered(name, estimates, count)
+        draws = _as_text(draws, values, decimal) if separator_of(points) else draws
+        places = np.add.outer(len(points) * np.arange(count), rows)
+        columns.append((name, places.ravel(), draws.ravel()))
+    return _extended(_numbered([points] * count, [name for name, *_ in columns]), columns)
+
+
+def check_samples(frame: pd.DataFrame, count: int, values: int) -> None:
+    """Raise `InputError` if `count` copies of a table, each with so many draws, are too large."""
+    fewer = "Ask for fewer --samples."
+    limits.refuse_above(limits.CELLS, count * frame.size, "cells in all the samples", fewer)
+    limits.refuse_above(limits.OBSERVATIONS, count * values, "values to draw", fewer)
 
 
 def rounded_by_intervals(frame: pd.DataFrame) -> pd.DataFrame:
@@ -89,8 +109,62 @@ def rounded_by_intervals(frame: pd.DataFrame) -> pd.DataFrame:
     for name in frame.columns:
         labels = [name, *(f"{name}_{end}" for end in ENDS)]
         if set(labels) <= set(frame.columns) and all(frame[labels].dtypes == "float64"):
-            frame[labels] = _as_text(frame[labels].to_numpy().T, decimal).T
+            values = frame[labels].to_numpy().T
+            frame[labels] = _as_text(values, values, decimal).T
     return frame
+
+
+def _by_column(table: Observations) -> list[list[Series]]:
+    positions = dict.fromkeys(series.position for series in table.series)
+    return [[one for one in table.series if one.position == at] for at in positions]
+
+
+def _cells(frame: pd.DataFrame, series: Series, values: Array, intervals: Array) -> Array:
+    """Return values [k, m] for a series' column: as text if its cells are, and else as they are."""
+    if not separator_of(frame) or is_typed(frame.iloc[:, series.position]):
+        return values
+    texts = _as_text(values, intervals, series.decimal)
+    # A value that equals a reading is a bound or a total, and must not be rounded past it.
+    same = np.isin(values, series.column[~np.isnan(series.column)])
+    texts[same] = to_text(values[same], np.full(same.sum(), 1e-200), series.decimal)
+    return texts
+
+
+def _put(frame: pd.DataFrame, own: list[Series], rows: Array, cells: Array) -> None:
+    """Write cells into some rows of these series' column, and empty any that became holes."""
+    position, text = own[0].position, cells.dtype == object
+    emptied = [one.doubted[0][np.isnan(one.column[one.doubted[0]])] for one in own]
+    if len(rows) or any(map(len, emptied)):
+        column = np.array(frame.iloc[:, position], object) if text else own[0].column.copy()
+        column[np.concatenate(emptied)] = "" if text else np.nan
+        column[rows] = cells
+        frame.isetitem(position, pd.Series(column, frame.index, dtype=column.dtype))
+
+
+def _free(name: str, taken: Sequence[object]) -> str:
+    if (label := unused(name, taken)) != name:
+        logger.warning(f"{quoted(name)} is taken: wrote {quoted(label)}.")
+    return label
+
+
+def _numbered(copies: list[pd.DataFrame], taken: Sequence[str] = ()) -> pd.DataFrame:
+    """Return copies of a table under one another, after a column that numbers them from 1."""
+    first, frame = copies[0], pd.concat(copies)
+    label = _free("sample", [*first.columns, *taken])
+    frame.insert(0, label, np.repeat(np.arange(len(copies)) + 1, len(first)))
+    frame.attrs = {**first.attrs, SAMPLED: Notes(column=label)}
+    return frame.reset_index(drop=True) if first.index.equals(pd.RangeIndex(len(first))) else frame
+
+
+def _extended(points: pd.DataFrame, columns: list[tuple[str, Array, Array]]) -> pd.DataFrame:
+    """Return the points with more columns, each given as its name, its rows and its cells."""
+    frame, added = points.copy(), dict[str, pd.Series]()
+    for label, rows, cells in columns:
+        if label in frame.columns or label in added:
+            frame, added = _joined(frame, added), {}
+            frame = frame.rename(columns={label: unused(f"{label}_given", frame.columns)})
+        added[label] = _spread(frame, rows, cells)
+    return _joined(frame, added)
 
 
 def _joined(frame: pd.DataFrame, added: dict[str, pd.Series]) -> pd.DataFrame:
@@ -100,14 +174,20 @@ def _joined(frame: pd.DataFrame, added: dict[str, pd.Series]) -> pd.DataFrame:
     return joined
 
 
-def _gathered(column: str, estimates: Sequence[Estimate]) -> tuple[Array, Array]:
-    """Return the rows [m] and the values [3, m] of all the channels in one output column."""
+def _gathered(
+    column: str, estimates: Sequence[Estimate], count: int = 0
+) -> tuple[Array, Array, Array]:
+    """Return the rows [m], values [3, m] and draws [count, m] of the channels in one column."""
     own = [estimate for estimate in estimates if estimate.channel.column == column]
-    return np.concatenate([one.rows for one in own]), np.hstack([one.values for one in own])
+    draws = [np.empty((count, len(one.rows))) if one.draws is None else one.draws for one in own]
+    rows = np.concatenate([one.rows for one in own])
+    return rows, np.hstack([one.values for one in own]), np.hstack(draws)
 
 
-def _as_text(values: Array, decimal: str) -> Array:
-    return np.array([to_text(row, values[2] - values[1], decimal) for row in values], dtype=object)
+def _as_text(values: Array, intervals: Array, decimal: str) -> Array:
+    """Return values [k, m] as text, in the digits that estimates [3, m] of them call for."""
+    widths = intervals[2] - intervals[1]
+    return np.array([to_text(row, widths, decimal) for row in values], dtype=object)
 
 
 def _spread(frame: pd.DataFrame, rows: Array, cells: Array) -> pd.Series:

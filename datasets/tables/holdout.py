@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...common import Array, InputError, channel_of
+from ...common.kinds import ANGLE, Kind
 from ..task import Target, Task
 from .axes import clock_axis, time_axis
 from .names import Names, find_all, quoted
 from .observations import Observations, Series
+from .values.recognition import with_bounds
 
 PATTERNS = {
     "random": "at random",
@@ -34,6 +36,9 @@ class Holdout:
             is a share of the distinct times. At least two are hidden.
         targets: The channels to hide and score. The default is all that vary and have at least
             `FEWEST` values.
+        forms: The kind of each of the table's series, from `forms_of`. Bounds are then recognised
+            from each seed's training values. By default all are plain numbers.
+        sphere: The numbers of the inputs that are longitude and latitude, if any are.
 
     Raises:
         InputError: If an argument is not valid, a target has too few values, or "end" has no input
@@ -42,7 +47,13 @@ class Holdout:
     """
 
     def __init__(
-        self, table: Observations, pattern: str, fraction: float, targets: Names | None = None
+        self,
+        table: Observations,
+        pattern: str,
+        fraction: float,
+        targets: Names | None = None,
+        forms: Sequence[Kind] = (),
+        sphere: tuple[int, int] | None = None,
     ) -> None:
         if pattern not in PATTERNS:
             raise InputError(f"--holdout {pattern} is not valid: choose {', '.join(PATTERNS)}.")
@@ -55,6 +66,8 @@ class Holdout:
         self.names = [series.channel.name for series in table.varying]
         self.targets = _targets(table.series, table.varying, targets)
         self.x, self.y, self.sigma, _ = table.stack(table.varying)
+        pairs = zip(forms, table.series, strict=False)
+        self.forms, self.sphere = [(form, one.channel) for form, one in pairs if one.varies], sphere
 
     def __call__(self, seed: int) -> list[Task]:
         """Return a list of one task, whose hidden values depend only on the seed."""
@@ -73,6 +86,11 @@ class Holdout:
         forecast = self.pattern == "end" and len(self.targets) == len(self.names)
         alone = forecast or len(self.names) == 1
         baseline = "the nearest value" if alone else "least squares on the other channels"
+        kinds = tuple(
+            with_bounds(*pair, self.y[train & (channel == number)])
+            for number, pair in enumerate(self.forms)
+        )
+        angles = {number for number, kind in enumerate(kinds) if kind.form == ANGLE}
         task = Task(
             name=self.pattern,
             x_train=self.x[train],
@@ -80,8 +98,8 @@ class Holdout:
             x_test=self.x[hidden],
             y_test=self.y[hidden],
             targets=tuple(
-                Target(self.names[target], np.flatnonzero(channel[hidden] == target))
-                for target in self.targets
+                Target(self.names[c], np.flatnonzero(channel[hidden] == c), angle=c in angles)
+                for c in self.targets
             ),
             inputs=tuple(axis.name for axis in self.axes),
             channels=tuple(self.names),
@@ -90,6 +108,8 @@ class Holdout:
             note=f"Each seed hides {100 * self.fraction:g}% of each target's values "
             f"{PATTERNS[self.pattern]}. The baseline is {baseline}.",
             time=clock_axis(self.axes),
+            kinds=kinds if self.sphere or any(kind != Kind() for kind in kinds) else (),
+            sphere=self.sphere,
         )
         return [task]
 

@@ -7,6 +7,7 @@ a table. Keeping the losses by point lets `significance` resample them.
 import numpy as np
 
 from ...common import Array
+from ...common.kinds import mean_direction, nearest_turn
 from ...datasets.task import Target, Task
 from ...inference import Prediction
 
@@ -28,13 +29,15 @@ def losses(task: Task, target: Target, prediction: Prediction) -> dict[str, Arra
         "coverage": 1 where y is within the 95% interval, and 0 elsewhere.
     """
     truth, predicted = task.y_test[target.rows], prediction[target.rows]
+    spread = nearest_turn(truth, mean_direction(truth)) if target.angle else truth
+    centre = spread.mean() if target.centre is None else target.centre
+    truth = nearest_turn(truth, predicted.value) if target.angle else truth
     error = predicted.value - truth
-    centre = truth.mean() if target.centre is None else target.centre
     with np.errstate(all="ignore"):  # constant test values have no SMSE
         return {
             "mae": np.abs(error) / target.error_unit,
             "rmse": (error / target.error_unit) ** 2,
-            "smse": error**2 / np.mean((truth - centre) ** 2),
+            "smse": error**2 / np.mean((spread - centre) ** 2),
             "nlpd": -predicted.log_density(truth) - np.log(target.error_unit),
             "coverage": ((predicted.lower <= truth) & (truth <= predicted.upper)).astype(float),
         }

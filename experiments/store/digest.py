@@ -19,7 +19,7 @@ from ...common import InputError
 from ...datasets.task import Task
 
 ROOT = Path(__file__).parents[2]
-NUMERICAL = ("kernels/**/*.py", "inference/**/*.py", "common/arrays.py")
+NUMERICAL = ("kernels/**/*.py", "inference/**/*.py", "common/arrays.py", "common/kinds.py")
 EXPLAINING = ROOT / "inference/explain"  # it only reads fits, so no run depends on it
 
 
@@ -40,7 +40,8 @@ def of_task(task: Task) -> str:
     ]
     targets = [(target.name, float(target.error_unit)) for target in task.targets]
     time = [] if task.time is None else [task.time]  # format 1 had none
-    return of_json([digests, targets, task.channels, task.noisy, *time])
+    kinds = [[vars(kind) for kind in task.kinds], task.sphere] if task.kinds else []
+    return of_json([digests, targets, task.channels, task.noisy, *time, *kinds])
 
 
 def of_sources(paths: Iterable[Path]) -> str:

@@ -35,6 +35,8 @@ class Problem:
         sigma: Known measurement errors [N], as standard deviations.
         time: The number of the input that holds dates or times, in seconds, if one does.
         forecasts: Whether the model may later be asked about times past the end of the readings.
+        metric: The length [D] of a unit of each input that is a distance, with 0 for the others, or
+            None if that is not known.
     """
 
     x: Array
@@ -43,6 +45,7 @@ class Problem:
     sigma: Array | None = None
     time: int | None = None
     forecasts: bool = False
+    metric: Array | None = None
 
     @cached_property
     def steps(self) -> Steps | None:

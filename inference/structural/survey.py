@@ -47,6 +47,9 @@ class FirstLook:
         rows, scaling = rows_by_channel(channel_of(x), len(log)), Scaling.of(x, y, log)
         data = scaling.data(x, y, problem.sigma)
         layout = Layout.of(data, problem.time)
+        if problem.metric is not None:
+            extent = problem.metric * scaling.input_unit
+            layout = layout.stretched(data, np.where(extent > 0, extent / extent.max(), 1))
         fits = [Single.fit(data[own], layout) for own in rows]
         if len(layout.stretch) > 1:
             fits = _stretched(fits, data)

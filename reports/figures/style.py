@@ -182,11 +182,12 @@ def band(axes: Axes, x: Array, lower: Array, upper: Array, shade: str) -> None:
     axes.fill_between(x, lower, upper, color=shade, alpha=0.22, linewidth=0, label=INTERVAL)
 
 
-def legend(figure: Figure, columns: int = 6) -> Figure:
+def legend(figure: Figure, columns: int = 6, interval: str = INTERVAL) -> Figure:
     """Draw one legend for all the panels under the figure, and return the figure.
 
-    Each label appears once. All the 95% intervals share the last entry, which is grey if their
-    colours differ. The legend has at most `columns` columns, and fewer if they do not fit.
+    Each label appears once. All the intervals share the last entry, which is called `interval`, and
+    is grey if their colours differ. The legend has at most `columns` columns, and fewer if they do
+    not fit.
     """
     entries: dict[str, Any] = {}
     shades = set()
@@ -198,7 +199,7 @@ def legend(figure: Figure, columns: int = 6) -> Figure:
                 entries.setdefault(label, handle)
     if shades:
         shade = shades.pop() if len(shades) == 1 else GREY
-        entries[INTERVAL] = Patch(color=shade, alpha=0.22, linewidth=0)
+        entries[interval] = Patch(color=shade, alpha=0.22, linewidth=0)
     for count in range(min(columns, len(entries)), 0, -1):
         key = figure.legend(entries.values(), entries, loc="outside lower center", ncols=count)
         if count == 1 or key.get_window_extent().width < figure.bbox.width:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ....common import InputError
 from ..names import key, unused
-from ..source import ACROSS, UNITS, Notes
+from ..source import ACROSS, SAMPLED, UNITS, Notes
 from ..times.across import times_across, undressed
 
 
@@ -47,15 +47,26 @@ def turned(frame: pd.DataFrame, name: str) -> pd.DataFrame:
 def turned_back(table: pd.DataFrame) -> pd.DataFrame:
     """Return a table that `turned` made in its first shape, and any other table as it is.
 
-    A column that was added, such as NAME_lower, becomes a row at the end. If rows were added or
-    dropped, the header no longer fits and the table stays as it is.
+    A column that was added, such as NAME_lower, becomes a row at the end, and a row that was added
+    becomes a column. Joint draws are turned one at a time. If rows were dropped, the header no
+    longer fits and the table stays as it is.
     """
-    about = table.attrs.get(ACROSS)
+    about, label = table.attrs.get(ACROSS), table.attrs.get(SAMPLED, {}).get("column")
+    if about and list(table.columns[:2]) == [label, about["time"]]:
+        copies = {n: turned_back(one.drop(columns=label)) for n, one in table.groupby(label)}
+        frame = pd.concat(copies, names=[label]).reset_index(0, allow_duplicates=True)
+        frame.attrs = next(iter(copies.values())).attrs
+        return frame
     if not about or list(table.columns[:1]) != [about["time"]]:
         return table
     header, across, rows = about["header"], about["across"], about["rows"]
-    if list(table.index) != [header[at] for at in across]:
+    times, known = list(table.index), {header[at] for at in across}
+    if [one for one in times if one in known] != [header[at] for at in across]:
         return table
+    if len(times) > len(across):
+        first, later = across[0], sorted(set(range(across[0], len(header))) - set(across))
+        header = [*header[:first], *times, *(header[at] for at in later)]
+        across = range(first, first + len(times))
     others = [at for at in range(len(header)) if at not in across]
     cells = np.full((table.shape[1] - 1, len(header)), "", dtype=object)
     cells[:, across] = table.iloc[:, 1:].to_numpy(object).T

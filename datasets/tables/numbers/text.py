@@ -65,7 +65,8 @@ def to_text(values: Array, widths: Array, decimal: str) -> list[str]:
     """Return values as text, with as many digits as their intervals call for.
 
     Each is rounded to six significant digits, or to more if they are needed to show a
-    ten-thousandth of its interval's width. NaN becomes "".
+    ten-thousandth of its interval's width. One of twelve digits or fewer is exact, as a bound is,
+    and stays so. NaN becomes "".
 
     Args:
         values: The numbers to write [m].
@@ -73,11 +74,15 @@ def to_text(values: Array, widths: Array, decimal: str) -> list[str]:
         decimal: The decimal mark, "point" or "comma".
     """
     with np.errstate(all="ignore"):
-        needed = np.ceil(np.log10(np.abs(values) / widths)) + 4
+        needed = np.ceil(np.log10(np.abs(values / widths))) + 4
     digits = np.clip(np.nan_to_num(needed, nan=15), 6, 17).astype(int)
     digits[widths == 0] = 15
     written = (lambda text: text.replace(".", ",")) if decimal == "comma" else StoredNumber
     return [
-        "" if isnan(value) else written(repr(float(f"{value:.{count}g}")))
+        "" if isnan(value) else written(repr(_rounded(value, count)))
         for value, count in zip(np.asarray(values).tolist(), digits.tolist(), strict=True)
     ]
+
+
+def _rounded(value: float, digits: int) -> float:
+    return value if float(f"{value:.12g}") == value else float(f"{value:.{digits}g}")

@@ -1,6 +1,6 @@
 """A parsed table and its channels, and the arrays that a fit takes from them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -41,6 +41,7 @@ class Series:
         sigma: Known measurement errors [n] as standard deviations, with 0 for an empty cell. It is
             None if no column gives them.
         decimal: The column's decimal mark, "point" or "comma".
+        doubted: The rows [m] of the wild or stuck readings that were taken out, and their values.
     """
 
     channel: Channel
@@ -49,6 +50,7 @@ class Series:
     column: Array
     sigma: Array | None
     decimal: str
+    doubted: tuple[Array, Array] = (np.empty(0, dtype=int), np.empty(0))
 
     @cached_property
     def values(self) -> Array:
@@ -64,6 +66,18 @@ class Series:
     def varies(self) -> bool:
         """Whether it can be fitted, which takes at least three values that are not all equal."""
         return self.observed.sum() > 2 and np.ptp(self.values[self.observed]) > 0
+
+    def only(self, kept: Array) -> "Series":
+        """Return the series of those of its cells that the mask `kept` [n] marks."""
+        if kept.all():
+            return self
+        sigma = None if self.sigma is None else self.sigma[kept]
+        return replace(self, rows=self.rows[kept], sigma=sigma)
+
+    def with_holes(self, rows: Array) -> "Series":
+        """Return the series with all its readings, and only those of its holes that are in `rows`."""
+        every = len(rows) == len(self.rows) - self.observed.sum()
+        return self if every else self.only(self.observed | np.isin(self.rows, rows))
 
 
 @dataclass(frozen=True)
@@ -92,6 +106,13 @@ class Observations:
     def varying(self) -> list[Series]:
         """The series that can be fitted, in their order."""
         return [series for series in self.series if series.varies]
+
+    def readings(self, series: Series) -> tuple[Array, Array, Array]:
+        """Return a series' inputs [n, D], values [n] and rows [n], sorted by input and by value."""
+        rows = series.rows[series.observed]
+        if not np.all(np.diff(self._place[rows]) > 0):
+            rows = rows[np.lexsort((series.column[rows], self._place[rows]))]
+        return self.inputs[rows], series.column[rows], rows
 
     def stack(self, series: list[Series]) -> tuple[Array, Array, Array | None, Array]:
         """Return the given series as the arrays that a fit takes.

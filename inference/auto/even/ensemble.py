@@ -135,6 +135,10 @@ class EvenEnsemble:
         """Return a copy that predicts from other observations, as `FittedProcess.given` does."""
         return replace(self, spectral=self.spectral.given(x, y, sigma), solved=[], outlook=None)
 
+    def posterior(self) -> FourierPosterior:
+        """Return the posterior of `bands`, on whose variances the average's intervals rest."""
+        return self._solved().posterior
+
     def state(self) -> dict[str, Any]:
         """Return the whole model as JSON values and arrays, from which `restore` rebuilds it."""
         return {

@@ -1,0 +1,138 @@
+"""Choose a table's holes, have them estimated, and write the result. `fill` and `Model` share it."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..common import Array, InputError, logger
+from ..common.kinds import Kind
+from ..datasets.tables.estimates import (
+    Estimate,
+    check_samples,
+    with_holes_drawn,
+    with_holes_filled,
+)
+from ..datasets.tables.files.write import check_destination
+from ..datasets.tables.gaps.absent import tell_of_absent_rows, with_absent_rows
+from ..datasets.tables.gaps.lengths import holes_to_fill
+from ..datasets.tables.names import quoted
+from ..datasets.tables.observations import Observations
+from .estimating import readings
+
+PathLike = str | os.PathLike[str]
+MOST_NAMED = 12  # channels in the line that counts the filled cells
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The form that an answer is to have. It is checked at once, so that no fit is wasted.
+
+    Attributes:
+        level: The probability that an interval holds its value.
+        samples: The number of joint draws, or None for intervals.
+        seed: Fixes the draws.
+        plot: The file to draw in, if any.
+
+    Raises:
+        InputError: If any of them is not valid.
+    """
+
+    level: float = 0.95
+    samples: int | None = None
+    seed: int = 0
+    plot: PathLike | None = None
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.level, Real) and 0 < self.level < 1):
+            raise InputError(f"--level {self.level} is not valid: give a share, such as 0.9.")
+        count = 1 if self.samples is None else self.samples
+        for option, value, least in (("--samples", count, 1), ("--seed", self.seed, 0)):
+            if not isinstance(value, Integral) or value < least:
+                raise InputError(
+                    f"{option} {value} is not valid: give a whole number from {least}."
+                )
+        check_figure(self.plot)
+
+
+def filled(
+    table: Observations,
+    kinds: Sequence[Kind],
+    sphere: tuple[int, int] | None,
+    estimate: Callable[[Observations, list[Array]], list[Estimate]],
+    wanted: Wanted,
+    every: str | float | None,
+    max_gap: str | float | None,
+) -> pd.DataFrame:
+    """Return the table with its holes filled, and draw it if that is wanted.
+
+    Args:
+        table: The table, without the readings that are not trusted.
+        kinds: The kind of each series, for the figure.
+        sphere: The numbers of the inputs that are longitude and latitude, for the figure.
+        estimate: Maps the table, with any added rows, and the rows of each series' holes to their
+            estimates. It is not called if there are no holes.
+        wanted: The form of the answer.
+        every: The step at which to add absent rows, or None to count them.
+        max_gap: The longest gap to fill, or None for any.
+    """
+    absent = every is None and tell_of_absent_rows(table)
+    table = table if every is None else with_absent_rows(table, every)
+    holes = holes_to_fill(table, max_gap)
+    check_samples(table.frame, wanted.samples or 0, sum(map(len, holes)))
+    if any(map(len, holes)):
+        estimates = estimate(table, holes)
+        counts = [f"{len(e.rows):,} of {quoted(e.channel.name)}" for e in estimates if len(e.rows)]
+        if len(counts) > MOST_NAMED:
+            counts = [f"{sum(map(len, holes)):,}, in {len(counts)} channels"]
+        logger.info(f"Filled cells: {', '.join(counts) or 'none'}.")
+    else:
+        if all(series.observed.all() for series in table.series):
+            others = " For inputs that have no row, give --every, or use mogp fit and mogp predict."
+            logger.warning(
+                "There is nothing to fill: no output cell is empty. If a code marks them, give "
+                f"--missing.{others * (not absent and every is None)}"
+            )
+        estimates = [
+            Estimate(series.channel, rows, table.inputs[rows], np.empty((3, 0)))
+            for series, rows in zip(table.series, holes, strict=True)
+        ]
+    if wanted.plot is not None:
+        _draw(table, kinds, sphere, estimates, wanted)
+    if wanted.samples:
+        return with_holes_drawn(table, estimates, wanted.samples)
+    return with_holes_filled(table, estimates)
+
+
+def check_figure(path: PathLike | None) -> None:
+    """Raise `InputError` unless the path is None, or a .png, .pdf or .svg that can be written.
+
+    Call it before fitting, so that a bad name does not waste the work.
+    """
+    if path is None:
+        return
+    if Path(path).suffix not in (".png", ".pdf", ".svg"):
+        raise InputError(f"--plot {quoted(path)} is not valid: end it in .png, .pdf or .svg.")
+    check_destination(Path(path))
+
+
+def _draw(
+    table: Observations,
+    kinds: Sequence[Kind],
+    sphere: tuple[int, int] | None,
+    estimates: list[Estimate],
+    wanted: Wanted,
+) -> None:
+    from ..reports.figures.own_data import Drawn, draw_estimates
+
+    assert wanted.plot is not None
+    channels = []
+    for series, kind, estimate in zip(table.series, kinds, estimates, strict=True):
+        rows, values = series.doubted
+        doubted = np.column_stack([table.inputs[rows], values])
+        channels.append(Drawn(readings(table, series), estimate, kind, doubted))
+    draw_estimates(table.axes, channels, wanted.plot, "filled", wanted.level, sphere)

@@ -1,0 +1,87 @@
+"""What kind of quantity a channel holds: a number that may have bounds, an angle or a total.
+
+`datasets.tables.values` recognises the kinds, and `inference.treatment` makes predictions obey them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Array
+
+NUMBER, ANGLE, TOTAL = "number", "angle", "total"
+TURN = 360.0
+
+
+@dataclass(frozen=True)
+class Kind:
+    """The kind of one channel.
+
+    Attributes:
+        form: "number", "angle" (in degrees, which wrap) or "total" (a running total).
+        low: The least value that a number can have, or None. For an angle it is 0 or −180, which is
+            where the scale that it is written on starts.
+        high: The greatest value that a number can have, or None.
+        stated: Whether the user said so. Bounds that were only recognised give way to new readings.
+    """
+
+    form: str = NUMBER
+    low: float | None = None
+    high: float | None = None
+    stated: bool = False
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """A number's bounds, which are infinite where there is none."""
+        low, high = (self.low, self.high) if self.form == NUMBER else (None, None)
+        return -np.inf if low is None else low, np.inf if high is None else high
+
+    def admitting(self, values: Array) -> "Kind":
+        """Return this kind, without any recognised bound that these readings [n] pass."""
+        if self.stated or self.form != NUMBER:
+            return self
+        low, high = self.bounds
+        return Kind(
+            NUMBER,
+            None if np.any(values < low) else self.low,
+            None if np.any(values > high) else self.high,
+        )
+
+    def written(self, values: Array) -> Array:
+        """Return values as a table holds them: angles within one turn, and others as they are."""
+        start = self.low or 0.0
+        return (values - start) % TURN + start if self.form == ANGLE else values
+
+
+def nearest_turn(angles: Array, near: Array | float) -> Array:
+    """Return angles in degrees, each moved by whole turns to within half a turn of `near`."""
+    return angles - TURN * np.rint((angles - near) / TURN)
+
+
+def mean_direction(angles: Array) -> float:
+    """Return the direction, from −180 to 180 degrees, of the mean of some angles' unit vectors."""
+    return float(np.angle(np.exp(1j * np.radians(angles)).sum(), deg=True))
+
+
+def middle_of(longitudes: Array) -> float:
+    """Return the longitude that is opposite the widest stretch with none of these.
+
+    It is the middle of their own range, if that leaves out about as much.
+    """
+    around = np.unique(longitudes % TURN)
+    empty = np.diff(around, append=around[0] + TURN)
+    if TURN - np.ptp(longitudes) >= empty.max() - 1e-9 or empty.max() < TURN / 12:
+        return float(longitudes.min() + longitudes.max()) / 2
+    opposite = around[empty.argmax()] + empty.max() / 2 + TURN / 2
+    return float(nearest_turn(opposite, np.sort(longitudes)[len(longitudes) // 2]))
+
+
+def restarts(totals: Array) -> Array:
+    """Return whether a running total [n] starts again after each reading but the last [n − 1].
+
+    It does if it falls by half, or by far more than it usually rises. A smaller fall is taken for
+    an error of reading.
+    """
+    change = np.diff(totals)
+    usual = np.quantile(change[change > 0], 0.95) if np.any(change > 0) else 0.0
+    return (change < 0) & ((np.abs(totals[1:]) < totals[:-1] / 2) | (-change > 10 * usual))

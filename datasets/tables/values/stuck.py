@@ -1,0 +1,51 @@
+"""Find where a sensor was stuck: at one value, for far longer than it otherwise holds one."""
+
+import numpy as np
+
+from ....common import Array
+from ....common.kinds import NUMBER, Kind
+from ..observations import Channel
+from .evidence import bounds_of, is_signed
+
+SHORTEST = 10  # readings
+LONGER = 5  # times the longest hold that is not stuck
+FEWEST = 20  # other holds, to show what is usual
+HABIT = 5  # this many holds of one length are how the record was made, as when a day is repeated
+
+
+def stuck_readings(channel: Channel, kind: Kind, times: Array, values: Array) -> Array:
+    """Return which of a channel's readings [n], in the order of their times [n], are stuck.
+
+    A value at a bound never is, so nights and dry spells are not. Nor is a single reading of 0°,
+    repeated: that is how a vane reports a calm.
+    """
+    starts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
+    lengths, stuck = np.diff(starts, append=len(values)), np.zeros(len(starts), dtype=bool)
+    if len(starts) > FEWEST and lengths.max() >= SHORTEST:
+        long = np.repeat(lengths >= lengths.max() / 2, lengths)
+        free = np.flatnonzero(~np.isin(values[starts], _bounds(channel, kind, values, long)))
+        free = free[np.argsort(-lengths[free], kind="stable")]
+        ranked = lengths[free[: max(len(free) - FEWEST, 0)][: 4 + len(free) // 50]]
+        (drops,) = np.nonzero((ranked[:-1] >= LONGER * ranked[1:]) & (ranked[:-1] >= SHORTEST))
+        if len(drops):
+            holds = free[: drops[-1] + 1]
+            spans = times[starts[holds] + lengths[holds] - 1] - times[starts[holds]]
+            alike = np.abs(spans - np.median(spans)) <= 0.15 * np.median(spans)
+            stuck[holds] = ~alike if alike.sum() >= max(HABIT, 0.7 * len(holds)) else True
+    return np.repeat(stuck, lengths)
+
+
+def _bounds(channel: Channel, kind: Kind, values: Array, long: Array) -> list[float]:
+    """Return the values that may be held for any time. `long` [n] marks the longest holds."""
+    if kind.form != NUMBER:
+        return [0.0] * bool(np.any(values[~long] == 0))
+    found = bounds_of(channel, values).bounds
+    rest = values[~long] if np.any(~long) else values
+    # A dead sensor also reads 0. It is a bound only if the other readings come near it.
+    near = 0 <= rest.min() < 2 * rest.std() and not is_signed(channel)
+    visits = np.sum(np.diff(values == 0))
+    return [
+        *kind.bounds,
+        *filter(None, found),
+        *[0.0] * bool(near or (found[0] == 0 and visits > 2)),
+    ]

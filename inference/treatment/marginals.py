@@ -1,0 +1,55 @@
+"""Each point's own predictive distribution, within its bounds, as a function of a normal deviate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from ...common import Array
+from ..powers import Powers
+from ..prediction import Z95, Prediction
+
+NODES = ndtri((np.arange(25) + 0.5) / 25)  # deviates of equal probability, to take a mean over
+
+
+@dataclass(frozen=True)
+class Marginals:
+    """The distributions at M points. `marginals[rows]` selects some of them.
+
+    Attributes:
+        prediction: What the model says, which knows of no bounds.
+        channel: Each point's channel [M].
+        powers: The model's power transforms, if it has any.
+        bounds: The lower and the upper bound [2, M], which may be infinite.
+        chances: The probability [2, M] that the value is at each bound, where that was learned.
+    """
+
+    prediction: Prediction
+    channel: Array
+    powers: Powers | None
+    bounds: Array
+    chances: Array
+
+    def __getitem__(self, rows: Array) -> "Marginals":
+        ends = self.bounds[:, rows], self.chances[:, rows]
+        return Marginals(self.prediction[rows], self.channel[rows], self.powers, *ends)
+
+    def quantile(self, z: Array | float) -> Array:
+        """Return the values [..., M] that are as likely to be passed as the deviates z [..., M]."""
+        (low, high), (under, over) = self.bounds, ndtri(self.chances)
+        return np.where(z < under, low, np.where(-z < over, high, self._free(z).clip(low, high)))
+
+    @property
+    def mean(self) -> Array:
+        """The expected value [M]."""
+        return sum((self.quantile(z) for z in NODES), np.zeros(1)) / len(NODES)
+
+    def _free(self, z: Array | float) -> Array:
+        own = self.prediction
+        if np.ndim(z) == 0 and (z == 0 or abs(abs(z) - Z95) < 1e-12):
+            return own.value if z == 0 else own.upper if z > 0 else own.lower
+        if self.powers is None:
+            values = own.mean + z * np.sqrt(own.variance)
+            return np.exp(values, out=values, where=own.log)
+        middle, upper = self.powers.forward(np.array([own.value, own.upper]), self.channel)
+        return self.powers.inverse(middle + z / Z95 * (upper - middle), self.channel)

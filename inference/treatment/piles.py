@@ -1,0 +1,207 @@
+"""Learn when a channel is exactly at a bound, as rain is on dry days and radiation at night.
+
+A Gaussian process would fill such holes with a drizzle. So a logistic regression gives each hole a
+chance of being at the bound. It reads whether the channel's nearest readings are, whether those at
+the same point of the nearest cycles are, and what the most telling other channels do. Everything
+here is in scaled inputs.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+from scipy import fft
+from scipy.spatial import KDTree
+from scipy.special import expit
+
+from ...common import Array, usual_step
+
+LEAST_SHARE, FEWEST = 0.05, 8  # of the readings, at the bound
+EXAMPLES, RIDGE = 6000, 0.2
+MEMORIES = np.array([1.5, 5.0, 25.0])  # steps over which a neighbour's say fades
+CYCLES = 4  # on each side
+MOST_OTHERS, LEAST_LINK, ALONE = (
+    6,
+    0.15,
+    0.25,
+)  # ALONE is the share of examples that lack the others
+MARKS = np.linspace(0, 1, 21)
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One channel's readings: the inputs [n, D], sorted if there is one, and the values [n]."""
+
+    inputs: Array
+    values: Array
+
+    @cached_property
+    def tree(self) -> KDTree:
+        """An index of the inputs, for maps."""
+        return KDTree(self.inputs)
+
+    @cached_property
+    def step(self) -> float:
+        """The usual distance from one reading to the next."""
+        if self.inputs.shape[1] == 1:
+            return usual_step(self.inputs[:100_000, 0]) or 1.0
+        apart = self.tree.query(self.inputs[:: len(self.inputs) // 2000 + 1], 2)[0][:, 1]
+        return float(np.median(apart[apart > 0])) if np.any(apart > 0) else 1.0
+
+    def at(self, points: Array) -> Array:
+        """Return the reading [m] within half a step of each of the points [m, D], or else NaN."""
+        if len(self.values) < 2:
+            return np.full(len(points), np.nan)
+        if self.inputs.shape[1] == 1:
+            times, wanted = self.inputs[:, 0], points[:, 0]
+            nearest = np.searchsorted(times, wanted).clip(1, len(times) - 1)
+            nearest -= wanted - times[nearest - 1] < times[nearest] - wanted
+            distance = np.abs(times[nearest] - wanted)
+        else:
+            distance, nearest = self.tree.query(points)
+        return np.where(distance <= self.step / 2, self.values[nearest], np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Pile:
+    """The regression of one channel at one of its bounds.
+
+    Attributes:
+        channel: The channel's number.
+        side: 0 for its lower bound, and 1 for its upper.
+        bound: The bound.
+        step: The usual distance between its readings.
+        period: The steps in the cycle at which it returns to the bound, or 0 if there is none.
+        share: The share of its readings that are at the bound.
+        others: The numbers of the k channels that it reads.
+        marks: Their quantiles at `MARKS` [k, 21].
+        weights: The weight of each feature.
+    """
+
+    channel: int
+    side: int
+    bound: float
+    step: float
+    period: int
+    share: float
+    others: Array
+    marks: Array
+    weights: Array
+
+    @classmethod
+    def fit(
+        cls, traces: list[Trace], channel: int, side: int, bound: float, rng: Generator
+    ) -> "Pile | None":
+        """Learn from every channel's readings, or return None if too few are at the bound."""
+        own = traces[channel]
+        at, n = own.values == bound, len(own.values)
+        if at.mean() < LEAST_SHARE or min(at.sum(), n - at.sum()) < FEWEST:
+            return None
+        rows = rng.integers(n, size=EXAMPLES) if n > EXAMPLES else np.arange(EXAMPLES) % n
+        points, truth = own.inputs[rows], at[rows]
+        marks = np.array([np.quantile(one.values[:: n // 20_000 + 1], MARKS) for one in traces])
+        links = [
+            abs(np.mean((truth - at.mean()) * _described(one.at(points), own_marks)[0])) / at.std()
+            for one, own_marks in zip(traces, marks, strict=True)
+        ]
+        order = np.argsort(-np.array(links), kind="stable")
+        others = [c for c in order if c != channel and links[c] > LEAST_LINK / 2][:MOST_OTHERS]
+        about = own.step, _period(own, at), float(at.mean()), np.array(others, int), marks[others]
+        pile = cls(channel, side, bound, *about, np.empty(0))
+        # Each example is put in a gap of random length, so that one regression serves all gaps.
+        along = own.inputs.shape[1] == 1
+        lengths = np.exp(rng.uniform(0, np.log(max(n / 10, 4) if along else 6), EXAMPLES))
+        back = (rng.random(EXAMPLES) * lengths.astype(int)).astype(int)
+        skipped = np.array([back, lengths.astype(int) - 1 - back]) + 1
+        features = pile._features(traces, points, skipped, rng.random(EXAMPLES) < ALONE)
+        return replace(pile, weights=_logistic(features, truth, RIDGE * max(EXAMPLES / n, 1)))
+
+    def chance(self, traces: list[Trace], points: Array) -> Array:
+        """Return the probability [m] of being at the bound at the points [m, D]."""
+        none = np.zeros((2, len(points)), dtype=int)
+        return expit(self._features(traces, points, none, none[0] > 0) @ self.weights)
+
+    def _features(self, traces: list[Trace], points: Array, skipped: Array, alone: Array) -> Array:
+        """Return the features [m, F], as if `skipped` [2, m] readings on each side were missing."""
+        own, m = traces[self.channel], len(points)
+        state, n = np.append((own.values == self.bound) - self.share, 0), len(own.values)
+        cycles = np.zeros((2, m))
+        if n < 2:
+            rows, apart = np.full((2, m), n), np.zeros((2, m))
+        elif points.shape[1] > 1:
+            ranks = np.minimum(skipped.max(axis=0) + np.arange(2)[:, None], n - 1)
+            found = own.tree.query(points, int(ranks.max(initial=1)) + 1)
+            apart, rows = (one[np.arange(m), ranks] for one in found)
+        else:
+            times, wanted = own.inputs[:, 0], points[:, 0]
+            before = np.searchsorted(times, wanted) - np.maximum(skipped[0], 1)
+            rows = np.array([before, np.searchsorted(times, wanted) + skipped[1]])
+            apart = np.abs(times[rows.clip(0, n - 1)] - wanted)
+            if self.period:
+                cycles = self._in_cycles(times, state, wanted, rows)
+            rows[(rows < 0) | (rows >= n)] = n
+        near = np.sum(state[rows] * np.exp(-apart / self.step / MEMORIES[:, None, None]), axis=1)
+        others = [
+            _described(np.where(alone, np.nan, traces[c].at(points)), marks)
+            for c, marks in zip(self.others, self.marks, strict=True)
+        ]
+        present = sum((one[2] for one in others), np.zeros(m)) / max(len(others), 1)
+        linked = [feature for one in others for feature in one[:2]]
+        return np.column_stack([np.ones(m), present, *near, *(near * present), *cycles, *linked])
+
+    def _in_cycles(self, times: Array, state: Array, wanted: Array, rows: Array) -> Array:
+        """Return two summaries [2, m] of the states at the same phase, beyond `rows` [2, m]."""
+        n = len(times)
+        phase, own = (
+            np.rint((one - times[0]) / self.step).astype(np.int64) % self.period
+            for one in (times, wanted)
+        )
+        order = np.argsort(phase, kind="stable")
+        keys, offsets = (phase * n + np.arange(n))[order], np.arange(CYCLES)[:, None]
+        last = np.searchsorted(keys, own * n + rows[0].clip(-1), "right") - 1 - offsets
+        first = np.searchsorted(keys, own * n + rows[1].clip(max=n)) + offsets
+        places = np.vstack([last, first])
+        taken = order[places.clip(0, n - 1)]
+        used = (places >= 0) & (places < n) & (phase[taken] == own)
+        mean = np.sum(state[taken] * used, axis=0) / np.maximum(used.sum(axis=0), 1)
+        share = (mean + self.share).clip(0.05, 0.95)
+        return np.array([2 * mean, np.log(share / (1 - share))])
+
+
+def _described(values: Array, marks: Array) -> Array:
+    """Return another channel's rank, whether it is at its lowest, and whether it is there [3, m]."""
+    rank = sum(np.searchsorted(marks, values, side) for side in ("left", "right")) / len(marks) - 1
+    lowest = (values <= marks[0]) - np.mean(marks == marks[0])
+    return np.where(np.isnan(values), 0, [rank, 2 * lowest, np.ones(len(values))])
+
+
+def _period(own: Trace, at: Array) -> int:
+    """Return the lag in steps at which being at the bound repeats best, or 0 if it hardly does."""
+    cell = np.rint((own.inputs[:, 0] - own.inputs[0, 0]) / own.step).astype(np.int64)
+    if own.inputs.shape[1] > 1 or cell[-1] > 50 * len(at) or cell[-1] < 12:
+        return 0
+    size = fft.next_fast_len(2 * int(cell[-1]) + 2)
+    products, pairs = (
+        fft.irfft(np.abs(fft.rfft(np.bincount(cell, one), size)) ** 2, size)[: cell[-1] // 3]
+        for one in (at - at.mean(), np.ones(len(at)))
+    )
+    likeness = products / np.maximum(pairs, pairs[0] / 4) / at.var()
+    rise = likeness - np.minimum.accumulate(likeness)
+    peaks = (likeness > 0.2) & (rise > 0.25) & (likeness >= np.roll(likeness, -1))
+    # The first peak that is nearly the best, since its multiples are about as good.
+    good = peaks & (likeness >= 0.9 * likeness[peaks].max(initial=0))
+    return int(good.argmax())
+
+
+def _logistic(features: Array, truth: Array, ridge: float) -> Array:
+    """Return the weights of a logistic regression with a ridge, by Newton's method."""
+    weights = np.zeros(features.shape[1])
+    for _ in range(30):
+        chance = expit(features @ weights)
+        curvature = (features.T * (chance * (1 - chance))) @ features + ridge * np.eye(len(weights))
+        step = np.linalg.solve(curvature, (truth - chance) @ features - ridge * weights)
+        weights += step
+        if np.abs(step).max() < 1e-6:
+            break
+    return weights
