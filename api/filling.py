@@ -1,4 +1,4 @@
-"""Choose a table's holes, have them estimated, and write the result. `fill` and `Model` share it."""
+"""Choose a table's holes, have them estimated, and write the result, for both kinds of `fill`."""
 
 import os
 from collections.abc import Callable, Sequence

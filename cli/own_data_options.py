@@ -210,5 +210,10 @@ class FitOptions:
                 has = listed(own) or "none"
                 raise InputError(f"{flag} differs from the model's, which has {has}: leave it out.")
         table = reading.table(self.file, self.sigma, *(own for _, own in roles.values()))
-        seed = {"seed": int(one[1]) for one in seeds if one}
-        return {"table": table, "sigma": self.sigma, "conventions": reading.conventions, **seed}
+        *_, seed = 0, *(int(one[1]) for one in seeds if one)
+        return {
+            "table": table,
+            "sigma": self.sigma,
+            "conventions": reading.conventions,
+            "seed": seed,
+        }

@@ -59,7 +59,7 @@ def with_holes_filled(table: Observations, estimates: Sequence[Estimate]) -> pd.
 def with_holes_drawn(
     table: Observations, estimates: Sequence[Estimate], count: int
 ) -> pd.DataFrame:
-    """Return `count` copies of the table, each completed by one draw, numbered by a first column."""
+    """Return `count` copies of the table, each completed by one draw, and numbered."""
     copies = [table.frame.copy() for _ in range(count)]
     for own in _by_column(table):
         rows, values, draws = _gathered(own[0].channel.column, estimates, count)

@@ -39,7 +39,7 @@ class Coding:
 
     @classmethod
     def of(cls, kind: Kind, times: Array, values: Array, log: bool) -> "Coding":
-        """Return the coding of a channel's readings [n]. `log` says that logarithms will be taken."""
+        """Return the coding of a channel's readings [n]. `log` says if logarithms are taken."""
         if kind.form == ANGLE:
             return cls(kind, mean_direction(values))
         if kind.form == NUMBER:

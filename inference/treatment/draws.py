@@ -5,7 +5,6 @@ from, and each value is turned into a standard normal deviate. Passed through th
 `Marginals`, the draws then have its medians, intervals and bounds, and the process's correlations.
 """
 
-import os
 from dataclasses import replace
 
 import numpy as np
@@ -40,7 +39,7 @@ def deviates(fitted: Fitted, x: Array, predicted: Prediction, count: int, rng: G
     if near.any():
         errors = posterior.draw(points[near], True, count, rng) - mean[near]
         found[:, near] = errors / np.sqrt(np.maximum(variance[near], 1e-12))
-    if fitted is process or x.shape[1] > 2 or os.environ.get("NOEX"):
+    if fitted is process or x.shape[1] > 2:
         return found
     own = process.scaling.prediction(channel, mean, variance)
     share = np.minimum((own.upper - own.lower) / (predicted.upper - predicted.lower), 1) ** 2

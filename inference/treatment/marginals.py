@@ -1,4 +1,4 @@
-"""Each point's own predictive distribution, within its bounds, as a function of a normal deviate."""
+"""Each point's predictive distribution, within its bounds, as a function of a normal deviate."""
 
 from dataclasses import dataclass
 
@@ -46,7 +46,7 @@ class Marginals:
 
     def _free(self, z: Array | float) -> Array:
         own = self.prediction
-        if np.ndim(z) == 0 and (z == 0 or abs(abs(z) - Z95) < 1e-12):
+        if isinstance(z, float) and z in (0, Z95, -Z95):
             return own.value if z == 0 else own.upper if z > 0 else own.lower
         if self.powers is None:
             values = own.mean + z * np.sqrt(own.variance)

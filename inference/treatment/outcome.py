@@ -1,4 +1,4 @@
-"""Turn a fit's predictions of the recoded channels into values, intervals and draws of the table's."""
+"""Turn predictions of the recoded channels into the table's values, intervals and draws."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

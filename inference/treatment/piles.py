@@ -170,10 +170,10 @@ class Pile:
 
 
 def _described(values: Array, marks: Array) -> Array:
-    """Return another channel's rank, whether it is at its lowest, and whether it is there [3, m]."""
+    """Return another channel's rank, whether it is at its lowest, and if it is there [3, m]."""
     rank = sum(np.searchsorted(marks, values, side) for side in ("left", "right")) / len(marks) - 1
     lowest = (values <= marks[0]) - np.mean(marks == marks[0])
-    return np.where(np.isnan(values), 0, [rank, 2 * lowest, np.ones(len(values))])
+    return np.where(np.isnan(values), 0, np.array([rank, 2 * lowest, np.ones(len(values))]))
 
 
 def _period(own: Trace, at: Array) -> int:

@@ -47,7 +47,7 @@ class Globe:
         return cls(east, north, middle, start, float(widths.mean()), may_be_solid and not flat)
 
     def joined(self, x: Array) -> Array:
-        """Return points [N, D or more] whose longitudes run on without a break across the region."""
+        """Return points [N, D or more] whose longitudes have no break across the region."""
         x = np.array(x)
         x[:, self.east] = nearest_turn(x[:, self.east], self.middle)
         return x

@@ -109,7 +109,7 @@ class Meter:
 
     @cached_property
     def _schedule(self) -> tuple[float, float] | None:
-        """A time just before a restart, and the period, if it restarts regularly, as at midnight."""
+        """A time just before a restart, and the period, if it restarts regularly."""
         adjacent = np.diff(self.times) < 1.5 * self.step
         again, times = restarts(self.totals) & adjacent, self.times[:-1]
         if again.sum() < 3:

@@ -100,7 +100,7 @@ class Treatment:
         """Return the treatment with a regression for each channel that is often at a bound."""
         y, channel = fitted.spectral.y, channel_of(fitted.spectral.x)
         bounds = np.array([one.bounds for one in self.codings])
-        reached = (bounds[np.minimum(channel, len(bounds) - 1)].T == y) & (channel < len(bounds))
+        reached = (y == bounds[np.minimum(channel, len(bounds) - 1)].T) & (channel < len(bounds))
         places = [(c, side) for side in (0, 1) for c in np.unique(channel[reached[side]]).tolist()]
         traces, rng = traces_of(fitted) if places else [], np.random.default_rng(seed)
         piles = (Pile.fit(traces, c, side, float(bounds[c, side]), rng) for c, side in places)
@@ -156,7 +156,7 @@ class Treatment:
         return self.globe.placed(x) if self.globe else x
 
     def _holding(self, x: Array, y: Array) -> "Treatment":
-        """Return the treatment with those of these readings that the fit will not hold as they are."""
+        """Return the treatment holding those readings that the fit will not hold as they are."""
         codings, solid = [], self.globe and self.globe.solid
         groups = rows_by_channel(channel_of(x), len(self.codings))
         for one, rows in zip(self.codings, groups, strict=True):

@@ -1,4 +1,4 @@
-"""The figure of `mogp fill` for a long or wide table: where the holes are, and the longest up close."""
+"""The figure of `mogp fill` for a large table: where the holes are, and the longest up close."""
 
 from collections.abc import Sequence
 
@@ -67,7 +67,7 @@ def _strips(panel: Axes, show: Ruler, channels: Sequence[Drawn], span: Array, st
 
 
 def _longest(channels: Sequence[Drawn]) -> list[tuple[int, float, float]]:
-    """Return the channel, start and end of the longest filled gaps, each channel's longest first."""
+    """Return the channel, start and end of the longest filled gaps, one to a channel if it can."""
     found = []
     for c, channel in enumerate(channels):
         x = np.sort(channel.estimate.inputs[:, 0])

@@ -65,7 +65,7 @@ class Ruler:
         unit = self.unit or zone or (self.axis.unit or "") * (self.axis.name[-1:] not in ")]")
         side.set_label_text(style.with_unit(self.axis.name, unit))
         if self.axis.is_time and not self.unit:
-            locator = dates.AutoDateLocator(minticks=min(3, most - 3), maxticks=most)
+            locator = dates.AutoDateLocator(minticks=(most - 1) // 2, maxticks=most)
             side.set_major_locator(locator)
             side.set_major_formatter(dates.ConciseDateFormatter(locator))
 
@@ -92,7 +92,7 @@ def curve(panel: Axes, show: Ruler, channel: Drawn, label: str, window: Array) -
     if channel.kind.form != ANGLE:
         _estimates(panel, show, x, values, stretch, label)
     else:
-        # Each is drawn a turn higher and a turn lower too, so that it comes back in at the far side.
+        # Each is drawn a turn higher and lower too, so that it comes back in at the far side.
         value, start = np.unwrap(values[0], period=TURN), middle - TURN / 2
         below, above = (values[0] - values[1]) % TURN, (values[2] - values[0]) % TURN
         turns = np.unique(np.floor((value - start) / TURN))

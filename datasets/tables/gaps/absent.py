@@ -126,7 +126,7 @@ def _absent(axis: Axis, times: Array, span: Array, step: float) -> Array:
 
 
 def _between(positions: Array, ends: Array) -> Array:
-    """Return the whole steps that are missed between rising positions, and out to the `ends` [2]."""
+    """Return the whole steps that are missed between rising positions, and out to `ends` [2]."""
     phases, counts = np.unique((positions.round(6) % 1).round(6), return_counts=True)
     if 2 * counts.max() > len(positions):  # so that a row off the steps does not shift them
         on = positions[np.argmax((positions.round(6) % 1).round(6) == phases[counts.argmax()])]

@@ -147,7 +147,7 @@ def _of_type(column: pd.Series, cells: list, decimal: str) -> pd.Series:
 
 
 def _as_written(column: pd.Series, numbers: Array, decimal: str) -> list[str]:
-    """Return numbers as text, with the leading and trailing zeros that all the column's cells have."""
+    """Return numbers as text, with the leading and trailing zeros that the column's cells have."""
     parts = [re.split("[.,]", f"{str(cell).strip()}.") for cell in column]
     width, places = (min(len(one[side]) for one in parts) for side in (0, 1))
     width *= any(re.match("0.", one[0]) for one in parts)

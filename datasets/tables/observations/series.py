@@ -75,7 +75,7 @@ class Series:
         return replace(self, rows=self.rows[kept], sigma=sigma)
 
     def with_holes(self, rows: Array) -> "Series":
-        """Return the series with all its readings, and only those of its holes that are in `rows`."""
+        """Return the series with its readings, and only those of its holes that are in `rows`."""
         every = len(rows) == len(self.rows) - self.observed.sum()
         return self if every else self.only(self.observed | np.isin(self.rows, rows))
 

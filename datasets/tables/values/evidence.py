@@ -1,4 +1,4 @@
-"""What a channel's name and readings say of its kind. Readings [n] are in the order of the input."""
+"""What a channel's name and readings say of its kind. Readings [n] are sorted by their input."""
 
 import re
 
@@ -38,7 +38,7 @@ def is_angle(channel: Channel, values: Array, in_order: bool) -> bool:
     name, unit = _name(channel), (channel.unit or "").strip().casefold()
     low, high = np.quantile(values, [0.02, 0.98]) if len(values) else (0, 0)
     # Radians, and a sector's number, stay below 40.
-    if not (-180 <= low and high <= TURN and high - low <= TURN and max(high, -low) > 40):
+    if not (low >= -180 and high <= TURN and high - low <= TURN and max(high, -low) > 40):
         return False
     if SPREADS.search(name) or (unit and not DEGREES.fullmatch(unit)):
         return False
@@ -130,11 +130,12 @@ def _pile(values: Array) -> float | None:
         return None
     edges, moves = np.diff(at), np.abs(np.diff(values))
     if edges.sum() <= 2 and len(counts) > 2:  # one visit is a failure, unless it comes gradually
-        usual = np.quantile(moves[(moves > 0) & ~edges], 0.95)
-        return float(least) if moves[edges].max() <= 2 * usual else None
+        others = moves[(moves > 0) & ~edges]
+        gradual = len(others) and moves[edges].max() <= 2 * np.quantile(others, 0.95)
+        return float(least) if gradual else None
     return float(least)
 
 
 def _name(channel: Channel) -> str:
-    """Return the words that may say what is measured. A long table's level may name the quantity."""
+    """Return the words that may say what is measured. A long table's level may be one."""
     return " ".join(words(channel.column) + words(channel.level or ""))

@@ -1,4 +1,4 @@
-"""Give each channel its kind, find longitude and latitude among the inputs, and say what was found."""
+"""Give each channel its kind, find longitude and latitude, and say what was found."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -34,7 +34,7 @@ def forms_of(table: Observations, kinds: Kinds) -> list[Kind]:
 
 
 def evident_form(channel: Channel, inputs: Array, values: Array) -> Kind:
-    """Return whether sorted readings [n] at these inputs [n, D] are an angle, a total or a number."""
+    """Return whether sorted readings [n] at inputs [n, D] are an angle, a total or a number."""
     along = inputs.shape[1] == 1
     if is_angle(channel, values, along):
         return Kind(ANGLE)
@@ -42,7 +42,7 @@ def evident_form(channel: Channel, inputs: Array, values: Array) -> Kind:
 
 
 def with_bounds(kind: Kind, channel: Channel, values: Array) -> Kind:
-    """Return a kind from `forms_of` with the bounds that sorted readings [n] show, if it is open."""
+    """Return a kind from `forms_of` with the bounds of sorted readings [n], unless it is set."""
     return kind if kind.stated or kind.form != NUMBER else bounds_of(channel, values)
 
 
@@ -59,9 +59,10 @@ def sphere_of(table: Observations, kinds: Kinds) -> tuple[int, int] | None:
     if stated := stated_sphere(table, kinds):
         for at, most, what in zip(stated, (360, 90), ("longitude", "latitude"), strict=True):
             if outside(at, most).any():
+                name, value = table.axes[at].name, table.inputs[outside(at, most), at][0]
                 raise InputError(
-                    f"{quoted(table.axes[at].name)} has {table.inputs[outside(at, most), at][0]:g}, "
-                    f"which is no {what}. --sphere takes the longitude first, and degrees."
+                    f"{quoted(name)} has {value:g}, which is no {what}. "
+                    "--sphere takes the longitude first, and degrees."
                 )
         return stated[0], stated[1]
     names, plain = [" ".join(words(axis.name)) for axis in table.axes], plain_inputs(table, kinds)

@@ -56,7 +56,7 @@ def screened(table: Observations, kinds: Sequence[Kind], rule: str) -> Observati
 
 
 def _suspects(table: Observations, kinds: Sequence[Kind]) -> tuple[list[Array], list[list[Array]]]:
-    """Return the rows of each series' wild readings, and those of each stretch that it was stuck."""
+    """Return the rows of each series' wild readings, and of each stretch that it was stuck."""
     along = len(table.axes) == 1
     unit = 1.0 if along else np.nanstd(table.inputs, axis=0)
     tracks, places, wild, stuck = [], [], [], []

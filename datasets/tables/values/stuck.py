@@ -16,8 +16,8 @@ HABIT = 5  # this many holds of one length are how the record was made, as when 
 def stuck_readings(channel: Channel, kind: Kind, times: Array, values: Array) -> Array:
     """Return which of a channel's readings [n], in the order of their times [n], are stuck.
 
-    A value at a bound never is, so nights and dry spells are not. Nor is a single reading of 0°,
-    repeated: that is how a vane reports a calm.
+    A value at a bound never is, so nights and dry spells are not. Nor is an angle of 0°, if it
+    occurs at other times too: that is how a vane reports a calm.
     """
     starts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
     lengths, stuck = np.diff(starts, append=len(values)), np.zeros(len(starts), dtype=bool)
@@ -32,7 +32,19 @@ def stuck_readings(channel: Channel, kind: Kind, times: Array, values: Array) ->
             spans = times[starts[holds] + lengths[holds] - 1] - times[starts[holds]]
             alike = np.abs(spans - np.median(spans)) <= 0.15 * np.median(spans)
             stuck[holds] = ~alike if alike.sum() >= max(HABIT, 0.7 * len(holds)) else True
+            stuck &= ~_eased_into(values[starts], lengths)
     return np.repeat(stuck, lengths)
+
+
+def _eased_into(levels: Array, lengths: Array) -> Array:
+    """Return which holds have a slow hold beside them, and are one last digit from both neighbours.
+
+    That is how a real quantity comes to rest, as soil does under snow.
+    """
+    changes = np.abs(np.diff(levels))
+    close = np.pad(changes < 1.5 * changes.min(), 1, constant_values=True)
+    slow = np.pad(lengths > max(2, 2 * np.median(lengths)), 1)
+    return close[:-1] & close[1:] & (slow[:-2] | slow[2:])
 
 
 def _bounds(channel: Channel, kind: Kind, values: Array, long: Array) -> list[float]:

@@ -22,6 +22,10 @@ LEAST_LEAP, TAIL = 4.0, 1.5  # in large changes; and in those times their ratio 
 CALM, RESTLESS = 3.0, 20.0  # a leap over the unrest beside it, if that is usual, and if it is not
 MOST = 0.06  # of the readings: with more leaps, leaping is what the channel does
 SAMPLE = 100_000
+MONTH = 30.4
+CYCLES = np.array(
+    [7, 12, 24, MONTH, 48, 52, 96, 144, 168, 288, 365]
+)  # in steps: days, weeks, years
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,7 @@ class Track:
 
     @cached_property
     def changes(self) -> Array:
-        """The size [n] of the change to each reading from the one before it, or from the nearest."""
+        """The size [n] of the change to each reading from the one before, or from the nearest."""
         if self.inputs.shape[1] > 1:
             return np.abs(self.values - self.neighbours[:, 0])
         return np.abs(np.diff(self.values, prepend=self.values[0]))
@@ -77,10 +81,14 @@ class Track:
         if len(at):
             spread = np.subtract(*np.quantile(self.values, [0.84, 0.16])) / 2
             found[found < min(spread, 3 * least)] = 0  # a blip in a very smooth record is harmless
-        apart = np.diff(self.inputs[at, 0])
-        apart = apart[apart > LONGEST * self.step]
-        habit = len(apart) > 3 and np.mean(np.abs(apart / np.median(apart) - 1) < 0.1) > 0.7
-        return found * (not habit and len(at) <= max(MOST * len(found), 3))
+        return found * (len(at) <= max(MOST * len(found), 3) and not self._recurs(at))
+
+    def _recurs(self, rows: Array) -> bool:
+        """Return whether some readings come by the calendar throughout, as paydays do."""
+        apart = np.diff(self.inputs[rows, 0]) / (self.step or 1)
+        apart, span = apart[apart > LONGEST], np.ptp(self.inputs[:, 0]) / (self.step or 1)
+        kept = np.sum(np.abs(apart[:, None] - CYCLES) <= np.where(CYCLES == MONTH, 3, 0.5), axis=0)
+        return bool(np.any((kept > 3) & (kept > 0.7 * len(apart)) & (kept > 0.5 * span / CYCLES)))
 
     def _leaps(self, large: float, least: float) -> Array:
         if self.inputs.shape[1] == 1:
@@ -173,7 +181,7 @@ def wild_readings(tracks: Sequence[Track]) -> list[Array]:
 
 
 def _repeats(track: Track, wild: Array) -> Array:
-    """Return where [n] a value recurs that is often wild, and is far from all others, as a code is."""
+    """Return where [n] a value recurs that is often wild and far from all others, as a code is."""
     values, counts = np.unique(track.values[wild], return_counts=True)
     same = np.isin(track.values, values[counts > LONGEST])
     if not same.any() or same.mean() > MOST:
