@@ -217,7 +217,7 @@ class Explanation(Findings):
             size = f"{_percent(noise)} of the value" if self.log[channel] else size
             lines.append(
                 f"{name} has noise of ±{size} (one standard deviation), which is "
-                f"{_percent(min(noise / spread, 1) ** 2)} of its variance."
+                f"{_percent((noise / max(spread, noise)) ** 2)} of its variance."
             )
         if logs := [name for name, log in zip(self.names, self.log, strict=True) if log]:
             lines.append(f"For {_named(logs)}, shares and correlations are of the logarithm.")

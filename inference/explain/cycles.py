@@ -66,6 +66,8 @@ def find_cycles(
     """
     span, peaks = np.ptp(np.vstack(data)[:, :-1], axis=0), list[_Peak]()
     for channel, own in enumerate(data):
+        if not np.ptp(own[:, -1]):  # as the rise of a steady total is
+            continue
         if along is not None:
             peaks += _waves(channel, own, along)
         if kernel is not None:

@@ -83,15 +83,21 @@ class Coding:
 
 def recoded(codings: Sequence[Coding], x: Array, y: Array, sigma: Array | None) -> Readings:
     """Return the readings of all the channels as the fit takes them."""
-    if all(one.kind.form == NUMBER for one in codings):
-        low, high = np.array([one.bounds for one in codings])[channel_of(x)].T
-        return x, y.clip(low, high), sigma
+    # No reading is beyond a bound that was recognised.
+    if all(one.kind.form == NUMBER and not one.kind.stated for one in codings):
+        return x, y, sigma
     errors = np.zeros(len(y)) if sigma is None else sigma
     groups = zip(codings, rows_by_channel(channel_of(x), len(codings)), strict=True)
     parts = [one.recoded(x[rows], y[rows], errors[rows]) for one, rows in groups]
     ordered = [one[0] for one in parts] + [one[1] for one in parts if len(one) > 1]
     x, y, errors = map(np.concatenate, zip(*ordered, strict=True))
     return x, y, None if sigma is None else errors
+
+
+def bounds_by_channel(codings: Sequence[Coding], channels: int) -> Array:
+    """Return the bounds [channels, 2] of all the fitted channels. The sines have none."""
+    free = [Kind().bounds] * (channels - len(codings))
+    return np.array([one.bounds for one in codings] + free)
 
 
 def on_channel(x: Array, channel: int) -> Array:

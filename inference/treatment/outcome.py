@@ -14,7 +14,7 @@ from ..data import row_numbers, rows_by_channel
 from ..entry import Fitted
 from ..prediction import Z95, Prediction
 from .angles import Direction
-from .coding import Coding, on_channel
+from .coding import Coding, bounds_by_channel, on_channel
 from .draws import deviates
 from .marginals import Marginals
 from .piles import Pile, Trace
@@ -110,8 +110,7 @@ class Outcome:
             raise FitError(
                 "Some predictions are not finite. Try transform=none, or another kernel."
             )
-        bounds = np.tile([-np.inf, np.inf], (len(self._fitted.log), 1))
-        bounds[: len(self._codings)] = [one.bounds for one in self._codings]
+        bounds = bounds_by_channel(self._codings, len(self._fitted.log))
         scaling = self._fitted.spectral.scaling
         return Marginals(own, channel, scaling.powers, bounds[channel].T, self._chances(own))
 

@@ -13,7 +13,7 @@ from ..data import rows_by_channel
 from ..entry import Fitted
 from ..solvers import Problem, Solver
 from ..solvers.fourier import Fourier
-from .coding import Coding, on_channel, recoded
+from .coding import Coding, bounds_by_channel, on_channel, recoded
 from .outcome import Outcome, traces_of
 from .piles import Pile
 from .sphere import Globe
@@ -99,9 +99,9 @@ class Treatment:
     def learned(self, fitted: Fitted, seed: int) -> "Treatment":
         """Return the treatment with a regression for each channel that is often at a bound."""
         y, channel = fitted.spectral.y, channel_of(fitted.spectral.x)
-        bounds = np.array([one.bounds for one in self.codings])
-        reached = (y == bounds[np.minimum(channel, len(bounds) - 1)].T) & (channel < len(bounds))
-        places = [(c, side) for side in (0, 1) for c in np.unique(channel[reached[side]]).tolist()]
+        bounds = bounds_by_channel(self.codings, len(fitted.log))
+        reached = (np.unique(channel[y == one[channel]]).tolist() for one in bounds.T)
+        places = [(c, side) for side, channels in enumerate(reached) for c in channels]
         traces, rng = traces_of(fitted) if places else [], np.random.default_rng(seed)
         piles = (Pile.fit(traces, c, side, float(bounds[c, side]), rng) for c, side in places)
         return replace(self, piles=tuple(filter(None, piles)))

@@ -58,7 +58,8 @@ def maps(
             panel.set_title(title)
         rulers[1].label(row[0].yaxis)
     for panel in panels[-1]:
-        panel.locator_params(axis="x", **({} if axes[pair[0]].is_time else {"nbins": 4}))
+        if not axes[pair[0]].is_time:
+            panel.locator_params(axis="x", nbins=4)
         rulers[0].label(panel.xaxis, 4)
     if middle is not None and np.any(nearest_turn(every[:, 0], middle) != every[:, 0]):
         centre = 180.0 * (every[:, 0].max() > 180)

@@ -16,10 +16,10 @@ ANGLES = re.compile(
 )
 LOOSE_ANGLES = re.compile(r"\b(dd\d?|angle|phase|course|aspect|vane|orientation|rotation)\b")
 DEGREES = re.compile(r"°|degs?|degrees?( ?(t|true|north|n|from north))?|degt|degn|grad")
-SPREADS = re.compile(r"\b(sd\d?|std\w*|stdev|sigma|spread|var|err|error|rate)\b")
+NO_ANGLES = re.compile(r"\b(sd\d?|std\w*|stdev|sigma|spread|var|err|error|rate|speed|vib\w*)\b")
 TOTALS = re.compile(
-    r"\b(\w*meter|metre|total\w*|tot|cum|cumul\w*|accum\w*|acc|counter|odo|register|zahler\w*"
-    r"|[kmg]?wh|energy|reading|ytd|sum)\b"
+    r"\b((odo|water|gas|flow|sub)?meter|total\w*|tot|cum|cumul\w*|accum\w*|acc|counter|odo|register|zahler\w*"
+    r"|[kmg]?wh|energy|ytd|sum)\b"
 )
 SHARES = re.compile(r"\b(r ?h\d*m?|relh|rel ?hum\w*|\w*humid\w*|hum|\w*feuchte|cloud ?cover|soc)\b")
 PERCENT = re.compile(r"%|percent\w*|pct")
@@ -40,12 +40,12 @@ def is_angle(channel: Channel, values: Array, in_order: bool) -> bool:
     # Radians, and a sector's number, stay below 40.
     if not (low >= -180 and high <= TURN and high - low <= TURN and max(high, -low) > 40):
         return False
-    if SPREADS.search(name) or (unit and not DEGREES.fullmatch(unit)):
+    if NO_ANGLES.search(name) or SIGNED.search(name) or (unit and not DEGREES.fullmatch(unit)):
         return False
     around = high - low > 0.75 * TURN
     if ANGLES.search(name) and (unit or not re.search(r"\b(rad\w*|solar|sw|beam|ppfd)\b", name)):
         return True
-    if around and (LOOSE_ANGLES.search(name) or unit) and not SIGNED.search(name):
+    if around and (LOOSE_ANGLES.search(name) or unit):
         return True
     return in_order and around and _passes_north(values)
 
@@ -71,7 +71,11 @@ def is_total(channel: Channel, times: Array, values: Array) -> bool:
     values, change, lapse = values[kept], np.diff(values[kept]), np.diff(times[kept])
     rises, again = int(np.sum(change > 0)), restarts(values)
     slips = np.sum((change < 0) & ~again) + np.sum(~kept)
-    if rises < (5 if named else 20) or rises < 3 * again.sum() or slips > 0.02 * rises + named:
+    if (
+        rises < (5 if named else 20)
+        or rises < 3 * again.sum()
+        or slips > (0.05 if named else 0.02) * rises
+    ):
         return False
     rates = change[(change >= 0) & (lapse > 0)] / lapse[(change >= 0) & (lapse > 0)]
     # A line that rises steadily is a trend, and the fit needs no help with it.

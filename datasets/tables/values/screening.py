@@ -71,7 +71,7 @@ def _suspects(table: Observations, kinds: Sequence[Kind]) -> tuple[list[Array], 
             odd = glitches(values)
         elif along:
             held = stuck_readings(series.channel, kind, inputs[:, 0], values)
-        if kind.form == ANGLE and np.mean(np.abs(values) > TURN) < 0.02:
+        if kind.form == ANGLE and np.sum(np.abs(values) > TURN) < 0.02 * len(values):
             odd = np.abs(values) > TURN  # such as 990 for a variable wind
         used = ~held & (kind.form == NUMBER and not meter)
         tracks.append(Track(inputs[used] / unit, values[used]))

@@ -46,9 +46,14 @@ class Track:
         return usual_step(self.inputs[:SAMPLE, 0])
 
     @cached_property
+    def tree(self) -> KDTree:
+        """An index of the inputs, for maps."""
+        return KDTree(self.inputs)
+
+    @cached_property
     def neighbours(self) -> Array:
         """The values [n, k] of each reading's nearest others on a map, the nearest first."""
-        return self.values[KDTree(self.inputs).query(self.inputs, 2 * AROUND - 1)[1][:, 1:]]
+        return self.values[self.tree.query(self.inputs, 2 * AROUND - 1)[1][:, 1:]]
 
     @cached_property
     def changes(self) -> Array:
@@ -136,7 +141,7 @@ class Track:
         That is its largest change [m], counted in large ones, and whether it leaps there too [m].
         """
         if self.inputs.shape[1] > 1:
-            distance, nearest = KDTree(self.inputs).query(inputs)
+            distance, nearest = self.tree.query(inputs)
             first, last = nearest, nearest + (distance == 0)
         else:
             first = np.searchsorted(self.inputs[:, 0], inputs[:, 0] - reach)
