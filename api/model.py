@@ -477,10 +477,12 @@ class Model:
             found = np.vstack([outcome.interval(level), outcome.draw(samples or 0, seed)])
             parts = np.hsplit(found, np.cumsum(counts)[:-1])
             values |= dict(zip(self._fitted_channels, parts, strict=True))
-        return [
-            Estimate(one, own, inputs[own], values[n][:3], values[n][3:] if samples else None)
-            for n, (one, own) in enumerate(zip(self.channels, rows, strict=True))
-        ]
+        estimates = []
+        for number, (channel, own) in enumerate(zip(self.channels, rows, strict=True)):
+            ends, draws = values[number][:3], values[number][3:] if samples else None
+            exact = self.kinds[number].form == TOTAL
+            estimates.append(Estimate(channel, own, inputs[own], ends, draws, exact))
+        return estimates
 
     def _estimate_in(
         self, wanted: Wanted, table: Observations, holes: list[Array]

@@ -15,9 +15,10 @@ from . import limits
 from .names import quoted, unused
 from .numbers import is_typed, table_decimal, to_text
 from .observations import Channel, Observations, Series
-from .source import SAMPLED, Notes, separator_of
+from .source import EXACT, SAMPLED, Notes, separator_of
 
 ENDS = ("lower", "upper")
+NARROWEST = 1e-200  # the width of an interval that calls for every digit
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Estimate:
         inputs: The rows' D inputs, as numbers [m, D].
         values: The predictions, and then the lower and the upper ends of their intervals [3, m].
         draws: Joint draws [samples, m], if any were asked for.
+        exact: Whether they must be written in full. Rounding could make a running total fall.
     """
 
     channel: Channel
@@ -37,6 +39,7 @@ class Estimate:
     inputs: Array
     values: Array
     draws: Array | None = None
+    exact: bool = False
 
 
 def with_holes_filled(table: Observations, estimates: Sequence[Estimate]) -> pd.DataFrame:
@@ -48,8 +51,8 @@ def with_holes_filled(table: Observations, estimates: Sequence[Estimate]) -> pd.
     frame, added = table.frame.copy(), dict[str, pd.Series]()
     for own in _by_column(table):
         name = own[0].channel.column
-        rows, values, _ = _gathered(name, estimates)
-        value, *ends = _cells(frame, own[0], values, values)
+        rows, values, _, widths = _gathered(name, estimates)
+        value, *ends = _cells(frame, own[0], values, widths)
         _put(frame, own, rows, value)
         for end, cells in zip(ENDS, ends, strict=True):
             added[_free(f"{name}_{end}", [*frame.columns, *added])] = _spread(frame, rows, cells)
@@ -62,8 +65,8 @@ def with_holes_drawn(
     """Return `count` copies of the table, each completed by one draw, and numbered."""
     copies = [table.frame.copy() for _ in range(count)]
     for own in _by_column(table):
-        rows, values, draws = _gathered(own[0].channel.column, estimates, count)
-        for frame, cells in zip(copies, _cells(table.frame, own[0], draws, values), strict=True):
+        rows, _, draws, widths = _gathered(own[0].channel.column, estimates, count)
+        for frame, cells in zip(copies, _cells(table.frame, own[0], draws, widths), strict=True):
             _put(frame, own, rows, cells)
     return _numbered(copies)
 
@@ -75,19 +78,22 @@ def with_predictions(points: pd.DataFrame, estimates: Sequence[Estimate]) -> pd.
     """
     decimal, columns = table_decimal(points) or "point", []
     for name in dict.fromkeys(estimate.channel.column for estimate in estimates):
-        rows, values, _ = _gathered(name, estimates)
-        values = _as_text(values, values, decimal) if separator_of(points) else values
+        rows, values, _, widths = _gathered(name, estimates)
+        values = _as_text(values, widths, decimal) if separator_of(points) else values
         labels = (name, *(f"{name}_{end}" for end in ENDS))
         columns += [(label, rows, cells) for label, cells in zip(labels, values, strict=True)]
-    return _extended(points, columns)
+    frame = _extended(points, columns)
+    if exact := {estimate.channel.column: True for estimate in estimates if estimate.exact}:
+        frame.attrs = {**frame.attrs, EXACT: Notes(exact)}
+    return frame
 
 
 def with_draws(points: pd.DataFrame, estimates: Sequence[Estimate], count: int) -> pd.DataFrame:
     """Return `count` numbered copies of the points, each with one draw of every output."""
     decimal, columns = table_decimal(points) or "point", []
     for name in dict.fromkeys(estimate.channel.column for estimate in estimates):
-        rows, values, draws = _gathered(name, estimates, count)
-        draws = _as_text(draws, values, decimal) if separator_of(points) else draws
+        rows, _, draws, widths = _gathered(name, estimates, count)
+        draws = _as_text(draws, widths, decimal) if separator_of(points) else draws
         places = np.add.outer(len(points) * np.arange(count), rows)
         columns.append((name, places.ravel(), draws.ravel()))
     return _extended(_numbered([points] * count, [name for name, *_ in columns]), columns)
@@ -110,7 +116,8 @@ def rounded_by_intervals(frame: pd.DataFrame) -> pd.DataFrame:
         labels = [name, *(f"{name}_{end}" for end in ENDS)]
         if set(labels) <= set(frame.columns) and all(frame[labels].dtypes == "float64"):
             values = frame[labels].to_numpy().T
-            frame[labels] = _as_text(values, values, decimal).T
+            widths = _widths(values, name in frame.attrs.get(EXACT, {}))
+            frame[labels] = _as_text(values, widths, decimal).T
     return frame
 
 
@@ -119,14 +126,14 @@ def _by_column(table: Observations) -> list[list[Series]]:
     return [[one for one in table.series if one.position == at] for at in positions]
 
 
-def _cells(frame: pd.DataFrame, series: Series, values: Array, intervals: Array) -> Array:
+def _cells(frame: pd.DataFrame, series: Series, values: Array, widths: Array) -> Array:
     """Return values [k, m] for a series' column: as text if its cells are, and else as they are."""
     if not separator_of(frame) or is_typed(frame.iloc[:, series.position]):
         return values
-    texts = _as_text(values, intervals, series.decimal)
-    # A value that equals a reading is a bound or a total, and must not be rounded past it.
+    texts = _as_text(values, widths, series.decimal)
+    # A value that equals a reading is a bound, and must not be rounded past it.
     same = np.isin(values, series.column[~np.isnan(series.column)])
-    texts[same] = to_text(values[same], np.full(same.sum(), 1e-200), series.decimal)
+    texts[same] = to_text(values[same], np.full(same.sum(), NARROWEST), series.decimal)
     return texts
 
 
@@ -174,19 +181,27 @@ def _joined(frame: pd.DataFrame, added: dict[str, pd.Series]) -> pd.DataFrame:
     return joined
 
 
-def _gathered(
-    column: str, estimates: Sequence[Estimate], count: int = 0
-) -> tuple[Array, Array, Array]:
-    """Return the rows [m], values [3, m] and draws [count, m] of the channels in one column."""
-    own = [estimate for estimate in estimates if estimate.channel.column == column]
-    draws = [np.empty((count, len(one.rows))) if one.draws is None else one.draws for one in own]
-    rows = np.concatenate([one.rows for one in own])
-    return rows, np.hstack([one.values for one in own]), np.hstack(draws)
+def _gathered(column: str, estimates: Sequence[Estimate], count: int = 0) -> list[Array]:
+    """Return the rows [m], values [3, m], draws [count, m] and `_widths` [m] of one column."""
+    parts = [
+        (
+            one.rows,
+            one.values,
+            np.empty((count, len(one.rows))) if one.draws is None else one.draws,
+            _widths(one.values, one.exact),
+        )
+        for one in estimates
+        if one.channel.column == column
+    ]
+    return [np.hstack(part) for part in zip(*parts, strict=True)]
 
 
-def _as_text(values: Array, intervals: Array, decimal: str) -> Array:
-    """Return values [k, m] as text, in the digits that estimates [3, m] of them call for."""
-    widths = intervals[2] - intervals[1]
+def _widths(values: Array, exact: bool) -> Array:
+    """Return the widths [m] that decide how many digits some estimates [3, m] are written with."""
+    return np.full(values.shape[1], NARROWEST) if exact else values[2] - values[1]
+
+
+def _as_text(values: Array, widths: Array, decimal: str) -> Array:
     return np.array([to_text(row, widths, decimal) for row in values], dtype=object)
 
 

@@ -18,6 +18,7 @@ SEPARATOR = "separator"
 UNITS = "units"  # by the column's name
 LEFT_OUT = "left out"  # the reason, by the name of the lines, variable or file
 ACROSS = "across"  # how to turn a table back whose times ran across its columns
+EXACT = "exact"  # the predicted columns that must not be rounded
 SAMPLED = "sampled"  # the column that numbers the copies, in a table of joint draws
 BRACKETED = re.compile(r".*\S\s*(?:[(（]([^()]{1,16})[)）]|\[([^\[\]]{1,16})\])")
 

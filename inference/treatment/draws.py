@@ -16,18 +16,23 @@ from ..auto.even.ensemble import EvenEnsemble
 from ..data import row_numbers
 from ..entry import Fitted
 from ..fitted import MOST_EXACT
-from ..prediction import Prediction
 from ..solvers import Posterior
 from ..solvers.fourier import FourierPosterior
 from ..solvers.vecchia import Vecchia
+from .marginals import Marginals
+
+# The share of an interval's excess that a whole gap has in common, chosen on simulated gaps. A
+# channel that is often at a bound gets less, as its widths differ mostly by chance.
+COMMON, COMMON_IF_PILED = 0.5, 0.1
 
 
 @threadpool_limits.wrap(1)
-def deviates(fitted: Fitted, x: Array, predicted: Prediction, count: int, rng: Generator) -> Array:
+def deviates(fitted: Fitted, x: Array, own: Marginals, count: int, rng: Generator) -> Array:
     """Return joint standard normal deviates [count, M] of new measurements at x [M, D + 1].
 
-    `predicted` is the model's prediction there. Where it is wider than the main process's, the
-    excess stands for an error of the model, such as a drift. That is shared by all of a gap.
+    `own` has the model's distributions there. Where they are wider than the main process's, the
+    excess stands for errors of the model. Some of those, such as a drift, last for a whole gap, and
+    all of them do for a forecast.
     """
     process, channel, posterior = fitted.spectral, channel_of(x), _posterior(fitted, len(x))
     points, near = process.scaling.inputs(x), np.ones(len(x), dtype=bool)
@@ -41,11 +46,15 @@ def deviates(fitted: Fitted, x: Array, predicted: Prediction, count: int, rng: G
         found[:, near] = errors / np.sqrt(np.maximum(variance[near], 1e-12))
     if fitted is process or x.shape[1] > 2:
         return found
-    own = process.scaling.prediction(channel, mean, variance)
-    share = np.minimum((own.upper - own.lower) / (predicted.upper - predicted.lower), 1) ** 2
+    main, wider = process.scaling.prediction(channel, mean, variance), own.prediction
+    share = 1 - np.minimum((main.upper - main.lower) / (wider.upper - wider.lower), 1) ** 2
+    lasting = np.where(x[:, 0] > process.x[:, 0].max(), 1, COMMON)
+    share *= np.where(
+        np.isin(channel, [one.channel for one in own.piles]), COMMON_IF_PILED, lasting
+    )
     gap = _gaps(process.x, x)
     common = rng.standard_normal((count, gap.max() + 1))[:, gap]
-    return np.sqrt(share) * found + np.sqrt(1 - share) * common
+    return np.sqrt(1 - share) * found + np.sqrt(share) * common
 
 
 def _posterior(fitted: Fitted, points: int) -> Posterior:

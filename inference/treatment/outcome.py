@@ -112,7 +112,8 @@ class Outcome:
             )
         bounds = bounds_by_channel(self._codings, len(self._fitted.log))
         scaling = self._fitted.spectral.scaling
-        return Marginals(own, channel, scaling.powers, bounds[channel].T, self._chances(own))
+        ends = bounds[channel].T, self._chances(own)
+        return Marginals(own, channel, scaling.powers, *ends, self._piles)
 
     @threadpool_limits.wrap(1)
     def _chances(self, own: Prediction) -> Array:
@@ -131,7 +132,7 @@ class Outcome:
 
     def _deviates(self, slots: Array, count: int, seed: int) -> Array:
         order = np.argsort(row_numbers(self._asked[slots]), kind="stable")
-        x, own = self._asked[slots[order]], self._marginals.prediction[slots[order]]
+        x, own = self._asked[slots[order]], self._marginals[slots[order]]
         return deviates(self._fitted, x, own, count, np.random.default_rng(seed))[
             :, order.argsort()
         ]

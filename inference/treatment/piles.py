@@ -2,8 +2,10 @@
 
 A Gaussian process would fill such holes with a drizzle. So a logistic regression gives each hole a
 chance of being at the bound. It reads whether the channel's nearest readings are, whether those at
-the same point of the nearest cycles are, and what the most telling other channels do. Everything
-here is in scaled inputs.
+the same point of the nearest cycles are, and what the most telling other channels do.
+
+It also keeps what the readings were when they had such a chance but were not at the bound, since
+that is far from a Gaussian's tail. Everything here is in scaled inputs.
 """
 
 from dataclasses import dataclass, replace
@@ -13,7 +15,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import fft
 from scipy.spatial import KDTree
-from scipy.special import expit
+from scipy.special import expit, logit
 
 from ...common import Array, usual_step
 
@@ -27,6 +29,8 @@ MOST_OTHERS, LEAST_LINK, ALONE = (
     0.25,
 )  # ALONE is the share of examples that lack the others
 MARKS = np.linspace(0, 1, 21)
+ODDS = np.array([-1.5, 0.0, 1.5, 3.0, 4.5])  # the log odds of the bound at which amounts are kept
+RANKS = 1 - np.linspace(1, 0, 40) ** 2  # closer together in the tail, which holds much of a total
 
 
 @dataclass(frozen=True)
@@ -77,6 +81,8 @@ class Pile:
         others: The numbers of the k channels that it reads.
         marks: Their quantiles at `MARKS` [k, 21].
         weights: The weight of each feature.
+        amounts: For each of `ODDS`, the quantiles at `RANKS` of the readings that were not at the
+            bound, from the bound outward.
     """
 
     channel: int
@@ -88,6 +94,7 @@ class Pile:
     others: Array
     marks: Array
     weights: Array
+    amounts: Array
 
     @classmethod
     def fit(
@@ -108,14 +115,27 @@ class Pile:
         order = np.argsort(-np.array(links), kind="stable")
         others = [c for c in order if c != channel and links[c] > LEAST_LINK / 2][:MOST_OTHERS]
         about = own.step, _period(own, at), float(at.mean()), np.array(others, int), marks[others]
-        pile = cls(channel, side, bound, *about, np.empty(0))
+        pile = cls(channel, side, bound, *about, np.empty(0), np.empty(0))
         # Each example is put in a gap of random length, so that one regression serves all gaps.
         along = own.inputs.shape[1] == 1
         lengths = np.exp(rng.uniform(0, np.log(max(n / 10, 4) if along else 6), EXAMPLES))
         back = (rng.random(EXAMPLES) * lengths.astype(int)).astype(int)
         skipped = np.array([back, lengths.astype(int) - 1 - back]) + 1
         features = pile._features(traces, points, skipped, rng.random(EXAMPLES) < ALONE)
-        return replace(pile, weights=_logistic(features, truth, RIDGE * max(EXAMPLES / n, 1)))
+        weights = _logistic(features, truth, RIDGE * max(EXAMPLES / n, 1))
+        odds, values = (features @ weights)[~truth], own.values[rows[~truth]]
+        apart = np.abs(odds - ODDS[:, None])
+        alike = apart <= np.maximum(np.quantile(apart, 0.03, axis=1, keepdims=True), 0.75)
+        amounts = [np.quantile(values[one], 1 - RANKS if side else RANKS) for one in alike]
+        return replace(pile, weights=weights, amounts=np.array(amounts))
+
+    def quantile(self, chance: Array, share: Array) -> Array:
+        """Return quantiles [..., m] for holes with these chances [m], counted from the bound."""
+        rank = (share - chance) / np.maximum(1 - chance, 1e-12)
+        odds = logit(chance).clip(ODDS[0], ODDS[-1])
+        weights = np.maximum(1 - np.abs(odds - ODDS[:, None]) / (ODDS[1] - ODDS[0]), 0)
+        parts = zip(weights, self.amounts, strict=True)
+        return sum((weight * np.interp(rank, RANKS, one) for weight, one in parts), np.zeros(1))
 
     def chance(self, traces: list[Trace], points: Array) -> Array:
         """Return the probability [m] of being at the bound at the points [m, D]."""

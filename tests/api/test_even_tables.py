@@ -211,7 +211,7 @@ def test_a_reading_with_no_logarithm_is_kept_and_not_used(later, caplog):
     model = fit(gauges(300)[["t", "a"]], "t", kernel="bands", transform="log")
     later = later[["t", "a"]].copy()
     later.loc[[5, 6], "a"] = [0.0, np.nan]
-    result = model.fill(later)
+    result = model.fill(later, outliers="use")
     assert result["a"][5] == 0 and 7 < result["a"][6] < 13 and "no logarithm" in caplog.text
 
 

@@ -129,7 +129,7 @@ def test_rain_is_filled_with_dry_hours_and_draws_keep_its_total():
         **{c: rain(0, 2000, wet + 0.3 * wandering(n, 2000, 0.5)) for n, c in enumerate("ab", 1)}
     )
     rows, given = np.arange(700, 1100), holed(table, "a", np.arange(700, 1100))
-    model = fit(given, kernel="bands")
+    model = fit(given)
     value, truth = model.fill(given).a[rows], table.a[rows]
     # The other gauge is nearly all that there is to go by.
     right, by_other = (np.mean((one > 0) == (truth > 0)) for one in (value, table.b[rows]))

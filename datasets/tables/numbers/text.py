@@ -65,8 +65,7 @@ def to_text(values: Array, widths: Array, decimal: str) -> list[str]:
     """Return values as text, with as many digits as their intervals call for.
 
     Each is rounded to six significant digits, or to more if they are needed to show a
-    ten-thousandth of its interval's width. One of twelve digits or fewer is exact, as a bound is,
-    and stays so. NaN becomes "".
+    ten-thousandth of its interval's width. NaN becomes "".
 
     Args:
         values: The numbers to write [m].
@@ -79,10 +78,6 @@ def to_text(values: Array, widths: Array, decimal: str) -> list[str]:
     digits[widths == 0] = 15
     written = (lambda text: text.replace(".", ",")) if decimal == "comma" else StoredNumber
     return [
-        "" if isnan(value) else written(repr(_rounded(value, count)))
+        "" if isnan(value) else written(repr(float(f"{value:.{count}g}")))
         for value, count in zip(np.asarray(values).tolist(), digits.tolist(), strict=True)
     ]
-
-
-def _rounded(value: float, digits: int) -> float:
-    return value if float(f"{value:.12g}") == value else float(f"{value:.{digits}g}")
