@@ -479,9 +479,9 @@ class Model:
             values |= dict(zip(self._fitted_channels, parts, strict=True))
         estimates = []
         for number, (channel, own) in enumerate(zip(self.channels, rows, strict=True)):
-            ends, draws = values[number][:3], values[number][3:] if samples else None
+            interval, draws = values[number][:3], values[number][3:] if samples else None
             exact = self.kinds[number].form == TOTAL
-            estimates.append(Estimate(channel, own, inputs[own], ends, draws, exact))
+            estimates.append(Estimate(channel, own, inputs[own], interval, draws, exact))
         return estimates
 
     def _estimate_in(

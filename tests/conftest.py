@@ -1,5 +1,6 @@
 """Every test has a results folder of its own. `@pytest.mark.data("climate")` needs those files."""
 
+import gc
 import logging
 from functools import cache
 
@@ -8,6 +9,8 @@ import pytest
 from mogp.datasets import registry
 
 data_status = cache(registry.status)
+# With TensorFlow loaded, each full search for garbage takes seconds.
+gc.set_threshold(10_000, 10, 100)
 
 
 def pytest_configure(config):

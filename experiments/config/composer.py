@@ -33,6 +33,9 @@ RENAMED = {"auto_gpflow": "auto"}  # kernels, each with the name that it had in 
 
 Folders = Sequence[Path | str]
 
+# The package's own files do not change while it runs, so what is made of them alone is kept.
+_packaged: dict[tuple[str, ...], Config] = {}
+
 
 class Composer:
     """Finds the package's and the user's YAML files, and composes configs from them.
@@ -54,7 +57,7 @@ class Composer:
 
     def __init__(self, config_dirs: Folders = ()) -> None:
         self.folders = tuple(Path(folder).resolve() for folder in config_dirs)
-        self._composed: dict[tuple[str, ...], Config] = {}
+        self._composed = {} if self.folders else _packaged
         self._keys = set(KEYS)
         for folder in self.folders:
             if not folder.is_dir():

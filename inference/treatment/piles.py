@@ -23,11 +23,11 @@ LEAST_SHARE, FEWEST = 0.05, 8  # of the readings, at the bound
 EXAMPLES, RIDGE = 6000, 0.2
 MEMORIES = np.array([1.5, 5.0, 25.0])  # steps over which a neighbour's say fades
 CYCLES = 4  # on each side
-MOST_OTHERS, LEAST_LINK, ALONE = (
+MOST_OTHERS, LEAST_LINK = (
     6,
-    0.15,
-    0.25,
-)  # ALONE is the share of examples that lack the others
+    0.075,
+)  # other channels, and the covariance of their rank with the state
+ALONE = 0.25  # the share of the examples that are made to lack the others
 MARKS = np.linspace(0, 1, 21)
 ODDS = np.array([-1.5, 0.0, 1.5, 3.0, 4.5])  # the log odds of the bound at which amounts are kept
 RANKS = 1 - np.linspace(1, 0, 40) ** 2  # closer together in the tail, which holds much of a total
@@ -52,6 +52,11 @@ class Trace:
             return usual_step(self.inputs[:100_000, 0]) or 1.0
         apart = self.tree.query(self.inputs[:: len(self.inputs) // 2000 + 1], 2)[0][:, 1]
         return float(np.median(apart[apart > 0])) if np.any(apart > 0) else 1.0
+
+    @cached_property
+    def marks(self) -> Array:
+        """The readings' quantiles at `MARKS`."""
+        return np.quantile(self.values[:: len(self.values) // 20_000 + 1], MARKS)
 
     def at(self, points: Array) -> Array:
         """Return the reading [m] within half a step of each of the points [m, D], or else NaN."""
@@ -107,13 +112,13 @@ class Pile:
             return None
         rows = rng.integers(n, size=EXAMPLES) if n > EXAMPLES else np.arange(EXAMPLES) % n
         points, truth = own.inputs[rows], at[rows]
-        marks = np.array([np.quantile(one.values[:: n // 20_000 + 1], MARKS) for one in traces])
+        marks = np.array([one.marks for one in traces])
         links = [
-            abs(np.mean((truth - at.mean()) * _described(one.at(points), own_marks)[0])) / at.std()
-            for one, own_marks in zip(traces, marks, strict=True)
+            abs(np.mean((truth - at.mean()) * _described(one.at(points), one.marks)[0])) / at.std()
+            for one in traces
         ]
         order = np.argsort(-np.array(links), kind="stable")
-        others = [c for c in order if c != channel and links[c] > LEAST_LINK / 2][:MOST_OTHERS]
+        others = [c for c in order if c != channel and links[c] > LEAST_LINK][:MOST_OTHERS]
         about = own.step, _period(own, at), float(at.mean()), np.array(others, int), marks[others]
         pile = cls(channel, side, bound, *about, np.empty(0), np.empty(0))
         # Each example is put in a gap of random length, so that one regression serves all gaps.

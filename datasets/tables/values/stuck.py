@@ -53,11 +53,8 @@ def _bounds(channel: Channel, kind: Kind, values: Array, long: Array) -> list[fl
         return [0.0] * bool(np.any(values[~long] == 0))
     found = bounds_of(channel, values).bounds
     rest = values[~long] if np.any(~long) else values
-    # A dead sensor also reads 0. It is a bound only if the other readings come near it.
-    near = 0 <= rest.min() < 2 * rest.std() and not is_signed(channel)
-    visits = np.sum(np.diff(values == 0))
-    return [
-        *kind.bounds,
-        *filter(None, found),
-        *[0.0] * bool(near or (found[0] == 0 and visits > 2)),
-    ]
+    # A dead sensor also reads 0. It is a bound if the other readings come near it, or return to it.
+    positive = np.mean(values < 0) < 0.02  # a few may be wild
+    near = rest[rest >= 0].min(initial=np.inf) < 2 * rest.std() or np.diff(values == 0).sum() > 2
+    zero = positive and near and not is_signed(channel)
+    return [*kind.bounds, *filter(None, found), *[0.0] * bool(zero)]

@@ -21,6 +21,7 @@ AROUND = 5  # readings on each side that a leap is compared with
 LEAST_LEAP, TAIL = 4.0, 1.5  # in large changes; and in those times their ratio to the median one
 CALM, RESTLESS = 3.0, 20.0  # a leap over the unrest beside it, if that is usual, and if it is not
 MOST = 0.06  # of the readings: with more leaps, leaping is what the channel does
+STILL = 1e-100, np.inf  # the `sizes` of a channel that hardly changes: any change is news, not wild
 SAMPLE = 100_000
 MONTH = 30.4
 CYCLES = np.array(
@@ -67,13 +68,13 @@ class Track:
         """A large change, which 5% of those that are not zero pass, and the least wild leap."""
         moved = self.changes > 0
         if moved.sum() < FEWEST // 2:
-            return np.inf, np.inf
+            return STILL
         # The grossest leaps are set aside first, as they may be over 5% of the changes.
         upper = np.quantile(self.changes[moved], 0.75)
         gross = self._leaps(2 * upper, 15 * upper) > 0
         rest = self.changes[moved & ~gross & ~np.roll(gross, 1)]
         if len(rest) < FEWEST // 2:
-            return np.inf, np.inf
+            return STILL
         median, large, rare = np.quantile(rest, [0.5, 0.95, 0.99])
         return large, max(large * max(LEAST_LEAP, TAIL * large / median), 2 * rare)
 
@@ -135,8 +136,8 @@ class Track:
         found[rows[wild, AROUND:-AROUND]] = each[wild]
         return found
 
-    def stirred(self, inputs: Array, reach: Array) -> tuple[Array, Array]:
-        """Return what it does within `reach` [m] of each of the inputs [m, D].
+    def stirred(self, inputs: Array, reach: float) -> tuple[Array, Array]:
+        """Return what it does within `reach` of each of the inputs [m, D].
 
         That is its largest change [m], counted in large ones, and whether it leaps there too [m].
         """
@@ -162,19 +163,15 @@ def wild_readings(tracks: Sequence[Track]) -> list[Array]:
     itself, or as a leap at the same time that is too unlikely to be chance.
     """
     judged = {c: one for c, one in enumerate(tracks) if len(one.values) >= FEWEST}
-    judged = {c: one for c, one in judged.items() if np.isfinite(one.sizes[0])}
     found, company = [np.zeros(len(one.values), dtype=bool) for one in tracks], {}
     for c, own in judged.items():
         if not len(at := np.flatnonzero(own.leaps)):
             continue
         company[c], shown = np.zeros((2, len(at)), dtype=int), np.zeros(len(at), dtype=bool)
-        needed, step = (
-            np.maximum(own.leaps[at] / own.sizes[0] / 10, 2.5),
-            np.full(len(at), own.step),
-        )
+        needed = np.maximum(own.leaps[at] / own.sizes[0] / 10, 2.5)
         for other in (one for one in judged.values() if one is not own):
-            shown |= other.stirred(own.inputs[at], 2.5 * step)[0] > needed
-            company[c] += [other.stirred(own.inputs[at], k * step)[1] for k in (0.5, 1.5)]
+            shown |= other.stirred(own.inputs[at], 2.5 * own.step)[0] > needed
+            company[c] += [other.stirred(own.inputs[at], k * own.step)[1] for k in (0.5, 1.5)]
         found[c][at] = ~shown
     alone = sum(int(np.sum(one[1] == 0)) for one in company.values()) + 1
     for c, counts in company.items():

@@ -123,6 +123,15 @@ def test_a_cloudburst_is_kept_if_a_river_answers_it():
     assert doubted(columns) == {}
 
 
+def test_a_flash_flood_is_kept_if_it_comes_with_the_only_rain():
+    assert doubted(with_added("a", 99, [30]) | {"rain": 40.0 * (np.arange(N) == 98)}) == {}
+
+
+def test_a_wild_reading_does_not_make_the_nights_look_stuck():
+    values = 700 * sun(90) + np.where(np.arange(90) == 36, -9e4, 0)
+    assert doubted({"a": values}) == {"a": [36]}
+
+
 def test_many_wild_readings_do_not_vouch_for_each_other():
     columns, rows = gauges(3000), np.arange(50, 3000, 97)
     columns["a"][rows] *= 50
