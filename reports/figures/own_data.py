@@ -56,6 +56,7 @@ def draw_estimates(
 def _along(axis: Axis, channels: Sequence[Drawn], label: str) -> Figure:
     asked = np.hstack([one.estimate.inputs[:, 0] for one in channels])
     every = np.hstack([asked, *(one[:, 0] for c in channels for one in (c.seen, c.doubted))])
+    every = every if len(every) else np.zeros(1)  # a saved model may be given an empty table
     show, span = Ruler(axis, every), np.array([every.min(), every.max()])
     long = max(len(one.seen) for one in channels) > SHORT
     if label == "filled" and (long or len(channels) > FEW):

@@ -58,7 +58,7 @@ def screened(table: Observations, kinds: Sequence[Kind], rule: str) -> Observati
 def _suspects(table: Observations, kinds: Sequence[Kind]) -> tuple[list[Array], list[list[Array]]]:
     """Return the rows of each series' wild readings, and of each stretch that it was stuck."""
     along = len(table.axes) == 1
-    unit = 1.0 if along else np.nanstd(table.inputs, axis=0)
+    unit = 1.0 if along else pd.DataFrame(table.inputs).std().fillna(0).replace(0, 1).to_numpy()
     tracks, places, wild, stuck = [], [], [], []
     for series, kind in zip(table.series, kinds, strict=True):
         inputs, values, rows = table.readings(series)

@@ -8,7 +8,7 @@ from ..observations import Channel
 from .evidence import bounds_of, is_signed
 
 SHORTEST = 10  # readings
-LONGER = 5  # times the longest hold that is not stuck
+LONGER = 5  # times the longest hold that is not stuck, and twice that if it too is a long one
 FEWEST = 20  # other holds, to show what is usual
 HABIT = 5  # this many holds of one length are how the record was made, as when a day is repeated
 
@@ -26,7 +26,8 @@ def stuck_readings(channel: Channel, kind: Kind, times: Array, values: Array) ->
         free = np.flatnonzero(~np.isin(values[starts], _bounds(channel, kind, values, long)))
         free = free[np.argsort(-lengths[free], kind="stable")]
         ranked = lengths[free[: max(len(free) - FEWEST, 0)][: 4 + len(free) // 50]]
-        (drops,) = np.nonzero((ranked[:-1] >= LONGER * ranked[1:]) & (ranked[:-1] >= SHORTEST))
+        needed = LONGER * ranked[1:] * np.where(ranked[1:] >= SHORTEST, 2, 1)
+        (drops,) = np.nonzero(ranked[:-1] >= np.maximum(needed, SHORTEST))
         if len(drops):
             holds = free[: drops[-1] + 1]
             spans = times[starts[holds] + lengths[holds] - 1] - times[starts[holds]]

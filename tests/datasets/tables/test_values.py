@@ -162,6 +162,14 @@ def test_a_stuck_sensor_is_named_with_its_lines(caplog, value):
     assert "from row 100 to row 129" in caplog.text
 
 
+@pytest.mark.parametrize(("length", "stuck"), [(80, False), (130, True)])
+def test_a_channel_that_holds_values_for_long_has_to_hold_one_for_much_longer(length, stuck):
+    values = gauges(1000)["a"]
+    for start, held in [(20, 12), (100, 11), (300, 6), (400, 3), (500, length)]:
+        values[start : start + held] = values[start]
+    assert bool(doubted({"a": values})) == stuck
+
+
 def test_a_meter_that_blinks_and_a_vane_that_reads_990_are_wild():
     meter, vane = 5000 + USE, 200 + 20 * WAVE
     meter[[50, 90]], vane[7] = (0, 99999), 990
