@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.random import Generator
 from scipy.special import stdtrit
 
 from ..common import Array, InputError, channel_of, logger
@@ -63,19 +64,28 @@ def warn_if_untested(fitted: Fitted | None, axes: Sequence[Axis], inputs: Array)
         )
 
 
-def unfitted_quantiles(data: Array, kind: Kind, inputs: Array, shares: Array) -> Array:
-    """Return quantiles [k, m] of a channel that is constant, or has only one or two readings.
+def unfitted_values(
+    data: Array, kind: Kind, inputs: Array, level: float, samples: int, rng: Generator
+) -> Array:
+    """Estimate a channel that is constant, or has only one or two readings.
 
-    They are Student's t for one more value like those, so NaN for a single reading, except at the
-    median. A total with two readings runs straight from one to the other.
+    Its distribution is Student's t for one more value like those, so a single reading gives no
+    interval. A total with two readings runs straight from one to the other.
 
     Args:
         data: Its readings [n, D + 1], with the value last.
         kind: What it holds.
         inputs: The points [m, D].
-        shares: The probabilities [k, m] of the quantiles.
+        level: The probability of the intervals.
+        samples: The number of draws.
+        rng: Their source.
+
+    Returns:
+        The values, the lower and the upper ends, and then the draws [3 + samples, m].
     """
-    values, count = data[:, -1], len(data)
+    values, count, size = data[:, -1], len(data), (samples, len(inputs))
+    ends = np.tile([[0.5], [(1 - level) / 2], [(1 + level) / 2]], len(inputs))
+    shares = np.vstack([ends, rng.random(size) if count > 1 else np.full(size, 0.5)])
     values = nearest_turn(values, values[0]) if kind.form == ANGLE else values
     if not np.ptp(values):
         found = np.where((count > 1) | (shares == 0.5), values[0], np.nan)

@@ -14,7 +14,7 @@ import pandas as pd
 from ..common import Array, InputError, logger
 from ..common.kinds import TOTAL, Kind
 from ..datasets.tables import Conventions, limits
-from ..datasets.tables.axes import Axis, time_axis
+from ..datasets.tables.axes import Axis
 from ..datasets.tables.estimates import Estimate, check_samples, with_draws, with_predictions
 from ..datasets.tables.names import Names, listed
 from ..datasets.tables.observations import Channel, Observations
@@ -22,12 +22,12 @@ from ..datasets.tables.observations.columns import with_index
 from ..datasets.tables.points import after_end, on_grid
 from ..datasets.tables.values.screening import screened
 from ..inference import Fitted, restore
-from ..inference.explain.findings import explain
 from ..inference.solvers import Solver
 from ..inference.treatment import Treatment
 from ..reports.explanation import Explanation
 from . import archive
-from .estimating import given, readings, unfitted_quantiles, warn_if_untested
+from .estimating import given, readings, unfitted_values, warn_if_untested
+from .explaining import explained
 from .filling import PathLike, Wanted, check_figure, filled
 from .inspecting import announced
 from .matching import observe_like, rows_to_predict, with_levels
@@ -313,17 +313,8 @@ class Model:
         check_figure(plot)
         if self.fitted is None or self.treatment is None:
             raise InputError("No channel of this model varies, so there is nothing to explain.")
-        own, axes = [self.channels[number] for number in self._fitted_channels], list(self.axes)
-        names = self.treatment.names([one.name for one in own])
-        units = [
-            one.unit if one.name == name else None for one, name in zip(own, names, strict=False)
-        ]
-        if (globe := self.treatment.globe) and globe.solid:
-            space = [Axis((f"the Earth's {name} axis",), unit="km") for name in "xyz"]
-            axes[globe.east], axes[globe.north], axes[len(axes) :] = *space[:2], space[2:]
-        found = explain(self.fitted.spectral, time_axis(self.axes))
-        units += [None] * (len(names) - len(units))
-        explanation = Explanation(**vars(found), axes=tuple(axes), names=names, units=units)
+        own = [self.channels[number] for number in self._fitted_channels]
+        explanation = explained(self.fitted, self.treatment, self.axes, own)
         if plot is not None:
             from ..reports.figures.own_data_spectra import draw_spectra
 
@@ -463,12 +454,8 @@ class Model:
         values, rng = dict[int, Array](), np.random.default_rng(seed)
         for number, data in enumerate(self.unfitted):
             if data is not None:
-                own, ends = inputs[rows[number]], [[0.5], [(1 - level) / 2], [(1 + level) / 2]]
-                drawn = rng.random((samples or 0, len(own))) if len(data) > 1 else 0.5
-                shares = np.vstack(
-                    [np.tile(ends, len(own)), np.full((samples or 0, len(own)), drawn)]
-                )
-                values[number] = unfitted_quantiles(data, self.kinds[number], own, shares)
+                kind, own = self.kinds[number], inputs[rows[number]]
+                values[number] = unfitted_values(data, kind, own, level, samples or 0, rng)
         if self.fitted is not None and self.treatment is not None:
             wanted = [rows[number] for number in self._fitted_channels]
             counts = [len(part) for part in wanted]

@@ -1,4 +1,4 @@
-"""The array type used in signatures, and two small helpers for arrays of inputs.
+"""The array type used in signatures, and a few small helpers for arrays.
 
 Throughout the package, shapes are written with these letters:
 
@@ -28,3 +28,8 @@ def usual_step(values: Array) -> float:
     """Return the median gap between neighbouring distinct values, or 0 if all are equal."""
     steps = np.diff(np.unique(values))
     return float(np.median(steps)) if len(steps) else 0.0
+
+
+def ranges(first: Array | int, length: Array) -> Array:
+    """Return the whole numbers from each `first` up to `first + length`, joined in one array."""
+    return np.arange(length.sum()) + np.repeat(first - np.cumsum(length) + length, length)

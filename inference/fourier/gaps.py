@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common import Array
+from ...common.arrays import ranges
 
 SHORT = (1, 4, 12, 32, 64, 128)  # the longest gap in each group of short gaps
 
@@ -86,11 +87,6 @@ def distances(missing: Array) -> tuple[Array, Array]:
     back = into + np.repeat(np.where(start > 0, 1, np.inf), length)
     on = np.repeat(np.where(start + length < missing.shape[1], length, np.inf), length) - into
     return back, on
-
-
-def ranges(first: Array, length: Array) -> Array:
-    """Return the whole numbers from each `first` up to `first + length`, joined in one array."""
-    return np.arange(length.sum()) + np.repeat(first - np.cumsum(length) + length, length)
 
 
 def _short(channel: Array, first: Array, length: Array) -> GapGroup:

@@ -5,6 +5,7 @@ Those keep the numbers of the table's C channels. The sines of the angles come a
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -50,13 +51,20 @@ class Coding:
             return cls(Kind())
         return replace(coding, shift=log * float(rates.mean()) / 10)
 
-    @property
+    @cached_property
     def meter(self) -> Meter:
         """A total's readings. Of several at one time, the highest counts."""
         assert self.readings is not None
         times, values = self.readings[np.lexsort(self.readings.T[::-1])].T
         last = np.diff(times, append=np.inf) > 0
         return Meter(times[last], values[last], self.step)
+
+    @property
+    def suffix(self) -> str:
+        """What follows the channel's name, where reports speak of its fitted channel."""
+        if self.sine:
+            return " (cosine)"
+        return " (rise per step)" if self.kind.form == TOTAL else ""
 
     @property
     def bounds(self) -> tuple[float, float]:

@@ -38,7 +38,7 @@ class Outcome:
     """The predictive distribution at M points, in the table's own terms.
 
     Each distinct point is predicted once, in sorted order, so the order of rows changes nothing.
-    A total that has no reading at all is NaN.
+    A total needs a reading, if it is asked about.
 
     Args:
         fitted: The model of the recoded channels.
@@ -55,7 +55,7 @@ class Outcome:
         self._parts, asked, used = list[_Part](), [x[:0]], 0
         for c, rows in enumerate(rows_by_channel(channel_of(x), len(codings))):
             coding, points, route = codings[c], x[rows], None
-            if not len(rows) or (coding.kind.form == TOTAL and not len(coding.meter.times)):
+            if not len(rows):
                 continue
             if coding.kind.form == TOTAL:
                 route = coding.meter.route(points[:, 0])

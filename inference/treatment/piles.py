@@ -23,10 +23,8 @@ LEAST_SHARE, FEWEST = 0.05, 8  # of the readings, at the bound
 EXAMPLES, RIDGE = 6000, 0.2
 MEMORIES = np.array([1.5, 5.0, 25.0])  # steps over which a neighbour's say fades
 CYCLES = 4  # on each side
-MOST_OTHERS, LEAST_LINK = (
-    6,
-    0.075,
-)  # other channels, and the covariance of their rank with the state
+MOST_OTHERS = 6  # channels that a regression reads
+LEAST_LINK = 0.075  # the covariance of such a channel's rank with being at the bound, standardised
 ALONE = 0.25  # the share of the examples that are made to lack the others
 MARKS = np.linspace(0, 1, 21)
 ODDS = np.array([-1.5, 0.0, 1.5, 3.0, 4.5])  # the log odds of the bound at which amounts are kept

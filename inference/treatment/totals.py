@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ...common import Array
+from ...common.arrays import ranges
 from ...common.kinds import restarts
 
 MOST_PARTS = 20_000  # of one gap, at which the rate is predicted
@@ -158,8 +159,7 @@ class Route:
     @cached_property
     def knots(self) -> Array:
         """The time [K] at which each part ends, where its rate is to be predicted."""
-        passed = np.arange(self.parts.sum()) + 1 - np.repeat(self._first, self.parts)
-        return np.repeat(self.start, self.parts) + passed * self._durations
+        return np.repeat(self.start, self.parts) + ranges(1, self.parts) * self._durations
 
     def totals(self, rates: Array, shares: Array) -> Array:
         """Return the totals [count, M] that the rates [count, K] give.

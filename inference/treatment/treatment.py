@@ -8,7 +8,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ...common import Array, channel_of
-from ...common.kinds import ANGLE, NUMBER, TOTAL, Kind
+from ...common.kinds import ANGLE, NUMBER, Kind
 from ..data import rows_by_channel
 from ..entry import Fitted
 from ..solvers import Problem, Solver
@@ -51,13 +51,9 @@ class Treatment:
         log = recipe.transform == "log"
         codings = [Coding.of(kind, x[rows, 0], y[rows], log) for kind, rows in groups]
         angles = [c for c, kind in enumerate(kinds) if kind.form == ANGLE]
-        even = (recipe.even or recipe.banded) and problem.sigma is None
-        solver = (
-            Fourier if even and C + len(angles) > Solver.most_channels and problem.steps else Solver
-        )
-        most = 1 if gridded and C == 1 else recipe.about.channels or solver.most_channels
-        for sine, c in enumerate(angles if C + len(angles) <= most else [], C):
-            codings[c] = replace(codings[c], sine=sine)
+        if angles and C + len(angles) <= _most_channels(problem, C, len(angles), gridded):
+            for sine, c in enumerate(angles, C):
+                codings[c] = replace(codings[c], sine=sine)
         room = not gridded and (recipe.about.inputs or np.inf) >= x.shape[1]
         globe = Globe.of(x, sphere[0], sphere[1], room) if sphere else None
         return cls(tuple(codings), globe)._holding(x, y)
@@ -85,14 +81,7 @@ class Treatment:
     def names(self, names: Sequence[str]) -> list[str]:
         """Return a name for each fitted channel, given those of the table's C channels."""
         pairs = list(zip(names, self.codings, strict=True))
-        own = [
-            f"{name} (cosine)"
-            if one.sine
-            else f"{name} (rise per step)"
-            if one.kind.form == TOTAL
-            else name
-            for name, one in pairs
-        ]
+        own = [name + one.suffix for name, one in pairs]
         return own + [f"{name} (sine)" for name, one in pairs if one.sine]
 
     @threadpool_limits.wrap(1)
@@ -165,3 +154,13 @@ class Treatment:
                 one = replace(one, readings=np.column_stack([inputs, y[rows]]))
             codings.append(one)
         return replace(self, codings=tuple(codings))
+
+
+def _most_channels(problem: Problem, channels: int, sines: int, gridded: bool) -> int:
+    """Return how many channels the kernel and the solver take, for a table with some angles."""
+    recipe = problem.recipe
+    if gridded and channels == 1:
+        return 1
+    even = (recipe.even or recipe.banded) and problem.sigma is None
+    wide = even and channels + sines > Solver.most_channels and problem.steps
+    return recipe.about.channels or (Fourier if wide else Solver).most_channels

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ....common import Array, logger, usual_step
+from ....common.arrays import ranges
 from .. import limits
 from ..axes import Axis
 from ..durations import MONTH, as_option, read_length
@@ -93,14 +94,11 @@ def with_absent_rows(table: Observations, every: str | float) -> Observations:
 def _levels(table: Observations) -> dict[str | None, Array]:
     """Return the rows of each level of a long table, or all the usable rows under None."""
     series = {one.channel.level: one for one in table.series}
-    return {level: np.sort(np.append(one.rows, _kept(one))) for level, one in series.items()}
-
-
-def _kept(series: Series) -> Array:
-    """Return the rows whose doubted readings were left as they are, and so belong to no series."""
-    return (
-        np.setdiff1d(series.doubted[0], series.rows) if len(series.doubted[0]) else series.rows[:0]
-    )
+    # A doubted reading that stays as it was typed belongs to no series, but its row is there.
+    return {
+        level: np.union1d(one.rows, one.doubted[0]) if len(one.doubted[0]) else one.rows
+        for level, one in series.items()
+    }
 
 
 def _absent(axis: Axis, times: Array, span: Array, step: float) -> Array:
@@ -127,15 +125,15 @@ def _absent(axis: Axis, times: Array, span: Array, step: float) -> Array:
 
 def _between(positions: Array, ends: Array) -> Array:
     """Return the whole steps that are missed between rising positions, and out to `ends` [2]."""
-    phases, counts = np.unique((positions.round(6) % 1).round(6), return_counts=True)
+    phases = (positions.round(6) % 1).round(6)
+    _, first, counts = np.unique(phases, return_index=True, return_counts=True)
     if 2 * counts.max() > len(positions):  # so that a row off the steps does not shift them
-        on = positions[np.argmax((positions.round(6) % 1).round(6) == phases[counts.argmax()])]
+        on = positions[first[counts.argmax()]]
         positions = on + np.rint(positions - on)
     missed = np.append(np.rint(np.diff(positions)) - 1, np.floor(ends[1] - positions[-1] + 0.11))
     missed = missed.clip(0).astype(np.int64)
-    into = np.arange(missed.sum()) + 1 - np.repeat(np.cumsum(missed) - missed, missed)
     early = positions[0] - np.arange(np.floor(positions[0] - ends[0] + 0.11), 0, -1)
-    return np.append(early, np.repeat(positions, missed) + into)
+    return np.append(early, np.repeat(positions, missed) + ranges(1, missed))
 
 
 class _Order:

@@ -23,9 +23,9 @@ def holes_to_fill(table: Observations, max_gap: str | float | None) -> list[Arra
         return holes
     along = along_of(table, "--max-gap")
     most = read_length(max_gap, table.axes[along], "--max-gap")
-    short = []
+    places, short = places_of(table, along), []
     for series, rows in zip(table.series, holes, strict=True):
-        lengths, step = _lengths(table, series, along)
+        lengths, step = _lengths(series, table.inputs[series.rows, along], places[series.rows])
         short.append(rows[lengths <= most + step / 10])  # months and clocks are not exact
     if left := sum(map(len, holes)) - sum(map(len, short)):
         logger.info(
@@ -49,9 +49,8 @@ def places_of(table: Observations, along: int) -> Array:
     return others.groupby(list(others.columns), dropna=False).ngroup().to_numpy()
 
 
-def _lengths(table: Observations, series: Series, along: int) -> tuple[Array, float]:
+def _lengths(series: Series, times: Array, place: Array) -> tuple[Array, float]:
     """Return the length of the gap that each of a series' holes is in, and its rows' usual step."""
-    times, place = table.inputs[series.rows, along], places_of(table, along)[series.rows]
     step, order = usual_step(times), np.lexsort((~series.observed, times, place))
     seen = pd.Series(np.where(series.observed, times, np.nan)[order]).groupby(place[order])
     every = pd.Series(times[order]).groupby(place[order])

@@ -18,8 +18,8 @@ LOOSE_ANGLES = re.compile(r"\b(dd\d?|angle|phase|course|aspect|vane|orientation|
 DEGREES = re.compile(r"°|degs?|degrees?( ?(t|true|north|n|from north))?|degt|degn|grad")
 NO_ANGLES = re.compile(r"\b(sd\d?|std\w*|stdev|sigma|spread|var|err|error|rate|speed|vib\w*)\b")
 TOTALS = re.compile(
-    r"\b((odo|water|gas|flow|sub)?meter|total\w*|tot|cum|cumul\w*|accum\w*|acc|counter|odo|register|zahler\w*"
-    r"|[kmg]?wh|energy|ytd|sum)\b"
+    r"\b((odo|water|gas|flow|sub)?meter|total\w*|tot|cum|cumul\w*|accum\w*|acc|counter|odo"
+    r"|register|zahler\w*|[kmg]?wh|energy|ytd|sum)\b"
 )
 SHARES = re.compile(r"\b(r ?h\d*m?|relh|rel ?hum\w*|\w*humid\w*|hum|\w*feuchte|cloud ?cover|soc)\b")
 PERCENT = re.compile(r"%|percent\w*|pct")

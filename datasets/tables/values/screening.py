@@ -77,7 +77,7 @@ def _suspects(table: Observations, kinds: Sequence[Kind]) -> tuple[list[Array], 
         tracks.append(Track(inputs[used] / unit, values[used]))
         places.append(rows[used])
         wild.append(rows[odd & ~held])
-        breaks = np.flatnonzero(np.diff(values[held]) + 1j * (np.diff(np.flatnonzero(held)) - 1))
+        breaks = np.flatnonzero((np.diff(values[held]) != 0) | (np.diff(np.flatnonzero(held)) > 1))
         stuck.append(np.split(rows[held], breaks + 1) if held.any() else [])
     found = zip(wild, places, wild_readings(tracks), strict=True)
     return [np.sort(np.append(own, rows[mask])) for own, rows, mask in found], stuck

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ....common import Array
-from ...fourier.gaps import ranges
+from ....common.arrays import ranges
 
 ENOUGH = 0.08  # the holes are copied again until this share of a channel's readings is hidden
 MOST_COPIES = 24
