@@ -2,7 +2,7 @@
 
 The functions call LAPACK directly and work in place, so that the likelihood and its gradient in K
 cost only a Cholesky factorisation (`potrf`) and an inversion from that factor (as in `potri`). A
-symmetric matrix is held as its lower triangle, either in a square array or packed in a flat one.
+symmetric matrix is held as the lower triangle of a square array.
 """
 
 from collections.abc import Callable
@@ -14,6 +14,8 @@ from scipy.linalg import blas, lapack
 from ..common import Array
 
 JITTERS = (0.0, 1e-8, 1e-6, 1e-4)  # added to the diagonal in turn, as fractions of its mean
+LOG_2PI = np.log(2 * np.pi)
+HALVED = range(64, 800)  # the sizes of triangle that are quicker to invert by halves
 
 
 def cholesky(build: Callable[[], Array]) -> Array:
@@ -61,13 +63,12 @@ def likelihood(
         which is the gradient in r.
     """
     factor = cholesky(build)
-    white = blas.dtrsv(factor, residual, lower=True)[given:]
-    spread = np.log(factor.diagonal()[given:]).sum() + 0.5 * len(white) * np.log(2 * np.pi)
-    value = float(0.5 * white @ white + spread)
+    white = blas.dtrsv(factor, residual, lower=True)
+    spread = np.log(factor.diagonal()[given:]).sum() + 0.5 * (len(white) - given) * LOG_2PI
+    value = float(0.5 * white[given:] @ white[given:] + spread)
     if not gradient:
         return value, None, None
-    inverse, _ = lapack.dtrtri(factor, lower=True, overwrite_c=True)
-    white = blas.dtrmv(inverse, residual, lower=True)
+    inverse = _inverted(factor)
     alpha = blas.dtrmv(inverse, white, lower=True, trans=True)
     if given:
         white[given:] = 0.0
@@ -81,16 +82,17 @@ def likelihood(
     return value, weights, alpha - alpha_given
 
 
-def pack(matrix: Array) -> Array:
-    """Return the lower triangle of a matrix [N, N], column by column, as [N(N + 1) / 2]."""
-    return lapack.dtrttp(matrix, uplo="L")[0]
+def _inverted(factor: Array) -> Array:
+    """Overwrite a lower triangular matrix with its inverse, and return it.
 
-
-def unpack(packed: Array, size: int) -> Array:
-    """Undo `pack`: return a column-major matrix [size, size] with only its lower triangle set."""
-    return lapack.dtpttr(size, packed, uplo="L")[0]
-
-
-def packed_position(row: Array, column: Array, size: int) -> Array:
-    """Return where `pack` puts the entries (row, column) of a matrix [size, size]; row ≥ column."""
-    return row + column * (2 * size - column - 1) // 2
+    OpenBLAS's `trtri` works a column at a time on up to some hundreds of rows. By halves, most of
+    the work becomes matrix products, which are about twice as fast there.
+    """
+    half = len(factor) // 16 * 8
+    if len(factor) not in HALVED:
+        return lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
+    top, bottom = (_inverted(np.asfortranarray(factor[k, k])) for k in np.s_[:half, half:])
+    corner = blas.dtrmm(-1.0, top, factor[half:, :half], side=1, lower=True)
+    factor[half:, :half] = blas.dtrmm(1.0, bottom, corner, lower=True, overwrite_b=True)
+    factor[:half, :half], factor[half:, half:] = top, bottom
+    return factor

@@ -38,10 +38,11 @@ with _silence():
     import gpflow
     import tensorflow as tf
     import tensorflow_probability as tfp
+    from tensorflow.core.protobuf import config_pb2
 
 tf.get_logger().setLevel(logging.ERROR)
 
-__all__ = ["free", "gpflow", "positive", "tf", "tfp"]
+__all__ = ["config_pb2", "free", "gpflow", "positive", "tf", "tfp"]
 
 
 class _Scale(tfp.bijectors.Scale):
@@ -76,3 +77,15 @@ def free(value: Array, step: Array | float) -> gpflow.Parameter:
 def positive(value: Array) -> gpflow.Parameter:
     """Return a trainable parameter that stays above zero, as the optimiser works on its log."""
     return gpflow.Parameter(value, transform=_Exp())
+
+
+def step_of(parameter: gpflow.Parameter) -> Array | None:
+    """Return a parameter's step, in its shape: that of `free`, 1 for `positive`, or else None."""
+    if type(parameter.transform) not in (_Scale, _Exp):
+        return None
+    return np.broadcast_to(getattr(parameter.transform, "scale", 1.0), parameter.shape)
+
+
+def value_of(parameter: gpflow.Parameter, stepped: tf.Tensor) -> tf.Tensor:
+    """Return the value of such a parameter, given the optimiser's numbers times its step."""
+    return tf.exp(stepped) if isinstance(parameter.transform, _Exp) else stepped

@@ -136,17 +136,17 @@ def table(
 
 def differences(values: tf.Tensor) -> tf.Tensor:
     """Return values[i] − values[j] for every pair of channels, [C, ...] -> [C, C, ...]."""
-    return values[:, None] - values[None, :]
+    return tf.expand_dims(values, 1) - values
 
 
 def products(values: tf.Tensor) -> tf.Tensor:
     """Return values[i] · values[j] for every pair of channels, [C, ...] -> [C, C, ...]."""
-    return values[:, None] * values[None, :]
+    return tf.expand_dims(values, 1) * values
 
 
 def means(values: tf.Tensor) -> tf.Tensor:
     """Return (values[i] + values[j]) / 2 for every pair of channels, [C, ...] -> [C, C, ...]."""
-    return (values[:, None] + values[None, :]) / 2
+    return 0.5 * (tf.expand_dims(values, 1) + values)
 
 
 def diagonal(values: tf.Tensor) -> tf.Tensor:

@@ -104,9 +104,12 @@ class Likelihood(ABC):
 
     Attributes:
         size: The number of observations that the likelihood covers.
+        reads: The names of all the attributes that `describe` reads. If the class that defines
+            `describe` sets this, fits in which they are equal share one TensorFlow graph.
     """
 
     size: int
+    reads: ClassVar[tuple[str, ...] | None] = None
 
     @abstractmethod
     def describe(self, kernel: Any) -> dict[str, Any]:

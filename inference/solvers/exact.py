@@ -18,6 +18,7 @@ from ..data import Data, measured_together, occasions, row_numbers
 from ..recipe import Recipe
 from .base import Likelihood, Posterior, Problem, Process, Solver
 from .likelihoods.dense import DenseLikelihood
+from .likelihoods.lags import cohorts
 from .likelihoods.regimes import RegimeLikelihood
 from .likelihoods.stationary import Group, StationaryLikelihood, independent_parts
 
@@ -64,9 +65,11 @@ class Exact(Solver):
         """Return the fastest exact likelihood that the kernel's structure allows."""
         if not isinstance(kernel, kernels.Stationary):
             return RegimeLikelihood(data) if has_regimes(kernel) else DenseLikelihood(data)
-        # In falling order of channel, the matrix reads its lag table front to back.
-        parts = independent_parts(data, kernel, recipe)
-        groups = [Group(rows[np.argsort(-data.channel[rows], kind="stable")]) for rows in parts]
+        # Site by site within each cohort, the matrix reads its lag table in long runs.
+        groups = [
+            Group(rows[np.concatenate([cohort.T.ravel() for cohort in cohorts(data.x[rows])])])
+            for rows in independent_parts(data, kernel, recipe)
+        ]
         return StationaryLikelihood(data, groups)
 
     def condition(self, process: Process, data: Data) -> Posterior:

@@ -9,9 +9,7 @@ regression between the channels optimises the same thing.
 
 import numpy as np
 
-from ...kernels import Terms
-from ...kernels.backend import tf
-from ...kernels.terms import reference
+from ...common import Array
 from ..data import Data, row_numbers
 from ..simultaneous import Simultaneous
 
@@ -47,26 +45,30 @@ class Anchor:
         self.mean = np.nan_to_num([group.mean(axis=0) for group in groups])
         self.spread = np.nan_to_num([np.cov(group.T, bias=True) for group in groups])
         self.weight = np.array([len(group) for group in groups]) * min(rows / len(table), 1.0)
+        self._both = self.seen[:, :, None] * self.seen[:, None, :]
+        self._unseen = np.eye(data.channels) * (1 - self._both)
 
-    def penalty(self, terms: Terms, mean: tf.Tensor, noise: tf.Tensor) -> tf.Tensor:
-        """Return the rows' negative log likelihood, up to a constant, as a scalar tensor.
+    def penalty(self, covariance: Array, mean: Array) -> tuple[float, Array, Array]:
+        """Return the rows' negative log likelihood, up to a constant, and its two gradients.
 
             penalty = ½ Σ_p weight_p · (log det V_p + tr(V_p⁻¹ S_p))
 
-        For the channels of pattern p, V_p is the kernel's covariance at lag zero plus the noise,
-        and S_p is the rows' mean outer product about the model's mean.
+        V_p is the covariance of the channels of pattern p, and S_p is the rows' mean outer product
+        about the model's mean.
 
         Args:
-            terms: The kernel's table of terms, as tensors.
+            covariance: The kernel's covariance at lag zero plus the noise, [C, C].
             mean: Each channel's mean [C].
-            noise: The noise covariance [C, C].
+
+        Raises:
+            numpy.linalg.LinAlgError: If the covariance is not positive definite.
         """
-        covariance = reference.covariance(terms, 0.0, pick=lambda table: table) + noise
-        both = self.seen[:, :, None] * self.seen[:, None, :]
-        unseen = np.eye(both.shape[-1]) * (1 - both)
-        factor = tf.linalg.cholesky(covariance * both + unseen)
-        offset = (self.mean - mean) * self.seen
-        scatter = self.spread + offset[:, :, None] * offset[:, None, :]
-        misfit = tf.linalg.trace(tf.linalg.cholesky_solve(factor, scatter))
-        size = tf.reduce_sum(tf.math.log(tf.linalg.diag_part(factor)), axis=-1)
-        return tf.reduce_sum(self.weight * (size + misfit / 2))
+        blocks = covariance * self._both + self._unseen
+        size = np.log(np.linalg.cholesky(blocks).diagonal(axis1=1, axis2=2)).sum(axis=1)
+        inverse, offset = np.linalg.inv(blocks) * self._both, self.mean - mean
+        misfit = inverse @ (self.spread + offset[:, :, None] * offset[:, None, :])
+        return (
+            self.weight @ (size + misfit.trace(axis1=1, axis2=2) / 2),
+            (inverse - misfit @ inverse).T @ self.weight / 2,
+            -self.weight @ (inverse @ offset[:, :, None])[..., 0],
+        )

@@ -145,7 +145,7 @@ class GSM(gpflow.kernels.Kernel):
         return x, waves, tf.square(lengthscale)
 
 
-class SmoothPrior:
+class SmoothPrior(gpflow.Module):
     """A prior over smooth functions on [−1, 1], which describes each by a few numbers.
 
     It is a Gaussian process with a squared exponential kernel of variance 1. A function is held by
@@ -158,6 +158,7 @@ class SmoothPrior:
     """
 
     def __init__(self, lengthscale: float) -> None:
+        super().__init__()
         self.lengthscale = lengthscale
         self.knots = np.linspace(-1, 1, int(4 / lengthscale) + 5)
         identity = np.eye(len(self.knots))

@@ -5,7 +5,7 @@ is a few of its rows. `patch` computes covariances one strip at a time. The symb
 `Terms`, for Q components and D inputs.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -53,6 +53,25 @@ class Pair:
     def angle(self) -> Array:
         """The argument of each component's cosine at lag zero, μ·θ + φ, [Q]."""
         return np.sum(self.frequency * self.delay, axis=1) + self.phase
+
+
+@dataclass(frozen=True)
+class Region:
+    """A block of lags, whose covariances a flat table holds for each of some pairs of channels.
+
+    Attributes:
+        pairs: Each is a channel of the rows and a channel of the columns.
+        rows: The inputs [n, D].
+        columns: The inputs [m, D].
+        lower: Whether only the lower triangle, b ≤ a, is needed.
+        offsets: For each pair, the lag rows[a] − columns[b] is at offset + a·m + b in the table.
+    """
+
+    pairs: Sequence[tuple[int, int]]
+    rows: Array
+    columns: Array
+    lower: bool
+    offsets: Array
 
 
 class Wave:

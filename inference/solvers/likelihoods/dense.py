@@ -33,13 +33,15 @@ class DenseLikelihood(Likelihood):
         size: The number of observations, N.
     """
 
+    reads = ("x",)
+
     def __init__(self, data: Data) -> None:
-        self.data, self.size = data, len(data)
+        self.data, self.x, self.size = data, data.x, len(data)
         self.row, self.column = measured_together(data.x)
 
     def describe(self, kernel: Any) -> dict[str, Any]:
         """Return one part, "gram": the kernel's matrix [N, N] at the data, without noise."""
-        return {"gram": kernel(self.data.x)}
+        return {"gram": kernel(self.x)}
 
     def evaluate(self, parts: dict[str, Array], gradient: bool) -> tuple[float, dict[str, Array]]:
         """Return the negative log likelihood and, if asked, its gradient.

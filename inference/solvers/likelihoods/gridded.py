@@ -31,10 +31,13 @@ class GridLikelihood(Likelihood):
         InputError: If the data is not on a grid, or its known errors differ.
     """
 
+    reads = ("axes",)  # the lags follow from them
+
     def __init__(self, data: Data) -> None:
         self.data, self.grid, self.size = data, grid_of(data), len(data)
         self.holes = Holes(self.grid.observed)
-        self.lags = [_distinct_lags(axis) for axis in self.grid.axes]
+        self.axes = list(self.grid.axes)
+        self.lags = [_distinct_lags(axis) for axis in self.axes]
         self._guess: Array | None = None  # the holes' last values, from which the next solve starts
 
     def describe(self, kernel: Any) -> dict[str, Any]:
@@ -46,7 +49,7 @@ class GridLikelihood(Likelihood):
         return {
             f"axis{d}": factor(on_axis(self.lags[d][0]), np.zeros((1, 2)))[:, 0]
             if isinstance(factor, kernels.Stationary)
-            else factor(on_axis(self.grid.axes[d]))
+            else factor(on_axis(self.axes[d]))
             for d, factor in enumerate(kernel.factors)
         }
 

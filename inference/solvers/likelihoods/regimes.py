@@ -37,6 +37,8 @@ class RegimeLikelihood(Likelihood):
         data: The scaled observations. A copy is kept, in falling order of the first input.
     """
 
+    reads = ("x",)
+
     def __init__(self, data: Data) -> None:
         self.data = data[np.argsort(-data.x[:, 0], kind="stable")]
         self.table, index = _lay_out(self.data.inputs)
@@ -47,11 +49,11 @@ class RegimeLikelihood(Likelihood):
         ]
         # Entries above the diagonal count twice, which cancels the gradient's half.
         self.triangle = np.tri(height).T - 0.5 * np.eye(height)
-        self.size = len(data)
+        self.x, self.size = self.data.x, len(data)
 
     def describe(self, kernel: Any) -> dict[str, Any]:
         """Return the regimes' table of "terms", and their "shares" [2, N] at the observations."""
-        return {"terms": kernel.regimes.terms(), "shares": kernel.shares(self.data.x)}
+        return {"terms": kernel.regimes.terms(), "shares": kernel.shares(self.x)}
 
     def evaluate(self, parts: dict[str, Any], gradient: bool) -> tuple[float, dict[str, Array]]:
         """Return the value and, if asked, its gradient in the terms, shares, mean and noise.
@@ -121,8 +123,7 @@ def _lay_out(inputs: Array) -> tuple[LagTable, Array]:
         rows, columns = used[:, None] * width * lattice.step, -np.c_[:width] * lattice.step
         index = (row * width + lags % width)[index.reshape(size, size)]
     table = LagTable()
-    for i, j in np.ndindex(2, 2):
-        table.add((i, j), rows, columns, lower=lattice is None)
+    table.add([(0, 0), (0, 1), (1, 0), (1, 1)], rows, columns, lower=lattice is None)
     return table, index
 
 

@@ -48,20 +48,29 @@ class _Matrix:
     """A group's covariance matrix: a look-up in the lag table, plus noise."""
 
     def __init__(self, data: Data, occasion: Array, group: Group, index: Array, C: int) -> None:
+        from . import triangles  # only training waits for Numba
+
+        self.loops = triangles
         self.data, self.given, self.index = data[group.rows], group.given, index
-        self.channel, size = self.data.channel, len(group.rows)
-        together = occasion[group.rows]
+        self.channel, together = self.data.channel, occasion[group.rows]
         row, column = np.nonzero(np.tril(together[:, None] == together))
-        self.noise_at = linalg.packed_position(row, column, size)
+        self.noise_at = row, column
         self.noise_pair = self.channel[row] * C + self.channel[column]
-        self.diagonal = self.noise_at[row == column]
+        self.known_noise = np.where(row == column, self.data.known_noise[row], 0.0)
+        # Entries below the diagonal count twice, which cancels the gradient's half.
+        self.share = np.where(row == column, 0.5, 1.0)
 
     def build(self, table: Array, noise: Array) -> Array:
         """Return the matrix's lower triangle, from the lag table's values and the noise [C, C]."""
-        packed = table.take(self.index, mode="clip")  # "clip" skips the bounds checks
-        packed[self.noise_at] += noise.ravel()[self.noise_pair]
-        packed[self.diagonal] += self.data.known_noise
-        return linalg.unpack(packed, len(self.data))
+        matrix = np.empty((len(self.data),) * 2)
+        self.loops.look_up(table, self.index, matrix)
+        matrix.T[self.noise_at] += noise.ravel()[self.noise_pair] + self.known_noise
+        return matrix.T
+
+    def pull_back(self, weights: Array, by_table: Array, by_noise: Array) -> None:
+        """Add the gradients of Σ weights ∘ K / 2, given the weights' lower triangle [n, n]."""
+        self.loops.add_back(weights.T, self.index, by_table)
+        by_noise += np.bincount(self.noise_pair, self.share * weights[self.noise_at], len(by_noise))
 
 
 def independent_parts(data: Data, kernel: Any, recipe: Recipe) -> list[Array]:
@@ -102,6 +111,8 @@ class StationaryLikelihood(Likelihood):
         size: The number of rows that are scored, summed over the groups.
     """
 
+    reads = ()
+
     def __init__(self, data: Data, groups: list[Group]) -> None:
         self.table, indices = lay_out(data.x, [group.rows for group in groups])
         occasion, C = occasions(data.x), data.channels
@@ -139,12 +150,8 @@ class StationaryLikelihood(Likelihood):
             part, weights, alpha = linalg.likelihood(build, rest, gradient, matrix.given)
             value += part
             if gradient:
-                # Entries below the diagonal count twice, which cancels the gradient's half.
-                packed = linalg.pack(weights)
-                packed[matrix.diagonal] *= 0.5
-                np.add.at(by_table, matrix.index, packed)
-                np.add.at(by_noise, matrix.noise_pair, packed[matrix.noise_at])
-                np.add.at(by_mean, matrix.channel, -alpha)
+                matrix.pull_back(weights, by_table, by_noise)
+                by_mean -= np.bincount(matrix.channel, alpha, len(by_mean))
         if not gradient:
             return value, {}
         by_terms = self.table.gradient(terms, by_table)

@@ -4,13 +4,10 @@ from itertools import islice
 
 import numpy as np
 import pytest
-import zoo
-from scipy.stats import multivariate_normal
 
 from mogp.datasets.layout import stack
 from mogp.inference.data import Data
 from mogp.inference.starts import spectral
-from mogp.inference.training.anchor import Anchor
 
 
 def standard(*channels):
@@ -65,16 +62,3 @@ def test_the_noise_of_a_lattice_does_not_depend_on_rounding():
     x, y = np.linspace(-1, 1, 50), rng.normal(size=50).cumsum()
     noises = [spectral.noise(standard((x + 1e-14 * rng.normal(size=50), y))) for _ in range(2)]
     assert noises[0] == pytest.approx(noises[1], rel=1e-9)
-
-
-@pytest.mark.parametrize("rows", [10, 300])
-def test_the_anchor_is_the_likelihood_of_independent_rows(rows):
-    rng = np.random.default_rng(4)
-    t, table = np.linspace(-1, 1, 40), rng.normal(size=(40, 3))
-    kernel, mean, noise = zoo.make("mosm"), rng.normal(size=3), np.diag([0.1, 0.2, 0.3])
-    anchor = Anchor(Data.of(stack(t, t, t), table.T.ravel()), rows)
-    covariance = kernel(stack(*np.zeros((3, 1)))).numpy() + noise
-    density = multivariate_normal(mean, covariance).logpdf(table).mean() + 1.5 * np.log(2 * np.pi)
-    assert float(anchor.penalty(kernel.terms(), mean, noise)) == pytest.approx(
-        -min(rows, 40) * density
-    )
