@@ -20,6 +20,7 @@ fit:
   nugget: false
   prior: 1.0
   anchor: 300
+  sketch: true
 
 experiment:
   title: ""

@@ -24,6 +24,7 @@ class FitSettings:
         nugget: Whether noise is correlated between channels measured at the same input.
         prior: The weight of the kernel's prior and of the anchor. 0 is maximum likelihood.
         anchor: How many rows of simultaneous values hold the channels' covariance near the data's.
+        sketch: Whether to optimise a cheap likeness of the likelihood first, if the solver has one.
     """
 
     iterations: int = 100
@@ -34,6 +35,7 @@ class FitSettings:
     nugget: bool = False
     prior: float = 1.0
     anchor: float = 300.0
+    sketch: bool = True
 
     def __post_init__(self) -> None:
         for name, least in {"iterations": 0, "restarts": 1, "draws": 1, "finalists": 1}.items():

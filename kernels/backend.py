@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -45,18 +46,22 @@ tf.get_logger().setLevel(logging.ERROR)
 __all__ = ["config_pb2", "free", "gpflow", "positive", "tf", "tfp"]
 
 
-class _Scale(tfp.bijectors.Scale):
-    """A scaling that skips the usual checks of each call, which cost a third of a small fit."""
+class _Direct:
+    """Skips a bijector's checks and its cache, which cost more than the steps of a small fit."""
 
-    def __call__(self, value: tf.Tensor) -> tf.Tensor:
-        return value * self.scale
+    def forward(self: Any, value: tf.Tensor, **_: Any) -> tf.Tensor:
+        return self._forward(tf.convert_to_tensor(value, tf.float64))
+
+    def inverse(self: Any, value: tf.Tensor, **_: Any) -> tf.Tensor:
+        return self._inverse(tf.convert_to_tensor(value, tf.float64))
 
 
-class _Exp(tfp.bijectors.Exp):
-    """An exponential that skips the same checks."""
+class _Scale(_Direct, tfp.bijectors.Scale):
+    """The transform of a `free` parameter."""
 
-    def __call__(self, value: tf.Tensor) -> tf.Tensor:
-        return tf.exp(value)
+
+class _Exp(_Direct, tfp.bijectors.Exp):
+    """The transform of a `positive` parameter."""
 
 
 def free(value: Array, step: Array | float) -> gpflow.Parameter:

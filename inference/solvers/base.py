@@ -220,6 +220,13 @@ class Solver(ABC):
             rng: The source of any random choice, so that the seed fixes the result.
         """
 
+    def sketch(self, data: Data, kernel: Any, recipe: Recipe) -> Likelihood | None:
+        """Return a much cheaper likelihood with nearly the same optimum, or None if it has none.
+
+        Training optimises that first, and then needs only a few steps of `likelihood`.
+        """
+        return None
+
     @abstractmethod
     def condition(self, process: Process, data: Data) -> Posterior:
         """Return the learned process given these readings. It changes no parameter."""

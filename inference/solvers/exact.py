@@ -23,6 +23,7 @@ from .likelihoods.regimes import RegimeLikelihood
 from .likelihoods.stationary import Group, StationaryLikelihood, independent_parts
 
 CHUNK = 2**21  # entries of a covariance matrix that are made at a time
+SKETCHED = 700  # the fewest observations for which a sketch is worth making
 AUTODIFF = 5  # how much longer a step takes with a kernel that has no table of terms
 
 
@@ -65,12 +66,23 @@ class Exact(Solver):
         """Return the fastest exact likelihood that the kernel's structure allows."""
         if not isinstance(kernel, kernels.Stationary):
             return RegimeLikelihood(data) if has_regimes(kernel) else DenseLikelihood(data)
-        # Site by site within each cohort, the matrix reads its lag table in long runs.
-        groups = [
-            Group(rows[np.concatenate([cohort.T.ravel() for cohort in cohorts(data.x[rows])])])
-            for rows in independent_parts(data, kernel, recipe)
-        ]
-        return StationaryLikelihood(data, groups)
+        return _in_parts(data, independent_parts(data, kernel, recipe))
+
+    def sketch(self, data: Data, kernel: Any, recipe: Recipe) -> Likelihood | None:
+        """Return the likelihood of a large map's four quarters, as if they were independent.
+
+        It costs a sixteenth of the algebra. A series gets none, since its periods and delays are
+        told by long lags. Nor does a subclass, whose likelihood may be another.
+        """
+        linked = isinstance(kernel, kernels.Stationary) and not kernel.independent
+        large_map = data.inputs.shape[1] == 2 and len(data) >= SKETCHED
+        if not (type(self) is Exact and linked and large_map):
+            return None
+        parts = [np.arange(len(data))]
+        for along in data.inputs.T:
+            halves = [(rows, along[rows] <= np.median(along[rows])) for rows in parts]
+            parts = [rows[side] for rows, low in halves for side in (low, ~low) if side.any()]
+        return _in_parts(data, parts)
 
     def condition(self, process: Process, data: Data) -> Posterior:
         """Return the process given all of the readings."""
@@ -186,6 +198,14 @@ class ExactPosterior(Posterior):
             return matrix.T
 
         return linalg.cholesky(build)
+
+
+def _in_parts(data: Data, parts: list[Array]) -> StationaryLikelihood:
+    """Return the likelihood in which these sets of rows are independent."""
+    # Site by site within each cohort, a matrix reads its lag table in long runs.
+    orders = [np.concatenate([one.T.ravel() for one in cohorts(data.x[rows])]) for rows in parts]
+    groups = [Group(rows[order]) for rows, order in zip(parts, orders, strict=True)]
+    return StationaryLikelihood(data, groups)
 
 
 def _whitened(factor: Array, values: Array) -> Array:

@@ -2,7 +2,8 @@
 
 The likelihood has many local optima, so where the optimiser starts matters. Each restart scores
 `fit.draws` starting points and keeps the best `fit.finalists`. If there are several finalists, each
-gets a few iterations. The best one is then optimised in full.
+gets a few iterations. The best one is then optimised in full, mostly on the solver's sketch of the
+likelihood if it has one.
 """
 
 from dataclasses import asdict, dataclass, replace
@@ -30,6 +31,7 @@ from .objective import Objective
 from .optimiser import minimise
 
 HEAT = 10  # iterations that each finalist gets
+SLACK = 30  # after a sketch, the likelihood itself is optimised to this multiple of the tolerance
 
 
 # One thread is hardly slower at these sizes, and rounds alike however many cores there are.
@@ -65,7 +67,7 @@ def train(
         if finalists:
             winner = min(finalists, key=lambda each: each.value)
             winner = replace(winner, steps=sum(each.steps for each in finalists))
-            models.append(fitting.model(fitting.advance(winner, settings.iterations)))
+            models.append(fitting.model(fitting.finish(winner)))
     if not models:
         raise FitError("No starting point gave a valid covariance matrix. Try more fit.draws.")
     best = min(models, key=lambda model: model.objective)
@@ -132,10 +134,24 @@ class _Fitting:
         rest = MeanAndNoise(start.extra.get("noise", self.noise), self.recipe.fit.nugget)
         return self.entered(kernel, rest, asdict(start))
 
-    def advance(self, entrant: _Entrant, iterations: int) -> _Entrant:
+    def finish(self, entrant: _Entrant) -> _Entrant:
+        """Optimise the winner in full: first on a sketch, if there is one and it is of use."""
+        objective, settings = entrant.objective, self.recipe.fit
+        wanted = settings.sketch and settings.iterations
+        if wanted and (sketch := self.solver.sketch(self.data, objective.kernel, self.recipe)):
+            start = objective.vector
+            rough = Objective(sketch, objective.kernel, objective.rest, settings.prior, self.anchor)
+            steps = self.advance(replace(entrant, objective=rough), settings.iterations).steps
+            entrant = replace(entrant, steps=steps)
+            if (value := objective.value()) < entrant.value:
+                return self.advance(replace(entrant, value=value), settings.iterations, SLACK)
+            objective.assign(start)
+        return self.advance(entrant, settings.iterations)
+
+    def advance(self, entrant: _Entrant, iterations: int, slack: float = 1.0) -> _Entrant:
         """Optimise the entrant's parameters in place, and return it with its new value."""
         objective = entrant.objective
-        gain = self.recipe.fit.tolerance * objective.likelihood.size
+        gain = slack * self.recipe.fit.tolerance * objective.likelihood.size
         minimum = minimise(objective, objective.vector, iterations, gain)
         objective.assign(minimum.vector)
         value = min(entrant.value, minimum.value)

@@ -20,7 +20,7 @@ NEGLIGIBLE = 45.0  # an envelope is left out where its exponent is below minus t
 LANES = 16  # the most numbers that a vectorised loop takes at once; a remainder would be slow
 
 
-class Plan:
+class Itinerary:
     """Regions of a table of covariances, as the arrays that the loops read.
 
     Args:
@@ -79,7 +79,7 @@ class Loops:
         C, Q = terms.amplitude.shape[1:]
         wanted = {"amplitude": (C, C, Q), "phase": (C, C, Q), "smoothness": (C, C)}
         tables = terms.tables().items()
-        if C < channels or any(it.shape != wanted.get(k, (C, C, Q, inputs)) for k, it in tables):
+        if channels > C or any(it.shape != wanted.get(k, (C, C, Q, inputs)) for k, it in tables):
             return False
         if not terms.scale.min() >= 0:  # as after a wild step, which has to give NaN
             return False
@@ -87,14 +87,14 @@ class Loops:
             return terms.envelope == "gaussian" and terms.smoothness is None
         return not terms.learns_smoothness and set(terms.smoothness.flat) <= {0.5, 1.5, 2.5}
 
-    def fill(self, plan: Plan, out: Array) -> None:
+    def fill(self, itinerary: Itinerary, out: Array) -> None:
         """Write the covariances of every region into the flat table `out`."""
-        self._run(plan, self.turn * self.terms.amplitude, out, np.empty((0,) * 5))
+        self._run(itinerary, self.turn * self.terms.amplitude, out, np.empty((0,) * 5))
 
-    def gradient(self, plan: Plan, weights: Array) -> dict[str, Array]:
+    def gradient(self, itinerary: Itinerary, weights: Array) -> dict[str, Array]:
         """Return the gradient of Σ weights · covariances in each table of the terms, by name."""
         terms, sums = self.terms, np.zeros((5, *self.terms.scale.shape))
-        self._run(plan, self.turn, weights, sums)
+        self._run(itinerary, self.turn, weights, sums)
         # With t = τ + θ, these are the sums of E cos, E sin, E sin t, slope cos t and slope cos t².
         (cosines, sines, lagged, linear, square), a = sums, terms.amplitude[..., None]
         return {
@@ -106,14 +106,14 @@ class Loops:
             **({} if terms.smoothness is None else {"smoothness": np.zeros_like(self.nu)}),
         }
 
-    def _run(self, plan: Plan, turn: Array, table: Array, sums: Array) -> None:
-        Q, most = turn.shape[-1], plan.most
+    def _run(self, itinerary: Itinerary, turn: Array, table: Array, sums: Array) -> None:
+        Q, most = turn.shape[-1], itinerary.most
         scratch = (
             np.empty((2, Q, most)),
             np.zeros((5, Q * most + LANES)),
             np.empty((5, Q), np.int64),
         )
-        arrays = plan.points, plan.regions, plan.pairs
+        arrays = itinerary.points, itinerary.regions, itinerary.pairs
         _sweep(*arrays, self.shapes, self.nu, turn, *scratch, table, sums)
 
 

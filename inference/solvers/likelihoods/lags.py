@@ -41,7 +41,7 @@ class LagTable:
     regions: list[Region] = field(default_factory=list)
     size: int = 0
     channels: int = 0
-    _plans: dict[bool, Any] = field(default_factory=dict)
+    _itineraries: dict[bool, Any] = field(default_factory=dict)
     _latest: tuple[Any, Any] = (None, None)
 
     def add(self, pairs: Pairs, rows: Array, columns: Array, lower: bool = False) -> Array:
@@ -58,15 +58,15 @@ class LagTable:
         offsets = self.size + len(rows) * len(columns) * np.arange(len(pairs) + 1)
         self.regions.append(Region(pairs, rows, columns, lower, offsets[:-1]))
         self.size, self.channels = int(offsets[-1]), max(self.channels, int(np.max(pairs)) + 1)
-        self._plans, self._latest = {}, (None, None)
+        self._itineraries, self._latest = {}, (None, None)
         return offsets[:-1]
 
     def values(self, terms: Terms) -> Array:
         """Return the table [size] of covariances, for a kernel's terms as NumPy arrays."""
         table = np.empty(self.size)
         if compiled := self._compiled(terms):
-            loops, plan = compiled
-            loops.fill(plan, table)
+            loops, itinerary = compiled
+            loops.fill(itinerary, table)
         else:
             for _, patch, view in self._patches(terms, table):
                 patch.fill(view)
@@ -79,8 +79,8 @@ class LagTable:
         that likelihood's gradient in the terms.
         """
         if compiled := self._compiled(terms):
-            loops, plan = compiled
-            return loops.gradient(plan, weights)
+            loops, itinerary = compiled
+            return loops.gradient(itinerary, weights)
         C, _, Q, D = terms.scale.shape
         moments = np.zeros((C, C, D + 3, Q, 1 + 2 * D))
         for pair, patch, view in self._patches(terms, weights):
@@ -96,21 +96,21 @@ class LagTable:
                 yield pair, patch, flat[offset : offset + n * m].reshape(n, m)
 
     def _compiled(self, terms: Terms) -> tuple[Any, Any] | None:
-        """Return the compiled loops and their plan, or None if they cannot take these terms."""
+        """Return the compiled loops and their itinerary, or None if the terms do not suit."""
         if terms is not self._latest[0]:
-            from ....kernels.terms.loops import Loops, Plan  # only training waits for Numba
+            from ....kernels.terms.loops import Itinerary, Loops  # only training waits for Numba
 
             self._latest = terms, None
             if Loops.takes(terms, self.channels, self.regions[0].rows.shape[1]):
                 loops = Loops(terms)
-                if loops.shared not in self._plans:
-                    self._plans[loops.shared] = Plan(self.regions, loops.shared)
-                self._latest = terms, (loops, self._plans[loops.shared])
+                if loops.shared not in self._itineraries:
+                    self._itineraries[loops.shared] = Itinerary(self.regions, loops.shared)
+                self._latest = terms, (loops, self._itineraries[loops.shared])
         return self._latest[1]
 
 
 def lay_out(x: Array, groups: list[Array]) -> tuple[LagTable, list[Array]]:
-    """Plan one table that serves the covariance matrices of several groups of points.
+    """Itinerary one table that serves the covariance matrices of several groups of points.
 
     The table is laid out on the inputs' lattice if they have one and that makes it smaller.
     Otherwise each pair of points in each group gets a position of its own.
