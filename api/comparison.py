@@ -10,14 +10,17 @@ from typing import Any
 
 import pandas as pd
 
-from ..datasets.tables import Conventions, Kinds, limits
+from ..datasets.tables import Conventions, Kinds
 from ..datasets.tables.holdout import Holdout
 from ..datasets.tables.names import Names
-from ..datasets.tables.observations import Observations, observe
+from ..datasets.tables.observations import observe
 from ..experiments.config import Folders, expand
 from ..experiments.running import run_tasks
 from ..experiments.scoring import Results
-from ..inference import Recipe, check
+from ..inference import Recipe
+from ..inference.solvers import Problem
+from ..inference.solvers.choice import choose
+from ..inference.solvers.variational import Variational
 from ..reports import pairwise, tables
 from .preparing import Prepared
 from .settings import as_overrides, require_positive, require_room
@@ -244,18 +247,25 @@ def compare(
     """
     lines = [*DEFAULTS, *as_overrides(overrides, settings)]
     configs = expand(lines, config_dirs)[0].configs
-    found = Prepared.of(observe(table, x, y, channel, sigma, conventions), kinds, outliers)
+    parsed = observe(table, x, y, channel, sigma, conventions)
+    found = Prepared.of(parsed, kinds, outliers, [one.recipe.likelihood for one in configs])
     if any(config.recipe.transform == "log" for config in configs):
         require_positive(found.table, found.kinds)
-    _require_room(found.table, [config.recipe for config in configs])
+    _require_room(found, [config.recipe for config in configs])
     tasks = Holdout(found.table, holdout, fraction, target, found.forms, found.sphere)
     return Comparison(run_tasks(name, tasks, lines, config_dirs))
 
 
-def _require_room(table: Observations, recipes: list[Recipe]) -> None:
+def _require_room(found: Prepared, recipes: list[Recipe]) -> None:
     """Refuse a table that is too large for the solver that some recipe would use."""
-    if varying := table.varying:
-        x, y, sigma, _ = table.stack(varying)
-        if len(varying) > limits.UNEVEN_CHANNELS or len(y) > limits.UNEVEN_OBSERVATIONS:
+    if varying := found.table.varying:
+        x, y, sigma, _ = found.table.stack(varying)
+        pairs = zip(found.forms, found.table.series, strict=True)
+        own = [form.likelihood for form, series in pairs if series.varies]
+        if (
+            len(varying) > Variational.most_channels or len(y) > Variational.most_values
+        ):  # the least
             for recipe in recipes:
-                require_room(check(x, y, recipe, sigma), len(varying), len(y))
+                laws = tuple(one or recipe.likelihood for one in own)
+                solver = choose(Problem(x, y, recipe, sigma, likelihoods=laws))
+                require_room(solver, len(varying), len(y))

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from scipy.special import stdtrit
 
 from ..common import Array, InputError, channel_of, logger
-from ..common.kinds import ANGLE, NUMBER, TOTAL, Kind, nearest_turn
+from ..common.kinds import ANGLE, BERNOULLI, NUMBER, POISSON, TOTAL, Kind, nearest_turn
 from ..datasets.tables.axes import Axis, time_axis
 from ..datasets.tables.cells import point_at
 from ..datasets.tables.durations import in_words
@@ -97,6 +97,11 @@ def unfitted_values(
         reach = values.std(ddof=1) * np.sqrt(1 + 1 / count) * stdtrit(count - 1, shares)
         reach = reach.clip(-179, 179) if kind.form == ANGLE else reach
         found = values.mean() + np.where(shares == 0.5, 0, reach)
+    if kind.likelihood == BERNOULLI:
+        found[3:] = rng.random(size) < values.mean()
+        return found.clip(0, 1)
+    if kind.likelihood == POISSON:
+        return np.rint(found.clip(0))
     return kind.written(found.clip(*kind.bounds))
 
 

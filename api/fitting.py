@@ -74,8 +74,9 @@ def fit(
             together, and "mosm" also learns cycles and delays. `Q` is the number of patterns, such
             as a trend or a cycle, that the kernel adds up. `seed` fixes the random choices.
             `transform` is "log" to model logarithms, "none", or by default "auto", which takes
-            logarithms or powers of the channels that they suit. A dict sets nested keys, as in
-            `fit={"restarts": 3}`.
+            logarithms or powers of the channels that they suit. `likelihood` is "poisson" if all
+            the outputs are counts, "bernoulli" if they are 0 or 1, and "student_t" for noise with
+            wild readings. A dict sets nested keys, as in `fit={"restarts": 3}`.
 
     Returns:
         The fitted `Model`.
@@ -102,7 +103,8 @@ def fit(
         0    29    22.9     15.8
     """
     recipe = recipe_for(as_overrides(overrides, settings), config_dirs)
-    found = Prepared.of(observe(table, x, y, channel, sigma, conventions), kinds, outliers)
+    parsed = observe(table, x, y, channel, sigma, conventions)
+    found = Prepared.of(parsed, kinds, outliers, [recipe.likelihood])
     return _fit(found, recipe)
 
 
@@ -199,7 +201,8 @@ def fill(
     """
     recipe = recipe_for(as_overrides(overrides, settings), config_dirs)
     wanted = Wanted(level, samples, recipe.seed, plot)
-    found = Prepared.of(observe(table, x, y, channel, sigma, conventions), kinds, outliers)
+    parsed = observe(table, x, y, channel, sigma, conventions)
+    found = Prepared.of(parsed, kinds, outliers, [recipe.likelihood])
 
     def estimate(whole: Observations, holes: list[Array]) -> list[Estimate]:
         model = _fit(replace(found, table=whole), recipe, holes)

@@ -20,6 +20,7 @@ from ..datasets.tables.names import Names, listed
 from ..datasets.tables.observations import Channel, Observations
 from ..datasets.tables.observations.columns import with_index
 from ..datasets.tables.points import after_end, on_grid
+from ..datasets.tables.values.recognition import require_possible
 from ..datasets.tables.values.screening import screened
 from ..inference import Fitted, restore
 from ..inference.solvers import Solver
@@ -51,7 +52,7 @@ class Model:
         unfitted: For each channel, None if it was fitted. For one that is constant or has under
             three values, its observations [n, D + 1]: the D inputs, and then the value.
         kinds: For each channel, whether it is a number, an angle or a running total, and its
-            bounds.
+            bounds and likelihood.
         treatment: How the channels that vary were recoded for `fitted`, which holds an angle as
             its cosine and sine, and a total as its rate. It is None if none varies.
 
@@ -268,6 +269,7 @@ class Model:
         about = self.axes, self.channels, self.channel_column
         found = announced(observe_like(table, *about, sigma, conventions or Conventions()))
         kinds = [self.kinds[self.channels.index(series.channel)] for series in found.series]
+        require_possible(found, kinds)
         found, estimate = screened(found, kinds, outliers), partial(self._estimate_in, wanted)
         return filled(found, kinds, self._sphere, estimate, wanted, every, max_gap)
 
@@ -318,7 +320,8 @@ class Model:
         if plot is not None:
             from ..reports.figures.own_data_spectra import draw_spectra
 
-            draw_spectra(self.fitted.spectral, explanation, plot)
+            process = self.fitted.spectral
+            draw_spectra(getattr(process, "hidden", process), explanation, plot)
         return explanation
 
     def save(self, path: PathLike) -> None:
@@ -467,8 +470,8 @@ class Model:
         estimates = []
         for number, (channel, own) in enumerate(zip(self.channels, rows, strict=True)):
             interval, draws = values[number][:3], values[number][3:] if samples else None
-            exact = self.kinds[number].form == TOTAL
-            estimates.append(Estimate(channel, own, inputs[own], interval, draws, exact))
+            how = self.kinds[number].form == TOTAL, self.kinds[number].likelihood
+            estimates.append(Estimate(channel, own, inputs[own], interval, draws, *how))
         return estimates
 
     def _estimate_in(

@@ -1,13 +1,21 @@
 """Decide which of a parsed table's readings to trust, and what kind of quantity each column is."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from ..common import InputError
-from ..common.kinds import Kind
+from ..common.kinds import LIKELIHOODS, Kind
 from ..datasets.tables import Kinds
 from ..datasets.tables.observations import Observations
-from ..datasets.tables.values.recognition import forms_of, sphere_of, tell_of_kinds, with_bounds
+from ..datasets.tables.values.recognition import (
+    forms_of,
+    require_possible,
+    sphere_of,
+    tell_of_kinds,
+    with_bounds,
+)
 from ..datasets.tables.values.screening import screened
+from ..datasets.tables.values.stated import stated_likelihoods
 from .inspecting import announced
 
 
@@ -17,7 +25,8 @@ class Prepared:
 
     Attributes:
         table: The table, without the readings that are not trusted.
-        forms: Each series' kind, without the bounds that were only recognised.
+        forms: Each series' kind, without the bounds that were only recognised, and with a
+            likelihood only if it has one of its own.
         kinds: Each series' kind, with them.
         sphere: The numbers of the inputs that are longitude and latitude, if any are.
     """
@@ -28,20 +37,31 @@ class Prepared:
     sphere: tuple[int, int] | None
 
     @classmethod
-    def of(cls, table: Observations, stated: Kinds | None, outliers: str) -> "Prepared":
+    def of(
+        cls, table: Observations, stated: Kinds | None, outliers: str, likelihoods: Sequence[str]
+    ) -> "Prepared":
         """Prepare a table, and log how it was read and what was decided.
 
+        `likelihoods` are those that the fits to come give all channels. The readings have to suit
+        each of them.
+
         Raises:
-            InputError: If what the user stated, or the rule for outliers, is not valid.
+            InputError: If what the user stated, or the rule for outliers, is not valid, or a
+                reading does not suit its likelihood.
         """
         stated = Kinds() if stated is None else stated
         if not isinstance(stated, Kinds):
             raise InputError("kinds has to be a Kinds, as in kinds=Kinds(angle='direction').")
-        forms, sphere = forms_of(announced(table), stated), sphere_of(table, stated)
+        # Each likelihood takes all the values that the next one does.
+        strictest = max(likelihoods, key=LIKELIHOODS.index)
+        forms, sphere = forms_of(announced(table), stated, strictest), sphere_of(table, stated)
+        require_possible(table, forms)
         table = screened(table, forms, outliers)
         kinds = [
             with_bounds(form, series.channel, table.readings(series)[1])
             for form, series in zip(forms, table.series, strict=True)
         ]
         tell_of_kinds(table, kinds)
+        own = stated_likelihoods(table, stated)
+        forms = [replace(form, likelihood=law) for form, law in zip(forms, own, strict=True)]
         return cls(table, forms, kinds, sphere)

@@ -71,7 +71,12 @@ def require_positive(table: Observations, kinds: Sequence[Kind]) -> None:
     Call it for `transform=log`. The fit would refuse such a value too, but could not name its cell.
     """
     for series, kind in zip(table.series, kinds, strict=True):
-        if series.varies and kind.form == NUMBER and (series.values <= 0).any():
+        if (
+            series.varies
+            and kind.form == NUMBER
+            and not kind.discrete
+            and (series.values <= 0).any()
+        ):
             cell = point_at(table.frame.iloc[:, series.position], series.column <= 0)
             raise InputError(f"{cell} has no logarithm. Use transform=auto or transform=none.")
 
@@ -79,8 +84,8 @@ def require_positive(table: Observations, kinds: Sequence[Kind]) -> None:
 def require_room(solver: Solver, channels: int, values: int, holes: int = 0) -> None:
     """Raise `InputError` if a table is larger than this solver can work through."""
     fix = (
-        "The limit is higher for kernel=auto or bands on even steps of one input, with no --sigma. "
-        "Otherwise keep fewer rows, or choose fewer columns with --y."
+        "The limit is higher for kernel=auto or bands on even steps of one input, with no --sigma "
+        "and a Gaussian likelihood. Otherwise keep fewer rows, or choose fewer columns with --y."
     )
     limits.refuse_above(solver.most_channels, channels, "channels", fix)
     limits.refuse_above(solver.most_values, values, "observations", fix)

@@ -11,6 +11,7 @@ ANGLE = "A direction in degrees, so that 359 is next to 1."
 CUMULATIVE = "A running total, such as a meter's, which never falls."
 SPHERE = "The inputs that are longitude and latitude."
 PLAIN = "A column that is none of these, whatever it looks like."
+LIKELIHOOD = "poisson for a column of counts, bernoulli for 0 and 1, student_t for wild noise."
 OUTLIERS = "Wild and stuck readings: keep (unfitted, the default), fill (replace) or use (as real)."
 EVERY = "Add the rows that are absent at this step, such as 1h."
 MAX_GAP = "Leave gaps that are longer than this empty, such as 6h."
@@ -33,6 +34,7 @@ class Values:
         cumulative: The columns that are running totals.
         sphere: The inputs that are longitude and latitude.
         plain: The columns that are none of these.
+        likelihood: The likelihoods of columns, each as NAME=KIND.
         outliers: What to do with wild and stuck readings.
     """
 
@@ -41,6 +43,7 @@ class Values:
     cumulative: Annotated[list[str] | None, option("--cumulative", "NAME", CUMULATIVE)] = None
     sphere: Annotated[list[str] | None, option("--sphere", "LON,LAT", SPHERE)] = None
     plain: Annotated[list[str] | None, option("--plain", "NAME", PLAIN)] = None
+    likelihood: Annotated[list[str] | None, option("--likelihood", "NAME=KIND", LIKELIHOOD)] = None
     outliers: Annotated[str, option("--outliers", "RULE", OUTLIERS)] = "keep"
 
     @property
@@ -48,8 +51,14 @@ class Values:
         """The keywords for `api.fit`, `api.fill` or `api.compare`."""
         from ..datasets.tables import Kinds
 
-        names = (one or () for one in (self.angle, self.cumulative, self.sphere, self.plain))
-        kinds = Kinds(dict(map(_bounds, self.bounds or ())), *names)
+        kinds = Kinds(
+            dict(map(_bounds, self.bounds or ())),
+            self.angle or (),
+            self.cumulative or (),
+            self.sphere or (),
+            self.plain or (),
+            dict(map(_likelihood, self.likelihood or ())),
+        )
         return {"kinds": kinds, "outliers": self.outliers}
 
     @property
@@ -63,6 +72,16 @@ class Values:
                 "mogp fit."
             )
         return {"outliers": self.outliers}
+
+
+def _likelihood(text: str) -> tuple[str, str]:
+    name, _, kind = text.rpartition("=")
+    if not name.strip():
+        raise InputError(
+            f"--likelihood {text} is not valid: give NAME=KIND, as in cases=poisson. For all the "
+            "columns, write likelihood=poisson, with no dashes."
+        )
+    return name, kind.strip()
 
 
 def _bounds(text: str) -> tuple[str, tuple[float | None, float | None]]:

@@ -3,7 +3,7 @@
 `datasets.tables.values` recognises the kinds, and `inference.treatment` makes fits obey them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,14 @@ from .arrays import Array
 
 NUMBER, ANGLE, TOTAL = "number", "angle", "total"
 TURN = 360.0
+# Stored models and runs give a likelihood by its place here.
+LIKELIHOODS = GAUSSIAN, STUDENT_T, POISSON, BERNOULLI = (
+    "gaussian",
+    "student_t",
+    "poisson",
+    "bernoulli",
+)
+TAKES = {POISSON: "whole numbers from 0", BERNOULLI: "only 0 and 1"}
 
 
 @dataclass(frozen=True)
@@ -23,12 +31,31 @@ class Kind:
             where the scale that it is written on starts.
         high: The greatest value that a number can have, or None.
         stated: Whether the user said so. Bounds that were only recognised give way to new readings.
+        likelihood: One of `LIKELIHOODS`, or None for the one that the settings give all channels.
     """
 
     form: str = NUMBER
     low: float | None = None
     high: float | None = None
     stated: bool = False
+    likelihood: str | None = None
+
+    def under(self, likelihood: str) -> "Kind":
+        """Return the kind in a fit whose channels have this likelihood unless they have their own.
+
+        Only a Gaussian channel is an angle or a total, and a count or a class needs no bounds.
+        """
+        name = self.likelihood or likelihood
+        if name == GAUSSIAN:
+            return self
+        return replace(
+            self if self.form == NUMBER and name not in TAKES else Kind(), likelihood=name
+        )
+
+    @property
+    def discrete(self) -> bool:
+        """Whether it holds counts or classes."""
+        return self.likelihood in TAKES
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -41,16 +68,23 @@ class Kind:
         if self.stated or self.form != NUMBER:
             return self
         low, high = self.bounds
-        return Kind(
-            NUMBER,
-            None if np.any(values < low) else self.low,
-            None if np.any(values > high) else self.high,
+        return replace(
+            self,
+            low=None if np.any(values < low) else self.low,
+            high=None if np.any(values > high) else self.high,
         )
 
     def written(self, values: Array) -> Array:
         """Return values as a table holds them: angles within one turn, and others as they are."""
         start = self.low or 0.0
         return (values - start) % TURN + start if self.form == ANGLE else values
+
+
+def impossible(likelihood: str | None, values: Array) -> Array:
+    """Return which of the values [n] a likelihood cannot have. NaN is a hole, and is possible."""
+    if likelihood not in TAKES:
+        return np.zeros(len(values), dtype=bool)
+    return (values < 0) | (values % 1 > 0) | (values > (1 if likelihood == BERNOULLI else 1e15))
 
 
 def nearest_turn(angles: Array, near: Array | float) -> Array:

@@ -8,11 +8,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 
-from ..common import InputError
+from ..common import InputError, logger
 from ..common.targets import with_options
 from ..datasets.task import Task
-from ..inference import check
-from ..inference.solvers.base import Solver
+from ..inference.solvers import Problem, Solver
+from ..inference.solvers.choice import choose
+from ..inference.solvers.variational import AS_STRUCTURAL, Variational
 from .config import Config, RunConfig, Sweep
 from .scoring import score
 from .store import Record, Store, digest
@@ -109,8 +110,13 @@ def pending(plan: Plan, force: bool = False) -> list[Job]:
     for job in jobs:
         key, task = run_key({**job.config.values, "seed": None}, job.data), job.task
         if key not in solvers:
-            solvers[key] = check(task.x_train, task.y_train, job.config.recipe, task.sigma)
+            recipe = job.config.recipe
+            laws = tuple(kind.likelihood or recipe.likelihood for kind in task.kinds)
+            problem = Problem(task.x_train, task.y_train, recipe, task.sigma, likelihoods=laws)
+            solvers[key] = choose(problem)
         job.solver = solvers[key]
+    if any(job.config.recipe.automatic and isinstance(job.solver, Variational) for job in jobs):
+        logger.info(AS_STRUCTURAL)
     return jobs
 
 

@@ -10,6 +10,8 @@ The subfolders, roughly in the order in which a fit uses them:
     fourier     The algebra of the Fourier solver, which learns the `bands` kernel itself.
     structural  Learns the `structural` kernel.
     training    Optimises the parameters of one GPflow kernel.
+    variational Fits counts, classes and noise with heavy tails, through Gaussian surrogates.
+    prediction  Describes what a model predicts, under any likelihood.
     auto        Fits several models and averages them, for `kernel=auto`.
     treatment   Makes predictions obey bounds, angles, running totals and the sphere, and draws.
     explain     Finds periods, trends, correlations and lags between channels in a fitted model.

@@ -16,8 +16,11 @@ from .recipe import Recipe
 from .solvers import Problem, Solver
 from .solvers.choice import choose
 from .solvers.fourier import Fourier, passed_over
+from .solvers.variational import Variational
 from .structural.fitting import fit_structural
 from .trust import Trust
+from .variational.fitting import fit_variational
+from .variational.process import VariationalProcess
 
 Fitted = FittedProcess | Ensemble | EvenEnsemble
 
@@ -47,7 +50,8 @@ def fit(
 
     Returns:
         An average of several models for `kernel=auto`, which is an `EvenEnsemble` on the Fourier
-        solver and an `Ensemble` on the others. For any other kernel, a `FittedProcess`.
+        solver and an `Ensemble` on the others. For any other kernel, a `FittedProcess`. With a
+        likelihood that is not Gaussian it is always a `VariationalProcess`, which is one of those.
 
     Raises:
         InputError: If the data, the kernel and the solver do not suit each other.
@@ -62,6 +66,8 @@ def fit_with(
 ) -> Fitted:
     """Do the work of `fit`, for a caller that has already had `choose` pick the solver."""
     x, y, recipe, sigma = problem.x, problem.y, problem.recipe, problem.sigma
+    if isinstance(solver, Variational):
+        return fit_variational(problem, solver)
     if isinstance(solver, Fourier):
         if recipe.automatic:
             return search_even(problem, solver, holes, channels)
@@ -94,4 +100,5 @@ def restore(state: Mapping[str, Any], trusted: Trust = False) -> Fitted:
         InputError: If the model cannot predict without code that is not trusted.
     """
     kinds: dict[str, Any] = {"ensemble": Ensemble, "even": EvenEnsemble, "general": GeneralEnsemble}
+    kinds["variational"] = VariationalProcess
     return kinds.get(state["kind"], FittedProcess).restore(state, trusted)

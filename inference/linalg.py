@@ -82,6 +82,12 @@ def likelihood(
     return value, weights, alpha - alpha_given
 
 
+def solved(matrix: Array, values: Array) -> tuple[Array, Array]:
+    """Return K⁻¹ times the values [N], and the diagonal [N] of K⁻¹, for a covariance K [N, N]."""
+    inverse = np.tril(_inverted(cholesky(lambda: matrix.T.copy(order="F"))))
+    return inverse.T @ (inverse @ values), np.einsum("nm,nm->m", inverse, inverse)
+
+
 def _inverted(factor: Array) -> Array:
     """Overwrite a lower triangular matrix with its inverse, and return it.
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..common import InputError
-from ..common.checks import number, own_keys, subset, typed, whole
+from ..common.checks import number, one_of, own_keys, subset, typed, whole
+from ..common.kinds import GAUSSIAN, LIKELIHOODS
 
 TRANSFORMS = ("none", "log", "auto")
 BANDS, STRUCTURAL = "mogp.kernels.Bands", "mogp.kernels.Structural"
@@ -73,6 +74,8 @@ class Recipe:
             the Fourier solver, "auto" chooses a power for each channel.
         fit: The optimiser's settings.
         inference: The solver's name or `_target_`, and its options. Each solver types its own.
+        likelihood: How every channel's readings vary about the signal: "gaussian", "student_t" for
+            heavy tails, "poisson" for counts, or "bernoulli" for 0 and 1.
     """
 
     kernel: Mapping[str, Any]
@@ -81,11 +84,13 @@ class Recipe:
     transform: str = "auto"
     fit: FitSettings = field(default_factory=FitSettings)
     inference: Mapping[str, Any] = field(default_factory=dict)
+    likelihood: str = GAUSSIAN
 
     def __post_init__(self) -> None:
         whole("Q", self.Q, 1)
         whole("seed", self.seed, 0)
         subset("transform", str(self.transform), TRANSFORMS)
+        one_of("likelihood", str(self.likelihood), LIKELIHOODS)
         if "_target_" not in self.kernel:
             raise InputError("The kernel's config has no _target_: name its class there.")
 

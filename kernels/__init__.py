@@ -32,6 +32,7 @@ _FAMILIES = {
     "nonstationary.gsm": ["GSM"],
     "nonstationary.bsm": ["BSM"],
     "nonstationary.changepoint": ["ChangePoint"],
+    "nonstationary.mohsm": ["MOHSM"],
     "nonstationary.separable": ["Separable"],
     "nonstationary.structural": ["Structural"],
 }

@@ -5,11 +5,14 @@ good values from the data, and this common form lets it do so for any kernel. It
 TensorFlow.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..common import Array
+
+COMPONENT_AXES = {"loadings": 1, "scale": 0, "frequency": 0, "delay": 1, "phase": 1}
 
 
 @dataclass(frozen=True)
@@ -37,8 +40,9 @@ class Start:
             matter, and a channel that is late by δ has θ = −δ.
         phase: Each channel's phase in radians, [C, Q]. Again only differences matter.
         extra: Further values by name, for the code that needs them. `GSM` reads "nyquist" and
-            "ridge", `ChangePoint` reads "location" and "steepness", and `separable.along` reads
-            "variance". Training takes the initial noise from "noise", if it is there.
+            "ridge", `ChangePoint` reads "location" and "steepness", `MOHSM` reads "windowed",
+            and `separable.along` reads "variance". Training takes the initial noise from "noise",
+            if it is there.
     """
 
     loadings: Array
@@ -78,6 +82,16 @@ class Start:
         """
         delay = np.zeros((len(loadings), *frequency.shape))
         return cls(loadings, scale, frequency, delay, np.zeros(loadings.shape[:2]), extra)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Start"]) -> "Start":
+        """Return one start with the components of all the parts, and nothing in `extra`."""
+        tables = (([getattr(one, k) for one in parts], axis) for k, axis in COMPONENT_AXES.items())
+        return cls(*(np.concatenate(*each) for each in tables))
+
+    def taken(self, components: Array) -> "Start":
+        """Return a start with only the components of these numbers, and nothing in `extra`."""
+        return Start(*(getattr(self, k).take(components, at) for k, at in COMPONENT_AXES.items()))
 
     @property
     def channels(self) -> int:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..common.kinds import BERNOULLI, POISSON
 from ..datasets.tables.axes import Axis, time_axis
 from ..datasets.tables.durations import in_words, three_digits, unit_for
 from ..inference.explain.cycles import Cycle
@@ -18,6 +19,7 @@ from .render.formats import as_csv, as_json, require_valid
 MOST_PAIRS = 15  # described in sentences; CSV and JSON list every pair
 MOST_NAMED = 12  # channels in one sentence
 STRENGTHS = ((0.8, "closely"), (0.5, "moderately"), (0.25, "loosely"))
+HIDDEN = {POISSON: "the logarithm of its rate", BERNOULLI: "the normal deviate of its probability"}
 FIELDS = (
     *("finding", "channel", "other", "input", "value", "unit", "share", "correlation"),
     *("lower", "upper", "rival", "channel_unit"),
@@ -72,10 +74,11 @@ class Explanation(Findings):
 
         Every record has the keys in `FIELDS`, with None for those that do not apply. A cycle has a
         record for each of its channels and inputs. Periods and lags along a time are in seconds.
-        Noise is a standard deviation, which is that of the logarithm if the unit is "log". A trend
-        is the change for each second, or each unit of another input. It and a lead have a 95%
-        interval from `lower` to `upper`. `rival` is another lag that fits about as well.
-        `channel_unit` is the unit of the channel's own values, if the table gave one.
+        Noise is a standard deviation, which is that of the logarithm if the unit is "log", and
+        that of a count's or a class's hidden value if it is "hidden". A trend is the change for
+        each second, or each unit of another input. It and a lead have a 95% interval from `lower`
+        to `upper`. `rival` is another lag that fits about as well. `channel_unit` is the unit of
+        the channel's own values, if the table gave one.
         """
         found: list[dict[str, Any]] = []
 
@@ -98,7 +101,8 @@ class Explanation(Findings):
         for pair in self.correlations or ():
             add("correlation", pair.first, pair.model, other=self.names[pair.second])
         for channel, noise in enumerate(self.noise):
-            add("noise", channel, noise, unit="log" if self.log[channel] else None)
+            unit = "hidden" if self._hidden(channel) else "log" if self.log[channel] else None
+            add("noise", channel, noise, unit=unit)
         for trend in self.trends:
             ends = {"lower": float(trend.lower), "upper": float(trend.upper)}
             unit = "per second" if self._time.is_time else None
@@ -121,6 +125,10 @@ class Explanation(Findings):
     @property
     def _time(self) -> Axis:
         return self.axes[time_axis(self.axes) or 0]
+
+    def _hidden(self, channel: int) -> str | None:
+        """Return what is modelled in place of a count or a class, or None for any other channel."""
+        return HIDDEN.get(self.likelihoods[channel]) if self.likelihoods else None
 
     def _unit(self, channel: int) -> str:
         """Return what follows a number in a channel's unit: a space and the unit, or nothing."""
@@ -213,6 +221,13 @@ class Explanation(Findings):
     def _noise(self) -> list[str]:
         lines = []
         for channel, (name, noise) in enumerate(zip(self.names, self.noise, strict=True)):
+            if hidden := self._hidden(channel):
+                lines.append(
+                    f"{name} has the {self.likelihoods[channel]} likelihood. Beyond that chance, "
+                    f"{hidden} has noise of ±{three_digits(noise)}. Shares and correlations are of "
+                    "that too."
+                )
+                continue
             size, spread = three_digits(noise) + self._unit(channel), self.spread[channel]
             size = f"{_percent(noise)} of the value" if self.log[channel] else size
             lines.append(

@@ -1,5 +1,5 @@
-"""Six public tables from outside the papers, of the kind that practitioners bring.
+"""Data from outside the papers: six public tables of the kind that practitioners bring.
 
 Start with `tasks`, which has a dataset for each. `records` reads the files, and `holes` cuts random
-holes in them.
+holes in them. `changing` is a simulation, of channels whose relation changes.
 """

@@ -11,9 +11,11 @@ import numpy as np
 import pandas as pd
 
 from ...common import Array, logger
+from ...common.kinds import POISSON, TAKES
 from . import limits
 from .names import quoted, unused
 from .numbers import is_typed, table_decimal, to_text
+from .numbers.text import WHOLE
 from .observations import Channel, Observations, Series
 from .source import EXACT, SAMPLED, Notes, separator_of
 
@@ -32,6 +34,7 @@ class Estimate:
         values: The predictions, and then the lower and the upper ends of their intervals [3, m].
         draws: Joint draws [samples, m], if any were asked for.
         exact: Whether they must be written in full. Rounding could make a running total fall.
+        likelihood: The channel's, by which counts and drawn classes are written as whole numbers.
     """
 
     channel: Channel
@@ -40,6 +43,12 @@ class Estimate:
     values: Array
     draws: Array | None = None
     exact: bool = False
+    likelihood: str | None = None
+
+    def width(self, drawn: bool = False) -> float | None:
+        """Return the width that sets the digits of its values or its draws, if one does for all."""
+        whole = self.likelihood in (TAKES if drawn else [POISSON])
+        return WHOLE if whole else NARROWEST if self.exact else None
 
 
 def with_holes_filled(table: Observations, estimates: Sequence[Estimate]) -> pd.DataFrame:
@@ -83,7 +92,7 @@ def with_predictions(points: pd.DataFrame, estimates: Sequence[Estimate]) -> pd.
         labels = (name, *(f"{name}_{end}" for end in ENDS))
         columns += [(label, rows, cells) for label, cells in zip(labels, values, strict=True)]
     frame = _extended(points, columns)
-    if exact := {estimate.channel.column: True for estimate in estimates if estimate.exact}:
+    if exact := {one.channel.column: one.width() for one in estimates if one.width()}:
         frame.attrs = {**frame.attrs, EXACT: Notes(exact)}
     return frame
 
@@ -116,7 +125,7 @@ def rounded_by_intervals(frame: pd.DataFrame) -> pd.DataFrame:
         labels = [name, *(f"{name}_{end}" for end in ENDS)]
         if set(labels) <= set(frame.columns) and all(frame[labels].dtypes == "float64"):
             values = frame[labels].to_numpy().T
-            widths = _widths(values, name in frame.attrs.get(EXACT, {}))
+            widths = _widths(values, frame.attrs.get(EXACT, {}).get(name))
             frame[labels] = _as_text(values, widths, decimal).T
     return frame
 
@@ -132,7 +141,7 @@ def _cells(frame: pd.DataFrame, series: Series, values: Array, widths: Array) ->
         return values
     texts = _as_text(values, widths, series.decimal)
     # A value that equals a reading is a bound, and must not be rounded past it.
-    same = np.isin(values, series.column[~np.isnan(series.column)])
+    same = np.isin(values, series.column[~np.isnan(series.column)]) & (widths != WHOLE)
     texts[same] = to_text(values[same], np.full(same.sum(), NARROWEST), series.decimal)
     return texts
 
@@ -188,7 +197,7 @@ def _gathered(column: str, estimates: Sequence[Estimate], count: int = 0) -> lis
             one.rows,
             one.values,
             np.empty((count, len(one.rows))) if one.draws is None else one.draws,
-            _widths(one.values, one.exact),
+            _widths(one.values, one.width(drawn=count > 0)),
         )
         for one in estimates
         if one.channel.column == column
@@ -196,9 +205,9 @@ def _gathered(column: str, estimates: Sequence[Estimate], count: int = 0) -> lis
     return [np.hstack(part) for part in zip(*parts, strict=True)]
 
 
-def _widths(values: Array, exact: bool) -> Array:
+def _widths(values: Array, fixed: float | None) -> Array:
     """Return the widths [m] that decide how many digits some estimates [3, m] are written with."""
-    return np.full(values.shape[1], NARROWEST) if exact else values[2] - values[1]
+    return np.full(values.shape[1], fixed) if fixed else values[2] - values[1]
 
 
 def _as_text(values: Array, widths: Array, decimal: str) -> Array:

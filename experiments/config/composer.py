@@ -27,7 +27,17 @@ from .overrides import GROUPS, Config, apply, by_key, merge, parse, unknown_key
 from .schema import SECTIONS, ExperimentSettings, RunConfig
 from .slurm import OddNumber, odd_numbers, refuse_misread
 
-KEYS = {*GROUPS, *SECTIONS, "Q", "seed", "transform", "sweep", "per_kernel", "choices"}
+KEYS = {
+    *GROUPS,
+    *SECTIONS,
+    "Q",
+    "seed",
+    "transform",
+    "likelihood",
+    "sweep",
+    "per_kernel",
+    "choices",
+}
 PACKAGED = Path(__file__).parents[2] / "configs"
 RENAMED = {"auto_gpflow": "auto"}  # kernels, each with the name that it had in the first release
 

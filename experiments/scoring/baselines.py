@@ -15,6 +15,7 @@ from scipy.spatial import KDTree
 from ...common import Array, channel_of
 from ...common.checks import one_of
 from ...datasets import chirp, synthetic
+from ...datasets.outside import changing
 from ...datasets.task import Task
 from ...inference import Prediction
 
@@ -23,7 +24,7 @@ Moments = tuple[Array, Array]  # mean [M] and variance [M]
 
 MONTHS = 12
 PAIRS = 20_000  # random pairs of training points, to estimate the nearest value's error
-BASES = {"synthetic": synthetic.basis, "chirp": chirp.basis}
+BASES = {"changing": changing.basis, "synthetic": synthetic.basis, "chirp": chirp.basis}
 
 
 def references(task: Task) -> dict[str, Prediction]:

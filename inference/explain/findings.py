@@ -7,8 +7,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ...common import Array, channel_of
+from ...common.kinds import STUDENT_T
 from ..data import rows_by_channel
 from ..fitted import FittedProcess
+from ..variational.process import VariationalProcess
 from .cycles import Cycle, find_cycles
 from .leads import Lead, find_leads, likely_leads
 from .pairs import Correlation, find_correlations
@@ -35,6 +37,8 @@ class Findings:
             not stationary, or links no two channels.
         powers: The power [C] that each channel is modelled as, or None if all are 1.
         trends: Each channel's rise or fall, in its own units. There are none if no input is a time.
+        likelihoods: Each channel's likelihood, or none if all are Gaussian. The noise of a count or
+            a class is that of its hidden value. For Student's t it includes the scale of that.
     """
 
     span: Array
@@ -46,6 +50,7 @@ class Findings:
     correlations: list[Correlation] | None
     powers: Array | None = field(default=None, kw_only=True)
     trends: list[Trend] = field(default_factory=list, kw_only=True)
+    likelihoods: list[str] = field(default_factory=list, kw_only=True)
 
 
 @threadpool_limits.wrap(1)
@@ -61,16 +66,19 @@ def explain(model: FittedProcess, along: int | None) -> Findings:
     both = np.column_stack([model.x[:, :-1], model.scaling.transformed(model.y, channel)])
     groups = rows_by_channel(channel, C)
     data, leads, correlations = [both[rows] for rows in groups], None, None
+    hidden, noise, laws = model, np.sqrt(model.noise), []
+    if isinstance(model, VariationalProcess):
+        hidden, laws = model.hidden, model.likelihoods
+        noise = np.hypot(noise, model.laws[1] * np.equal(laws, STUDENT_T))
     if kernel is not None and kernel.linked:
         correlations = find_correlations(kernel, data)
         if along is not None and kernel.lagged:
             fixed = model.scaled_structure is not None
-            leads = likely_leads(model, kernel) if fixed else find_leads(kernel, data, along)
+            leads = likely_leads(hidden, kernel) if fixed else find_leads(kernel, data, along)
     span, spread = np.ptp(model.x[:, :-1], axis=0), np.array([one[:, -1].std() for one in data])
     cycles = find_cycles(kernel, model.noise, data, along)
     powers = model.scaling.powers.exponent if model.scaling.powers else None
-    noise = np.sqrt(model.noise)
     readings = [np.column_stack([model.x[rows, :-1], model.y[rows]]) for rows in groups]
     trends = [] if along is None else find_trends(readings, cycles, along)
-    more: dict[str, Any] = {"powers": powers, "trends": trends}
+    more: dict[str, Any] = {"powers": powers, "trends": trends, "likelihoods": laws}
     return Findings(span, model.log, noise, spread, cycles, leads, correlations, **more)

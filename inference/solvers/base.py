@@ -17,6 +17,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ...common import Array
+from ...common.kinds import GAUSSIAN
 from ...datasets.tables import limits
 from ...kernels import Bands, Structure, Terms
 from ..data import Data
@@ -37,6 +38,7 @@ class Problem:
         forecasts: Whether the model may later be asked about times past the end of the readings.
         metric: The length [D] of a unit of each input that is a distance, with 0 for the others, or
             None if that is not known.
+        likelihoods: The likelihood of each channel, if they do not all have the recipe's.
     """
 
     x: Array
@@ -46,6 +48,17 @@ class Problem:
     time: int | None = None
     forecasts: bool = False
     metric: Array | None = None
+    likelihoods: tuple[str, ...] = ()
+
+    @cached_property
+    def laws(self) -> tuple[str, ...]:
+        """The name of each channel's likelihood."""
+        return self.likelihoods or (self.recipe.likelihood,) * (int(self.x[:, -1].max()) + 1)
+
+    @property
+    def gaussian(self) -> bool:
+        """Whether all the likelihoods are Gaussian."""
+        return set(self.likelihoods or [self.recipe.likelihood]) == {GAUSSIAN}
 
     @cached_property
     def steps(self) -> Steps | None:

@@ -14,6 +14,7 @@ import pandas as pd
 
 from ...common import Array, InputError, channel_of
 from ...common.checks import invalid, one_of, own_keys, typed
+from ...common.kinds import TAKES
 from ...common.targets import imported
 from ...kernels.terms.envelopes import checked_envelope
 from ..recipe import Recipe
@@ -38,12 +39,16 @@ def check(x: Array, y: Array, recipe: Recipe, sigma: Array | None = None) -> Sol
 def choose(problem: Problem) -> Solver:
     """Return the solver for a problem, or raise `InputError`, as `check` does."""
     recipe = problem.recipe
-    _check_data(problem.x, problem.y, recipe)
+    _check_data(problem)
     _check_kernel(problem.x, recipe)
     solver = max(_offered(recipe.inference), key=lambda each: each.preference(problem))
+    if not problem.gaussian and (recipe.banded or solver.name != "variational"):
+        what = "kernel=bands" if recipe.banded else f"The {solver.name} solver"
+        fix = "choose another kernel" if recipe.banded else "leave inference out"
+        raise InputError(f"{what} takes only the Gaussian likelihood: {fix}.")
     if recipe.banded and solver.uses_gpflow:
         raise InputError("kernel=bands is solved only by inference=fourier: leave inference out.")
-    if recipe.structural and solver.name not in ("exact", "vecchia"):
+    if recipe.structural and solver.name not in ("exact", "vecchia", "variational"):
         raise InputError("kernel=structural takes only inference=exact or vecchia: leave it out.")
     if reason := solver.refusal(problem):
         raise InputError(reason)
@@ -102,7 +107,8 @@ def _offered(settings: Mapping[str, Any]) -> list[Solver]:
     return [solvers[kind] for kind in kinds]
 
 
-def _check_data(x: Array, y: Array, recipe: Recipe) -> None:
+def _check_data(problem: Problem) -> None:
+    x, y = problem.x, problem.y
     if x.ndim != 2 or x.shape[1] < 2 or y.shape != x.shape[:1] or not len(y):
         raise InputError(
             f"Inputs of shape {x.shape} and outputs of shape {y.shape} cannot be fitted: "
@@ -113,7 +119,10 @@ def _check_data(x: Array, y: Array, recipe: Recipe) -> None:
     present = np.sort(pd.unique(x[:, -1]))
     if not np.array_equal(present, np.arange(len(present))):
         raise InputError("Channels must be numbered 0, 1, 2 and so on, each with an observation.")
-    if recipe.transform == "log" and y.min() <= 0:
+    if problem.recipe.transform != "log":
+        return
+    y = np.where(np.isin(problem.laws, list(TAKES))[channel_of(x)], 1.0, y)  # these take none
+    if y.min() <= 0:
         raise InputError(
             f"transform=log needs positive values, but channel {channel_of(x)[y.argmin()]} "
             f"has {y.min():g}. Use transform=none or transform=auto."

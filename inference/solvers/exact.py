@@ -12,7 +12,7 @@ from scipy.linalg import solve_triangular
 from ... import kernels
 from ...common import Array, channel_of
 from ...common.targets import imported
-from ...kernels.nonstationary import has_regimes
+from ...kernels.nonstationary import has_regimes, has_windows
 from .. import linalg
 from ..data import Data, measured_together, occasions, row_numbers
 from ..recipe import Recipe
@@ -21,6 +21,7 @@ from .likelihoods.dense import DenseLikelihood
 from .likelihoods.lags import cohorts
 from .likelihoods.regimes import RegimeLikelihood
 from .likelihoods.stationary import Group, StationaryLikelihood, independent_parts
+from .likelihoods.windows import WindowLikelihood
 
 CHUNK = 2**21  # entries of a covariance matrix that are made at a time
 SKETCHED = 700  # the fewest observations for which a sketch is worth making
@@ -41,8 +42,8 @@ class Exact(Solver):
         if recipe.structural:
             needed = size**2 * 200  # a matrix for each shape
         # The class is asked only as a last resort, since that loads TensorFlow.
-        last_resort = needed > limit and not recipe.local
-        if last_resort and has_regimes(imported(recipe.kernel, "kernel")):
+        kind = needed > limit and not recipe.local and imported(recipe.kernel, "kernel")
+        if has_regimes(kind) or has_windows(kind):
             needed = size**2 * 150
         instead = "inference=vecchia" if recipe.local else "a stationary kernel, or data on a grid"
         if needed <= limit:
@@ -64,6 +65,8 @@ class Exact(Solver):
 
     def likelihood(self, data: Data, kernel: Any, recipe: Recipe, rng: Generator) -> Likelihood:
         """Return the fastest exact likelihood that the kernel's structure allows."""
+        if has_windows(kernel):
+            return WindowLikelihood(data)
         if not isinstance(kernel, kernels.Stationary):
             return RegimeLikelihood(data) if has_regimes(kernel) else DenseLikelihood(data)
         return _in_parts(data, independent_parts(data, kernel, recipe))

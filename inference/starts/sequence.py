@@ -6,10 +6,10 @@ import numpy as np
 
 from ...common.targets import imported
 from ...kernels import Start
-from ...kernels.nonstationary import has_regimes
+from ...kernels.nonstationary import has_regimes, has_windows
 from ..data import Data
 from ..recipe import Recipe
-from . import changes, local, spectral
+from . import changes, local, spectral, windowed
 
 
 def starting_points(
@@ -23,8 +23,11 @@ def starting_points(
         per_axis: Whether the kernel will be a product of one kernel for each input.
         rng: Shakes each starting point a little, so that no two are the same.
     """
-    if has_regimes(imported(recipe.kernel, "kernel")):
+    kind = imported(recipe.kernel, "kernel")
+    if has_regimes(kind):
         return changes.draw(data, recipe, rng)
+    if has_windows(kind) and not per_axis:
+        return windowed.draw(data, recipe, rng)
     if per_axis or not recipe.about.stationary:
         return local.draw(data, recipe, per_axis, rng)
     return spectral.draw(data, recipe.Q, rng)

@@ -23,7 +23,6 @@ from .periodogram import Periodogram
 SAMPLE = 3000  # the most points of a channel that are used for a rough statistic
 TIES = 8  # neighbours looked up, so that ties for the nearest can be broken by row number
 MOST_SPECTRAL_INPUTS = 8  # with more, even two cells per axis make too large a periodogram
-COMPONENT_AXES = (("loadings", 1), ("scale", 0), ("frequency", 0), ("delay", 1), ("phase", 1))
 
 
 def draw(data: Data, Q: int, rng: np.random.Generator) -> Iterator[Start]:
@@ -116,7 +115,7 @@ class Survey:
         smooth = self._smooth(self.Q - len(sharp), shortest, rng.uniform(0.3, 0.8))
         if not len(sharp):
             return smooth
-        return _joined([_taken(self.from_peaks(delays=False, phases=False), sharp), smooth])
+        return Start.joined([self.from_peaks(delays=False, phases=False).taken(sharp), smooth])
 
     def from_peaks(self, delays: bool, phases: bool) -> Start:
         """Return a start with a component for each peak, and faint ones at zero to make up Q.
@@ -131,7 +130,7 @@ class Survey:
                 rest = self._smooth(self.Q - self.found, min(4 * self.spacing, 0.3), 0.6)
                 # The peaks carry the channels' main joint pattern, so these lead with the next one.
                 parts.append(replace(rest, loadings=0.3 * np.roll(rest.loadings, -1, axis=-1)))
-            self._from_peaks[delays, phases] = _joined(parts)
+            self._from_peaks[delays, phases] = Start.joined(parts)
         return self._from_peaks[delays, phases]
 
     def _component(self, q: int, delays: bool, phases: bool) -> Start:
@@ -187,17 +186,6 @@ def _factor(correlation: Array) -> Array:
     factor = (vectors * np.sqrt(np.maximum(values, 0.01)))[:, ::-1]
     # Fix each column's sign in a way that rounding cannot flip.
     return factor * np.where(np.sqrt(np.arange(2, len(factor) + 2)) @ factor < 0, -1, 1)
-
-
-def _taken(start: Start, which: Array) -> Start:
-    """Return a start with only the components numbered in `which`."""
-    return Start(*(getattr(start, name).take(which, axis) for name, axis in COMPONENT_AXES))
-
-
-def _joined(parts: list[Start]) -> Start:
-    """Return one start with the components of all the parts."""
-    tables = (([getattr(part, name) for part in parts], axis) for name, axis in COMPONENT_AXES)
-    return Start(*(np.concatenate(*each) for each in tables))
 
 
 def _shaken(start: Start, stray: float, rng: np.random.Generator) -> Start:

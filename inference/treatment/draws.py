@@ -5,8 +5,6 @@ from, and each value is turned into a standard normal deviate. Passed through th
 `Marginals`, the draws then have its medians, intervals and bounds, and the process's correlations.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.random import Generator
 from threadpoolctl import threadpool_limits
@@ -17,6 +15,7 @@ from ..data import row_numbers
 from ..entry import Fitted
 from ..fitted import MOST_EXACT
 from ..solvers import Posterior
+from ..solvers.exact import ExactPosterior
 from ..solvers.fourier import FourierPosterior
 from ..solvers.vecchia import Vecchia
 from .marginals import Marginals
@@ -60,10 +59,13 @@ def deviates(fitted: Fitted, x: Array, own: Marginals, count: int, rng: Generato
 def _posterior(fitted: Fitted, points: int) -> Posterior:
     if isinstance(fitted, EvenEnsemble):
         return fitted.posterior()
-    process = fitted.spectral
-    if process.solver.name == "exact" and len(process.y) + points > MOST_EXACT:
-        process = replace(process, settings=Vecchia().state())
-    return process.posterior()
+    found = fitted.spectral.posterior()
+    whole = fitted.spectral.solver.name in ("exact", "variational") and isinstance(
+        found, ExactPosterior
+    )
+    if whole and len(found.data) + points > MOST_EXACT:
+        return Vecchia().condition(found.process, found.data)
+    return found
 
 
 def _gaps(readings: Array, x: Array) -> Array:

@@ -57,6 +57,8 @@ class Marginals:
 
     def _free(self, z: Array | float) -> Array:
         own = self.prediction
+        if isinstance(z, float) and own.laws is not None:
+            return own.shown(z)
         if isinstance(z, float) and z in (0, Z95, -Z95):
             return own.value if z == 0 else own.upper if z > 0 else own.lower
         if self.powers is None:

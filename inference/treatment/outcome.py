@@ -80,7 +80,13 @@ class Outcome:
         found = np.full((count, self._count), np.nan)
         if self._parts and count:
             z = self._deviates(np.arange(len(self._asked)), count, seed)
-            values = self._marginals.quantile(z)
+            values, own = self._marginals.quantile(z), self._marginals.prediction
+            if own.laws is not None:
+                # A reading adds its own chance to its hidden value, in the points' sorted order.
+                order = np.argsort(row_numbers(self._asked), kind="stable")
+                rows = order[own.laws[0, order] > 0]
+                drawn = own[rows].drawn(z[:, rows], np.random.default_rng([seed, 1]))
+                values[:, rows] = drawn.clip(*self._marginals.bounds[:, rows])
             for part in self._parts:
                 found[:, part.rows] = self._decoded(part, values[:, part.slots], z[:, part.slots])
         return self._written(found)
@@ -90,15 +96,21 @@ class Outcome:
         value, lower, upper = self._interval(Z95)
         found = Prediction.between(lower, value, upper)
         mean, variance, log = found.mean.copy(), np.maximum(found.variance, 1e-24), found.log
+        laws = np.zeros((3, self._count))
         for part in self._parts:
-            if part.coding.kind.form not in (ANGLE, TOTAL):
-                own = self._marginals.prediction[part.slots]
+            own, rows = self._marginals.prediction[part.slots], part.rows
+            if own.laws is not None and own.laws[0].all():
+                mean[rows], variance[rows], log[rows] = own.mean, own.variance, own.log
+                laws[:, rows] = own.laws
+            elif part.coding.kind.form not in (ANGLE, TOTAL):
                 # A bound can shut an interval, which would then have no density.
                 kept = own.log & (own.value == value[part.rows])
                 spread = np.where(own.log & ~kept, own.value**2, 1) * own.variance
                 mean[part.rows] = np.where(kept, own.mean, value[part.rows])
                 variance[part.rows], log[part.rows] = spread, kept
-        return replace(found, mean=mean, variance=variance, log=log)
+        return replace(
+            found, mean=mean, variance=variance, log=log, laws=laws if laws.any() else None
+        )
 
     @cached_property
     def _marginals(self) -> Marginals:
@@ -106,7 +118,10 @@ class Outcome:
         distinct = np.empty((numbers.max() + 1, x.shape[1]))
         distinct[numbers] = x
         own = self._fitted.predict(distinct)[numbers]
-        if not np.isfinite([own.value, own.lower, own.upper]).all():
+        moments = (
+            [own.value, own.lower, own.upper] if own.laws is None else [own.mean, own.variance]
+        )
+        if not np.isfinite(moments).all():
             raise FitError(
                 "Some predictions are not finite. Try transform=none, or another kernel."
             )

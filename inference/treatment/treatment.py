@@ -8,7 +8,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ...common import Array, channel_of
-from ...common.kinds import ANGLE, NUMBER, Kind
+from ...common.kinds import ANGLE, GAUSSIAN, NUMBER, Kind
 from ..data import rows_by_channel
 from ..entry import Fitted
 from ..solvers import Problem, Solver
@@ -46,6 +46,7 @@ class Treatment:
         longitude and latitude.
         """
         x, y, recipe, C = problem.x, problem.y, problem.recipe, len(kinds)
+        kinds = [kind.under(recipe.likelihood) for kind in kinds]
         gridded = recipe.inference.get("solver") == "kronecker" or not recipe.local
         groups = zip(kinds, rows_by_channel(channel_of(x), C), strict=True)
         log = recipe.transform == "log"
@@ -67,7 +68,11 @@ class Treatment:
         """Return the problem to fit in place of the one that this treatment was made for."""
         x, y, sigma = recoded(self.codings, problem.x, problem.y, problem.sigma)
         metric = self.globe.metric(x.shape[1] - 1) if self.globe else None
-        return replace(problem, x=self._placed(x), y=y, sigma=sigma, metric=metric)
+        laws = [one.kind.likelihood or GAUSSIAN for one in self.codings]
+        laws += [GAUSSIAN for one in self.codings if one.sine]
+        return replace(
+            problem, x=self._placed(x), y=y, sigma=sigma, metric=metric, likelihoods=tuple(laws)
+        )
 
     def holes(self, holes: Array) -> Array:
         """Return the points that the fit will be asked about, for the table's holes [M, D + 1]."""
@@ -91,6 +96,7 @@ class Treatment:
         bounds = bounds_by_channel(self.codings, len(fitted.log))
         reached = (np.unique(channel[y == one[channel]]).tolist() for one in bounds.T)
         places = [(c, side) for side, channels in enumerate(reached) for c in channels]
+        places = [one for one in places if self.codings[one[0]].kind.likelihood in (None, GAUSSIAN)]
         traces, rng = traces_of(fitted) if places else [], np.random.default_rng(seed)
         piles = (Pile.fit(traces, c, side, float(bounds[c, side]), rng) for c, side in places)
         return replace(self, piles=tuple(filter(None, piles)))

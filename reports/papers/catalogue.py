@@ -69,7 +69,8 @@ PAPERS = {
     "heaton": _paper("heaton"),
     "outside": _paper("outside"),
     "beyond": Paper(
-        "Beyond the papers", "Parra and Tobar's tasks, with kernels that they did not try"
+        "Beyond the papers",
+        "Kernels that Parra and Tobar did not try, on their tasks and on one more",
     ),
 }
 

@@ -14,6 +14,7 @@ from mogp.inference import check
 
 TINY = {
     "changepoint": ["dataset.series=airline", "dataset.points=40"],
+    "changing": ["dataset.train_size=42", "dataset.test_size=4"],
     "chirp": ["dataset.train_size=30", "dataset.test_size=5"],
     "climate": ["dataset.train_size=40", "dataset.days=0.5", "dataset.stations=chimet"],
     "jura_cadmium": ["dataset.train_size=12", "dataset.test_size=3"],

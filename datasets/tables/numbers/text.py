@@ -14,6 +14,7 @@ THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}", re.ASCII)
 SIMPLE = re.compile(rf"(?!{THOUSANDS.pattern}$){PLAIN.pattern}", re.ASCII)
 GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}((,\d\d)*,\d{3}|([, '’]\d{3})+)(\.\d*)?")
 SWAP_MARKS = str.maketrans(".,", ",.")
+WHOLE = -1.0  # stands for the width of a count
 CENSORED = re.compile(r"([<>≤≥])=?\s*(.+)")
 
 
@@ -69,7 +70,8 @@ def to_text(values: Array, widths: Array, decimal: str) -> list[str]:
 
     Args:
         values: The numbers to write [m].
-        widths: Their intervals' widths [m]. A width of 0 or NaN gives 15 digits.
+        widths: Their intervals' widths [m]. A width of 0 or NaN gives 15 digits, and `WHOLE`
+            a whole number with no decimal mark.
         decimal: The decimal mark, "point" or "comma".
     """
     with np.errstate(all="ignore"):
@@ -77,7 +79,10 @@ def to_text(values: Array, widths: Array, decimal: str) -> list[str]:
     digits = np.clip(np.nan_to_num(needed, nan=15), 6, 17).astype(int)
     digits[widths == 0] = 15
     written = (lambda text: text.replace(".", ",")) if decimal == "comma" else StoredNumber
-    return [
-        "" if isnan(value) else written(repr(float(f"{value:.{count}g}")))
-        for value, count in zip(np.asarray(values).tolist(), digits.tolist(), strict=True)
-    ]
+    digits[widths == WHOLE] = 0
+
+    def text(value: float, count: int) -> str:
+        return repr(float(f"{value:.{count}g}")) if count else f"{value:.0f}"
+
+    pairs = zip(np.asarray(values).tolist(), digits.tolist(), strict=True)
+    return ["" if isnan(value) else written(text(value, count)) for value, count in pairs]

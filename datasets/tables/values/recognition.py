@@ -6,27 +6,32 @@ from dataclasses import replace
 import numpy as np
 
 from ....common import Array, InputError, logger
-from ....common.kinds import ANGLE, NUMBER, TOTAL, Kind
+from ....common.kinds import ANGLE, GAUSSIAN, NUMBER, TAKES, TOTAL, Kind, impossible
 from ..cells import point_at
 from ..names import listed, quoted, words
 from ..observations import Channel, Observations, Series
 from ..observations.inputs import PAIRS
 from .evidence import bounds_of, is_angle, is_total
-from .stated import Kinds, plain_inputs, stated_kinds, stated_sphere
+from .stated import Kinds, plain_inputs, stated_kinds, stated_likelihoods, stated_sphere
 
 
-def forms_of(table: Observations, kinds: Kinds) -> list[Kind]:
+def forms_of(table: Observations, kinds: Kinds, likelihood: str = GAUSSIAN) -> list[Kind]:
     """Return each series' kind, as yet without the bounds that have to be recognised.
 
-    Those wait for `with_bounds`, since one wild reading would hide them.
+    Those wait for `with_bounds`, since one wild reading would hide them. `likelihood` is that of
+    the series that have none of their own.
 
     Raises:
         InputError: If what the user stated does not suit the table.
     """
     stated, found = stated_kinds(table, kinds), []
+    laws = stated_likelihoods(table, kinds)
     for number, series in enumerate(table.series):
-        inputs, values, _ = table.readings(series)
+        (inputs, values, _), law = table.readings(series), laws[number] or likelihood
         kind = stated.get(number) or evident_form(series.channel, inputs, values)
+        if law != GAUSSIAN and kind.stated:
+            _require_agreement(series.channel, kind, law)
+        kind = replace(kind, likelihood=laws[number]).under(likelihood)
         if kind.form == ANGLE:
             kind = replace(kind, low=-180.0 if np.mean(values < 0) > np.mean(values > 180) else 0.0)
         found.append(kind)
@@ -43,7 +48,21 @@ def evident_form(channel: Channel, inputs: Array, values: Array) -> Kind:
 
 def with_bounds(kind: Kind, channel: Channel, values: Array) -> Kind:
     """Return a kind from `forms_of` with the bounds of sorted readings [n], unless it is set."""
-    return kind if kind.stated or kind.form != NUMBER else bounds_of(channel, values)
+    if kind.stated or kind.discrete or kind.form != NUMBER:
+        return kind
+    return replace(bounds_of(channel, values), likelihood=kind.likelihood)
+
+
+def require_possible(table: Observations, kinds: Sequence[Kind]) -> None:
+    """Raise `InputError` at the first cell that its series' likelihood cannot have."""
+    for series, kind in zip(table.series, kinds, strict=True):
+        if (wrong := impossible(kind.likelihood, series.values)).any():
+            rows = np.isin(np.arange(len(series.column)), series.rows[wrong])
+            cell, law = point_at(table.frame.iloc[:, series.position], rows), str(kind.likelihood)
+            raise InputError(
+                f"{cell} cannot be a reading, since the {law} likelihood takes {TAKES[law]}. "
+                "Mend it, give it to --missing, or choose another likelihood."
+            )
 
 
 def sphere_of(table: Observations, kinds: Kinds) -> tuple[int, int] | None:
@@ -88,10 +107,21 @@ def tell_of_kinds(table: Observations, kinds: Sequence[Kind]) -> None:
     for series, kind in zip(table.series, kinds, strict=True):
         if kind.stated:
             _warn_if_outside(table, series, kind)
-        elif kind != Kind():
+        elif replace(kind, likelihood=None) != Kind():
             groups.setdefault(_described(kind), []).append(series.channel.name)
     for description, names in groups.items():
         logger.info(f"{listed(names, 6)}: {description}. --plain turns this off.")
+
+
+def _require_agreement(channel: Channel, kind: Kind, likelihood: str) -> None:
+    """Refuse what was stated of a channel, if its likelihood would overrule that."""
+    bounded = kind.low is not None or kind.high is not None
+    if kind.form != NUMBER or (bounded and likelihood in TAKES):
+        option = {ANGLE: "--angle", TOTAL: "--cumulative", NUMBER: "--bounds"}[kind.form]
+        raise InputError(
+            f"{quoted(channel.name)} cannot have both {option} and the {likelihood} likelihood: "
+            "keep one."
+        )
 
 
 def _described(kind: Kind) -> str:

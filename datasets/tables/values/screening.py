@@ -63,17 +63,18 @@ def _suspects(table: Observations, kinds: Sequence[Kind]) -> tuple[list[Array], 
     for series, kind in zip(table.series, kinds, strict=True):
         inputs, values, rows = table.readings(series)
         odd, held = np.zeros((2, len(rows)), dtype=bool)
+        # Counts and classes are left alone: they rest, and they burst.
         # A meter may rest, whatever the user wants done with it.
         meter = kind.form == TOTAL or (
             kind.stated and along and is_total(series.channel, inputs[:, 0], values)
         )
         if meter:
             odd = glitches(values)
-        elif along:
+        elif along and not kind.discrete:
             held = stuck_readings(series.channel, kind, inputs[:, 0], values)
         if kind.form == ANGLE and np.sum(np.abs(values) > TURN) < 0.02 * len(values):
             odd = np.abs(values) > TURN  # such as 990 for a variable wind
-        used = ~held & (kind.form == NUMBER and not meter)
+        used = ~held & (kind.form == NUMBER and not meter and not kind.discrete)
         tracks.append(Track(inputs[used] / unit, values[used]))
         places.append(rows[used])
         wild.append(rows[odd & ~held])

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ....common import InputError
-from ....common.kinds import ANGLE, NUMBER, TOTAL, Kind
+from ....common.checks import one_of
+from ....common.kinds import ANGLE, LIKELIHOODS, NUMBER, TOTAL, Kind
 from ..names import Names, find, find_all, quoted, split
 from ..observations import Observations
 
@@ -28,9 +29,13 @@ class Kinds:
         cumulative: The outputs that are running totals, such as a meter's, which never fall.
         sphere: The two inputs that are longitude and latitude in degrees, in that order.
         plain: The outputs or inputs that are none of these, whatever they look like.
+        likelihood: How an output's readings vary, by its name, as in `{"cases": "poisson"}`. That
+            is for counts, "bernoulli" for 0 and 1, and "student_t" for noise with wild readings.
+            The others have the setting `likelihood`, which is "gaussian" by default.
 
     Raises:
-        InputError: If a pair of bounds is not two numbers in rising order.
+        InputError: If a pair of bounds is not two numbers in rising order, or a likelihood is
+            not known.
 
     Example:
         The vane turned through north while it was not being read.
@@ -48,12 +53,17 @@ class Kinds:
     cumulative: Names = ()
     sphere: Names = ()
     plain: Names = ()
+    likelihood: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.bounds, Mapping):
             raise InputError("Give the bounds by name, as in bounds={'humidity': (0, 100)}.")
         checked = {str(name): _checked(name, pair) for name, pair in self.bounds.items()}
         object.__setattr__(self, "bounds", checked)
+        if not isinstance(self.likelihood, Mapping):
+            raise InputError("Give each likelihood by name, as in likelihood={'cases': 'poisson'}.")
+        for name in self.likelihood.values():
+            one_of("likelihood", str(name), LIKELIHOODS)
 
 
 def stated_kinds(table: Observations, kinds: Kinds) -> dict[int, Kind]:
@@ -89,6 +99,19 @@ def stated_kinds(table: Observations, kinds: Kinds) -> dict[int, Kind]:
         found[name] = kind
     own = (found.get(one.name) or found.get(one.column) for one in channels)
     return {number: kind for number, kind in enumerate(own) if kind}
+
+
+def stated_likelihoods(table: Observations, kinds: Kinds) -> list[str | None]:
+    """Return the likelihood that the user gave each series, or None.
+
+    Raises:
+        InputError: If a name is no output's.
+    """
+    channels = [series.channel for series in table.series]
+    names = list(dict.fromkeys(name for one in channels for name in (one.column, one.name)))
+    option = "--likelihood, which takes outputs (--y chooses them)"
+    said = {names[find(str(name), names, option)]: law for name, law in kinds.likelihood.items()}
+    return [said.get(one.name) or said.get(one.column) for one in channels]
 
 
 def stated_sphere(table: Observations, kinds: Kinds) -> Sequence[int] | None:

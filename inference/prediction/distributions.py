@@ -4,8 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.random import Generator
 
-from ..common import Array
+from ...common import Array
+from .families import Family, families
 
 Z95 = 1.959963984540054
 
@@ -25,12 +27,16 @@ class Prediction:
         ends: None, or the lower and upper ends [2, M] of the 95% intervals, if they are lopsided.
             Each distribution is then two Gaussian halves of equal probability that meet at `mean`,
             and `variance` is the square of their mean standard deviation.
+        laws: None, or each point's likelihood [3, M], as `families` takes them. Where
+            that is not the Gaussian, `mean` and `variance` are those of the hidden value. A count's
+            `value` is then its median, and a class's is the probability of 1.
     """
 
     mean: Array
     variance: Array
     log: Array
     ends: Array | None = None
+    laws: Array | None = None
 
     @classmethod
     def between(cls, lower: Array, value: Array, upper: Array) -> "Prediction":
@@ -46,22 +52,40 @@ class Prediction:
         if any(part.ends is not None for part in parts):
             ends = np.hstack([[part.lower, part.upper] for part in parts])
         mean, variance, log = map(np.concatenate, columns)
-        return cls(mean, variance, log, ends)
+        laws = [np.zeros((3, len(one.mean))) if one.laws is None else one.laws for one in parts]
+        return cls(mean, variance, log, ends, np.hstack(laws) if any(map(np.any, laws)) else None)
 
     @property
     def value(self) -> Array:
         """The best single guess [M]: the median, which minimises the expected absolute error."""
-        return self._quantile(0.0)
+        return self.shown(0.0)
 
     @property
     def lower(self) -> Array:
         """The lower end [M] of the central 95% interval."""
-        return self._quantile(-Z95) if self.ends is None else self.ends[0]
+        return self._end(0)
 
     @property
     def upper(self) -> Array:
         """The upper end [M] of the central 95% interval."""
-        return self._quantile(Z95) if self.ends is None else self.ends[1]
+        return self._end(1)
+
+    def shown(self, z: float) -> Array:
+        """Return the quantiles [M] at the normal deviate z, without regard to `ends`.
+
+        For a class they are those of its probability, and not of a reading.
+        """
+        found = self.mean + z * np.sqrt(self.variance)
+        for rows, family in self._families:
+            found[rows] = family.shown(z, self.mean[rows], self.variance[rows])
+        return np.exp(found, out=found, where=self.log)
+
+    def drawn(self, z: Array, rng: Generator) -> Array:
+        """Return readings [..., M] whose hidden values are at the normal deviates z [..., M]."""
+        found = self.mean + z * np.sqrt(self.variance)
+        for rows, family in self._families:
+            found[..., rows] = family.draw(found[..., rows], rng)
+        return np.exp(found, out=found, where=self.log)
 
     def log_density(self, y: Array) -> Array:
         """Return the log probability density [M] of the true values y [M].
@@ -77,12 +101,27 @@ class Prediction:
             # A half that a floor has shut keeps a little width, so that the density is finite.
             variance = np.where(self.log, variance, np.maximum((reach / Z95) ** 2, variance / 1e4))
         gaussian = -0.5 * (np.log(2 * np.pi * variance) + (z - self.mean) ** 2 / variance)
+        for rows, family in self._families:
+            gaussian[rows] = family.log_density(z[rows], self.mean[rows], self.variance[rows])
         return np.where(impossible, -np.inf, gaussian - np.where(self.log, z, 0.0))
 
     def __getitem__(self, rows: Array) -> "Prediction":
         ends = None if self.ends is None else self.ends[:, rows]
-        return Prediction(self.mean[rows], self.variance[rows], self.log[rows], ends)
+        laws = None if self.laws is None else self.laws[:, rows]
+        return Prediction(self.mean[rows], self.variance[rows], self.log[rows], ends, laws)
 
-    def _quantile(self, deviations: float) -> Array:
-        z = self.mean + deviations * np.sqrt(self.variance)
-        return np.exp(z, out=z, where=self.log)
+    @property
+    def _families(self) -> list[tuple[Array, Family]]:
+        return [] if self.laws is None else families(self.laws)
+
+    def _end(self, side: int) -> Array:
+        if self.ends is not None and self.laws is None:
+            return self.ends[side]
+        z = Z95 if side else -Z95
+        found = self.mean + z * np.sqrt(self.variance)
+        for rows, family in self._families:
+            found[rows] = family.quantile(z, self.mean[rows], self.variance[rows])
+        np.exp(found, out=found, where=self.log)
+        if self.ends is None or self.laws is None:
+            return found
+        return np.where(self.laws[0] > 0, found, self.ends[side])

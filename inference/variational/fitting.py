@@ -1,0 +1,92 @@
+"""Fit a kernel to readings that are not all Gaussian.
+
+The kernel is fitted to Gaussian surrogates for the readings, which are then made afresh for that
+kernel, until neither changes. With the best surrogates, their likelihood has the same gradient in
+the kernel as the variational bound (Adam et al. 2021), so the two have the same optimum.
+"""
+
+from collections.abc import Callable
+from dataclasses import asdict, replace
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ...common import channel_of
+from ...common.kinds import GAUSSIAN, LIKELIHOODS, STUDENT_T
+from ..data import log_channels, logged
+from ..fitted import FittedProcess
+from ..solvers import Problem, Solver
+from ..solvers.variational import AS_STRUCTURAL, Variational
+from ..structural.fitting import Joint, StructuralSettings
+from ..structural.survey import FirstLook
+from .process import VariationalProcess, fields_of
+from .surrogates import STUDENT, Surrogates
+
+ROUNDS, SETTLED = 10, 0.03  # the most, and the usual change in posterior deviations that ends them
+NEWTON_STEPS, ITERATIONS = 4, 25  # in each round, of `structural` and of any other kernel
+Refit = Callable[[FittedProcess, Surrogates], FittedProcess]
+
+
+@threadpool_limits.wrap(1)
+def fit_variational(problem: Problem, solver: Variational) -> VariationalProcess:
+    """Fit a problem that the variational solver has accepted."""
+    x, recipe, names = problem.x, problem.recipe, np.array(problem.laws)
+    # A few wild readings would make any channel look skewed.
+    may_log = (names == GAUSSIAN) | ((names == STUDENT_T) & (recipe.transform == "log"))
+    log = log_channels(x, problem.y, recipe.transform) & may_log
+    sigma, where = problem.sigma, log[channel_of(x)]
+    sigma = None if sigma is None else sigma / np.where(where, problem.y, 1.0)
+    laws = np.array([[LIKELIHOODS.index(name), 0, solver.freedom] for name in names], float).T
+    found = Surrogates.first(x, logged(problem.y, where), sigma, laws)
+
+    plain, inner = solver.gaussian(replace(problem, y=found.value, sigma=found.sigma))
+    model, refit = (_structural if plain.recipe.structural else _trained)(plain, inner)
+    # The noise that this first fit found is where Student's t starts, and is then mostly its.
+    laws[1], steps, before = np.sqrt(model.noise / 2), model.steps, None
+    share = np.where(laws[0] == STUDENT, 0.3, 1.0)
+    model = replace(model, scaled_noise=model.scaled_noise * np.outer(share, share))
+    for rounds_left in range(ROUNDS if recipe.fit.iterations else 0, -1, -1):
+        found, mean, variance = found.under(model.posterior().process, model.scaling, learn=True)
+        free = variance > 0
+        moved = np.inf if before is None else np.sum((mean - before)[free] ** 2 / variance[free])
+        if not rounds_left or moved <= SETTLED**2 * free.sum():
+            break
+        model, before = refit(model, found), mean
+        steps += model.steps
+
+    own = fields_of(model, y=problem.y, sigma=problem.sigma, settings=solver.state(), steps=steps)
+    own["scaling"] = replace(model.scaling, log=log)
+    return VariationalProcess(**own, laws=found.laws, notes=[AS_STRUCTURAL] * recipe.automatic)
+
+
+def _structural(problem: Problem, solver: Solver) -> tuple[FittedProcess, Refit]:
+    """Return a first fit of `structural`, and a function that fits it again to other surrogates."""
+    settings = StructuralSettings.of(problem.recipe)
+    survey = FirstLook.of(problem, settings.seasons, settings.delays)
+    joint = Joint.fit(problem, solver, survey, survey.log_gain > 0, survey.delay)
+    latest = [joint.found]
+
+    def refit(model: FittedProcess, found: Surrogates) -> FittedProcess:
+        data = model.scaling.data(found.x, found.value, found.sigma)
+        latest[0] = best = joint.learner.learn(data, latest[0].vector, NEWTON_STEPS)
+        structure, noise = joint.learner.parts(best)
+        model = replace(model, scaled_structure=structure, scaled_noise=noise)
+        return replace(model, objective=best.value, steps=best.steps)
+
+    config = joint.model.stored_kernel["config"] | asdict(settings)
+    return replace(joint.model, stored_kernel={"config": config}), refit
+
+
+def _trained(problem: Problem, solver: Solver) -> tuple[FittedProcess, Refit]:
+    """Return the same for a GPflow kernel. The recipe names the solver."""
+    from ..training.restarts import retrain, train
+
+    recipe = problem.recipe
+    brief = replace(
+        recipe, fit=replace(recipe.fit, iterations=min(recipe.fit.iterations, ITERATIONS))
+    )
+
+    def refit(model: FittedProcess, found: Surrogates) -> FittedProcess:
+        return retrain(model, found.x, found.value, brief, found.sigma)
+
+    return train(problem.x, problem.y, recipe, problem.sigma), refit
