@@ -35,9 +35,12 @@ benchmark-filling: install .venv/imputers/installed .venv/released/mogp
 benchmark-forecasts: install .venv/forecasters/installed
 	$(BIN)/python benchmarks/forecasts.py --peer .venv/forecasters/bin/python
 
-benchmark-kernels: install .venv/peer/installed
+benchmark-kernels: install .venv/peer/installed .venv/released/mogp
+	$(BIN)/python benchmarks/matrices.py .venv/peer/bin/python
+	$(BIN)/python benchmarks/jura_table.py $(CURDIR)/.venv/released
 	$(BIN)/python benchmarks/against_peer.py --peer .venv/peer/bin/python
 	$(BIN)/python benchmarks/kronecker.py
+	$(BIN)/python benchmarks/race.py --peer .venv/peer/bin/python --traces .venv/traces
 
 .venv/installed: pyproject.toml
 	@sh scripts/environment.sh .venv --editable '.[dev]'
@@ -51,9 +54,9 @@ benchmark-kernels: install .venv/peer/installed
 		--constraint .venv/lowest.txt --editable '.[netcdf,slurm]' hypothesis pytest pytest-xdist xlwt
 	@touch $@
 
-# MOGPTK is no dependency: it gets an environment of its own.
+# The peers are no dependencies: they get environments of their own.
 .venv/peer/installed: | .venv/installed
-	@sh scripts/environment.sh .venv/peer torch==2.13.0 mogptk==0.5.2
+	@sh scripts/environment.sh .venv/peer torch==2.13.0 mogptk==0.5.2 gpytorch==1.15.2
 	@touch $@
 
 .venv/imputers/installed: | .venv/installed

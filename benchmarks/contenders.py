@@ -1,17 +1,18 @@
-"""MOSM in mogp and in plain GPflow, and bare LAPACK. `against_peer.py` calls these.
+"""Steps and fits in mogp and in plain GPflow. `against_peer.py` and `race.py` call these.
 
 Each imports only what it needs, so that its peak memory is its own.
 """
 
+from collections.abc import Callable
 from functools import partial
-from importlib import import_module
+from statistics import median
 from typing import Any
 
 import numpy as np
-from measuring import serve, step_time, timed
+from measuring import SECONDS, serve, step_time, timed
 
 
-def _start(path: str) -> tuple[Any, Any, Any, Any]:
+def _start(path: str, kernel: str = "mosm") -> tuple[Any, Any, Any, Any]:
     """The scaled data, the recipe, and the kernel and noise at a fit's first starting point."""
     from mogp.experiments.config.composer import compose
     from mogp.inference import building
@@ -21,22 +22,33 @@ def _start(path: str) -> tuple[Any, Any, Any, Any]:
 
     x, y = (np.load(path)[name] for name in "xy")
     data = Scaling.of(x, y, log_channels(x, y, "none")).data(x, y, None)
-    recipe = compose(["kernel=mosm", "Q=5"]).recipe
+    recipe = compose([f"kernel={kernel}", "Q=5"]).recipe
     start = next(spectral.draw(data, recipe.Q, np.random.default_rng(0)))
     kernel = building.build(recipe.kernel, start, per_axis=False)
     return data, recipe, kernel, MeanAndNoise(spectral.noise(data), False)
 
 
-def mogp_step(path: str) -> dict[str, float]:
+def _step(path: str, name: str) -> tuple[Callable[[], Any], int]:
     from mogp.inference.solvers.exact import Exact
     from mogp.inference.training.anchor import Anchor
     from mogp.inference.training.objective import Objective
 
-    data, recipe, kernel, rest = _start(path)
+    data, recipe, kernel, rest = _start(path, name)
     likelihood = Exact().likelihood(data, kernel, recipe, np.random.default_rng(0))
-    anchor = Anchor(data, recipe.fit.anchor)
+    anchor = None if kernel.independent else Anchor(data, recipe.fit.anchor)
     objective = Objective(likelihood, kernel, rest, recipe.fit.prior, anchor)
-    return step_time(partial(objective, objective.vector))
+    return partial(objective, objective.vector), len(data)
+
+
+def mogp_step(path: str, kernel: str) -> dict[str, float]:
+    """With LAPACK's `floor`. They are timed in turns of five, since a machine's speed drifts."""
+    step, size = _step(path, kernel)
+    lapack, (ours, floors) = _lapack(size), ([], [])
+    step()
+    while sum(ours) < SECONDS:
+        ours += [timed(step)[0] for _ in range(5)]
+        floors += [lapack() for _ in range(5)]
+    return {"seconds": median(ours), "floor": median(floors)}
 
 
 def gpflow_step(path: str) -> dict[str, float]:
@@ -54,45 +66,45 @@ def gpflow_step(path: str) -> dict[str, float]:
     return step_time(step)
 
 
-def lapack_step(path: str) -> dict[str, float]:
-    """`potrf` and `potri` in place. Making the matrix is not counted."""
+def _lapack(size: int) -> Callable[[], float]:
+    """Times `potrf` and `potri` in place. Making the matrix is not counted."""
     from scipy.linalg import lapack
 
-    size = len(np.load(path)["y"])
     matrix = np.empty((size, size), order="F")
 
-    def make() -> None:
-        matrix.fill(0.5)
-        np.fill_diagonal(matrix, 1.0)
-
-    def step() -> None:
-        make()
+    def invert() -> None:
         lapack.dpotrf(matrix, lower=True, clean=False, overwrite_a=True)
         lapack.dpotri(matrix, lower=True, overwrite_c=True)
 
-    return {"seconds": step_time(step)["seconds"] - step_time(make)["seconds"]}
+    def seconds() -> float:
+        matrix.fill(0.5)
+        np.fill_diagonal(matrix, 1.0)
+        return timed(invert)[0]
+
+    return seconds
 
 
-def imports() -> dict[str, float]:
-    return {"seconds": timed(partial(import_module, "mogp.inference.training.restarts"))[0]}
+def start_up(path: str) -> dict[str, float]:
+    """What a process pays once: the imports, and a first step, which traces and compiles."""
+    return {"seconds": timed(lambda: _step(path, "mosm")[0]())[0]}
 
 
-def mogp_fit(path: str, experiment: str) -> dict[str, Any]:
-    """With the experiment's settings, from the starting points to the predictions."""
+def mogp_fits(paths: list[str], experiment: str, kernel: str, ladder: list[int]) -> dict[str, Any]:
+    """The seconds and the predictions of a fit for each number of iterations and each seed."""
     from mogp.experiments.config.composer import compose
     from mogp.inference import fit
 
-    imports()
-    task = dict(np.load(path))
-    recipe = compose([f"config={experiment}", "kernel=mosm"]).recipe
+    def one(seed: int, iterations: int) -> tuple[float, list[float]]:
+        task = dict(np.load(paths[seed]))
+        lines = [f"config={experiment}", f"kernel={kernel}", f"fit.iterations={iterations}"]
+        recipe = compose([*lines, f"seed={seed}"]).recipe
+        return timed(
+            lambda: fit(task["x"], task["y"], recipe).predict(task["x_test"]).value.tolist()
+        )
 
-    def work() -> tuple[int, list[float]]:
-        model = fit(task["x"], task["y"], recipe).spectral
-        return model.steps, model.predict(task["x_test"]).value.tolist()
-
-    seconds, (steps, values) = timed(work)
-    return {"seconds": seconds, "steps": steps, "values": values}
+    one(0, 1)  # `start_up` is counted apart
+    return {"fits": [[one(seed, count) for seed in range(len(paths))] for count in ladder]}
 
 
 if __name__ == "__main__":
-    serve(mogp_step, gpflow_step, lapack_step, imports, mogp_fit, otherwise=partial(print, __doc__))
+    serve(mogp_step, gpflow_step, start_up, mogp_fits, otherwise=partial(print, __doc__))

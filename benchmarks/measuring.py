@@ -15,8 +15,9 @@ from pathlib import Path
 from typing import Any
 
 THREADS = ("OMP", "OPENBLAS", "MKL", "TF_NUM_INTRAOP", "TF_NUM_INTEROP")
-FILL = (sys.executable, "-c", "from mogp.cli.main import main; main()", "fill")
-FEWEST, MOST, SECONDS = 3, 30, 3.0  # repeats of a step, and the time after which they end
+MOGP = (sys.executable, "-c", "from mogp.cli.main import main; main()")
+FILL = (*MOGP, "fill")
+FEWEST, MOST, SECONDS = 3, 1000, 3.0  # repeats of a step, and the time after which they end
 
 
 def apart(script: Path, function: str, *arguments: Any, python: str = sys.executable) -> Any:

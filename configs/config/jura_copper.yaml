@@ -6,8 +6,8 @@ experiment:
   title: Copper in the Swiss Jura
   paper: parra
   notes:
-    - The paper does not say whether it took logs. The default, transform=none, is the better of the two on the validation sites. All other settings were chosen on the training sites.
-    - The fits have weak priors, which the paper's did not. fit.prior=0 removes them.
+    - The paper does not say whether it took logs. The default, transform=none, is the better of the two on the validation sites. No other setting was chosen on those.
+    - The fits have weak priors, which the paper's did not. They were tuned on the training sites, on seeds of the synthetic task and on weeks of the climate record. fit.prior=0 removes them.
   extras:
     - name: logs
       title: Copper, on logs
