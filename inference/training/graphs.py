@@ -12,7 +12,6 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import is_dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,6 +22,7 @@ from ...kernels.backend import config_pb2, gpflow, step_of, tf, value_of
 KEPT = 16  # graphs, each of which takes a few megabytes
 Describe = Callable[..., tuple[dict[str, tf.Tensor], Any]]
 Evaluate = Callable[[dict[str, Array], Any], tuple[float, dict[str, Array]]]
+Chain = Callable[[Array, Evaluate], tuple[float, Array]]
 
 _kept = threading.local()  # a graph has state, so threads cannot share one
 _BOOKKEEPING = ("_name", "_name_scope", "_scope_name")  # a `tf.Module` has these, and "_self_…"
@@ -34,80 +34,16 @@ def assign(variables: Sequence[tf.Variable], vector: Array) -> None:
         variable.assign(values)
 
 
-class Chain:
-    """One graph that maps parameters to parts, has NumPy evaluate them, and applies the chain rule.
-
-    Args:
-        describe: Maps the modules to their parts by name, and to a note for `evaluate`.
-        modules: Whatever has the trainable variables.
-        parameters: The parameter of each variable, if the graph is to be shared. If not, a call
-            overwrites the variables.
-    """
-
-    def __init__(
-        self,
-        describe: Describe,
-        modules: Sequence[gpflow.Module],
-        parameters: Sequence[gpflow.Parameter] | None = None,
-    ) -> None:
-        variables, self._call = _variables(modules), dict[str, Any]()
-
-        def shared(vector: tf.Tensor) -> tf.Tensor:
-            def described() -> Any:
-                pairs = zip(parameters or [], pieces, strict=True)
-                return describe(*deepcopy(modules, {id(p): value_of(p, v) for p, v in pairs}))
-
-            pieces = _pieces(variables, vector)
-            return self._gradient(described, pieces)
-
-        def private(vector: tf.Tensor) -> tf.Tensor:
-            assign(variables, vector)
-            return self._gradient(partial(describe, *modules), variables)
-
-        size = sum(variable.shape.num_elements() for variable in variables)
-        self._step = _in_session(shared, size) if parameters else _as_function(private, size)
-
-    def __call__(self, vector: Array, evaluate: Evaluate) -> tuple[float, Array]:
-        """Return the value that `evaluate` gives at these parameters, and its gradient in them."""
-        call: dict[str, Any] = {"evaluate": evaluate}
-        self._call = call
-        try:
-            gradient = self._step(vector)
-        finally:
-            self._call = {}
-        if "error" in call:
-            raise call.pop("error")
-        return call["value"], gradient
-
-    def _gradient(self, describe: Callable[[], Any], sources: list[Any]) -> tf.Tensor:
-        """Trace the way from the sources to the parts, out to NumPy, and back again."""
-        with tf.GradientTape() as tape:
-            tape.watch(sources)
-            parts, self._note = describe()
-        self._names, tensors = list(parts), list(parts.values())
-        by_part = tf.numpy_function(self._between, tensors, [tf.float64] * len(tensors))
-        for gradient, tensor in zip(by_part, tensors, strict=True):
-            gradient.set_shape(tensor.shape)
-        by_source = tape.gradient(tensors, sources, by_part, unconnected_gradients="zero")
-        return tf.concat([tf.reshape(each, [-1]) for each in by_source], axis=0)
-
-    def _between(self, *arrays: Array) -> list[Array]:
-        call, parts = self._call, dict(zip(self._names, map(np.asarray, arrays), strict=True))
-        try:
-            call["value"], gradients = call["evaluate"](parts, self._note)
-            return [np.asarray(gradients[name], dtype=float) for name in parts]
-        except BaseException as error:  # TensorFlow would turn it into one of its own
-            call["error"] = error
-            return [np.zeros(part.shape) for part in parts.values()]
-
-
 def chain(
     describe: Describe, modules: Sequence[gpflow.Module], context: object
 ) -> tuple[Chain, Array]:
-    """Return a graph for the modules, and the factors by which to multiply its input and output.
+    """Return a way to differentiate through the modules, and the factors on its input and output.
+
+    The result takes a vector of parameters, and a function that evaluates their parts in NumPy. It
+    returns that function's value, and its gradient in the vector.
 
     Args:
-        describe: As for `Chain`.
+        describe: Maps the modules to their parts by name, and to a note for that function.
         modules: The kernel, and anything else with trainable parameters.
         context: All else that `describe` depends on, or None if that is not known. The graph is
             then not shared, nor is it if a module holds something that cannot be compared.
@@ -120,30 +56,115 @@ def chain(
             key = _outline([modules, context], found)
             owners = {id(each.unconstrained_variable): each for each in found.values()}
             parameters = [owners[id(variable)] for variable in _variables(modules)]
-            graphs[key] = graphs.pop(key, None) or Chain(describe, modules, parameters)
+            graphs[key] = graphs.pop(key, None) or SharedGraph(describe, modules, parameters)
             if len(graphs) > KEPT:
                 del graphs[next(iter(graphs))]
             return graphs[key], np.concatenate([step_of(each) for each in parameters], axis=None)
-    return Chain(describe, modules), np.ones(())
+    return _own_graphs(describe, modules), np.ones(())
 
 
-def _as_function(step: Callable[[tf.Tensor], tf.Tensor], size: int) -> Callable[[Array], Array]:
-    """Trace a step in the usual way, which lets it use variables and any tensors."""
-    shape = tf.TensorSpec([size], tf.float64)
-    traced = tf.function(step, autograph=False).get_concrete_function(shape)
-    return lambda vector: traced(tf.constant(vector)).numpy()
+class SharedGraph:
+    """One graph that maps parameters to parts, calls out to NumPy, and applies the chain rule.
+
+    It runs on the caller's thread, by a session's bare call. That takes half as long as the call of
+    a `tf.function`, which matters to a step of a few milliseconds.
+
+    Args:
+        describe: As for `chain`.
+        modules: The modules to copy. They are not changed, nor kept.
+        parameters: Their parameters, in the order of the vector.
+    """
+
+    def __init__(
+        self,
+        describe: Describe,
+        modules: Sequence[gpflow.Module],
+        parameters: list[gpflow.Parameter],
+    ) -> None:
+        self._call: dict[str, Any] = {}
+        with tf.Graph().as_default() as graph:
+            vector = tf.compat.v1.placeholder(tf.float64, [_size(parameters)])
+            pieces = _pieces(parameters, vector)
+            with tf.GradientTape() as tape:
+                tape.watch(pieces)
+                values = {id(p): value_of(p, v) for p, v in zip(parameters, pieces, strict=True)}
+                parts, self._note = describe(*deepcopy(modules, values))
+            self._names, tensors = list(parts), list(parts.values())
+            by_part = tf.numpy_function(self._between, tensors, [tf.float64] * len(tensors))
+            for each, tensor in zip(by_part, tensors, strict=True):
+                each.set_shape(tensor.shape)
+            gradient = _pulled_back(tape, tensors, pieces, by_part)
+        config = config_pb2.ConfigProto(inter_op_parallelism_threads=-1, device_count={"GPU": 0})
+        config.experimental.executor_type = "SINGLE_THREADED_EXECUTOR"
+        options = config_pb2.CallableOptions(feed=[vector.name], fetch=[gradient.name])
+        self._step = tf.compat.v1.Session("", graph, config)._make_callable_from_options(options)
+
+    def __call__(self, vector: Array, evaluate: Evaluate) -> tuple[float, Array]:
+        """Return the value that `evaluate` gives at these parameters, and its gradient in them."""
+        call: dict[str, Any] = {"evaluate": evaluate}
+        self._call = call
+        try:
+            (gradient,) = self._step(vector)
+        except tf.errors.OpError as error:
+            # A Ctrl-C during the graph's first half is raised in TensorFlow's own Python code.
+            if "KeyboardInterrupt" in error.message:
+                raise KeyboardInterrupt from None
+            raise
+        finally:
+            self._call = {}
+        if "error" in call:
+            raise call.pop("error")
+        return call["value"], gradient
+
+    def _between(self, *arrays: Array) -> list[Array]:
+        call, parts = self._call, dict(zip(self._names, map(np.asarray, arrays), strict=True))
+        try:
+            call["value"], gradients = call["evaluate"](parts, self._note)
+            return [np.asarray(gradients[name], dtype=float) for name in parts]
+        except BaseException as error:  # TensorFlow would turn it into one of its own
+            call["error"] = error
+            return [np.zeros_like(part) for part in parts.values()]
 
 
-def _in_session(step: Callable[[tf.Tensor], tf.Tensor], size: int) -> Callable[[Array], Array]:
-    """Trace a step for a session's bare call, which takes half as long as that of a function."""
-    with tf.Graph().as_default() as graph:
-        vector = tf.compat.v1.placeholder(tf.float64, [size])
-        options = config_pb2.CallableOptions(feed=[vector.name], fetch=[step(vector).name])
-    # The operations are too small to be worth handing to another thread.
-    config = config_pb2.ConfigProto(inter_op_parallelism_threads=-1, device_count={"GPU": 0})
-    config.experimental.executor_type = "SINGLE_THREADED_EXECUTOR"
-    call = tf.compat.v1.Session(graph=graph, config=config)._make_callable_from_options(options)
-    return lambda vector: call(vector)[0]
+def _own_graphs(describe: Describe, modules: Sequence[gpflow.Module]) -> Chain:
+    """Trace two graphs on the modules' own variables, which a call overwrites.
+
+    The evaluation runs between them and not within one, so it may use TensorFlow too.
+    """
+    variables, notes = _variables(modules), []
+
+    def forward(vector: tf.Tensor) -> dict[str, tf.Tensor]:
+        assign(variables, vector)
+        parts, note = describe(*modules)
+        notes.append(note)
+        return parts
+
+    def backward(gradients: dict[str, tf.Tensor]) -> tf.Tensor:
+        with tf.GradientTape() as tape:
+            parts, _ = describe(*modules)
+        return _pulled_back(tape, [parts[k] for k in gradients], variables, [*gradients.values()])
+
+    shape = tf.TensorSpec([_size(variables)], tf.float64)
+    first = tf.function(forward, autograph=False).get_concrete_function(shape)
+    shapes = {k: tf.TensorSpec(t.shape, t.dtype) for k, t in first.structured_outputs.items()}
+    second = tf.function(backward, autograph=False).get_concrete_function(shapes)
+
+    def call(vector: Array, evaluate: Evaluate) -> tuple[float, Array]:
+        parts = {name: part.numpy() for name, part in first(tf.constant(vector)).items()}
+        value, gradients = evaluate(parts, notes[0])
+        return value, second({name: tf.constant(gradients[name]) for name in parts}).numpy()
+
+    return call
+
+
+def _pulled_back(tape: tf.GradientTape, parts: list, sources: list, by_part: list) -> tf.Tensor:
+    """Return the gradient in the sources, as one flat vector, given that in the parts."""
+    by_source = tape.gradient(parts, sources, by_part, unconnected_gradients="zero")
+    return tf.concat([tf.reshape(each, [-1]) for each in by_source], axis=0)
+
+
+def _size(variables: Sequence[tf.Variable]) -> int:
+    return sum(variable.shape.num_elements() for variable in variables)
 
 
 class _Incomparable(Exception):

@@ -110,7 +110,7 @@ class LagTable:
 
 
 def lay_out(x: Array, groups: list[Array]) -> tuple[LagTable, list[Array]]:
-    """Itinerary one table that serves the covariance matrices of several groups of points.
+    """Plan one table that serves the covariance matrices of several groups of points.
 
     The table is laid out on the inputs' lattice if they have one and that makes it smaller.
     Otherwise each pair of points in each group gets a position of its own.

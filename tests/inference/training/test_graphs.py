@@ -1,5 +1,6 @@
 """Graphs are shared between fits of one outline, and sharing never changes a number."""
 
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -123,3 +124,30 @@ def test_an_exception_in_the_likelihood_leaves_the_graph_as_itself(error, monkey
     with pytest.raises(error):
         broken(broken.vector)
     assert graph_of(objective(0)) is broken._graph[0]
+
+
+def test_a_ctrl_c_that_tensorflow_catches_is_still_one(monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(graphs._kept, "graphs", {}, raising=False)
+    monkeypatch.setattr(graphs.SharedGraph, "_between", interrupted)
+    one = objective(0)
+    with pytest.raises(KeyboardInterrupt):
+        one(one.vector)
+
+
+def test_a_users_likelihood_may_use_any_tensorflow_and_runs_on_the_callers_thread():
+    threads = set()
+
+    class Own(DenseLikelihood):
+        def describe(self, kernel):
+            gram = kernel(self.x)
+            return {"gram": tf.cond(gram[0, 0] > 0, lambda: gram, lambda: -gram)}
+
+        def evaluate(self, parts, gradient):
+            threads.add(threading.get_ident())
+            return super().evaluate(parts, gradient)
+
+    graph_of(objective(0, likelihood=Own))
+    assert threads == {threading.get_ident()}
