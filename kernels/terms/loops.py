@@ -2,8 +2,9 @@
 
 Training evaluates millions of covariances at each step. `patch` does that in NumPy, with a pass
 through memory for each operation. These loops keep a row of lags in the fastest cache, and are
-three or four times quicker. Numba compiles them when they are first called, which takes two or three
-seconds, so only training uses them. They are not kept on disk, as Numba's cache is made of pickles.
+three or four times quicker. Numba compiles them when they are first called, which takes two or
+three seconds, so only training uses them. They are not kept on disk, as Numba's cache is made of
+pickles.
 """
 
 from collections.abc import Sequence
