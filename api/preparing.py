@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ..common import InputError
-from ..common.kinds import LIKELIHOODS, Kind
+from ..common.kinds import GAUSSIAN, LIKELIHOODS, Kind
 from ..datasets.tables import Kinds
 from ..datasets.tables.observations import Observations
 from ..datasets.tables.values.recognition import (
@@ -38,7 +38,11 @@ class Prepared:
 
     @classmethod
     def of(
-        cls, table: Observations, stated: Kinds | None, outliers: str, likelihoods: Sequence[str]
+        cls,
+        table: Observations,
+        stated: Kinds | None,
+        outliers: str,
+        likelihoods: Sequence[str] = (GAUSSIAN,),
     ) -> "Prepared":
         """Prepare a table, and log how it was read and what was decided.
 

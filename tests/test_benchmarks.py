@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 FOLDER = Path(__file__).parents[1] / "benchmarks"
-OF_PEERS = {"forecasters", "imputers", "peer"}  # these run in the peers' own environments
+OF_PEERS = {"forecasters", "imputers", "peer", "peer_models"}  # for the peers' environments
 
 
 def test_every_benchmark_can_be_imported():

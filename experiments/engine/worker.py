@@ -41,7 +41,7 @@ def work(task: Task, config: RunConfig) -> Record:
 
     with threadpool_limits(1):
         record = run(task, config)
-    # This private cache keeps each fit's graphs for ever: 2 to 8 MB for even the smallest run.
+    # With a user's own transforms, this private cache keeps each fit's graphs, of 2 to 8 MB.
     with suppress(AttributeError):
         tfp.bijectors.Bijector._cache.storage.clear()
     return record

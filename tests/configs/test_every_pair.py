@@ -62,7 +62,7 @@ def test_runs_or_is_refused(experiment, kernel):
         with pytest.raises(InputError, match=f"cannot take {sizes[excess[0]]} {excess[0]}"):
             check(task.x_train, task.y_train, config.recipe)
         return
-    if (experiment, kernel) == ("synthetic", "bands"):  # its channels have steps of their own
+    if experiment in ("synthetic", "changing") and kernel == "bands":  # their inputs are random
         with pytest.raises(InputError, match="nearly empty"):
             check(task.x_train, task.y_train, config.recipe)
         return

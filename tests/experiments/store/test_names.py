@@ -9,7 +9,7 @@ from mogp.experiments.store import names
 
 RUN = ["config=jura_cadmium", "kernel=mosm"]
 ADDED = {
-    "likelihood": ("main", "\nlikelihood: 2\n"),
+    "link": ("main", "\nlink: 2\n"),
     "fit.patience": ("main", None),
     "inference.rounds": ("inference/auto", "\nrounds: 2\n"),
     "kernel.rank": ("kernel/mosm", "\nrank: 2\n"),

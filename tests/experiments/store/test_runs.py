@@ -11,10 +11,9 @@ from running import FIXTURES, OUTSIDE, WAVE, entries, fabricate, mogp, stored
 from mogp.datasets import chirp, synthetic
 from mogp.experiments.config.composer import compose
 from mogp.experiments.engine.worker import work
-from mogp.experiments.run import run
 from mogp.experiments.store import digest, files
 from mogp.inference import restore
-from mogp.kernels.backend import tfp
+from mogp.kernels.backend import gpflow, tf, tfp
 
 ONE = ("Q=2", "seed=0", "engine=serial")
 STORED = FIXTURES / "stored_run"
@@ -109,7 +108,8 @@ def test_a_worker_keeps_no_graphs_of_earlier_runs():
     """It empties a private cache, so this fails if TensorFlow Probability moves that."""
     (task,) = chirp.load(0, train_size=10, test_size=4)
     config = compose(["kernel=se", "fit.iterations=1", "fit.draws=1"])
-    run(task, config)
+    parameter = gpflow.Parameter(1.0, transform=tfp.bijectors.Softplus())  # as a user's kernel may
+    tf.function(lambda: 2 * parameter, autograph=False)()
     assert len(tfp.bijectors.Bijector._cache.storage) > 0
     work(task, config)
     assert len(tfp.bijectors.Bijector._cache.storage) == 0
