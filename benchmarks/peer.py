@@ -135,6 +135,7 @@ def clocked(path: str, setting: dict[str, Any], seed: int, iterations: int) -> d
         fit.run(setting["optimiser"], iterations)
         return fit.values()
 
+    Fit(path, setting, seed).run(setting["optimiser"], 1)  # a process's first step costs more
     seconds, values = timed(work)
     return {"seconds": seconds, "values": values}
 
