@@ -262,9 +262,8 @@ def _require_room(found: Prepared, recipes: list[Recipe]) -> None:
         x, y, sigma, _ = found.table.stack(varying)
         pairs = zip(found.forms, found.table.series, strict=True)
         own = [form.likelihood for form, series in pairs if series.varies]
-        if (
-            len(varying) > Variational.most_channels or len(y) > Variational.most_values
-        ):  # the least
+        # No solver has lower limits than the variational one.
+        if len(varying) > Variational.most_channels or len(y) > Variational.most_values:
             for recipe in recipes:
                 laws = tuple(one or recipe.likelihood for one in own)
                 solver = choose(Problem(x, y, recipe, sigma, likelihoods=laws))

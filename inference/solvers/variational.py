@@ -12,7 +12,7 @@ from numpy.random import Generator
 
 from ...common import channel_of
 from ...common.checks import number, own_keys
-from ...common.kinds import BERNOULLI, GAUSSIAN, POISSON, TAKES, impossible
+from ...common.kinds import GAUSSIAN, TAKES, impossible
 from ..data import Data
 from ..recipe import STRUCTURAL, Recipe
 from .base import Likelihood, Posterior, Problem, Process, Solver
@@ -48,7 +48,7 @@ class Variational(Vecchia):
                 found = f"channel {c} has {values[wrong][0]:g}"
                 return f"likelihood={name} takes {TAKES[name]}, but {found}."
             errors = problem.sigma is not None and np.any(problem.sigma[channel == c])
-            if errors and name in (POISSON, BERNOULLI):
+            if errors and name in TAKES:
                 return f"A {name} column takes no known errors: give - for it in --sigma."
         plain, solver = self.gaussian(problem)
         return solver.refusal(plain)

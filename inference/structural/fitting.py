@@ -137,10 +137,16 @@ class Joint:
 @threadpool_limits.wrap(1)
 def fit_structural(problem: Problem, solver: Solver) -> FittedProcess:
     """Fit `kernel=structural` to a problem that the exact or the Vecchia solver has accepted."""
+    return fit_joint(problem, solver).model
+
+
+def fit_joint(problem: Problem, solver: Solver) -> Joint:
+    """Do the work of `fit_structural`, and keep what it takes to fit the process again."""
     settings = StructuralSettings.of(problem.recipe)
     survey = FirstLook.of(problem, settings.seasons, settings.delays)
-    model = Joint.fit(problem, solver, survey, survey.log_gain > 0, survey.delay).model
-    return replace(model, stored_kernel={"config": {"_target_": STRUCTURAL, **vars(settings)}})
+    joint = Joint.fit(problem, solver, survey, survey.log_gain > 0, survey.delay)
+    stored = {"config": {"_target_": STRUCTURAL, **vars(settings)}}
+    return replace(joint, model=replace(joint.model, stored_kernel=stored))
 
 
 def _shifted(data: Data, delay: Array) -> Data:

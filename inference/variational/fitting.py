@@ -6,19 +6,17 @@ the kernel as the variational bound (Adam et al. 2021), so the two have the same
 """
 
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ...common import channel_of
 from ...common.kinds import GAUSSIAN, LIKELIHOODS, STUDENT_T
-from ..data import log_channels, logged
+from ..data import log_channels
 from ..fitted import FittedProcess
 from ..solvers import Problem, Solver
 from ..solvers.variational import AS_STRUCTURAL, Variational
-from ..structural.fitting import Joint, StructuralSettings
-from ..structural.survey import FirstLook
+from ..structural.fitting import fit_joint
 from .process import VariationalProcess, fields_of
 from .surrogates import STUDENT, Surrogates
 
@@ -34,15 +32,14 @@ def fit_variational(problem: Problem, solver: Variational) -> VariationalProcess
     # A few wild readings would make any channel look skewed.
     may_log = (names == GAUSSIAN) | ((names == STUDENT_T) & (recipe.transform == "log"))
     log = log_channels(x, problem.y, recipe.transform) & may_log
-    sigma, where = problem.sigma, log[channel_of(x)]
-    sigma = None if sigma is None else sigma / np.where(where, problem.y, 1.0)
     laws = np.array([[LIKELIHOODS.index(name), 0, solver.freedom] for name in names], float).T
-    found = Surrogates.first(x, logged(problem.y, where), sigma, laws)
+    found = Surrogates.first(x, problem.y, problem.sigma, log, laws)
 
     plain, inner = solver.gaussian(replace(problem, y=found.value, sigma=found.sigma))
     model, refit = (_structural if plain.recipe.structural else _trained)(plain, inner)
     # The noise that this first fit found is where Student's t starts, and is then mostly its.
-    laws[1], steps, before = np.sqrt(model.noise / 2), model.steps, None
+    found = replace(found, laws=np.array([laws[0], np.sqrt(model.noise / 2), laws[2]]))
+    steps, before = model.steps, None
     share = np.where(laws[0] == STUDENT, 0.3, 1.0)
     model = replace(model, scaled_noise=model.scaled_noise * np.outer(share, share))
     for rounds_left in range(ROUNDS if recipe.fit.iterations else 0, -1, -1):
@@ -61,9 +58,7 @@ def fit_variational(problem: Problem, solver: Variational) -> VariationalProcess
 
 def _structural(problem: Problem, solver: Solver) -> tuple[FittedProcess, Refit]:
     """Return a first fit of `structural`, and a function that fits it again to other surrogates."""
-    settings = StructuralSettings.of(problem.recipe)
-    survey = FirstLook.of(problem, settings.seasons, settings.delays)
-    joint = Joint.fit(problem, solver, survey, survey.log_gain > 0, survey.delay)
+    joint = fit_joint(problem, solver)
     latest = [joint.found]
 
     def refit(model: FittedProcess, found: Surrogates) -> FittedProcess:
@@ -73,8 +68,7 @@ def _structural(problem: Problem, solver: Solver) -> tuple[FittedProcess, Refit]
         model = replace(model, scaled_structure=structure, scaled_noise=noise)
         return replace(model, objective=best.value, steps=best.steps)
 
-    config = joint.model.stored_kernel["config"] | asdict(settings)
-    return replace(joint.model, stored_kernel={"config": config}), refit
+    return joint.model, refit
 
 
 def _trained(problem: Problem, solver: Solver) -> tuple[FittedProcess, Refit]:

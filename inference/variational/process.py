@@ -80,9 +80,8 @@ class VariationalProcess(FittedProcess):
     @threadpool_limits.wrap(1)
     def hidden(self) -> FittedProcess:
         """The same process, given Gaussian readings that have the same effect as the real ones."""
-        log, plain = self.log[channel_of(self.x)], replace(self.scaling, log=self.log & False)
-        sigma = None if self.sigma is None else self.sigma / np.where(log, self.y, 1.0)
-        first = Surrogates.first(self.x, logged(self.y, log), sigma, self.laws)
+        plain = replace(self.scaling, log=self.log & False)
+        first = Surrogates.first(self.x, self.y, self.sigma, self.log, self.laws)
         found, *_ = first.under(self._process, plain)
         return FittedProcess(**fields_of(self, y=found.value, sigma=found.sigma, scaling=plain))
 

@@ -16,7 +16,7 @@ from scipy.spatial import KDTree
 from ...common import Array, channel_of
 from ...common.kinds import LIKELIHOODS, STUDENT_T
 from .. import linalg
-from ..data import Data, Scaling, measured_together, rows_by_channel
+from ..data import Data, Scaling, logged, measured_together, rows_by_channel
 from ..prediction.families import StudentT, families, usual_level
 from ..solvers import Process
 from ..solvers.vecchia import partition
@@ -50,13 +50,18 @@ class Surrogates:
     variance: Array
 
     @classmethod
-    def first(cls, x: Array, y: Array, sigma: Array | None, laws: Array) -> "Surrogates":
+    def first(
+        cls, x: Array, y: Array, sigma: Array | None, log: Array, laws: Array
+    ) -> "Surrogates":
         """Return surrogates that need no model, for readings y [N] with known errors `sigma` [N].
 
         Counts and classes get those of independent readings. One with heavy tails keeps its value,
-        unless that is far from its neighbours', and has no variance yet.
+        unless that is far from its neighbours', and has no variance yet. `log` [C] says which
+        channels to take logarithms of.
         """
-        known = np.zeros(len(y)) if sigma is None else sigma**2
+        where = log[channel_of(x)]
+        known = np.zeros(len(y)) if sigma is None else (sigma / np.where(where, y, 1.0)) ** 2
+        y = logged(y, where)
         value, (mean, spread) = np.array(y), np.ones((2, len(y)))
         for law, rows in zip(laws[0], rows_by_channel(channel_of(x), laws.shape[1]), strict=True):
             if law == STUDENT and len(rows):
@@ -108,10 +113,8 @@ class Surrogates:
             return found[0], found[1].clip(0)
 
         # A reading that `first` has tamed starts as wild, so that the process is not drawn to it.
-        fresh, laws = (
-            (self.laws[0, channel] == STUDENT) & (self.variance == 0),
-            self.laws[:, channel],
-        )
+        laws = self.laws[:, channel]
+        fresh = (laws[0] == STUDENT) & (self.variance == 0)
         start = np.where(fresh, laws[1] ** 2 + (self.y - self.value) ** 2, self.variance)
         return replace(self, variance=start)._settled(beliefs, unit, learn)
 
@@ -179,9 +182,7 @@ def _blocks(data: Data) -> list[tuple[Array, int]]:
 
 def _covariance(process: Process, data: Data, unit: Array) -> Array:
     """Return the hidden values' unscaled covariance, with the learned noise and known errors."""
-    matrix, together = (
-        process.covariance(data.x, data.x) + np.diag(data.known_noise),
-        measured_together(data.x),
-    )
-    matrix[together] += process.noise[data.channel[together[0]], data.channel[together[1]]]
+    matrix = process.covariance(data.x, data.x) + np.diag(data.known_noise)
+    row, column = measured_together(data.x)
+    matrix[row, column] += process.noise[data.channel[row], data.channel[column]]
     return unit[:, None] * matrix * unit

@@ -75,7 +75,7 @@ def stated_kinds(table: Observations, kinds: Kinds) -> dict[int, Kind]:
         InputError: If a name is no output's, one has two kinds, or a total has several inputs.
     """
     channels = [series.channel for series in table.series]
-    names = list(dict.fromkeys(name for one in channels for name in (one.column, one.name)))
+    names = _output_names(table)
     inputs = [name for axis in table.axes for name in axis.columns]
     said = [("--bounds", name, Kind(NUMBER, *pair, True)) for name, pair in kinds.bounds.items()]
     for option, given, form in [
@@ -108,7 +108,7 @@ def stated_likelihoods(table: Observations, kinds: Kinds) -> list[str | None]:
         InputError: If a name is no output's.
     """
     channels = [series.channel for series in table.series]
-    names = list(dict.fromkeys(name for one in channels for name in (one.column, one.name)))
+    names = _output_names(table)
     option = "--likelihood, which takes outputs (--y chooses them)"
     said = {names[find(str(name), names, option)]: law for name, law in kinds.likelihood.items()}
     return [said.get(one.name) or said.get(one.column) for one in channels]
@@ -133,9 +133,14 @@ def stated_sphere(table: Observations, kinds: Kinds) -> Sequence[int] | None:
 def plain_inputs(table: Observations, kinds: Kinds) -> set[int]:
     """Return the numbers of the inputs that the user said are plain."""
     owner = {name: at for at, axis in enumerate(table.axes) for name in axis.columns}
-    outputs = (name for one in table.series for name in (one.channel.column, one.channel.name))
-    names = list(dict.fromkeys([*owner, *outputs]))
+    names = list(dict.fromkeys([*owner, *_output_names(table)]))
     return {owner[names[at]] for at in find_all(kinds.plain, names, "--plain") if at < len(owner)}
+
+
+def _output_names(table: Observations) -> list[str]:
+    """Return the names by which an option may call an output: its column's, or its channel's."""
+    channels = (series.channel for series in table.series)
+    return list(dict.fromkeys(name for one in channels for name in (one.column, one.name)))
 
 
 def _checked(name: object, pair: tuple[Bound, Bound]) -> tuple[Bound, Bound]:
