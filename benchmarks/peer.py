@@ -1,6 +1,8 @@
 """Steps and fits of the peers. The other benchmarks call these in the peers' environment."""
 
 import os
+import subprocess
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -102,6 +104,14 @@ def step(path: str, kernel: str) -> dict[str, float]:
     return step_time(Fit(path, setting, 0).model.step)
 
 
+def start_up(path: str) -> dict[str, float]:
+    """What a process pays once: MOGPTK's import, timed in a new process, and a first step."""
+    imports = "import time; t = time.time(); import mogptk; print(time.time() - t)"
+    setting = {"kernel": "mosm", "start": "rough", "stretch": 5}
+    first = timed(lambda: Fit(path, setting, 0).run("Adam, 0.1", 1))[0]
+    return {"seconds": first + float(subprocess.check_output([sys.executable, "-c", imports]))}
+
+
 def traces(path: str, settings: list[dict], seed: int, iterations: int) -> dict[str, Any]:
     """The loss and the predictions after every ten iterations, until a fit fails or converges.
 
@@ -147,4 +157,4 @@ def matrix(name: str, values: dict[str, list], x: list[list[float]]) -> dict[str
 
 
 if __name__ == "__main__":
-    serve(step, traces, clocked, matrix, otherwise=partial(print, __doc__))
+    serve(step, start_up, traces, clocked, matrix, otherwise=partial(print, __doc__))

@@ -5,7 +5,6 @@ follows takes twenty minutes, and needs an idle machine.
 """
 
 import argparse
-import subprocess
 from collections.abc import Iterator
 from dataclasses import asdict
 from functools import cache
@@ -88,8 +87,7 @@ def main() -> None:
         print_table(f"{title}, as a mean over {len(SEEDS)} seeds", ["Race", *header], lines)
     path = str(courses["climate"].paths[0])
     own = apart(OURS, "start_up", path)["seconds"]
-    imports = "import time; t = time.time(); import mogptk; print(time.time() - t)"
-    theirs = float(subprocess.check_output([given.peer, "-c", imports]))
+    theirs = apart(PEER, "start_up", path, python=given.peer)["seconds"]
     print(f"\nOnce in each process: {own:.1f} s for mogp, and {theirs:.1f} s for MOGPTK.")
 
 

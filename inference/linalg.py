@@ -5,17 +5,18 @@ cost only a Cholesky factorisation (`potrf`) and an inversion from that factor (
 symmetric matrix is held as the lower triangle of a square array.
 """
 
+import ctypes
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import blas, cython_blas, cython_lapack, lapack
 
 from ..common import Array
 
 JITTERS = (0.0, 1e-8, 1e-6, 1e-4)  # added to the diagonal in turn, as fractions of its mean
 LOG_2PI = np.log(2 * np.pi)
-HALVED = range(64, 800)  # the sizes of triangle that are quicker to invert by halves
+HALVED = 64  # the fewest rows of a triangle that is inverted by halves
 
 
 def cholesky(build: Callable[[], Array]) -> Array:
@@ -91,14 +92,41 @@ def solved(matrix: Array, values: Array) -> tuple[Array, Array]:
 def _inverted(factor: Array) -> Array:
     """Overwrite a lower triangular matrix with its inverse, and return it.
 
-    OpenBLAS's `trtri` works a column at a time on up to some hundreds of rows. By halves, most of
-    the work becomes matrix products, which are about twice as fast there.
+    By halves, nearly all the work becomes matrix products, which OpenBLAS does faster than its own
+    `trtri`: by a tenth on a thousand rows, and nearly twice on some hundreds.
     """
-    half = len(factor) // 16 * 8
-    if len(factor) not in HALVED:
-        return lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
-    top, bottom = (_inverted(np.asfortranarray(factor[k, k])) for k in np.s_[:half, half:])
-    corner = blas.dtrmm(-1.0, top, factor[half:, :half], side=1, lower=True)
-    factor[half:, :half] = blas.dtrmm(1.0, bottom, corner, lower=True, overwrite_b=True)
-    factor[:half, :half], factor[half:, half:] = top, bottom
+    factor = np.require(factor, np.float64, ["F_CONTIGUOUS", "WRITEABLE"])
+    size, origin, step = len(factor), factor.ctypes.data, factor.itemsize
+    stride = _int(size)
+
+    def invert(first: int, rows: int) -> None:
+        top, half = origin + step * first * (size + 1), rows // 16 * 8
+        if rows < HALVED:
+            return _trtri(b"L", b"N", _int(rows), top, stride, _int(0))
+        invert(first, half)
+        invert(first + half, rows - half)
+        corner, bottom = top + step * half, top + step * half * (size + 1)
+        for side, sign, triangle in (b"R", -1.0, top), (b"L", 1.0, bottom):
+            shape = _int(rows - half), _int(half), ctypes.byref(ctypes.c_double(sign))
+            _trmm(side, b"L", b"N", b"N", *shape, triangle, stride, corner, stride)
+
+    invert(0, size)
     return factor
+
+
+def _int(number: int) -> Any:
+    return ctypes.byref(ctypes.c_int(number))
+
+
+def _routine(module: Any, name: str, arguments: int) -> Callable[..., None]:
+    """Return a routine of SciPy's interface for Cython, whose arguments are all addresses.
+
+    Unlike SciPy's usual wrappers, it can work on a corner of a matrix without copying it.
+    """
+    capsule, api, address = module.__pyx_capi__[name], ctypes.pythonapi, ctypes.c_void_p
+    label = ctypes.PYFUNCTYPE(address, ctypes.py_object)(("PyCapsule_GetName", api))
+    pointer = ctypes.PYFUNCTYPE(address, ctypes.py_object, address)(("PyCapsule_GetPointer", api))
+    return ctypes.CFUNCTYPE(None, *[address] * arguments)(pointer(capsule, label(capsule)))
+
+
+_trtri, _trmm = _routine(cython_lapack, "dtrtri", 6), _routine(cython_blas, "dtrmm", 11)
