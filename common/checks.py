@@ -74,7 +74,7 @@ def suggest(name: str, valid: Iterable[str]) -> str:
     near = difflib.get_close_matches(name.lower(), spelling, n=3)
     if near:
         return f"Did you mean {' or '.join(spelling[option] for option in near)}?"
-    return f"Choose from {', '.join(spelling.values())}."
+    return f"Choose from {', '.join(spelling.values())}." if spelling else "Leave it out."
 
 
 def typed(schema: type[T], values: Mapping[str, Any], section: str) -> T:

@@ -4,14 +4,18 @@ As in Hydra, a config's `_target_` is the dotted path of a class or function, su
 `mogp.kernels.MOSM`, and its other keys are that target's options.
 """
 
+import importlib.util
 import inspect
+import re
 from collections.abc import Callable, Mapping
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from hydra.errors import HydraException
 from hydra.utils import get_object
 
+from .checks import one_of
 from .errors import InputError
 
 
@@ -35,6 +39,31 @@ def imported(config: Mapping[str, Any], what: str) -> Any:
         ) from error
 
 
+def options_of(config: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the keys of a config that its `_target_` is given. `about` only describes it."""
+    return {key: value for key, value in config.items() if key not in ("_target_", "about")}
+
+
+def check_names(config: Mapping[str, Any], what: str) -> None:
+    """Raise `InputError` if the config has an option that a user's own `_target_` does not take.
+
+    Importing a user's kernel loads TensorFlow, so it is done only if an option's name is nowhere in
+    the text of its module. A target that cannot be imported here is left to the workers.
+    """
+    options, top = options_of(config), str(config.get("_target_")).partition(".")[0]
+    try:
+        spec = importlib.util.find_spec(top) if options else None
+        text = Path(spec.origin).read_text("utf-8") if spec and spec.origin else ""
+        if options.keys() <= set(re.findall(r"\w+", text)):
+            return
+        first, *others = inspect.signature(imported(config, what)).parameters.values()
+    except Exception:
+        return
+    if all(one.kind != one.VAR_KEYWORD for one in (first, *others)):
+        for key in options:
+            one_of("key", f"{what}.{key}", [f"{what}.{one.name}" for one in others])
+
+
 def with_options(
     config: Mapping[str, Any], what: str, *arguments: Any, **named: Any
 ) -> Callable[..., Any]:
@@ -51,8 +80,7 @@ def with_options(
         InputError: If the target cannot be imported, or its signature does not accept these
             arguments and options.
     """
-    options = {key: value for key, value in config.items() if key not in ("_target_", "about")}
-    target = imported(config, what)
+    options, target = options_of(config), imported(config, what)
     try:
         inspect.signature(target).bind(*arguments, **named, **options)
     except TypeError as error:

@@ -1,12 +1,14 @@
 """Everything that decides a fit, besides the data. The fields are the keys of the configs."""
 
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from ..common import InputError
-from ..common.checks import number, one_of, own_keys, subset, typed, whole
+from ..common.checks import invalid, number, one_of, own_keys, subset, typed, whole
 from ..common.kinds import GAUSSIAN, LIKELIHOODS
+from ..common.targets import options_of
 
 TRANSFORMS = ("none", "log", "auto")
 BANDS, STRUCTURAL = "mogp.kernels.Bands", "mogp.kernels.Structural"
@@ -62,6 +64,48 @@ class KernelFacts:
     inputs: int | None = None
 
 
+@dataclass
+class CandidateSettings:
+    """An entry of `kernel.candidates`.
+
+    Attributes:
+        label: Its name in the report.
+        kernel: The `_target_` and the options of its kernel.
+        Q: Its number of components, if that should be fewer than the run's.
+        iterations: Its iterations, if those should be fewer than the run's.
+        regression: Whether the kernel models only what a regression on the other channels leaves.
+        both_transforms: Whether it is also tried without logs, where `transform=auto` takes them.
+        explains: Whether `mogp explain` reads its periods and delays from this one.
+    """
+
+    label: str
+    kernel: dict[str, Any]
+    Q: int = sys.maxsize
+    iterations: int = sys.maxsize
+    regression: bool = False
+    both_transforms: bool = False
+    explains: bool = False
+
+
+@dataclass
+class StructuralSettings:
+    """The options of `kernel=structural`.
+
+    Attributes:
+        seasons: Whether to look for periods.
+        delays: Whether to look for channels that move later than others.
+    """
+
+    seasons: bool = True
+    delays: bool = True
+
+    @classmethod
+    def of(cls, recipe: "Recipe") -> "StructuralSettings":
+        """Return the checked options in a recipe."""
+        options = options_of(recipe.kernel)
+        return typed(cls, options, "kernel")
+
+
 @dataclass(frozen=True)
 class Recipe:
     """How to fit: a kernel, a solver and their settings.
@@ -110,6 +154,16 @@ class Recipe:
     def automatic(self) -> bool:
         """Whether the config lists candidate kernels to average, as `kernel=auto` does."""
         return "candidates" in self.kernel
+
+    @property
+    def candidates(self) -> list[CandidateSettings]:
+        """The checked entries of `kernel.candidates`, if it has any."""
+        listed = self.kernel.get("candidates", {})
+        if not isinstance(listed, Mapping):
+            raise invalid("kernel.candidates", listed, "change one entry, by its name")
+        # A YAML file cannot delete an inherited entry as a ~ override can, so it sets it to null.
+        entries = {f"kernel.candidates.{name}": one for name, one in listed.items() if one}
+        return [typed(CandidateSettings, one, key) for key, one in entries.items()]
 
     @property
     def banded(self) -> bool:

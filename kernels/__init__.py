@@ -5,9 +5,10 @@ is the channel, that is, the number of the output that was measured. Each is bui
 which holds initial values for its parameters.
 
 Start reading at `base`, which shows how to write a kernel, then `start` and `terms.table`. The
-kernels themselves are in `stationary` and `nonstationary`. `backend` makes their parameters, and
-`priors` has the penalties that they share. `bands` and `structure` stand apart: they are kernels
-of fixed shapes in plain NumPy, of which only the amplitudes are learned.
+kernels themselves are in `stationary` and `nonstationary`. `backend` makes their parameters,
+`priors` has the penalties that they share, and `options` checks their settings. `bands` and
+`structure` stand apart: they are kernels of fixed shapes in plain NumPy, of which only the
+amplitudes are learned.
 
 The kernel classes are imported on first use, so that code which needs only `Terms` or `Start`
 avoids the nine seconds or so that TensorFlow takes to load.

@@ -1,11 +1,8 @@
 """The models that `kernel=auto` tries, as listed under `kernel.candidates` in its config."""
 
-import sys
 from dataclasses import dataclass, replace
-from typing import Any
 
 from ...common import Array, InputError
-from ...common.checks import typed
 from ..data import Scaling, log_channels
 from ..fitted import FittedProcess
 from ..recipe import Recipe
@@ -51,29 +48,6 @@ class Candidate:
         return Regression(linear, retrain(member.residual, x, rest, self.recipe, sigma))
 
 
-@dataclass
-class CandidateSettings:
-    """An entry of `kernel.candidates`.
-
-    Attributes:
-        label: Its name in the report.
-        kernel: The `_target_` and the options of its kernel.
-        Q: Its number of components, if that should be fewer than the run's.
-        iterations: Its iterations, if those should be fewer than the run's.
-        regression: Whether the kernel models only what a regression on the other channels leaves.
-        both_transforms: Whether it is also tried without logs, where `transform=auto` takes them.
-        explains: Whether `mogp explain` reads its periods and delays from this one.
-    """
-
-    label: str
-    kernel: dict[str, Any]
-    Q: int = sys.maxsize
-    iterations: int = sys.maxsize
-    regression: bool = False
-    both_transforms: bool = False
-    explains: bool = False
-
-
 def candidates(x: Array, y: Array, recipe: Recipe, solver: Solver) -> list[Candidate]:
     """Return a candidate for each entry of `kernel.candidates`.
 
@@ -92,10 +66,8 @@ def candidates(x: Array, y: Array, recipe: Recipe, solver: Solver) -> list[Candi
     """
     log = log_channels(x, y, recipe.transform)
     in_doubt, found = recipe.transform == "auto" and log.any(), []
-    for name, values in recipe.kernel["candidates"].items():
-        # A YAML file cannot delete an inherited entry as a ~ override can, so it sets it to null.
-        entry = values and typed(CandidateSettings, values, f"kernel.candidates.{name}")
-        if not entry or (entry.regression and len(log) == 1):
+    for entry in recipe.candidates:
+        if entry.regression and len(log) == 1:
             continue
         iterations = min(entry.iterations, recipe.fit.iterations)
         fit = replace(recipe.fit, iterations=iterations, nugget=not entry.regression)

@@ -13,12 +13,13 @@ import numpy as np
 import pandas as pd
 
 from ...common import Array, InputError, channel_of
-from ...common.checks import invalid, one_of, own_keys, typed
+from ...common.checks import one_of, own_keys, typed
 from ...common.kinds import TAKES
-from ...common.targets import imported
-from ...kernels.terms.envelopes import checked_envelope
-from ..recipe import Recipe
+from ...common.targets import check_names, imported, options_of
+from ...kernels.options import OPTIONS, check_options
+from ..recipe import Recipe, StructuralSettings
 from .base import Problem, Solver
+from .fourier import settings_of
 
 
 def check(x: Array, y: Array, recipe: Recipe, sigma: Array | None = None) -> Solver:
@@ -130,15 +131,22 @@ def _check_data(problem: Problem) -> None:
 
 
 def _check_kernel(x: Array, recipe: Recipe) -> None:
-    about, options = recipe.about, recipe.kernel
+    about = recipe.about
     for name, size in {"channels": channel_of(x).max() + 1, "inputs": x.shape[1] - 1}.items():
         if size > (most := getattr(about, name) or size):
             raise InputError(
                 f"{about.label} cannot take {size} {name}: its limit is {most}. "
                 "Choose another kernel, such as mosm."
             )
-    rank = options.get("rank")
-    if rank is not None and (not isinstance(rank, int) or rank < 1):
-        raise invalid("kernel.rank", rank, "give 1 or more, or null for full rank")
-    if "envelope" in options and options["_target_"].startswith("mogp."):
-        checked_envelope(options["envelope"])
+    if recipe.banded or recipe.even:
+        settings_of(recipe)
+    if recipe.structural:
+        StructuralSettings.of(recipe)
+    for key in options_of(recipe.kernel) if recipe.automatic else ():
+        one_of("key", f"kernel.{key}", ["kernel.candidates", "kernel.even"])
+    for config in [recipe.kernel, *(entry.kernel for entry in recipe.candidates)]:
+        target = str(config.get("_target_"))
+        if (name := target.removeprefix("mogp.kernels.")) in OPTIONS:
+            check_options(name, options_of(config), int(channel_of(x).max()) + 1)
+        elif not target.startswith("mogp."):
+            check_names(config, "kernel")

@@ -13,6 +13,7 @@ from numpy.random import Generator
 
 from ...common import Array, InputError, channel_of
 from ...common.checks import typed, whole
+from ...common.targets import options_of
 from ...datasets.tables import limits
 from ..data import Data
 from ..fourier.conditioned import Conditioned
@@ -149,7 +150,7 @@ def settings_of(recipe: Recipe) -> BandSettings:
     """Return the checked options of `kernel=bands`, or those of `kernel=auto` for even steps."""
     if recipe.even:
         return _settings(recipe)
-    options = {key: recipe.kernel[key] for key in recipe.kernel.keys() - {"_target_", "about"}}
+    options = options_of(recipe.kernel)
     return typed(BandSettings, options, "kernel")
 
 

@@ -6,11 +6,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ...common import Array
-from ...common.checks import typed
 from ...kernels.structure import Shape, Structure
 from ..data import Data, Scaling
 from ..fitted import FittedProcess
-from ..recipe import STRUCTURAL, Recipe
+from ..recipe import STRUCTURAL, Recipe, StructuralSettings
 from ..solvers import Problem, Solver
 from ..solvers.vecchia import Vecchia
 from .amplitudes import Amplitudes, correlation_of
@@ -20,25 +19,6 @@ from .survey import FirstLook
 
 IN_BLOCKS_FROM, BLOCK = 700, 100  # values: `auto` makes many fits, so it trains on blocks early
 MOST_BLOCKS = 80  # of Vecchia's, since each keeps a matrix for every shape
-
-
-@dataclass
-class StructuralSettings:
-    """The options of `kernel=structural`.
-
-    Attributes:
-        seasons: Whether to look for periods.
-        delays: Whether to look for channels that move later than others.
-    """
-
-    seasons: bool = True
-    delays: bool = True
-
-    @classmethod
-    def of(cls, recipe: Recipe) -> "StructuralSettings":
-        """Return the checked options in a recipe."""
-        options = {key: recipe.kernel[key] for key in recipe.kernel.keys() - {"_target_", "about"}}
-        return typed(cls, options, "kernel")
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ from ...common import Array, InputError
 from .. import Start, Terms
 from ..backend import free, gpflow, positive, tf
 from ..base import Stationary
+from ..options import checked_regimes
 
 CORRELATION = 0.9  # between the regimes, if the start has only one channel
 STEEPNESS = 10.0  # of the sigmoid, if the start gives none
@@ -123,13 +124,7 @@ def stationary_class(name: object) -> Any:
     The name may come from a stored model, which must not be able to run code. So it is looked up
     among the package's own classes, and never treated as a path to import.
     """
-    found = getattr(kernels, str(name)) if name in kernels.__all__ else None
-    if not (isinstance(found, type) and Stationary in found.__mro__[1:]):
-        raise InputError(
-            f"kernel.regimes={name} is not valid: name a stationary class of mogp.kernels, "
-            "such as Minecraft, SMLMC or MOSM."
-        )
-    return found
+    return getattr(kernels, checked_regimes(name))
 
 
 def _unlikeness(terms: Terms) -> tf.Tensor:

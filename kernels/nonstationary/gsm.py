@@ -10,9 +10,9 @@ from ...common import Array, InputError
 from ...common.checks import number
 from .. import Start
 from ..backend import free, gpflow, tf
+from ..options import SHORTEST_PRIOR
 from .separable import along
 
-SHORTEST_PRIOR = 0.01  # the least `prior_lengthscale`, which already takes 405 knots
 RIDGE_ERROR = 0.05  # the standard deviation assumed for the logit of a start's ridge
 
 

@@ -11,13 +11,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...common import InputError
 from .. import Start, Terms
 from ..backend import gpflow, tf, tfp
 from ..base import differences, means, products, table
+from ..options import LEARNED_RANGE, checked_smoothness
 from .mosm import MOSM
-
-LEARNED_RANGE = (0.2, 50.0)  # the bounds of ν when it is learned
 
 
 class StudentMOSM(MOSM):
@@ -135,11 +133,7 @@ def _log_normaliser(nu: tf.Tensor, rate: tf.Tensor) -> tf.Tensor:
 
 def _smoothness(nu: float | Sequence[float], channels: int, learned: bool) -> tf.Tensor:
     """Check `nu`, and return it for each channel, as a bounded parameter if it is learned."""
-    values = np.atleast_1d(np.asarray(nu, dtype=float))
-    low, high = LEARNED_RANGE if learned else (0.0, np.inf)
-    if len(values) not in (1, channels) or not np.all((low < values) & (values < high)):
-        raise InputError(f"kernel.nu={nu} is not valid: give 1 or {channels} in ({low}, {high}).")
-    values = values * np.ones(channels)
+    values = checked_smoothness(nu, channels, learned)
     if not learned:
         return values
     bounds = tfp.bijectors.Sigmoid(*np.log(LEARNED_RANGE))

@@ -85,10 +85,31 @@ def test_a_mistake_in_an_override_is_refused_before_any_fitting(line, hint, resu
     assert not results_folder.exists()
 
 
-def test_an_option_that_the_kernel_lacks_is_named():
-    status, out, _ = mogp("run", *WAVE, "Q=1", "seed=0", "engine=serial", "+kernel.sprad=1")
-    assert status == 1
-    assert "kernel's options do not suit" in out and "sprad" in out
+@pytest.mark.parametrize(
+    ("lines", "hint"),
+    [
+        ("kernel=outside +kernel.gaet=1", "Did you mean kernel.gate"),
+        ("kernel=mosm +kernel.sprad=0.2", "Did you mean kernel.spread"),
+        ("kernel=mosm +kernel.spread=wide", "kernel.spread=wide"),
+        ("kernel=conv +kernel.rank=1", "no key 'kernel.rank'. Leave it out"),
+        ("kernel=mosm_t kernel.nu=abc", "kernel.nu=abc"),
+        ("kernel=matern kernel.nu=[1,2,3,4,5]", "or a list of"),
+        ("kernel=matern kernel.nu=99 kernel.learn_nu=true", "between 0.2 and 50"),
+        ("kernel=minecraft kernel.delay=maybe", "true or false"),
+        ("kernel=mohsm kernel.windows=0", "kernel.windows=0"),
+        ("kernel=bands kernel.width=abc", "kernel.width"),
+        ("kernel=structural +kernel.season=false", "Did you mean seasons"),
+        ("kernel=auto +kernel.evn=1", "Did you mean kernel.even"),
+        ("kernel=auto kernel.even.fewest=few", "kernel.even.fewest"),
+        ("kernel=auto kernel.candidates.spectral.kernel.nu=abc", "kernel.nu=abc"),
+        ("kernel=auto +kernel.candidates.rough.itertions=3", "Did you mean iterations"),
+    ],
+)
+def test_so_is_a_mistake_in_a_kernels_options(lines, hint, results_folder):
+    status, _, err = mogp("run", *WAVE, *lines.split())
+    assert (status, len(err.splitlines())) == (2, 1)
+    assert hint in err
+    assert not results_folder.exists()
 
 
 def test_a_file_may_define_a_value_that_is_used_elsewhere(own):
