@@ -51,7 +51,7 @@ benchmark-kernels: install .venv/peer/installed .venv/released/mogp
 	@rm -rf .venv/lowest
 	$(BIN)/python scripts/lowest_versions.py >.venv/lowest.txt
 	@PYTHON=$${PYTHON:-python3.10} sh scripts/environment.sh .venv/lowest \
-		--constraint .venv/lowest.txt --editable '.[netcdf,slurm]' hypothesis pytest pytest-xdist xlwt
+		--constraint .venv/lowest.txt --editable '.[netcdf,sklearn,slurm]' hypothesis pytest pytest-xdist xlwt
 	@touch $@
 
 # The peers are no dependencies: they get environments of their own.

@@ -4,7 +4,8 @@ Start with `fill`, which returns your table with its empty cells estimated. `fit
 which can predict elsewhere, explain what it found, and be saved for `load`. `compare` measures how
 accurate the predictions are on your table. `read_table` and `write_table` handle files, `inspect`
 shows how a table is understood, `Conventions` describes unusual ways of writing values, and `Kinds`
-says which columns have bounds, or are angles or running totals.
+says which columns have bounds, or are angles or running totals. `Imputer` does what `fill` does as
+a step of a scikit-learn pipeline.
 
 A few terms recur:
 
@@ -22,6 +23,8 @@ Bad input raises `InputError`, and a fit that fails raises `FitError`. Their mes
 command line's options, so read `--y` as `y=...` and `--missing` as `Conventions(missing=...)`.
 Warnings and progress go to the logger "mogp". docs/python.md has an overview.
 """
+
+from typing import Any
 
 from ..common import FitError, InputError
 from ..datasets.tables import Conventions, Kinds, read_table, write_table
@@ -47,3 +50,12 @@ __all__ = [
     "read_table",
     "write_table",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    # scikit-learn is optional, so `Imputer` is imported on first use, and `import *` leaves it out.
+    if name != "Imputer":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from .imputer import Imputer
+
+    return Imputer

@@ -37,6 +37,7 @@ class Wanted:
         samples: The number of joint draws, or None for intervals.
         seed: Fixes the draws.
         plot: The file to draw in, if any.
+        advice: Whether to warn that the table lacks rows, or has nothing to fill.
 
     Raises:
         InputError: If any of them is not valid.
@@ -46,6 +47,7 @@ class Wanted:
     samples: int | None = None
     seed: int = 0
     plot: PathLike | None = None
+    advice: bool = True
 
     def __post_init__(self) -> None:
         if not (isinstance(self.level, Real) and 0 < self.level < 1):
@@ -80,7 +82,7 @@ def filled(
         every: The step at which to add absent rows, or None to count them.
         max_gap: The longest gap to fill, or None for any.
     """
-    absent = every is None and tell_of_absent_rows(table)
+    absent = wanted.advice and every is None and tell_of_absent_rows(table)
     table = table if every is None else with_absent_rows(table, every)
     holes = holes_to_fill(table, max_gap)
     check_samples(table.frame, wanted.samples or 0, sum(map(len, holes)))
@@ -91,7 +93,7 @@ def filled(
             counts = [f"{sum(map(len, holes)):,}, in {len(counts)} channels"]
         logger.info(f"Filled cells: {', '.join(counts) or 'none'}.")
     else:
-        if all(series.observed.all() for series in table.series):
+        if wanted.advice and all(series.observed.all() for series in table.series):
             others = " For inputs that have no row, give --every, or use mogp fit and mogp predict."
             logger.warning(
                 "There is nothing to fill: no output cell is empty. If a code marks them, give "

@@ -26,6 +26,7 @@ from ..inference import Fitted, restore
 from ..inference.solvers import Solver
 from ..inference.treatment import Treatment
 from ..reports.explanation import Explanation
+from ..reports.summary import model_sheet
 from . import archive
 from .estimating import given, readings, unfitted_values, warn_if_untested
 from .explaining import explained
@@ -86,6 +87,11 @@ class Model:
     def __repr__(self) -> str:
         outputs, inputs = (listed(one.name for one in part) for part in (self.channels, self.axes))
         return f"<mogp model of {outputs} along {inputs}>"
+
+    def _repr_html_(self) -> str:
+        """Return the summary that a notebook shows."""
+        channels = list(zip(self.channels, self.kinds, self._data(), strict=True))
+        return model_sheet(self.axes, channels, self.report).html()
 
     @property
     def report(self) -> list[str]:
@@ -266,6 +272,19 @@ class Model:
             4   728     15.0
         """
         wanted = Wanted(level, samples, seed, plot)
+        return self._fill(table, wanted, sigma, conventions, outliers, every, max_gap)
+
+    def _fill(
+        self,
+        table: pd.DataFrame,
+        wanted: Wanted,
+        sigma: Names | None,
+        conventions: Conventions | None,
+        outliers: str,
+        every: str | float | None,
+        max_gap: str | float | None,
+    ) -> pd.DataFrame:
+        """Do the work of `fill`, and of `Imputer.transform`."""
         about = self.axes, self.channels, self.channel_column
         found = announced(observe_like(table, *about, sigma, conventions or Conventions()))
         kinds = [self.kinds[self.channels.index(series.channel)] for series in found.series]

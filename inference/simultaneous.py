@@ -29,7 +29,11 @@ class Simultaneous:
 
     def __init__(self, data: Data, channels: int = 0) -> None:
         self.channels = [data[data.channel == c] for c in range(max(channels, data.channels))]
-        self._readers = [_reader(own) for own in self.channels]
+        self._data, self._readers = data, [_reader(own) for own in self.channels]
+
+    def __reduce__(self) -> tuple[type, tuple[Data, int]]:
+        # Pipelines are copied and sent to workers by pickling, which the readers would not survive.
+        return Simultaneous, (self._data, len(self.channels))
 
     def at(self, inputs: Array) -> Array:
         """Return the values [M, C] at scaled inputs [M, D], with NaN where a channel has none."""

@@ -1,6 +1,7 @@
-"""A table of text, which can be written for the terminal or as Markdown, LaTeX or CSV."""
+"""A table of text, which can be written for the terminal or as Markdown, HTML, LaTeX or CSV."""
 
 import csv
+import html
 import io
 import re
 import sys
@@ -102,6 +103,18 @@ class Sheet:
         for note in self.notes:
             lines.append(f"{'  ' if note.startswith(' ') else ''}- {cell(note.strip())}")
         return "\n".join(lines) + "\n"
+
+    def html(self) -> str:
+        """Return the table as HTML for a notebook, whose MathJax is told to leave it alone."""
+
+        def tagged(tag: str, *texts: str) -> str:
+            return "".join(f"<{tag}>{html.escape(escape.printable(one))}</{tag}>" for one in texts)
+
+        rows = "".join(f"<tr>{tagged('td', *row)}</tr>" for row in self.rows)
+        table = f"<thead><tr>{tagged('th', *self.header)}</tr></thead><tbody>{rows}</tbody>"
+        notes = f"<ul>{tagged('li', *self.notes)}</ul>" if self.notes else ""
+        body = f"{tagged('strong', self.title)}<table>{table}</table>{notes}"
+        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 
     def csv(self) -> str:
         """Return the header and the rows as CSV, without the title or the notes."""

@@ -24,6 +24,7 @@ def public_members(kind):
 
 NAMES = [
     *(name for name in api.__all__ if name not in ERRORS),
+    "Imputer",
     *public_members(api.Model),
     *public_members(api.Comparison),
 ]

@@ -5,7 +5,7 @@ channels. Its shapes are a line and smooth curves in those, and the usual shapes
 unexplained. This is the idea of GPAR (Requeima et al. 2019).
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -32,9 +32,7 @@ MOST_PREDICTORS = 12
 PRESENT = 0.7  # a predictor has to be there at this share of the channel's holes
 MOST_EXACT = 800  # values of one channel
 MOST_SITES = 5000
-FAINT = (
-    1e-4  # the predictors are scaled by this, so that Vecchia's neighbours are near in the inputs
-)
+FAINT = 1e-4  # a factor on the predictors, so that Vecchia's neighbours are near in the inputs
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +64,7 @@ class Linked:
         mean: The channels' mean [C], in scaled units.
         covariance: Their covariance [C, C], by which a missing predictor is guessed.
         links: The processes.
+        thinned: The channels that `given` has left with fewer readings than they were fitted to.
     """
 
     x: Array
@@ -75,6 +74,7 @@ class Linked:
     mean: Array
     covariance: Array
     links: list[Link]
+    thinned: Sequence[int] = ()
 
     @classmethod
     def fit(
@@ -102,25 +102,34 @@ class Linked:
         return linked
 
     def given(self, x: Array, y: Array, sigma: Array | None = None) -> "Linked":
-        """Return the model conditioned on other observations, with no parameter changed."""
-        return replace(self, x=x, y=y, sigma=sigma)
+        """Return the model conditioned on other observations, with no parameter changed.
+
+        A link infers its line from the readings, and a short table has too few for that. So there
+        it starts from the regression that the fit found, and models only what is left over.
+        """
+        now, before = (np.bincount(channel_of(it), minlength=len(self.mean)) for it in (x, self.x))
+        thinned = sorted({*self.thinned, *np.flatnonzero(now < before).tolist()})
+        return replace(self, x=x, y=y, sigma=sigma, thinned=thinned)
 
     def predict(self, x: Array, noise: bool = True) -> Prediction:
         """Return the prediction at the points x [M, D + 1], in the user's units.
 
-        A channel that has no link, or no readings, gets its mean and its whole variance.
+        A channel that has no link gets its mean and its whole variance.
         """
         channel, inputs = channel_of(x), self.scaling.inputs(x)[:, :-1]
         mean, variance = self.mean[channel], self.covariance.diagonal()[channel]
         for link in self.links:
             rows = channel == link.channel
-            if rows.any() and len(self._values.channels[link.channel]):
+            if not rows.any():
+                continue
+            points, lacking, line, left = self._points(inputs[rows], link.channel, link.predictors)
+            mean[rows], variance[rows] = line, left + lacking
+            if len(self._values.channels[link.channel]):
                 data = self._training(link.channel, link.predictors)
-                points, lacking = self._points(inputs[rows], link.channel, link.predictors)
                 process = Process.of_structure(link.structure, link.noise)
                 posterior = _solver(data, 3 * MOST_EXACT).condition(process, data)
-                mean[rows], found = posterior.predict(points, noise)
-                variance[rows] = found + lacking
+                rest, found = posterior.predict(points, noise)
+                mean[rows], variance[rows] = line + rest, found + lacking
         return self.scaling.prediction(channel, mean, variance)
 
     def state(self) -> dict[str, Any]:
@@ -144,19 +153,23 @@ class Linked:
 
     def _training(self, channel: int, others: Array) -> Data:
         own = self._values.channels[channel]
-        points, lacking = self._points(own.inputs, channel, others)
-        return Data(points, own.y, own.known_noise + lacking)
+        points, lacking, line, _ = self._points(own.inputs, channel, others)
+        return Data(points, own.y - line, own.known_noise + lacking)
 
-    def _points(self, inputs: Array, channel: int, others: Array) -> tuple[Array, Array]:
-        """Return a link's points [M, D + m + 1], and the variance [M] from absent predictors."""
+    def _points(self, inputs: Array, channel: int, others: Array) -> tuple[Array, ...]:
+        """Return a link's points [M, D + m + 1], and what the regression says of them.
+
+        That is the variance [M] from absent predictors, the value [M] that the link starts from,
+        and the variance that is left with every predictor.
+        """
         used = np.append(others, channel)
         table, covariance = self._values.at(inputs)[:, used], self.covariance[np.ix_(used, used)]
         table[:, -1] = np.nan
         table, spreads, pattern = completed(table, self.mean[used], covariance)
-        lacking = spreads[pattern, -1, -1] - 1 / np.linalg.inv(covariance)[-1, -1]
-        return np.column_stack(
-            [inputs, FAINT * table[:, :-1], np.zeros(len(inputs))]
-        ), lacking.clip(0)
+        left = 1 / np.linalg.inv(covariance)[-1, -1]
+        points = np.column_stack([inputs, FAINT * table[:, :-1], np.zeros(len(inputs))])
+        line = table[:, -1] * (channel in self.thinned)
+        return points, (spreads[pattern, -1, -1] - left).clip(0), line, left
 
 
 def predictors_for(data: Data, holes: Array | None, channels: list[int]) -> dict[int, Array]:
