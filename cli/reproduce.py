@@ -30,14 +30,14 @@ def reproduce(
         raise InputError("Name one paper, or none for them all.")
     root, folders = output_folder(quick), config_dirs or []
     tables = find_tables(papers[0] if papers else None, quick, folders)
-    gather(tables, quick, not no_fit, engine, folders)
+    effort = gather(tables, quick, not no_fit, engine, folders)
     if not any(table.results for table in tables):
         fix = "run it without --no-fit" if no_fit else "see the warnings above"
         raise InputError(f"{root / 'runs'} has no runs to write from: {fix}.")
 
     from ..reports.readme import write_all  # imported late, as Matplotlib is slow to load
 
-    readme, undrawn = write_all(tables, root, quick)
+    readme, undrawn = write_all(tables, root, quick, effort)
     print(readme)
     for table in tables:
         for note in about_runs(table.results) if table.results else ["It has no stored runs."]:

@@ -3,6 +3,7 @@
 The runs that the tables lack are fitted together, on one pool of workers.
 """
 
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -49,6 +50,21 @@ class Table:
         return f"{self.experiment}/{self.extra}" if self.extra else self.experiment
 
 
+@dataclass(frozen=True)
+class Effort:
+    """What gathering some tables took.
+
+    Attributes:
+        started: When it began, by `time.monotonic`.
+        fitted: How many runs it fitted. One that several tables share counts once.
+        reused: How many it found in the store.
+    """
+
+    started: float
+    fitted: int
+    reused: int
+
+
 def output_folder(quick: bool) -> Path:
     """Return the folder to write to. A quick trial has a subfolder, apart from the full results."""
     return results_folder() / "quick" if quick else results_folder()
@@ -91,7 +107,7 @@ def gather(
     fit: bool,
     engine: Sequence[str] = (),
     config_dirs: Folders = (),
-) -> None:
+) -> Effort:
     """Set each table's `results`, after fitting the runs that it needs if `fit` is set.
 
     A table whose config or data is unusable gets a `problem` and a warning, and the others go on.
@@ -103,9 +119,13 @@ def gather(
         engine: Overrides of the `engine` section, such as "engine.workers=4".
         config_dirs: The user's folders of configs and modules.
 
+    Returns:
+        How many runs were fitted, and since when.
+
     Raises:
         InputError: If an override in `engine` is invalid, or belongs to another section.
     """
+    started = time.monotonic()
     for line in engine:
         if parse(line).key_or_group.partition(".")[0] != "engine":
             raise InputError(f"Only engine's keys can be set here: give {line} to `mogp run`.")
@@ -121,11 +141,13 @@ def gather(
         except Exception as error:
             table.problem = cause_of(error)
             logger.warning(f"{table.name} is left out. {table.problem}")
+    reused = {job.name for plan in plans.values() for job in plan.jobs if job.done}
     if fit and plans:
         fit_plans(list(plans.values()), jobs, store)
     for table in tables:
         if table.name in plans:
             table.results = _labelled(collect(plans[table.name]), table, quick)
+    return Effort(started, len({job.name for job in jobs}), len(reused))
 
 
 def _labelled(results: Results, table: Table, quick: bool) -> Results | None:

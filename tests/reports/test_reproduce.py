@@ -9,7 +9,8 @@ from running import OUTSIDE, fabricate, mogp, stored
 
 from mogp.experiments.config.sweep import expand
 from mogp.experiments.reproduction import find_tables
-from mogp.reports.papers.catalogue import PAPERS
+from mogp.reports.papers.catalogue import PAPERS, Paper
+from mogp.reports.papers.verdicts import Claim, Verdict
 
 WAVES = ("reproduce", "waves", f"--config-dir={OUTSIDE}", "engine=serial")
 FILES = {f"{name}.{form}" for name in ("table", "ks") for form in ("md", "tex", "csv")}
@@ -35,7 +36,10 @@ def test_it_fits_what_is_missing_and_writes_everything(results_folder):
         errors = [float(row["mae"]) for row in csv.DictReader(file) if row["kernel"] == "outside"]
     assert errors == pytest.approx([3, 4, 3, 4])
 
-    page = (results_folder / "README.md").read_text()
+    summary = (results_folder / "README.md").read_text()
+    assert "](waves.md)" in summary
+    assert "One command" not in summary and "Incomplete" not in summary
+    page = (results_folder / "waves.md").read_text()
     assert "summed over 4 runs: 8 s" in page
     assert "In all, 6 runs" in page
     links = re.findall(r"\]\((.+?)\)", page)
@@ -47,8 +51,20 @@ def test_it_fits_what_is_missing_and_writes_everything(results_folder):
 def test_a_quick_trial_is_labelled_and_kept_apart(results_folder):
     assert mogp(*WAVES, "--quick").status == 0
     assert [path.name for path in results_folder.iterdir()] == ["quick"]
-    for name in ("README.md", "wave/table.md", "wave/table.tex", "wave/shifted/ks.md"):
+    for name in ("README.md", "waves.md", "wave/table.md", "wave/table.tex", "wave/shifted/ks.md"):
         assert "Quick trial" in (results_folder / "quick" / name).read_text()
+
+    def whole_time():
+        return re.findall(
+            "One command fitted all .*", (results_folder / "quick/README.md").read_text()
+        )
+
+    (first,) = whole_time()
+    assert mogp(*WAVES, "--quick", "--no-fit").status == 0
+    assert whole_time() == [first]
+    next((results_folder / "quick/runs").rglob("*.json")).unlink()
+    assert mogp(*WAVES, "--quick").status == 0
+    assert whole_time() == []
 
 
 def test_what_is_missing_is_reported_and_stops_nothing(results_folder, tmp_path):
@@ -62,9 +78,36 @@ def test_what_is_missing_is_reported_and_stops_nothing(results_folder, tmp_path)
     assert status == 1
     assert "Incomplete: absent." in err
     assert "Fitting" not in err
-    page = (results_folder / "README.md").read_text()
-    for text in ("Could not be fitted", "Missing: 2 of 4", "none of its runs", "As before."):
+    page = (results_folder / "waves.md").read_text()
+    for text in ("Could not be fitted", "Missing: 2 of 4", "none of its runs"):
         assert text in page
+    summary = (results_folder / "README.md").read_text()
+    assert "As before." in summary
+    assert "Incomplete or out of date:** absent, wave, wave/shifted." in summary
+
+
+@pytest.mark.parametrize(
+    ("error", "words"),
+    [(1e-3, "In 1 of the 2 tables, every"), (9, "baseline in wave, wave/shifted")],
+)
+def test_the_summary_says_where_the_baseline_was_beaten(error, words, results_folder):
+    fabricate(find_tables("waves", False, [OUTSIDE])[1].overrides, lambda *_: 9)
+    fabricate(["config=wave"], lambda *_: error)
+    assert mogp(*WAVES, "--no-fit").status == 0
+    assert words in (results_folder / "README.md").read_text()
+
+
+def test_the_summary_lists_what_held_and_what_failed(results_folder, monkeypatch):
+    claims = [
+        Claim(f"It is {outcome}", "", lambda _, outcome=outcome: Verdict(outcome, ""))
+        for outcome in ("held", "failed", "cannot be compared")
+    ]
+    monkeypatch.setitem(PAPERS, "waves", Paper("Waves", claims={"wave": claims}))
+    fabricate(["config=wave"], lambda *_: 1)
+    mogp(*WAVES, "--no-fit")
+    summary = (results_folder / "README.md").read_text()
+    assert "Of 3 claims, 1 held, 1 failed and 1 cannot be compared." in summary
+    assert "- **Held:** It is held.\n- **Failed:** It is failed.\n" in summary
 
 
 @pytest.mark.parametrize(
