@@ -2,7 +2,7 @@ BIN := .venv/bin
 PACKAGES := api cli common datasets experiments inference kernels reports
 SMOKE := tests/cli tests/datasets tests/experiments/engine tests/test_released.py
 
-.PHONY: install run test lint wheel lowest benchmark benchmark-filling benchmark-forecasts benchmark-kernels clean
+.PHONY: install run test lint docs pages wheel lowest benchmark benchmark-filling benchmark-forecasts benchmark-kernels clean
 
 install: .venv/installed
 
@@ -18,6 +18,18 @@ lint: install
 	$(BIN)/ruff format --check .
 	@mkdir -p .venv/typecheck && ln -sfn ../.. .venv/typecheck/mogp
 	MYPYPATH=.venv/typecheck $(BIN)/mypy $(addprefix -p mogp.,$(PACKAGES))
+
+# The manual, in site/. Its reference has to see the folders under their package's name too.
+docs: install
+	@mkdir -p .venv/manual/mogp && touch .venv/manual/mogp/__init__.py
+	@for one in $(PACKAGES); do ln -sfn ../../../$$one .venv/manual/mogp/$$one; done
+	$(BIN)/mkdocs build --strict
+
+# The parts of the README and the manual that scripts write.
+pages: install
+	$(BIN)/python scripts/manual/readme.py
+	$(BIN)/python scripts/manual/spectra.py
+	$(BIN)/python scripts/manual/tutorials.py
 
 wheel: install
 	sh scripts/check_wheel.sh $(BIN)/python
@@ -74,4 +86,4 @@ benchmark-kernels: install .venv/peer/installed .venv/released/mogp
 	@tar -xf .venv/released/source.tar -C .venv/released
 
 clean:
-	rm -rf .venv build dist *.egg-info
+	rm -rf .venv site build dist *.egg-info

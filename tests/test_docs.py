@@ -7,12 +7,15 @@ import sys
 from pathlib import Path
 
 import pytest
+from manual.readme import with_tables
+from manual.tutorials import write_files
 from running import mogp
 
+from mogp import api, kernels
 from mogp.experiments.config import composer, sweep
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 EFFORT = {"iterations": 1, "draws": 1, "restarts": 1, "finalists": 1}
 SMALLER = {"train_size": 60, "test_size": 20, "size": 36, "months": 13, "points": 40, "stride": 40}
 SOURCES = {"datasets": ["climate"], "minecraft": ["series"], "non-stationary": ["textures", "lst"]}
@@ -58,6 +61,7 @@ def pages_with(language):
 
 @pytest.mark.parametrize("page", [*pages_with("sh")])
 def test_commands_run(page, small):
+    write_files(page.read_text(), Path.cwd())
     lines = [
         shlex.split(line, comments=True) for one in blocks(page, "sh") for line in one.split("\n")
     ]
@@ -79,16 +83,32 @@ def test_python_runs(page, small):
 
 def anchors(page):
     titles = re.findall(r"^#+ (.+)", page.read_text(), flags=re.M)
-    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}
+    made = re.findall(r"^::: (.+)", page.read_text(), flags=re.M)  # by mkdocstrings
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles} | {*made}
 
 
-@pytest.mark.parametrize("page", [*PAGES, ROOT / "results/README.md"], ids=lambda page: page.stem)
+@pytest.mark.parametrize(
+    "page", [*PAGES, *sorted(ROOT.glob("results/*.md"))], ids=lambda page: page.stem
+)
 def test_links_lead_somewhere(page):
     for link in re.findall(r"\]\((?!https?:)(\S+?)\)", page.read_text()):
         name, _, anchor = link.partition("#")
         target = page.parent / name if name else page
         assert target.exists(), link
         assert not anchor or anchor in anchors(target), link
+
+
+def test_the_readmes_tables_are_those_of_the_results():
+    readme = (ROOT / "README.md").read_text()
+    emptied = re.sub(r"(<!-- table: \w+ -->\n).*?(?=<!-- end)", r"\1", readme, flags=re.S)
+    assert emptied != readme
+    assert with_tables(emptied, ROOT / "results") == readme, "Run `make pages`."
+
+
+def test_the_reference_has_every_public_name():
+    listed = {name.rpartition(".")[2] for page in PAGES for name in anchors(page)}
+    internal = {"Bands", "Structure", "Separable"}  # made by a solver, and not by a config
+    assert {*api.__all__, "Imputer", *kernels.__all__} - internal <= listed
 
 
 def test_the_modules_that_the_architecture_names_exist():
