@@ -9,6 +9,8 @@ from importlib.metadata import requires
 from packaging.requirements import Requirement
 
 for requirement in map(Requirement, requires("mogp") or []):
+    if "dev" in str(requirement.marker):  # tools, which users do not install
+        continue
     bounds = [one.version for one in requirement.specifier if one.operator in (">=", "==")]
     if bounds:
         print(f"{requirement.name}=={bounds[0].removesuffix('.*')}")

@@ -135,7 +135,7 @@ def test_the_matern_envelope_is_the_bessel_form(nu):
 def test_invalid_options_are_named():
     with pytest.raises(InputError, match="matern12"):
         SM(Start.random(), envelope="matern")
-    with pytest.raises(InputError, match="1 or 3"):
+    with pytest.raises(InputError, match="a number above 0, or a list of 3"):
         StudentMOSM(Start.random(3), nu=[1, 2])
 
 
