@@ -2,15 +2,24 @@
 
 import gc
 import logging
+import os
 from functools import cache
 
 import pytest
+import scipy.linalg  # noqa: F401  (so that its BLAS is limited too)
+from running import OUTSIDE
+from threadpoolctl import threadpool_limits
 
 from mogp.datasets import registry
+from mogp.experiments.config import Composer
 
 data_status = cache(registry.status)
 # With TensorFlow loaded, each full search for garbage takes seconds.
 gc.set_threshold(10_000, 10, 100)
+# Each core has a process of tests already, and idle threads spin.
+threadpool_limits(1)
+os.environ.setdefault("TF_NUM_INTRAOP_THREADS", "1")
+os.environ.setdefault("TF_NUM_INTEROP_THREADS", "1")
 
 
 def pytest_configure(config):
@@ -30,6 +39,23 @@ def results_folder(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("mogp") / "results"
     monkeypatch.setenv("MOGP_RESULTS", str(folder))
     return folder
+
+
+@pytest.fixture(autouse=True, scope="session")
+def compose_once():
+    """Hydra is slow, and no test changes the configs in OUTSIDE."""
+    compose, kept = Composer._compose, {}
+
+    def once(composer, lines):
+        if composer.folders != (OUTSIDE.resolve(),):
+            return compose(composer, lines)
+        if lines not in kept:
+            kept[lines] = compose(composer, lines)
+        return kept[lines]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Composer, "_compose", once)
+        yield
 
 
 @pytest.fixture(autouse=True)

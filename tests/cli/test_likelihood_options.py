@@ -66,23 +66,13 @@ def test_a_saved_model_predicts_fills_draws_and_explains(ward):
 
 def test_compare_sets_likelihoods_side_by_side(ward):
     lines = "ward.csv", "--x", "day", "--y", "cases", "seed=0,1", "likelihood=gaussian,poisson"
-    found = entries("compare", *lines, "--metric", "nlpd")
+    found = entries("compare", *lines, "--metric", "nlpd", "engine=serial")
     scores = {
         one["settings"]["likelihood"]: one["mean"] for one in found if one["kernel"] == "auto"
     }
     assert scores["poisson"] < scores["gaussian"]
-    (auto, _) = entries(
-        "compare",
-        "ward.csv",
-        "--x",
-        "day",
-        *LAWS,
-        "--target",
-        "alarm",
-        "seed=0",
-        "--metric",
-        "nlpd",
-    )
+    lines = "ward.csv", "--x=day", *LAWS, "--target=alarm", "seed=0", "--metric=nlpd"
+    auto, _ = entries("compare", *lines, "engine=serial")
     assert 0 < auto["mean"] < np.log(2)
 
 

@@ -16,6 +16,12 @@ WAVES = ("reproduce", "waves", f"--config-dir={OUTSIDE}", "engine=serial")
 FILES = {f"{name}.{form}" for name in ("table", "ks") for form in ("md", "tex", "csv")}
 
 
+@pytest.fixture
+def undrawn(monkeypatch):
+    """Figures take most of the time."""
+    monkeypatch.setattr("mogp.reports.folder.draw", lambda *_, **__: [])
+
+
 def verdicts(experiment, *overrides):
     results = stored([f"config={experiment}", *overrides])
     return {
@@ -48,7 +54,7 @@ def test_it_fits_what_is_missing_and_writes_everything(results_folder):
     assert str(results_folder) not in page
 
 
-def test_a_quick_trial_is_labelled_and_kept_apart(results_folder):
+def test_a_quick_trial_is_labelled_and_kept_apart(results_folder, undrawn):
     assert mogp(*WAVES, "--quick").status == 0
     assert [path.name for path in results_folder.iterdir()] == ["quick"]
     for name in ("README.md", "waves.md", "wave/table.md", "wave/table.tex", "wave/shifted/ks.md"):
@@ -67,7 +73,7 @@ def test_a_quick_trial_is_labelled_and_kept_apart(results_folder):
     assert whole_time() == []
 
 
-def test_what_is_missing_is_reported_and_stops_nothing(results_folder, tmp_path):
+def test_what_is_missing_is_reported_and_stops_nothing(results_folder, tmp_path, undrawn):
     (tmp_path / "config").mkdir()
     (tmp_path / "config/absent.yaml").write_text(
         "# @package _global_\nexperiment: {paper: waves}\ndataset: {_target_: absent.load}\n"
@@ -90,14 +96,14 @@ def test_what_is_missing_is_reported_and_stops_nothing(results_folder, tmp_path)
     ("error", "words"),
     [(1e-3, "In 1 of the 2 tables, every"), (9, "baseline in wave, wave/shifted")],
 )
-def test_the_summary_says_where_the_baseline_was_beaten(error, words, results_folder):
+def test_the_summary_says_where_the_baseline_was_beaten(error, words, results_folder, undrawn):
     fabricate(find_tables("waves", False, [OUTSIDE])[1].overrides, lambda *_: 9)
     fabricate(["config=wave"], lambda *_: error)
     assert mogp(*WAVES, "--no-fit").status == 0
     assert words in (results_folder / "README.md").read_text()
 
 
-def test_the_summary_lists_what_held_and_what_failed(results_folder, monkeypatch):
+def test_the_summary_lists_what_held_and_what_failed(results_folder, monkeypatch, undrawn):
     claims = [
         Claim(f"It is {outcome}", "", lambda _, outcome=outcome: Verdict(outcome, ""))
         for outcome in ("held", "failed", "cannot be compared")

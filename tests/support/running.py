@@ -23,6 +23,7 @@ from mogp.inference import Prediction
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 OUTSIDE = Path(__file__).with_name("outside")
 WAVE = ("config=wave", f"--config-dir={OUTSIDE}")
+LIGHT = (*WAVE, "kernel=structural", "Q=1", "seed=range(4)")  # its workers need no TensorFlow
 # A shell's background job ignores Ctrl-C, and so would a command that it starts.
 INTERRUPTIBLE = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
 COMMAND = (sys.executable, "-c", INTERRUPTIBLE + "from mogp.cli.main import main; main()")

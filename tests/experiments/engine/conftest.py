@@ -3,15 +3,24 @@ import subprocess
 from functools import cache
 
 import pytest
-from running import WAVE, entries
+from running import LIGHT, WAVE, entries
+
+
+def serially(sweep, folder):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("MOGP_RESULTS", str(folder))
+        return entries("run", *sweep, "engine=serial")
 
 
 @pytest.fixture(scope="module")
 def table(tmp_path_factory):
-    """The results that every engine has to give."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("MOGP_RESULTS", str(tmp_path_factory.mktemp("serial")))
-        return entries("run", *WAVE, "engine=serial")
+    """The results of WAVE, which every engine has to give."""
+    return serially(WAVE, tmp_path_factory.mktemp("serial"))
+
+
+@pytest.fixture(scope="module")
+def light_table(tmp_path_factory):
+    return serially(LIGHT, tmp_path_factory.mktemp("serial"))
 
 
 @pytest.fixture(scope="module")

@@ -11,7 +11,7 @@ from contextlib import suppress
 import psutil
 import pytest
 from distributed import Client, LocalCluster, Security
-from running import COMMAND, WAVE, entries, finish, mogp, start
+from running import COMMAND, INTERRUPTIBLE, LIGHT, WAVE, entries, finish, mogp, start
 
 from mogp.experiments.engine.connect import NO_DASHBOARD
 
@@ -19,6 +19,25 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals and pr
 
 DASK = (sys.executable, "-m", "dask")
 LOOPBACK = ("--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0")
+# A local worker imports the command's script again, and so gets stuck in the sweep's third run.
+STALLING = """
+import contextlib, os, pathlib, time
+from mogp.cli.main import main
+from mogp.experiments.engine import worker
+
+def run(task, config, run=worker.run, here=pathlib.Path(__file__).parent):
+    (here / f"{config.recipe.seed}.begun").touch()
+    if len([*here.glob("*.begun")]) >= 3:
+        with contextlib.suppress(FileExistsError):
+            (here / "once").mkdir()
+            (here / f"{os.getpid()}.pid").touch()
+            time.sleep(300)
+    return run(task, config)
+
+worker.run = run
+if __name__ == "__main__":
+    main()
+"""
 
 
 def wait_for(condition):
@@ -64,18 +83,14 @@ def remote(address):
 
 
 @pytest.fixture
-def gate(tmp_path):
-    return f"kernel.gate='{tmp_path}'"
-
-
-@pytest.fixture
-def stalled(tmp_path, gate):
+def stalled(tmp_path):
     """Starts a local sweep, and returns it and its worker once that is stuck in a run."""
-    started = []
+    started, script = [], tmp_path / "stalling.py"
+    script.write_text(INTERRUPTIBLE + STALLING)
 
     def begin(workers):
-        (tmp_path / "stall").touch()
-        client = start("run", *WAVE, gate, f"engine.workers={workers}", "--format=json")
+        arguments = ("run", *LIGHT, f"engine.workers={workers}", "--format=json")
+        client = start(*arguments, command=(sys.executable, script))
         started.append(client)
         wait_for(lambda: client.poll() is not None or list(tmp_path.glob("*.pid")))
         assert client.poll() is None, finish(client).err
@@ -121,8 +136,11 @@ def test_a_worker_of_another_version_is_refused(remote, address, results_folder)
 
 
 @pytest.mark.parametrize("signal_", [signal.SIGINT, signal.SIGKILL], ids=["Ctrl-C", "killed"])
-def test_a_stopped_client_leaves_no_worker_and_resumes(signal_, stalled, remote, gate, table):
+def test_a_stopped_client_leaves_no_worker_and_resumes(
+    signal_, stalled, light_table, results_folder
+):
     client, _ = stalled(workers=1)
+    wait_for(lambda: len([*results_folder.rglob("*.json")]) == 2)
     children = psutil.Process(client.pid).children(recursive=True)
     (os.killpg if signal_ == signal.SIGINT else os.kill)(client.pid, signal_)
     status, _, err = finish(client)  # well before the stalled run would end
@@ -133,17 +151,17 @@ def test_a_stopped_client_leaves_no_worker_and_resumes(signal_, stalled, remote,
             "Interrupted. The finished runs are stored: to resume, repeat the command "
             "(without --force)."
         ]
-    status, out, err = mogp(*remote, gate, "--format=json")
+    status, out, err = mogp("run", *LIGHT, "engine=serial", "--format=json")
     assert "Reusing 2 runs" in err
-    assert json.loads(out) == table
+    assert json.loads(out) == light_table
 
 
-def test_two_local_workers_give_the_same_results_though_one_is_killed(stalled, table):
+def test_two_local_workers_give_the_same_results_though_one_is_killed(stalled, light_table):
     client, worker = stalled(workers=2)
     worker.kill()
     status, out, err = finish(client)
-    assert (status, json.loads(out)) == (0, table)
-    assert len(messages(err)) == 2  # nothing from TensorFlow or Dask
+    assert (status, json.loads(out)) == (0, light_table)
+    assert len(messages(err)) == 2  # nothing from Dask
 
 
 def test_damaged_records_are_named_and_refitted(remote, table, results_folder):
@@ -202,7 +220,7 @@ def test_tls_admits_only_a_client_with_the_certificate(table, tls, certificate):
         assert entries(*command, tls) == table
 
 
-def test_tls_protects_the_local_workers(table, tls, monkeypatch):
+def test_tls_protects_the_local_workers(table, tls, monkeypatch, capfd):
     submit, ports = Client.submit, set()
 
     def spy(client, *arguments, **named):
@@ -214,6 +232,7 @@ def test_tls_protects_the_local_workers(table, tls, monkeypatch):
     monkeypatch.setattr(Client, "submit", spy)
     assert entries("run", *WAVE, "engine.workers=1", tls) == table
     assert [port.split(":")[0] for port in ports] == ["tls"] * 3
+    assert not capfd.readouterr().err  # nor does a worker's TensorFlow say anything
 
 
 @pytest.mark.parametrize("fault", ["ca_file", "key"])

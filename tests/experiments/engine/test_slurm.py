@@ -6,7 +6,7 @@ import sys
 from importlib.util import find_spec
 
 import pytest
-from running import COMMAND, WAVE, entries, finish, mogp, start
+from running import COMMAND, LIGHT, entries, finish, mogp, start
 
 pytestmark = pytest.mark.skipif(
     os.name != "posix" or not find_spec("dask_jobqueue"), reason="needs a shell and dask-jobqueue"
@@ -14,7 +14,7 @@ pytestmark = pytest.mark.skipif(
 
 LOOPBACK = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
 RUN = (
-    *("run", *WAVE, "engine=slurm", "engine.workers=1"),
+    *("run", *LIGHT, "engine=slurm", "engine.workers=1"),
     "+engine.slurm.scheduler_options.host=127.0.0.1",
     f"+engine.slurm.worker_extra_args={LOOPBACK}",
 )
@@ -65,14 +65,14 @@ def submitted(slurm, tmp_path):
 
 
 def test_jobs_are_submitted_and_cancelled_and_those_that_slurm_takes_do_the_work(
-    slurm, table, tls, tmp_path
+    slurm, light_table, tls, tmp_path
 ):
     only_one = f'mkdir first 2>/dev/null || {{ {REJECT}; }}\ncp "$1" taken\n'
     slurm(only_one + START.format(python=sys.executable), scancel='kill -s KILL -- "-$1"')
     status, _, err = mogp(*RUN, "engine.workers=2", "engine.slurm.queue=short", tls)
     assert status == 0, err
     assert f"Slurm rejected 1 of the 2 jobs. {REASON}" in err
-    assert entries("table", *WAVE) == table
+    assert entries("table", *LIGHT) == light_table
     job = (tmp_path / "taken").read_text()
     assert "#SBATCH -p short" in job and "tls://127.0.0.1" in job
     assert f"job {(tmp_path / 'cancelled').read_text().strip()}." in err

@@ -180,6 +180,7 @@ def test_a_refusal_gives_its_reason(overrides, x, reason):
 @pytest.fixture
 def plugin(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "path", list(sys.path))
+    sys.modules.pop("thinned_solver", None)  # the docs' tests import another copy
     yield shutil.copytree(PLUGIN, tmp_path / "plugin")
     sys.modules.pop("thinned_solver", None)
 

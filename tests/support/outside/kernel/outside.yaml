@@ -1,5 +1,5 @@
 _target_: outside_kernel.Outside
-gate: null # a folder, where a file named stall or fail does that to the runs with Q=1
+gate: null # a folder, where a file named fail does that to the runs with Q=1
 about:
   label: Outside
   summary: A kernel from a user's folder
