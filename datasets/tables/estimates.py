@@ -147,9 +147,12 @@ def _cells(frame: pd.DataFrame, series: Series, values: Array, widths: Array) ->
 
 
 def _put(frame: pd.DataFrame, own: list[Series], rows: Array, cells: Array) -> None:
-    """Write cells into some rows of these series' column, and empty any that became holes."""
+    """Write cells into some rows of these series' column, and empty the holes that are left.
+
+    Such a hole may hold a code such as -9999, or a wild reading, which would pass for a value.
+    """
     position, text = own[0].position, cells.dtype == object
-    emptied = [one.doubted[0][np.isnan(one.column[one.doubted[0]])] for one in own]
+    emptied = [one.rows[~one.observed] for one in own]
     if len(rows) or any(map(len, emptied)):
         column = np.array(frame.iloc[:, position], object) if text else own[0].column.copy()
         column[np.concatenate(emptied)] = "" if text else np.nan
