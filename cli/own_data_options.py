@@ -42,6 +42,8 @@ Tests = Annotated[bool, typer.Option("--ks", help="Print only the pairwise tests
 MISSING = "What marks no value, as in --missing=-1. Usual codes such as -9999 are found."
 MISSING_IN = "The same for one column, as in --missing-in dew=999."
 KEEP = "Real values that look like codes, as in --keep=-200."
+FLAGS = "Letters beside numbers that are to be passed over, as in --flags=E for 1.56E."
+READ_AS = "The value of a word among the numbers, as in --read-as T=0."
 WIDE = "Years or dates run across the columns."
 DATES = "day-first, month-first, year-first, unix, unix-ms, excel, number, or such as %d%m%Y."
 ZONE = "Of times with no offset, such as Europe/London."
@@ -82,6 +84,8 @@ class Reading:
         missing_in: The codes of single columns, each as NAME=CODES.
         keep: The numbers that are never codes. Each may be a list with commas.
         wide: Whether the times run across the columns.
+        flags: The letters to pass over beside a number. Each may be a list with commas.
+        read_as: The values of words, each as WORD=NUMBER.
     """
 
     missing: Annotated[list[str] | None, option("--missing", "CODES", MISSING)] = None
@@ -96,6 +100,8 @@ class Reading:
     missing_in: Annotated[list[str] | None, option("--missing-in", "NAME=CODES", MISSING_IN)] = None
     keep: Annotated[list[str] | None, option("--keep", "CODES", KEEP)] = None
     wide: Annotated[bool, typer.Option("--wide", help=WIDE)] = False
+    flags: Annotated[list[str] | None, option("--flags", "LETTERS", FLAGS)] = None
+    read_as: Annotated[list[str] | None, option("--read-as", "WORD=NUMBER", READ_AS)] = None
 
     def table(self, path: Path, *names: list[str] | None) -> "pd.DataFrame":
         """Read a table, with every cell kept as text.
@@ -116,6 +122,7 @@ class Reading:
     def conventions(self) -> "Conventions":
         """The options that say how to interpret the cells' text, in the form that the API takes."""
         from ..datasets.tables import Conventions
+        from ..datasets.tables.numbers.text import code_value
 
         own: dict[str, list[str]] = {}
         for text in self.missing_in or ():
@@ -128,7 +135,9 @@ class Reading:
         rules = self.decimal, self.dates, self.timezone, self.censored
         # Keeping one value too many does no harm, so -200,99 is kept as one number and as two.
         keep = [code for text in self.keep or () for code in {*_codes([text]), *text.split(",")}]
-        return Conventions(_codes(self.missing), *rules, own, keep)
+        pairs = (text.partition("=") for text in self.read_as or ())
+        words = {word: code_value(value.strip()) for word, _, value in pairs}
+        return Conventions(_codes(self.missing), *rules, own, keep, _codes(self.flags), words)
 
     def arguments(
         self, file: File, x: Inputs, y: Outputs, channel: Levels, sigma: Errors

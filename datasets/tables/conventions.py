@@ -1,11 +1,14 @@
 """How a table writes its values, for the cases that its cells do not settle."""
 
+import math
+import re
 import zoneinfo
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from numbers import Real
 
 from ...common import InputError
-from .names import key
+from .names import key, quoted
 
 DECIMALS = ("point", "comma")
 ORDERS = ("day-first", "month-first", "year-first")
@@ -41,10 +44,13 @@ class Conventions:
             cell a hole. By default such a cell is an error.
         missing_in: Codes that hold in one column only, by its name, as in `{"dew": 999}`.
         keep: A number, or a list of them, that is a real value though it looks like a code.
+        flags: Letters or signs, or a list of them, that stand beside a number and are to be passed
+            over, as "E" is in 1.56E.
+        read_as: The values of words among the numbers, as in `{"T": 0}` for a trace of rain.
 
     Raises:
-        InputError: If a choice is not one of those above, the time zone is not known, or a code is
-            in both `missing` and `keep`.
+        InputError: If a choice is not one of those above, the time zone is not known, a code is in
+            both `missing` and `keep`, or a flag or a word could be a part of a number.
 
     Example:
         This logger writes -1 for no reading, and puts the day before the month.
@@ -70,12 +76,16 @@ class Conventions:
     censored: str | None = None
     missing_in: Mapping[str, Codes] = field(default_factory=dict, hash=False)
     keep: Sequence[str | float] = ()
+    flags: Sequence[str] = ()
+    read_as: Mapping[str, float] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         own = {str(name): _as_texts(codes) for name, codes in self.missing_in.items()}
         object.__setattr__(self, "missing", _as_texts(self.missing))
         object.__setattr__(self, "missing_in", own)
         object.__setattr__(self, "keep", _as_texts(self.keep))
+        object.__setattr__(self, "flags", tuple(map(_flag, _as_texts(self.flags))))
+        object.__setattr__(self, "read_as", dict(_word(*pair) for pair in self.read_as.items()))
         if both := [code for code in self.keep if code in self.missing]:
             raise InputError(f"--missing and --keep both name {both[0]}: give it to one of them.")
         _one_of("--decimal", self.decimal, DECIMALS)
@@ -103,6 +113,20 @@ class Conventions:
 def _as_texts(codes: Codes) -> tuple[str, ...]:
     several = [codes] if isinstance(codes, str | int | float) else codes
     return tuple(str(code).strip() for code in several)
+
+
+def _flag(text: str) -> str:
+    if not text or re.search(r"[-−–+.,<>≤≥()\d]", text):
+        raise InputError(f"--flags={text} is not valid: give letters or signs, as in --flags=E,*.")
+    return text
+
+
+def _word(word: str, value: float) -> tuple[str, float]:
+    word = str(word).strip()
+    finite = isinstance(value, Real) and math.isfinite(value)
+    if not finite or re.fullmatch(r"|[-+]?[\d.,]*\d([eE][-+]?\d+)?", word):
+        raise InputError(f"--read-as is not valid for {quoted(word)}: give WORD=NUMBER, as in T=0.")
+    return word.casefold(), float(value)
 
 
 def _one_of(option: str, value: str | None, choices: Sequence[str]) -> None:

@@ -29,6 +29,7 @@ LOOK = re.compile(
 )
 BLATANT = re.compile(r"-999.*|9999.*|-3276[78]|.*e\+([2-9]\d|\d{3})")
 MOST = 6  # codes in one column
+MOST_FAULTS = 4  # columns that one error tells of
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,14 @@ def read_measurements(
     if np.isnan(keep).any():
         wrong = conventions.keep[int(np.argmax(np.isnan(keep)))]
         raise InputError(f"--keep {quoted(wrong)} is not valid: give numbers, as in --keep=-200.")
-    columns = {at: parsed(frame, at, conventions, is_input) for at in positions}
+    columns, faults = {}, []
+    for at in positions:
+        try:
+            columns[at] = parsed(frame, at, conventions, is_input)
+        except InputError as error:
+            faults.append(str(error))
+    if faults:  # together, so that one more try can settle them all
+        raise InputError("\n".join(faults[:MOST_FAULTS]))
     suspects = {at: _suspects(values, keep, is_input) for at, (values, _) in columns.items()}
     repeats = Counter[float]()
     for one in (one for own in suspects.values() for one in own if one.far):

@@ -24,10 +24,12 @@ from ..cells import (
     texts_of,
 )
 from ..conventions import Conventions
+from ..names import listed
 from .marks import column_decimal, majority
-from .text import both_ways, code_value, to_number, uncensored
+from .text import both_ways, code_value, to_number, uncensored, unflagged
 
 BARE = re.compile(r"-?[0-9]*[.,]?[0-9]+")
+FLAGGED = re.compile(r"-?\d[\d.,]*\s*([A-Za-z*#]{1,2})")
 LARGEST = 1e150  # a variance is a square, which has to be finite too
 DIGIT, LEADING = (np.isin(np.arange(256), list(one)) for one in (b"0123456789", b"0123456789-.,"))
 
@@ -49,8 +51,11 @@ def numeric_share(column: pd.Series, conventions: Conventions) -> float:
     if not few and is_absent(Cells.of(column), conventions).all():
         return np.nan
     cells = Cells.of(present_sample(column, conventions))
-    texts = [uncensored(cells.texts[code]) for code in cells.codes[:: len(cells.codes) // 300 + 1]]
-    return float(np.mean(~np.isnan(both_ways(texts)).all(axis=0))) if texts else np.nan
+    texts = [cells.texts[code] for code in cells.codes[:: len(cells.codes) // 300 + 1]]
+    if not texts:
+        return np.nan
+    both = both_ways([*map(uncensored, unflagged(texts, conventions.flags))])
+    return float(np.mean(~np.isnan(both).all(axis=0) | ~np.isnan(_stated(texts, conventions))))
 
 
 def present_sample(column: pd.Series, conventions: Conventions) -> pd.Series:
@@ -155,7 +160,15 @@ def is_absent(cells: Cells, conventions: Conventions) -> Array:
     """
     words = (str(code) for code in conventions.in_column(cells.column.name).missing)
     codes = MISSING | {code.casefold() for code in words if np.isnan(to_number(code, "point"))}
+    codes -= conventions.read_as.keys()
     return np.array([text.casefold() in codes for text in cells.texts])
+
+
+def _stated(texts: list[str], conventions: Conventions) -> Array:
+    """Return the value [texts] that the user gave to each text, or NaN."""
+    if not conventions.read_as:
+        return np.full(len(texts), np.nan)
+    return np.array([conventions.read_as.get(text.casefold(), np.nan) for text in texts])
 
 
 def _from_text(
@@ -187,12 +200,13 @@ def _quickly(frame: pd.DataFrame, column: pd.Series, conventions: Conventions) -
 
 
 def _carefully(frame: pd.DataFrame, cells: Cells, conventions: Conventions) -> tuple[Array, str]:
-    absent = is_absent(cells, conventions)
-    both = both_ways([uncensored(text) for text in cells.texts])
-    both[:, absent] = np.nan
+    texts, stated = unflagged(cells.texts, conventions.flags), _stated(cells.texts, conventions)
+    words = is_absent(cells, conventions) | ~np.isnan(stated)
+    both = both_ways([uncensored(text) for text in texts])
+    both[:, words] = np.nan
     decimal = conventions.decimal or column_decimal(frame, cells, both)
     values = both[int(decimal == "comma")]
-    unread = np.isnan(values) & ~absent
+    unread = np.isnan(values) & ~words
     if unread.any():
         first = cells.codes[np.argmax(unread[cells.codes])]
         if not np.isnan(both[:, first]).all():
@@ -200,14 +214,9 @@ def _carefully(frame: pd.DataFrame, cells: Cells, conventions: Conventions) -> t
                 f"{cells.point_at(unread)} is not a number with a decimal {decimal}. "
                 "Use one decimal mark in the column, and name it with --decimal point or comma."
             )
-        text = cells.texts[first]
-        code = shlex.quote(text) if text.isprintable() and len(text) < 40 else "TEXT"
-        raise InputError(
-            f"{cells.point_at(unread)} is not a number. "
-            f"Correct it, or count it as empty with --missing={code}."
-        )
-    signs = np.array([text[:1] for text in cells.texts])
-    censored = np.isin(signs, list("<>≤≥")) & ~absent
+        raise InputError(f"{cells.point_at(unread)} is not a number. {_advice(cells, unread)}")
+    signs = np.array([text[:1] for text in texts])
+    censored = np.isin(signs, list("<>≤≥")) & ~words
     if censored.any() and conventions.censored is None:
         raise InputError(
             f"{cells.point_at(censored)} is a limit, not a value. Count such cells as half the "
@@ -217,7 +226,22 @@ def _carefully(frame: pd.DataFrame, cells: Cells, conventions: Conventions) -> t
         values[censored] = np.nan
     elif conventions.censored == "half":
         values[np.isin(signs, list("<≤"))] /= 2
-    return values[cells.codes], decimal
+    return np.where(words, stated, values)[cells.codes], decimal
+
+
+def _advice(cells: Cells, unread: Array) -> str:
+    """Say what can be done about the first unread text, and name the column's others."""
+    first, *others = dict.fromkeys(cells.texts[code] for code in np.flatnonzero(unread))
+    code = shlex.quote(first) if first.isprintable() and len(first) < 40 else "TEXT"
+    advice = (
+        f"Correct it, count it as empty with --missing={code}, or give it a value with "
+        f"--read-as {code}=NUMBER."
+    )
+    if flagged := FLAGGED.fullmatch(first):
+        flag = shlex.quote(flagged[1])
+        advice = f"If {flag} is only a flag, pass over it with --flags={flag}. If not, correct it."
+        others = [one for one in others if not one.endswith(flagged[1])]
+    return f"{advice} The column also has {listed(others, 5)}." if others else advice
 
 
 def _stands_apart(value: float, values: Array) -> bool:
