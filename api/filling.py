@@ -20,7 +20,7 @@ from ..datasets.tables.estimates import (
 from ..datasets.tables.files.write import check_destination
 from ..datasets.tables.gaps.absent import tell_of_absent_rows, with_absent_rows
 from ..datasets.tables.gaps.lengths import holes_to_fill
-from ..datasets.tables.names import quoted
+from ..datasets.tables.names import listed, quoted
 from ..datasets.tables.observations import Observations
 from .estimating import readings
 
@@ -92,6 +92,8 @@ def filled(
         if len(counts) > MOST_NAMED:
             counts = [f"{sum(map(len, holes)):,}, in {len(counts)} channels"]
         logger.info(f"Filled cells: {', '.join(counts) or 'none'}.")
+        if wanted.advice and not wanted.samples:
+            _tell_of_short_totals(table, holes)
     else:
         if wanted.advice and all(series.observed.all() for series in table.series):
             others = " For inputs that have no row, give --every, or use mogp fit and mogp predict."
@@ -108,6 +110,25 @@ def filled(
     if wanted.samples:
         return with_holes_drawn(table, estimates, wanted.samples)
     return with_holes_filled(table, estimates)
+
+
+def _tell_of_short_totals(table: Observations, holes: list[Array]) -> None:
+    """Name the filled channels that are mostly zero, as rain is, since their medians are too."""
+    names = [
+        series.channel.name
+        for series, rows in zip(table.series, holes, strict=True)
+        if len(rows) and series.varies and _is_mostly_zero(series.values[series.observed])
+    ]
+    if names:
+        logger.info(
+            f"{listed(names, 6)}: most readings are 0, so most fills are too, and they add up to "
+            "too little. For totals, give --samples."
+        )
+
+
+def _is_mostly_zero(values: Array) -> bool:
+    # Classes are filled with probabilities, which do add up.
+    return bool(values.min() == np.median(values) == 0 and not np.isin(values, (0, 1)).all())
 
 
 def check_figure(path: PathLike | None) -> None:

@@ -45,7 +45,7 @@ def about_fits(results: Results) -> list[str]:
         )
         notes += [f"  {line}" for line in details]
     if len(first) < len(automatic):
-        notes.append("With seed=N, the table shows what was chosen in that seed.")
+        notes.append("Each seed makes its own choice. To see that of seed 1, add seed=1.")
     return notes
 
 

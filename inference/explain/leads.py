@@ -132,7 +132,9 @@ def find_leads(kernel: Spectral, data: list[Array], along: int) -> list[Lead]:
             side = np.arange(-(most := np.clip(width // apart, 2, NEARBY)), most + 1)
             near = step * round(abs(lag) / step) + apart * side
             lower, upper = _interval(*guide, near, sign, along)
-            ends = min(lower, abs(lag)), max(upper, abs(lag))
+            # Where the kernel's lag is outside the data's interval, it gets as much room again.
+            room = 0.0 if lower < abs(lag) < upper else (upper - lower) / 2
+            ends = min(lower, abs(lag) - room), max(upper, abs(lag) + room)
             rival = rival and rival * np.sign(lag)
             leads.append(Lead(leader, follower, abs(lag), height, rival is not None, *ends, rival))
     return sorted(leads, key=lambda lead: -abs(lead.correlation))

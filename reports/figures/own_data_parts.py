@@ -47,6 +47,13 @@ class Drawn:
         return np.searchsorted(np.sort(self.seen[:, 0]), x)
 
 
+class _Dates(dates.ConciseDateFormatter):
+    """Names the month of the first tick in the corner. A later month is named by its own tick."""
+
+    def format_ticks(self, values: Any) -> list[str]:
+        return super().format_ticks(values[::-1])[::-1]
+
+
 class Ruler:
     """Converts and labels an input for display: as dates, in a suitable unit of time, or as is."""
 
@@ -67,7 +74,7 @@ class Ruler:
         if self.axis.is_time and not self.unit:
             locator = dates.AutoDateLocator(minticks=(most - 1) // 2, maxticks=most)
             side.set_major_locator(locator)
-            side.set_major_formatter(dates.ConciseDateFormatter(locator))
+            side.set_major_formatter(_Dates(locator))
 
 
 def curve(panel: Axes, show: Ruler, channel: Drawn, label: str, window: Array) -> None:

@@ -45,6 +45,39 @@ def test_absent_rows_are_counted_added_and_left_empty(file):
     assert "Left 60 cells empty" in err and table.b.max() < 20
 
 
+@pytest.mark.parametrize("more", [(), ("--samples=1",)])
+def test_a_gap_that_is_left_empty_does_not_keep_its_code(more, tmp_path):
+    table = hourly(**gauges(80, "ab"))
+    table.loc[20:39, "a"] = table.loc[50:51, "b"] = -9999
+    table.to_csv(tmp_path / "a.csv", index=False)
+    found, _ = written("fill", tmp_path / "a.csv", "--max-gap=6h", *more, *QUICK)
+    assert found.index[found.a.isna()].tolist() == list(range(20, 40))
+    assert found.b.min() > -100
+
+
+def test_filled_rain_is_said_to_add_up_to_too_little(tmp_path):
+    table = hourly(**gauges(80, "a"), rain=(np.sin(np.arange(80) / 3) - 0.6).clip(0))
+    holed(holed(table, "rain", [9]), "a", [5]).to_csv(tmp_path / "a.csv", index=False)
+    assert "\n'rain': most readings are 0" in written("fill", tmp_path / "a.csv", *QUICK)[1]
+    assert "too little" not in written("fill", tmp_path / "a.csv", "--samples=1", *QUICK)[1]
+
+
+def test_a_row_that_was_typed_twice_is_named(tmp_path):
+    hourly(**gauges(30, "a")).iloc[[*range(9), *range(8, 30)]].to_csv(tmp_path / "a", index=False)
+    assert "The row at line 11 has the time of another." in mogp("inspect", tmp_path / "a").err
+
+
+def test_the_corner_of_a_panel_names_the_month_in_which_it_starts(tmp_path, figures):
+    days = pd.date_range("1998-01-19", "1998-02-02", freq="6h")
+    table = pd.DataFrame({"time": days, "a": np.sin(np.arange(len(days)) / 3)})
+    holed(table, "a", [9]).to_csv(tmp_path / "a.csv", index=False)
+    written("fill", tmp_path / "a.csv", *QUICK, "--plot", tmp_path / "a.png")
+    figures[0].draw_without_rendering()
+    side = figures[0].axes[0].xaxis
+    assert side.get_offset_text().get_text() == "1998-Jan"
+    assert "Feb" in [one.get_text() for one in side.get_ticklabels()][-2:]
+
+
 def test_a_model_keeps_what_its_columns_are(file, tmp_path):
     model, stated = tmp_path / "model", ("--bounds", "a=:9,5", "--angle", "b", "--outliers=use")
     assert mogp("fit", file, "-o", model, *stated, *QUICK).status == 0

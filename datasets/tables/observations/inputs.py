@@ -11,7 +11,7 @@ import pandas as pd
 from ....common import Array, InputError, logger, usual_step
 from ....common.errors import cause_of
 from ..axes import Axis, read_axis
-from ..cells import sampled
+from ..cells import place, sampled
 from ..conventions import Conventions
 from ..names import quoted, some, words
 from ..numbers import lenient_numbers, numeric_share
@@ -117,15 +117,19 @@ def hinting_at_wide(frame: pd.DataFrame) -> Iterator[None]:
 def warn_of_repeats(
     frame: pd.DataFrame, free: list[int], axes: Sequence[Axis], values: Array
 ) -> None:
-    """Warn if most times repeat, which usually means that several series were taken for one."""
+    """Warn if times repeat. If most do, several series have usually been taken for one."""
     if len(axes) > 1 or not axes[0].tells_time or (np.diff(values[:, 0]) > 0).all():
         return
     known = ~np.isnan(values[:, 0])
     times = pd.Series(values[known, 0])
     repeats = int(times.duplicated().sum())
-    if repeats < max(len(times) / 4, 3):
-        return
     advice = "They count as repeated readings of the same series."
+    if repeats < max(len(times) / 4, 3):
+        if repeats:
+            first = place(frame.index[known], int(times.duplicated().argmax()))
+            more = f", and so do {repeats - 1:,} more" * (repeats > 1)
+            logger.info(f"The row at {first} has the time of another{more}. {advice}")
+        return
     most = 2 * times.value_counts().max()  # levels that a channel column could have
     for at in free:
         column = frame.iloc[known, at].reset_index(drop=True)

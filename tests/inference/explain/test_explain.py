@@ -147,6 +147,13 @@ def test_a_lead_is_found_in_a_signal_that_is_new_at_every_step():
     assert lead["channel"] == "a" and 2.5 < lead["lower"] < 3 < lead["upper"] < 3.5
 
 
+def test_a_lag_that_the_data_puts_later_is_not_the_end_of_its_own_interval():
+    terms = OfTerms(one_component(2 * np.pi / 12, 1e-4, 1.0))
+    (lead,) = find_leads(terms, [np.c_[HOURS, wave(HOURS - lag)] for lag in (0, 1.5)], 0)
+    assert lead.lag == pytest.approx(1, rel=0.01)
+    assert lead.lower < lead.lag < 1.5 < lead.upper
+
+
 def test_the_interval_of_a_spectral_kernels_lead_holds_a_lag_between_two_steps():
     rng, terms, leads = np.random.default_rng(0), OfTerms(one_component(0.0, 0.3, 1.7)), []
     for _ in range(20):
