@@ -40,7 +40,7 @@ class Comparison:
     Attributes:
         results: Every trial's data, predictions and scores, from which the tables are made.
 
-    Example:
+    Examples:
         >>> import numpy as np
         >>> import pandas as pd
         >>> from mogp.api import compare
@@ -75,7 +75,7 @@ class Comparison:
             result of each seed, with None for a failed fit, and `mean` and `std` are their mean and
             standard deviation. If other settings were varied, `settings` holds them.
 
-        Example:
+        Examples:
             >>> import numpy as np
             >>> import pandas as pd
             >>> from mogp.api import compare
@@ -106,7 +106,7 @@ class Comparison:
             `p_holm` is p adjusted for the number of pairs. `config` is the comparison's name, and
             `metric` the error that was tested.
 
-        Example:
+        Examples:
             The model beats the baseline by about 2 degrees, and p is below 0.05.
 
             >>> import numpy as np
@@ -136,7 +136,7 @@ class Comparison:
         Raises:
             InputError: If the form or the metric is not one of those.
 
-        Example:
+        Examples:
             >>> import numpy as np
             >>> import pandas as pd
             >>> from mogp.api import compare
@@ -226,7 +226,7 @@ def compare(
         InputError: If the table or a setting is not valid, as for `fit`, or a target has too few
             values to hide any.
 
-    Example:
+    Examples:
         The inside temperature follows the outside one four hours later. In a gap, the mean
         absolute error of "mosm", which can learn such a delay, is far below the baseline's.
 

@@ -86,7 +86,7 @@ def fit(
             setting is not valid.
         FitError: If the fit fails on valid input.
 
-    Example:
+    Examples:
         Learn two temperatures from four days of readings, and predict them between two readings.
 
         >>> import numpy as np
@@ -178,7 +178,7 @@ def fill(
             setting or the name of the plot is not valid.
         FitError: If the fit fails on valid input.
 
-    Example:
+    Examples:
         The outside thermometer missed three readings, which were 13.0, 15.2 and 16.0.
 
         >>> import numpy as np

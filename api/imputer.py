@@ -56,7 +56,7 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         n_features_in_: The number of columns that `fit` saw.
         feature_names_in_: Their names, if all are strings.
 
-    Example:
+    Examples:
         >>> import numpy as np
         >>> import pandas as pd
         >>> from mogp.api import Imputer

@@ -45,7 +45,7 @@ def inspect(
         InputError: If the file or a cell cannot be read, a column is not found, or no input is
             named or evident.
 
-    Example:
+    Examples:
         The time is in two columns, and the logger writes -9999 when it has no reading.
 
         >>> import pandas as pd

@@ -57,7 +57,7 @@ class Model:
         treatment: How the channels that vary were recoded for `fitted`, which holds an angle as
             its cosine and sine, and a total as its rate. It is None if none varies.
 
-    Example:
+    Examples:
         >>> import numpy as np
         >>> import pandas as pd
         >>> from mogp.api import fit
@@ -102,7 +102,7 @@ class Model:
             models were averaged, and how the average did on hidden values beside a simple baseline.
             The list is empty if no channel varies.
 
-        Example:
+        Examples:
             >>> import numpy as np
             >>> import pandas as pd
             >>> from mogp.api import fit
@@ -162,7 +162,7 @@ class Model:
                 points, or another argument is not valid.
             FitError: If a prediction is not finite.
 
-        Example:
+        Examples:
             >>> import numpy as np
             >>> import pandas as pd
             >>> from mogp.api import fit
@@ -255,7 +255,7 @@ class Model:
                 no readings or is too large, or its times do not suit the model.
             FitError: If a prediction is not finite.
 
-        Example:
+        Examples:
             >>> import numpy as np
             >>> import pandas as pd
             >>> from mogp.api import fit
@@ -310,7 +310,7 @@ class Model:
         Raises:
             InputError: If no channel varies, or the name of the plot is not valid.
 
-        Example:
+        Examples:
             >>> import numpy as np
             >>> import pandas as pd
             >>> from mogp.api import fit
@@ -361,7 +361,7 @@ class Model:
                 without a kernel or a solver from outside mogp.
             OSError: If the file cannot be written.
 
-        Example:
+        Examples:
             >>> import numpy as np
             >>> import pandas as pd
             >>> from mogp.api import fit, load
@@ -407,7 +407,7 @@ class Model:
             InputError: If both arguments are None, either is not valid, or there would be too many
                 points. `ahead` needs a single input, or exactly one that is a time.
 
-        Example:
+        Examples:
             >>> import numpy as np
             >>> import pandas as pd
             >>> from mogp.api import fit
@@ -459,7 +459,7 @@ class Model:
                 finite.
             FitError: If a prediction is not finite.
 
-        Example:
+        Examples:
             >>> import numpy as np
             >>> import pandas as pd
             >>> from mogp.api import fit
@@ -556,7 +556,7 @@ def load(path: PathLike) -> Model:
         InputError: If the file cannot be read, is not a model, is damaged or too large, has a
             newer format, or cannot predict without code from outside mogp.
 
-    Example:
+    Examples:
         >>> import numpy as np
         >>> import pandas as pd
         >>> from mogp.api import fit, load

@@ -25,7 +25,7 @@ class Stationary(gpflow.kernels.Kernel):
     parameters with `backend.free` and `backend.positive`. A stored model is restored by calling it
     again with the same start and options, and then assigning the learned parameters.
 
-    Example:
+    Examples:
         A kernel in which the channels are multiples of the same Q smooth processes:
 
             class Shared(Stationary):

@@ -34,7 +34,7 @@ class Inspection:
     Attributes:
         table: The parsed table.
 
-    Example:
+    Examples:
         >>> import pandas as pd
         >>> from mogp.api import inspect
         >>> table = pd.DataFrame({"month": [202311, 202312, 202401], "rain": [80, None, 95]})
@@ -59,7 +59,7 @@ class Inspection:
             `max`. `skipped` has the `name` of each column or range of lines that is not used, and
             `why`.
 
-        Example:
+        Examples:
             >>> import pandas as pd
             >>> from mogp.api import inspect
             >>> table = pd.DataFrame({"time": [0, 2, 4], "rain (mm)": [80, None, 95]})
@@ -82,7 +82,7 @@ class Inspection:
         Returns:
             One line on the inputs, and one on the channels.
 
-        Example:
+        Examples:
             >>> import pandas as pd
             >>> from mogp.api import inspect
             >>> inspect(pd.DataFrame({"time": [0, 2, 4], "rain": [80, None, 95]})).lines[0]
@@ -117,7 +117,7 @@ class Inspection:
         Raises:
             InputError: If there is no such form.
 
-        Example:
+        Examples:
             >>> import pandas as pd
             >>> from mogp.api import inspect
             >>> table = pd.DataFrame({"time": [0, 2, 4], "rain": [80, None, 95]})

@@ -52,7 +52,7 @@ class Conventions:
         InputError: If a choice is not one of those above, the time zone is not known, a code is in
             both `missing` and `keep`, or a flag or a word could be a part of a number.
 
-    Example:
+    Examples:
         This logger writes -1 for no reading, and puts the day before the month.
 
         >>> import pandas as pd

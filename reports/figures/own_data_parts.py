@@ -48,10 +48,13 @@ class Drawn:
 
 
 class _Dates(dates.ConciseDateFormatter):
-    """Names the month of the first tick in the corner. A later month is named by its own tick."""
+    """Names the first tick's month or day in the corner too, and not the last tick's alone."""
 
     def format_ticks(self, values: Any) -> list[str]:
-        return super().format_ticks(values[::-1])[::-1]
+        super().format_ticks(values[::-1])
+        first, labels = self.get_offset(), super().format_ticks(values)
+        self.offset_string = " to ".join(dict.fromkeys([first, self.get_offset()]))
+        return labels
 
 
 class Ruler:

@@ -33,7 +33,7 @@ NAMES = [
 @pytest.mark.parametrize("name", NAMES)
 def test_the_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    _, heading, text = (attrgetter(name)(api).__doc__ or "").partition("Example:\n")
+    _, heading, text = (attrgetter(name)(api).__doc__ or "").partition("Examples:\n")
     assert heading, f"{name} has no Example section."
 
     # With no globals, each example has to make its own imports.

@@ -67,14 +67,14 @@ def test_a_row_that_was_typed_twice_is_named(tmp_path):
     assert "The row at line 11 has the time of another." in mogp("inspect", tmp_path / "a").err
 
 
-def test_the_corner_of_a_panel_names_the_month_in_which_it_starts(tmp_path, figures):
+def test_the_corner_of_a_panel_names_both_its_months(tmp_path, figures):
     days = pd.date_range("1998-01-19", "1998-02-02", freq="6h")
     table = pd.DataFrame({"time": days, "a": np.sin(np.arange(len(days)) / 3)})
     holed(table, "a", [9]).to_csv(tmp_path / "a.csv", index=False)
     written("fill", tmp_path / "a.csv", *QUICK, "--plot", tmp_path / "a.png")
     figures[0].draw_without_rendering()
     side = figures[0].axes[0].xaxis
-    assert side.get_offset_text().get_text() == "1998-Jan"
+    assert side.get_offset_text().get_text() == "1998-Jan to 1998-Feb"
     assert "Feb" in [one.get_text() for one in side.get_ticklabels()][-2:]
 
 

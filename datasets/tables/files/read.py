@@ -69,7 +69,7 @@ def read_table(
         InputError: If the file cannot be read, is too large, or does not hold a table, or if an
             argument is not valid.
 
-    Example:
+    Examples:
         This file has a title, semicolons, decimal commas and a hole.
 
         >>> from pathlib import Path

@@ -79,7 +79,7 @@ def write_table(
             table is too large for an Excel sheet.
         OSError: If the file cannot be written.
 
-    Example:
+    Examples:
         >>> from pathlib import Path
         >>> import pandas as pd
         >>> from mogp.api import write_table

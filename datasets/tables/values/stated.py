@@ -37,7 +37,7 @@ class Kinds:
         InputError: If a pair of bounds is not two numbers in rising order, or a likelihood is
             not known.
 
-    Example:
+    Examples:
         The vane turned through north while it was not being read.
 
         >>> import pandas as pd
