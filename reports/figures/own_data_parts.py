@@ -50,11 +50,15 @@ class Drawn:
 class _Dates(dates.ConciseDateFormatter):
     """Names the first tick's month or day in the corner too, and not the last tick's alone."""
 
+    _first = ""
+
     def format_ticks(self, values: Any) -> list[str]:
         super().format_ticks(values[::-1])
-        first, labels = self.get_offset(), super().format_ticks(values)
-        self.offset_string = " to ".join(dict.fromkeys([first, self.get_offset()]))
-        return labels
+        self._first = super().get_offset()
+        return super().format_ticks(values)
+
+    def get_offset(self) -> str:
+        return " to ".join(dict.fromkeys([self._first, super().get_offset()]))
 
 
 class Ruler:
