@@ -7,7 +7,7 @@ from functools import cache
 
 import pytest
 import scipy.linalg  # noqa: F401  (so that its BLAS is limited too)
-from running import OUTSIDE
+from composing import quickly
 from threadpoolctl import threadpool_limits
 
 from mogp.datasets import registry
@@ -20,6 +20,7 @@ gc.set_threshold(10_000, 10, 100)
 threadpool_limits(1)
 os.environ.setdefault("TF_NUM_INTRAOP_THREADS", "1")
 os.environ.setdefault("TF_NUM_INTEROP_THREADS", "1")
+Composer._compose = quickly
 
 
 def pytest_configure(config):
@@ -39,23 +40,6 @@ def results_folder(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("mogp") / "results"
     monkeypatch.setenv("MOGP_RESULTS", str(folder))
     return folder
-
-
-@pytest.fixture(autouse=True, scope="session")
-def compose_once():
-    """Hydra is slow, and no test changes the configs in OUTSIDE."""
-    compose, kept = Composer._compose, {}
-
-    def once(composer, lines):
-        if composer.folders != (OUTSIDE.resolve(),):
-            return compose(composer, lines)
-        if lines not in kept:
-            kept[lines] = compose(composer, lines)
-        return kept[lines]
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Composer, "_compose", once)
-        yield
 
 
 @pytest.fixture(autouse=True)
