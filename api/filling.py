@@ -93,7 +93,7 @@ def filled(
             counts = [f"{sum(map(len, holes)):,}, in {len(counts)} channels"]
         logger.info(f"Filled cells: {', '.join(counts) or 'none'}.")
         if wanted.advice and not wanted.samples:
-            _tell_of_short_totals(table, holes)
+            _tell_of_short_totals(estimates)
     else:
         if wanted.advice and all(series.observed.all() for series in table.series):
             others = " For inputs that have no row, give --every, or use mogp fit and mogp predict."
@@ -112,23 +112,18 @@ def filled(
     return with_holes_filled(table, estimates)
 
 
-def _tell_of_short_totals(table: Observations, holes: list[Array]) -> None:
-    """Name the filled channels that are mostly zero, as rain is, since their medians are too."""
+def _tell_of_short_totals(estimates: list[Estimate]) -> None:
+    """Name the channels, such as rain, in which many fills are 0 though the truth may be more."""
     names = [
-        series.channel.name
-        for series, rows in zip(table.series, holes, strict=True)
-        if len(rows) and series.varies and _is_mostly_zero(series.values[series.observed])
+        one.channel.name
+        for one in estimates
+        if np.sum((one.values[0] == 0) & (one.values[2] > 0)) > len(one.rows) / 3
     ]
     if names:
         logger.info(
-            f"{listed(names, 6)}: most readings are 0, so most fills are too, and they add up to "
+            f"{listed(names, 6)}: many fills are 0 where the truth may be more, so they add up to "
             "too little. For totals, give --samples."
         )
-
-
-def _is_mostly_zero(values: Array) -> bool:
-    # Classes are filled with probabilities, which do add up.
-    return bool(values.min() == np.median(values) == 0 and not np.isin(values, (0, 1)).all())
 
 
 def check_figure(path: PathLike | None) -> None:
