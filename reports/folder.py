@@ -18,7 +18,7 @@ from .render.sheet import Sheet
 
 @dataclass
 class Written:
-    """A record of what was written into one folder, for the README to show and link to.
+    """A record of what was written into one folder, for a paper's page to show and link to.
 
     Attributes:
         sheet: The folder's main table, if it has one.
