@@ -1,6 +1,6 @@
 BIN := .venv/bin
-PACKAGES := api cli common datasets experiments inference kernels reports
-SMOKE := tests/cli tests/datasets tests/experiments/engine tests/test_released.py
+PACKAGES := api cli common datasets experiments inference kernels models reports tables
+SMOKE := tests/cli tests/datasets tests/tables tests/experiments/engine tests/test_released.py
 
 .PHONY: install run test lint docs pages wheel lowest benchmark benchmark-filling benchmark-forecasts benchmark-kernels clean
 

@@ -27,8 +27,8 @@ Warnings and progress go to the logger "mogp". docs/python.md has an overview.
 from typing import Any
 
 from ..common import FitError, InputError
-from ..datasets.tables import Conventions, Kinds, read_table, write_table
 from ..reports.inspection import Inspection
+from ..tables import Conventions, Kinds, read_table, write_table
 from .comparison import Comparison, compare
 from .fitting import fill, fit
 from .inspecting import inspect

@@ -10,10 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..datasets.tables import Conventions, Kinds
-from ..datasets.tables.holdout import Holdout
-from ..datasets.tables.names import Names
-from ..datasets.tables.observations import observe
+from ..datasets.holdout import Holdout
 from ..experiments.config import Folders, expand
 from ..experiments.running import run_tasks
 from ..experiments.scoring import Results
@@ -22,6 +19,9 @@ from ..inference.solvers import Problem
 from ..inference.solvers.choice import choose
 from ..inference.solvers.variational import Variational
 from ..reports import pairwise, tables
+from ..tables import Conventions, Kinds
+from ..tables.names import Names
+from ..tables.observations import observe
 from .preparing import Prepared
 from .settings import as_overrides, require_positive, require_room
 

@@ -9,12 +9,12 @@ from scipy.special import stdtrit
 
 from ..common import Array, InputError, channel_of, logger
 from ..common.kinds import ANGLE, BERNOULLI, NUMBER, POISSON, TOTAL, Kind, nearest_turn
-from ..datasets.tables.axes import Axis, time_axis
-from ..datasets.tables.cells import point_at
-from ..datasets.tables.durations import in_words
-from ..datasets.tables.observations import Channel, Observations, Series
 from ..inference import Fitted
-from ..inference.treatment import Treatment
+from ..models.transforms import Treatment
+from ..tables.axes import Axis, time_axis
+from ..tables.cells import point_at
+from ..tables.durations import in_words
+from ..tables.observations import Channel, Observations, Series
 
 
 def readings(table: Observations, series: Series) -> Array:

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from ..datasets.tables.axes import Axis, time_axis
-from ..datasets.tables.observations import Channel
 from ..inference import Fitted
-from ..inference.explain.findings import explain
-from ..inference.treatment import Treatment
+from ..models.explain.findings import explain
+from ..models.transforms import Treatment
 from ..reports.explanation import Explanation
+from ..tables.axes import Axis, time_axis
+from ..tables.observations import Channel
 
 
 def explained(

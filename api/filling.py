@@ -11,17 +11,17 @@ import pandas as pd
 
 from ..common import Array, InputError, logger
 from ..common.kinds import Kind
-from ..datasets.tables.estimates import (
+from ..tables.estimates import (
     Estimate,
     check_samples,
     with_holes_drawn,
     with_holes_filled,
 )
-from ..datasets.tables.files.write import check_destination
-from ..datasets.tables.gaps.absent import tell_of_absent_rows, with_absent_rows
-from ..datasets.tables.gaps.lengths import holes_to_fill
-from ..datasets.tables.names import listed, quoted
-from ..datasets.tables.observations import Observations
+from ..tables.files.write import check_destination
+from ..tables.gaps.absent import tell_of_absent_rows, with_absent_rows
+from ..tables.gaps.lengths import holes_to_fill
+from ..tables.names import listed, quoted
+from ..tables.observations import Observations
 from .estimating import readings
 
 PathLike = str | os.PathLike[str]

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from ..common import Array, logger
-from ..datasets.tables import Conventions, Kinds
-from ..datasets.tables.axes import clock_axis
-from ..datasets.tables.estimates import Estimate
-from ..datasets.tables.names import Names, quoted
-from ..datasets.tables.observations import Observations, Series, observe
 from ..experiments.config import Folders
 from ..inference import Recipe
 from ..inference.entry import fit_with
 from ..inference.solvers import Problem
 from ..inference.solvers.choice import choose
-from ..inference.treatment import Treatment
+from ..models.transforms import Treatment
+from ..tables import Conventions, Kinds
+from ..tables.axes import clock_axis
+from ..tables.estimates import Estimate
+from ..tables.names import Names, quoted
+from ..tables.observations import Observations, Series, observe
 from .estimating import readings, warn_if_untested
 from .filling import PathLike, Wanted, filled
 from .model import Model

@@ -9,8 +9,8 @@ import pandas as pd
 from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
 from ..common import Array, InputError, logger
-from ..datasets.tables import Conventions, Kinds
-from ..datasets.tables.names import key, listed
+from ..tables import Conventions, Kinds
+from ..tables.names import key, listed
 from .filling import Wanted
 from .fitting import fit
 

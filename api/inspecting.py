@@ -6,11 +6,11 @@ from pathlib import Path
 import pandas as pd
 
 from ..common import logger
-from ..datasets.tables import Conventions
-from ..datasets.tables.files.read import Reader
-from ..datasets.tables.names import Names, as_list, candidates
-from ..datasets.tables.observations import Observations, observe
 from ..reports.inspection import Inspection
+from ..tables import Conventions
+from ..tables.files.read import Reader
+from ..tables.names import Names, as_list, candidates
+from ..tables.observations import Observations, observe
 
 
 def inspect(

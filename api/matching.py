@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from ..common import Array, InputError, logger
-from ..datasets.tables.axes import Axis
-from ..datasets.tables.cells import point_at
-from ..datasets.tables.conventions import Conventions
-from ..datasets.tables.names import Names, find, key, listed
-from ..datasets.tables.numbers import read_measurements
-from ..datasets.tables.observations import Channel, Observations, Series
-from ..datasets.tables.observations.columns import (
+from ..tables.axes import Axis
+from ..tables.cells import point_at
+from ..tables.conventions import Conventions
+from ..tables.names import Names, find, key, listed
+from ..tables.numbers import read_measurements
+from ..tables.observations import Channel, Observations, Series
+from ..tables.observations.columns import (
     check_size,
     error_columns,
     known_errors,

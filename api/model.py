@@ -13,20 +13,20 @@ import pandas as pd
 
 from ..common import Array, InputError, logger
 from ..common.kinds import TOTAL, Kind
-from ..datasets.tables import Conventions, limits
-from ..datasets.tables.axes import Axis
-from ..datasets.tables.estimates import Estimate, check_samples, with_draws, with_predictions
-from ..datasets.tables.names import Names, listed
-from ..datasets.tables.observations import Channel, Observations
-from ..datasets.tables.observations.columns import with_index
-from ..datasets.tables.points import after_end, on_grid
-from ..datasets.tables.values.recognition import require_possible
-from ..datasets.tables.values.screening import screened
 from ..inference import Fitted, restore
 from ..inference.solvers import Solver
-from ..inference.treatment import Treatment
+from ..models.transforms import Treatment
 from ..reports.explanation import Explanation
 from ..reports.summary import model_sheet
+from ..tables import Conventions, limits
+from ..tables.axes import Axis
+from ..tables.estimates import Estimate, check_samples, with_draws, with_predictions
+from ..tables.names import Names, listed
+from ..tables.observations import Channel, Observations
+from ..tables.observations.columns import with_index
+from ..tables.points import after_end, on_grid
+from ..tables.values.recognition import require_possible
+from ..tables.values.screening import screened
 from . import archive
 from .estimating import given, readings, unfitted_values, warn_if_untested
 from .explaining import explained

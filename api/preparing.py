@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 
 from ..common import InputError
 from ..common.kinds import GAUSSIAN, LIKELIHOODS, Kind
-from ..datasets.tables import Kinds
-from ..datasets.tables.observations import Observations
-from ..datasets.tables.values.recognition import (
+from ..tables import Kinds
+from ..tables.observations import Observations
+from ..tables.values.recognition import (
     forms_of,
     require_possible,
     sphere_of,
     tell_of_kinds,
     with_bounds,
 )
-from ..datasets.tables.values.screening import screened
-from ..datasets.tables.values.stated import stated_likelihoods
+from ..tables.values.screening import screened
+from ..tables.values.stated import stated_likelihoods
 from .inspecting import announced
 
 

@@ -9,14 +9,14 @@ from typing import Any
 
 from ..common import InputError
 from ..common.kinds import NUMBER, Kind
-from ..datasets.tables import limits
-from ..datasets.tables.cells import point_at
-from ..datasets.tables.observations import Observations
 from ..experiments.config import Folders, compose
 from ..experiments.config.overrides import leaves
 from ..inference import Recipe
 from ..inference.solvers import Solver
 from ..inference.trust import allows_kernel
+from ..tables import limits
+from ..tables.cells import point_at
+from ..tables.observations import Observations
 
 
 def as_overrides(overrides: Sequence[str], settings: Mapping[str, Any]) -> list[str]:

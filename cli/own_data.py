@@ -22,9 +22,9 @@ def inspect(
 ) -> None:
     """Show how a table is read: its inputs, channels and holes. Fits nothing."""
     # Not through `api`, whose solvers take longer to import than a table does to read.
-    from ..datasets.tables.observations import observe
     from ..reports.inspection import Inspection
     from ..reports.render.formats import require_valid
+    from ..tables.observations import observe
 
     require_valid(form, None)
     with said_once(form):

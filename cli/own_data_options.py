@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from ..api import Model
-    from ..datasets.tables import Conventions
+    from ..tables import Conventions
 
 
 ModelFile = Annotated[Path, argument("MODEL", "A file that mogp fit wrote.")]
@@ -111,8 +111,8 @@ class Reading:
             *names: Lists of the columns that it should have, which help to find its header, sheet
                 and encoding. A None among them is skipped.
         """
-        from ..datasets.tables.files.read import Reader
-        from ..datasets.tables.names import candidates
+        from ..tables.files.read import Reader
+        from ..tables.names import candidates
 
         expected = candidates([name for group in names for name in group or ()])
         form = self.encoding, self.separator, self.sheet, self.header
@@ -121,8 +121,8 @@ class Reading:
     @property
     def conventions(self) -> "Conventions":
         """The options that say how to interpret the cells' text, in the form that the API takes."""
-        from ..datasets.tables import Conventions
-        from ..datasets.tables.numbers.text import code_value
+        from ..tables import Conventions
+        from ..tables.numbers.text import code_value
 
         own: dict[str, list[str]] = {}
         for text in self.missing_in or ():
@@ -202,7 +202,7 @@ class FitOptions:
         Raises:
             InputError: If there are settings, or columns are given other roles than the model's.
         """
-        from ..datasets.tables.names import key, listed, split
+        from ..tables.names import key, listed, split
 
         seeds = [re.fullmatch("seed=([0-9]+)", one) for one in self.overrides or ()]
         if not all(seeds) or self.config_dirs:

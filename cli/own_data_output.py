@@ -28,8 +28,8 @@ def check_outputs(
             as an input or another output.
     """
     from ..api.filling import check_figure
-    from ..datasets.tables.files.folders import files_of
-    from ..datasets.tables.files.write import check_destination, check_format
+    from ..tables.files.folders import files_of
+    from ..tables.files.write import check_destination, check_format
 
     check_figure(figure)
     if table:
@@ -47,7 +47,7 @@ def check_outputs(
 @contextmanager
 def said_once(form: str) -> Iterator[None]:
     """Hold back the messages that the report of `inspect` repeats, if a person sees both."""
-    from ..datasets.tables.source import reading_log
+    from ..tables.source import reading_log
 
     reading_log.disabled = form == "table" and sys.stdout.isatty() and sys.stderr.isatty()
     try:

@@ -49,7 +49,7 @@ class Values:
     @property
     def arguments(self) -> dict[str, Any]:
         """The keywords for `api.fit`, `api.fill` or `api.compare`."""
-        from ..datasets.tables import Kinds
+        from ..tables import Kinds
 
         kinds = Kinds(
             dict(map(_bounds, self.bounds or ())),

@@ -1,6 +1,6 @@
 """What kind of quantity a channel holds: a number that may have bounds, an angle or a total.
 
-`datasets.tables.values` recognises the kinds, and `inference.treatment` makes fits obey them.
+`tables.values` recognises the kinds, and `models.transforms` makes fits obey them.
 """
 
 from dataclasses import dataclass, replace

@@ -22,7 +22,7 @@ from ..inference import Fitted, Prediction, Recipe, fit
 from ..inference.entry import fit_with
 from ..inference.solvers import Problem
 from ..inference.solvers.choice import choose
-from ..inference.treatment import Treatment
+from ..models.transforms import Treatment
 from .config import RunConfig
 from .diagnostics import diagnose
 from .scoring import score

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from ..common.kinds import BERNOULLI, POISSON
-from ..datasets.tables.axes import Axis, time_axis
-from ..datasets.tables.durations import in_words, three_digits, unit_for
-from ..inference.explain.cycles import Cycle
-from ..inference.explain.findings import Findings
-from ..inference.explain.leads import Lead
-from ..inference.explain.pairs import Correlation
+from ..models.explain.cycles import Cycle
+from ..models.explain.findings import Findings
+from ..models.explain.leads import Lead
+from ..models.explain.pairs import Correlation
+from ..tables.axes import Axis, time_axis
+from ..tables.durations import in_words, three_digits, unit_for
 from .render import escape
 from .render.formats import as_csv, as_json, require_valid
 

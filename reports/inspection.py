@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from ..common import Array
-from ..datasets.tables.axes import Axis, time_axis
-from ..datasets.tables.durations import in_words
-from ..datasets.tables.names import listed, quoted, some
-from ..datasets.tables.observations import Observations, Series
-from ..datasets.tables.source import by_reason, omitted_from
-from ..datasets.tables.times import DAY, YEAR, to_timestamps
-from ..datasets.tables.times.calendar import as_clock, from_years
+from ..tables.axes import Axis, time_axis
+from ..tables.durations import in_words
+from ..tables.names import listed, quoted, some
+from ..tables.observations import Observations, Series
+from ..tables.source import by_reason, omitted_from
+from ..tables.times import DAY, YEAR, to_timestamps
+from ..tables.times.calendar import as_clock, from_years
 from .render.formats import as_csv, as_json, require_valid
 from .render.sheet import Sheet
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from ..common import Array
 from ..common.kinds import NUMBER, Kind
-from ..datasets.tables.axes import Axis
-from ..datasets.tables.observations import Channel
+from ..tables.axes import Axis
+from ..tables.observations import Channel
 from .render.sheet import Sheet
 
 MOST_ROWS = 30

@@ -26,7 +26,7 @@ import pandas as pd
 
 from mogp.api import Conventions, InputError, inspect, read_table, write_table
 from mogp.common.apart import dismiss
-from mogp.datasets.tables.files.formats import delimited
+from mogp.tables.files.formats import delimited
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests/support"))
 import mixes

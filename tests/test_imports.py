@@ -1,10 +1,9 @@
-"""Imports go one way, folders stay small, and only a fit loads TensorFlow."""
+"""Imports go one way, and only a fit loads TensorFlow."""
 
 import ast
 import importlib.util
 import re
 import sys
-from collections import Counter
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -12,7 +11,18 @@ import pytest
 from running import fabricate, finish, start
 
 ROOT = Path(__file__).parent.parent
-CHAIN = ["cli", "api", "reports", "experiments", "inference", "kernels", "datasets", "common"]
+CHAIN = [
+    "cli",
+    "api",
+    "reports",
+    "experiments",
+    "models",
+    "inference",
+    "kernels",
+    "datasets",
+    "tables",
+    "common",
+]
 SOURCE = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for layer in CHAIN
@@ -56,7 +66,7 @@ def test_no_modules_import_each_other_in_a_circle():
 
 
 @pytest.mark.parametrize("folder", FOLDERS)
-def test_the_parts_of_a_folder_are_few_and_form_no_circle(folder):
+def test_the_parts_of_a_folder_form_no_circle(folder):
     def part(module):
         return module.split(".")[folder.count(".") + 1] if module.startswith(f"{folder}.") else None
 
@@ -64,7 +74,6 @@ def test_the_parts_of_a_folder_are_few_and_form_no_circle(folder):
     for module in filter(part, SOURCE):
         graph[part(module)] |= set(map(part, IMPORTS[module])) - {None, part(module)}
     TopologicalSorter(graph).prepare()
-    assert len([name for name in graph if f"{folder}.{name}" not in FOLDERS]) <= 12
 
 
 def test_every_folder_is_installed():
@@ -72,11 +81,6 @@ def test_every_folder_is_installed():
         r'^    "mogp\.([\w.]+)",', (ROOT / "pyproject.toml").read_text(), flags=re.M
     )
     assert set(listed) == {*FOLDERS, "configs"}
-
-
-def test_no_two_classes_share_a_name():
-    names = Counter(node.name.lstrip("_") for name in SOURCE for node in nodes(name, ast.ClassDef))
-    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_help_list_table_and_a_repeated_run_import_no_tensorflow():

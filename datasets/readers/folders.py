@@ -6,9 +6,9 @@ from pathlib import Path
 
 from ...common import InputError
 from ...common.errors import cause_of
-from ..tables.files import decoding
-from ..tables.files.formats import delimited
-from ..tables.files.rows import Row, without_blanks
+from ...tables.files import decoding
+from ...tables.files.formats import delimited
+from ...tables.files.rows import Row, without_blanks
 
 
 def csv_files(folder: object) -> list[Path]:

@@ -15,9 +15,9 @@ import numpy as np
 import pandas as pd
 
 from ...common import Array, InputError
-from ..tables.conventions import Conventions
-from ..tables.files.rows import Row, is_value
-from ..tables.numbers import read_measurements
+from ...tables.conventions import Conventions
+from ...tables.files.rows import Row, is_value
+from ...tables.numbers import read_measurements
 from .folders import blaming, csv_files, read_rows
 
 MONTH = r"(?<!\d)(\d{4})-(0[1-9]|1[0-2])(?!\d)"

@@ -10,12 +10,12 @@ from pathlib import Path
 import pandas as pd
 
 from ...common import InputError
+from ...tables.conventions import Conventions
+from ...tables.files.body import SUMMARY
+from ...tables.names import key
+from ...tables.numbers import read_measurements
+from ...tables.times import read_times, to_timestamps
 from ..registry import locate
-from ..tables.conventions import Conventions
-from ..tables.files.body import SUMMARY
-from ..tables.names import key
-from ..tables.numbers import read_measurements
-from ..tables.times import read_times, to_timestamps
 from .folders import blaming, csv_files, read_rows
 
 STATIONS = ("cambermet", "chimet", "sotonmet", "bramblemet")

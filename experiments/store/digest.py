@@ -20,7 +20,7 @@ from ...datasets.task import Task
 
 ROOT = Path(__file__).parents[2]
 NUMERICAL = ("kernels/**/*.py", "inference/**/*.py", "common/arrays.py", "common/kinds.py")
-EXPLAINING = ROOT / "inference/explain"  # it only reads fits, so no run depends on it
+EXPLAINING = ROOT / "models/explain"  # it only reads fits, so no run depends on it
 
 
 def of_json(value: Any) -> str:

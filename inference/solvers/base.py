@@ -18,10 +18,10 @@ from numpy.random import Generator
 
 from ...common import Array
 from ...common.kinds import GAUSSIAN
-from ...datasets.tables import limits
 from ...kernels import Bands, Structure, Terms
+from ...tables import limits
+from ...tables.steps import Steps
 from ..data import Data
-from ..fourier.steps import Steps
 from ..recipe import Recipe
 
 

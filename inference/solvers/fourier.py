@@ -14,11 +14,11 @@ from numpy.random import Generator
 from ...common import Array, InputError, channel_of
 from ...common.checks import typed, whole
 from ...common.targets import options_of
-from ...datasets.tables import limits
+from ...tables import limits
+from ...tables.steps import Steps
 from ..data import Data
 from ..fourier.conditioned import Conditioned
 from ..fourier.learning import BandSettings, Progress, learn
-from ..fourier.steps import Steps
 from ..recipe import Recipe
 from .base import Likelihood, Posterior, Problem, Process, Solver
 

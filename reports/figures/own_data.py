@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...common import Array
-from ...datasets.tables.axes import Axis
+from ...tables.axes import Axis
 from . import style
 from .own_data_maps import maps
 from .own_data_overview import overview

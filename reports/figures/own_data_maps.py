@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter
 
 from ...common import Array
 from ...common.kinds import ANGLE, TURN, middle_of, nearest_turn
-from ...datasets.tables.axes import Axis
+from ...tables.axes import Axis
 from . import style
 from .own_data_parts import MANY, Drawn, Ruler
 

@@ -8,7 +8,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from ...common import Array, usual_step
-from ...datasets.tables.durations import in_words
+from ...tables.durations import in_words
 from . import style
 from .own_data_parts import Drawn, Ruler, curve
 

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 
 from ...common import Array
 from ...common.kinds import ANGLE, TURN, Kind, mean_direction, nearest_turn
-from ...datasets.tables.axes import Axis
-from ...datasets.tables.durations import unit_for
-from ...datasets.tables.estimates import Estimate
+from ...tables.axes import Axis
+from ...tables.durations import unit_for
+from ...tables.estimates import Estimate
 from . import style
 
 MANY = 3000  # with more marks than this, a PDF or SVG holds them as an image

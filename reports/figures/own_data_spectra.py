@@ -15,10 +15,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from ...common import Array, InputError
-from ...datasets.tables.axes import time_axis
-from ...datasets.tables.durations import in_words, unit_for
 from ...inference import FittedProcess
-from ...inference.explain.spectral import Spectral
+from ...models.explain.spectral import Spectral
+from ...tables.axes import time_axis
+from ...tables.durations import in_words, unit_for
 from ..explanation import Explanation
 from . import style
 

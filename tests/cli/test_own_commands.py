@@ -16,9 +16,9 @@ from typer.testing import CliRunner
 
 from mogp.api import InputError, compare, load
 from mogp.cli.main import app
-from mogp.datasets.tables.holdout import Holdout
-from mogp.datasets.tables.observations import observe
+from mogp.datasets.holdout import Holdout
 from mogp.reports.figures import style
+from mogp.tables.observations import observe
 
 QUICK = ["kernel=mosm", "Q=1", "fit.iterations=5", "fit.draws=1"]
 NAMES = ["=1+1", "[red]x", "a|b", "50%_$x$"]

@@ -12,12 +12,12 @@ from numpy.random import Generator
 from threadpoolctl import threadpool_limits
 
 from ....common import Array, channel_of
+from ....tables.steps import Steps
 from ...data import Scaling
 from ...fitted import FittedProcess
 from ...fourier.conditioned import Conditioned
 from ...fourier.first_guess import sample
 from ...fourier.learning import Progress
-from ...fourier.steps import Steps
 from ...recipe import BANDS
 from ...solvers import Problem, Process
 from ...solvers.fourier import Fourier, FourierPosterior, centred, settings_of

@@ -9,7 +9,7 @@ from PIL import Image
 from mogp.common.errors import InputError
 from mogp.datasets import climate, lst, textures
 from mogp.datasets.readers import images, stations
-from mogp.datasets.tables import limits
+from mogp.tables import limits
 
 DAY = """\
 "Date","Time","WSPD","ATMP","VIS"

@@ -94,7 +94,7 @@ def test_the_code_digest_sees_only_what_computes(tmp_path):
         ("inference/solvers/likelihoods/lags.py", True),
         ("inference/starts/whittle.py", True),
         ("common/arrays.py", True),
-        ("inference/explain/cycles.py", False),
+        ("models/explain/cycles.py", False),
         ("experiments/plan.py", False),
     ],
 )

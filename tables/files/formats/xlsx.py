@@ -1,0 +1,116 @@
+"""Read a sheet of an Excel workbook (xlsx) as rows of text, and write a table as a workbook."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ....common.archive import damage_as, zipped
+from ... import limits
+from ...conventions import Conventions
+from ..rows import Row
+from .sheets import Unsaved, as_rows, choose_sheet, spread_merged
+from .typed import typed_cells
+
+ROWS, COLUMNS = 1_048_576, 16_384  # the most that Excel allows in a sheet
+MERGED = re.compile(rb"""mergeCell\s[^<>]*?ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+FORMULA = re.compile(rb"<(\w+:)?f[ />]")
+
+
+def read_xlsx(
+    members: dict[str, bytes], name: str, sheet: str | None, expected: Sequence[str]
+) -> list[Row]:
+    """Return the rows of one sheet. A formula gives its saved value, or else is `Unsaved`.
+
+    Args:
+        members: The files in the workbook, which is a zip file.
+        name: What to call it in messages.
+        sheet: The sheet's name, or None to choose one.
+        expected: Column names that should be there.
+
+    Raises:
+        InputError: If the workbook is damaged or too large, or lacks the sheet.
+    """
+    from openpyxl import load_workbook
+    from openpyxl.utils import range_boundaries
+
+    damaged = f"{name} is a damaged xlsx workbook. Save the table again as xlsx or CSV."
+    with damage_as(damaged), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+        # openpyxl would unpack the file with no bound, so it gets a copy that is unpacked already.
+        data = zipped(members, zipfile.ZIP_STORED)
+        book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        titles = [one.title for one in book.worksheets]
+
+        def rows_of(title: str, last: int = 50) -> list[Row]:
+            return as_rows(_cells(book[title], last, values_only=True), name)
+
+        title = choose_sheet(titles, rows_of, name, sheet, expected)
+        rows, xml = rows_of(title, ROWS), members[book[title]._worksheet_path]
+        if FORMULA.search(xml):
+            formulas = load_workbook(io.BytesIO(data), read_only=True)[title]
+            stale = b'fullCalcOnLoad="1"' in members.get("xl/workbook.xml", b"")
+            _mark_unsaved(rows, book[title], formulas, stale)
+        # Reading row by row, openpyxl does not report merged cells.
+        ranges = (range_boundaries(one.decode()) for one in MERGED.findall(xml))
+        spread_merged(rows, ((r - 1, c - 1, r2 - 1, c2 - 1) for c, r, c2, r2 in ranges), name)
+        return rows
+
+
+def _cells(sheet: Any, last: int = ROWS, values_only: bool = False) -> Any:
+    sheet.reset_dimensions()  # some programs record the wrong size
+    return islice(sheet.iter_rows(values_only=values_only), last)
+
+
+def _mark_unsaved(rows: list[Row], values: Any, formulas: Any, stale: bool) -> None:
+    """Mark the formulas that have no value. In a `stale` workbook, all zeros are placeholders."""
+    saved = [
+        (formula, value)
+        for own, other in zip(_cells(formulas), _cells(values), strict=True)
+        for formula, value in zip(own, other, strict=True)
+        if formula.data_type == "f"
+    ]
+    placeholders = stale and all(value.value == 0 for _, value in saved)
+    for formula, value in saved:
+        # A formula that gave "" has the type of text, and is a hole.
+        if placeholders or (value.value is None and value.data_type == "n"):
+            cells = rows[formula.row - 1][1]
+            cells += [""] * (formula.column - len(cells))
+            cells[formula.column - 1] = Unsaved(formula.coordinate)
+
+
+def write_sheet(frame: pd.DataFrame, path: Path, conventions: Conventions) -> None:
+    """Write a table, without its index, as a workbook with one sheet.
+
+    Numbers and ISO dates get their Excel types. Everything else is text, and never a formula.
+    `conventions` gives the decimal mark for columns whose cells do not show one.
+
+    Raises:
+        InputError: If the table has more rows or columns than a sheet can hold.
+    """
+    import openpyxl
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+
+    limits.refuse_above(ROWS - 1, len(frame), "rows for an xlsx sheet", "Write a .csv file.")
+    limits.refuse_above(COLUMNS, frame.shape[1], "columns for an xlsx sheet", "Write a .csv file.")
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet("Sheet1")
+
+    def cell(value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
+        text.data_type = "s"
+        return text if value else None
+
+    sheet.append([cell(str(name)) for name in frame.columns])
+    columns = [typed_cells(column, conventions) for _, column in frame.items()]
+    for row in zip(*columns, strict=True):
+        sheet.append([cell(value) for value in row])
+    book.save(path)

@@ -1,0 +1,228 @@
+"""Find the columns that the user named in a table, and parse them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...common import Array, InputError, logger
+from .. import limits
+from ..axes import Axis, group_inputs, read_axis
+from ..cells import Cells, place, point_at
+from ..conventions import Conventions
+from ..names import Names, find, find_all, key, listed, quoted, split
+from ..numbers import numeric_share, read_measurements, read_numbers
+from ..source import Omission, unit_of
+from ..times.parts import Parts
+from .inputs import evident_inputs, hinting_at_wide, telling_levels, warn_of_repeats
+from .outputs import EMPTY, default_outputs, tell_of_skipped
+from .series import Channel, Observations, Series
+
+
+def observe(
+    frame: pd.DataFrame,
+    x: Names | None = None,
+    y: Names | None = None,
+    channel: str | None = None,
+    sigma: Names | None = None,
+    conventions: Conventions | None = None,
+) -> Observations:
+    """Find and parse a table's inputs and outputs.
+
+    A row that lacks an input or a level, an input that never changes, and a channel with no values
+    are each left out with a warning.
+
+    Args:
+        frame: The table, whose cells may be text or typed.
+        x: The input columns, which may include the index. The default is the table's one time, or
+            its one pair of coordinates.
+        y: The output columns. The default is every other column of measurements, as
+            `default_outputs` finds them.
+        channel: The channel column of a long table.
+        sigma: Columns of known errors, as standard deviations: one for all outputs, or one for each
+            with "-" for none.
+        conventions: How values are written, where the cells do not show it.
+
+    Raises:
+        InputError: If a column is not found or has two roles, no input is named or evident, a cell
+            cannot be read, an output that `y` names is empty, there is nothing to learn from, or a
+            limit on size is passed.
+    """
+    conventions, table = conventions or Conventions(), frame
+    frame = with_index(table, split(x, []) or None)
+    names = [str(name) for name in frame.columns]
+    require_coded_columns(conventions, names)
+    with hinting_at_wide(frame):
+        inputs, outputs = find_all(x, names, "--x"), find_all(y, names, "--y")
+    labels = [] if channel is None else [find(channel, names, "--channel")]
+    errors = error_columns(sigma, names)
+    taken = inputs + labels + outputs + list({p for p in errors if p is not None})
+    for position in taken:
+        if taken.count(position) > 1:
+            raise InputError(
+                f"{quoted(names[position])} has two roles. "
+                "Name it in only one of --x, --y, --channel and --sigma."
+            )
+    free = [position for position in range(len(names)) if position not in taken]
+    with hinting_at_wide(frame):
+        if inputs:
+            groups = group_inputs(frame, inputs, conventions)
+        else:
+            groups = evident_inputs(frame, free, labels, conventions)
+        axes, values = _inputs(frame, groups, conventions)
+    free = [at for at in free if all(at not in parts.values() for parts in groups)]
+    chosen, skipped = bool(outputs), [Omission(names[at], "not named by --y") for at in free]
+    if not chosen:
+        outputs, skipped = default_outputs(frame, free, axes, values, conventions)
+    sigmas = known_errors(frame, errors, len(outputs), conventions)
+    levels = rows_of_levels(frame, labels, ~np.isnan(values).any(axis=1))
+    columns, series = read_measurements(frame, outputs, conventions), list[Series]()
+    for position, known in zip(outputs, sigmas, strict=True):
+        name, column = names[position], columns[position]
+        if chosen and np.isnan(column.values).all():
+            raise InputError(
+                f"The column {quoted(name)} has no values to learn from. Leave it out of --y."
+            )
+        for level, rows in levels.items():
+            label = name if level is None else level if len(outputs) == 1 else f"{name} {level}"
+            about = Channel(label, name, level, unit_of(frame, name))
+            own = None if known is None else known[rows]
+            one = Series(about, position, rows, column.values, own, column.decimal)
+            if one.observed.any():
+                series.append(one)
+            else:
+                skipped.append(Omission(label, EMPTY))
+        fewer = "Choose fewer with --y, or keep fewer in the --channel column."
+        limits.refuse_above(limits.CHANNELS, len(series), "channels or more", fewer)
+    tell_of_skipped(skipped)
+    check_size(series)
+    if not labels:
+        warn_of_repeats(frame, free, axes, values)
+    codes = {names[at]: list(one.codes) for at, one in columns.items() if one.codes}
+    level_column = names[labels[0]] if labels else None
+    return Observations(table, axes, values, tuple(series), level_column, tuple(skipped), codes)
+
+
+def require_coded_columns(conventions: Conventions, names: Sequence[str]) -> None:
+    """Raise `InputError` unless each column that has codes of its own is one of these."""
+    for name in conventions.missing_in:
+        find(name, names, "--missing-in")
+
+
+def with_index(frame: pd.DataFrame, wanted: Sequence[str] | None) -> pd.DataFrame:
+    """Return a copy of the table, with a column for each level of its index that is `wanted`.
+
+    An index with no name is called "index". A column of the same name wins over the index. With
+    None, the levels are wanted that hold times, or that are named as a time or a coordinate is.
+
+    Raises:
+        InputError: If the table is not a DataFrame.
+    """
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError("The table has to be a DataFrame. read_table makes one from a file.")
+    if wanted is None:
+        wanted = telling_levels(frame.index)
+    lacking = set(map(key, wanted)) - set(map(key, frame.columns))
+    levels = {
+        str(name or "index"): frame.index.get_level_values(level)
+        for level, name in enumerate(frame.index.names)
+        if key(name or "index") in lacking
+    }
+    return frame.assign(**levels)
+
+
+def levels_of(column: pd.Series) -> Array:
+    """Return the text of each cell [rows] in a channel column, with "" for a blank one.
+
+    Words such as NA do not count as missing here, since Na may be sodium.
+    """
+    cells = Cells.of(column)
+    return np.array(cells.texts, dtype=object)[cells.codes]
+
+
+def usable_rows(frame: pd.DataFrame, usable: Array) -> Array:
+    """Warn of any rows that the mask `usable` [rows] leaves out, and return the mask unchanged."""
+    if not usable.all():
+        logger.warning(
+            f"Rows that lack an input or a channel are left as they are: {np.sum(~usable):,}, "
+            f"starting at {place(frame.index, int(np.argmin(usable)))}."
+        )
+    return usable
+
+
+def _inputs(
+    frame: pd.DataFrame, groups: list[Parts], conventions: Conventions
+) -> tuple[tuple[Axis, ...], Array]:
+    """Return the inputs that vary, and their values [rows, D]."""
+    limits.refuse_above(limits.INPUTS, len(groups), "inputs", "Name fewer with --x.")
+    for position in (position for parts in groups for position in parts.values()):
+        if np.isnan(numeric_share(frame.iloc[:, position], conventions)):
+            name = quoted(frame.columns[position])
+            raise InputError(f"The input {name} is empty. Name another column with --x.")
+    inputs = [read_axis(frame, parts, conventions) for parts in groups]
+    varying = [(axis, v) for axis, v in inputs if np.fmin.reduce(v) < np.fmax.reduce(v)]
+    constant = listed(axis.name for axis, _ in inputs if axis not in dict(varying))
+    if not varying:
+        raise InputError(f"The input {constant} never changes. Name one that does with --x.")
+    if constant:
+        logger.warning(f"Ignored the input {constant}, which never changes.")
+    return tuple(axis for axis, _ in varying), np.column_stack([v for _, v in varying])
+
+
+def rows_of_levels(
+    frame: pd.DataFrame, labels: list[int], usable: Array
+) -> dict[str | None, Array]:
+    """Return the usable rows of each level, or all of them under None for a wide table.
+
+    `labels` holds the position of the channel column, if there is one.
+    """
+    if not labels:
+        return {None: np.flatnonzero(usable_rows(frame, usable))}
+    codes, levels = pd.factorize(levels_of(frame.iloc[:, labels[0]]))
+    usable = usable_rows(frame, usable & (levels != "")[codes])
+    numbers = {levels[code]: code for code in np.unique(codes[usable])}
+    distinct = sorted(numbers)
+    limits.refuse_above(limits.CHANNELS, len(distinct), "channels", "Check the --channel column.")
+    folded = [level.casefold() for level in distinct]
+    if alike := [level for level in distinct if folded.count(level.casefold()) > 1]:
+        logger.warning(f"{listed(alike)} differ only in case, and count as separate channels.")
+    return {level: np.flatnonzero(usable & (codes == numbers[level])) for level in distinct}
+
+
+def error_columns(sigma: Names | None, names: list[str]) -> list[int | None]:
+    """Return the position of each column that `--sigma` names, with None for a "-"."""
+    return [None if one == "-" else find(one, names, "--sigma") for one in split(sigma, names)]
+
+
+def known_errors(
+    frame: pd.DataFrame, columns: list[int | None], outputs: int, conventions: Conventions
+) -> list[Array | None]:
+    """Return each output's known errors [rows] or None, from the `error_columns`."""
+    if len(columns) not in (0, 1, outputs):
+        raise InputError(
+            f"--sigma names {len(columns)} columns for {outputs} outputs. "
+            "Give one for all, or one for each in the order of --y, with - for none."
+        )
+    found = [None if at is None else _sigma(frame, at, conventions) for at in columns or [None]]
+    return found * (outputs // len(found))
+
+
+def _sigma(frame: pd.DataFrame, position: int, conventions: Conventions) -> Array:
+    values = read_numbers(frame, position, conventions)[0]
+    if (values < 0).any():
+        raise InputError(
+            f"{point_at(frame.iloc[:, position], values < 0)} is negative. "
+            "--sigma takes standard deviations: correct it, or name it with --missing."
+        )
+    return np.nan_to_num(values)
+
+
+def check_size(series: list[Series]) -> None:
+    """Raise `InputError` if there are no series, or they have too many values or holes."""
+    if not series:
+        raise InputError("No row has both its inputs and an output. Check --x and --y.")
+    observed = sum(int(s.observed.sum()) for s in series)
+    fewer = "Keep fewer rows, or choose fewer columns with --y."
+    limits.refuse_above(limits.OBSERVATIONS, observed, "observations", fewer)
+    holes = sum(len(s.rows) for s in series) - observed
+    limits.refuse_above(limits.OBSERVATIONS, holes, "empty cells", fewer)

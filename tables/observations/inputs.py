@@ -1,0 +1,223 @@
+"""Find the inputs if the user names none: the table's one time, or its one pair of coordinates."""
+
+import re
+import shlex
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+import numpy as np
+import pandas as pd
+
+from ...common import Array, InputError, logger, usual_step
+from ...common.errors import cause_of
+from ..axes import Axis, read_axis
+from ..cells import place, sampled
+from ..conventions import Conventions
+from ..names import quoted, some, words
+from ..numbers import lenient_numbers, numeric_share
+from ..times import DAY, to_timestamps
+from ..times.across import times_across
+from ..times.calendar import from_years
+from ..times.counts import TOP, holds_years, is_named_as_time
+from ..times.parts import DATE, Parts
+from ..times.rivals import Rhythm
+from ..times.roles import find_times
+
+_UNIT = r"( (in )?(n?s|[um]s|secs?|seconds|min|minutes|h|hrs?|hours|d|days|y|yrs?|years|utc))?"
+COUNTED_TIME = re.compile(
+    r"(t|(elapsed |run |decimal )?time|timestamp|elapsed|zeit|temps|tiempo|[hbm]?jd|[bt]jd|doy|date"
+    r"|(jul|julian) (day|date)|(second|minute|hour|day|week|month|year)s?|(time ?)?step|epoch)"
+    + _UNIT
+)
+_AFTER = r"( ?(loc|coord|coordinate|pos|utm|m|km|ft|deg|degrees|dd|wgs84))*"
+PAIRS = [
+    tuple(re.compile(rf"((decimal|utm|coord|pos|site|station) ?)?({one}){_AFTER}") for one in pair)
+    for pair in (
+        ("lon|long|lng|longitude", "lat|latitude"),
+        ("east|easting|eastings|rechtswert", "north|northing|northings|hochwert"),
+        ("x", "y"),
+    )
+]
+
+
+def evident_inputs(
+    frame: pd.DataFrame, free: list[int], labels: list[int], conventions: Conventions
+) -> list[Parts]:
+    """Return the columns of each input, if the table leaves no doubt about them.
+
+    Args:
+        frame: The table.
+        free: The positions of the columns that have no other role.
+        labels: The position of a long table's channel column, if there is one.
+        conventions: How values are written, where the cells do not show it.
+
+    Raises:
+        InputError: If there are several choices, or none. The message lists the candidates.
+    """
+    numeric = [at for at in free if numeric_share(frame.iloc[:, at], conventions) > 0.5]
+    times = _times(frame, free, numeric, conventions)
+    pairs = [pair for pair in coordinate_pairs(frame, numeric) if _varies(frame, pair, labels)]
+    if pairs and times:
+        times = [one for one in times if _varies(frame, list(one.values()), [])]
+        # Beside a time that never repeats, x and y are more likely to be what was measured.
+        if len(times) == 1 and not frame.iloc[:TOP, list(times[0].values())].duplicated().any():
+            pairs = [pair for pair in pairs if words(frame.columns[pair[0]]) != ["x"]]
+    choices = [[one] for one in times] + [[{DATE: at} for at in pair] for pair in pairs]
+    if len(choices) == 1 and (times or not times_across(list(map(str, frame.columns)))):
+        return choices[0]
+    columns = [[at for parts in choice for at in parts.values()] for choice in choices]
+    if len(times) == len(pairs) == 1:
+        columns.append(columns[1] + columns[0])
+    if columns:
+        options = " or ".join(_option(frame, one) for one in columns[:6])
+        raise InputError(f"It is not evident which columns are the inputs. Give {options}.")
+    numeric.sort(key=lambda at: not _is_ordered(frame.iloc[:, at], conventions))
+    options = some([_option(frame, [at]) for at in numeric], 6)
+    raise InputError(
+        "No column is evidently a time, and no two are coordinates. "
+        + (f"Name the inputs. The candidates are {options}." if options else "Name one with --x.")
+    )
+
+
+def coordinate_pairs(frame: pd.DataFrame, positions: Sequence[int]) -> list[list[int]]:
+    """Return the pairs of columns that are named as coordinates, each with the eastward first."""
+    names = {at: " ".join(words(frame.columns[at])) for at in positions}
+    found = ([[at for at in names if one.fullmatch(names[at])] for one in pair] for pair in PAIRS)
+    return [[east, north] for easts, norths in found for east in easts for north in norths]
+
+
+def telling_levels(index: pd.Index) -> list[str]:
+    """Return the names of an index's levels that hold times, or are named as inputs are."""
+    patterns = [COUNTED_TIME, *(one for pair in PAIRS for one in pair)]
+    return [
+        str(name or "index")
+        for level, name in enumerate(index.names)
+        if isinstance(
+            index.get_level_values(level)[:0], pd.DatetimeIndex | pd.TimedeltaIndex | pd.PeriodIndex
+        )
+        or any(one.fullmatch(" ".join(words(name))) for one in patterns)
+    ]
+
+
+@contextmanager
+def hinting_at_wide(frame: pd.DataFrame) -> Iterator[None]:
+    """Add advice on --wide to an `InputError` from the block, if the header is made of times."""
+    try:
+        yield
+    except InputError as error:
+        names = [str(name) for name in frame.columns]
+        if not (across := times_across(names)):
+            raise
+        raise InputError(
+            f"{cause_of(error)}. The columns from {quoted(names[across[0]])} "
+            f"to {quoted(names[across[-1]])} are times: if each row is a series, give --wide."
+        ) from error
+
+
+def warn_of_repeats(
+    frame: pd.DataFrame, free: list[int], axes: Sequence[Axis], values: Array
+) -> None:
+    """Warn if times repeat. If most do, several series have usually been taken for one."""
+    if len(axes) > 1 or not axes[0].tells_time or (np.diff(values[:, 0]) > 0).all():
+        return
+    known = ~np.isnan(values[:, 0])
+    times = pd.Series(values[known, 0])
+    repeats = int(times.duplicated().sum())
+    advice = "They count as repeated readings of the same series."
+    if repeats < max(len(times) / 4, 3):
+        if repeats:
+            first = place(frame.index[known], int(times.duplicated().argmax()))
+            more = f", and so do {repeats - 1:,} more" * (repeats > 1)
+            logger.info(f"The row at {first} has the time of another{more}. {advice}")
+        return
+    most = 2 * times.value_counts().max()  # levels that a channel column could have
+    for at in free:
+        column = frame.iloc[known, at].reset_index(drop=True)
+        few = column.nunique() <= most
+        if few and pd.concat([times, column], axis=1).duplicated().sum() < repeats / 10:
+            advice = (
+                f"If {quoted(column.name)} names the series, give --channel {_shell(column.name)}."
+            )
+            break
+    logger.warning(f"{repeats:,} rows repeat the time of another. {advice}")
+
+
+def _times(
+    frame: pd.DataFrame, free: list[int], numeric: list[int], conventions: Conventions
+) -> list[Parts]:
+    """Return the table's distinct times. A number counts only if nothing is written as a time."""
+    found = find_times(frame, free, conventions, asked=False)
+    used = {at for parts in found for at in parts.values()}
+    for at in sorted(set(numeric) - used):
+        name = str(frame.columns[at])
+        if is_named_as_time(name) and holds_years(
+            name, lenient_numbers(sampled(frame.iloc[:, at]), conventions), conventions
+        ):
+            found.append({DATE: at})
+    if len(found) > 1:
+        found = [one for one in found if _varies(frame, list(one.values()), [])] or found[:1]
+    if len(found) > 1:
+        return _without_echoes(frame, found, conventions)
+    for at in [] if found else numeric:
+        column, name = frame.iloc[:, at], " ".join(words(frame.columns[at]))
+        # A capital T is a temperature.
+        if COUNTED_TIME.fullmatch(name) and str(column.name).split()[0] != "T":
+            found += [{DATE: at}] * (name == "time" or _is_ordered(column, conventions))
+    # Other text under such a name was meant as the time, and reading it will say what is wrong.
+    named = [at for at in free if words(frame.columns[at]) in (["time"], ["date"], ["timestamp"])]
+    return found or [{DATE: at} for at in named if at not in numeric][:1]
+
+
+def _without_echoes(
+    frame: pd.DataFrame, times: list[Parts], conventions: Conventions
+) -> list[Parts]:
+    """Keep the finest time alone if the others only tell it again, as its date or year does."""
+    with suppress(InputError):
+        read = [read_axis(frame, parts, conventions) for parts in times]
+        seconds = [from_years(v) if axis.years else v + axis.origin for axis, v in read]
+        counts = [
+            len(pd.unique(one)) - axis.years / 2
+            for one, (axis, _) in zip(seconds, read, strict=True)
+        ]
+        best = int(np.argmax(counts))
+        if all(
+            _echoes(one, seconds[best], axis.years)
+            for one, (axis, _) in zip(seconds, read, strict=True)
+        ):
+            return [times[best]]
+    return times
+
+
+def _echoes(coarse: Array, fine: Array, years: bool) -> bool:
+    """Return whether one time is another, but for what its own spelling leaves out."""
+    known = coarse[~np.isnan(coarse)]
+    grain = 1e-3
+    if years:
+        grain = 1.01 * usual_step(known)
+    elif not (known % DAY).any():
+        stamps = to_timestamps(pd.unique(known), None)
+        grain = DAY * (1 if (stamps.day > 1).any() else 31 if (stamps.month > 1).any() else 366)
+    return not (np.abs(fine - coarse) >= grain).any()
+
+
+def _varies(frame: pd.DataFrame, positions: list[int], labels: list[int]) -> bool:
+    """Return whether some columns change, other than from one level of a long table to the next."""
+    for rows in (frame.iloc[:TOP], frame):
+        own = len(rows.iloc[:, labels].drop_duplicates()) if labels else 1
+        if (~rows.iloc[:, positions + labels].duplicated()).sum() > own:
+            return True
+    return False
+
+
+def _is_ordered(column: pd.Series, conventions: Conventions) -> bool:
+    return Rhythm.of(lenient_numbers(column.iloc[:TOP], conventions)).ordered
+
+
+def _option(frame: pd.DataFrame, positions: list[int]) -> str:
+    return f"--x {_shell(','.join(str(frame.columns[at]) for at in positions))}"
+
+
+def _shell(name: object) -> str:
+    """Return a name as it would be typed in a command."""
+    text = str(name)
+    return shlex.quote(text) if text.isprintable() and len(text) < 100 else quoted(text)
