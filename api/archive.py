@@ -16,7 +16,7 @@ from ..common import InputError, archive
 from ..common.files import write_whole
 from ..common.unpacking import BoundedZip, check_size
 
-FORMAT = 2
+FORMAT = 3
 MANIFEST = "model.json"
 
 

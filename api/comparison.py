@@ -267,4 +267,4 @@ def _require_room(found: Prepared, recipes: list[Recipe]) -> None:
             for recipe in recipes:
                 laws = tuple(one or recipe.likelihood for one in own)
                 solver = choose(Problem(x, y, recipe, sigma, likelihoods=laws))
-                require_room(solver, len(varying), len(y))
+                require_room(solver, len(varying), len(y), 0, recipe.fixed_shapes)

@@ -9,12 +9,13 @@ from scipy.special import stdtrit
 
 from ..common import Array, InputError, channel_of, logger
 from ..common.kinds import ANGLE, BERNOULLI, NUMBER, POISSON, TOTAL, Kind, nearest_turn
-from ..inference import Fitted
-from ..models.transforms import Treatment
-from ..tables.axes import Axis, time_axis
+from ..models.treated import Treated
+from ..tables.axes import Axis, clock_axis, time_axis
 from ..tables.cells import point_at
 from ..tables.durations import in_words
 from ..tables.observations import Channel, Observations, Series
+from ..tables.panel import Panel
+from .findings import BeyondTests
 
 
 def readings(table: Observations, series: Series) -> Array:
@@ -23,9 +24,26 @@ def readings(table: Observations, series: Series) -> Array:
     return np.column_stack([x[:, :-1], y])
 
 
-def given(
-    treatment: Treatment, fitted: Fitted, channels: Sequence[Channel], table: Observations
-) -> tuple[Treatment, Fitted]:
+def panel_of(
+    table: Observations, series: list[Series], kinds: Sequence[Kind]
+) -> tuple[Panel, Array]:
+    """Return the readings of some of a table's series, and the points [M, D + 1] of their holes."""
+    x, y, sigma, holes = table.stack(series)
+    along = time_axis(table.axes)
+    panel = Panel(
+        x,
+        y,
+        sigma,
+        names=tuple(one.channel.name for one in series),
+        kinds=tuple(kinds),
+        along=along,
+        dated=clock_axis(table.axes) is not None,
+        axis=None if along is None else table.axes[along],
+    )
+    return panel, holes
+
+
+def given(treated: Treated, channels: Sequence[Channel], table: Observations) -> Treated:
     """Return a model of these channels that predicts from the table's readings, not its own.
 
     Raises:
@@ -34,8 +52,10 @@ def given(
     numbers = {channel: number for number, channel in enumerate(channels)}
     logged = {
         channel
-        for channel, log, coding in zip(channels, fitted.log, treatment.codings, strict=False)
-        if log and coding.kind.form == NUMBER
+        for channel, log, kind in zip(
+            channels, treated.fitted.log, treated.panel.kinds, strict=False
+        )
+        if log and kind.form == NUMBER
     }
     series = [
         _positive(table, one) if one.channel in logged else one
@@ -46,22 +66,19 @@ def given(
         raise InputError("The table has no readings to fill it from. mogp predict needs none.")
     x, y, sigma, _ = table.stack(series)
     x[:, -1] = np.array([numbers[one.channel] for one in series])[channel_of(x)]
-    return treatment.given(fitted, x, y, sigma)
+    return treated.given(replace(treated.panel, x=x, y=y, sigma=sigma))
 
 
-def warn_if_untested(fitted: Fitted | None, axes: Sequence[Axis], inputs: Array) -> None:
+def warn_if_untested(treated: Treated | None, axes: Sequence[Axis], inputs: Array) -> None:
     """Warn if some inputs [M, D] lie further past the data's end than forecasts were tested."""
-    reach, along = getattr(fitted, "reach", None), time_axis(axes)
-    if fitted is None or reach is None or along is None:
+    along = time_axis(axes)
+    if treated is None or along is None:
         return
-    ahead = np.nanmax(inputs[:, along], initial=-np.inf) - fitted.spectral.x[:, along].max()
+    reach = treated.predictor.reach
+    ahead = np.nanmax(inputs[:, along], initial=-np.inf) - treated.panel.x[:, along].max()
     if ahead > reach * (1 + 1e-6):
-        asked, tested = (in_words(one, axes[along]) for one in (ahead, reach))
-        limit = f"only up to {tested}" if reach else "at no distance, for want of readings"
-        logger.warning(
-            f"This goes {asked} past the last reading, and forecasts were tested {limit}. "
-            "The intervals further on are unchecked."
-        )
+        tested = in_words(reach, axes[along]) if reach else None
+        BeyondTests(in_words(ahead, axes[along]), tested).tell()
 
 
 def unfitted_values(

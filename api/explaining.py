@@ -1,29 +1,30 @@
 """Give a fit's findings the names and units of the table's own inputs and channels."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from ..inference import Fitted
 from ..models.explain.findings import explain
-from ..models.transforms import Treatment
+from ..models.transforms import Globe
+from ..models.treated import Treated
 from ..reports.explanation import Explanation
 from ..tables.axes import Axis, time_axis
 from ..tables.observations import Channel
 
 
-def explained(
-    fitted: Fitted, treatment: Treatment, axes: Sequence[Axis], channels: Sequence[Channel]
-) -> Explanation:
+def explained(treated: Treated, axes: Sequence[Axis], channels: Sequence[Channel]) -> Explanation:
     """Return the findings of a model that was fitted to these channels, as they were recoded.
 
     A cosine, a sine and a total's rise do not have their channel's unit.
     """
-    found, shown = explain(fitted.spectral, time_axis(axes)), list(axes)
-    names = treatment.names([one.name for one in channels])
-    pairs = zip(channels, treatment.codings, strict=True)
-    units = [None if coding.suffix else one.unit for one, coding in pairs]
-    units += [None] * (len(names) - len(units))
-    if (globe := treatment.globe) and globe.solid:
+    found = explain(treated.fitted.spectral, time_axis(axes))
+    named = replace(treated.panel, names=tuple(one.name for one in channels))
+    names = list(treated.treatment.forward(named).names)
+    unit_of = {one.name: one.unit for one in channels}
+    shown = list(axes)
+    if (globe := treated.treatment.find(Globe)) and globe.solid:
         x, y, z = (Axis((f"the Earth's {name} axis",), unit="km") for name in "xyz")
-        shown[globe.east], shown[globe.north] = x, y
+        shown[globe.east] = x
+        shown[globe.north] = y
         shown.append(z)
+    units = [unit_of.get(name) for name in names]
     return Explanation(**vars(found), axes=tuple(shown), names=names, units=units)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from pathlib import Path
 
@@ -20,7 +20,7 @@ from ..tables.estimates import (
 from ..tables.files.write import check_destination
 from ..tables.gaps.absent import tell_of_absent_rows, with_absent_rows
 from ..tables.gaps.lengths import holes_to_fill
-from ..tables.names import listed, quoted
+from ..tables.names import Names, find_all, listed, quoted
 from ..tables.observations import Observations
 from .estimating import readings
 
@@ -38,6 +38,7 @@ class Wanted:
         seed: Fixes the draws.
         plot: The file to draw in, if any.
         advice: Whether to warn that the table lacks rows, or has nothing to fill.
+        only: The columns or the channels to write estimates for, or None for all.
 
     Raises:
         InputError: If any of them is not valid.
@@ -48,6 +49,7 @@ class Wanted:
     seed: int = 0
     plot: PathLike | None = None
     advice: bool = True
+    only: Names | None = None
 
     def __post_init__(self) -> None:
         if not (isinstance(self.level, Real) and 0 < self.level < 1):
@@ -85,12 +87,17 @@ def filled(
     absent = wanted.advice and every is None and tell_of_absent_rows(table)
     table = table if every is None else with_absent_rows(table, every)
     holes = holes_to_fill(table, max_gap)
-    check_samples(table.frame, wanted.samples or 0, sum(map(len, holes)))
-    if any(map(len, holes)):
-        estimates = estimate(table, holes)
+    shown = np.flatnonzero(chosen(table, wanted.only))
+    count = sum(len(holes[number]) for number in shown)
+    check_samples(table.frame, wanted.samples or 0, count)
+    estimates = estimate(table, holes) if count else []
+    table = replace(table, series=tuple(table.series[number] for number in shown))
+    kinds = [kinds[number] for number in shown]
+    if count:
+        estimates = [estimates[number] for number in shown]
         counts = [f"{len(e.rows):,} of {quoted(e.channel.name)}" for e in estimates if len(e.rows)]
         if len(counts) > MOST_NAMED:
-            counts = [f"{sum(map(len, holes)):,}, in {len(counts)} channels"]
+            counts = [f"{count:,}, in {len(counts)} channels"]
         logger.info(f"Filled cells: {', '.join(counts) or 'none'}.")
         if wanted.advice and not wanted.samples:
             _tell_of_short_totals(estimates)
@@ -102,14 +109,26 @@ def filled(
                 f"--missing.{others * (not absent and every is None)}"
             )
         estimates = [
-            Estimate(series.channel, rows, table.inputs[rows], np.empty((3, 0)))
-            for series, rows in zip(table.series, holes, strict=True)
+            Estimate(series.channel, series.rows[:0], table.inputs[:0], np.empty((3, 0)))
+            for series in table.series
         ]
     if wanted.plot is not None:
         _draw(table, kinds, sphere, estimates, wanted)
     if wanted.samples:
         return with_holes_drawn(table, estimates, wanted.samples)
     return with_holes_filled(table, estimates)
+
+
+def chosen(table: Observations, only: Names | None) -> Array:
+    """Return whether `--only` names each of a table's series, by its column or as a channel.
+
+    Raises:
+        InputError: If it names something that is not an output.
+    """
+    channels = [series.channel for series in table.series]
+    names = list(dict.fromkeys(name for one in channels for name in (one.name, one.column)))
+    wanted = [names[at] for at in find_all(only, names, "--only")] or names
+    return np.array([one.name in wanted or one.column in wanted for one in channels])
 
 
 def _tell_of_short_totals(estimates: list[Estimate]) -> None:

@@ -10,22 +10,21 @@ import pandas as pd
 from ..common import Array, logger
 from ..experiments.config import Folders
 from ..inference import Recipe
-from ..inference.entry import fit_with
-from ..inference.solvers import Problem
-from ..inference.solvers.choice import choose
-from ..models.transforms import Treatment
+from ..inference.solvers import Solver
+from ..models import Ensemble
+from ..models.treated import Treated
 from ..tables import Conventions, Kinds
-from ..tables.axes import clock_axis
 from ..tables.estimates import Estimate
-from ..tables.names import Names, quoted
+from ..tables.names import Names
 from ..tables.observations import Observations, Series, observe
-from .estimating import readings, warn_if_untested
-from .filling import PathLike, Wanted, filled
+from ..tables.observations.outputs import unused_measurements
+from ..tables.panel import Panel
+from .estimating import panel_of, readings, warn_if_untested
+from .filling import PathLike, Wanted, chosen, filled
+from .findings import FEW, ThinChannel, UnusedColumns
 from .model import Model
 from .preparing import Prepared
 from .settings import as_overrides, recipe_for, require_positive, require_room
-
-FEW = 10  # with fewer values, a channel's noise and correlations are hardly more than guesses
 
 
 def fit(
@@ -118,6 +117,7 @@ def fill(
     conventions: Conventions | None = None,
     kinds: Kinds | None = None,
     outliers: str = "keep",
+    only: Names | None = None,
     every: str | float | None = None,
     max_gap: str | float | None = None,
     level: float = 0.95,
@@ -154,6 +154,8 @@ def fill(
         outliers: What to do with wild readings and stuck sensors, which are named in a warning.
             "keep" leaves them out of the fit and in the table, "fill" replaces them too, and "use"
             says that all readings are real.
+        only: The column to fill, or a list of them. All the outputs are learned from, but the rest
+            come back as they were. In a long table it may name single channels.
         every: A step, such as "1h", at which to add the rows that the table lacks. Without it, a
             warning says how many are absent.
         max_gap: The longest gap to fill, such as "6h". Longer ones are left empty, whole.
@@ -200,59 +202,74 @@ def fill(
         The intervals are this narrow because these readings have no noise.
     """
     recipe = recipe_for(as_overrides(overrides, settings), config_dirs)
-    wanted = Wanted(level, samples, recipe.seed, plot)
+    wanted = Wanted(level, samples, recipe.seed, plot, only=only)
     parsed = observe(table, x, y, channel, sigma, conventions)
+    if only is None and (unused := unused_measurements(parsed, conventions or Conventions())):
+        UnusedColumns(unused).tell()
     found = Prepared.of(parsed, kinds, outliers, [recipe.likelihood])
 
     def estimate(whole: Observations, holes: list[Array]) -> list[Estimate]:
-        model = _fit(replace(found, table=whole), recipe, holes)
-        warn_if_untested(model.fitted, model.axes, whole.inputs[np.hstack(holes)])
-        return model.estimate(whole.inputs, holes, level=level, samples=samples, seed=recipe.seed)
+        shown = chosen(whole, only)
+        model = _fit(replace(found, table=whole), recipe, holes, shown)
+        rows = [own if kept else own[:0] for own, kept in zip(holes, shown, strict=True)]
+        warn_if_untested(model._treated, model.axes, whole.inputs[np.hstack(rows)])
+        return model.estimate(whole.inputs, rows, level=level, samples=samples, seed=recipe.seed)
 
     return filled(found.table, found.kinds, found.sphere, estimate, wanted, every, max_gap)
 
 
-def _fit(found: Prepared, recipe: Recipe, wanted: list[Array] | None = None) -> Model:
+def _fit(
+    found: Prepared, recipe: Recipe, holes: list[Array] | None = None, shown: Array | None = None
+) -> Model:
     """Fit the channels that vary, and keep the others' data so that they can be predicted too.
 
-    `wanted` has the rows at which each series will be estimated. Without it, that may be anywhere.
+    Args:
+        found: The table.
+        recipe: The settings.
+        holes: The rows at which each series may be estimated. Without them, that may be anywhere.
+        shown: Whether each series' error is to be reported. By default all are.
     """
-    table, fitted, treatment = found.table, None, None
+    table = found.table
     if recipe.transform == "log":
         require_positive(table, found.kinds)
     for series in table.series:
         _warn_if_thin(series)
-    if varying := table.varying:
-        numbers = [number for number, series in enumerate(table.series) if series.varies]
-        if wanted is not None:  # the rehearsal copies only the holes that are to be filled
-            varying = [table.series[number].with_holes(wanted[number]) for number in numbers]
-        x, y, sigma, holes = table.stack(varying)
-        problem = Problem(x, y, recipe, sigma, clock_axis(table.axes), wanted is None)
-        treatment = Treatment.of(problem, [found.kinds[at] for at in numbers], found.sphere)
-        problem, holes = treatment.problem(problem), treatment.holes(holes)
-        solver = choose(problem)
-        require_room(solver, len(varying), len(y), len(holes))
-        logger.info(f"Fitting {len(y):,} values with the {solver.name} solver.")
-        names = treatment.names([series.channel.name for series in varying])
-        fitted = fit_with(solver, problem, holes if len(holes) else None, names)
-        treatment = treatment.learned(fitted, recipe.seed)
-        for line in fitted.report:
-            logger.info(line)
     channels = tuple(series.channel for series in table.series)
     unfitted = tuple(None if one.varies else readings(table, one) for one in table.series)
-    about = table.axes, channels, table.channel_column
-    return Model(*about, fitted, unfitted, tuple(found.kinds), treatment)
+    model = Model(table.axes, channels, table.channel_column, None, unfitted, tuple(found.kinds))
+    numbers = [number for number, series in enumerate(table.series) if series.varies]
+    if not numbers:
+        return model
+
+    varying = table.varying
+    if holes is not None:  # the cross-validation copies only the holes that are to be filled
+        varying = [table.series[number].with_holes(holes[number]) for number in numbers]
+    panel, points = panel_of(table, varying, [found.kinds[number] for number in numbers])
+
+    def announce(coded: Panel, solver: Solver) -> None:
+        require_room(solver, len(varying), len(panel.y), len(points), recipe.fixed_shapes)
+        logger.info(f"Fitting {len(panel.y):,} values with the {solver.name} solver.")
+
+    treated = Treated.fit(
+        panel,
+        recipe,
+        holes=points if len(points) else None,
+        sphere=found.sphere,
+        forecasts=holes is None,
+        wanted=None if shown is None else np.flatnonzero(shown[numbers]),
+        before=announce,
+    )
+    if isinstance(treated.fitted, Ensemble):
+        for finding in treated.fitted.findings:
+            finding.tell()
+    else:
+        for line in treated.fitted.report:
+            logger.info(line)
+    return replace(model, fitted=treated.fitted, treatment=treated.treatment)
 
 
 def _warn_if_thin(series: Series) -> None:
-    name, values = quoted(series.channel.name), series.values[series.observed]
-    if len(values) == 1:
-        logger.warning(
-            f"{name} has one value, which is its prediction everywhere, with no interval."
-        )
-    elif not np.ptp(values):
-        logger.warning(f"{name} is always {values[0]:g}, which is its prediction everywhere.")
-    elif not series.varies:
-        logger.warning(f"{name} has only two values, so its prediction is their mean.")
-    elif len(values) < FEW:
-        logger.warning(f"{name} has only {len(values)} values: its intervals may be too narrow.")
+    values = series.values[series.observed]
+    constant = None if np.ptp(values) else float(values[0])
+    if constant is not None or len(values) < FEW:
+        ThinChannel(series.channel.name, len(values), constant).tell()

@@ -4,8 +4,8 @@
 """
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from functools import partial
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +13,11 @@ import pandas as pd
 
 from ..common import Array, InputError, logger
 from ..common.kinds import TOTAL, Kind
-from ..inference import Fitted, restore
 from ..inference.solvers import Solver
-from ..models.transforms import Treatment
+from ..models import Fitted, restore
+from ..models.entry import as_predictor
+from ..models.transforms import Chain, Globe
+from ..models.treated import Treated
 from ..reports.explanation import Explanation
 from ..reports.summary import model_sheet
 from ..tables import Conventions, limits
@@ -30,7 +32,7 @@ from ..tables.values.screening import screened
 from . import archive
 from .estimating import given, readings, unfitted_values, warn_if_untested
 from .explaining import explained
-from .filling import PathLike, Wanted, check_figure, filled
+from .filling import PathLike, Wanted, check_figure, chosen, filled
 from .inspecting import announced
 from .matching import observe_like, rows_to_predict, with_levels
 from .settings import require_room, unsavable
@@ -76,13 +78,13 @@ class Model:
     fitted: Fitted | None
     unfitted: tuple[Array | None, ...]
     kinds: tuple[Kind, ...] = ()
-    treatment: Treatment | None = None
+    treatment: Chain | None = None
 
     def __post_init__(self) -> None:
         # A model of format 1 has neither.
         object.__setattr__(self, "kinds", self.kinds or (Kind(),) * len(self.channels))
         if self.fitted is not None and self.treatment is None:
-            object.__setattr__(self, "treatment", Treatment.plain(len(self.fitted.log)))
+            object.__setattr__(self, "treatment", Chain(panel=as_predictor(self.fitted).panel))
 
     def __repr__(self) -> str:
         outputs, inputs = (listed(one.name for one in part) for part in (self.channels, self.axes))
@@ -202,7 +204,7 @@ class Model:
                 f"The points' own values of {listed(dict.fromkeys(own))} are not used, and are "
                 "kept as NAME_given. mogp fill would learn from them."
             )
-        warn_if_untested(self.fitted, self.axes, inputs)
+        warn_if_untested(self._treated, self.axes, inputs)
         estimates = self.estimate(inputs, rows, level=level, samples=samples, seed=seed)
         if plot is not None:
             from ..reports.figures.own_data import Drawn, draw_estimates
@@ -220,6 +222,7 @@ class Model:
         sigma: Names | None = None,
         conventions: Conventions | None = None,
         outliers: str = "keep",
+        only: Names | None = None,
         every: str | float | None = None,
         max_gap: str | float | None = None,
         level: float = 0.95,
@@ -240,6 +243,7 @@ class Model:
             conventions: How the table writes missing values, numbers and dates, where the cells do
                 not show it. See `Conventions`.
             outliers: What to do with wild readings and stuck sensors, as for `fill`.
+            only: The column to fill, or a list of them, as for `fill`.
             every: A step, such as "1h", at which to add the rows that the table lacks.
             max_gap: The longest gap to fill, such as "6h".
             level: The probability that an interval holds its value.
@@ -271,7 +275,7 @@ class Model:
             3   726     16.0
             4   728     15.0
         """
-        wanted = Wanted(level, samples, seed, plot)
+        wanted = Wanted(level, samples, seed, plot, only=only)
         return self._fill(table, wanted, sigma, conventions, outliers, every, max_gap)
 
     def _fill(
@@ -332,14 +336,14 @@ class Model:
             ('period', 'temp', 24)
         """
         check_figure(plot)
-        if self.fitted is None or self.treatment is None:
+        if self._treated is None:
             raise InputError("No channel of this model varies, so there is nothing to explain.")
         own = [self.channels[number] for number in self._fitted_channels]
-        explanation = explained(self.fitted, self.treatment, self.axes, own)
+        explanation = explained(self._treated, self.axes, own)
         if plot is not None:
             from ..reports.figures.own_data_spectra import draw_spectra
 
-            process = self.fitted.spectral
+            process = self._treated.fitted.spectral
             draw_spectra(getattr(process, "hidden", process), explanation, plot)
         return explanation
 
@@ -371,20 +375,19 @@ class Model:
             >>> load("weather.mogp")
             <mogp model of 'temp' along 'hour'>
         """
-        fitted = self.fitted and self.fitted.state()
-        if fitted:
+        treated = self._treated.state() if self._treated else {"fitted": None}
+        if treated["fitted"]:
             try:
-                restore(fitted)
+                restore(treated["fitted"])
             except InputError as error:
                 raise unsavable(str(error)) from error
         state = {
             "axes": [asdict(axis) for axis in self.axes],
             "channels": [asdict(channel) for channel in self.channels],
             "channel_column": self.channel_column,
-            "fitted": fitted,
             "unfitted": self.unfitted,
             "kinds": [asdict(kind) for kind in self.kinds],
-            "treatment": self.treatment and self.treatment.state(),
+            **treated,
         }
         archive.write(Path(path), state)
 
@@ -424,7 +427,7 @@ class Model:
             points = on_grid(self.axes, inputs, grid or 0, self._most_values)
         else:
             points = after_end(self.axes, inputs, ahead, grid, self._most_values)
-        if globe := self.treatment and self.treatment.globe:
+        if globe := self._globe:
             east = self.axes[globe.east].name
             points[east] = globe.written(points[east].to_numpy())
         return points
@@ -478,17 +481,21 @@ class Model:
             if data is not None:
                 kind, own = self.kinds[number], inputs[rows[number]]
                 values[number] = unfitted_values(data, kind, own, level, samples or 0, rng)
-        if self.fitted is not None and self.treatment is not None:
+        if self._treated and any(len(rows[number]) for number in self._fitted_channels):
             wanted = [rows[number] for number in self._fitted_channels]
             counts = [len(part) for part in wanted]
             x = np.column_stack([inputs[np.hstack(wanted)], np.repeat(range(len(counts)), counts)])
-            outcome = self.treatment.outcome(self.fitted, x)
-            found = np.vstack([outcome.interval(level), outcome.draw(samples or 0, seed)])
-            parts = np.hsplit(found, np.cumsum(counts)[:-1])
+            distribution = self._treated.distribution(x)
+            found = distribution.interval(level)
+            if samples:
+                found = np.vstack([found, distribution.draw(samples, seed)[0]])
+            parts = np.hsplit(self._treated.written(x, found), np.cumsum(counts)[:-1])
             values |= dict(zip(self._fitted_channels, parts, strict=True))
         estimates = []
         for number, (channel, own) in enumerate(zip(self.channels, rows, strict=True)):
-            interval, draws = values[number][:3], values[number][3:] if samples else None
+            found = values.get(number, np.empty((3 + (samples or 0), 0)))
+            interval = found[:3]
+            draws = found[3:] if samples else None
             how = self.kinds[number].form == TOTAL, self.kinds[number].likelihood
             estimates.append(Estimate(channel, own, inputs[own], interval, draws, *how))
         return estimates
@@ -497,35 +504,48 @@ class Model:
         self, wanted: Wanted, table: Observations, holes: list[Array]
     ) -> list[Estimate]:
         """Estimate the rows `holes` of each of a new table's series, from its own readings."""
-        fitted, treatment, unfitted = self.fitted, self.treatment, list(self.unfitted)
-        rows, kinds = [np.empty(0, dtype=int)] * len(self.channels), list(self.kinds)
-        for series, own in zip(table.series, holes, strict=True):
+        unfitted = list(self.unfitted)
+        kinds = list(self.kinds)
+        rows = [np.empty(0, dtype=int)] * len(self.channels)
+        for series, own, shown in zip(table.series, holes, chosen(table, wanted.only), strict=True):
             number = self.channels.index(series.channel)
-            rows[number], kinds[number] = own, kinds[number].admitting(series.values)
+            rows[number] = own if shown else own[:0]
+            kinds[number] = kinds[number].admitting(series.values)
             if unfitted[number] is not None and series.observed.any():
                 unfitted[number] = readings(table, series)
-            elif kinds[number].form == TOTAL and not series.observed.any():
-                name, rows[number] = listed([series.channel.name]), own[:0]
+            elif shown and kinds[number].form == TOTAL and not series.observed.any():
+                rows[number] = own[:0]
+                name = listed([series.channel.name])
                 logger.warning(f"Left {name} empty: a running total needs a reading to start from.")
-        if fitted and treatment and any(len(rows[number]) for number in self._fitted_channels):
+        model = replace(self, unfitted=tuple(unfitted), kinds=tuple(kinds))
+        if self._treated and any(len(rows[number]) for number in self._fitted_channels):
             own_channels = [self.channels[number] for number in self._fitted_channels]
-            treatment, fitted = given(treatment, fitted, own_channels, table)
-            sizes = len(own_channels), len(fitted.spectral.y), sum(map(len, holes))
-            require_room(fitted.spectral.solver, *sizes)
-        about = self.axes, self.channels, self.channel_column
-        found = Model(*about, fitted, tuple(unfitted), tuple(kinds), treatment).estimate(
+            treated = given(self._treated, own_channels, table)
+            # The fit has accepted its channels already.
+            require_room(treated.predictor.solver, 0, len(treated.panel.y), sum(map(len, holes)))
+            model = replace(model, fitted=treated.fitted, treatment=treated.treatment)
+        found = model.estimate(
             table.inputs, rows, level=wanted.level, samples=wanted.samples, seed=wanted.seed
         )
         return [found[self.channels.index(series.channel)] for series in table.series]
 
+    @cached_property
+    def _treated(self) -> Treated | None:
+        if self.fitted is None or self.treatment is None:
+            return None
+        return Treated(self.treatment, self.fitted)
+
+    @property
+    def _globe(self) -> Globe | None:
+        return self.treatment.find(Globe) if self.treatment else None
+
     @property
     def _sphere(self) -> tuple[int, int] | None:
-        globe = self.treatment and self.treatment.globe
-        return (globe.east, globe.north) if globe else None
+        return (self._globe.east, self._globe.north) if self._globe else None
 
     @property
     def _most_values(self) -> int:
-        return (self.fitted.spectral.solver if self.fitted else Solver).most_values
+        return (self.fitted.solver if self.fitted else Solver).most_values
 
     @property
     def _fitted_channels(self) -> list[int]:
@@ -534,10 +554,10 @@ class Model:
     def _data(self) -> list[Array]:
         """Return each channel's observations [n, D + 1]: their inputs, and then their value."""
         data = dict(enumerate(self.unfitted))
-        if self.fitted is not None and self.treatment is not None:
-            data |= dict(
-                zip(self._fitted_channels, self.treatment.readings(self.fitted), strict=True)
-            )
+        traces = self._treated.panel.traces if self._treated else []
+        for number, own in zip(self._fitted_channels, traces, strict=True):
+            inputs = self._globe.joined(own.inputs) if self._globe else own.inputs
+            data[number] = np.column_stack([inputs, own.values])
         return [part for part in data.values() if part is not None]
 
 
@@ -569,12 +589,13 @@ def load(path: PathLike) -> Model:
         0    29  15.8
     """
     with archive.reading(Path(path)) as state:
+        treated = Treated.restore(state) if state["fitted"] else None
         return Model(
             axes=tuple(map(Axis.restored, state["axes"])),
             channels=tuple(Channel(**one) for one in state["channels"]),
             channel_column=state["channel_column"],
-            fitted=state["fitted"] and restore(state["fitted"]),
+            fitted=treated.fitted if treated else None,
             unfitted=tuple(state["unfitted"]),
             kinds=tuple(Kind(**one) for one in state.get("kinds", ())),
-            treatment=Treatment.restore(state["treatment"]) if state.get("treatment") else None,
+            treatment=treated.treatment if treated else None,
         )

@@ -81,13 +81,19 @@ def require_positive(table: Observations, kinds: Sequence[Kind]) -> None:
             raise InputError(f"{cell} has no logarithm. Use transform=auto or transform=none.")
 
 
-def require_room(solver: Solver, channels: int, values: int, holes: int = 0) -> None:
-    """Raise `InputError` if a table is larger than this solver can work through."""
+def require_room(
+    solver: Solver, channels: int, values: int, holes: int = 0, fixed_shapes: bool = False
+) -> None:
+    """Raise `InputError` if a table is larger than this solver can work through.
+
+    A kernel of `fixed_shapes`, as the default's is, takes a short table of any width.
+    """
     fix = (
         "The limit is higher for kernel=auto or bands on even steps of one input, with no --sigma "
-        "and a Gaussian likelihood. Otherwise keep fewer rows, or choose fewer columns with --y."
+        "and a Gaussian likelihood. Otherwise choose fewer columns with --y, or keep fewer rows."
     )
-    limits.refuse_above(solver.most_channels, channels, "channels", fix)
+    if not (fixed_shapes and values <= limits.SHORT and solver.name != "variational"):
+        limits.refuse_above(solver.most_channels, channels, "channels", fix)
     limits.refuse_above(solver.most_values, values, "observations", fix)
     limits.refuse_above(solver.most_values, holes, "empty cells", fix)
 

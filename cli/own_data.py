@@ -38,6 +38,7 @@ def fill(
     output: own.Output = None,
     plot: own.Plot = None,
     model_file: own.SavedModel = None,
+    only: asked.Only = None,
     every: asked.Every = None,
     max_gap: asked.MaxGap = None,
     level: asked.Level = 0.95,
@@ -55,7 +56,8 @@ def fill(
         arguments = values.arguments_for_model | options.arguments_for(model, reading)
     else:
         arguments = values.arguments | options.arguments(reading)
-    arguments |= {"every": every, "max_gap": max_gap, "level": level, "samples": samples}
+    arguments |= {"only": only, "every": every, "max_gap": max_gap}
+    arguments |= {"level": level, "samples": samples}
     with spinner():
         filled = model.fill(**arguments, plot=plot) if model else api.fill(**arguments, plot=plot)
     api.write_table(filled, output)

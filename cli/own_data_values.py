@@ -13,10 +13,12 @@ SPHERE = "The inputs that are longitude and latitude."
 PLAIN = "A column that is none of these, whatever it looks like."
 LIKELIHOOD = "poisson for a column of counts, bernoulli for 0 and 1, student_t for wild noise."
 OUTLIERS = "Wild and stuck readings: keep (unfitted, the default), fill (replace) or use (as real)."
+ONLY = "Fill just these, and learn from all the columns."
 EVERY = "Add the rows that are absent at this step, such as 1h."
 MAX_GAP = "Leave gaps that are longer than this empty, such as 6h."
 SAMPLES = "Write N joint draws, numbered by a first column, in place of intervals."
 
+Only = Annotated[list[str] | None, option("--only", "COLUMNS", ONLY)]
 Every = Annotated[str | None, option("--every", "STEP", EVERY)]
 MaxGap = Annotated[str | None, option("--max-gap", "LENGTH", MAX_GAP)]
 Level = Annotated[float, option("--level", "SHARE", "Of the intervals. Default: 0.95.")]

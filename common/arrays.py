@@ -33,3 +33,29 @@ def usual_step(values: Array) -> float:
 def ranges(first: Array | int, length: Array) -> Array:
     """Return the whole numbers from each `first` up to `first + length`, joined in one array."""
     return np.arange(length.sum()) + np.repeat(first - np.cumsum(length) + length, length)
+
+
+def rows_by_channel(channel: Array, channels: int) -> list[Array]:
+    """Return the row numbers of each of the channels, in order, given each row's channel [N]."""
+    ends = np.cumsum(np.bincount(channel, minlength=channels))
+    return np.split(np.argsort(channel, kind="stable"), ends[:-1])
+
+
+def row_numbers(rows: Array) -> Array:
+    """Return a number [N] for each of the rows [N, K], which is the same for equal rows.
+
+    The distinct rows are numbered 0, 1, 2 and so on in sorted order, first column first.
+    """
+    order = np.lexsort(rows.T[::-1])
+    changes = np.any(np.diff(rows[order], axis=0, prepend=rows[order[:1]]) != 0, axis=1)
+    numbers = np.empty(len(rows), dtype=np.int64)  # `int` has 32 bits on Windows
+    numbers[order] = np.cumsum(changes)
+    return numbers
+
+
+def spread_sample(rows: Array, most: int) -> Array:
+    """Return at most `most` of the rows, spread over them all but in time with no cycle."""
+    if len(rows) <= most:
+        return rows
+    order = np.arange(most)
+    return rows[((order + order * 0.618034 % 1) * (len(rows) / most)).astype(int)]

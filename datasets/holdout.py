@@ -110,6 +110,7 @@ class Holdout:
             time=clock_axis(self.axes),
             kinds=kinds if self.sphere or any(kind != Kind() for kind in kinds) else (),
             sphere=self.sphere,
+            along=self.along if len(self.axes) > 1 else None,
         )
         return [task]
 

@@ -59,6 +59,8 @@ class Task:
         time: The number of the input that holds dates or times in seconds, if one does.
         kinds: The kind of each channel, if predictions have to obey bounds, angles or totals.
         sphere: With `kinds`, the numbers of the inputs that are longitude and latitude, if any are.
+        along: The number of an input that has a before and an after but no dates, such as a year
+            beside coordinates.
     """
 
     name: str
@@ -78,3 +80,4 @@ class Task:
     time: int | None = None
     kinds: tuple[Kind, ...] = ()
     sphere: tuple[int, int] | None = None
+    along: int | None = None

@@ -9,11 +9,12 @@ import numpy as np
 from ..common import Array
 from ..datasets.task import Task
 from ..inference import FittedProcess
+from ..models import Fitted
 
 LAGS = 2001  # lags tried across the range, and as many again around the best
 
 
-def diagnose(task: Task, model: FittedProcess) -> dict[str, Array]:
+def diagnose(task: Task, fitted: Fitted) -> dict[str, Array]:
     """Return the diagnostics that apply to this model, by name.
 
     Returns:
@@ -23,8 +24,9 @@ def diagnose(task: Task, model: FittedProcess) -> dict[str, Array]:
     """
     if task.x_train.shape[1] != 2:
         return {}
-    if model.bands is not None:
-        return {"delay": delays(model)} if "delay" in task.truth else {}
+    if fitted.solver.name == "fourier":
+        return {"delay": delays(fitted.spectral)} if "delay" in task.truth else {}
+    model = fitted.spectral
     if model.terms is not None:
         return {"delay": delays(model)} if np.any(model.terms.delay) else {}
     # Asking `structural` for its GPflow kernel would load TensorFlow for nothing.

@@ -77,7 +77,6 @@ def make_plan(sweep: Sweep, store: Store | None, make_tasks: TaskMaker | None = 
         InputError: If a dataset cannot be loaded, or the module of a user's kernel or solver is
             missing or has a syntax error.
     """
-    code = cache(digest.of_code)
 
     @cache
     def tasks(dataset: str, seed: int) -> list[tuple[Task, str]]:
@@ -87,10 +86,9 @@ def make_plan(sweep: Sweep, store: Store | None, make_tasks: TaskMaker | None = 
     jobs = []
     for config in sweep.configs:
         recipe = config.recipe
-        targets = recipe.kernel["_target_"], recipe.inference.get("_target_", "mogp")
         for task, data in tasks(json.dumps(config.dataset), recipe.seed):
             name = run_name(sweep.name, config, task.name, data)
-            job = Job(task, config, name, data, code(*targets))
+            job = Job(task, config, name, data, digest.of_code(task, recipe))
             if store and (record := store.load(name)):
                 # Labels, the sweep around a run and the metrics may have changed since.
                 metrics = score(task, record.prediction) if record.prediction else {}

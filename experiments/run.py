@@ -18,15 +18,18 @@ import numpy as np
 
 from ..common import FitError
 from ..datasets.task import Task
-from ..inference import Fitted, Prediction, Recipe, fit
-from ..inference.entry import fit_with
+from ..inference import Prediction, Recipe
+from ..inference.entry import fit_process
 from ..inference.solvers import Problem
 from ..inference.solvers.choice import choose
-from ..models.transforms import Treatment
+from ..models import Fitted
+from ..models.treated import Treated
+from ..tables.panel import Panel
 from .config import RunConfig
 from .diagnostics import diagnose
 from .scoring import score
 from .store import Record, cause_of
+from .store.digest import uses_models
 
 PACKAGES = ("mogp", "numpy", "scipy", "gpflow", "tensorflow")
 
@@ -58,20 +61,27 @@ def _attempt(task: Task, config: RunConfig) -> Record:
         prediction=prediction,
         state=model.state(),
         report=list(model.report),
-        diagnostics=diagnose(task, model.spectral),
+        diagnostics=diagnose(task, model),
     )
 
 
 def _predicted(task: Task, recipe: Recipe) -> tuple[Fitted, Prediction]:
+    if not uses_models(task, recipe):
+        problem = Problem(
+            task.x_train, task.y_train, recipe, task.sigma, task.time, along=task.along
+        )
+        process = fit_process(problem, choose(problem))
+        return process, process.predict(task.x_test, noise=task.noisy)
+    panel = Panel.of(task.x_train, task.y_train, task.sigma)
+    along = next((one for one in (task.time, task.along, panel.along) if one is not None), None)
+    kinds = task.kinds or panel.kinds
+    panel = replace(
+        panel, names=task.channels, kinds=kinds, along=along, dated=task.time is not None
+    )
+    treated = Treated.fit(panel, recipe, task.x_test, task.sphere)
     if not task.kinds:
-        data = task.x_train, task.y_train, recipe, task.sigma
-        model = fit(*data, task.x_test, task.channels, task.time)
-        return model, model.predict(task.x_test, noise=task.noisy)
-    problem = Problem(task.x_train, task.y_train, recipe, task.sigma, task.time)
-    treatment = Treatment.of(problem, task.kinds, task.sphere)
-    problem, holes = treatment.problem(problem), treatment.holes(task.x_test)
-    model = fit_with(choose(problem), problem, holes, treatment.names(task.channels))
-    return model, treatment.learned(model, recipe.seed).outcome(model, task.x_test).prediction()
+        return treated.fitted, treated.fitted.predict(task.x_test, noise=task.noisy)
+    return treated.fitted, treated.distribution(task.x_test).prediction()
 
 
 @cache

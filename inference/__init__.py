@@ -1,7 +1,8 @@
-"""Fit Gaussian processes to data, and predict from them.
+"""Fit one kernel's Gaussian process to data, and predict from it.
 
-Start with `entry`. Its `fit` takes data and a `Recipe` and returns a model, whose `predict` gives a
-`Prediction`. TensorFlow is imported only when a GPflow kernel has to be fitted or rebuilt.
+Start with `entry`. Its `fit_process` takes data and a `Recipe` and returns a `FittedProcess`, whose
+`predict` gives a `Prediction`. TensorFlow is imported only when a GPflow kernel has to be fitted or
+rebuilt.
 
 The subfolders, roughly in the order in which a fit uses them:
 
@@ -12,9 +13,6 @@ The subfolders, roughly in the order in which a fit uses them:
     training    Optimises the parameters of one GPflow kernel.
     variational Fits counts, classes and noise with heavy tails, through Gaussian surrogates.
     prediction  Describes what a model predicts, under any likelihood.
-    auto        Fits several models and averages them, for `kernel=auto`.
-    treatment   Makes predictions obey bounds, angles, running totals and the sphere, and draws.
-    explain     Finds periods, trends, correlations and lags between channels in a fitted model.
 
 Of the other modules, `fitted` has the fitted model and `data` the scaled observations that solvers
 work on. `grid`, `lattice` and `simultaneous` find structure in the data, `building` makes kernels
@@ -26,10 +24,19 @@ outputs that are modelled together) and Q for a kernel's components. A point is 
 inputs followed by its channel's number, so N points make an array [N, D + 1].
 """
 
-from .entry import Fitted, fit, restore
+from pkgutil import resolve_name
+from typing import Any
+
 from .fitted import FittedProcess
 from .prediction import Prediction
 from .recipe import Recipe
 from .solvers.choice import check
 
 __all__ = ["Fitted", "FittedProcess", "Prediction", "Recipe", "check", "fit", "restore"]
+
+
+def __getattr__(name: str) -> Any:
+    # Programs import these from here. They serve the default too, so are defined with it.
+    if name not in ("Fitted", "fit", "restore"):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return resolve_name(f"mogp.models:{name}")

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..common import Array, channel_of
+from ..common.arrays import row_numbers, rows_by_channel
 from .powers import Powers
 from .prediction import Z95, Prediction
 
@@ -118,7 +119,9 @@ class Scaling:
         """
         low, high = x[:, :-1].min(axis=0), x[:, :-1].max(axis=0)
         channel = channel_of(x)
-        values = logged(y, log[channel]) if powers is None else powers.forward(y, channel)
+        values = logged(y, log[channel])
+        if powers is not None:
+            values = powers.forward(values, channel)
         groups = [values[rows] for rows in rows_by_channel(channel, len(log))]
         return cls(
             (low + high) / 2,
@@ -128,16 +131,6 @@ class Scaling:
             log,
             powers,
         )
-
-    @classmethod
-    def with_powers(cls, x: Array, y: Array, transform: str) -> "Scaling":
-        """Return the scaling of readings along one input, with powers for `transform=auto`."""
-        channel = channel_of(x)
-        log, powers = np.full(channel.max() + 1, transform == "log"), None
-        if transform == "auto":
-            groups = rows_by_channel(channel, len(log))
-            powers = Powers.of([y[rows[np.argsort(x[rows, 0], kind="stable")]] for rows in groups])
-        return cls.of(x, y, log, powers)
 
     @classmethod
     def restore(cls, state: Mapping[str, Any]) -> "Scaling":
@@ -150,9 +143,8 @@ class Scaling:
 
     def transformed(self, y: Array, channel: Array) -> Array:
         """Return the values y [N] of the channels [N] after their logarithm or power, unscaled."""
-        if self.powers is None:
-            return logged(y, self.log[channel])
-        return self.powers.forward(y, channel)
+        values = logged(y, self.log[channel])
+        return values if self.powers is None else self.powers.forward(values, channel)
 
     def original(self, scaled: Array, channel: Array) -> Array:
         """Return scaled values [..., N] of the channels [N] in the user's units."""
@@ -194,12 +186,6 @@ class Scaling:
         lower, value, upper = (self.powers.inverse(mean + k * reach, channel) for k in (-1, 0, 1))
         # The floor could otherwise shut an interval altogether.
         return Prediction.between(lower, value, np.maximum(upper, lower + 1e-3 * reach))
-
-
-def rows_by_channel(channel: Array, channels: int) -> list[Array]:
-    """Return the row numbers of each of the channels, in order, given each row's channel [N]."""
-    ends = np.cumsum(np.bincount(channel, minlength=channels))
-    return np.split(np.argsort(channel, kind="stable"), ends[:-1])
 
 
 def spacing(data: Data) -> float:
@@ -273,15 +259,3 @@ def measured_together(x: Array) -> tuple[Array, ...]:
     """
     occasion = occasions(x)
     return np.nonzero(occasion[:, None] == occasion)
-
-
-def row_numbers(rows: Array) -> Array:
-    """Return a number [N] for each of the rows [N, K], which is the same for equal rows.
-
-    The distinct rows are numbered 0, 1, 2 and so on in sorted order, first column first.
-    """
-    order = np.lexsort(rows.T[::-1])
-    changes = np.any(np.diff(rows[order], axis=0, prepend=rows[order[:1]]) != 0, axis=1)
-    numbers = np.empty(len(rows), dtype=np.int64)  # `int` has 32 bits on Windows
-    numbers[order] = np.cumsum(changes)
-    return numbers

@@ -1,104 +1,85 @@
-"""The two ways to get a model: fit one, or restore a stored one."""
+"""The two ways to get one kernel's process: fit it, or restore a stored one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
-from ..common import Array, logger
-from .auto.ensemble import Ensemble
-from .auto.even.ensemble import EvenEnsemble
-from .auto.even.search import fit_bands, search_even
-from .auto.general.ensemble import GeneralEnsemble
-from .auto.general.search import search_general
+from ..common import channel_of
+from ..common.stored import unknown_kind
+from ..tables.panel import traces_of
+from .data import Scaling
 from .fitted import FittedProcess
-from .recipe import Recipe
+from .powers import Powers
+from .recipe import BANDS
 from .solvers import Problem, Solver
-from .solvers.choice import choose
-from .solvers.fourier import Fourier, passed_over
+from .solvers.fourier import Fourier, settings_of
 from .solvers.variational import Variational
 from .structural.fitting import fit_structural
 from .trust import Trust
 from .variational.fitting import fit_variational
 from .variational.process import VariationalProcess
 
-Fitted = FittedProcess | Ensemble | EvenEnsemble
+KINDS: dict[str, type[FittedProcess]] = {
+    "process": FittedProcess,
+    "variational": VariationalProcess,
+}
 
 
-def fit(
-    x: Array,
-    y: Array,
-    recipe: Recipe,
-    sigma: Array | None = None,
-    holes: Array | None = None,
-    channels: Sequence[str] | None = None,
-    time: int | None = None,
-) -> Fitted:
-    """Fit a model to observations.
-
-    Args:
-        x: The points [N, D + 1]: D inputs in any units, and then the channel's number. Channels are
-            numbered from 0, and each needs an observation.
-        y: The values [N]. Leave out the rows of any that are missing.
-        recipe: The kernel, the solver and their settings.
-        sigma: Known measurement errors [N], as standard deviations in the units of y.
-        holes: The points [M, D + 1] that will be predicted. Only `kernel=auto` uses them: it hides
-            observed values in the same pattern, to test its candidates on.
-        channels: The channels' names, for the report of `kernel=auto`.
-        time: The number of the input that holds dates or times in seconds, if one does. The day,
-            the week and the year are then tried as periods.
-
-    Returns:
-        An average of several models for `kernel=auto`, which is an `EvenEnsemble` on the Fourier
-        solver and an `Ensemble` on the others. For any other kernel, a `FittedProcess`. With a
-        likelihood that is not Gaussian it is always a `VariationalProcess`, which is one of those.
+def fit_process(problem: Problem, solver: Solver) -> FittedProcess:
+    """Fit the recipe's one kernel, with the solver that `choose` gave for the problem.
 
     Raises:
-        InputError: If the data, the kernel and the solver do not suit each other.
-        FitError: If no starting point, or no candidate of `kernel=auto`, gives a usable model.
+        FitError: If no starting point gives a usable model.
     """
-    problem = Problem(np.asarray(x, dtype=float), np.asarray(y, dtype=float), recipe, sigma, time)
-    return fit_with(choose(problem), problem, holes, channels)
-
-
-def fit_with(
-    solver: Solver, problem: Problem, holes: Array | None, channels: Sequence[str] | None
-) -> Fitted:
-    """Do the work of `fit`, for a caller that has already had `choose` pick the solver."""
-    x, y, recipe, sigma = problem.x, problem.y, problem.recipe, problem.sigma
     if isinstance(solver, Variational):
         return fit_variational(problem, solver)
     if isinstance(solver, Fourier):
-        if recipe.automatic:
-            return search_even(problem, solver, holes, channels)
-        return fit_bands(problem, solver)
-    if reason := passed_over(problem):
-        logger.info(f"{reason} So the {solver.name} solver is used, which takes longer.")
-    if recipe.structural:
+        return _fit_bands(problem, solver)
+    if problem.recipe.structural:
         return fit_structural(problem, solver)
-    if recipe.even:
-        return search_general(problem, solver, holes, channels)
-    if recipe.automatic:
-        from .auto.search import search
-
-        return search(x, y, recipe, sigma, holes, channels)
     from .training.restarts import train
 
-    return train(x, y, recipe, sigma)
+    return train(problem.x, problem.y, problem.recipe, problem.sigma)
 
 
-def restore(state: Mapping[str, Any], trusted: Trust = False) -> Fitted:
-    """Return the model that `state` describes, without fitting it again.
-
-    Args:
-        state: What the model's `state()` returned.
-        trusted: Which kernels and solvers from outside mogp may be imported, which runs their code.
-            False is none, a `Recipe` is those that it names, and True is any that the state names.
-            A kernel that is not trusted still predicts, if it has a table of terms.
+def restore_process(state: Mapping[str, Any], trusted: Trust = False) -> FittedProcess:
+    """Return the process whose `state()` this is. `trusted` is as for `FittedProcess.restore`.
 
     Raises:
-        InputError: If the model cannot predict without code that is not trusted.
+        InputError: If its kind is unknown, or it cannot predict without code that is not trusted.
     """
-    kinds: dict[str, Any] = {"ensemble": Ensemble, "even": EvenEnsemble, "general": GeneralEnsemble}
-    kinds["variational"] = VariationalProcess
-    return kinds.get(state["kind"], FittedProcess).restore(state, trusted)
+    if state["kind"] not in KINDS:
+        raise unknown_kind(state["kind"])
+    return KINDS[state["kind"]].restore(state, trusted)
+
+
+@threadpool_limits.wrap(1)
+def _fit_bands(problem: Problem, solver: Fourier) -> FittedProcess:
+    x, y, recipe = problem.x, problem.y, problem.recipe
+    channels = channel_of(x).max() + 1
+    powers = None
+    if recipe.transform == "auto":
+        powers = Powers.of([trace.values for trace in traces_of(x, y, channels)])
+    scaling = Scaling.of(x, y, np.full(channels, recipe.transform == "log"), powers)
+    data = scaling.data(x, y, None)
+    # The solver accepted the steps in the user's units, which rounding must not overturn.
+    assert problem.steps is not None
+    steps = problem.steps.rescaled(scaling.input_centre[0], scaling.input_unit[0])
+    table = steps.table(data.x, data.y, channels)
+    process = solver.learn(table, steps, recipe, np.random.default_rng(recipe.seed))
+    return FittedProcess(
+        x=x,
+        y=y,
+        sigma=None,
+        scaling=scaling,
+        settings=solver.state(),
+        stored_kernel={"config": {"_target_": BANDS}},
+        scaled_terms=None,
+        scaled_mean=process.mean,
+        scaled_noise=process.noise,
+        objective=0.0,
+        steps=settings_of(recipe).rounds_for(table),
+        scaled_bands=process.kernel,
+    )

@@ -12,6 +12,7 @@ from .. import kernels
 from ..common import Array, InputError, channel_of
 from ..common.checks import own_keys
 from ..kernels import Bands, Structure, Terms
+from ..tables.panel import checked_points
 from .data import Scaling
 from .prediction import Prediction
 from .recipe import Recipe
@@ -97,15 +98,7 @@ class FittedProcess:
             InputError: If they have the wrong number of inputs, a channel that the model does not
                 have, or an input that is not finite.
         """
-        x = np.asarray(x, dtype=float)
-        channels = len(self.log)
-        if x.shape[1:] != self.x.shape[1:] or not np.isin(x[:, -1], np.arange(channels)).all():
-            raise InputError(
-                f"Each point needs {self.x.shape[1] - 1} inputs and a channel below {channels}."
-            )
-        if not np.isfinite(x).all():
-            raise InputError("The points to predict have inputs that are not finite.")
-        return x
+        return checked_points(x, self.x.shape[1] - 1, len(self.log))
 
     def given(self, x: Array, y: Array, sigma: Array | None = None) -> "FittedProcess":
         """Return a copy that predicts from other observations, with no refitting or new scaling.
@@ -189,10 +182,7 @@ class FittedProcess:
 
     @property
     def spectral(self) -> "FittedProcess":
-        """The process to read periods and delays from, which is this one.
-
-        An `Ensemble` has the same property, so a caller need not know which kind of model it has.
-        """
+        """The process to read periods and delays from, which is this one."""
         return self
 
     @property
@@ -248,7 +238,9 @@ class FittedProcess:
             # The terms are all that prediction needs, so the class is never imported.
             fields["stored_kernel"] = {**state["stored_kernel"], "untrusted": True}
         fields["scaling"] = Scaling.restore(state["scaling"])
-        fields["scaled_bands"] = state.get("scaled_bands") and Bands(**state["scaled_bands"])
+        bands = state.get("scaled_bands")
+        # Format 2 did not store the share of noise.
+        fields["scaled_bands"] = bands and Bands(**{"noise_share": 0.95, **bands})
         structure = state.get("scaled_structure")
         fields["scaled_structure"] = structure and Structure.restore(structure)
         fields["scaled_terms"] = None if terms is None else Terms(**terms)

@@ -14,6 +14,7 @@ from ..common import Array
 EXPONENTS = (0.0, 0.25, 0.5, 0.75)
 OFFSETS = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0)  # below the lowest reading, in standard deviations
 LEAST_GAIN = 0.04  # in log likelihood per change
+STEADY = 0.8  # of the variance of a logarithm, which a line has to explain for it to be growth
 DOUBT = 2.0  # and this much more, over the number of times that the record has found a new level
 CAUTION = 0.15  # the exponent is moved this share of the way to 1, as long gaps are filled better
 SAMPLE = 4000  # the most changes of a channel that the choice rests on
@@ -83,27 +84,48 @@ class Powers:
         return replace(self, floor=floor)
 
 
+def grows(times: Array, values: Array) -> bool:
+    """Return whether a channel grows or decays at a steady rate, with changes in proportion.
+
+    Its logarithm then suits it. Unlike a power, that holds at levels which it has not yet reached.
+    """
+    pairs = _moves(values)
+    if pairs is None or values.min() <= 0 or np.corrcoef(times, np.log(values))[0, 1] ** 2 < STEADY:
+        return False
+    return _likelihood(np.log(pairs)) - _likelihood(pairs) > LEAST_GAIN
+
+
+def _moves(values: Array) -> Array | None:
+    """Return a sample of neighbouring readings [2, n] that differ, or None if there are too few."""
+    # Repeats are left out, or a run of zeros would count as a perfect fit.
+    moved = np.flatnonzero(np.abs(np.diff(values)) > 1e-9 * values.std())
+    if len(moved) < 20:
+        return None
+    moved = moved[:: len(moved) // SAMPLE + 1]
+    return values[[moved, moved + 1]]
+
+
+def _likelihood(pairs: Array) -> float:
+    """Return the log likelihood of each change as a Gaussian, but for a constant."""
+    change = np.abs(pairs[1] - pairs[0])
+    return float(np.log(change).mean() - np.log(np.mean(change**2)) / 2)
+
+
 def _choose(values: Array) -> tuple[float, float]:
     """Return the exponent and origin under which a channel's changes are likeliest as Gaussians."""
-    low, unit = values.min(), values.std() or 1.0
-    # Repeats are left out, or a run of zeros would count as a perfect fit.
-    moved = np.flatnonzero(np.abs(np.diff(values)) > 1e-9 * unit)
-    if len(moved) < 20:
+    low = values.min()
+    unit = values.std() or 1.0
+    pairs = _moves(values)
+    if pairs is None:
         return 1.0, low - unit
-    moved = moved[:: len(moved) // SAMPLE + 1]
-    pairs = (values[[moved, moved + 1]] - low) / unit
-
-    def likelihood(ends: Array) -> float:
-        change = np.abs(ends[1] - ends[0])
-        return float(np.log(change).mean() - np.log(np.mean(change**2)) / 2)
-
+    pairs = (pairs - low) / unit
     logs = {offset: np.log(pairs + offset) for offset in OFFSETS}
     best, exponent, offset = max(
-        (likelihood(np.exp(power * logs[offset]) if power else logs[offset]), power, offset)
+        (_likelihood(np.exp(power * logs[offset]) if power else logs[offset]), power, offset)
         for power, offset in product(EXPONENTS, OFFSETS)
     )
     # A record of a few swings says little of the levels that its gaps may reach.
     swings = len(values) * np.mean(np.diff(values) ** 2) / (4 * unit**2)
-    if best - likelihood(pairs) < LEAST_GAIN + DOUBT / swings:
+    if best - _likelihood(pairs) < LEAST_GAIN + DOUBT / swings:
         return 1.0, low - unit
     return exponent + CAUTION * (1 - exponent), low - offset * unit

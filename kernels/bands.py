@@ -87,6 +87,8 @@ class Bands:
         precision: The Hermitian matrices [2B − 1, C, C]: the P_b, and then one for the lines in
             each span between two knots. It is None if the channels are independent.
         delay: How many whole steps late each channel is [C]. The matrices hold any further lags.
+        noise_share: The share of the most white noise that the spectrum could hold which counts as
+            noise.
     """
 
     step: float
@@ -97,6 +99,7 @@ class Bands:
     peaks: Array
     precision: Array | None
     delay: Array
+    noise_share: float = NOISE_SHARE
 
     @cached_property
     def tiling(self) -> Tiling:
@@ -131,7 +134,7 @@ class Bands:
         the most that can be taken from the spectrum while what is left stays a valid covariance.
         """
         if self.precision is None:
-            return NOISE_SHARE * self.root.min(axis=1) ** 2
+            return self.noise_share * self.root.min(axis=1) ** 2
         ends = np.pad(self.heights, ((0, 0), (1, 1)), "edge")
         lowest = np.exp(np.minimum.reduce([ends[:, :-2], ends[:, 1:-1], ends[:, 2:]]))
         groups = self.tiling.grouped(self.lines)
@@ -140,7 +143,7 @@ class Bands:
         most = 1 / np.max(np.einsum("bii->bi", self.precision).real / lowest, axis=0)
         root = np.sqrt(most / lowest)
         excess = np.linalg.eigvalsh(root[:, :, None] * self.precision * root[:, None]).max()
-        return NOISE_SHARE * most / excess
+        return self.noise_share * most / excess
 
     def rescaled(self, inputs: Array, outputs: Array) -> "Bands":
         """Return the same kernel with the input times `inputs` [1], and channels `outputs` [C]."""

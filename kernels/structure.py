@@ -10,13 +10,14 @@ one in GPflow.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..common import Array, channel_of
+from ..common.stored import restored
 from .terms import profiles
 
 LEVEL = 1.0  # the prior variance of a channel's mean, in scaled units
@@ -59,6 +60,11 @@ class Shape:
         found = profiles.half_integer_matern(z2, self.smoothness, False)[0]
         return found if self.frequency is None else found * (self.waves(a) @ self.waves(b).T)
 
+    def widened(self, count: int) -> "Shape":
+        """Return the same shape with so many more inputs, to which it is blind."""
+        frequency = None if self.frequency is None else np.pad(self.frequency, (0, count))
+        return replace(self, rate=np.pad(self.rate, (0, count)), frequency=frequency)
+
     def diagonal(self, a: Array) -> Array:
         """Return the shape [n] between each of the inputs a [n, D] and itself."""
         return a**2 @ self.rate**2 if self.smoothness is None else np.ones(len(a))
@@ -80,16 +86,18 @@ class Structure:
         shapes: The K shapes.
         amplitude: Each shape's covariance between the channels [K, C, C].
         delay: How much later than the others each channel moves [C, D].
+        level: The prior variance of each channel's mean.
     """
 
     shapes: list[Shape]
     amplitude: Array
     delay: Array
+    level: float = LEVEL
 
     @classmethod
     def restore(cls, state: Mapping[str, Any]) -> "Structure":
         """Return the kernel of which `dataclasses.asdict` made this state."""
-        return cls([Shape(**one) for one in state["shapes"]], state["amplitude"], state["delay"])
+        return restored(cls, {"level": 1.0, **state})  # format 2 did not store its level
 
     def shifted(self, x: Array) -> Array:
         """Return the inputs [N, D] of the points x [N, D + 1], less their channels' delays."""
@@ -99,7 +107,7 @@ class Structure:
         """Return the covariance [N, M] between the points x1 [N, D + 1] and x2 [M, D + 1]."""
         left, right, C = channel_of(x1), channel_of(x2), len(self.delay)
         (own_a, rows), (own_b, columns) = (sites(self.shifted(x)) for x in (x1, x2))
-        found = LEVEL * (left[:, None] == right)
+        found = self.level * (left[:, None] == right)
         if C > 1 and C**2 * len(own_a) * len(own_b) <= 3 * found.size:
             # The channels share their inputs, so each shape is worked out once for all of them.
             shapes = np.array([shape.matrix(own_a, own_b) for shape in self.shapes])
@@ -117,7 +125,7 @@ class Structure:
         """Return the variance [N] at the points x [N, D + 1]."""
         own = np.einsum("kii->ki", self.amplitude)[:, channel_of(x)]
         shapes = [shape.diagonal(self.shifted(x)) for shape in self.shapes]
-        return LEVEL + np.sum(own * shapes, axis=0)
+        return self.level + np.sum(own * shapes, axis=0)
 
 
 def sites(inputs: Array) -> tuple[Array, Array]:

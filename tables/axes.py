@@ -181,9 +181,11 @@ def read_axis(
 def time_axis(axes: Sequence[Axis]) -> int | None:
     """Return the position of the input that has a before and an after, or None if none has.
 
-    That is the only input or, among several, the only one that is a time.
+    That is the only input or, among several, the only one that holds dates or times, or failing
+    that the only one that holds years.
     """
     times = [number for number, axis in enumerate(axes) if axis.is_time or len(axes) == 1]
+    times = times or [number for number, axis in enumerate(axes) if axis.years]
     return times[0] if len(times) == 1 else None
 
 

@@ -9,6 +9,7 @@ OBSERVATIONS = 20_000_000  # also the limit on cells to fill, and on values to p
 CHANNELS = 256
 # Only the Fourier solver goes beyond these.
 UNEVEN_OBSERVATIONS, UNEVEN_CHANNELS = 2_000_000, 32
+SHORT = 4000  # observations: the default takes this many in any number of channels, at any inputs
 INPUTS = 16
 SMALLER = "Keep only the rows and columns that you need."
 

@@ -52,11 +52,14 @@ class Steps:
 
     @classmethod
     def at(cls, x: Array, step: float) -> "Steps | None":
-        """Return steps of a known length for the points x [N, 2], or None if they are off them."""
-        return cls._on(_distinct(x[:, 0]), step)
+        """Return steps of a known length for the points x [N, 2], or None if they are off them.
+
+        It allows more strays than `of`, so that a part of an even record is even too.
+        """
+        return cls._on(_distinct(x[:, 0]), step, 2 * STRAYS)
 
     @classmethod
-    def _on(cls, times: Array, step: float) -> "Steps | None":
+    def _on(cls, times: Array, step: float, strays: float = STRAYS) -> "Steps | None":
         if times[-1] - times[0] > LONGEST * step:
             return None
         turns = (times - times[0]) / step
@@ -66,7 +69,7 @@ class Steps:
         cells = np.maximum.accumulate(np.rint(turns))
         off = np.abs(turns - cells)
         near = off <= NEAR
-        if near.mean() < 1 - STRAYS:
+        if near.mean() < 1 - strays:
             return None
         tolerance = float(np.clip(3 * off[near].max(), 1e-6, NEAR))
         cells -= cells[0]

@@ -18,6 +18,8 @@ from ...datasets import chirp, synthetic
 from ...datasets.outside import changing
 from ...datasets.task import Task
 from ...inference import Prediction
+from ...models.baseline import can_regress, least_squares
+from ...tables.panel import Trace
 
 Channel = tuple[Array, Array]  # inputs [N, D] and values [N]
 Moments = tuple[Array, Array]  # mean [M] and variance [M]
@@ -94,28 +96,10 @@ def _mean(own: Channel, others: list[Channel], query: Array) -> Moments:
 
 def _regression(own: Channel, others: list[Channel], query: Array) -> Moments:
     """Predict by least squares on the other channels, or with too little data by `_nearest`."""
-    x, y = own
-    if not others or len(y) < len(others) + 3:
+    first, *rest = (Trace(*one) for one in (own, *others))
+    if not can_regress(first, rest):
         return _nearest(own, others, query)
-    predictors = np.column_stack([_read_off(other, np.vstack([x, query])) for other in others])
-    predictors -= predictors[: len(y)].mean(axis=0)
-    spread = predictors[: len(y)].std(axis=0)
-    varies = spread > 1e-12 * np.array([np.abs(values).max() for _, values in others])
-    design = np.column_stack([np.ones(len(predictors)), predictors[:, varies] / spread[varies]])
-    training, test = design[: len(y)], design[len(y) :]
-    inverse = np.linalg.pinv(training.T @ training, rcond=1e-12, hermitian=True)
-    coefficients = inverse @ training.T @ y
-    residual = np.sum((y - training @ coefficients) ** 2) / (len(y) - design.shape[1])
-    return test @ coefficients, residual * (1 + np.sum(test @ inverse * test, axis=1))
-
-
-def _read_off(channel: Channel, query: Array) -> Array:
-    """Return a channel's values at `query`: interpolated for one input, else the nearest."""
-    x, y = channel
-    if x.shape[1] > 1:
-        return y[KDTree(x).query(query)[1]]
-    inputs, index = np.unique(x[:, 0], return_inverse=True)
-    return np.interp(query[:, 0], inputs, np.bincount(index, y) / np.bincount(index))
+    return least_squares(first, rest, query)
 
 
 def _nearest(own: Channel, others: list[Channel], query: Array) -> Moments:

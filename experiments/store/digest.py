@@ -1,7 +1,7 @@
 """Digests of what a run depends on: its settings, its data and the numerical code.
 
 A digest is a SHA-256 hash, in hexadecimal. Those of the settings and the data go into a run's name.
-That of the code, the files in `NUMERICAL`, is kept in its record, and shows when it is out of date.
+That of the code which it used is kept in its record, and shows when it is out of date.
 """
 
 import ast
@@ -16,11 +16,24 @@ from typing import Any
 import numpy as np
 
 from ...common import InputError
+from ...common.kinds import GAUSSIAN
 from ...datasets.task import Task
+from ...inference import Recipe
 
 ROOT = Path(__file__).parents[2]
-NUMERICAL = ("kernels/**/*.py", "inference/**/*.py", "common/arrays.py", "common/kinds.py")
-EXPLAINING = ROOT / "models/explain"  # it only reads fits, so no run depends on it
+# The files that compute a run's numbers, by the kind of run that uses them.
+NUMERICAL = {
+    "every": (
+        *("kernels/**/*.py", "inference/**/*.py"),
+        *("common/arrays.py", "common/kinds.py", "tables/panel.py"),
+    ),
+    "fixed shapes": (
+        *("inference/fourier/*.py", "inference/structural/*.py", "inference/solvers/fourier.py"),
+        *("inference/powers.py", "kernels/bands.py", "kernels/structure.py", "tables/steps.py"),
+    ),
+    "variational": ("inference/variational/*.py", "inference/solvers/variational.py"),
+    "models": ("models/*.py", "models/predictors/*.py", "models/transforms/*.py"),
+}
 
 
 def of_json(value: Any) -> str:
@@ -56,25 +69,50 @@ def of_sources(paths: Iterable[Path]) -> str:
     return of_json([meaning for path in sorted(paths) if (meaning := _meaning(path))])
 
 
+def uses_models(task: Task, recipe: Recipe) -> bool:
+    """Return whether a run needs `mogp.models`: for an ensemble, or for kinds of column."""
+    return recipe.automatic or bool(task.kinds)
+
+
+def files_of(groups: Iterable[str]) -> set[Path]:
+    """Return the files of some groups of `NUMERICAL`. Those of a later group are not in "every"."""
+    found = {
+        name: {path for pattern in patterns for path in ROOT.glob(pattern)}
+        for name, patterns in NUMERICAL.items()
+    }
+    found["every"].difference_update(*(found[name] for name in found if name != "every"))
+    return set().union(*(found[name] for name in groups))
+
+
 @cache
-def of_package() -> str:
-    """Return the digest of mogp's own numerical code. It is worked out once in each process."""
-    paths = (path for pattern in NUMERICAL for path in ROOT.glob(pattern))
-    return of_sources(path for path in paths if path.parent != EXPLAINING)
+def of_package(*groups: str) -> str:
+    """Return the digest of some groups of mogp's own numerical code, or by default of all."""
+    return of_sources(files_of(groups or NUMERICAL))
 
 
-def of_code(*targets: str) -> str:
-    """Return a digest of mogp's numerical code, and of any of the `targets` from outside mogp.
+def of_code(task: Task, recipe: Recipe) -> str:
+    """Return a digest of the code that a run uses, so that work on other code leaves it current.
 
-    Args:
-        *targets: The dotted `_target_` names of a run's kernel and solver. For one outside mogp,
-            the whole of its top-level module or package counts.
+    If its kernel or its solver is from outside mogp, the whole of that top-level module or package
+    counts too.
 
     Raises:
         InputError: If such a module cannot be found, or has a syntax error.
     """
+    groups = ["every"]
+    if recipe.fixed_shapes or uses_models(task, recipe):
+        groups.append("fixed shapes")
+    if (
+        recipe.likelihood != GAUSSIAN
+        or recipe.inference.get("solver") == "variational"
+        or task.kinds
+    ):
+        groups.append("variational")
+    if uses_models(task, recipe):
+        groups.append("models")
+    targets = recipe.kernel["_target_"], recipe.inference.get("_target_", "mogp")
     own = [_of_module(top) for target in targets if (top := target.partition(".")[0]) != "mogp"]
-    return of_json([of_package(), *own]) if own else of_package()
+    return of_json([of_package(*groups), *own]) if own else of_package(*groups)
 
 
 def _of_module(top: str) -> str:
@@ -93,29 +131,44 @@ def _of_module(top: str) -> str:
     return of_sources(paths)
 
 
-def _meaning(path: Path) -> str:
-    """Return a file's code in a standard layout, without its prose and signatures' annotations."""
+def _meaning(path: Path) -> list[Any]:
+    """Return a file's statements as nested lists, without prose and signatures' annotations."""
     try:
-        tree = ast.parse(path.read_bytes())
+        return _meaning_of(path.read_bytes())
     except SyntaxError as error:
         raise InputError(f"{path}, line {error.lineno}: {error.msg}.") from error
-    _drop_prose(tree)
-    return ast.unparse(tree)
 
 
-def _drop_prose(node: ast.AST) -> None:
-    """Remove docstrings and signatures' annotations, visiting only statements for speed."""
-    if isinstance(node, ast.FunctionDef):
-        node.returns = None
-        for argument in ast.iter_child_nodes(node.args):
-            if isinstance(argument, ast.arg):
-                argument.annotation = None
-    for name in ("body", "orelse", "handlers", "finalbody"):
-        block = getattr(node, name, [])
-        block[:] = [
-            child
-            for child in block
-            if not (isinstance(child, ast.Expr) and isinstance(child.value, ast.Constant))
-        ]
-        for child in block:
-            _drop_prose(child)
+@cache
+def _meaning_of(source: bytes) -> list[Any]:
+    return _plain(ast.parse(source).body)
+
+
+def _plain(node: Any) -> Any:
+    """Return a syntax tree in a form that is the same in every version of Python.
+
+    Versions differ in how they print a tree, in the empty fields that they add to its nodes, and in
+    the empty texts within an f-string. So none of those count.
+    """
+    if isinstance(node, list):
+        return [_plain(one) for one in node if not _is_docstring(one)]
+    if isinstance(node, ast.JoinedStr):
+        return ["f", [_plain(one) for one in node.values if getattr(one, "value", None) != ""]]
+    if isinstance(node, ast.Constant):
+        return ascii(node.value)
+    if not isinstance(node, ast.AST):
+        return node
+    skipped = ("annotation",) if isinstance(node, ast.arg) else ("returns", "ctx")
+    parts = {
+        name: _plain(value)
+        for name, value in vars(node).items()
+        if name in node._fields and name not in skipped
+    }
+    return [
+        type(node).__name__,
+        {name: one for name, one in parts.items() if one not in (None, [])},
+    ]
+
+
+def _is_docstring(node: Any) -> bool:
+    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)

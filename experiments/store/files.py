@@ -21,7 +21,7 @@ from ...inference import Prediction
 from .digest import of_json
 from .record import Record
 
-FORMAT = 2
+FORMAT = 3
 PLAIN = (
     *("config", "task", "data", "code", "versions", "solver"),
     *("report", "seconds", "error", "traceback"),

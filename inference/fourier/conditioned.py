@@ -15,7 +15,7 @@ from numpy.random import Generator
 from scipy import fft
 
 from ...common import Array, InputError
-from ...kernels.bands import NOISE_SHARE, Bands
+from ...kernels.bands import Bands
 from .completion import Completion
 from .first_guess import interpolated, wrapped
 from .learning import holes_of, padded, period_for
@@ -23,8 +23,6 @@ from .learning import holes_of, padded, period_for
 MEAN_TOLERANCE, DRAW_TOLERANCE, ITERATIONS = 2e-5, 0.05, 300
 EDGE = 8  # steps at each end of a long gap
 TAYLOR_TERMS = 10  # for a wave of two steps, half a step away, the error is then 3e-5
-# The root of 1 − t over the eigenvalues t of √N Q √N.
-ROOT = Chebyshev.interpolate(lambda t: np.sqrt(1 - t), 10, [0, NOISE_SHARE]).coef
 
 
 class Conditioned:
@@ -37,14 +35,20 @@ class Conditioned:
         table: The readings [C, T], with NaN at the holes.
         draws: How many posterior draws a variance is estimated from.
         beyond: The positions will be up to this many steps outside the table.
+        handover: Over this many steps outside the table, the variance passes from the draws'
+            estimate to that of a channel by itself, which is exact but knows of no leads.
 
     Attributes:
         reach: How many steps outside the table the readings still count for.
         system: The linear system for the holes, and for the padding.
     """
 
-    def __init__(self, bands: Bands, table: Array, draws: int, beyond: float = 0) -> None:
-        self.table, self.draws = table, draws
+    def __init__(
+        self, bands: Bands, table: Array, draws: int, beyond: float = 0, handover: float = np.inf
+    ) -> None:
+        self.table = table
+        self.draws = draws
+        self.handover = handover
         self.reach = max(table.shape[1], bands.period)
         self.bands = bands.lengthened(self._period(bands, beyond))
         self._unlengthened = bands
@@ -52,11 +56,11 @@ class Conditioned:
 
     def covering(self, position: Array) -> "Conditioned":
         """Return this posterior, or one with more padding if these positions [M] need it."""
-        outside = self._outside(position)
+        outside = self.outside(position)
         beyond = outside[outside <= self.reach].max(initial=0)
         if self._period(self._unlengthened, beyond) <= self.bands.period:
             return self
-        return Conditioned(self._unlengthened, self.table, self.draws, beyond)
+        return Conditioned(self._unlengthened, self.table, self.draws, beyond, self.handover)
 
     @cached_property
     def mean(self) -> Array:
@@ -95,15 +99,26 @@ class Conditioned:
 
         Further than `reach` outside the table they are those of the prior.
         """
-        near, floor = self._outside(position) <= self.reach, self.bands.noise[channel]
+        outside = self.outside(position)
+        near = outside <= self.reach
+        floor = self.bands.noise[channel]
         cell = np.rint(np.where(near, position, 0)).astype(np.int64) % self.bands.period
-        mean, variance = self.mean[channel, cell].astype(float), np.zeros(len(cell))
         missing = self._spread(np.float32(1))[channel, cell] > 0
         hole = near & missing & (position == np.rint(position))
-        if hole.any():
-            variance[hole] = self.variance[channel[hole], cell[hole]] - floor[hole]
+        mean = self.mean[channel, cell].astype(float)
         if (other := near & ~hole).any():
-            mean[other], variance[other] = self._signal(channel[other], position[other])
+            signal = self.mean - self.bands.noise[:, None].astype(np.float32) * self.pull
+            mean[other] = _between(signal, channel[other], position[other])
+
+        share = np.clip(outside / self.handover, 0, 1)
+        variance = np.zeros(len(cell))
+        if (rows := hole & (share < 1)).any():
+            variance[rows] = self.variance[channel[rows], cell[rows]] - floor[rows]
+        if (rows := other & (share < 1)).any():
+            variance[rows] = self._signal_variance(channel[rows], position[rows])
+        if (rows := share > 0).any():
+            alone = self._alone(channel[rows], position[rows]) - floor[rows]
+            variance[rows] += share[rows] * (alone - variance[rows])
         if not near.all():
             mean[~near], variance[~near] = 0, self.bands.variances[channel[~near]]
         return mean, np.maximum(variance + noise * floor, 0)
@@ -116,7 +131,7 @@ class Conditioned:
         Raises:
             InputError: If a position is further than `reach` outside the table.
         """
-        if np.any(self._outside(position) > self.reach):
+        if np.any(self.outside(position) > self.reach):
             raise InputError(
                 f"The Fourier solver draws up to {self.reach:,} steps outside its readings. "
                 "Ask for nearer points, or use another kernel."
@@ -127,14 +142,47 @@ class Conditioned:
             row[:] = _between(signal, channel, position)
         return found + noise * np.sqrt(self.bands.noise[channel]) * rng.standard_normal(found.shape)
 
+    def deviates(
+        self, channel: Array, position: Array, noise: bool, count: int, rng: Generator
+    ) -> Array:
+        """Return joint draws [count, M], standardised. Beyond `reach` they are independent."""
+        found = rng.standard_normal((count, len(position)))
+        near = self.outside(position) <= self.reach
+        if near.any():
+            mean, variance = self.predict(channel[near], position[near], noise)
+            errors = self.draw(channel[near], position[near], noise, count, rng) - mean
+            found[:, near] = errors / np.sqrt(np.maximum(variance, 1e-20))
+        return found
+
+    def outside(self, position: Array) -> Array:
+        """Return how many steps [M] the positions lie outside the table, or less than 0 within."""
+        return np.maximum(-position, position - (self.table.shape[1] - 1))
+
     def _period(self, bands: Bands, beyond: float) -> int:
         """Return a period in which the record's start is far from a point after its end."""
         steps = self.table.shape[1]
         room = int(min(10 * beyond, 2 * beyond + steps))
         return max(bands.period, period_for(max(padded(steps), steps + room)))
 
-    def _outside(self, position: Array) -> Array:
-        return np.maximum(-position, position - (self.table.shape[1] - 1))
+    def _alone(self, channel: Array, position: Array) -> Array:
+        """Return the variance [M] of readings outside the table, given only their own channel.
+
+        It comes from the minimum-phase factor of the channel's spectrum (Kolmogorov's method).
+        """
+        found = np.empty(len(position))
+        half = self.bands.period // 2
+        for c in np.unique(channel):
+            one = np.array([c])
+            spectrum = self.bands.cross_spectra(one, one)[0].real + self.bands.noise[c]
+            cepstrum = fft.irfft(np.log(spectrum))
+            cepstrum[[0, half]] /= 2
+            cepstrum[half + 1 :] = 0
+            response = fft.irfft(np.exp(fft.rfft(cepstrum)))[:half]
+            steps = np.flatnonzero(~np.isnan(self.table[c]))
+            own = position[channel == c]
+            distance = np.maximum(steps[0] - own, own - steps[-1]) if len(steps) else own + np.inf
+            found[channel == c] = np.interp(distance, np.arange(half) + 1, np.cumsum(response**2))
+        return found
 
     def _errors(self, count: int, rng: Generator) -> Iterator[tuple[Array, Array]]:
         """Yield pushes, each with the draw of the holes less their mean that it gives."""
@@ -151,27 +199,29 @@ class Conditioned:
     def _denoised(self, full: Array) -> Array:
         return full - self.bands.noise[:, None].astype(np.float32) * (self.system.precision @ full)
 
-    def _signal(self, channel: Array, position: Array) -> tuple[Array, Array]:
+    def _signal_variance(self, channel: Array, position: Array) -> Array:
         noise, own = self.bands.noise, fft.irfft(self.system.precision.diagonal)[:, 0]
         variance = (noise - noise**2 * own)[channel]
         for _, error in self._errors(self.draws, np.random.default_rng(0)):
             signal = self._denoised(self._spread(error))
             variance += _between(signal, channel, position) ** 2 / self.draws
-        mean = self.mean - noise[:, None].astype(np.float32) * self.pull
-        return _between(mean, channel, position), variance
+        return variance
 
     def _signal_error(self, rng: Generator) -> Array:
-        """Return a table with covariance N − N Q N, by Clenshaw's sum of the series `ROOT`."""
+        """Return a table with covariance N − N Q N, by Clenshaw's sum of a Chebyshev series."""
+        share = self.bands.noise_share
+        # The root of 1 − t over the eigenvalues t of √N Q √N.
+        series = Chebyshev.interpolate(lambda t: np.sqrt(1 - t), 10, [0, share]).coef
         root = np.sqrt(self.bands.noise)[:, None].astype(np.float32)
         white = rng.standard_normal(self.system.gaps.shape, np.float32)
 
         def mapped(table: Array) -> Array:
-            return 2 / NOISE_SHARE * root * (self.system.precision @ (root * table)) - table
+            return 2 / share * root * (self.system.precision @ (root * table)) - table
 
         last = before = np.zeros_like(white)
-        for coefficient in ROOT[:0:-1].tolist():
+        for coefficient in series[:0:-1].tolist():
             last, before = coefficient * white + 2 * mapped(last) - before, last
-        return root * (float(ROOT[0]) * white + mapped(last) - before)
+        return root * (float(series[0]) * white + mapped(last) - before)
 
 
 def _between(table: Array, channel: Array, position: Array) -> Array:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ...common import Array
+from ...common.arrays import spread_sample
 from .gaps import distances
 
 MEMORY = 16  # a regression's residual fades over this many of a channel's usual steps
@@ -29,14 +30,6 @@ def wrapped(table: Array, period: int) -> Array:
     return np.hstack([table, table[:, -1:] + (table[:, :1] - table[:, -1:]) * rise])
 
 
-def sample(steps: Array, most: int) -> Array:
-    """Return at most `most` of the steps, spread over them all but in time with no cycle."""
-    if len(steps) <= most:
-        return steps
-    order = np.arange(most)
-    return steps[((order + order * 0.618034 % 1) * (len(steps) / most)).astype(int)]
-
-
 def first_guess(table: Array, linked: bool, rng: Generator) -> Array:
     """Return the table [C, T] with each hole guessed from its own channel and, if linked, others.
 
@@ -53,8 +46,8 @@ def first_guess(table: Array, linked: bool, rng: Generator) -> Array:
             seen, holes = np.flatnonzero(~missing[c]), np.flatnonzero(missing[c])
             fit = np.full(T, table[c, seen].mean())
             if linked:
-                rows = sample(seen, SAMPLE)
-                fit = regression(full, c, rows, vague[:, rows].sum(axis=1) * unexplained)
+                rows = spread_sample(seen, SAMPLE)
+                fit = _regression(full, c, rows, vague[:, rows].sum(axis=1) * unexplained)
             residual = table[c, seen] - fit[seen]
             unexplained[c] = residual.var()
             usual = np.median(np.diff(seen)) if len(seen) > 2 else 1
@@ -66,7 +59,7 @@ def first_guess(table: Array, linked: bool, rng: Generator) -> Array:
     return full[:-1]
 
 
-def regression(full: Array, channel: int, rows: Array, doubt: Array) -> Array:
+def _regression(full: Array, channel: int, rows: Array, doubt: Array) -> Array:
     """Return one channel [T] as least squares on the others predicts it.
 
     Args:

@@ -39,6 +39,7 @@ class Problem:
         metric: The length [D] of a unit of each input that is a distance, with 0 for the others, or
             None if that is not known.
         likelihoods: The likelihood of each channel, if they do not all have the recipe's.
+        along: The number of the input that has a before and an after but no dates, such as a year.
     """
 
     x: Array
@@ -49,6 +50,7 @@ class Problem:
     forecasts: bool = False
     metric: Array | None = None
     likelihoods: tuple[str, ...] = ()
+    along: int | None = None
 
     @cached_property
     def laws(self) -> tuple[str, ...]:
@@ -178,6 +180,12 @@ class Posterior(ABC):
         Each row is one possible outcome at all the points, so that sums and differences over
         points have the right spread. `noise` is as for `predict`.
         """
+
+    def deviates(self, x: Array, noise: bool, count: int, rng: Generator) -> Array:
+        """Return joint draws [count, M], each less its mean and over its standard deviation."""
+        rng.standard_normal((count, len(x)))  # so that a seed gives the draws that it always gave
+        mean, variance = self.predict(x, noise)
+        return (self.draw(x, noise, count, rng) - mean) / np.sqrt(np.maximum(variance, 1e-12))
 
 
 @dataclass

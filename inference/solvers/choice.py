@@ -17,9 +17,11 @@ from ...common.checks import one_of, own_keys, typed
 from ...common.kinds import TAKES
 from ...common.targets import check_names, imported, options_of
 from ...kernels.options import OPTIONS, check_options
+from ...tables import limits
+from ...tables.panel import Panel
 from ..recipe import Recipe, StructuralSettings
 from .base import Problem, Solver
-from .fourier import settings_of
+from .fourier import Fourier, settings_of
 
 
 def check(x: Array, y: Array, recipe: Recipe, sigma: Array | None = None) -> Solver:
@@ -54,6 +56,16 @@ def choose(problem: Problem) -> Solver:
     if reason := solver.refusal(problem):
         raise InputError(reason)
     return solver
+
+
+def most_channels(panel: Panel, recipe: Recipe) -> int:
+    """Return the most channels that the recipe takes, in a table with readings like the panel's."""
+    if recipe.about.channels:
+        return recipe.about.channels
+    short = (recipe.even or recipe.structural) and len(panel.y) <= limits.SHORT
+    even = (recipe.even or recipe.banded) and panel.sigma is None
+    wide = short or (even and 2 * panel.channels > Solver.most_channels and panel.steps)
+    return Fourier.most_channels if wide else Solver.most_channels
 
 
 def restore_solver(state: Mapping[str, Any]) -> Solver:

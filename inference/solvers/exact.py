@@ -11,10 +11,11 @@ from scipy.linalg import solve_triangular
 
 from ... import kernels
 from ...common import Array, channel_of
+from ...common.arrays import row_numbers
 from ...common.targets import imported
 from ...kernels.nonstationary import has_regimes, has_windows
 from .. import linalg
-from ..data import Data, measured_together, occasions, row_numbers
+from ..data import Data, measured_together, occasions
 from ..recipe import Recipe
 from .base import Likelihood, Posterior, Problem, Process, Solver
 from .likelihoods.dense import DenseLikelihood

@@ -18,7 +18,7 @@ from ...tables import limits
 from ...tables.steps import Steps
 from ..data import Data
 from ..fourier.conditioned import Conditioned
-from ..fourier.learning import BandSettings, Progress, learn
+from ..fourier.learning import BandSettings, learn
 from ..recipe import Recipe
 from .base import Likelihood, Posterior, Problem, Process, Solver
 
@@ -86,11 +86,9 @@ class Fourier(Solver):
         """Raise `InputError`, since this solver gives an optimiser nothing. See `learn`."""
         raise InputError("The Fourier solver learns kernel=bands itself: use mogp.inference.fit.")
 
-    def learn(
-        self, table: Array, steps: Steps, recipe: Recipe, rng: Generator, progress: Progress
-    ) -> Process:
+    def learn(self, table: Array, steps: Steps, recipe: Recipe, rng: Generator) -> Process:
         """Return the process that is learned from scaled readings, laid out by `Steps.table`."""
-        bands, mean = learn(table, settings_of(recipe), rng, progress=progress)
+        bands, mean = learn(table, settings_of(recipe), rng)
         return Process.of_bands(replace(bands, step=steps.step), mean)
 
     def condition(self, process: Process, data: Data) -> "FourierPosterior":
@@ -111,22 +109,16 @@ class FourierPosterior(Posterior):
     @cached_property
     def steps(self) -> Steps:
         """The steps that the readings lie on. It raises `InputError` if they do not suit."""
-        steps = Steps.at(self.data.x, self.process.kernel.step)
-        if steps is None or self.data.known_noise.any():
-            raise InputError(
-                "This model takes readings on the even steps that it was fitted to, with no known "
-                "errors. Fit a new model to these."
-            )
-        if reason := _too_many(steps, len(self.process.mean)):
-            raise InputError(f"{reason} Check the first and the last of the times.")
-        return steps
+        return steps_of(self.data, self.process.kernel.step, len(self.process.mean))
 
     @cached_property
     def conditioned(self) -> Conditioned:
         """The posterior on the table of readings, less their channels' means."""
         mean = self.process.mean
         table = self.steps.table(self.data.x, self.data.y, len(mean))
-        return Conditioned(self.process.kernel, centred(table, mean), self.draws)
+        return Conditioned(
+            self.process.kernel, table - mean.astype(np.float32)[:, None], self.draws
+        )
 
     def predict(self, x: Array, noise: bool) -> tuple[Array, Array]:
         """Return the mean [M] and the variance [M], on the steps, between them or beyond them."""
@@ -140,10 +132,25 @@ class FourierPosterior(Posterior):
         draws = self.conditioned.covering(position).draw(channel, position, noise, count, rng)
         return draws + self.process.mean[channel]
 
+    def deviates(self, x: Array, noise: bool, count: int, rng: Generator) -> Array:
+        """Return standardised draws, which are independent where it is too far out to draw."""
+        position = self.steps.position(x[:, 0])
+        return self.conditioned.covering(position).deviates(
+            channel_of(x), position, noise, count, rng
+        )
 
-def centred(table: Array, mean: Array) -> Array:
-    """Return a table [C, T] less its channels' means [C], still in single precision."""
-    return table - mean.astype(np.float32)[:, None]
+
+def steps_of(data: Data, step: float, channels: int) -> Steps:
+    """Return the steps of a known length that readings lie on, or else raise `InputError`."""
+    steps = Steps.at(data.x, step)
+    if steps is None or data.known_noise.any():
+        raise InputError(
+            "This model takes readings on the even steps that it was fitted to, with no known "
+            "errors. Fit a new model to these."
+        )
+    if reason := _too_many(steps, channels):
+        raise InputError(f"{reason} Check the first and the last of the times.")
+    return steps
 
 
 def settings_of(recipe: Recipe) -> BandSettings:

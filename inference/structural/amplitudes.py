@@ -22,6 +22,7 @@ SIZE = 1.5  # the prior's standard deviation of what a shape adds to the d of al
 # Those of d, m and E: a shape's own part, the part that all shapes share, and those of the noise.
 OWN, SHARED, OF_NOISE = (0.7, 0.5, 0.4), (0.5, 0.7, 0.4), (1.05, 0.5, 0.7)
 MOST_PARAMETERS = 900
+SHARES = (0.9, 0.4)  # the usual roots of a and b, in `SharedAmplitudes`
 MOST_SITES = 1500  # that the channels' correlation is measured at
 
 
@@ -91,6 +92,33 @@ class Amplitudes:
         vector = self.centre.reshape(len(deviations), -1).copy()
         vector[:, : deviations.shape[1]] = np.log(deviations)
         return vector.ravel()
+
+
+class SharedAmplitudes(Amplitudes):
+    """The amplitudes of a table with too many channels for each to have parameters of its own.
+
+    Each shape, and the noise, has B = D (a R + b I) D. R is the channels' correlation, and D has
+    the deviations that their own fits found. Only the sizes a and b are learned.
+
+    Args:
+        deviations: Each channel's own deviation [K + 1, C] in each shape, and in the noise.
+        correlation: R [C, C].
+    """
+
+    def __init__(self, deviations: Array, correlation: Array) -> None:
+        outer = deviations[:, :, None] * deviations[:, None, :]
+        self.parts = np.stack([outer * correlation, outer * np.eye(len(correlation))], axis=1)
+        self.centre = np.tile(np.log(SHARES), len(deviations))
+        self.precision = np.eye(len(self.centre)) / SIZE**2
+
+    def __call__(self, vector: Array) -> tuple[Array, Array]:
+        """Return the amplitudes [K + 1, C, C], and their derivatives [K + 1, 2, C, C]."""
+        parts = np.exp(2 * vector).reshape(-1, 2, 1, 1) * self.parts
+        return parts.sum(axis=1), 2 * parts
+
+    def start(self, deviations: Array) -> Array:
+        """Return the prior's mean, since the deviations are a part of every amplitude already."""
+        return self.centre
 
 
 def correlation_of(data: Data) -> Array:

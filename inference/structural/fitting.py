@@ -12,7 +12,7 @@ from ..fitted import FittedProcess
 from ..recipe import STRUCTURAL, Recipe, StructuralSettings
 from ..solvers import Problem, Solver
 from ..solvers.vecchia import Vecchia
-from .amplitudes import Amplitudes, correlation_of
+from .amplitudes import Amplitudes, SharedAmplitudes, correlation_of
 from .evidence import NOISE_FLOOR, LinearLikelihood
 from .newton import ITERATIONS, Optimum, optimum
 from .survey import FirstLook
@@ -82,9 +82,11 @@ class Joint:
         x, y, sigma, shapes = problem.x, problem.y, problem.sigma, survey.layout.shapes
         scaling = Scaling.of(x, y, log)
         data = scaling.data(x, y, sigma)
-        amplitudes = Amplitudes(
-            [one.usual for one in shapes], correlation_of(_shifted(data, delay))
-        )
+        correlation = correlation_of(_shifted(data, delay))
+        if len(log) > Solver.most_channels:
+            amplitudes: Amplitudes = SharedAmplitudes(survey.deviations(log), correlation)
+        else:
+            amplitudes = Amplitudes([one.usual for one in shapes], correlation)
         learner = Learner(shapes, delay, amplitudes, solver, problem.recipe)
         found = learner.learn(data, amplitudes.start(survey.deviations(log)))
         structure, noise = learner.parts(found)
@@ -104,9 +106,8 @@ class Joint:
         )
         return cls(model, learner, found)
 
-    def refitted(self, rows: Array, iterations: int) -> FittedProcess:
-        """Return the process after a few more steps on only some of its readings."""
-        model = self.model.only(rows)
+    def refitted(self, model: FittedProcess, iterations: int) -> FittedProcess:
+        """Return a copy of the process that holds other readings, after a few steps on those."""
         data = model.scaling.data(model.x, model.y, model.sigma)
         structure, noise = self.learner.parts(
             self.learner.learn(data, self.found.vector, iterations)

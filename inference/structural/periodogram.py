@@ -5,9 +5,11 @@ frequency. Most real series have more of it at low frequencies, so a peak is jud
 sloping background that is fitted to its neighbours.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import fft, ndimage
 from scipy.optimize import minimize_scalar
 from scipy.special import fdtrc
 
@@ -18,6 +20,12 @@ MOST_CYCLES = 2**17
 NEIGHBOURS = 24  # the most frequencies on each side to which the background is fitted
 ABOVE_SLOWER = 6.0  # a sine wave needs this many times the median power of its slower neighbours
 OVERSAMPLING = 8
+# For the sharp lines of a long table:
+MOST_LINES = 60
+FINER = 4  # frequencies for each cycle in the record
+SIDEBAND = 4  # cycles in the record: a weaker line that is nearer only modulates the stronger one
+BACKGROUND = 41  # cycles in the record, over which the usual power is measured
+CLEAR, EXPECTED = 8.0, 7.0  # the power over the usual of a line, less log(chances); of a known one
 
 
 @dataclass(frozen=True)
@@ -124,3 +132,40 @@ class Detrended:
         freedom = 2 * self.covered / (np.pi**2 / 6 * weights @ weights)
         trials = frequency * np.log(self.highest)
         return float(trials * fdtrc(2 * len(inside), freedom, height / expected))
+
+
+def sharp_lines(table: Array, slowest: float, periods: Sequence[float]) -> Array:
+    """Return the frequencies [L] at which some channel of a full table [C, T] has a sharp line.
+
+    They are in cycles per step, the strongest first.
+
+    Args:
+        table: The values, less their slow changes.
+        slowest: The lowest frequency to consider.
+        periods: Periods in steps that records often have. A line that is close to a harmonic of one
+            is put exactly on it, and has to stand out less.
+    """
+    T = table.shape[1]
+    size, taper = FINER * fft.next_fast_len(T), np.hanning(T).astype(np.float32)
+    ratio, total = np.zeros((2, size // 2 + 1))
+    for row in table:
+        power = np.abs(fft.rfft(row * taper, size)) ** 2 + 1e-30
+        usual = np.exp(ndimage.uniform_filter1d(np.log(power), BACKGROUND * FINER) + np.euler_gamma)
+        ratio, total = np.maximum(ratio, power / usual), total + np.maximum(power - usual, 0)
+    tops = total == ndimage.maximum_filter1d(total, 2 * SIDEBAND * FINER + 1)
+    bins = np.flatnonzero((tops & (ratio > EXPECTED))[1:-1]) + 1
+    bins = bins[bins > slowest * size]
+    left, middle, right = (np.log(total[bins + side] + 1e-30) for side in (-1, 0, 1))
+    found = (bins + (right - left) / (2 * (2 * middle - left - right) + 1e-30)) / size
+    known = np.zeros(len(found), dtype=bool)
+    for period in periods:
+        harmonic = np.rint(found * period)
+        near = (
+            ~known
+            & (harmonic <= 48)
+            & (np.abs(found - harmonic / period) < 0.4 / T)
+            & (period < T / 6)
+        )
+        found[near], known = harmonic[near] / period, known | near
+    kept = known | (ratio[bins] > CLEAR + np.log(T * len(table)))
+    return found[kept][np.argsort(-total[bins][kept], kind="stable")[:MOST_LINES]]

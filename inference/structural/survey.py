@@ -6,8 +6,9 @@ from itertools import product
 import numpy as np
 
 from ...common import Array, channel_of
-from ..data import Data, Scaling, log_channels, rows_by_channel
-from ..solvers import Problem
+from ...common.arrays import rows_by_channel
+from ..data import Data, Scaling, log_channels
+from ..solvers import Problem, Solver
 from .delays import channel_delays
 from .evidence import LinearLikelihood
 from .layout import Layout
@@ -46,7 +47,7 @@ class FirstLook:
         log = log_channels(x, y, transform)
         rows, scaling = rows_by_channel(channel_of(x), len(log)), Scaling.of(x, y, log)
         data = scaling.data(x, y, problem.sigma)
-        layout = Layout.of(data, problem.time)
+        layout = Layout.of(data, problem.along if problem.time is None else problem.time)
         if problem.metric is not None:
             extent = problem.metric * scaling.input_unit
             layout = layout.stretched(data, np.where(extent > 0, extent / extent.max(), 1))
@@ -69,7 +70,7 @@ class FirstLook:
             gain[c] = singles[c, False].found.value - singles[c, True].found.value + stretch
         delay, sure = np.zeros((len(log), len(layout.stretch))), True
         timed = [c for c, own in enumerate(rows) if len(own) >= FEWEST_FOR_DELAYS]
-        if delays and delay.shape[1] == 1 and len(timed) > 1:
+        if delays and delay.shape[1] == 1 and 1 < len(timed) <= Solver.most_channels:
             delay[timed, 0], sure = channel_delays([singles[c, bool(gain[c] > 0)] for c in timed])
         return cls(layout, gain, delay, sure, singles)
 

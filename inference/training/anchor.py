@@ -10,7 +10,8 @@ regression between the channels optimises the same thing.
 import numpy as np
 
 from ...common import Array
-from ..data import Data, row_numbers
+from ...common.arrays import row_numbers
+from ..data import Data
 from ..simultaneous import Simultaneous
 
 SAMPLE = 20_000  # the most inputs at which the channels are read

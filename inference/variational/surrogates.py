@@ -14,9 +14,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...common import Array, channel_of
+from ...common.arrays import rows_by_channel
 from ...common.kinds import LIKELIHOODS, STUDENT_T
 from .. import linalg
-from ..data import Data, Scaling, logged, measured_together, rows_by_channel
+from ..data import Data, Scaling, logged, measured_together
 from ..prediction.families import StudentT, families, usual_level
 from ..solvers import Process
 from ..solvers.vecchia import partition

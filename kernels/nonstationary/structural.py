@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import Start
 from ..backend import gpflow, tf
-from ..structure import LEVEL, Shape, Structure
+from ..structure import Shape, Structure
 from ..terms.profiles import MATERN_POLYNOMIALS
 
 
@@ -28,13 +28,14 @@ class Structural(gpflow.kernels.Kernel):
             amplitude = np.einsum("iqr,jqr->qij", start.loadings, start.loadings)
             start = Structure(shapes, amplitude, np.zeros_like(start.delay[:, 0]))
         values, vectors = np.linalg.eigh(start.amplitude)
+        self.level = start.level
         self.shapes, self.delay = start.shapes, start.delay
         self.factor = gpflow.Parameter(vectors * np.sqrt(values.clip(0))[:, None, :])
 
     def K(self, X: tf.Tensor, X2: tf.Tensor | None = None) -> tf.Tensor:
         """Return the covariance [N, M] between the points X [N, D + 1] and X2 [M, D + 1]."""
         (a, left), (b, right) = self._split(X), self._split(X if X2 is None else X2)
-        found = LEVEL * tf.cast(left[:, None] == right, tf.float64)
+        found = self.level * tf.cast(left[:, None] == right, tf.float64)
         for k, shape in enumerate(self.shapes):
             rows, columns = (tf.gather(self.factor[k], one) for one in (left, right))
             found += tf.matmul(rows, columns, transpose_b=True) * _between(shape, a[:, None], b)
@@ -44,7 +45,9 @@ class Structural(gpflow.kernels.Kernel):
         """Return the variance [N] at each of the points X [N, D + 1]."""
         a, channel = self._split(X)
         own = tf.gather(tf.reduce_sum(self.factor**2, axis=2), channel, axis=1)
-        return LEVEL + sum(own[k] * _between(shape, a, a) for k, shape in enumerate(self.shapes))
+        return self.level + sum(
+            own[k] * _between(shape, a, a) for k, shape in enumerate(self.shapes)
+        )
 
     def _split(self, X: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
         channel = tf.cast(tf.round(X[:, -1]), tf.int32)

@@ -7,8 +7,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ...common import Array, channel_of
+from ...common.arrays import rows_by_channel
 from ...common.kinds import STUDENT_T
-from ...inference.data import rows_by_channel
 from ...inference.fitted import FittedProcess
 from ...inference.variational.process import VariationalProcess
 from .cycles import Cycle, find_cycles

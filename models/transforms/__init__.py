@@ -1,11 +1,25 @@
-"""Make a Gaussian process serve quantities that are not unbounded numbers, and draw from any model.
+"""Change readings into what a Gaussian process suits, and change its predictions back.
 
-Start with `treatment.Treatment`. Before a fit it recodes the readings: an angle as its cosine and
-sine (`angles`), a running total as its rate (`totals`), and longitude and latitude as a place
-(`sphere`). Afterwards it turns the predictions back. `marginals` keeps each within its bounds, with
-the chance of being at a bound from `piles`, and `draws` ties the points together.
+Start with `base`, which has `Transform` and the `Chain` that joins several. `treatment` chooses
+those that a table's kinds of column call for, with any kernel:
+
+    sphere   Longitude and latitude become a place.
+    angles   A direction becomes its cosine and its sine.
+    totals   A running total becomes its rate of rise. `meters` has its resets and rollovers.
+    bounds   Values stay within their bounds. `point_masses` gives the chance of being at one.
+
+The default model adds two of its own:
+
+    shifts   Sudden and lasting changes of level are taken out.
+    power    A channel that changes more when it is high becomes a root of itself.
 """
 
-from .treatment import Treatment
+from .angles import Angles
+from .base import Chain, Transform
+from .bounds import Bounds
+from .power import Power
+from .shifts import LevelShifts
+from .sphere import Globe
+from .totals import Totals
 
-__all__ = ["Treatment"]
+__all__ = ["Angles", "Bounds", "Chain", "Globe", "LevelShifts", "Power", "Totals", "Transform"]

@@ -5,20 +5,22 @@ space, where the straight line between two places rises with the distance over t
 that is valid in space is valid on the sphere, which one of great-circle distances need not be.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...common import Array
 from ...common.kinds import TURN, middle_of, nearest_turn
+from ...tables.panel import Panel
+from ..distribution import Distribution
+from .base import Predict, Transform
 
-RADIUS = 6371.0  # km
 # A region is flat if a degree of longitude varies by no more than this factor, over this many.
 MOST_SQUEEZE, WIDEST = 1.2, 90.0
 
 
-@dataclass(frozen=True)
-class Globe:
+@dataclass(frozen=True, eq=False)
+class Globe(Transform):
     """Which of D inputs are longitude and latitude, and how they are placed.
 
     Attributes:
@@ -28,7 +30,10 @@ class Globe:
         start: Where the table's own longitudes start: 0 or −180.
         squeeze: The length of a degree of longitude there, over that of a degree of latitude.
         solid: Whether the two become x and y in space, in km, with z as one more input at the end.
+        radius: That of the Earth, in km.
     """
+
+    kind = "globe"
 
     east: int
     north: int
@@ -36,6 +41,7 @@ class Globe:
     start: float
     squeeze: float
     solid: bool
+    radius: float = 6371.0
 
     @classmethod
     def of(cls, x: Array, east: int, north: int, may_be_solid: bool) -> "Globe":
@@ -57,19 +63,26 @@ class Globe:
         inside = (longitudes >= self.start) & (longitudes <= self.start + TURN)
         return np.where(inside, longitudes, nearest_turn(longitudes, self.start + TURN / 2))
 
-    def placed(self, x: Array) -> Array:
+    def points(self, x: Array) -> Array:
         """Return the points x [N, D + 1] as the fit takes them: [N, D + 2] if it is `solid`."""
         x = self.joined(x)
         if not self.solid:
             return x
         east, north = np.radians(x[:, [self.east, self.north]].T)
         # Rounded to a millimetre, so that two spellings of one place are one point.
-        space = np.round(RADIUS * np.cos(north) * [np.cos(east), np.sin(east)], 6)
+        space = np.round(self.radius * np.cos(north) * [np.cos(east), np.sin(east)], 6)
         x[:, [self.east, self.north]] = space.T
-        return np.insert(x, -1, np.round(RADIUS * np.sin(north), 6), axis=1)
+        return np.insert(x, -1, np.round(self.radius * np.sin(north), 6), axis=1)
 
-    def metric(self, inputs: int) -> Array:
-        """Return `Problem.metric` for the placed points of a table with this many inputs."""
-        metric = np.append(np.zeros(inputs), [1.0] * self.solid)
-        metric[[self.east, self.north]] = 1.0 if self.solid else self.squeeze, 1.0
-        return metric
+    def forward(self, panel: Panel) -> Panel:
+        """Return the readings at their places, with the length of a unit of each coordinate."""
+        x = self.points(panel.x)
+        metric = np.zeros(x.shape[1] - 1)
+        metric[[self.east, self.north]] = self.squeeze, 1.0
+        if self.solid:
+            metric[[self.east, -1]] = 1.0
+        return replace(panel, x=x, metric=metric)
+
+    def back(self, predict: Predict, x: Array) -> Distribution:
+        """Return the distribution at the points' places."""
+        return predict(self.points(x))

@@ -1,207 +1,176 @@
-"""Fit a running total as its rate of rise, and add predicted rates up into totals again.
+"""Fit a running total as its rate of rise, and add predicted rates up into totals again."""
 
-Across a gap, the rates are scaled so that they add up to the rise between the two readings. A total
-may also roll over at a round number, restart at regular times, or restart at any other.
-"""
-
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
-from ...common import Array
-from ...common.arrays import ranges
-from ...common.kinds import restarts
+from ...common import Array, channel_of
+from ...common.kinds import TOTAL, Kind
+from ...common.stored import transient
+from ...inference.prediction import Prediction
+from ...tables.panel import Panel
+from ..distribution import Distribution, Draws
+from .base import Predict, Transform
+from .meters import Meter, Route
 
-MOST_PARTS = 20_000  # of one gap, at which the rate is predicted
-ROUND = np.sort(np.append(10.0 ** np.arange(2, 16), 2.0 ** np.array([8, 12, 15, 16, 24, 31, 32])))
+FEWEST_DRAWS = 16
 
 
-@dataclass(frozen=True)
-class Meter:
-    """The readings of a running total.
+@dataclass(frozen=True, eq=False)
+class Totals(Transform):
+    """The recoding of a panel's running totals. Predicted totals run on past a rollover.
 
     Attributes:
-        times: Their distinct times [n], in rising order.
-        readings: The totals [n].
-        step: The usual time from one reading to the next.
+        channels: Their channels' numbers.
+        steps: The usual time between the readings of each.
+        lifts: What is added to the rates of each, which is 0 unless logarithms must be taken.
+        most_draws: The most draws that an interval rests on.
+        most_drawn: The most values that those draws may cost.
+        panel: The readings that predictions start from and meet.
     """
 
-    times: Array
-    readings: Array
-    step: float
+    kind = "totals"
+
+    channels: list[int]
+    steps: list[float]
+    lifts: list[float]
+    most_draws: int = 200
+    most_drawn: float = 2e7
+    panel: Panel = transient()
+
+    @classmethod
+    def of(cls, panel: Panel, log: bool) -> "Totals | None":
+        """Return the recoding of the totals that ever rise, or None if there are none.
+
+        `log` says whether logarithms will be taken.
+        """
+        found = cls([], [], [], panel=panel)
+        for c in np.flatnonzero([kind.form == TOTAL for kind in panel.kinds]).tolist():
+            step = panel.traces[c].step or 1.0
+            rates = Meter.of(panel.traces[c], step).rates()[1]
+            if np.any(rates > 0):
+                found.channels.append(c)
+                found.steps.append(step)
+                found.lifts.append(float(rates.mean()) / 10 if log else 0.0)
+        return found if found.channels else None
 
     @cached_property
-    def modulus(self) -> float:
-        """The round number at which it rolls over, or ∞ if its falls are not of that kind."""
-        again, change, lapse = restarts(self.readings), np.diff(self.readings), np.diff(self.times)
-        above = ROUND[np.searchsorted(ROUND, self.readings.max(), "right") :][:2]
-        if again.any() and np.any(change > 0):
-            rates = np.maximum(change[~again], 0) / lapse[~again]
-            most = 2 * rates.max() * self.step + 3 * rates.mean() * lapse[again]
-            for modulus in above:
-                if (
-                    np.all(modulus + change[again] <= most)
-                    and modulus > 10 * rates.max() * self.step
-                ):
-                    return float(modulus)
-        return np.inf
+    def meters(self) -> dict[int, Meter]:
+        """The readings of each total, by its channel's number."""
+        pairs = zip(self.channels, self.steps, strict=True)
+        return {c: Meter.of(self.panel.traces[c], step) for c, step in pairs}
 
-    @cached_property
-    def totals(self) -> Array:
-        """The readings [n], carried on past each rollover."""
-        if np.isinf(self.modulus):
-            return self.readings
-        return self.readings + self.modulus * np.append(0, np.cumsum(restarts(self.readings)))
+    def given(self, panel: Panel) -> "Totals":
+        """Return the recoding whose predictions meet these readings."""
+        return replace(self, panel=panel)
 
-    def rates(self) -> tuple[Array, Array]:
-        """Return the numbers [m] of the readings that have a rate, and their rises per step [m]."""
-        change, lapse = np.diff(self.totals), np.diff(self.times)
-        usable = (change >= 0) & ~self._scheduled(self.times[:-1])
-        short = usable & (lapse < (1.5 if self._even else 3) * self.step)
-        rows = np.flatnonzero(short if short.sum() > 2 else usable)
-        # Rounded, or the subtraction would make equal rises differ.
-        digits = 12 - int(np.log10(np.abs(self.totals).max(initial=0) + 1e-30))
-        return rows + 1, change[rows].round(digits) / (lapse[rows] / self.step).round(9)
-
-    def written(self, totals: Array) -> Array:
-        """Return totals as the meter would show them, after any rollover."""
-        if np.isinf(self.modulus):
-            return totals
-        return (totals % self.modulus).round(11 - int(np.log10(self.modulus)))
-
-    def route(self, wanted: Array) -> "Route":
-        """Return the stretches that hold the times `wanted` [M]."""
-        resets = np.empty(0)
-        if self._schedule:
-            origin, period = self._schedule
-            # Only those beside a wanted time, since a far forecast would have too many.
-            turns = np.unique(np.ceil((wanted - origin) / period - 1e-6)[:, None] - [0, 1])
-            resets = origin + period * turns
-            after = np.searchsorted(self.times, resets - self.step / 2).clip(
-                max=len(self.times) - 1
-            )
-            resets = resets[np.abs(self.times[after] - resets) > self.step / 2]
-        first, last = resets.min(initial=self.times[0]), resets.max(initial=self.times[-1])
-        early = first - self.step * np.ceil(max(first - wanted.min(), 0) / self.step + 0.5)
-        late = last + self.step * np.ceil(max(wanted.max() - last, 0) / self.step + 0.5)
-        times = np.concatenate([self.times, resets, [early, late]])
-        order = np.argsort(times, kind="stable")
-        arriving = np.append(self.totals, np.full(len(times) - len(self.times), np.nan))[order]
-        times = times[order]
-        leaving = np.where(self._scheduled(times), 0, arriving)
-        again = np.append(restarts(self.totals), False)[np.minimum(order, len(self.times) - 1)]
-        used, stretch = np.unique(np.searchsorted(times, wanted) - 1, return_inverse=True)
-        start, length = times[used], np.diff(times)[used]
-        parts = np.rint(length / self.step).clip(1, MOST_PARTS).astype(int)
-        ends = np.array([leaving[used], arriving[used + 1]])
-        again = again[used] & (ends[1] < ends[0])
-        place = (wanted - start[stretch]) / length[stretch] * parts[stretch]
-        floor = 0.0 if self.readings.min() >= 0 else -np.inf
-        rise = np.ptp(self.totals) / max(np.ptp(self.times) / self.step, 1) or 1e-3
-        decimals = 4 - int(np.floor(np.log10(rise)))
-        return Route(start, length, self.step, parts, ends, again, stretch, place, floor, decimals)
-
-    @cached_property
-    def _even(self) -> bool:
-        return bool(
-            2 * np.sum(np.abs(np.diff(self.times) / self.step - 1) < 0.11) > len(self.times)
+    def forward(self, panel: Panel) -> Panel:
+        """Return the readings with each total's rises per step in its place."""
+        names = list(panel.names)
+        kinds = list(panel.kinds)
+        sigma = np.zeros(len(panel.y)) if panel.sigma is None else panel.sigma
+        parts = [np.column_stack([panel.x, panel.y, sigma])[~np.isin(panel.channel, self.channels)]]
+        for c, step, lift in zip(self.channels, self.steps, self.lifts, strict=True):
+            names[c] += " (rise per step)"
+            kinds[c] = Kind(low=lift, stated=True, likelihood=kinds[c].likelihood)
+            if len(panel.traces[c].values):
+                meter = Meter.of(panel.traces[c], step)
+                rows, rates = meter.rates()
+                own = np.flatnonzero(panel.channel == c)
+                own = own[np.argsort(panel.x[own, 0], kind="stable")]
+                errors = np.interp(meter.times, panel.x[own, 0], sigma[own])
+                errors = np.hypot(errors[rows], errors[rows - 1])
+                number = np.full(len(rows), c)
+                parts.append(np.column_stack([meter.times[rows], number, rates + lift, errors]))
+        found = np.vstack(parts)
+        found = found[np.argsort(found[:, 1], kind="stable")]
+        return replace(
+            panel,
+            x=found[:, :2],
+            y=found[:, 2],
+            sigma=None if panel.sigma is None else found[:, 3],
+            names=tuple(names),
+            kinds=tuple(kinds),
         )
 
-    @cached_property
-    def _schedule(self) -> tuple[float, float] | None:
-        """A time just before a restart, and the period, if it restarts regularly."""
-        adjacent = np.diff(self.times) < 1.5 * self.step
-        again, times = restarts(self.totals) & adjacent, self.times[:-1]
-        if again.sum() < 3:
-            return None
-        cells = np.rint((times - times[again][0]) / self.step).astype(np.int64)
-        period = np.gcd.reduce(cells[again])
-        due = (cells % period == 0) & adjacent & (self.totals[:-1] > 0)
-        regular = period > 3 and np.mean(again[due]) > 0.8
-        return (float(times[again][0]), float(period * self.step)) if regular else None
+    def back(self, predict: Predict, x: Array) -> Distribution:
+        """Return the distribution in which each total follows its rates from reading to reading.
 
-    def _scheduled(self, times: Array) -> Array:
-        if not self._schedule:
-            return np.zeros(len(times), dtype=bool)
-        origin, period = self._schedule
-        return (times - origin + self.step / 2) % period < self.step
+        A total that is asked about needs a reading.
+        """
+        channel = channel_of(x)
+        plain = np.flatnonzero(~np.isin(channel, self.channels))
+        asked = [c for c in self.channels if np.any(channel == c)]
+        if not asked:
+            return predict(x)
+        rows = [np.flatnonzero(channel == c) for c in asked]
+        routes = [self.meters[c].route(x[own, 0]) for c, own in zip(asked, rows, strict=True)]
+        knots = [
+            np.column_stack([route.knots, np.full(len(route.knots), c)])
+            for c, route in zip(asked, routes, strict=True)
+        ]
+        size = len(self.panel.y) + len(plain) + sum(map(len, knots))
+        count = int(np.clip(self.most_drawn / size, FEWEST_DRAWS, self.most_draws))
+        lifts = [self.lifts[self.channels.index(c)] for c in asked]
+        paths = _Paths(routes, lifts, predict(np.vstack(knots)), count)
+        whole = predict(np.vstack([x[plain], *knots])) if len(plain) else paths.rates
+        order = np.argsort(np.concatenate([plain, *rows]))
+
+        def quantile(z: Array | float) -> Array:
+            assert isinstance(z, float)
+            return np.append(whole.quantile(z)[: len(plain)], paths.quantile(z))[order]
+
+        def draw(count: int, seed: int) -> Draws:
+            values, z = whole.draw(count, seed)
+            totals = paths.totals(values[:, len(plain) :], z[:, len(plain) :])
+            deviates = np.hstack([z[:, : len(plain)], np.zeros_like(totals)])
+            return np.hstack([values[:, : len(plain)], totals])[:, order], deviates[:, order]
+
+        unknown = np.full(len(x) - len(plain), np.nan)
+        totals = Prediction(unknown, unknown, np.zeros(len(unknown), dtype=bool))
+        moments = Prediction.joined([whole.moments[np.arange(len(plain))], totals])
+        return Distribution(moments[order], quantile, draw)
 
 
 @dataclass(frozen=True)
-class Route:
-    """S stretches between readings, which are cut into K parts in all, and M times within them.
+class _Paths:
+    """The totals along some routes, whose knots' rates have one joint distribution."""
 
-    Attributes:
-        start: When each stretch starts [S].
-        length: How long it lasts [S].
-        step: The time that a rate is the rise over.
-        parts: The number of its parts [S].
-        ends: The totals [2, S] at its start and its end, or NaN where one is not known.
-        again: Whether the total restarts at an unknown time within it [S].
-        stretch: The stretch of each wanted time [M].
-        place: How many parts of it have passed by then [M].
-        floor: The least that the total can be.
-        decimals: How many decimal places are worth keeping.
-    """
+    routes: list[Route]
+    lifts: list[float]
+    rates: Distribution
+    count: int
 
-    start: Array
-    length: Array
-    step: float
-    parts: Array
-    ends: Array
-    again: Array
-    stretch: Array
-    place: Array
-    floor: float
-    decimals: int
+    def totals(self, rates: Array, z: Array) -> Array:
+        """Return the totals [count, m] for drawn rates [count, K] and their deviates."""
+        edges = np.cumsum([len(route.knots) for route in self.routes])[:-1]
+        parts = zip(
+            self.routes, self.lifts, np.hsplit(rates, edges), np.hsplit(z, edges), strict=True
+        )
+        found = [
+            route.totals(np.maximum(own - lift, 0), np.exp(3 * deviates.clip(-2, 2)))
+            for route, lift, own, deviates in parts
+        ]
+        return np.hstack(found)
 
-    @cached_property
-    def knots(self) -> Array:
-        """The time [K] at which each part ends, where its rate is to be predicted."""
-        return np.repeat(self.start, self.parts) + ranges(1, self.parts) * self._durations
-
-    def totals(self, rates: Array, shares: Array) -> Array:
-        """Return the totals [count, M] that the rates [count, K] give.
-
-        Where they are all 0 but the total rose, the rise is spread by the positive `shares`.
-        """
-        (before, after), own, rise = self.ends[:, self.stretch], *self._passed(rates)
-        other, whole = self._passed(shares)
-        share = np.where(rise > 0, own / np.maximum(rise, 1e-300), other / whole)
-        met = before + share * (after - before)
-        forward, backward = before + own, after - (rise - own)
-        restarted = np.where(backward >= 0, backward, forward)
-        cases = [np.isnan(after), np.isnan(before), self.again[self.stretch]]
-        return self.tidied(np.select(cases, [forward, backward, restarted], met))
-
-    def tidied(self, totals: Array) -> Array:
-        """Return totals [..., M] within their limits, and with the same number of decimals.
-
-        Rounding each by its own interval, when it is written, could make a total fall.
-        """
-        return totals.round(self.decimals).clip(*self._limits)
+    def quantile(self, z: float) -> Array:
+        """Return the totals [m] of the mean rates for z = 0, and else a quantile of the draws."""
+        if z == 0:
+            return self._expected
+        seen = min(abs(z), ndtri(1 - 2 / self.count))  # the furthest that so many draws show
+        reach = np.quantile(self._drawn, ndtr(np.sign(z) * seen), axis=0) - self._expected
+        found = self._expected + np.maximum(np.sign(z) * reach, 0) * z / seen
+        edges = np.cumsum([len(route.place) for route in self.routes])[:-1]
+        return np.hstack(list(map(Route.tidied, self.routes, np.split(found, edges))))
 
     @cached_property
-    def _limits(self) -> Array:
-        """The least and the most [2, M] that each wanted total can be."""
-        before, after = np.where(self.again, np.nan, self.ends)[:, self.stretch]
-        most = np.where(np.isnan(after), np.inf, np.fmax(after, before))
-        return np.array([np.fmax(before, self.floor), most])
+    def _expected(self) -> Array:
+        nodes = ndtri((np.arange(25) + 0.5) / 25)  # deviates of equal probability
+        mean = np.mean([self.rates.quantile(float(z)) for z in nodes], axis=0)[None]
+        return self.totals(mean, np.zeros_like(mean))[0]
 
     @cached_property
-    def _first(self) -> Array:
-        return np.cumsum(self.parts) - self.parts
-
-    @cached_property
-    def _durations(self) -> Array:
-        return np.repeat(self.length / self.parts, self.parts)
-
-    def _passed(self, rates: Array) -> tuple[Array, Array]:
-        """Return the rise [count, M] up to each wanted time, and over the whole of its stretch."""
-        sums = np.pad(np.cumsum(rates * (self._durations / self.step), axis=1), ((0, 0), (1, 0)))
-        first, parts = self._first[self.stretch], self.parts[self.stretch]
-        whole = np.minimum(self.place.astype(int), parts - 1)
-        low, high = sums[:, first + whole], sums[:, first + whole + 1]
-        own = np.minimum(low + (self.place - whole) * (high - low), high)
-        return own - sums[:, first], sums[:, first + parts] - sums[:, first]
+    def _drawn(self) -> Array:
+        return self.totals(*self.rates.draw(self.count, 0))

@@ -10,7 +10,8 @@ from ...common import Array
 from ...datasets.task import Task
 from ...experiments.scoring import Results, Row, Scores
 from ...experiments.store import Record
-from ...inference import Fitted, Prediction, Recipe, restore
+from ...inference import FittedProcess, Prediction, Recipe
+from ...models import Fitted, restore
 from . import style
 
 
@@ -49,7 +50,7 @@ class Run:
     @property
     def covariance_name(self) -> str:
         """The label for `covariance`, which says so if that is of one member of an average."""
-        return self.name if self.model.spectral is self.model else f"a member of {self.name}"
+        return self.name if isinstance(self.model, FittedProcess) else f"a member of {self.name}"
 
     def covariance(self, x1: Array, x2: Array) -> Array:
         """Return the learned covariance [N, M] of the points x1 [N, D + 1] and x2 [M, D + 1].

@@ -15,7 +15,7 @@ from ..numbers import numeric_share, read_measurements, read_numbers
 from ..source import Omission, unit_of
 from ..times.parts import Parts
 from .inputs import evident_inputs, hinting_at_wide, telling_levels, warn_of_repeats
-from .outputs import EMPTY, default_outputs, tell_of_skipped
+from .outputs import EMPTY, UNNAMED, default_outputs, tell_of_skipped
 from .series import Channel, Observations, Series
 
 
@@ -71,7 +71,7 @@ def observe(
             groups = evident_inputs(frame, free, labels, conventions)
         axes, values = _inputs(frame, groups, conventions)
     free = [at for at in free if all(at not in parts.values() for parts in groups)]
-    chosen, skipped = bool(outputs), [Omission(names[at], "not named by --y") for at in free]
+    chosen, skipped = bool(outputs), [Omission(names[at], UNNAMED) for at in free]
     if not chosen:
         outputs, skipped = default_outputs(frame, free, axes, values, conventions)
     sigmas = known_errors(frame, errors, len(outputs), conventions)

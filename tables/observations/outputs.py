@@ -18,9 +18,11 @@ from ..source import Omission, tell_of
 from ..times.counts import TOP, holds_years, is_named_as_time
 from ..times.roles import find_times, is_part
 from .inputs import COUNTED_TIME, coordinate_pairs
+from .series import Observations
 
 EMPTY, MOSTLY_TEXT, TEXT = "no values", "mostly text, which --y would include", "text"
 COUNTER, FLAG, TIME = "a row counter", "quality flags", "the time, told again"
+UNNAMED = "not named by --y"
 IDENTIFIER = "the number of a station"
 PLACE, INTERVAL, NAMELESS = "a coordinate", "the interval of another column", "no name"
 COUNTERS = re.compile(
@@ -53,6 +55,36 @@ def default_outputs(
         InputError: If no column holds measurements, or two of them have one name.
     """
     names = [str(name) for name in frame.columns]
+    outputs, skipped = _sorted_out(frame, free, axes, inputs, conventions)
+    if not outputs:
+        tell_of_skipped(skipped)
+        raise InputError("No other column holds numbers. Name the outputs with --y to see why.")
+    for name, count in Counter(names).items():
+        if count > 1 and any(names[at] == name for at in outputs):
+            find(name, names, "The output")  # which raises, as the name is not unique
+    return outputs, skipped
+
+
+def unused_measurements(table: Observations, conventions: Conventions) -> list[str]:
+    """Return the columns that would have been outputs, had `--y` not left them out."""
+    names = [str(name) for name in table.frame.columns]
+    unnamed = {name for name, why in table.skipped if why == UNNAMED}
+    free = [at for at, name in enumerate(names) if name in unnamed]
+    if not free:
+        return []
+    return [
+        names[at] for at in _sorted_out(table.frame, free, table.axes, table.inputs, conventions)[0]
+    ]
+
+
+def _sorted_out(
+    frame: pd.DataFrame,
+    free: list[int],
+    axes: Sequence[Axis],
+    inputs: Array,
+    conventions: Conventions,
+) -> tuple[list[int], list[Omission]]:
+    names = [str(name) for name in frame.columns]
     counts = Counter(names)
     intervals = {f"{name}_{end}" for name in names for end in ("lower", "upper")}
     along = next((n for n, axis in enumerate(axes) if axis.tells_time), None)
@@ -71,10 +103,7 @@ def default_outputs(
         if why:
             skipped.append(Omission(name or f"column {at + 1}", why))
         else:
-            outputs.append(find(name, names, "The output") if counts[name] > 1 else at)
-    if not outputs:
-        tell_of_skipped(skipped)
-        raise InputError("No other column holds numbers. Name the outputs with --y to see why.")
+            outputs.append(at)
     return outputs, skipped
 
 

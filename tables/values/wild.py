@@ -6,14 +6,13 @@ so one whose changes have a long tail, as rain's do, has to leap much further.
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
 from scipy.special import pdtrc
 
-from ...common import Array, usual_step
+from ...common import Array
+from ..panel import Trace
 
 FEWEST = 20  # readings in a channel
 LONGEST = 3  # readings in a row: anything longer has lasted
@@ -29,27 +28,8 @@ CYCLES = np.array(
 )  # in steps: days, weeks, years
 
 
-@dataclass(frozen=True)
-class Track:
-    """One channel's readings, sorted by their inputs.
-
-    Attributes:
-        inputs: The inputs [n, D]. If there are several, they are on comparable scales.
-        values: The readings [n].
-    """
-
-    inputs: Array
-    values: Array
-
-    @cached_property
-    def step(self) -> float:
-        """The usual step along the first input."""
-        return usual_step(self.inputs[:SAMPLE, 0])
-
-    @cached_property
-    def tree(self) -> KDTree:
-        """An index of the inputs, for maps."""
-        return KDTree(self.inputs)
+class Track(Trace):
+    """One channel's readings, with the sizes of their changes."""
 
     @cached_property
     def neighbours(self) -> Array:

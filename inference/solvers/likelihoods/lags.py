@@ -16,10 +16,11 @@ from typing import Any
 import numpy as np
 
 from ....common import Array, channel_of
+from ....common.arrays import row_numbers
 from ....kernels import Terms
 from ....kernels.terms.patch import Patch
 from ....kernels.terms.strips import Region
-from ...data import occasions, row_numbers
+from ...data import occasions
 from ...lattice import Lattice
 
 Pairs = Sequence[tuple[int, int]]

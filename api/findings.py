@@ -1,0 +1,80 @@
+"""What the user is told about a table's columns, and about the points that were asked for."""
+
+import logging
+from dataclasses import dataclass
+
+from ..common.findings import Finding
+from ..tables.names import listed, quoted
+
+FEW = 10  # with fewer values, a channel's noise and correlations are hardly more than guesses
+
+
+@dataclass(frozen=True)
+class ThinChannel(Finding):
+    """That a channel is constant, or has fewer than `FEW` values.
+
+    Attributes:
+        name: The channel's name.
+        count: How many values it has.
+        constant: Its one value, if it never changes.
+    """
+
+    kind = "thin channel"
+    level = logging.WARNING
+
+    name: str
+    count: int
+    constant: float | None
+
+    def lines(self) -> list[str]:
+        """Return one line on what follows for its predictions."""
+        name = quoted(self.name)
+        if self.count == 1:
+            return [f"{name} has one value, which is its prediction everywhere, with no interval."]
+        if self.constant is not None:
+            return [f"{name} is always {self.constant:g}, which is its prediction everywhere."]
+        if self.count == 2:
+            return [f"{name} has only two values, so its prediction is their mean."]
+        return [f"{name} has only {self.count} values: its intervals may be too narrow."]
+
+
+@dataclass(frozen=True)
+class BeyondTests(Finding):
+    """That a forecast goes further than any was tested.
+
+    Attributes:
+        asked: How far it goes, in words.
+        tested: How far the tests went, in words, or None if there were none.
+    """
+
+    kind = "beyond the tests"
+    level = logging.WARNING
+
+    asked: str
+    tested: str | None
+
+    def lines(self) -> list[str]:
+        """Return one line."""
+        limit = (
+            f"only up to {self.tested}" if self.tested else "at no distance, for want of readings"
+        )
+        return [
+            f"This goes {self.asked} past the last reading, and forecasts were tested {limit}. "
+            "The intervals further on are unchecked."
+        ]
+
+
+@dataclass(frozen=True)
+class UnusedColumns(Finding):
+    """That `--y` left out columns of measurements, which could have helped to fill the others."""
+
+    kind = "unused columns"
+
+    names: list[str]
+
+    def lines(self) -> list[str]:
+        """Return one line, which names `--only`."""
+        return [
+            f"--y leaves {listed(self.names, 6)} out of the fit. To learn from all the columns and "
+            "fill just some, name those with --only instead."
+        ]

@@ -1,0 +1,162 @@
+"""What the default model has to tell the user about a fit."""
+
+import logging
+from dataclasses import dataclass
+
+from ..common.findings import Finding
+from ..tables.names import listed, quoted
+
+
+@dataclass(frozen=True)
+class Note(Finding):
+    """Lines that an earlier release stored as plain text."""
+
+    kind = "note"
+
+    text: list[str]
+
+    def lines(self) -> list[str]:
+        """Return the lines as they were."""
+        return self.text
+
+
+@dataclass(frozen=True)
+class Weights(Finding):
+    """The size of the cross-validation, and the average that it chose.
+
+    Attributes:
+        hidden: How many readings were hidden, in all the folds. With 0, nothing was tested.
+        gaps: In how many gaps.
+        labels: The candidates' names, in falling order of weight.
+        shares: Each one's mean share of the average.
+        errors: Each one's own error, over that of the average.
+    """
+
+    kind = "weights"
+
+    hidden: int
+    gaps: int
+    labels: list[str]
+    shares: list[float]
+    errors: list[float]
+
+    def lines(self) -> list[str]:
+        """Return a heading, and a line for each candidate."""
+        if not self.hidden:
+            return [
+                "There are too few values to hide any, so the intervals are unchecked and these "
+                f"have their usual weights: {'; '.join(self.labels)}."
+            ]
+        gaps = "1 gap" if self.gaps == 1 else f"{self.gaps:,} gaps"
+        found = [
+            f"kernel=auto hid {self.hidden:,} observed values in {gaps}, and chose this average:"
+        ]
+        for label, share, error in zip(self.labels, self.shares, self.errors, strict=True):
+            found.append(f"  {share:4.0%}  {label} (alone, {error:.2f} of the average's error)")
+        return found
+
+
+@dataclass(frozen=True)
+class Accuracy(Finding):
+    """How well one column was filled, on hidden readings like its holes that set no weight.
+
+    Attributes:
+        name: The column's name.
+        error: The mean absolute error of what would have been written, in the column's own unit.
+        coverage: The share of those readings that were within their 95% intervals.
+        baseline_error: The baseline's mean absolute error on the same readings.
+        baseline: What the baseline is, in words.
+    """
+
+    kind = "accuracy"
+
+    name: str
+    error: float
+    coverage: float
+    baseline_error: float
+    baseline: str
+
+    def lines(self) -> list[str]:
+        """Return one line, which starts with the column's name."""
+        return [
+            f"{self.name}: MAE {self.error:.3g} on the hidden values; baseline "
+            f"{self.baseline_error:.3g} ({self.baseline}). "
+            f"The 95% intervals covered {self.coverage:.0%}."
+        ]
+
+
+@dataclass(frozen=True)
+class MoreTested(Finding):
+    """That the columns with fewer holes were tested too, and have no line of their own."""
+
+    kind = "more tested"
+
+    count: int
+
+    def lines(self) -> list[str]:
+        """Return one line."""
+        return [f"These are the channels with the most holes. {self.count} more were tested alike."]
+
+
+@dataclass(frozen=True)
+class UnlikeTests(Finding):
+    """That many holes of some columns are unlike any gap that could be tested.
+
+    Attributes:
+        names: The columns' names.
+        deeper: Whether the holes lie further from the readings than any test, and not nearer.
+    """
+
+    kind = "unlike the tests"
+    level = logging.WARNING
+
+    names: list[str]
+    deeper: bool
+
+    def lines(self) -> list[str]:
+        """Return one line."""
+        how = "further from its readings" if self.deeper else "closer between its readings"
+        return [
+            f"The real gaps of {listed(self.names, 6)} are unlike any that could be tested: many "
+            f"holes lie {how} than a test can. The error there may differ from the tested one, and "
+            "the intervals are unchecked."
+        ]
+
+
+@dataclass(frozen=True)
+class LevelShift(Finding):
+    """That a channel's level changed suddenly and for good.
+
+    Attributes:
+        name: The channel's name.
+        when: The time of its first reading on the new level, as text.
+        size: How far the level rose.
+    """
+
+    kind = "level shift"
+
+    name: str
+    when: str
+    size: float
+
+    def lines(self) -> list[str]:
+        """Return one line."""
+        moves = "rises" if self.size > 0 else "falls"
+        return [
+            f"{quoted(self.name)} {moves} by {abs(self.size):.4g} in one step at {self.when}. "
+            "Each side is filled at its own level."
+        ]
+
+
+@dataclass(frozen=True)
+class LeftOut(Finding):
+    """That a candidate could not be fitted, and why."""
+
+    kind = "left out"
+
+    label: str
+    reason: str
+
+    def lines(self) -> list[str]:
+        """Return one line."""
+        return [f"{self.label} was left out: {self.reason}"]

@@ -1,0 +1,105 @@
+"""Describe where each point lies among the readings, since that decides whom to believe there."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from ..common import Array, channel_of
+from ..common.arrays import row_numbers, rows_by_channel
+from ..tables.panel import Panel, traces_of
+
+LONG = 0.03  # of the record: a longer gap tests whether the channels' relation drifts
+
+
+@dataclass(frozen=True)
+class Holes:
+    """The facts about M points. `holes[rows]` selects some of them. Lengths are in steps.
+
+    Attributes:
+        channel: Each one's channel [M].
+        distance: How far it is from its channel's nearest reading, or else outside the record.
+        outside: Whether it lies before the record's start or after its end.
+        one_sided: Whether its channel has readings on only one side of it.
+        deep: Half the logarithm of how deep it lies in its gap, which is 0 for a lone hole.
+        outage: The share of the other channels that have no reading there either.
+        long: The logarithm of how many times longer its gap is than a long one, or 0.
+    """
+
+    channel: Array
+    distance: Array
+    outside: Array
+    one_sided: Array
+    deep: Array
+    outage: Array
+    long: Array
+
+    def __getitem__(self, rows: Array) -> "Holes":
+        return Holes(*(getattr(self, one.name)[rows] for one in fields(self)))
+
+    @classmethod
+    def joined(cls, parts: list["Holes"]) -> "Holes":
+        """Return the facts about the points of all the parts, in order."""
+        return cls(*(np.hstack([getattr(part, one.name) for part in parts]) for one in fields(cls)))
+
+
+@dataclass(frozen=True, eq=False)
+class Ruler:
+    """The lengths by which a model measures holes, which are those of the table it was fitted to.
+
+    Attributes:
+        step: The length of a step along each input [D].
+        span: The record's length in steps. No hole counts as deeper.
+        long: The length in steps from which a gap is long.
+    """
+
+    step: Array
+    span: float
+    long: float
+
+    @classmethod
+    def of(cls, panel: Panel) -> "Ruler":
+        """Return the ruler whose step is the usual distance between the panel's readings."""
+        extent = np.ptp(panel.x[:, :-1], axis=0)
+        extent = np.where(extent > 0, extent, 1.0)
+        fullest = panel[panel.channel == np.bincount(panel.channel).argmax()]
+        (own,) = traces_of(fullest.x * np.append(1 / extent, 0), fullest.y, 1)
+        step = own.merged.step or 1.0
+        return cls(extent * step, 1 / step, max(LONG / step, 1.0))
+
+    def holes(self, panel: Panel, x: Array) -> Holes:
+        """Return the facts about the points x [M, D + 1], among the panel's readings."""
+        channel = channel_of(x)
+        points = x[:, :-1] / self.step
+        readings = panel.x / np.append(self.step, 1)
+        site = row_numbers(points)
+        distinct = points[np.unique(site, return_index=True)[1]]
+        back, on, present = np.zeros((3, len(x)))
+        traces = traces_of(readings, panel.y, panel.channels)
+        for own, rows in zip(traces, rows_by_channel(channel, panel.channels), strict=True):
+            _, before, after = own.around(distinct)
+            back[rows] = before[site[rows]]
+            on[rows] = after[site[rows]]
+            there = np.minimum(before, after)[site] <= 0.5
+            there[rows] = False
+            present += there
+
+        beyond = np.zeros(len(x))
+        length = back + on - 1
+        if panel.along is not None:
+            time = points[:, panel.along]
+            first = readings[:, panel.along].min()
+            last = readings[:, panel.along].max()
+            beyond = np.maximum(time - last, first - time)
+            length = np.minimum(back, time - first + 1) + np.minimum(on, last - time + 1) - 1
+        outside = beyond > 1e-6
+        closeness = 1 / np.maximum(back, 1e-9) + 1 / np.maximum(on, 1e-9) + 1 / self.span
+        others = max(panel.channels - 1, 1)
+        return Holes(
+            channel=channel,
+            distance=np.where(outside, beyond, np.minimum(np.minimum(back, on), self.span)),
+            outside=outside,
+            one_sided=np.isinf(back + on),
+            deep=np.log(2 / closeness).clip(0) / 2,
+            outage=(panel.channels - 1 - present) / others,
+            long=np.log((length / self.long).clip(1, self.span)),
+        )

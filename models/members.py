@@ -1,0 +1,79 @@
+"""Gather the candidates that suit a table, and fit them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..common import FitError
+from ..tables.panel import Panel
+from . import predictors  # noqa: F401  (importing it enters every predictor)
+from .findings import LeftOut
+from .parallel import part
+from .predictor import NEVER, Predictor, Request
+
+MAIN_SHARE = 0.5  # of the time of a fit, for the progress that is shown
+
+
+def all_candidates(panel: Panel, request: Request) -> list[Predictor]:
+    """Return the variants of every predictor that takes the panel, with the main process first."""
+    listed = not request.recipe.even
+    kinds = [kind for kind in Predictor.kinds.values() if kind.listed == listed]
+    kinds = [kind for kind in kinds if not kind.refusal(panel, request)]
+    found: list[Predictor] = []
+    for kind in sorted(kinds, key=lambda kind: (not kind.leads, kind.kind)):
+        found += kind.candidates(panel, request, found[0] if found else None)
+    return [found[0], *(replace(one, main=found[0]) for one in found[1:])]
+
+
+def fitted_members(
+    candidates: list[Predictor], panel: Panel, request: Request, forecast: bool
+) -> list[Predictor | LeftOut]:
+    """Fit each candidate to the panel, or say why it failed.
+
+    For a `forecast`, those that have no weight outside the record are passed over.
+
+    Raises:
+        FitError: If none that can be the main process is left.
+    """
+    found: list[Predictor | LeftOut] = []
+    main = None
+    edges = np.append(0, np.linspace(MAIN_SHARE, 1, len(candidates)))
+    for number, candidate in enumerate(candidates):
+        progress = part(request.progress, edges[number], edges[number + 1])
+        progress(0)
+        if main is None and not candidate.leads:
+            raise no_main_process(found)
+        if main is not None and forecast and np.all(candidate.prior().outside == NEVER):
+            found.append(candidate)
+            continue
+        try:
+            fitted = candidate.conditioned(panel, main).fit(replace(request, progress=progress))
+        except (FitError, np.linalg.LinAlgError) as error:
+            found.append(LeftOut(candidate.label, str(error)))
+            continue
+        found.append(fitted)
+        main = main or fitted
+    return found
+
+
+def survivors(fits: list[list[Predictor | LeftOut]]) -> tuple[list[int], list[LeftOut]]:
+    """Return the numbers of the candidates that succeeded in every fit, and why the others did not.
+
+    Raises:
+        FitError: If none of those can be the main process.
+    """
+    kept, failures = [], []
+    for number, tries in enumerate(zip(*fits, strict=True)):
+        failed = [one for one in tries if isinstance(one, LeftOut)]
+        failures += failed[:1]
+        if not failed:
+            kept.append(number)
+    if not kept or not getattr(fits[0][kept[0]], "leads", False):
+        raise no_main_process([*failures])
+    return kept, failures
+
+
+def no_main_process(tries: list[Predictor | LeftOut]) -> FitError:
+    """Return the error for a fit in which every kernel failed, with the first one's reason."""
+    assert isinstance(tries[0], LeftOut)
+    return FitError(f"No candidate kernel could be fitted. {tries[0].lines()[0]}")

@@ -1,0 +1,23 @@
+"""The candidates of the default model. Every module here is imported, so a new one is found.
+
+The main process has each channel's trend and seasons, and the links between the channels. Size and
+spacing choose which solver works it out:
+
+    structural     By dense algebra, for short or irregular tables and maps.
+    fourier        By FFT, for long records on even steps, with `trend`, `seasons` and `lone_holes`.
+
+The others predict a channel from the rest, or from its own nearest readings:
+
+    link           A Gaussian process over the other channels' values, by dense algebra.
+    regression     The same by ridge regression and random features, on even steps.
+    interpolation  Straight lines across gaps.
+
+`kernel` has any one GPflow kernel, and `residual_kernel` one on the residuals of least squares
+(`moments`). They are the candidates of `kernel=auto_gpflow`.
+"""
+
+import pkgutil
+from importlib import import_module
+
+for _module in pkgutil.iter_modules(__path__):
+    import_module(f".{_module.name}", __name__)

@@ -1,0 +1,298 @@
+"""The main process by FFT, for a long record on even steps.
+
+Each channel is the sum of its `seasons`, its `trend`, and a remainder with the `bands` kernel. The
+first two hold through any gap, before the record and after it. The Fourier solver takes the third.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from scipy import ndimage
+from threadpoolctl import threadpool_limits
+
+from ...common import Array, channel_of
+from ...common.stored import learned
+from ...inference import FittedProcess, Prediction, Recipe
+from ...inference.data import Data, Scaling
+from ...inference.entry import fit_process
+from ...inference.fourier.conditioned import Conditioned
+from ...inference.fourier.first_guess import interpolated
+from ...inference.fourier.learning import learn
+from ...inference.powers import grows
+from ...inference.recipe import BANDS
+from ...inference.solvers import Solver
+from ...inference.solvers.fourier import Fourier, settings_of, steps_of
+from ...inference.structural.periodogram import sharp_lines
+from ...inference.structural.periods import CALENDAR, COMMON_STEPS
+from ...kernels import Bands
+from ...tables.panel import Panel
+from ...tables.steps import Steps
+from ..distribution import with_common_part
+from ..parallel import logger, part
+from ..predictor import Predictor, Prior, Request, problem_of
+from .lone_holes import LoneHoles
+from .seasons import Seasons, without_lines
+from .trend import Curves, Trend, block_length
+
+DRAW_SHARE = 4  # it takes this many times fewer draws than `bands`, as its intervals are calibrated
+FIRST_STEPS = 12.0  # outside the record: these do not depend on how much further it is asked
+FEWEST_BLOCKS = 6  # in the period of a season that is left to the trend
+
+
+@dataclass(frozen=True, eq=False)
+class FourierProcess(Predictor):
+    """Seasons, a trend and `bands`, all in scaled units.
+
+    Attributes:
+        scaling: The map to those units, with any logarithms.
+        step: The length of a step.
+        draws: How many posterior draws a variance is estimated from.
+        seasons: The seasons that repeat many times.
+        trend: The kernel of the trend, or None for a constant level.
+        bands: The kernel of the remainder.
+        mean: The remainder's mean [C].
+        lone: The correction at lone holes, if it has one.
+        unrest_steps: Over how many steps unrest is measured, in one channel and in all.
+        handover: Over how many steps outside the record the channels' leads narrow an interval.
+    """
+
+    kind = "fourier"
+    leads = True
+
+    scaling: Scaling
+    step: float
+    draws: int
+    seasons: Seasons
+    trend: Trend | None
+    bands: Bands = learned()
+    mean: Array = learned()
+    lone: LoneHoles | None = None
+    unrest_steps: tuple[int, ...] = (21, 7)
+    handover: float = FIRST_STEPS
+    _last: list[Any] = field(default_factory=list, init=False, metadata={"transient": True})
+
+    @classmethod
+    def refusal(cls, panel: Panel, request: Request) -> str | None:
+        """Refuse a table that has gone to another solver."""
+        return None if isinstance(request.solver, Fourier) else "It needs the Fourier solver."
+
+    @classmethod
+    def candidates(cls, panel: Panel, request: Request, main: Any) -> list[Predictor]:
+        """Return the process with its logarithms and its periods settled."""
+        logger.debug("Looking for seasons")
+        assert isinstance(request.solver, Fourier) and panel.steps is not None
+        transform = request.recipe.transform
+        log = np.full(panel.channels, transform == "log")
+        if transform == "auto":
+            log = np.array([grows(own.inputs[:, 0], own.values) for own in panel.traces])
+        scaling = Scaling.of(panel.x, panel.y, log)
+        unit = scaling.input_unit[0]
+        steps = panel.steps.rescaled(scaling.input_centre[0], unit)
+        data = scaling.data(panel.x, panel.y, None)
+        table = steps.table(data.x, data.y, panel.channels)
+
+        periods = [one / panel.steps.step for one in CALENDAR] if panel.dated else COMMON_STEPS
+        slowest = 1 / (FEWEST_BLOCKS * block_length(*table.shape))
+        frequencies = sharp_lines(interpolated(without_lines(table)), slowest, periods) / steps.step
+        seasons = Seasons.fit(table, clock_of(steps), frequencies)
+        second = 1 / unit if panel.dated else None
+        trend = Trend.survey(table - seasons.table(clock_of(steps)), steps.step, second)
+        draws = -(-request.solver.draws // DRAW_SHARE)
+        return [cls(scaling, steps.step, draws, seasons, trend, label="bands")]
+
+    def fit(self, request: Request) -> "FourierProcess":
+        """Learn the seasons, then the trend, and then the spectra of what they leave."""
+        assert self.trend is not None
+        clock = clock_of(self.steps)
+        seasons = Seasons.fit(self.table, clock, self.seasons.frequencies)
+        trend = self.trend.fit(self.table - seasons.table(clock), self.step)
+        found = self.further(seasons=seasons, trend=trend)
+
+        rest = self.table - found.curve
+        unit = np.nanstd(rest, axis=1) + np.float32(1e-6)
+        progress = part(request.progress, 0.1, 0.7)
+        settings = settings_of(request.recipe)
+        bands, mean = learn(rest / unit[:, None], settings, request.rng, progress=progress)
+        found = found.further(bands=bands.rescaled(np.array([self.step]), unit), mean=mean * unit)
+        return found.further(lone=LoneHoles.fit(found.posterior, found.curve, request.rng))
+
+    def prior(self) -> Prior:
+        """Return the weight that the others' are measured against."""
+        return Prior(lone=0.0, outside=0.0)
+
+    @threadpool_limits.wrap(1)
+    def predict(self, x: Array, noise: bool = True) -> Prediction:
+        """Return the prediction on the steps, between them or beyond them."""
+        # The candidates that build on this one all ask for the same points.
+        if last := [one for points, noisy, one in self._last if points is x and noisy == noise]:
+            return last[0]
+        channel = channel_of(x)
+        position = self.position(x)
+        mean, variance = np.empty((2, len(x)))
+        for rows, posterior in self._posteriors(position):
+            mean[rows], variance[rows] = posterior.predict(channel[rows], position[rows], noise)
+        mean += self.mean[channel] + self._curve_at(channel, position)
+        if self.lone:
+            mean += self.read(self._lone_corrections, x)
+        variance += self._doubt(channel, position)
+        if noise:
+            variance += self._scatter[channel]
+        found = self.scaling.prediction(channel, mean, variance)
+        self._last[:] = [(x, noise, found)]
+        return found
+
+    def corrected(self, x: Array, noise: bool, values: Array) -> Prediction:
+        """Return its prediction, moved to another candidate's values [C, T] at the holes.
+
+        Those are of the remainder, less its mean.
+        """
+        found = self.predict(x, noise)
+        own = self.posterior.mean[:, : self.steps.count]
+        change = np.where(np.isnan(self.table), values - own, 0)
+        if self.lone:
+            change -= self._lone_corrections
+        unit = self.scaling.output_unit[channel_of(x)]
+        return replace(found, mean=found.mean + unit * self.read(change, x))
+
+    @threadpool_limits.wrap(1)
+    def deviates(
+        self, x: Array, prediction: Prediction, noise: bool, count: int, rng: Generator
+    ) -> Array:
+        """Return those of the remainder, with the doubt about the trend common to each gap."""
+        channel = channel_of(x)
+        position = self.position(x)
+        posterior = self.posterior.covering(position)
+        z = posterior.deviates(channel, position, noise, count, rng)
+        variance = self.predict(x, noise).variance / self.scaling.output_unit[channel] ** 2
+        if noise and self._scatter.any():
+            share = self._scatter[channel] / variance
+            z = with_common_part(z, share, np.arange(len(x)), rng)
+        if (doubt := self._doubt(channel, position)).any():
+            z = with_common_part(z, (doubt / variance).clip(0, 1), self.panel.gaps(x), rng)
+        return z
+
+    def unrest(self, x: Array) -> Array:
+        """Return how large the nearby readings' errors are, if each is predicted from the rest."""
+        seen = (~np.isnan(self.table)).astype(np.float32)
+        size = np.abs(self.posterior.pull[:, : seen.shape[1]]) * seen
+        usual = (size.sum(axis=1) + 1e-20) / (seen.sum(axis=1) + 1e-20)
+        size /= usual[:, None]
+
+        def nearby(size: Array, count: Array, steps: int) -> Array:
+            sums, counts = (steps * ndimage.uniform_filter1d(one, steps) for one in (size, count))
+            return np.log((sums + 2) / (counts + 2))
+
+        cell = np.rint(self.position(x)).clip(0, self.steps.count - 1).astype(int)
+        own = nearby(size, seen, self.unrest_steps[0])
+        crowd = nearby(size.sum(axis=0), seen.sum(axis=0), self.unrest_steps[1])
+        return np.array([own[channel_of(x), cell], crowd[cell]])
+
+    def position(self, x: Array) -> Array:
+        """Return the position [M] of the points x [M, 2] along the steps."""
+        return self.steps.position(self.scaling.inputs(x)[:, 0])
+
+    def read(self, table: Array, x: Array) -> Array:
+        """Return a table's [C, T] values at the points x [M, 2], with lines between the steps."""
+        channel = channel_of(x)
+        position = self.position(x).clip(0, self.steps.count - 1)
+        before = table[channel, position.astype(int)]
+        after = table[channel, np.ceil(position).astype(int)]
+        return before + position % 1 * (after - before)
+
+    @cached_property
+    def steps(self) -> Steps:
+        """The steps of the readings. It raises `InputError` if they are not the model's own."""
+        return steps_of(self._data, self.step, self.panel.channels)
+
+    @cached_property
+    def table(self) -> Array:
+        """The scaled readings [C, T], with NaN at the holes."""
+        return self.steps.table(self._data.x, self._data.y, self.panel.channels)
+
+    @cached_property
+    def curve(self) -> Array:
+        """The seasons and the trend at every step [C, T]."""
+        found = self._seasons.table(clock_of(self.steps))
+        if self._curves:
+            found += self._curves.table(np.arange(self.steps.count)).astype(np.float32)
+        return found
+
+    @cached_property
+    def posterior(self) -> Conditioned:
+        """The posterior of the remainder, less its mean."""
+        rest = self.table - self.curve - self.mean.astype(np.float32)[:, None]
+        return Conditioned(self.bands, rest, self.draws, handover=self.handover)
+
+    @cached_property
+    def spectral(self) -> FittedProcess:
+        """The `bands` kernel of the readings themselves, whose spectra have the seasons in them."""
+        scaled = replace(self.panel, y=self.scaling.transformed(self.panel.y, self.panel.channel))
+        recipe = Recipe({"_target_": BANDS}, transform="none")
+        found = fit_process(problem_of(scaled, recipe), Fourier())
+        return replace(found, y=self.panel.y, scaling=replace(found.scaling, log=self.log))
+
+    @property
+    def solver(self) -> Solver:
+        """The Fourier solver."""
+        return Fourier(self.draws)
+
+    @property
+    def log(self) -> Array:
+        """Whether it models each channel [C] as its logarithm."""
+        return self.scaling.log
+
+    @cached_property
+    def _data(self) -> Data:
+        return self.scaling.data(self.panel.x, self.panel.y, self.panel.sigma)
+
+    @cached_property
+    def _seasons(self) -> Seasons:
+        return self.seasons.given(self.table, clock_of(self.steps))
+
+    @cached_property
+    def _curves(self) -> Curves | None:
+        if self.trend is None:
+            return None
+        return self.trend.given(self.table - self._seasons.table(clock_of(self.steps)), self.step)
+
+    @cached_property
+    def _lone_corrections(self) -> Array:
+        assert self.lone is not None
+        return self.lone.corrections(self.posterior, self.curve)
+
+    @cached_property
+    def _scatter(self) -> Array:
+        """The variance [C] of readings that share a step about their mean, which the table has."""
+        C = self.panel.channels
+        counts = np.bincount(self.panel.channel, minlength=C)
+        repeats = counts - np.sum(~np.isnan(self.table), axis=1)
+        if not repeats.any():
+            return np.zeros(C)
+        cell = np.rint(self.position(self.panel.x)).clip(0, self.steps.count - 1).astype(int)
+        rest = self._data.y - self.table[self.panel.channel, cell]
+        return np.bincount(self.panel.channel, rest**2, C) / counts.clip(1)
+
+    def _posteriors(self, position: Array) -> list[tuple[Array, Conditioned]]:
+        """Return the rows within the record, near it and far from it, each with its posterior."""
+        outside = self.posterior.outside(position)
+        zones = outside <= 0, (outside > 0) & (outside < FIRST_STEPS), outside >= FIRST_STEPS
+        return [(rows, self.posterior.covering(position[rows])) for rows in zones if rows.any()]
+
+    def _curve_at(self, channel: Array, position: Array) -> Array:
+        distinct, column = np.unique(position, return_inverse=True)
+        found = self._seasons.table(clock_of(self.steps, distinct)).astype(float)
+        if self._curves:
+            found += self._curves.table(distinct)
+        return found[channel, column]
+
+    def _doubt(self, channel: Array, position: Array) -> Array:
+        return self._curves.doubt(channel, position) if self._curves else np.zeros(len(channel))
+
+
+def clock_of(steps: Steps, position: Array | None = None) -> Array:
+    """Return the times of some positions, or of every step, as if the steps were exactly even."""
+    position = np.arange(steps.count) if position is None else position
+    return steps.times[0] + (position - steps.cells[0]) * steps.step

@@ -1,0 +1,175 @@
+"""Measure the error of what would be written, on hidden readings that set no weight.
+
+Each fold is predicted twice, with the stacking that was learned from either half of the tests, and
+a reading is scored by the one that never saw it. The readings then count as far as they are like
+the real holes, so that many easy tests do not flatter one long gap.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..common import Array
+from ..common.arrays import spread_sample
+from ..common.findings import Finding
+from ..common.kinds import ANGLE, nearest_turn
+from ..tables.panel import Trace
+from .baseline import can_regress, least_squares
+from .findings import Accuracy, MoreTested, UnlikeTests
+from .holes import Holes
+from .predictor import Predictor
+from .transforms import Chain, Totals
+from .transforms.totals import FEWEST_DRAWS
+from .validation import Fold, Validation
+
+MOST_CHANNELS = 12  # that get a line: those with the most holes
+ROWS = 10_000  # the most readings that the baseline is fitted to
+DEPTHS = 20  # classes of distance, each three times the last
+UNLIKE = 2.0  # a hole is unlike the tests if its distance is this many times beyond all of theirs
+MANY = 0.25  # the share of a channel's holes that have to be, for the user to be told
+
+
+@dataclass(frozen=True)
+class Scores:
+    """How M hidden readings were predicted, in their columns' own terms.
+
+    Attributes:
+        error: The size of each one's error [M].
+        covered: Whether it was within its 95% interval [M].
+        baseline: The size of the baseline's error [M].
+        regressed: Whether the baseline was a regression [M], and not a straight line.
+        holes: Where it lay among the readings that were seen.
+    """
+
+    error: Array
+    covered: Array
+    baseline: Array
+    regressed: Array
+    holes: Holes
+
+    @classmethod
+    def of(cls, validation: Validation, fold: Fold, models: list[Predictor]) -> "Scores":
+        """Score a fold. `models` has one for each half, whose stacking is from the other half."""
+        scored = fold.scored[np.isin(fold.scored.channel, shown_channels(validation))]
+        x = scored.x
+        links = fold.treatment.links
+        brief = [
+            replace(one, most_draws=FEWEST_DRAWS) if isinstance(one, Totals) else one
+            for one in links
+        ]
+        first, second = (Chain(tuple(brief)).back(one.distribution, x).interval() for one in models)
+        value, lower, upper = np.where(validation.halves(x, fold.split.forecast), second, first)
+
+        baseline = np.empty(len(x))
+        regressed = np.zeros(len(x), dtype=bool)
+        traces = fold.seen.traces
+        for c in np.unique(scored.channel):
+            rows = scored.channel == c
+            own = traces[c]
+            others = [one for one in traces if one is not own]
+            if can_regress(own, others) and not fold.split.forecast:
+                sample = spread_sample(np.arange(len(own.values)), ROWS)
+                own = Trace(own.inputs[sample], own.values[sample])
+                baseline[rows] = least_squares(own, others, x[rows, :-1])[0]
+                regressed[rows] = True
+            else:
+                baseline[rows] = own.at(x[rows, :-1])
+
+        truth = _nearest_truth(fold, scored.channel, scored.y, value)
+        return cls(
+            error=np.abs(value - truth),
+            covered=(lower <= truth) & (truth <= upper),
+            baseline=np.abs(baseline - _nearest_truth(fold, scored.channel, scored.y, baseline)),
+            regressed=regressed,
+            holes=validation.ruler.holes(fold.seen, x),
+        )
+
+
+def shown_channels(validation: Validation) -> Array:
+    """Return the channels that get a line: those with the most holes, or the first if none has."""
+    counts = np.bincount(validation.holes.channel, minlength=validation.source.channels)
+    ranked = np.argsort(-counts, kind="stable")
+    return np.sort(ranked[: min(np.count_nonzero(counts) or len(counts), MOST_CHANNELS)])
+
+
+def accuracy(validation: Validation, parts: list[Scores], tested: Holes) -> list[Finding]:
+    """Return each shown channel's error, and whether any channel's holes are unlike the tests.
+
+    `parts` has the scores of each fold, and `tested` the hidden readings of all the channels.
+    """
+    source = validation.source
+    real = validation.holes
+    found: list[Finding] = []
+    if parts:
+        holes = Holes.joined([part.holes for part in parts])
+        columns = np.hstack(
+            [[part.error, part.covered, part.baseline, part.regressed] for part in parts]
+        )
+        for c in np.unique(holes.channel):
+            rows = holes.channel == c
+            weights = _likeness(holes[rows], real[real.channel == c])
+            own = [float(np.average(one[rows], weights=weights)) for one in columns]
+            error, covered, baseline, regressed = own
+            name = "straight lines" if source.x.shape[1] == 2 else "the nearest value"
+            if regressed > 0.5:
+                name = "least squares on the other channels"
+            found.append(Accuracy(source.names[c], error, covered, baseline, name))
+    wanted = np.unique(real.channel) if len(real.channel) else np.arange(source.channels)
+    if found and (more := len(np.intersect1d(wanted, tested.channel)) - len(found)) > 0:
+        found.append(MoreTested(more))
+    return found + _unlike(source.names, real, tested)
+
+
+def _nearest_truth(fold: Fold, channel: Array, truth: Array, near: Array) -> Array:
+    """Return the readings [M], with angles and totals that roll over moved by whole turns."""
+    angle = np.array([kind.form == ANGLE for kind in fold.source.kinds])[channel]
+    truth = np.where(angle, nearest_turn(truth, near), truth)
+    totals = fold.treatment.find(Totals)
+    for c, meter in totals.meters.items() if totals else ():
+        if np.isfinite(meter.modulus):
+            rows = channel == c
+            truth[rows] += meter.modulus * np.rint((near - truth)[rows] / meter.modulus)
+    return truth
+
+
+def _classes(holes: Holes) -> Array:
+    """Return each hole's place [3, M] among the kinds: by its side, its outage and its distance."""
+    side = np.where(holes.outside, 2, holes.one_sided)
+    depth = np.log(holes.distance.clip(0.5) / 0.5 + 1e-6) / np.log(3)
+    return np.array([side, holes.outage > 0.5, depth.clip(0, DEPTHS - 1)]).astype(int)
+
+
+def _likeness(tested: Holes, real: Holes) -> Array:
+    """Return weights [M] under which a channel's tests are of the same kinds as its real holes.
+
+    A kind that was never tested passes its weight to the nearest that were. With no real holes, the
+    tests within the record count equally.
+    """
+    if not len(real.channel):
+        return np.where(tested.outside, 1e-9, 1.0)
+    kinds, kind, counts = np.unique(
+        _classes(tested), axis=1, return_inverse=True, return_counts=True
+    )
+    wanted, sizes = np.unique(_classes(real), axis=1, return_counts=True)
+    distance = np.abs(wanted[:, :, None] - kinds[:, None]).sum(axis=0)
+    nearest = (distance == distance.min(axis=1, keepdims=True)) * counts
+    return ((sizes / nearest.sum(axis=1)) @ nearest / counts)[kind.ravel()]
+
+
+def _unlike(names: tuple[str, ...], real: Holes, tested: Holes) -> list[Finding]:
+    """Return the channels with many holes much deeper than any test, and with many much nearer."""
+    deeper, nearer = [], []
+    for c in np.unique(real.channel[~real.outside]) if len(tested.channel) else ():
+        own = real[(real.channel == c) & ~real.outside]
+        tests = tested[(tested.channel == c) & ~tested.outside]
+        # A gap with readings on both sides is no test of one with readings on one.
+        reach = tests.distance.max(initial=0)
+        reach = np.where(own.one_sided, tests.distance[tests.one_sided].max(initial=0), reach)
+        if np.mean(own.distance > UNLIKE * np.maximum(reach, 1)) > MANY:
+            deeper.append(names[c])
+        elif (
+            len(tests.distance)
+            and np.mean(UNLIKE * own.distance.clip(1) <= tests.distance.min()) > MANY
+        ):
+            nearer.append(names[c])
+    return [UnlikeTests(some, some is deeper) for some in (deeper, nearer) if some]

@@ -1,0 +1,121 @@
+"""Keep each channel within its bounds, with a real chance of being exactly at one."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+from threadpoolctl import threadpool_limits
+
+from ...common import Array, channel_of
+from ...common.kinds import GAUSSIAN
+from ...common.stored import transient
+from ...inference.prediction import Z95
+from ...tables.panel import Panel, Trace, traces_of
+from ..distribution import Distribution, Draws
+from .base import Predict, Transform
+from .point_masses import PointMass
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds(Transform):
+    """The bounds of a panel's C channels.
+
+    Attributes:
+        limits: The lower and the upper bound of each [C, 2], which may be infinite.
+        stated: Whether the user gave them [C]. Those that were only recognised give way.
+        unit: The length [D] of each input that the point masses count as 1.
+        masses: The regressions of the channels that are often at a bound.
+        panel: The readings that those regressions read.
+    """
+
+    kind = "bounds"
+
+    limits: Array
+    stated: Array
+    unit: Array
+    masses: tuple[PointMass, ...] = ()
+    panel: Panel = transient()
+
+    @classmethod
+    @threadpool_limits.wrap(1)
+    def of(cls, panel: Panel, seed: int) -> "Bounds | None":
+        """Return the bounds of the panel's kinds with their point masses, or None with none."""
+        limits = np.array([kind.bounds for kind in panel.kinds])
+        if np.isinf(limits).all():
+            return None
+        extent = np.ptp(panel.x[:, :-1], axis=0)
+        stated = np.array([kind.stated for kind in panel.kinds])
+        found = cls(limits, stated, np.where(extent > 0, extent / 2, 1.0), panel=panel)
+        rng = np.random.default_rng(seed)
+        clipped = found.forward(panel).y
+        masses = []
+        for side, bounds in enumerate(limits.T):
+            for c in np.unique(panel.channel[clipped == bounds[panel.channel]]).tolist():
+                if panel.kinds[c].likelihood in (None, GAUSSIAN):
+                    masses.append(PointMass.fit(found._traces, c, side, float(bounds[c]), rng))
+        return replace(found, masses=tuple(filter(None, masses)))
+
+    def forward(self, panel: Panel) -> Panel:
+        """Return the readings, of which any beyond a stated bound count as being at it."""
+        if not self.stated.any():
+            return panel
+        return replace(panel, y=panel.y.clip(*self.limits[panel.channel].T))
+
+    def given(self, panel: Panel) -> "Bounds":
+        """Return the bounds without any recognised one that these readings pass."""
+        limits = self.limits.copy()
+        free = ~self.stated[panel.channel]
+        limits[panel.channel[free & (panel.y < limits[panel.channel, 0])], 0] = -np.inf
+        limits[panel.channel[free & (panel.y > limits[panel.channel, 1])], 1] = np.inf
+        masses = tuple(one for one in self.masses if one.bound in limits[one.channel])
+        return replace(self, limits=limits, masses=masses, panel=panel)
+
+    def back(self, predict: Predict, x: Array) -> Distribution:
+        """Return the distribution within the bounds, with the chance of being at each."""
+        channel = channel_of(x)
+        low, high = self.limits[channel].T
+        free = predict(x)
+        clipped = free.mapped(lambda values: values.clip(low, high))
+        masses = [one for one in self.masses if np.any(channel == one.channel)]
+        if not masses:
+            return clipped
+        chances = self._chances(masses, free, x)
+        under, over = ndtri(chances)
+
+        def with_masses(values: Array, z: Array | float) -> Array:
+            z = np.broadcast_to(z, values.shape)
+            for mass in masses:
+                # The likelier the bound, the less the model's tail says of the values beyond it.
+                rows = channel == mass.channel
+                chance = chances[mass.side, rows]
+                outward = -z[..., rows] if mass.side else z[..., rows]
+                amounts = mass.quantile(chance, ndtr(outward))
+                values[..., rows] += chance * (amounts - values[..., rows])
+            return np.where(z < under, low, np.where(-z < over, high, values))
+
+        def draw(count: int, seed: int) -> Draws:
+            values, z = clipped.draw(count, seed)
+            return with_masses(values, z), z
+
+        return Distribution(free.moments, lambda z: with_masses(clipped.quantile(z), z), draw)
+
+    @threadpool_limits.wrap(1)
+    def _chances(self, masses: list[PointMass], free: Distribution, x: Array) -> Array:
+        """Return the probability [2, M] that each point is at either bound."""
+        found = np.zeros((2, len(x)))
+        value, *ends = free.interval()
+        for mass in masses:
+            rows = x[:, -1] == mass.channel
+            end = ends[mass.side][rows]
+            # The model knows more than the regression where its own interval is clear of the bound.
+            clear = np.maximum(mass.bound - end if mass.side else end - mass.bound, 0)
+            clear *= Z95 / np.maximum(np.abs(value[rows] - end), 1e-100)
+            chance = mass.chance(self._traces, x[rows, :-1] / self.unit)
+            found[mass.side, rows] = chance * np.exp(-(clear**2) / 2)
+        return found / np.maximum(found.sum(axis=0), 1)
+
+    @cached_property
+    def _traces(self) -> list[Trace]:
+        panel = self.forward(self.panel)
+        return traces_of(panel.x / np.append(self.unit, 1), panel.y, panel.channels)

@@ -1,0 +1,74 @@
+"""Learn the stacking from the candidates' predictions of hidden readings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..common import Array
+from ..common.arrays import spread_sample
+from .findings import Weights
+from .stacking import Predictions, Stacking
+
+MOST_HIDDEN = 40_000  # hidden readings that a stacking is learned from
+
+
+@dataclass(frozen=True)
+class Trial:
+    """M hidden readings and the candidates' predictions of them. `trial[rows]` selects some.
+
+    Attributes:
+        predictions: The predictions.
+        truth: The readings [M], on the same scale.
+        worth: How much each counts as evidence [M].
+        half: Which half of the tests it belongs to [M], as 0 or 1.
+        gaps: The number of gaps that they lie in.
+    """
+
+    predictions: Predictions
+    truth: Array
+    worth: Array
+    half: Array
+    gaps: int
+
+    def __getitem__(self, rows: Array) -> "Trial":
+        return Trial(
+            self.predictions[rows], self.truth[rows], self.worth[rows], self.half[rows], self.gaps
+        )
+
+    @classmethod
+    def joined(cls, parts: list["Trial"]) -> "Trial":
+        """Return the trial of the readings of all the parts."""
+        return cls(
+            Predictions.joined([part.predictions for part in parts]),
+            np.hstack([part.truth for part in parts]),
+            np.hstack([part.worth for part in parts]),
+            np.hstack([part.half for part in parts]),
+            sum(part.gaps for part in parts),
+        )
+
+    def stacking(self, usual: Stacking, outside: bool, half: int | None = None) -> Stacking:
+        """Return the stacking that is learned from the readings within the record, or outside it.
+
+        With a `half`, it is one for that half, and is learned from the other alone.
+        """
+        rows = np.flatnonzero(self.predictions.holes.outside == outside)
+        rows = spread_sample(rows, MOST_HIDDEN)
+        own = self[rows if half is None else rows[self.half[rows] != half]]
+        return usual.learned(own.predictions, own.truth, own.worth, outside)
+
+    def weights(self, stacking: Stacking, labels: list[str], channels: Array) -> Weights:
+        """Return the candidates' shares and errors within the record, in some of the channels."""
+        holes = self.predictions.holes
+        rows = ~holes.outside & np.isin(holes.channel, channels)
+        own = self[spread_sample(np.flatnonzero(rows if rows.any() else ~rows), MOST_HIDDEN)]
+        shares = stacking.shares(own.predictions)
+        average = np.abs(np.sum(shares * own.predictions.mean, axis=0) - own.truth).mean()
+        errors = np.abs(own.predictions.mean - own.truth).mean(axis=1) / max(average, 1e-300)
+        order = np.argsort(-shares.mean(axis=1), kind="stable")
+        return Weights(
+            hidden=len(self.truth),
+            gaps=self.gaps,
+            labels=[labels[k] for k in order],
+            shares=shares.mean(axis=1)[order].tolist(),
+            errors=errors[order].tolist(),
+        )

@@ -1,0 +1,126 @@
+"""Cross-validation: hide readings, fit without them, and predict them.
+
+Readings are hidden from the table as the user has it, before any recoding. So the cosine and the
+sine of an angle are hidden together, and an error can be given in the column's own terms.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..common import Array
+from ..common.arrays import row_numbers
+from ..tables.panel import Panel
+from .holes import Holes, Ruler
+from .predictor import Request
+from .splits import Split, end_splits, gap_splits
+from .transforms import Chain
+
+MOST_WORTH = 8.0  # the most readings that one gap counts as
+FORECAST_WORTH = 1.5  # and the part of one forecast within a factor of three in distance
+
+
+@dataclass(frozen=True, eq=False)
+class Fold:
+    """One split of a table, in the table's terms and in the fit's.
+
+    Attributes:
+        source: The whole table's readings.
+        split: Which of them are hidden, and which are scored.
+        whole_treatment: The recoding of the whole table.
+    """
+
+    source: Panel
+    split: Split
+    whole_treatment: Chain
+
+    @cached_property
+    def seen(self) -> Panel:
+        """The table's readings that are not hidden."""
+        return self.source[~self.split.hidden]
+
+    @cached_property
+    def scored(self) -> Panel:
+        """The table's readings that are to be predicted."""
+        return self.source[self.split.scored]
+
+    @cached_property
+    def treatment(self) -> Chain:
+        """The recoding that knows only of the readings that are seen."""
+        return self.whole_treatment.given(self.seen)
+
+    @cached_property
+    def training(self) -> Panel:
+        """The readings that are seen, as the fit takes them."""
+        return self.treatment.forward(self.seen)
+
+    @cached_property
+    def test(self) -> Panel:
+        """The readings that are scored, as the fit takes them."""
+        return self.treatment.forward(self.scored)
+
+    def worth(self, holes: Holes) -> Array:
+        """Return how much each reading of `test` counts as evidence [M], given where it lies.
+
+        The readings of one gap err together, so a gap of n counts as √n, up to a limit. The copies
+        of a long gap overlap, and count for less.
+        """
+        gap = self.training.gaps(self.test.x)
+        most = MOST_WORTH
+        if self.split.forecast:
+            scale = np.floor(np.log(holes.distance.clip(1)) / np.log(3))
+            gap = row_numbers(np.column_stack([holes.channel, scale]))
+            most = FORECAST_WORTH
+        sizes = np.bincount(gap)[gap]
+        worth = np.minimum(np.sqrt(sizes), most) / sizes
+        return worth if self.split.forecast else worth / (1 + holes.long)
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """The tests of one fit.
+
+    Attributes:
+        source: The table's readings.
+        ruler: The lengths by which its holes are measured.
+        holes: The real holes, which the tests resemble.
+        folds: The tests. There are none if there is too little to hide.
+    """
+
+    source: Panel
+    ruler: Ruler
+    holes: Holes
+    folds: list[Fold]
+
+    @classmethod
+    def of(cls, panel: Panel, request: Request) -> "Validation":
+        """Plan the tests of gaps, and of forecasts if times outside the record may be asked."""
+        source, points = request.source or (panel, request.holes)
+        anywhere = request.forecasts or points is None
+        points = source.x[:0] if points is None else points
+        ruler = Ruler.of(source)
+        holes = ruler.holes(source, points)
+        splits = gap_splits(source, points[~holes.outside], request.rng)
+        if source.along is not None and (anywhere or holes.outside.any()):
+            splits += end_splits(source)
+        if request.wanted is not None:
+            holes = holes[np.isin(holes.channel, request.wanted)]
+        folds = [Fold(source, split, request.treatment) for split in splits]
+        usable = [
+            fold
+            for fold in folds
+            if np.bincount(fold.training.channel, minlength=panel.channels).min() > 1
+        ]
+        return cls(source, ruler, holes, usable)
+
+    def halves(self, x: Array, forecast: bool) -> Array:
+        """Return which of two halves [M] of the tests the points belong to, by where they lie.
+
+        What is learned on one half is scored on the other. A reading is in the same half in every
+        fold, and neighbours mostly are, so that nothing is scored on what it was learned from.
+        """
+        along = self.source.along or 0
+        tested = [one.scored.x[:, along] for one in self.folds if one.split.forecast == forecast]
+        edges = np.quantile(np.concatenate(tested), [0.25, 0.5, 0.75])
+        return np.searchsorted(edges, x[:, along]) % 2
