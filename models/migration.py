@@ -129,6 +129,7 @@ def _even(state: State, trusted: Trust) -> Ensemble:
         lone=LoneHoles(**state["lone"], neighbours=(-2, -1, 1, 2)),
         unrest_steps=(21, 7),
         handover=1e100,
+        first_steps=HANDOVER,
     )
     members = [main, Interpolation(), *_regressions(state["regressions"])]
     weights, widths = (_rule(state["weighing"][name]) for name in ("logits", "widening"))

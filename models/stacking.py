@@ -26,7 +26,10 @@ WEIGHT_FREEDOM, OWN_WEIGHT_FREEDOM = 1.0, 0.7
 WIDTH_FREEDOM, OWN_WIDTH_FREEDOM, BEND_FREEDOM = 0.25, 0.15, 0.1
 # The prior means of the logarithm of the intervals' factor, in the order of `Stacking._facts`.
 USUAL_INSIDE = np.array([-0.1, 0.0, 0.2, 0.1, 0.4, 0.4, 0.4, 0.1])
-USUAL_OUTSIDE = np.array([0.18, 0.0, 0.0, 0.0, 0.0, 0.0, 0.4, 0.0])
+USUAL_OUTSIDE = np.array([0.08, 0.0, 0.0, 0.0, 0.0, 0.0, 0.4, 0.0])
+# Seasons are chosen on the whole record, which flatters forecasts of its end. Over the root of the
+# steps that were tested, this is added to the logarithm of the factor.
+SHORT_TEST = 0.9
 
 
 @dataclass(frozen=True)
@@ -147,6 +150,9 @@ class Stacking:
         furthest: The greatest distance that was tested.
         disagreement: The multiple of the candidates' scatter that counts beside their variance.
         caution: The power of its standard deviation that a candidate's weight is divided by.
+        untested: The weights before any test, which hold far beyond the furthest test. There, a
+            candidate's weight is divided by its variance.
+        fading: Between which multiples of the furthest test they take over.
     """
 
     weights: Rule
@@ -155,6 +161,8 @@ class Stacking:
     furthest: float = 0.0
     disagreement: float = 4.0
     caution: float = 1.0
+    untested: Rule | None = None
+    fading: tuple[float, ...] = (3.0, 10.0)
 
     @classmethod
     def usual(cls, priors: Sequence[Prior], channels: int, outside: bool) -> "Stacking":
@@ -176,7 +184,15 @@ class Stacking:
     def shares(self, found: Predictions) -> Array:
         """Return each candidate's share of each point [K, M]. They sum to 1."""
         logits = self.weights(_setting(found.holes), found.holes)
-        return softmax(logits - self.caution * np.log(found.deviation), axis=0)
+        logits -= self.caution * np.log(found.deviation)
+        start, end = np.multiply(self.fading, max(self.furthest, 1))
+        rows = found.holes.distance > start
+        if self.untested and rows.any():
+            far = found[rows]
+            usual = self.untested(_setting(far.holes), far.holes) - 2 * np.log(far.deviation)
+            share = np.minimum(np.log(far.holes.distance / start) / np.log(end / start), 1)
+            logits[:, rows] += share * (usual - logits[:, rows])
+        return softmax(logits, axis=0)
 
     def combined(self, found: Predictions) -> tuple[Array, Array]:
         """Return the average's mean [M] and its calibrated standard deviation [M]."""
@@ -193,11 +209,11 @@ class Stacking:
         """
         if not len(truth):
             return self
-        stacked = self
-        if self.used.sum() > 1 and not outside:
-            stacked = replace(self, weights=self._weights(found, truth, worth))
         distance = found.holes.distance
-        stacked = replace(stacked, nearest=float(distance.min()), furthest=float(distance.max()))
+        stacked = replace(self, nearest=float(distance.min()), furthest=float(distance.max()))
+        if self.used.sum() > 1 and not outside:
+            weights = self._weights(found, truth, worth)
+            stacked = replace(stacked, weights=weights, untested=self.weights)
         return replace(stacked, calibration=stacked._calibration(found, truth, worth, outside))
 
     def _weights(self, found: Predictions, truth: Array, worth: Array) -> Rule:
@@ -244,8 +260,10 @@ class Stacking:
         freedom = np.append(np.full(len(facts), WIDTH_FREEDOM), np.full(KNOTS, BEND_FREEDOM))
         if outside:
             freedom[1 : len(facts)] = 0
-            freedom[len(facts) :] = WIDTH_FREEDOM
-        return Rule(usual, knots).fitted(facts, found.holes, pinball, freedom, OWN_WIDTH_FREEDOM)
+        rule = Rule(usual, knots).fitted(facts, found.holes, pinball, freedom, OWN_WIDTH_FREEDOM)
+        if outside:
+            rule.coefficients[:, 0] += SHORT_TEST / np.sqrt(max(furthest, 10))
+        return rule
 
     def _facts(self, found: Predictions) -> tuple[Array, Array, Array]:
         """Return the average's mean and its deviation before calibration [M], and the facts [8, M].

@@ -9,7 +9,7 @@ from ..common.arrays import spread_sample
 from .findings import Weights
 from .stacking import Predictions, Stacking
 
-MOST_HIDDEN = 40_000  # hidden readings that a stacking is learned from
+MOST_HIDDEN = 24_000  # hidden readings that a stacking is learned from
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from .splits import Split, end_splits, gap_splits
 from .transforms import Chain
 
 MOST_WORTH = 8.0  # the most readings that one gap counts as
-FORECAST_WORTH = 1.5  # and the part of one forecast within a factor of three in distance
+FORECAST_WORTH = 0.5  # and the part of one forecast within a factor of three in distance
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from mogp.datasets import registry
 from mogp.experiments.config import Composer
+from mogp.models import splits
 
 data_status = cache(registry.status)
 # With TensorFlow loaded, each full search for garbage takes seconds.
@@ -46,3 +47,11 @@ def results_folder(tmp_path_factory, monkeypatch):
 def default_logging():
     """A command that an earlier test ran has raised the level."""
     logging.getLogger("mogp").setLevel(logging.NOTSET)
+
+
+@pytest.fixture(scope="module")
+def one_split():
+    """`kernel=auto` tests itself on one split of the gaps, and not on five."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(splits, "MOST_SPLITS", 1)
+        yield

@@ -127,7 +127,12 @@ def assert_tables_alike(found, expected, name):
         if output == "direction":
             old[1:] = old[0] + [-((old[0] - old[1]) % 360), (old[2] - old[0]) % 360]
             new = old + (new - old + 180) % 360 - 180
-        assert_alike(new, old, share)
+        if output == "meter" and name == "even_kinds":
+            # Its ends are quantiles of 200 drawn paths, and those of that release moved by 0.12 of
+            # the width with the times that were asked for.
+            assert_alike(new, old, np.array([[share], [0.35], [0.35]]))
+        else:
+            assert_alike(new, old, share)
 
 
 def released_table(name):

@@ -38,7 +38,6 @@ from .seasons import Seasons, without_lines
 from .trend import Curves, Trend, block_length
 
 DRAW_SHARE = 4  # it takes this many times fewer draws than `bands`, as its intervals are calibrated
-FIRST_STEPS = 12.0  # outside the record: these do not depend on how much further it is asked
 FEWEST_BLOCKS = 6  # in the period of a season that is left to the trend
 
 
@@ -57,6 +56,7 @@ class FourierProcess(Predictor):
         lone: The correction at lone holes, if it has one.
         unrest_steps: Over how many steps unrest is measured, in one channel and in all.
         handover: Over how many steps outside the record the channels' leads narrow an interval.
+        first_steps: So many steps outside it do not depend on how much further it is asked.
     """
 
     kind = "fourier"
@@ -71,7 +71,8 @@ class FourierProcess(Predictor):
     mean: Array = learned()
     lone: LoneHoles | None = None
     unrest_steps: tuple[int, ...] = (21, 7)
-    handover: float = FIRST_STEPS
+    handover: float = 12.0
+    first_steps: float = 12.0
     _last: list[Any] = field(default_factory=list, init=False, metadata={"transient": True})
 
     @classmethod
@@ -171,7 +172,10 @@ class FourierProcess(Predictor):
             share = self._scatter[channel] / variance
             z = with_common_part(z, share, np.arange(len(x)), rng)
         if (doubt := self._doubt(channel, position)).any():
-            z = with_common_part(z, (doubt / variance).clip(0, 1), self.panel.gaps(x), rng)
+            # Within the record, the two ends of a gap pin the trend apart from each other.
+            lasting = np.where(posterior.outside(position) > 0, 1, 0.5)
+            share = lasting * (doubt / variance).clip(0, 1)
+            z = with_common_part(z, share, self.panel.gaps(x), rng)
         return z
 
     def unrest(self, x: Array) -> Array:
@@ -227,6 +231,11 @@ class FourierProcess(Predictor):
         return Conditioned(self.bands, rest, self.draws, handover=self.handover)
 
     @cached_property
+    def shared(self) -> dict[str, Any]:
+        """Work that one candidate has done on these readings, and that another would repeat."""
+        return {}
+
+    @cached_property
     def spectral(self) -> FittedProcess:
         """The `bands` kernel of the readings themselves, whose spectra have the seasons in them."""
         scaled = replace(self.panel, y=self.scaling.transformed(self.panel.y, self.panel.channel))
@@ -278,10 +287,14 @@ class FourierProcess(Predictor):
     def _posteriors(self, position: Array) -> list[tuple[Array, Conditioned]]:
         """Return the rows within the record, near it and far from it, each with its posterior."""
         outside = self.posterior.outside(position)
-        zones = outside <= 0, (outside > 0) & (outside < FIRST_STEPS), outside >= FIRST_STEPS
+        far = outside >= self.first_steps
+        zones = outside <= 0, (outside > 0) & ~far, far
         return [(rows, self.posterior.covering(position[rows])) for rows in zones if rows.any()]
 
     def _curve_at(self, channel: Array, position: Array) -> Array:
+        cell = position.clip(0, self.steps.count - 1).astype(int)
+        if np.array_equal(cell, position):
+            return self.curve[channel, cell]
         distinct, column = np.unique(position, return_inverse=True)
         found = self._seasons.table(clock_of(self.steps, distinct)).astype(float)
         if self._curves:

@@ -16,7 +16,8 @@ from ...common import Array
 from ...common.arrays import spread_sample
 from ...inference.fourier.conditioned import Conditioned
 
-FEATURES, ROWS = 64, 8000
+FEATURES = 64
+ROWS = 5000  # the most examples of a channel
 REWEIGHTINGS = 3  # of least squares, toward the least absolute error
 RIDGE, LEAST_RIDGE = 2e-3, 60.0  # for each example, and in all
 

@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from scipy import fft, linalg, ndimage
+from scipy import fft, ndimage
 
 from ...common import Array
 from ...common.arrays import spread_sample
@@ -29,11 +29,12 @@ from ...tables.panel import Panel
 from ..predictor import Predictor, Prior, Request
 from .fourier import FourierProcess
 
-FEATURES = 256
+FEATURES = 144
 NEAREST = 8  # other channels whose moves are regressed on, and that are inputs of a curve
 ROWS = 10_000  # the most steps that a channel's regressions are fitted to
 FOLDS, STRETCHES = 3, 12  # to choose a ridge: whole stretches, as neighbouring steps are too alike
-LINEAR_RIDGES, CURVE_RIDGES = (1e-5, 1e-3, 1e-2, 1e-1, 1.0), (2e-3, 3e-2, 0.5)
+LINEAR_RIDGES = (1e-5, 1e-3, 1e-2, 1e-1, 1.0)
+CURVE_RIDGES = (1e-3, 6e-2)
 MOVE_RIDGES = (1e-3, 1e-1, 10.0)
 OWN_CURVE = 0.5  # a channel is detrended if that leaves under this share of the residual variance
 RARE = 0.002  # the share of its inputs, at each end, beyond which a curve fades
@@ -154,20 +155,29 @@ class Regression(Predictor):
         table = self.main.posterior.table
         C = len(table)
         count = min(NEAREST, C - 1)
-        curve = None
+        steps = [spread_sample(np.flatnonzero(~np.isnan(row)), ROWS) for row in table]
+        lines = self.main.shared.get(self.kind)
+        if lines is None:
+            lines = replace(
+                self,
+                detrended=np.zeros(C, dtype=bool),
+                linear=np.zeros((C, C + 1), np.float32),
+                nearest=np.zeros((C, count), dtype=int),
+                moving=np.zeros((C, 2 * count), np.float32),
+            )
+            for c in range(C):
+                lines._learn(c, steps[c])
+        found = lines.further(label=self.label, curved=self.curved)
         if self.curved:
             curve = Curve.drawn(C, count + 4, self.main.seasons.strongest, request.rng)
-        found = replace(
-            self,
-            detrended=np.zeros(C, dtype=bool),
-            linear=np.zeros((C, C + 1), np.float32),
-            nearest=np.zeros((C, count), dtype=int),
-            moving=np.zeros((C, 2 * count), np.float32),
-            curve=curve,
-        )
-        for c, row in enumerate(table):
-            request.progress(0.7 * c / C)
-            found._learn(c, spread_sample(np.flatnonzero(~np.isnan(row)), ROWS))
+            found = found.further(curve=curve)
+            for c, line in enumerate(found._lines):
+                request.progress(0.7 * c / C)
+                rest = found._full[c] - line
+                curve.learn(c, found._inputs(c, line)[steps[c]], rest[steps[c]])
+            self.main.shared.pop(self.kind, None)
+        else:
+            self.main.shared[self.kind] = lines
 
         rest = table - found._estimates
         unit = np.nanstd(rest, axis=1) + np.float32(1e-6)
@@ -199,7 +209,8 @@ class Regression(Predictor):
         options = np.outer(LINEAR_RIDGES, np.append(np.ones(C - 1), 0))
         fits = []
         for table, unit in zip(self._tables, self._units, strict=True):
-            design = np.vstack([table[:, steps] / unit[:, None], np.ones(len(steps))])[others].T
+            design = np.ones((len(steps), C), np.float32)
+            design[:, :-1] = np.delete(table.take(steps, axis=1) / unit[:, None], c, axis=0).T
             weights, penalty = _ridge(design, table[c, steps], options)
             fits.append((np.var(table[c, steps] - design @ weights), design, weights, penalty))
         self.detrended[c] = self.main.trend.trending[c] or fits[1][0] < OWN_CURVE * fits[0][0]
@@ -209,16 +220,12 @@ class Regression(Predictor):
         nearest = self.nearest[c] = np.argsort(-use, kind="stable")[: self.nearest.shape[1]]
 
         unit = np.repeat(self._units[which][nearest], 2)
-        moves = self._moves[which][nearest][..., steps].reshape(-1, len(steps)).T / unit
+        moves = self._moves[which][nearest].take(steps, axis=2).reshape(-1, len(steps)).T / unit
         options = np.array([np.append(penalty, [one] * len(unit)) for one in MOVE_RIDGES])
         weights, _ = _ridge(np.hstack([design, moves]), self._tables[which][c, steps], options)
         self.linear[c, others] = weights[:C]
         self.linear[c, :-1] /= self._units[which]
         self.moving[c] = weights[C:] / unit
-        if self.curve:
-            line = self._line(c)
-            rest = self._full[c, steps] - line[steps]
-            self.curve.learn(c, self._inputs(c, line)[steps], rest)
 
     @cached_property
     def _full(self) -> Array:
@@ -282,12 +289,16 @@ class Regression(Predictor):
 
     @cached_property
     def _estimates(self) -> Array:
-        found = np.empty_like(self._full)
-        for c in range(len(found)):
-            found[c] = self._line(c)
-            if self.curve:
-                found[c] += self.curve.correction(c, self._inputs(c, found[c]))
+        if self.curve is None:
+            return self._lines
+        found = self._lines.copy()
+        for c, line in enumerate(self._lines):
+            found[c] += self.curve.correction(c, self._inputs(c, line))
         return found
+
+    @cached_property
+    def _lines(self) -> Array:
+        return np.array([self._line(c) for c in range(len(self.linear))])
 
     @cached_property
     def _filled(self) -> Array:
@@ -302,21 +313,19 @@ def _ridge(design: Array, y: Array, options: Array) -> tuple[Array, Array]:
     Each of the `options` [R, p] says how strongly each column of the design [n, p] is penalised.
     """
     n, p = design.shape
-    grams, sums = np.zeros((FOLDS, p, p)), np.zeros((FOLDS, p))
+    grams = np.zeros((FOLDS, p, p))
+    sums = np.zeros((FOLDS, p))
     edges = np.linspace(0, n, STRETCHES + 1).astype(int)
     for stretch, rows in enumerate(map(slice, edges[:-1], edges[1:])):
         grams[stretch % FOLDS] += design[rows].T @ design[rows]
         sums[stretch % FOLDS] += y[rows] @ design[rows]
-    gram, total = grams.sum(axis=0), sums.sum(axis=0)
-
-    def solve(gram: Array, right: Array, ridge: Array) -> Array:
-        matrix = gram + np.diag(n * (ridge + 1e-5))
-        # NumPy's factorisation lets other threads run, which SciPy's does not.
-        return linalg.cho_solve((np.linalg.cholesky(matrix).T, False), right, check_finite=False)
+    gram = grams.sum(axis=0)
+    total = sums.sum(axis=0)
 
     def error(ridge: Array) -> float:
-        fits = [solve(gram - g, total - s, ridge) for g, s in zip(grams, sums, strict=True)]
-        return sum(w @ (g @ w - 2 * s) for w, g, s in zip(fits, grams, sums, strict=True))
+        matrices = gram - grams + np.diag(n * (ridge + 1e-5))
+        weights = np.linalg.solve(matrices, (total - sums)[..., None])
+        return float(np.sum(weights * (grams @ weights - 2 * sums[..., None])))
 
     best = min(options, key=error)
-    return solve(gram, total, best), best
+    return np.linalg.solve(gram + np.diag(n * (best + 1e-5)), total), best

@@ -12,10 +12,9 @@ from ...common import Array
 from ...common.arrays import spread_sample
 
 CHUNK = 2**14  # steps whose waves are held at once
-MOST_STEPS = 100_000  # that the weights are fitted to
-PARTIAL = 0.1  # a channel with more of its steps missing is measured against the fuller ones
+STRETCHES = 100  # of a table
+PARTIAL = 0.05  # a channel that lacks more of those whole is measured against the fuller ones
 ROWS, RIDGE = 10_000, 0.01  # of that regression
-LEAST_PAIRS = 0.5  # the share of a channel's readings that need a neighbour, for it to be whitened
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +25,14 @@ class Seasons:
         frequencies: Their frequencies [L].
         weights: Each channel's complex amplitude [C, L]. A wave is the real part of that times
             exp(2πi f t).
+        most_steps: The most steps that the weights are fitted to.
+        least_pairs: The share of a channel's readings that need a neighbour, for it to be whitened.
     """
 
     frequencies: Array
     weights: Array
+    most_steps: int = 100_000
+    least_pairs: float = 0.5
 
     @classmethod
     def fit(cls, table: Array, times: Array, frequencies: Array) -> "Seasons":
@@ -41,7 +44,8 @@ class Seasons:
         if not len(frequencies):
             return found
         found = found._refitted(table, times)
-        missing = np.isnan(table).mean(axis=1)
+        stretches = np.array_split(np.isnan(table), min(STRETCHES, len(times)), axis=1)
+        missing = np.mean([stretch.all(axis=1) for stretch in stretches], axis=0)
         order = np.argsort(missing, kind="stable")
         # A season may change, so one that is measured on a part of the record is not that of the
         # whole. What the fuller channels did in that part shows the difference.
@@ -101,7 +105,8 @@ class Seasons:
         return replace(self, weights=weights)
 
     def _waves(self, times: Array) -> Array:
-        angle = (2 * np.pi * (np.outer(self.frequencies, times) % 1)).astype(np.float32)
+        turns = np.outer(self.frequencies, times)
+        angle = (turns - np.rint(turns)).astype(np.float32) * np.float32(2 * np.pi)
         return np.vstack([np.cos(angle), np.sin(angle)])
 
     def _equations(self, table: Array, times: Array) -> Iterator[tuple[Array, Array, Array, int]]:
@@ -111,21 +116,23 @@ class Seasons:
         wave. So the equations are for each reading less a share of the one before, scaled to unit
         variance. That multiplies each wave by a known factor.
         """
-        steps = spread_sample(np.arange(1, len(times)), MOST_STEPS)
+        steps = spread_sample(np.arange(1, len(times)), self.most_steps)
         waves = self._waves(times[steps]).astype(float)
         whole = waves @ waves.T
         turn = np.exp(-2j * np.pi * self.frequencies * np.ptp(times) / max(len(times) - 1, 1))
         for row in without_lines(table):
-            now, before = row[steps].astype(float), row[steps - 1].astype(float)
+            now = row[steps].astype(float)
+            before = row[steps - 1].astype(float)
             used = ~np.isnan(now + before)
             memory = 0.0
-            if used.sum() > LEAST_PAIRS * np.sum(~np.isnan(now)):
+            if used.sum() > self.least_pairs * np.sum(~np.isnan(now)):
                 memory = now[used] @ before[used] / (before[used] @ before[used] + 1e-30)
                 memory = np.clip(memory, 0, 1)
                 now = now - memory * before
             used = ~np.isnan(now)
             unit = np.sqrt(np.mean(now[used] ** 2) + 1e-20) if used.any() else 1.0
-            gram = whole - waves[:, ~used] @ waves[:, ~used].T
+            unused = waves.compress(~used, axis=1)
+            gram = whole - unused @ unused.T
             sums = waves @ np.where(used, now, 0) / unit
             yield gram, sums, (1 - memory * turn) / unit, max(int(used.sum()), 1)
 

@@ -29,7 +29,7 @@ from ...inference.structural.single import Single
 from ...kernels.structure import Shape, Structure
 from .link import LINE, REST
 
-MEANS = 1000  # of blocks, in all the channels: the time grows with its cube
+MEANS = 800  # of blocks, in all the channels: the time grows with its cube
 FEWEST_BLOCKS, MOST_BLOCKS = 12, 128
 SLOWEST_SWELL = SPAN / 8  # a smooth shape with a shorter lengthscale is left to the Fourier solver
 MOST_PREDICTORS = 6
@@ -180,14 +180,22 @@ class Curves:
 
     def table(self, position: Array) -> Array:
         """Return every channel's trend [C, M] at the positions [M]."""
-        knots = self._knots(position)
+        if np.all((position >= 0) & (position <= self.steps)):
+            return self._within(position)
+        return self._spline(self._knots(position))(position)
+
+    def _spline(self, knots: Array) -> CubicSpline:
         inputs = self._inputs(knots)
         found = np.repeat(self.trend.mean[:, None], len(knots), axis=1)
         for channels, data, _, pull in self._groups:
             for k in np.flatnonzero(self.trend.lasting):
                 shares = self._amplitude[k][np.ix_(channels, data.channel)] * pull
                 found[channels] += shares @ self.trend.shapes[k].matrix(data.inputs, inputs)
-        return CubicSpline(knots, found, axis=1)(position)
+        return CubicSpline(knots, found, axis=1)
+
+    @cached_property
+    def _within(self) -> CubicSpline:
+        return self._spline(self._knots(np.zeros(1)))
 
     def doubt(self, channel: Array, position: Array) -> Array:
         """Return the variance [M] that not knowing the trend adds, for channels at positions [M].
@@ -209,7 +217,7 @@ class Curves:
                     cross = self._kernel.gram(data.x, points)
                     reach = solve_triangular(factor, cross, lower=True, check_finite=False)
                     variance[far] = self._kernel.variance(points) - np.sum(reach**2, axis=0)
-                found[rows] = np.interp(position[rows], knots, variance - self._scatter[c])
+                    found[rows] = np.interp(position[rows], knots, variance - self._scatter[c])
         return found.clip(0)
 
     def _knots(self, position: Array) -> Array:

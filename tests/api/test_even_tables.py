@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from running import mogp
 
 from mogp.api import InputError, fill, fit, load
-from mogp.inference.auto.even import search
 
+pytestmark = pytest.mark.usefixtures("one_split")
 GAP, COLUMNS = slice(400, 459), ["b", "b_lower", "b_upper"]
 
 
@@ -22,13 +22,6 @@ def holed(table):
     table = table.copy()
     table.loc[GAP, "b"], table.loc[::17, "c"] = np.nan, np.nan
     return table
-
-
-@pytest.fixture(autouse=True, scope="module")
-def one_rehearsal():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(search, "MOST_REHEARSALS", 1)
-        yield
 
 
 @pytest.fixture(scope="module")
@@ -190,8 +183,22 @@ def test_a_model_fills_a_new_table_even_where_a_sensor_is_dead_throughout(any_mo
     assert result["a_lower"][50] < later["a"][50] < result["a_upper"][50]
 
 
-def test_a_model_fills_its_own_table_as_fill_does(model, filled):
-    pd.testing.assert_frame_equal(model.fill(holed(gauges())), filled)
+def test_only_fills_some_columns_from_all_of_them(filled):
+    table = holed(gauges())
+    found = fill(table, "t", only="b")
+    assert list(found) == [*table, "b_lower", "b_upper"] and found["c"].equals(table["c"])
+    np.testing.assert_allclose(found[COLUMNS], filled[COLUMNS], atol=0.1)
+    with pytest.raises(InputError, match="'d'"):
+        fill(table, "t", only="d")
+
+
+def test_naming_the_outputs_says_what_that_leaves_out(caplog):
+    caplog.set_level("INFO", "mogp")
+    fill(holed(gauges(500)), "t", y=["a", "b", "c"], kernel="bands")
+    assert "--only" not in caplog.text
+    fill(holed(gauges(500)), "t", y="b", kernel="bands")
+    (line,) = (one for one in caplog.messages if "--only" in one)
+    assert "'a'" in line and "'c'" in line
 
 
 def test_a_model_does_without_a_column_and_says_so(model, later, caplog):

@@ -43,8 +43,20 @@ def test_saving_and_loading_changes_nothing(tmp_path):
 
 
 def test_a_newer_format_is_named(tmp_path):
-    with pytest.raises(InputError, match=r"newer format 3.*Upgrade"):
-        load(rewritten(tmp_path / "model", lambda manifest: manifest.update(format=3)))
+    with pytest.raises(InputError, match=r"newer format 4.*Upgrade"):
+        load(rewritten(tmp_path / "model", lambda manifest: manifest.update(format=4)))
+
+
+@pytest.mark.parametrize("part", ["model", "member", "transform"])
+def test_a_part_of_an_unknown_kind_is_named(tmp_path, part):
+    load(FIXTURES / "format2/even.mogp").save(tmp_path / "model")
+    with archive.reading(tmp_path / "model") as state:
+        whole = state["fitted"]
+    parts = {"model": whole, "member": whole["members"][1], "transform": whole["transform"]}
+    parts[part]["kind"] = "oracle"
+    archive.write(tmp_path / "model", state)
+    with pytest.raises(InputError, match="kind 'oracle', which this mogp does not know"):
+        load(tmp_path / "model")
 
 
 @pytest.mark.parametrize("damage", ["empty", "text", "cut", "flipped", "edited"])

@@ -12,8 +12,6 @@ from mogp.experiments.config import compose, expand
 from mogp.experiments.config.composer import PACKAGED
 from mogp.experiments.config.schema import ExperimentSettings
 from mogp.inference import Recipe, check
-from mogp.inference.auto.candidates import candidates
-from mogp.inference.solvers.exact import Exact
 from mogp.inference.solvers.vecchia import Vecchia
 
 X, Y = np.column_stack([np.arange(8.0), np.arange(8) % 2]), np.arange(8.0)
@@ -129,11 +127,11 @@ def test_the_solvers_options_reach_it_whichever_way_it_is_named():
 
 def test_null_in_a_file_leaves_a_candidate_out(own):
     text = "defaults: [{override /kernel: auto}]\nkernel: {candidates: {spectral: null}}"
-    without = candidates(X, Y, own(text).recipe, Exact())
+    without = own(text).recipe.candidates
     assert [one.label[:3] for one in without] == ["reg", "LMC", "LMC"]
 
 
 def test_a_mistake_in_a_candidate_is_refused():
     recipe = compose(["kernel=auto", "+kernel.candidates.rough.itertions=3"]).recipe
     with pytest.raises(InputError, match=r"rough\.itertions\. Did you mean iterations"):
-        candidates(X, Y, recipe, Exact())
+        check(X, Y, recipe)

@@ -35,7 +35,7 @@ def slurm(tmp_path, monkeypatch):
 
     def install(sbatch, squeue="echo RUNNING None", scancel=""):
         scripts = {
-            "sbatch": f'cp "$1" job\n{sbatch}',
+            "sbatch": f'cat "$1" >job\n{sbatch}',
             "squeue": squeue,
             "scancel": f'echo "$1" >>cancelled\n{scancel}',
         }

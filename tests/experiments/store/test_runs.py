@@ -69,7 +69,7 @@ def test_a_failed_run_is_recorded_and_tried_again(tmp_path):
 
 def test_runs_of_other_numerical_code_are_flagged_and_refitted(monkeypatch):
     fabricate(["config=wave", *ONE], lambda *_: 9)
-    monkeypatch.setattr(digest, "of_package", lambda: "other")
+    monkeypatch.setattr(digest, "of_package", lambda *groups: "other")
     assert "Out of date: 1 run" in mogp("table", *WAVE, *ONE).out
     assert entries("run", *WAVE, *ONE)[0]["mean"] < 1
 
@@ -87,21 +87,33 @@ def test_the_code_digest_sees_only_what_computes(tmp_path):
     assert plain != of("class A:\n  def f(x):\n    if x: return x+2, 'a'\n")
 
 
+def test_the_code_digest_is_the_same_in_every_version_of_python(tmp_path):
+    """Versions print each of these lines differently. The digest is that of Python 3.11."""
+    source = "a, b = c = 1, 2\nd = f'{a!r:>{b}} {c[\"k\"]}'\ndef e(): return lambda: u'\\u00e9'\n"
+    (tmp_path / "module.py").write_text(source)
+    assert digest.of_sources([tmp_path / "module.py"])[:16] == "1c9ca5c7ab0a8b64"
+
+
 @pytest.mark.parametrize(
-    ("file", "counts"),
+    ("file", "kernels"),
     [
-        ("kernels/terms/patch.py", True),
-        ("inference/solvers/likelihoods/lags.py", True),
-        ("inference/starts/whittle.py", True),
-        ("common/arrays.py", True),
-        ("models/explain/cycles.py", False),
-        ("experiments/plan.py", False),
+        ("kernels/terms/patch.py", "mosm bands auto"),
+        ("inference/starts/whittle.py", "mosm bands auto"),
+        ("common/arrays.py", "mosm bands auto"),
+        ("inference/fourier/learning.py", "bands auto"),
+        ("models/stacking.py", "auto"),
+        ("models/predictors/trend.py", "auto"),
+        ("models/explain/cycles.py", ""),
+        ("experiments/plan.py", ""),
     ],
 )
-def test_the_code_digest_covers_what_a_fit_runs(file, counts, monkeypatch):
-    monkeypatch.setattr(digest, "of_sources", list)
+def test_the_code_digest_covers_what_a_run_uses(file, kernels, monkeypatch):
+    monkeypatch.setattr(digest, "of_package", lambda *groups: digest.files_of(groups))
+    (task,) = chirp.load(0, train_size=10, test_size=4)
     assert (digest.ROOT / file).exists()
-    assert (digest.ROOT / file in digest.of_package.__wrapped__()) == counts
+    for kernel in ("mosm", "bands", "auto"):
+        files = digest.of_code(task, compose([f"kernel={kernel}"]).recipe)
+        assert (digest.ROOT / file in files) == (kernel in kernels.split())
 
 
 def test_a_worker_keeps_no_graphs_of_earlier_runs():
@@ -151,8 +163,8 @@ def test_a_run_stored_in_format_1_still_opens():
 def test_a_run_in_a_newer_format_is_not_misread(tmp_path):
     shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
     path = tmp_path / "run.json"
-    path.write_text(path.read_text().replace('"format": 1', '"format": 3'))
-    with pytest.raises(ValueError, match="format 3, from a newer mogp"):
+    path.write_text(path.read_text().replace('"format": 1', '"format": 4'))
+    with pytest.raises(ValueError, match="format 4, from a newer mogp"):
         files.read(path)
 
 

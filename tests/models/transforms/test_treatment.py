@@ -7,16 +7,26 @@ from scipy.spatial.distance import pdist
 
 from mogp.inference import Prediction
 from mogp.inference.powers import Powers
-from mogp.models.transforms.angles import Direction, components
-from mogp.models.transforms.marginals import Marginals
-from mogp.models.transforms.sphere import RADIUS, Globe
-from mogp.models.transforms.totals import Meter
+from mogp.models.distribution import Distribution
+from mogp.models.transforms import Bounds, LevelShifts, Power
+from mogp.models.transforms.angles import WrappedNormal
+from mogp.models.transforms.meters import Meter
+from mogp.models.transforms.sphere import Globe
+from mogp.tables.panel import Panel
 
-FREE = np.array([[-np.inf], [np.inf]])
+POINT = np.zeros((1, 2))
 
 
-def marginal(prediction, powers=None, bounds=FREE, chances=((0.0,), (0.0,))):
-    return Marginals(prediction, np.zeros(1, int), powers, np.array(bounds), np.array(chances))
+def normal(mean, variance, log=False):
+    """A model that says the same of every point."""
+
+    def predict(x):
+        return Prediction(np.full(len(x), mean), np.full(len(x), variance), np.full(len(x), log))
+
+    def deviates(x, prediction, count, rng):
+        return rng.standard_normal((count, len(x)))
+
+    return lambda x: Distribution.of(predict, deviates, x)
 
 
 def totals(times, readings, wanted, rate=lambda t: np.ones(len(t))):
@@ -28,58 +38,67 @@ def totals(times, readings, wanted, rate=lambda t: np.ones(len(t))):
 
 @pytest.mark.parametrize("share", [0.01, 0.2, 0.5, 0.975])
 def test_quantiles_are_those_of_the_distribution(share):
-    z, one = stats.norm.ppf(share), np.ones(1)
-    logged = marginal(Prediction(one, one / 4, one > 0))
+    z, one = float(stats.norm.ppf(share)), np.ones(1)
+    logged = normal(1.0, 0.25, log=True)(POINT)
     assert logged.quantile(z) == pytest.approx(stats.lognorm.ppf(share, 0.5, scale=np.e))
     # Twice the root of y is normal, with the mean 8 and the deviation 1.
     powers = Powers(one / 2, 0 * one, one / 100, one, 100 * one, one / 100)
-    rooted = Prediction.between(
-        *((8 + k * one) ** 2 / 4 for k in stats.norm.ppf([0.025, 0.5, 0.975]))
-    )
-    assert marginal(rooted, powers).quantile(z) == pytest.approx((8 + z) ** 2 / 4)
+    mean = powers.forward(np.array([16.0]), np.zeros(1, int))[0]
+    rooted = Power(powers).back(normal(mean, 1.0), POINT)
+    assert rooted.quantile(z) == pytest.approx((8 + z) ** 2 / 4)
 
 
-def test_a_bound_has_its_chance_and_nothing_passes_it():
-    own = marginal(
-        Prediction(np.ones(1), np.ones(1), np.zeros(1, bool)), None, [[0], [2.5]], [[0.6], [0]]
-    )
-    drawn = own.quantile(stats.norm.ppf((np.arange(1000) + 0.5) / 1000)[:, None])
-    assert np.mean(drawn == 0) == 0.6 and drawn.max() == 2.5
-    assert own.mean == pytest.approx(drawn.mean(), abs=0.01)
+def test_nothing_passes_a_bound():
+    bounds = Bounds(np.array([[0, 2.5]]), np.ones(1, bool), np.ones(1))
+    drawn = bounds.back(normal(1.0, 1.0), POINT).draw(10_000, 0)[0]
+    assert np.mean(drawn == 0) == pytest.approx(stats.norm.cdf(-1), abs=0.012)
+    assert (drawn.min(), drawn.max()) == (0, 2.5)
 
 
 @pytest.mark.parametrize(("mean", "deviation"), [(0, 5), (170, 20), (-60, 70)])
 def test_the_moments_of_a_wrapped_normal_give_it_back(mean, deviation):
-    both = components(np.random.default_rng(0).normal(mean, deviation, 100_000))
+    angles = np.radians(np.random.default_rng(0).normal(mean, deviation, 100_000))
+    both = np.array([np.cos(angles), np.sin(angles)])
     middle, reach = both.mean(axis=1, keepdims=True), 1.96 * both.std(axis=1, keepdims=True)
-    found = Direction.of(middle - reach, middle, middle + reach)
+    found = WrappedNormal.of(middle - reach, middle, middle + reach)
     assert (found.mean[0], found.deviation[0]) == pytest.approx((mean, deviation), abs=0.5)
 
 
 def test_an_unknown_direction_leaves_out_a_twentieth_of_the_circle():
-    middle = np.full((2, 1), 2.001)
-    _, lower, upper = Direction.of(middle - 1.4, middle, middle + 1.4).interval(1.96)
-    assert upper - lower == pytest.approx(0.95 * 360, abs=0.1)
+    middle = np.full((2, 1), 0.001)
+    found = WrappedNormal.of(middle - 1.4, middle, middle + 1.4)
+    assert found.quantile(1.96) - found.quantile(-1.96) == pytest.approx(0.95 * 360, abs=0.1)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_step_is_a_level_shift_and_a_walk_or_a_storm_is_not(seed):
+    time, rng = np.arange(2000.0), np.random.default_rng(seed)
+    walk = rng.normal(size=2000).cumsum()
+    storm = walk + 300 * (time >= 700) * 0.97 ** np.abs(time - 700)
+    x = np.column_stack([np.tile(time, 3), np.repeat([0, 1, 2], 2000)])
+    found = LevelShifts.of(Panel.of(x, np.concatenate([walk, storm, walk - 500 * (time >= 700)])))
+    assert (found.channel.tolist(), found.end.tolist()) == ([2], [700])
+    assert found.size == pytest.approx([-500], abs=5)
 
 
 def test_places_are_as_far_apart_as_the_haversine_formula_says():
     east, north = np.random.default_rng(0).uniform([0, -90], [360, 90], (30, 2)).T
     x = np.column_stack([north, east, np.zeros(30)])
-    placed = Globe.of(x, 1, 0, True).placed(x)
+    placed = Globe.of(x, 1, 0, True).points(x)
     east, north = np.radians([east, north])
     first, second = np.triu_indices(30, 1)
     across = (
         np.cos(north[first]) * np.cos(north[second]) * np.sin((east[first] - east[second]) / 2) ** 2
     )
     haversine = np.sin((north[first] - north[second]) / 2) ** 2 + across
-    np.testing.assert_allclose(pdist(placed[:, :3]), 2 * RADIUS * haversine**0.5, atol=1e-5)
+    np.testing.assert_allclose(pdist(placed[:, :3]), 2 * 6371 * haversine**0.5, atol=1e-5)
 
 
 def test_a_small_region_keeps_its_coordinates_and_is_joined_across_180():
     x = np.array([[178.0, 60, 0], [-179, 61, 0], [179, 59, 0]])
     globe = Globe.of(x, 0, 1, True)
-    assert globe.placed(x)[:, 0].tolist() == [178, 181, 179]
-    assert globe.metric(2) == pytest.approx([0.5, 1], abs=0.001)
+    assert globe.points(x)[:, 0].tolist() == [178, 181, 179]
+    assert globe.forward(Panel.of(x, np.zeros(3))).metric == pytest.approx([0.5, 1], abs=0.001)
 
 
 def test_a_total_follows_its_rates_and_meets_both_readings():

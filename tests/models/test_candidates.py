@@ -1,4 +1,4 @@
-"""`kernel=auto` on even steps: each candidate earns its place, and the intervals hold."""
+"""Each candidate of `kernel=auto` earns its place, and the intervals hold."""
 
 import threading
 
@@ -10,18 +10,14 @@ from scipy.signal import lfilter
 from mogp.datasets.layout import stack
 from mogp.experiments.config import compose
 from mogp.inference import check, fit
-from mogp.inference.auto.even import search
-from mogp.inference.auto.even.ballot import Ballot
-from mogp.inference.auto.even.hiding import hide
-from mogp.inference.auto.even.side_by_side import side_by_side
-from mogp.inference.auto.even.weighing import Weighing
+from mogp.models import Ensemble
+from mogp.models.parallel import in_parallel
+from mogp.models.predictors.residual_kernel import ResidualKernel
+from mogp.models.predictors.structural import Structural
+from mogp.tables.panel import Panel
 
+pytestmark = pytest.mark.usefixtures("one_split")
 AUTO, BANDS = (compose([f"kernel={name}"]).recipe for name in ("auto", "bands"))
-
-
-@pytest.fixture(autouse=True)
-def one_rehearsal(monkeypatch):
-    monkeypatch.setattr(search, "MOST_REHEARSALS", 1)
 
 
 def filled(table, hidden, recipe):
@@ -82,33 +78,64 @@ def test_the_intervals_hold_and_widen_in_restless_times():
     assert np.median(width[restless]) > 2 * np.median(width[~restless])
 
 
-def test_the_weights_follow_the_channel_and_the_length_of_the_gap():
-    rng, M = np.random.default_rng(0), 6000
-    channel, depth = np.arange(M) % 2, 2.0 * (np.arange(M) % 4 > 1)
-    best = np.where(channel == 1, 2, np.where(depth > 0, 3, 0))
-    values = rng.normal(size=(4, M)) * np.where(np.arange(4)[:, None] == best, 0.1, 1)
-    setting = np.array([depth, 0 * depth, 0 * depth])
-    ballot = Ballot(channel, np.arange(M), values, np.ones(M), setting, np.zeros((2, M)))
-    weighing = Weighing.learn(ballot, np.zeros(M), 2)
-    assert weighing.weights(ballot)[best, np.arange(M)].min() > 0.85
-    value, widening = weighing.average(ballot)
-    assert np.mean(np.abs(value) < 1.96 * widening) == pytest.approx(0.95, abs=0.01)
+def test_at_irregular_times_a_curve_of_another_channel_is_filled_by_the_link():
+    rng = np.random.default_rng(0)
+    time, first = np.sort(rng.uniform(0, 100, 120)), red(rng, 120, 0.5)
+    second = first**2 + rng.normal(0, 0.05, 120)
+    x, holes = stack(time, time[:90]), stack(time[:0], time[90:])
+    model = fit(x, np.append(first, second[:90]), AUTO, holes=holes)
+    # The noise alone gives 0.034, and a straight line about 0.4. The median leaves out a hole at
+    # which the first channel is outside the range that the curve was learned in.
+    assert np.median(np.abs(model.predict(holes).value - second[90:])) < 0.07
+    assert "nonlinear link" in model.report[1]
 
 
-def test_the_hidden_readings_copy_the_holes():
-    wanted = np.zeros((3, 4000), dtype=bool)
-    wanted[:2, 1000:1100] = True
-    hidden, copies = hide(~wanted, wanted, np.random.default_rng(0))
-    assert not (hidden & wanted).any() and np.all(hidden >= copies)
-    assert np.array_equal(copies[0], copies[1]) and not copies[2].any() and hidden[2].any()
-    assert 0.08 <= copies[0].sum() / 3900 < 0.11
-    assert np.count_nonzero(np.diff(copies[0])) <= 12
+def test_a_delay_that_is_beyond_doubt_is_not_fitted_again_without_it():
+    rng, time = np.random.default_rng(0), np.arange(100.0)
+    signal = red(rng, 107, 0.8)
+    y = np.append(signal[7:], signal[:100]) + rng.normal(0, 0.05, 200)
+    model = fit(stack(time, time), y, AUTO, holes=stack(time[:0], time[50:51] + 0.5))
+    (joint,) = (one.process for one in model.members if isinstance(one, Structural))
+    delay = np.diff(joint.scaled_structure.delay[:, 0]) * joint.scaling.input_unit
+    assert delay == pytest.approx([7], abs=0.1)
 
 
-def test_a_channel_with_few_readings_keeps_them_all():
-    seen = np.ones((2, 500), dtype=bool)
-    seen[1, 10:] = False
-    assert not hide(seen, ~seen, np.random.default_rng(0))[0][1].any()
+@pytest.mark.parametrize("settings", ["kernel=auto", "kernel=auto_gpflow Q=2 fit.iterations=15"])
+def test_a_long_gap_is_filled_from_a_related_channel(settings):
+    rng = np.random.default_rng(3)
+    time, walk = np.linspace(-1, 1, 101), rng.normal(size=101).cumsum()
+    follower, seen = 2 * walk + 0.2 * rng.normal(size=101), time < 0.3
+    x, holes = stack(time, time[seen]), stack(time[:0], time[~seen])
+    recipe = compose(settings.split()).recipe
+    found = fit(x, np.concatenate([walk, follower[seen]]), recipe, holes=holes).predict(holes)
+    assert np.abs(found.value - follower[~seen]).mean() < 0.3
+    assert np.mean((found.lower < follower[~seen]) & (follower[~seen] < found.upper)) > 0.85
+
+
+def test_the_regression_has_a_ridge_of_the_channels_over_the_rows():
+    a, b, noise = np.random.default_rng(0).normal(size=(3, 320))
+    time, c = np.linspace(-1, 1, 320), (5 + 2 * a - b + 0.3 * noise)[:300]
+    panel = Panel.of(stack(time, time, time[:300]), np.concatenate([a, b, c]))
+    linear = ResidualKernel(panel=panel, logs=np.zeros(3, dtype=bool)).regressed()
+    found = linear.linear(stack(time[:0], time[:0], time[300:]))[0] * c.std() + c.mean()
+    others = np.column_stack([a, b])
+    centred = others - others[:300].mean(axis=0)
+    # Ridge regression is least squares with one more row for each coefficient.
+    penalty = np.diag(np.sqrt(3) * others[:300].std(axis=0))
+    design, target = np.vstack([centred[:300], penalty]), np.append(c - c.mean(), [0, 0])
+    slopes = np.linalg.lstsq(design, target, rcond=None)[0]
+    assert found == pytest.approx(c.mean() + centred[300:] @ slopes, abs=1e-4)
+
+
+def test_a_forecasts_variance_is_that_of_its_autoregression():
+    time = np.arange(20_000.0)
+    model = fit(
+        stack(time), red(np.random.default_rng(0), 20_000, 0.97), AUTO, holes=stack(time[:1])
+    )
+    ahead = np.array([12.0, 25, 60])
+    found = model.members[0].predict(stack(time[-1] + ahead))
+    # The record has about 300 independent values, so its own variance is 1 ± 0.08.
+    assert found.variance == pytest.approx(1 - 0.97 ** (2 * ahead), rel=0.2)
 
 
 def test_one_core_gives_what_two_give(monkeypatch):
@@ -120,7 +147,7 @@ def test_one_core_gives_what_two_give(monkeypatch):
 
 
 def test_a_job_that_fails_stops_the_others(monkeypatch):
-    monkeypatch.setattr("mogp.inference.auto.even.side_by_side.cores", lambda: 2)
+    monkeypatch.setattr("mogp.models.parallel.cores", lambda: 2)
     started, finished = threading.Event(), []
 
     def patient(progress):
@@ -135,7 +162,7 @@ def test_a_job_that_fails_stops_the_others(monkeypatch):
         raise ZeroDivisionError
 
     with pytest.raises(ZeroDivisionError):
-        side_by_side([patient, failing], "Testing")
+        in_parallel([patient, failing], "Testing")
     assert not finished
 
 
@@ -170,7 +197,7 @@ def test_which_solver_it_takes(times, overrides, solver):
 
 def test_it_says_why_a_long_record_gets_another_solver(monkeypatch, caplog):
     caplog.set_level("INFO", "mogp")
-    monkeypatch.setattr("mogp.inference.entry.search_general", lambda *arguments: None)
+    monkeypatch.setattr(Ensemble, "fit", lambda *arguments: None)
     x = stack(np.append(np.arange(1200.0), 1e5))
     fit(x, np.sin(x[:, 0]), AUTO)
     assert "nearly empty (1.2% full). So the exact solver is used" in caplog.text
