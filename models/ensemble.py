@@ -264,11 +264,11 @@ class Ensemble(Predictor):
         tests = list(zip(validation.folds, parts, strict=True))
         trial = Trial.joined([fit._trial(validation, fold) for fold, fit in tests])
 
-        def stack(half: int | None, progress: Progress) -> dict[str, Any]:
+        def stack(half: int | None) -> dict[str, Any]:
             inside = trial.stacking(self.inside, False, half)
             return {"inside": inside, "outside": trial.stacking(self.outside, True, half)}
 
-        whole, *halves = in_parallel([partial(stack, one) for one in (None, 0, 1)], "Stacking")
+        whole, *halves = map(stack, (None, 0, 1))
         scores = [
             Scores.of(validation, fold, [replace(fit, **half) for half in halves])
             for fold, fit in tests

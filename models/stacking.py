@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import astuple, dataclass, replace
 
 import numpy as np
+from scipy import sparse
 from scipy.optimize import minimize
 from scipy.special import expit, softmax
 
@@ -104,9 +105,11 @@ class Rule:
             own_freedom: That of what each channel adds to the first `OWN` of them.
         """
         K, F, C = self.coefficients.shape
-        channel = holes.channel
         start = self(facts, holes).astype(np.float32)
         design = self._design(facts, holes).astype(np.float32)
+        columns = holes.channel[:, None] + C * np.arange(OWN)
+        entries = design[:OWN].T.ravel(), columns.ravel(), OWN * np.arange(len(columns) + 1)
+        own_design = sparse.csr_array(entries, shape=(len(columns), OWN * C))
 
         def changes(z: Array) -> tuple[Array, Array]:
             common, own = np.split(z.astype(np.float32), [K * F])
@@ -116,15 +119,13 @@ class Rule:
         def cost(z: Array) -> tuple[float, Array]:
             common, own = changes(z)
             values = start + common @ design
-            for number in range(OWN):
-                values += own[:, number].take(channel, axis=1) * design[number]
+            values += (own_design @ own.reshape(K, -1).T).T
             value, slope = loss(values)
-            by_own = [np.bincount(channel, row * fact, C) for row in slope for fact in design[:OWN]]
-            gradient = np.append(freedom * (slope @ design.T), own_freedom * np.array(by_own))
+            gradient = np.append(freedom * (slope @ design.T), own_freedom * (slope @ own_design))
             return value + float(z @ z) / 2, gradient + z
 
         z = np.zeros(K * F + K * OWN * C)
-        options = {"maxiter": 40, "ftol": 1e-6}
+        options = {"maxiter": 40, "ftol": 1e-5}
         common, own = changes(minimize(cost, z, jac=True, method="L-BFGS-B", options=options).x)
         coefficients = self.coefficients + common[:, :, None]
         coefficients[:, :OWN] += own

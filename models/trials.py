@@ -53,7 +53,9 @@ class Trial:
         """
         rows = np.flatnonzero(self.predictions.holes.outside == outside)
         rows = spread_sample(rows, MOST_HIDDEN)
-        own = self[rows if half is None else rows[self.half[rows] != half]]
+        if half is not None:
+            rows = spread_sample(rows[self.half[rows] != half], MOST_HIDDEN // 4)
+        own = self[rows]
         return usual.learned(own.predictions, own.truth, own.worth, outside)
 
     def weights(self, stacking: Stacking, labels: list[str], channels: Array) -> Weights:

@@ -37,7 +37,7 @@ from .lone_holes import LoneHoles
 from .seasons import Seasons, without_lines
 from .trend import Curves, Trend, block_length
 
-DRAW_SHARE = 4  # it takes this many times fewer draws than `bands`, as its intervals are calibrated
+DRAW_SHARE = 6  # it takes this many times fewer draws than `bands`, as its intervals are calibrated
 FEWEST_BLOCKS = 6  # in the period of a season that is left to the trend
 
 

@@ -18,7 +18,7 @@ from ...inference.fourier.conditioned import Conditioned
 
 FEATURES = 64
 ROWS = 5000  # the most examples of a channel
-REWEIGHTINGS = 3  # of least squares, toward the least absolute error
+REWEIGHTINGS = 2  # of least squares, toward the least absolute error
 RIDGE, LEAST_RIDGE = 2e-3, 60.0  # for each example, and in all
 
 

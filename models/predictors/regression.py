@@ -29,7 +29,8 @@ from ...tables.panel import Panel
 from ..predictor import Predictor, Prior, Request
 from .fourier import FourierProcess
 
-FEATURES = 144
+FEATURES = 440  # over the root of the number of channels, as the time grows with its square
+FEWEST_FEATURES, MOST_FEATURES = 128, 256
 NEAREST = 8  # other channels whose moves are regressed on, and that are inputs of a curve
 ROWS = 10_000  # the most steps that a channel's regressions are fitted to
 FOLDS, STRETCHES = 3, 12  # to choose a ridge: whole stretches, as neighbouring steps are too alike
@@ -68,16 +69,17 @@ class Curve:
     @classmethod
     def drawn(cls, channels: int, d: int, frequency: float, rng: Generator) -> "Curve":
         """Return random features with no weights yet."""
+        count = int(np.clip(FEATURES / channels**0.5, FEWEST_FEATURES, MOST_FEATURES))
         # The features have a range of length scales, so that none has to be chosen.
-        waves = rng.standard_normal((d + 1, FEATURES)) * rng.lognormal(0, 0.5, FEATURES) / d**0.5
-        waves[-1] = rng.uniform(0, 2 * np.pi, FEATURES)
+        waves = rng.standard_normal((d + 1, count)) * rng.lognormal(0, 0.5, count) / d**0.5
+        waves[-1] = rng.uniform(0, 2 * np.pi, count)
         return cls(
             frequency,
             centre=np.zeros((channels, d), np.float32),
             unit=np.ones((channels, d), np.float32),
             reach=np.zeros((channels, 2, d), np.float32),
             waves=waves.astype(np.float32),
-            weights=np.zeros((channels, FEATURES + d + 1), np.float32),
+            weights=np.zeros((channels, count + d + 1), np.float32),
         )
 
     def learn(self, c: int, inputs: Array, rest: Array) -> None:
@@ -86,7 +88,7 @@ class Curve:
         self.unit[c] = inputs.std(axis=0) + 1e-3
         ends = np.quantile(inputs[::4], [RARE, 1 - RARE], axis=0)
         self.reach[c] = (ends - self.centre[c]) / self.unit[c]
-        penalty = np.concatenate([np.ones(FEATURES), np.full(inputs.shape[1], 0.01), [0]])
+        penalty = np.repeat([1, 0.01, 0], [self.waves.shape[1], inputs.shape[1], 1])
         self.weights[c], _ = _ridge(self._design(c, inputs), rest, np.outer(CURVE_RIDGES, penalty))
 
     def correction(self, c: int, inputs: Array) -> Array:

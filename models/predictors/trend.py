@@ -36,6 +36,7 @@ MOST_PREDICTORS = 6
 # The log likelihood by which a channel's own trend has to beat a random walk, for it to be carried
 # on beside other channels. With less, chance drifts are extrapolated through long gaps.
 OWN_TREND = 4.0
+NEARLY_ALL = 0.92  # of a channel's blocks
 MOST_JUDGES = 4  # channels in which seasons are sought
 
 
@@ -51,13 +52,14 @@ class Trend:
     Attributes:
         length: The steps in a block.
         blocks: The most blocks. A longer table gets longer ones.
-        shapes: The kernel's K shapes.
+        shapes: The kernel's K shapes, of which the first is a level.
         lasting: Which of them [K] make the trend. The Fourier solver has the rest.
         variances: Each channel's own variance in each shape, and then its noise [K + 1, C].
         mixing: How much [C, C] each channel takes of each one's own part.
         mean: Each channel's level [C].
         least_seen: The share of a block that has to lie outside long gaps for it to count.
         trending: Whether each channel [C] clearly has a trend of its own, while it is being fitted.
+        counts: How many blocks of each channel [C] it was fitted to, likewise.
     """
 
     length: int
@@ -69,10 +71,11 @@ class Trend:
     mean: Array
     least_seen: float = 0.3
     trending: Array = transient()
+    counts: Array = transient()
 
     @classmethod
     def survey(cls, table: Array, step: float, second: float | None) -> "Trend":
-        """Return the shapes, seasons included, for a table [C, T] with NaN at its holes.
+        """Return the kernel, seasons included, for a table [C, T] with NaN at its holes.
 
         `step` is the length of a step, and `second` that of a second if the times are dates.
         """
@@ -87,18 +90,24 @@ class Trend:
         swings = [len(one) * np.var(np.diff(one.y, prepend=one.y[:1])) for one in own]
         judges = [own[c] for c in np.argsort(swings)[::-1][:MOST_JUDGES]]
         shapes = with_seasons([Single.fit(one, layout) for one in judges], second)[0].layout.shapes
-        return replace(found, shapes=shapes)
+        return replace(found, shapes=[Shape(np.zeros(1), 0.5, 1.0), *shapes]).fit(table, step)
 
     def fit(self, table: Array, step: float) -> "Trend":
-        """Learn the sizes of the surveyed shapes, and the links, from a table [C, T]."""
+        """Learn the sizes of the surveyed shapes, and the links, from a table [C, T].
+
+        A fold that has nearly all the blocks of the whole table keeps what that one taught.
+        """
         C = len(table)
         blocks = self._blocks(table, step)
+        counts = np.bincount(blocks.channel, minlength=C)
+        if self.counts is not None and np.all(counts >= NEARLY_ALL * self.counts):
+            return self
         times, column = np.unique(blocks.inputs[:, 0], return_inverse=True)
         seen = np.zeros((C, len(times)), dtype=bool)
         seen[blocks.channel, column] = True
         completed = np.zeros(seen.shape)
         weights = np.zeros((C, C))
-        variances = np.zeros((len(self.shapes) + 2, C))
+        variances = np.zeros((len(self.shapes) + 1, C))
         own_mean = np.zeros(C)
         trending = np.zeros(C, dtype=bool)
         order = np.argsort(-seen.sum(axis=1), kind="stable")
@@ -106,21 +115,20 @@ class Trend:
             own = blocks[blocks.channel == c]
             others = _most_alike(own.y, completed[:, seen[c]], order[:rank])
             points = np.column_stack([times, completed[others].T, np.zeros(len(times))])
-            fitted = _regressed(self.shapes, points, seen[c], own)
+            fitted = _regressed(self.shapes[1:], points, seen[c], own)
             variances[1:, c], weights[c, others], own_mean[c], completed[c], trending[c] = fitted
             # Another table may be at another level, by as much as this one's own part varies.
             variances[0, c] = np.var(own.y - weights[c] @ completed[:, seen[c]]) + NOISE_FLOOR
         mixing = np.linalg.inv(np.eye(C) - weights)
-        shapes = [Shape(np.zeros(1), 0.5, 1.0), *self.shapes]
-        lasting = np.array([lasts(shape) for shape in shapes])
+        lasting = np.array([lasts(shape) for shape in self.shapes])
         return replace(
             self,
-            shapes=shapes,
             lasting=lasting,
             variances=variances,
             mixing=mixing,
             mean=mixing @ own_mean,
             trending=trending,
+            counts=counts,
         )
 
     def given(self, table: Array, step: float) -> "Curves":
