@@ -173,7 +173,8 @@ def _regressions(state: State | None) -> list[Predictor]:
         return []
     links = state["links"]
     C = len(links["linear"])
-    curve = restored(Curve, {**links, "fading": 0.5, "slow": 0.05})
+    features = np.full(C, links["waves"].shape[1])
+    curve = restored(Curve, {**links, "features": features, "fading": 0.5, "slow": 0.05})
     both = _bands(state["residual"])
     found: list[Predictor] = []
     for curved, rows in (False, slice(C)), (True, slice(C, None)):

@@ -11,4 +11,4 @@ even:
   rounds: null
 about:
   label: Auto
-  summary: An average of a few models that suit the table, weighed on rehearsed holes
+  summary: An average of a few models that suit the table, weighed by cross-validation

@@ -26,4 +26,4 @@ candidates:
     explains: true
 about:
   label: Auto (GPflow)
-  summary: An average of a few kernels and a regression, weighed on rehearsed holes
+  summary: An average of a few kernels and a regression, weighed by cross-validation

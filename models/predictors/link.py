@@ -138,9 +138,9 @@ class Link(Predictor):
         return found
 
     def prior(self) -> Prior:
-        """Return an equal weight in the channels that have a link."""
+        """Return a weight that is small at a lone hole, and large deep in a gap."""
         linked = np.isin(np.arange(len(self.mean)), [link.channel for link in self.links])
-        return Prior(lone=np.where(linked, 0.0, NEVER))
+        return Prior(lone=np.where(linked, -2.0, NEVER), deep=1.5)
 
     def predict(self, x: Array, noise: bool = True) -> Prediction:
         """Return the prediction. A channel that has no link gets its mean and its variance."""

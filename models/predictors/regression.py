@@ -29,13 +29,13 @@ from ...tables.panel import Panel
 from ..predictor import Predictor, Prior, Request
 from .fourier import FourierProcess
 
-FEATURES = 440  # over the root of the number of channels, as the time grows with its square
-FEWEST_FEATURES, MOST_FEATURES = 128, 256
+FEATURES, FEW_FEATURES = 256, 96
+CURVED = 0.9  # a channel gets them all if the few leave less than this share of what the line left
 NEAREST = 8  # other channels whose moves are regressed on, and that are inputs of a curve
 ROWS = 10_000  # the most steps that a channel's regressions are fitted to
 FOLDS, STRETCHES = 3, 12  # to choose a ridge: whole stretches, as neighbouring steps are too alike
 LINEAR_RIDGES = (1e-5, 1e-3, 1e-2, 1e-1, 1.0)
-CURVE_RIDGES = (1e-3, 6e-2)
+CURVE_RIDGES = (2e-3, 3e-2, 0.5)
 MOVE_RIDGES = (1e-3, 1e-1, 10.0)
 OWN_CURVE = 0.5  # a channel is detrended if that leaves under this share of the residual variance
 RARE = 0.002  # the share of its inputs, at each end, beyond which a curve fades
@@ -53,6 +53,7 @@ class Curve:
         reach: The range [C, 2, d] of nearly all of them, in those units.
         waves: The features' frequencies and, in the last row, their phases [d + 1, features].
         weights: Each channel's weights on the features, its inputs and a constant.
+        features: How many of the features each channel [C] uses, counted from the last.
         fading: Over how many standard deviations beyond its reach it fades.
         slow: The span of the average that picks out the slowest waves, as a share of the record.
     """
@@ -63,23 +64,24 @@ class Curve:
     reach: Array
     waves: Array
     weights: Array
+    features: Array
     fading: float = 0.5
     slow: float = 0.05
 
     @classmethod
     def drawn(cls, channels: int, d: int, frequency: float, rng: Generator) -> "Curve":
         """Return random features with no weights yet."""
-        count = int(np.clip(FEATURES / channels**0.5, FEWEST_FEATURES, MOST_FEATURES))
         # The features have a range of length scales, so that none has to be chosen.
-        waves = rng.standard_normal((d + 1, count)) * rng.lognormal(0, 0.5, count) / d**0.5
-        waves[-1] = rng.uniform(0, 2 * np.pi, count)
+        waves = rng.standard_normal((d + 1, FEATURES)) * rng.lognormal(0, 0.5, FEATURES) / d**0.5
+        waves[-1] = rng.uniform(0, 2 * np.pi, FEATURES)
         return cls(
             frequency,
             centre=np.zeros((channels, d), np.float32),
             unit=np.ones((channels, d), np.float32),
             reach=np.zeros((channels, 2, d), np.float32),
             waves=waves.astype(np.float32),
-            weights=np.zeros((channels, count + d + 1), np.float32),
+            weights=np.zeros((channels, FEATURES + d + 1), np.float32),
+            features=np.zeros(channels, dtype=int),
         )
 
     def learn(self, c: int, inputs: Array, rest: Array) -> None:
@@ -88,24 +90,32 @@ class Curve:
         self.unit[c] = inputs.std(axis=0) + 1e-3
         ends = np.quantile(inputs[::4], [RARE, 1 - RARE], axis=0)
         self.reach[c] = (ends - self.centre[c]) / self.unit[c]
-        penalty = np.repeat([1, 0.01, 0], [self.waves.shape[1], inputs.shape[1], 1])
-        self.weights[c], _ = _ridge(self._design(c, inputs), rest, np.outer(CURVE_RIDGES, penalty))
+        for count in (FEW_FEATURES, FEATURES):
+            self.features[c] = count
+            penalty = np.repeat([1, 0.01, 0], [count, inputs.shape[1], 1])
+            weights, _, left = _ridge(
+                self._design(c, inputs), rest, np.outer(CURVE_RIDGES, penalty)
+            )
+            self.weights[c, FEATURES - count :] = weights
+            if left > CURVED:
+                break
 
     def correction(self, c: int, inputs: Array) -> Array:
         """Return what a channel's curve adds [T] for its inputs [T, d]."""
+        weights = self.weights[c, self.waves.shape[1] - self.features[c] :]
         found = []
         for part in np.array_split(inputs, len(inputs) // CHUNK + 1):
             design = self._design(c, part)
-            scaled = design[:, self.waves.shape[1] : -1]
+            scaled = design[:, self.features[c] : -1]
             outside = np.abs(scaled - scaled.clip(*self.reach[c])).max(axis=1)
-            found.append(np.exp(-((outside / self.fading) ** 2)) * (design @ self.weights[c]))
+            found.append(np.exp(-((outside / self.fading) ** 2)) * (design @ weights))
         return np.concatenate(found)
 
     def _design(self, c: int, inputs: Array) -> Array:
-        design = np.ones((len(inputs), self.weights.shape[1]), np.float32)
-        count = self.waves.shape[1]
+        count = self.features[c]
+        design = np.ones((len(inputs), count + len(self.waves)), np.float32)
         design[:, count:-1] = (inputs - self.centre[c]) / self.unit[c]
-        np.cos(design[:, count:] @ self.waves, out=design[:, :count])
+        np.cos(design[:, count:] @ self.waves[:, -count:], out=design[:, :count])
         return design
 
 
@@ -213,7 +223,7 @@ class Regression(Predictor):
         for table, unit in zip(self._tables, self._units, strict=True):
             design = np.ones((len(steps), C), np.float32)
             design[:, :-1] = np.delete(table.take(steps, axis=1) / unit[:, None], c, axis=0).T
-            weights, penalty = _ridge(design, table[c, steps], options)
+            weights, penalty, _ = _ridge(design, table[c, steps], options)
             fits.append((np.var(table[c, steps] - design @ weights), design, weights, penalty))
         self.detrended[c] = self.main.trend.trending[c] or fits[1][0] < OWN_CURVE * fits[0][0]
         which = int(self.detrended[c])
@@ -224,7 +234,7 @@ class Regression(Predictor):
         unit = np.repeat(self._units[which][nearest], 2)
         moves = self._moves[which][nearest].take(steps, axis=2).reshape(-1, len(steps)).T / unit
         options = np.array([np.append(penalty, [one] * len(unit)) for one in MOVE_RIDGES])
-        weights, _ = _ridge(np.hstack([design, moves]), self._tables[which][c, steps], options)
+        weights, _, _ = _ridge(np.hstack([design, moves]), self._tables[which][c, steps], options)
         self.linear[c, others] = weights[:C]
         self.linear[c, :-1] /= self._units[which]
         self.moving[c] = weights[C:] / unit
@@ -309,10 +319,11 @@ class Regression(Predictor):
         return estimates + rest[:, : estimates.shape[1]]
 
 
-def _ridge(design: Array, y: Array, options: Array) -> tuple[Array, Array]:
-    """Return the weights [p] of a ridge regression, and the ridge [p] that cross-validated best.
+def _ridge(design: Array, y: Array, options: Array) -> tuple[Array, Array, float]:
+    """Return a ridge regression's weights [p], the best ridge [p], and the share of y² it leaves.
 
     Each of the `options` [R, p] says how strongly each column of the design [n, p] is penalised.
+    They are compared by cross-validation.
     """
     n, p = design.shape
     grams = np.zeros((FOLDS, p, p))
@@ -329,5 +340,7 @@ def _ridge(design: Array, y: Array, options: Array) -> tuple[Array, Array]:
         weights = np.linalg.solve(matrices, (total - sums)[..., None])
         return float(np.sum(weights * (grams @ weights - 2 * sums[..., None])))
 
-    best = min(options, key=error)
-    return np.linalg.solve(gram + np.diag(n * (best + 1e-5)), total), best
+    errors = [error(ridge) for ridge in options]
+    best = options[np.argmin(errors)]
+    weights = np.linalg.solve(gram + np.diag(n * (best + 1e-5)), total)
+    return weights, best, 1 + min(errors) / float(y @ y + 1e-30)
