@@ -286,7 +286,7 @@ class Ensemble(Predictor):
             truth=self.scaling.data(test.x, test.y, None).y,
             worth=fold.worth(found.holes),
             half=validation.halves(test.x, fold.split.forecast),
-            gaps=len(np.unique(self.panel.gaps(test.x))),
+            gaps=0 if fold.split.forecast else len(np.unique(self.panel.gaps(test.x))),
         )
 
     def _shifts(self) -> list[Finding]:

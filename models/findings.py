@@ -25,7 +25,7 @@ class Weights(Finding):
     """The size of the cross-validation, and the average that it chose.
 
     Attributes:
-        hidden: How many readings were hidden, in all the folds. With 0, nothing was tested.
+        hidden: How many readings were hidden, in all the folds of gaps. With 0, nothing was tested.
         gaps: In how many gaps.
         labels: The candidates' names, in falling order of weight.
         shares: Each one's mean share of the average.

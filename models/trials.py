@@ -21,7 +21,7 @@ class Trial:
         truth: The readings [M], on the same scale.
         worth: How much each counts as evidence [M].
         half: Which half of the tests it belongs to [M], as 0 or 1.
-        gaps: The number of gaps that they lie in.
+        gaps: The number of gaps within the record that they lie in.
     """
 
     predictions: Predictions
@@ -68,8 +68,8 @@ class Trial:
         errors = np.abs(own.predictions.mean - own.truth).mean(axis=1) / max(average, 1e-300)
         order = np.argsort(-shares.mean(axis=1), kind="stable")
         return Weights(
-            hidden=len(self.truth),
-            gaps=self.gaps,
+            hidden=int(np.sum(~holes.outside)) or len(self.truth),
+            gaps=max(self.gaps, 1),
             labels=[labels[k] for k in order],
             shares=shares.mean(axis=1)[order].tolist(),
             errors=errors[order].tolist(),

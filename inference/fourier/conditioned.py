@@ -103,8 +103,8 @@ class Conditioned:
         near = outside <= self.reach
         floor = self.bands.noise[channel]
         cell = np.rint(np.where(near, position, 0)).astype(np.int64) % self.bands.period
-        missing = self._spread(np.float32(1))[channel, cell] > 0
-        hole = near & missing & (position == np.rint(position))
+        holes = self._spread(np.float32(1)) > 0
+        hole = near & holes[channel, cell] & (position == np.rint(position))
         mean = self.mean[channel, cell].astype(float)
         if (other := near & ~hole).any():
             signal = self.mean - self.bands.noise[:, None].astype(np.float32) * self.pull
@@ -112,9 +112,14 @@ class Conditioned:
 
         share = np.clip(outside / self.handover, 0, 1)
         variance = np.zeros(len(cell))
-        if (rows := hole & (share < 1)).any():
-            variance[rows] = self.variance[channel[rows], cell[rows]] - floor[rows]
-        if (rows := other & (share < 1)).any():
+        # Between two holes the variance is theirs, which is far better known than draws show it.
+        at = np.where(near, position, 0)
+        ends = np.array([np.floor(at), np.ceil(at)]).astype(np.int64) % self.bands.period
+        in_gap = near & holes[channel, ends].all(axis=0)
+        if (rows := in_gap & (share < 1)).any():
+            before, after = self.variance[channel[rows], ends[:, rows]]
+            variance[rows] = before + at[rows] % 1 * (after - before) - floor[rows]
+        if (rows := near & ~in_gap & (share < 1)).any():
             variance[rows] = self._signal_variance(channel[rows], position[rows])
         if (rows := share > 0).any():
             alone = self._alone(channel[rows], position[rows]) - floor[rows]

@@ -152,7 +152,8 @@ class Trend:
         parts = []
         for row, full in zip(table, interpolated(table), strict=True):
             missing = np.isnan(row)
-            usual = max(length / 4, 2 * np.median(np.diff(np.flatnonzero(~missing), prepend=-1)))
+            spacings = np.diff(np.flatnonzero(~missing), prepend=-1)
+            usual = max(length / 4, 2 * np.median(spacings)) if len(spacings) else 0
             gaps = runs(missing[None])[2]
             counted = ~missing
             counted[missing] = np.repeat(gaps <= usual, gaps) & np.any(~missing)

@@ -201,6 +201,7 @@ def test_naming_the_outputs_says_what_that_leaves_out(caplog):
     assert "'a'" in line and "'c'" in line
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_a_model_does_without_a_column_and_says_so(model, later, caplog):
     result = model.fill(later.drop(columns="a").assign(c=later["c"].mask(later.index == 9)))
     assert "lacks 'a'" in caplog.text and "a" not in result and result["c"].notna().all()

@@ -170,8 +170,9 @@ def test_between_the_steps_it_joins_the_filled_values():
     table = gauges(600)
     table["c"] = np.cos(table["a"])
     model = fit(*arrays(table.mask(gaps_in(table, "c"))), AUTO)
-    found = model.predict(np.array([[280.0, 2], [280.001, 2], [280.999, 2], [281, 2]])).value
-    np.testing.assert_allclose(found[[1, 2]], found[[0, 3]], atol=0.01)
+    found = model.predict(np.array([[280.0, 2], [280.001, 2], [280.999, 2], [281, 2]]))
+    for part in (found.value, found.upper):
+        np.testing.assert_allclose(part[[1, 2]], part[[0, 3]], atol=0.01)
 
 
 @pytest.mark.parametrize(
