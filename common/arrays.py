@@ -53,6 +53,14 @@ def row_numbers(rows: Array) -> Array:
     return numbers
 
 
+def distinct_rows(rows: Array) -> tuple[Array, Array]:
+    """Return the distinct ones of the rows [N, K] in sorted order, and each row's number [N]."""
+    numbers = row_numbers(rows)
+    distinct = np.empty((numbers.max(initial=-1) + 1, rows.shape[1]), rows.dtype)
+    distinct[numbers] = rows
+    return distinct, numbers
+
+
 def spread_sample(rows: Array, most: int) -> Array:
     """Return at most `most` of the rows, spread over them all but in time with no cycle."""
     if len(rows) <= most:

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from scipy.special import ndtri
 
 from ..common import Array, FitError
-from ..common.arrays import row_numbers
+from ..common.arrays import distinct_rows
 from ..inference.prediction import Z95, Prediction
 
 Draws = tuple[Array, Array]  # values [count, M], and the standard normal deviates behind them
@@ -49,9 +49,7 @@ class Distribution:
         Raises:
             FitError: If a prediction is not finite.
         """
-        numbers = row_numbers(x)
-        distinct = np.empty((numbers.max(initial=-1) + 1, x.shape[1]))
-        distinct[numbers] = x
+        distinct, numbers = distinct_rows(x)
         moments = predict(distinct)[numbers]
         if not np.isfinite([moments.mean, moments.variance]).all():
             raise not_finite()

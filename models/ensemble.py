@@ -10,7 +10,7 @@ from numpy.random import Generator
 from threadpoolctl import threadpool_limits
 
 from ..common import Array, channel_of
-from ..common.arrays import row_numbers
+from ..common.arrays import distinct_rows
 from ..common.findings import Finding
 from ..common.stored import learned, restored, state_of, transient
 from ..inference import FittedProcess, Prediction, Recipe
@@ -141,8 +141,7 @@ class Ensemble(Predictor):
     @threadpool_limits.wrap(1)
     def predictions(self, x: Array, noise: bool = True) -> Predictions:
         """Return what each member says of the points x [M, D + 1], on the common scale."""
-        numbers = row_numbers(x)
-        x = x[np.unique(numbers, return_index=True)[1]]
+        x, numbers = distinct_rows(x)
         key = x.tobytes(), noise
         if self._asked is not None and key in self._asked:
             return self._asked[key][numbers]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ..common import Array, channel_of
-from ..common.arrays import row_numbers, rows_by_channel
+from ..common.arrays import distinct_rows, rows_by_channel
 from ..tables.panel import Panel, traces_of
 
 LONG = 0.03  # of the record: a longer gap tests whether the channels' relation drifts
@@ -71,8 +71,7 @@ class Ruler:
         channel = channel_of(x)
         points = x[:, :-1] / self.step
         readings = panel.x / np.append(self.step, 1)
-        site = row_numbers(points)
-        distinct = points[np.unique(site, return_index=True)[1]]
+        distinct, site = distinct_rows(points)
         back, on, present = np.zeros((3, len(x)))
         traces = traces_of(readings, panel.y, panel.channels)
         for own, rows in zip(traces, rows_by_channel(channel, panel.channels), strict=True):

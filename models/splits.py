@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ..common import Array, channel_of
-from ..common.arrays import ranges, row_numbers, rows_by_channel, spread_sample
+from ..common.arrays import distinct_rows, ranges, row_numbers, rows_by_channel, spread_sample
 from ..inference.solvers.vecchia import partition
 from ..tables.panel import Panel
 
@@ -174,8 +174,7 @@ def _sites(panel: Panel, inputs: Array) -> Array:
     if panel.along is not None:
         places = np.delete(inputs, panel.along, axis=1)
         return row_numbers(np.column_stack([places, inputs[:, panel.along]]))
-    site = row_numbers(inputs)
-    distinct = inputs[np.unique(site, return_index=True)[1]]
+    distinct, site = distinct_rows(inputs)
     order = np.concatenate(partition(distinct / (np.ptp(distinct, axis=0) + 1e-300), 4))
     return np.argsort(order)[site]
 

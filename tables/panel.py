@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..common import Array, InputError, channel_of, usual_step
-from ..common.arrays import row_numbers, rows_by_channel
+from ..common.arrays import distinct_rows, row_numbers, rows_by_channel
 from ..common.kinds import Kind
 from ..common.stored import transient
 from .axes import Axis
@@ -48,9 +48,8 @@ class Trace:
         """The trace in which the readings at one point are replaced by their mean."""
         if self.inputs.shape[1] == 1 and np.all(np.diff(self.inputs[:, 0]) > 0):
             return replace(self)
-        site = row_numbers(self.inputs)
-        first = np.unique(site, return_index=True)[1]
-        return Trace(self.inputs[first], np.bincount(site, self.values) / np.bincount(site))
+        inputs, site = distinct_rows(self.inputs)
+        return Trace(inputs, np.bincount(site, self.values) / np.bincount(site))
 
     def around(self, points: Array) -> tuple[Array, Array, Array]:
         """Return the gap [m] that each of the points [m, D] lies in, and how far its sides are.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...common import Array
-from ...common.arrays import row_numbers
+from ...common.arrays import distinct_rows
 
 
 def moments(table: Array) -> tuple[Array, Array]:
@@ -28,8 +28,7 @@ def completed(table: Array, mean: Array, covariance: Array) -> tuple[Array, Arra
         and the number of each row's pattern [n].
     """
     missing = np.isnan(table)
-    pattern = row_numbers(missing.astype(int))
-    absent = missing[np.unique(pattern, return_index=True)[1]]
+    absent, pattern = distinct_rows(missing)
     block = absent[:, :, None] & absent[:, None, :]
     precision = np.linalg.inv(covariance)
     spreads = block * np.linalg.inv(np.where(block, precision, np.eye(len(mean))))
