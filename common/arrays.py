@@ -11,12 +11,39 @@ Throughout the package, shapes are written with these letters:
 Inputs follow GPflow: `x` is [N, D + 1], and its last column is the channel's number, from 0.
 """
 
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+T = TypeVar("T", bound="Columns")
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The base of a dataclass that describes M points. `found[rows]` selects some of them.
+
+    Each field is an array whose last axis has the length M, or is itself such a dataclass.
+    """
+
+    def __getitem__(self: T, rows: Array) -> T:
+        columns = [getattr(self, one.name) for one in fields(self)]
+        return type(self)(
+            *(one[rows] if isinstance(one, Columns) else one[..., rows] for one in columns)
+        )
+
+    @classmethod
+    def joined(cls: type[T], parts: Sequence[T]) -> T:
+        """Return the description of the points of all the parts, in order."""
+        found = []
+        for field in fields(cls):
+            pieces = [getattr(part, field.name) for part in parts]
+            join: Any = pieces[0].joined if isinstance(pieces[0], Columns) else np.hstack
+            found.append(join(pieces))
+        return cls(*found)
 
 
 def channel_of(x: Array) -> Array:

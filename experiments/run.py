@@ -72,12 +72,9 @@ def _predicted(task: Task, recipe: Recipe) -> tuple[Fitted, Prediction]:
         )
         process = fit_process(problem, choose(problem))
         return process, process.predict(task.x_test, noise=task.noisy)
-    panel = Panel.of(task.x_train, task.y_train, task.sigma)
-    along = next((one for one in (task.time, task.along, panel.along) if one is not None), None)
-    kinds = task.kinds or panel.kinds
-    panel = replace(
-        panel, names=task.channels, kinds=kinds, along=along, dated=task.time is not None
-    )
+    panel = Panel.of(task.x_train, task.y_train, task.sigma, task.channels, task.time)
+    along = task.along if panel.along is None else panel.along
+    panel = replace(panel, kinds=task.kinds or panel.kinds, along=along)
     treated = Treated.fit(panel, recipe, task.x_test, task.sphere)
     if not task.kinds:
         return treated.fitted, treated.fitted.predict(task.x_test, noise=task.noisy)

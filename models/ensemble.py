@@ -232,7 +232,7 @@ class Ensemble(Predictor):
     def _fitted(self, fold: Fold | None, request: Request, progress: Progress) -> "Ensemble":
         """Return a copy whose members are fitted to a fold or, with None, to all the readings."""
         panel = fold.training if fold else self.panel
-        forecast = fold is not None and fold.split.forecast
+        forecast = fold is not None and fold.forecast
         request = replace(request, progress=part(progress, 0, 0.8))
         members: list[Any] = fitted_members(
             self.members, self.transform.forward(panel), request, forecast
@@ -250,9 +250,9 @@ class Ensemble(Predictor):
 
     def _with_members(self, members: list[Predictor]) -> "Ensemble":
         """Return a copy that gives these members their usual weights."""
-        priors = [member.prior() for member in members]
-        inside = Stacking.usual(priors, self.panel.channels, outside=False)
-        outside = Stacking.usual(priors, self.panel.channels, outside=True)
+        priors = [member.prior for member in members]
+        inside = Stacking.usual(priors, self.panel.counts, outside=False)
+        outside = Stacking.usual(priors, self.panel.counts, outside=True)
         return replace(self, members=members, inside=inside, outside=outside, _asked={})
 
     def _stacked(self, validation: Validation, parts: list["Ensemble"]) -> "Ensemble":
@@ -268,11 +268,15 @@ class Ensemble(Predictor):
             return {"inside": inside, "outside": trial.stacking(self.outside, True, half)}
 
         whole, *halves = map(stack, (None, 0, 1))
-        scores = [
-            Scores.of(validation, fold, [replace(fit, **half) for half in halves])
-            for fold, fit in tests
-        ]
-        weights = trial.weights(whole["inside"], labels, shown_channels(validation))
+        scores = Scores.joined(
+            [
+                Scores.of(validation, fold, [replace(fit, **half) for half in halves])
+                for fold, fit in tests
+            ]
+        )
+        inner = [fold for fold in validation.folds if not fold.forecast]
+        gaps = sum(len(np.unique(fold.training.gaps(fold.test.x))) for fold in inner)
+        weights = trial.weights(whole["inside"], labels, shown_channels(validation), gaps)
         findings = [weights, *accuracy(validation, scores, trial.predictions.holes)]
         return replace(self, **whole, findings=findings)
 
@@ -284,8 +288,7 @@ class Ensemble(Predictor):
             found,
             truth=self.scaling.data(test.x, test.y, None).y,
             worth=fold.worth(found.holes),
-            half=validation.halves(test.x, fold.split.forecast),
-            gaps=0 if fold.split.forecast else len(np.unique(self.panel.gaps(test.x))),
+            half=validation.halves(test.x, fold.forecast),
         )
 
     def _shifts(self) -> list[Finding]:

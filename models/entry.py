@@ -1,7 +1,6 @@
 """The two ways to get a model of any kernel: fit one, or restore a stored one."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -57,10 +56,7 @@ def fit(
     x = np.asarray(x, dtype=float)
     y = np.asarray(y, dtype=float)
     solver = choose(Problem(x, y, recipe, sigma, time))
-    panel = Panel.of(x, y, sigma)
-    panel = replace(panel, names=tuple(channels or panel.names))
-    if time is not None:
-        panel = replace(panel, along=time, dated=True)
+    panel = Panel.of(x, y, sigma, channels, time)
     holes = None if holes is None else panel.checked(holes)
     return fit_panel(panel, Request(recipe, solver, holes))
 

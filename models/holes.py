@@ -1,19 +1,19 @@
 """Describe where each point lies among the readings, since that decides whom to believe there."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..common import Array, channel_of
-from ..common.arrays import distinct_rows, rows_by_channel
+from ..common.arrays import Columns, distinct_rows, row_numbers, rows_by_channel
 from ..tables.panel import Panel, traces_of
 
 LONG = 0.03  # of the record: a longer gap tests whether the channels' relation drifts
 
 
 @dataclass(frozen=True)
-class Holes:
-    """The facts about M points. `holes[rows]` selects some of them. Lengths are in steps.
+class Holes(Columns):
+    """The facts about M points. Lengths are in steps.
 
     Attributes:
         channel: Each one's channel [M].
@@ -33,13 +33,15 @@ class Holes:
     outage: Array
     long: Array
 
-    def __getitem__(self, rows: Array) -> "Holes":
-        return Holes(*(getattr(self, one.name)[rows] for one in fields(self)))
+    @property
+    def order(self) -> Array:
+        """The class [M] of each one's distance, from 0. Each is three times as far as the last."""
+        return np.floor(np.log(self.distance.clip(0.5) / 0.5 + 1e-6) / np.log(3))
 
-    @classmethod
-    def joined(cls, parts: list["Holes"]) -> "Holes":
-        """Return the facts about the points of all the parts, in order."""
-        return cls(*(np.hstack([getattr(part, one.name) for part in parts]) for one in fields(cls)))
+    @property
+    def peers(self) -> Array:
+        """A number [M] that the points of one channel and one order of distance share."""
+        return row_numbers(np.column_stack([self.channel, self.order]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +63,7 @@ class Ruler:
         """Return the ruler whose step is the usual distance between the panel's readings."""
         extent = np.ptp(panel.x[:, :-1], axis=0)
         extent = np.where(extent > 0, extent, 1.0)
-        fullest = panel[panel.channel == np.bincount(panel.channel).argmax()]
+        fullest = panel[panel.channel == panel.counts.argmax()]
         (own,) = traces_of(fullest.x * np.append(1 / extent, 0), fullest.y, 1)
         step = own.merged.step or 1.0
         return cls(extent * step, 1 / step, max(LONG / step, 1.0))

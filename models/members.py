@@ -16,9 +16,7 @@ MAIN_SHARE = 0.5  # of the time of a fit, for the progress that is shown
 
 def all_candidates(panel: Panel, request: Request) -> list[Predictor]:
     """Return the variants of every predictor that takes the panel, with the main process first."""
-    listed = not request.recipe.even
-    kinds = [kind for kind in Predictor.kinds.values() if kind.listed == listed]
-    kinds = [kind for kind in kinds if not kind.refusal(panel, request)]
+    kinds = [kind for kind in Predictor.kinds.values() if not kind.refusal(panel, request)]
     found: list[Predictor] = []
     for kind in sorted(kinds, key=lambda kind: (not kind.leads, kind.kind)):
         found += kind.candidates(panel, request, found[0] if found else None)
@@ -43,7 +41,7 @@ def fitted_members(
         progress(0)
         if main is None and not candidate.leads:
             raise no_main_process(found)
-        if main is not None and forecast and np.all(candidate.prior().outside == NEVER):
+        if main is not None and forecast and np.all(candidate.prior.outside == NEVER):
             found.append(candidate)
             continue
         try:

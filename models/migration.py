@@ -25,12 +25,13 @@ from .ensemble import Ensemble, lasting_shares
 from .findings import Note
 from .holes import Ruler
 from .predictor import NEVER, Predictor
-from .predictors.fourier import FourierProcess, clock_of
+from .predictors.fourier import FourierProcess
 from .predictors.interpolation import Interpolation
 from .predictors.kernel import Kernel
 from .predictors.link import ChannelLink, Link
 from .predictors.lone_holes import LoneHoles
-from .predictors.regression import Curve, Regression
+from .predictors.random_features import RandomFeatures
+from .predictors.regression import Regression
 from .predictors.residual_kernel import ResidualKernel
 from .predictors.seasons import Seasons
 from .predictors.trend import Trend
@@ -98,7 +99,7 @@ def _member(state: State, panel: Panel, trusted: Trust) -> Predictor:
         restored(ChannelLink, one, structure=Structure.restore(one["structure"]))
         for one in state["links"]
     ]
-    counts = np.bincount(panel.channel, minlength=panel.channels)
+    counts = panel.counts
     counts[list(state.get("thinned", ()))] += 1
     scaling = Scaling.restore(state["scaling"])
     return Link(scaling, links, state["mean"], state["covariance"], counts, 1e-4, 12, 2400)
@@ -123,7 +124,7 @@ def _even(state: State, trusted: Trust) -> Ensemble:
         bands.step,
         draws=-(-process.settings["draws"] // 4),
         seasons=Seasons(np.empty(0), np.empty((C, 0), complex)),
-        trend=None,
+        trend=_no_trend(C, bands.period),
         bands=bands,
         mean=np.zeros(C),
         lone=LoneHoles(**state["lone"], neighbours=(-2, -1, 1, 2)),
@@ -167,6 +168,13 @@ def _even(state: State, trusted: Trust) -> Ensemble:
     ).holding(panel)
 
 
+def _no_trend(channels: int, steps: int) -> Trend:
+    """Return a trend of one block that is 0 everywhere, with no doubt."""
+    variances = np.array([np.zeros(channels), np.ones(channels)])
+    level = Shape(np.zeros(1), 0.5, 1.0)
+    return Trend(steps, 1, [level], np.zeros(1, bool), variances, np.eye(channels), variances[0])
+
+
 def _regressions(state: State | None) -> list[Predictor]:
     """Return the linear and the curved regression, which were stored as one."""
     if not state:
@@ -174,7 +182,7 @@ def _regressions(state: State | None) -> list[Predictor]:
     links = state["links"]
     C = len(links["linear"])
     features = np.full(C, links["waves"].shape[1])
-    curve = restored(Curve, {**links, "features": features, "fading": 0.5, "slow": 0.05})
+    curve = restored(RandomFeatures, {**links, "features": features, "fading": 0.5, "slow": 0.05})
     both = _bands(state["residual"])
     found: list[Predictor] = []
     for curved, rows in (False, slice(C)), (True, slice(C, None)):
@@ -189,7 +197,7 @@ def _regressions(state: State | None) -> list[Predictor]:
         found.append(
             restored(
                 Regression,
-                {**links, "curved": curved, "detrended": np.zeros(C, dtype=bool), "smoothing": 3.0},
+                {**links, "detrended": np.zeros(C, dtype=bool), "smoothing": 3.0},
                 **parts,
             )
         )
@@ -223,7 +231,7 @@ def _outlook(state: State, main: FourierProcess) -> FourierProcess:
         mean=np.zeros(C),
         least_seen=0.2,
     )
-    seasons = Seasons.fit(main.table, clock_of(main.steps), state["frequencies"] / main.step)
+    seasons = Seasons.fit(main.table, main.steps.clock(), state["frequencies"] / main.step)
     bands = replace(_bands(state["rest"]), step=main.step)
     return replace(main, seasons=seasons, trend=trend, bands=bands, lone=None, handover=1.0)
 
@@ -245,7 +253,9 @@ def _widths(widening: State) -> tuple[Array, Array]:
 
     Past the deepest test, a factor grew as the power 0.15 of the depth, up to twice its size.
     """
-    depths, first = np.unique(widening["depths"], return_index=True)
+    # Depths that differ only by rounding would make a step of no length.
+    depths, first = np.unique(widening["depths"].astype(np.float32), return_index=True)
+    depths = depths.astype(float)
     widths = np.log(widening["factors"].T[first])
     depths = np.append(depths, depths[-1] * 2 ** (1 / 0.15))
     return depths, np.vstack([widths, widths[-1] + np.log(2)])

@@ -13,6 +13,7 @@ from ..common.stored import Stored, restored, transient
 from ..inference import FittedProcess, Prediction, Recipe
 from ..inference.fourier.learning import Progress
 from ..inference.solvers import Problem, Solver
+from ..inference.solvers.fourier import Fourier
 from ..inference.trust import Trust
 from ..tables.panel import Panel
 from .distribution import Distribution
@@ -84,21 +85,33 @@ class Predictor(Stored, ABC):
         panel: The readings that it predicts from. They are not stored with it.
         main: The ensemble's main process, given the same readings, for a candidate that builds on
             it. It is None in that process itself.
+        prior: How much weight it is expected to deserve.
         leads: Whether the class can be the main process.
         listed: Whether it serves `kernel=auto_gpflow`, and not `kernel=auto`.
+        fourier: True if it needs the Fourier solver, False if it needs a dense one, or else None.
+        regresses: Whether it needs other channels.
     """
 
     kinds: ClassVar[dict[str, Any]] = {}
     leads: ClassVar[bool] = False
     listed: ClassVar[bool] = False
+    fourier: ClassVar[bool | None] = None
+    regresses: ClassVar[bool] = False
 
     label: str = ""
     panel: Panel = transient()
     main: Any = transient()
+    prior: Prior = transient(Prior())
 
     @classmethod
     def refusal(cls, panel: Panel, request: Request) -> str | None:
         """Return why it cannot take these readings, or None if it can."""
+        if cls.listed == request.recipe.even:
+            return "It is a candidate of another kernel."
+        if cls.fourier not in (None, isinstance(request.solver, Fourier)):
+            return "It needs another solver."
+        if cls.regresses and panel.channels == 1:
+            return "There is no other channel to regress on."
         return None
 
     @classmethod
@@ -123,10 +136,6 @@ class Predictor(Stored, ABC):
         It is in the units of the readings, and is of a new measurement or, without `noise`, of the
         underlying signal.
         """
-
-    def prior(self) -> Prior:
-        """Return how much weight it is expected to deserve."""
-        return Prior()
 
     def conditioned(self: P, panel: Panel, main: Any = None) -> P:
         """Return a copy that predicts from another panel of the same channels, with no new fit."""
@@ -191,8 +200,8 @@ class Predictor(Stored, ABC):
 
     @property
     def log(self) -> Array:
-        """Whether it predicts each channel [C] as a logarithm."""
-        return np.zeros(len(self.main.log), dtype=bool)
+        """Whether each channel [C] may be predicted as a logarithm."""
+        return self.main.log
 
     @property
     def reach(self) -> float:

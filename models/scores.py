@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..common import Array
-from ..common.arrays import spread_sample
+from ..common.arrays import Columns, spread_sample
 from ..common.findings import Finding
 from ..common.kinds import ANGLE, nearest_turn
 from ..tables.panel import Trace
@@ -24,13 +24,12 @@ from .validation import Fold, Validation
 
 MOST_CHANNELS = 12  # that get a line: those with the most holes
 ROWS = 10_000  # the most readings that the baseline is fitted to
-DEPTHS = 20  # classes of distance, each three times the last
 UNLIKE = 2.0  # a hole is unlike the tests if its distance is this many times beyond all of theirs
 MANY = 0.25  # the share of a channel's holes that have to be, for the user to be told
 
 
 @dataclass(frozen=True)
-class Scores:
+class Scores(Columns):
     """How M hidden readings were predicted, in their columns' own terms.
 
     Attributes:
@@ -58,7 +57,7 @@ class Scores:
             for one in links
         ]
         first, second = (Chain(tuple(brief)).back(one.distribution, x).interval() for one in models)
-        value, lower, upper = np.where(validation.halves(x, fold.split.forecast), second, first)
+        value, lower, upper = np.where(validation.halves(x, fold.forecast), second, first)
 
         baseline = np.empty(len(x))
         regressed = np.zeros(len(x), dtype=bool)
@@ -67,7 +66,7 @@ class Scores:
             rows = scored.channel == c
             own = traces[c]
             others = [one for one in traces if one is not own]
-            if can_regress(own, others) and not fold.split.forecast:
+            if can_regress(own, others) and not fold.forecast:
                 sample = spread_sample(np.arange(len(own.values)), ROWS)
                 own = Trace(own.inputs[sample], own.values[sample])
                 baseline[rows] = least_squares(own, others, x[rows, :-1])[0]
@@ -92,28 +91,23 @@ def shown_channels(validation: Validation) -> Array:
     return np.sort(ranked[: min(np.count_nonzero(counts) or len(counts), MOST_CHANNELS)])
 
 
-def accuracy(validation: Validation, parts: list[Scores], tested: Holes) -> list[Finding]:
+def accuracy(validation: Validation, scores: Scores, tested: Holes) -> list[Finding]:
     """Return each shown channel's error, and whether any channel's holes are unlike the tests.
 
-    `parts` has the scores of each fold, and `tested` the hidden readings of all the channels.
+    `tested` has the hidden readings of all the channels, and `scores` those of the shown ones.
     """
     source = validation.source
     real = validation.holes
     found: list[Finding] = []
-    if parts:
-        holes = Holes.joined([part.holes for part in parts])
-        columns = np.hstack(
-            [[part.error, part.covered, part.baseline, part.regressed] for part in parts]
-        )
-        for c in np.unique(holes.channel):
-            rows = holes.channel == c
-            weights = _likeness(holes[rows], real[real.channel == c])
-            own = [float(np.average(one[rows], weights=weights)) for one in columns]
-            error, covered, baseline, regressed = own
-            name = "straight lines" if source.x.shape[1] == 2 else "the nearest value"
-            if regressed > 0.5:
-                name = "least squares on the other channels"
-            found.append(Accuracy(source.names[c], error, covered, baseline, name))
+    for c in np.unique(scores.holes.channel):
+        own = scores[scores.holes.channel == c]
+        weights = _likeness(own.holes, real[real.channel == c])
+        columns = [own.error, own.covered, own.baseline, own.regressed]
+        error, covered, baseline, regressed = np.average(columns, 1, weights).tolist()
+        name = "straight lines" if source.x.shape[1] == 2 else "the nearest value"
+        if regressed > 0.5:
+            name = "least squares on the other channels"
+        found.append(Accuracy(source.names[c], error, covered, baseline, name))
     wanted = np.unique(real.channel) if len(real.channel) else np.arange(source.channels)
     if found and (more := len(np.intersect1d(wanted, tested.channel)) - len(found)) > 0:
         found.append(MoreTested(more))
@@ -122,7 +116,7 @@ def accuracy(validation: Validation, parts: list[Scores], tested: Holes) -> list
 
 def _nearest_truth(fold: Fold, channel: Array, truth: Array, near: Array) -> Array:
     """Return the readings [M], with angles and totals that roll over moved by whole turns."""
-    angle = np.array([kind.form == ANGLE for kind in fold.source.kinds])[channel]
+    angle = np.array([kind.form == ANGLE for kind in fold.seen.kinds])[channel]
     truth = np.where(angle, nearest_turn(truth, near), truth)
     totals = fold.treatment.find(Totals)
     for c, meter in totals.meters.items() if totals else ():
@@ -130,13 +124,6 @@ def _nearest_truth(fold: Fold, channel: Array, truth: Array, near: Array) -> Arr
             rows = channel == c
             truth[rows] += meter.modulus * np.rint((near - truth)[rows] / meter.modulus)
     return truth
-
-
-def _classes(holes: Holes) -> Array:
-    """Return each hole's place [3, M] among the kinds: by its side, its outage and its distance."""
-    side = np.where(holes.outside, 2, holes.one_sided)
-    depth = np.log(holes.distance.clip(0.5) / 0.5 + 1e-6) / np.log(3)
-    return np.array([side, holes.outage > 0.5, depth.clip(0, DEPTHS - 1)]).astype(int)
 
 
 def _likeness(tested: Holes, real: Holes) -> Array:
@@ -147,10 +134,13 @@ def _likeness(tested: Holes, real: Holes) -> Array:
     """
     if not len(real.channel):
         return np.where(tested.outside, 1e-9, 1.0)
-    kinds, kind, counts = np.unique(
-        _classes(tested), axis=1, return_inverse=True, return_counts=True
+    # A kind is a side of the readings, an outage or none, and an order of distance.
+    tests, holes = (
+        np.array([np.where(one.outside, 2, one.one_sided), one.outage > 0.5, one.order])
+        for one in (tested, real)
     )
-    wanted, sizes = np.unique(_classes(real), axis=1, return_counts=True)
+    kinds, kind, counts = np.unique(tests, axis=1, return_inverse=True, return_counts=True)
+    wanted, sizes = np.unique(holes, axis=1, return_counts=True)
     distance = np.abs(wanted[:, :, None] - kinds[:, None]).sum(axis=0)
     nearest = (distance == distance.min(axis=1, keepdims=True)) * counts
     return ((sizes / nearest.sum(axis=1)) @ nearest / counts)[kind.ravel()]

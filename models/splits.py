@@ -16,7 +16,7 @@ from ..tables.panel import Panel
 
 ENOUGH_READINGS = 60_000  # a smaller table is split several times, until they add up to this
 MOST_SPLITS = 5  # each costs a fit
-FEWEST = 6  # readings: a channel with fewer keeps them all
+FEWEST = 4  # readings: a channel with fewer keeps them all
 ENOUGH = 0.08  # the holes are copied again until this share of a channel's readings is hidden
 MOST_COPIES = 24
 MOST = 0.25  # the largest share of a channel's readings that copies hide: more spoils the fit
@@ -24,7 +24,7 @@ MIX = {"points": 0.015, "gaps": 0.025, "outages": 0.01}  # shares of the table
 
 TESTED = 1 / 3  # the share of the record, at its end, on which forecasts are tested
 ORIGINS = np.array([1.0, 0.85, 0.7, 0.55, 0.4, 0.28, 0.18, 0.1])  # shares of that end
-FEWEST_TIMES = 8  # before the first origin
+FEWEST_TIMES, FEWEST_BEFORE = 8, 3  # before the first origin: times, and readings of each channel
 SCORED_TIMES, MOST_SCORED = 120, 4000  # after each origin
 
 
@@ -88,7 +88,7 @@ def end_splits(panel: Panel) -> list[Split]:
     time = panel.x[:, panel.along]
     groups = rows_by_channel(panel.channel, panel.channels)
     # Every channel needs some readings before the first origin.
-    begun = max(np.sort(time[rows])[: FEWEST // 2][-1] for rows in groups)
+    begun = max(np.sort(time[rows])[:FEWEST_BEFORE][-1] for rows in groups)
     span = min(TESTED * np.ptp(time), (time.max() - begun) / 2)
     times = np.unique(time)
     stride = 1 if len(time) <= 4000 else 2 if len(time) <= ENOUGH_READINGS else 4

@@ -11,22 +11,24 @@ from dataclasses import astuple, dataclass, replace
 import numpy as np
 from scipy import sparse
 from scipy.optimize import minimize
-from scipy.special import expit, softmax
+from scipy.special import expit, softmax, stdtrit
 
 from ..common import Array
+from ..common.arrays import Columns
 from ..inference.prediction import Z95
 from .holes import Holes
 from .predictor import NEVER, Prior
 
 LEVEL = 0.95
+FEW = 4.0  # with this worth of tests at some distance, half as many as usual may miss
 KNOTS = 5  # distances at which the intervals' factor may bend
 FAR, FAR_FACTOR = 100.0, 2.0  # so many times beyond the furthest test, intervals are so much wider
 OWN = 2  # a channel has coefficients of its own for this many of the first facts
 # The priors' standard deviations, for all the channels and for each. Larger ones fit more chance.
-WEIGHT_FREEDOM, OWN_WEIGHT_FREEDOM = 1.0, 0.7
-WIDTH_FREEDOM, OWN_WIDTH_FREEDOM, BEND_FREEDOM = 0.25, 0.15, 0.1
+WEIGHT_FREEDOM, OWN_WEIGHT_FREEDOM = 0.7, 0.3
+WIDTH_FREEDOM, OWN_WIDTH_FREEDOM, BEND_FREEDOM = 0.2, 0.15, 0.1
 # The prior means of the logarithm of the intervals' factor, in the order of `Stacking._facts`.
-USUAL_INSIDE = np.array([-0.1, 0.0, 0.2, 0.1, 0.4, 0.4, 0.4, 0.1])
+USUAL_INSIDE = np.array([-0.1, 0.0, 0.2, 0.05, 0.4, 0.4, 0.4, 0.1])
 USUAL_OUTSIDE = np.array([0.08, 0.0, 0.0, 0.0, 0.0, 0.0, 0.4, 0.0])
 # Seasons are chosen on the whole record, which flatters forecasts of its end. Over the root of the
 # steps that were tested, this is added to the logarithm of the factor.
@@ -34,10 +36,8 @@ SHORT_TEST = 0.9
 
 
 @dataclass(frozen=True)
-class Predictions:
+class Predictions(Columns):
     """K candidates' predictions of M points, on one scale with mean 0 and variance 1.
-
-    `predictions[rows]` selects some of the points.
 
     Attributes:
         mean: The means [K, M].
@@ -50,21 +50,6 @@ class Predictions:
     deviation: Array
     unrest: Array
     holes: Holes
-
-    def __getitem__(self, rows: Array) -> "Predictions":
-        return Predictions(
-            self.mean[:, rows], self.deviation[:, rows], self.unrest[:, rows], self.holes[rows]
-        )
-
-    @classmethod
-    def joined(cls, parts: list["Predictions"]) -> "Predictions":
-        """Return the predictions of the points of all the parts, in order."""
-        return cls(
-            np.hstack([part.mean for part in parts]),
-            np.hstack([part.deviation for part in parts]),
-            np.hstack([part.unrest for part in parts]),
-            Holes.joined([part.holes for part in parts]),
-        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,8 +151,13 @@ class Stacking:
     fading: tuple[float, ...] = (3.0, 10.0)
 
     @classmethod
-    def usual(cls, priors: Sequence[Prior], channels: int, outside: bool) -> "Stacking":
-        """Return the stacking before any test, for within the record or for outside it."""
+    def usual(cls, priors: Sequence[Prior], counts: Array, outside: bool) -> "Stacking":
+        """Return the stacking before any test, for within the record or for outside it.
+
+        `counts` [C] has each channel's number of readings. The scale of a few is itself in doubt,
+        so their intervals are those of Student's t.
+        """
+        channels = len(counts)
         logits = np.zeros((len(priors), 4, channels))
         for own, prior in zip(logits, priors, strict=True):
             values = [prior.outside] if outside else astuple(prior)
@@ -175,6 +165,7 @@ class Stacking:
                 row[:] = value
         usual = USUAL_OUTSIDE if outside else USUAL_INSIDE
         widths = np.tile(usual[None, :, None], channels)
+        widths[0, 0] += np.log(stdtrit(counts.clip(3) - 2, (1 + LEVEL) / 2) / Z95)
         return cls(Rule(logits, np.ones(1)), Rule(widths, np.ones(1)))
 
     @property
@@ -245,12 +236,17 @@ class Stacking:
         mean, deviation, facts = self._facts(found)
         needed = np.log(np.abs(mean - truth) / (Z95 * deviation) + 1e-3).astype(np.float32)
         worth = worth.astype(np.float32)
+        # As in conformal prediction, few tests have to be covered at a higher level.
+        rate = np.full(len(worth), 1 - LEVEL, np.float32)
+        if not outside:
+            peers = found.holes.peers
+            rate /= 1 + FEW / np.bincount(peers, worth)[peers]
 
         def pinball(width: Array) -> tuple[float, Array]:
-            # It is least at the 95% quantile, and over 0.2 it is about a log likelihood for that.
+            # It is least where that rate is missed, and over 0.2 it is about a log likelihood.
             miss = needed - width
-            loss = np.logaddexp(0, miss / 0.05) * 0.05 - (1 - LEVEL) * miss
-            slope = 1 - LEVEL - expit(miss / 0.05)
+            loss = np.logaddexp(0, miss / 0.05) * 0.05 - rate * miss
+            slope = rate - expit(miss / 0.05)
             return np.sum(worth * loss, dtype=float) / 0.2, worth * slope / 0.2
 
         nearest = max(self.nearest, 0.5)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..common import Array
-from ..common.arrays import spread_sample
+from ..common.arrays import Columns, spread_sample
 from .findings import Weights
 from .stacking import Predictions, Stacking
 
@@ -13,38 +13,20 @@ MOST_HIDDEN = 24_000  # hidden readings that a stacking is learned from
 
 
 @dataclass(frozen=True)
-class Trial:
-    """M hidden readings and the candidates' predictions of them. `trial[rows]` selects some.
+class Trial(Columns):
+    """M hidden readings and the candidates' predictions of them.
 
     Attributes:
         predictions: The predictions.
         truth: The readings [M], on the same scale.
         worth: How much each counts as evidence [M].
         half: Which half of the tests it belongs to [M], as 0 or 1.
-        gaps: The number of gaps within the record that they lie in.
     """
 
     predictions: Predictions
     truth: Array
     worth: Array
     half: Array
-    gaps: int
-
-    def __getitem__(self, rows: Array) -> "Trial":
-        return Trial(
-            self.predictions[rows], self.truth[rows], self.worth[rows], self.half[rows], self.gaps
-        )
-
-    @classmethod
-    def joined(cls, parts: list["Trial"]) -> "Trial":
-        """Return the trial of the readings of all the parts."""
-        return cls(
-            Predictions.joined([part.predictions for part in parts]),
-            np.hstack([part.truth for part in parts]),
-            np.hstack([part.worth for part in parts]),
-            np.hstack([part.half for part in parts]),
-            sum(part.gaps for part in parts),
-        )
 
     def stacking(self, usual: Stacking, outside: bool, half: int | None = None) -> Stacking:
         """Return the stacking that is learned from the readings within the record, or outside it.
@@ -58,8 +40,11 @@ class Trial:
         own = self[rows]
         return usual.learned(own.predictions, own.truth, own.worth, outside)
 
-    def weights(self, stacking: Stacking, labels: list[str], channels: Array) -> Weights:
-        """Return the candidates' shares and errors within the record, in some of the channels."""
+    def weights(self, stacking: Stacking, labels: list[str], channels: Array, gaps: int) -> Weights:
+        """Return the candidates' shares and errors within the record, in some of the channels.
+
+        `gaps` is the number of gaps that the hidden readings lie in.
+        """
         holes = self.predictions.holes
         rows = ~holes.outside & np.isin(holes.channel, channels)
         own = self[spread_sample(np.flatnonzero(rows if rows.any() else ~rows), MOST_HIDDEN)]
@@ -69,7 +54,7 @@ class Trial:
         order = np.argsort(-shares.mean(axis=1), kind="stable")
         return Weights(
             hidden=int(np.sum(~holes.outside)) or len(self.truth),
-            gaps=max(self.gaps, 1),
+            gaps=max(gaps, 1),
             labels=[labels[k] for k in order],
             shares=shares.mean(axis=1)[order].tolist(),
             errors=errors[order].tolist(),

@@ -5,12 +5,10 @@ sine of an angle are hidden together, and an error can be given in the column's 
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..common import Array
-from ..common.arrays import row_numbers
 from ..tables.panel import Panel
 from .holes import Holes, Ruler
 from .predictor import Request
@@ -26,39 +24,28 @@ class Fold:
     """One split of a table, in the table's terms and in the fit's.
 
     Attributes:
-        source: The whole table's readings.
-        split: Which of them are hidden, and which are scored.
-        whole_treatment: The recoding of the whole table.
+        forecast: Whether the scored readings lie after the end of all the others.
+        seen: The table's readings that are not hidden.
+        scored: Those that are to be predicted.
+        treatment: The recoding that knows only of the readings that are seen.
+        training: The readings that are seen, as the fit takes them.
+        test: Those that are scored, likewise.
     """
 
-    source: Panel
-    split: Split
-    whole_treatment: Chain
+    forecast: bool
+    seen: Panel
+    scored: Panel
+    treatment: Chain
+    training: Panel
+    test: Panel
 
-    @cached_property
-    def seen(self) -> Panel:
-        """The table's readings that are not hidden."""
-        return self.source[~self.split.hidden]
-
-    @cached_property
-    def scored(self) -> Panel:
-        """The table's readings that are to be predicted."""
-        return self.source[self.split.scored]
-
-    @cached_property
-    def treatment(self) -> Chain:
-        """The recoding that knows only of the readings that are seen."""
-        return self.whole_treatment.given(self.seen)
-
-    @cached_property
-    def training(self) -> Panel:
-        """The readings that are seen, as the fit takes them."""
-        return self.treatment.forward(self.seen)
-
-    @cached_property
-    def test(self) -> Panel:
-        """The readings that are scored, as the fit takes them."""
-        return self.treatment.forward(self.scored)
+    @classmethod
+    def of(cls, source: Panel, split: Split, treatment: Chain) -> "Fold":
+        """Split a table's readings, which `treatment` recodes."""
+        seen = source[~split.hidden]
+        scored = source[split.scored]
+        own = treatment.given(seen)
+        return cls(split.forecast, seen, scored, own, own.forward(seen), own.forward(scored))
 
     def worth(self, holes: Holes) -> Array:
         """Return how much each reading of `test` counts as evidence [M], given where it lies.
@@ -66,15 +53,11 @@ class Fold:
         The readings of one gap err together, so a gap of n counts as √n, up to a limit. The copies
         of a long gap overlap, and count for less.
         """
-        gap = self.training.gaps(self.test.x)
-        most = MOST_WORTH
-        if self.split.forecast:
-            scale = np.floor(np.log(holes.distance.clip(1)) / np.log(3))
-            gap = row_numbers(np.column_stack([holes.channel, scale]))
-            most = FORECAST_WORTH
+        gap = holes.peers if self.forecast else self.training.gaps(self.test.x)
+        most = FORECAST_WORTH if self.forecast else MOST_WORTH
         sizes = np.bincount(gap)[gap]
         worth = np.minimum(np.sqrt(sizes), most) / sizes
-        return worth if self.split.forecast else worth / (1 + holes.long)
+        return worth if self.forecast else worth / (1 + holes.long)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,12 +89,8 @@ class Validation:
             splits += end_splits(source)
         if request.wanted is not None:
             holes = holes[np.isin(holes.channel, request.wanted)]
-        folds = [Fold(source, split, request.treatment) for split in splits]
-        usable = [
-            fold
-            for fold in folds
-            if np.bincount(fold.training.channel, minlength=panel.channels).min() > 1
-        ]
+        folds = [Fold.of(source, split, request.treatment) for split in splits]
+        usable = [fold for fold in folds if fold.training.counts.min() > 1]
         return cls(source, ruler, holes, usable)
 
     def halves(self, x: Array, forecast: bool) -> Array:
@@ -121,6 +100,6 @@ class Validation:
         fold, and neighbours mostly are, so that nothing is scored on what it was learned from.
         """
         along = self.source.along or 0
-        tested = [one.scored.x[:, along] for one in self.folds if one.split.forecast == forecast]
+        tested = [one.scored.x[:, along] for one in self.folds if one.forecast == forecast]
         edges = np.quantile(np.concatenate(tested), [0.25, 0.5, 0.75])
         return np.searchsorted(edges, x[:, along]) % 2

@@ -1,5 +1,6 @@
 """A table's readings as arrays, which is the form that every model takes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -126,11 +127,24 @@ class Panel:
     axis: Axis | None = transient()
 
     @classmethod
-    def of(cls, x: Array, y: Array, sigma: Array | None = None, channels: int = 0) -> "Panel":
-        """Return the panel of plain numbers with no names. A single input is taken for a time."""
-        count = channels or int(x[:, -1].max()) + 1
-        names = tuple(f"channel {c}" for c in range(count))
-        return cls(x, y, sigma, names, (Kind(),) * count, 0 if x.shape[1] == 2 else None)
+    def of(
+        cls,
+        x: Array,
+        y: Array,
+        sigma: Array | None = None,
+        channels: int | Sequence[str] | None = None,
+        time: int | None = None,
+    ) -> "Panel":
+        """Return the panel of plain numbers. A single input is taken to have a before and an after.
+
+        `channels` has the channels' names or their count, and `time` is the number of the input
+        that holds dates or times in seconds, if one does.
+        """
+        names = channels or int(x[:, -1].max()) + 1
+        if isinstance(names, int):
+            names = [f"channel {c}" for c in range(names)]
+        along = 0 if x.shape[1] == 2 else time
+        return cls(x, y, sigma, tuple(names), (Kind(),) * len(names), along, time is not None)
 
     @property
     def channels(self) -> int:
@@ -141,6 +155,11 @@ class Panel:
     def channel(self) -> Array:
         """Each reading's channel [N], as integers."""
         return channel_of(self.x)
+
+    @property
+    def counts(self) -> Array:
+        """The number of readings [C] of each channel."""
+        return np.bincount(self.channel, minlength=self.channels)
 
     @cached_property
     def traces(self) -> list[Trace]:

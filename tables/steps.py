@@ -84,9 +84,10 @@ class Steps:
         """Return the same steps for the times (t − centre) / unit."""
         return replace(self, step=float(self.step / unit), times=(self.times - centre) / unit)
 
-    def clock(self) -> Array:
-        """Return the time [T] of each step."""
-        return np.interp(np.arange(self.count), self.cells, self.times)
+    def clock(self, position: Array | None = None) -> Array:
+        """Return the times of some positions, or of every step, if the steps were exactly even."""
+        position = np.arange(self.count) if position is None else position
+        return self.times[0] + (position - self.cells[0]) * self.step
 
     def position(self, times: Array) -> Array:
         """Return the position [M] of any times [M], which is whole for those that are on a step."""

@@ -24,7 +24,6 @@ from .base import Likelihood, Posterior, Problem, Process, Solver
 
 MOST_CELLS = 60_000_000  # channels times steps
 FEWEST_STEPS = 16
-WIDE_STEPS = 48  # from which it fills a very wide table as well as the dense solvers, and sooner
 LEAST_OCCUPIED = 0.02  # the share of the steps that need a reading in some channel
 # kernel=auto wants more: these shares of the steps, and of the cells.
 AUTO_OCCUPIED, AUTO_FILLED = 0.25, 0.04
@@ -181,9 +180,12 @@ def _obstacle(problem: Problem, automatic: bool) -> str | None:
     steps, channels = problem.steps, int(problem.x[:, -1].max()) + 1
     if steps is None:
         return "The readings are not on even steps."
-    short = steps.count < WIDE_STEPS and len(problem.y) <= limits.SHORT
-    choosy = automatic and (short or channels <= Solver.most_channels)
-    if steps.count < max(FEWEST_STEPS, choosy and _settings(problem.recipe).shortest):
+    choosy = automatic and channels <= Solver.most_channels
+    # A table that is too wide for a dense solver to link well is taken however short it is.
+    shortest = 0 if problem.recipe.even and channels > Solver.most_channels else FEWEST_STEPS
+    if choosy:
+        shortest = max(shortest, _settings(problem.recipe).shortest)
+    if steps.count < shortest:
         return f"There are only {steps.count} steps."
     if choosy and len(problem.y) <= _settings(problem.recipe).fewest:
         return f"There are only {len(problem.y):,} values."

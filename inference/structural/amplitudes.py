@@ -106,6 +106,7 @@ class SharedAmplitudes(Amplitudes):
     """
 
     def __init__(self, deviations: Array, correlation: Array) -> None:
+        self.deviations = deviations
         outer = deviations[:, :, None] * deviations[:, None, :]
         self.parts = np.stack([outer * correlation, outer * np.eye(len(correlation))], axis=1)
         self.centre = np.tile(np.log(SHARES), len(deviations))

@@ -19,6 +19,7 @@ from ...inference.fitted import FittedProcess
 from ...inference.structural.delays import Couple, Surprises
 from ...inference.structural.layout import Layout
 from ...inference.structural.single import Single
+from ...tables.panel import Trace
 from .spectral import Spectral
 
 LEVEL = 0.01
@@ -192,19 +193,9 @@ def _reader(data: Array) -> Reader:
     unit = np.ptp(data[:, :-1], axis=0) + 1e-300
     sites = np.unique(data[:, :-1], axis=0) / unit
     usual = np.quantile(KDTree(sites).query(sites, k=2)[0][:, 1], 0.9)
-    tree, ordered = KDTree(data[:, :-1] / unit), data[np.argsort(data[:, 0])].T
-
-    def read(inputs: Array) -> Array:
-        if len(unit) == 1:
-            times, values = ordered[0], np.interp(inputs[:, 0], *ordered)
-            after = np.searchsorted(times, inputs[:, 0]).clip(1, len(times) - 1)
-            distance = np.abs(times[np.array([after - 1, after])] - inputs[:, 0]).min(axis=0) / unit
-        else:
-            distance, nearest = tree.query(inputs / unit)
-            values = data[nearest, -1]
-        return np.where(distance <= usual, values, np.nan)
-
-    return read
+    ordered = data[np.argsort(data[:, 0], kind="stable")]
+    trace = Trace(ordered[:, :-1] / unit, ordered[:, -1])
+    return lambda inputs: trace.at(inputs / unit, usual)
 
 
 def _interval(

@@ -4,12 +4,13 @@ The main process has each channel's trend and seasons, and the links between the
 spacing choose which solver works it out:
 
     structural     By dense algebra, for short or irregular tables and maps.
-    fourier        By FFT, for long records on even steps, with `trend`, `seasons` and `lone_holes`.
+    fourier        By FFT, for long records on even steps. It is built from `seasons`, `trend`,
+                   their posterior in `curves`, and `lone_holes`.
 
 The others predict a channel from the rest, or from its own nearest readings:
 
     link           A Gaussian process over the other channels' values, by dense algebra.
-    regression     The same by ridge regression and random features, on even steps.
+    regression     The same on even steps, by `ridge` regression and `random_features`.
     interpolation  Straight lines across gaps.
 
 `kernel` has any one GPflow kernel, and `residual_kernel` one on the residuals of least squares

@@ -33,9 +33,10 @@ from ...tables.steps import Steps
 from ..distribution import with_common_part
 from ..parallel import logger, part
 from ..predictor import Predictor, Prior, Request, problem_of
+from .curves import Curves
 from .lone_holes import LoneHoles
 from .seasons import Seasons, without_lines
-from .trend import Curves, Trend, block_length
+from .trend import Trend, block_length
 
 DRAW_SHARE = 6  # it takes this many times fewer draws than `bands`, as its intervals are calibrated
 FEWEST_BLOCKS = 6  # in the period of a season that is left to the trend
@@ -50,7 +51,7 @@ class FourierProcess(Predictor):
         step: The length of a step.
         draws: How many posterior draws a variance is estimated from.
         seasons: The seasons that repeat many times.
-        trend: The kernel of the trend, or None for a constant level.
+        trend: The kernel of the trend.
         bands: The kernel of the remainder.
         mean: The remainder's mean [C].
         lone: The correction at lone holes, if it has one.
@@ -61,12 +62,13 @@ class FourierProcess(Predictor):
 
     kind = "fourier"
     leads = True
+    fourier = True
 
     scaling: Scaling
     step: float
     draws: int
-    seasons: Seasons
-    trend: Trend | None
+    seasons: Seasons = learned()
+    trend: Trend = learned()
     bands: Bands = learned()
     mean: Array = learned()
     lone: LoneHoles | None = None
@@ -74,11 +76,6 @@ class FourierProcess(Predictor):
     handover: float = 12.0
     first_steps: float = 12.0
     _last: list[Any] = field(default_factory=list, init=False, metadata={"transient": True})
-
-    @classmethod
-    def refusal(cls, panel: Panel, request: Request) -> str | None:
-        """Refuse a table that has gone to another solver."""
-        return None if isinstance(request.solver, Fourier) else "It needs the Fourier solver."
 
     @classmethod
     def candidates(cls, panel: Panel, request: Request, main: Any) -> list[Predictor]:
@@ -91,38 +88,34 @@ class FourierProcess(Predictor):
             log = np.array([grows(own.inputs[:, 0], own.values) for own in panel.traces])
         scaling = Scaling.of(panel.x, panel.y, log)
         unit = scaling.input_unit[0]
-        steps = panel.steps.rescaled(scaling.input_centre[0], unit)
-        data = scaling.data(panel.x, panel.y, None)
-        table = steps.table(data.x, data.y, panel.channels)
+        draws = -(-request.solver.draws // DRAW_SHARE)
+        found = cls(scaling, panel.steps.step / unit, draws, panel=panel)
+        table = found.table
+        clock = found.steps.clock()
 
         periods = [one / panel.steps.step for one in CALENDAR] if panel.dated else COMMON_STEPS
         slowest = 1 / (FEWEST_BLOCKS * block_length(*table.shape))
-        frequencies = sharp_lines(interpolated(without_lines(table)), slowest, periods) / steps.step
-        seasons = Seasons.fit(table, clock_of(steps), frequencies)
+        frequencies = sharp_lines(interpolated(without_lines(table)), slowest, periods) / found.step
+        seasons = Seasons.fit(table, clock, frequencies)
         second = 1 / unit if panel.dated else None
-        trend = Trend.survey(table - seasons.table(clock_of(steps)), steps.step, second)
-        draws = -(-request.solver.draws // DRAW_SHARE)
-        return [cls(scaling, steps.step, draws, seasons, trend, label="bands")]
+        trend = Trend.survey(table - seasons.table(clock), found.step, second)
+        prior = Prior(lone=0.0, outside=0.0)
+        return [replace(found, label="bands", prior=prior, seasons=seasons, trend=trend)]
 
     def fit(self, request: Request) -> "FourierProcess":
         """Learn the seasons, then the trend, and then the spectra of what they leave."""
-        assert self.trend is not None
-        clock = clock_of(self.steps)
+        clock = self.steps.clock()
         seasons = Seasons.fit(self.table, clock, self.seasons.frequencies)
         trend = self.trend.fit(self.table - seasons.table(clock), self.step)
         found = self.further(seasons=seasons, trend=trend)
 
-        rest = self.table - found.curve
+        rest = self.table - found.curves.table
         unit = np.nanstd(rest, axis=1) + np.float32(1e-6)
         progress = part(request.progress, 0.1, 0.7)
         settings = settings_of(request.recipe)
         bands, mean = learn(rest / unit[:, None], settings, request.rng, progress=progress)
         found = found.further(bands=bands.rescaled(np.array([self.step]), unit), mean=mean * unit)
-        return found.further(lone=LoneHoles.fit(found.posterior, found.curve, request.rng))
-
-    def prior(self) -> Prior:
-        """Return the weight that the others' are measured against."""
-        return Prior(lone=0.0, outside=0.0)
+        return found.further(lone=LoneHoles.fit(found.posterior, found.curves.table, request.rng))
 
     @threadpool_limits.wrap(1)
     def predict(self, x: Array, noise: bool = True) -> Prediction:
@@ -135,10 +128,9 @@ class FourierProcess(Predictor):
         mean, variance = np.empty((2, len(x)))
         for rows, posterior in self._posteriors(position):
             mean[rows], variance[rows] = posterior.predict(channel[rows], position[rows], noise)
-        mean += self.mean[channel] + self._curve_at(channel, position)
-        if self.lone:
-            mean += self.read(self._lone_corrections, x)
-        variance += self._doubt(channel, position)
+        mean += self.mean[channel] + self.curves.at(channel, position)
+        mean += self.read(self._lone_corrections, x)
+        variance += self.curves.doubt(channel, position)
         if noise:
             variance += self._scatter[channel]
         found = self.scaling.prediction(channel, mean, variance)
@@ -152,9 +144,7 @@ class FourierProcess(Predictor):
         """
         found = self.predict(x, noise)
         own = self.posterior.mean[:, : self.steps.count]
-        change = np.where(np.isnan(self.table), values - own, 0)
-        if self.lone:
-            change -= self._lone_corrections
+        change = np.where(np.isnan(self.table), values - own, 0) - self._lone_corrections
         unit = self.scaling.output_unit[channel_of(x)]
         return replace(found, mean=found.mean + unit * self.read(change, x))
 
@@ -171,7 +161,7 @@ class FourierProcess(Predictor):
         if noise and self._scatter.any():
             share = self._scatter[channel] / variance
             z = with_common_part(z, share, np.arange(len(x)), rng)
-        if (doubt := self._doubt(channel, position)).any():
+        if (doubt := self.curves.doubt(channel, position)).any():
             # Within the record, the two ends of a gap pin the trend apart from each other.
             lasting = np.where(posterior.outside(position) > 0, 1, 0.5)
             share = lasting * (doubt / variance).clip(0, 1)
@@ -217,23 +207,15 @@ class FourierProcess(Predictor):
         return self.steps.table(self._data.x, self._data.y, self.panel.channels)
 
     @cached_property
-    def curve(self) -> Array:
-        """The seasons and the trend at every step [C, T]."""
-        found = self._seasons.table(clock_of(self.steps))
-        if self._curves:
-            found += self._curves.table(np.arange(self.steps.count)).astype(np.float32)
-        return found
+    def curves(self) -> Curves:
+        """The seasons and the trend, given the readings."""
+        return Curves(self.seasons, self.trend, self.table, self.steps)
 
     @cached_property
     def posterior(self) -> Conditioned:
         """The posterior of the remainder, less its mean."""
-        rest = self.table - self.curve - self.mean.astype(np.float32)[:, None]
+        rest = self.table - self.curves.table - self.mean.astype(np.float32)[:, None]
         return Conditioned(self.bands, rest, self.draws, handover=self.handover)
-
-    @cached_property
-    def shared(self) -> dict[str, Any]:
-        """Work that one candidate has done on these readings, and that another would repeat."""
-        return {}
 
     @cached_property
     def spectral(self) -> FittedProcess:
@@ -258,25 +240,16 @@ class FourierProcess(Predictor):
         return self.scaling.data(self.panel.x, self.panel.y, self.panel.sigma)
 
     @cached_property
-    def _seasons(self) -> Seasons:
-        return self.seasons.given(self.table, clock_of(self.steps))
-
-    @cached_property
-    def _curves(self) -> Curves | None:
-        if self.trend is None:
-            return None
-        return self.trend.given(self.table - self._seasons.table(clock_of(self.steps)), self.step)
-
-    @cached_property
     def _lone_corrections(self) -> Array:
-        assert self.lone is not None
-        return self.lone.corrections(self.posterior, self.curve)
+        if self.lone is None:
+            return np.zeros_like(self.table)
+        return self.lone.corrections(self.posterior, self.curves.table)
 
     @cached_property
     def _scatter(self) -> Array:
         """The variance [C] of readings that share a step about their mean, which the table has."""
         C = self.panel.channels
-        counts = np.bincount(self.panel.channel, minlength=C)
+        counts = self.panel.counts
         repeats = counts - np.sum(~np.isnan(self.table), axis=1)
         if not repeats.any():
             return np.zeros(C)
@@ -290,22 +263,3 @@ class FourierProcess(Predictor):
         far = outside >= self.first_steps
         zones = outside <= 0, (outside > 0) & ~far, far
         return [(rows, self.posterior.covering(position[rows])) for rows in zones if rows.any()]
-
-    def _curve_at(self, channel: Array, position: Array) -> Array:
-        cell = position.clip(0, self.steps.count - 1).astype(int)
-        if np.array_equal(cell, position):
-            return self.curve[channel, cell]
-        distinct, column = np.unique(position, return_inverse=True)
-        found = self._seasons.table(clock_of(self.steps, distinct)).astype(float)
-        if self._curves:
-            found += self._curves.table(distinct)
-        return found[channel, column]
-
-    def _doubt(self, channel: Array, position: Array) -> Array:
-        return self._curves.doubt(channel, position) if self._curves else np.zeros(len(channel))
-
-
-def clock_of(steps: Steps, position: Array | None = None) -> Array:
-    """Return the times of some positions, or of every step, as if the steps were exactly even."""
-    position = np.arange(steps.count) if position is None else position
-    return steps.times[0] + (position - steps.cells[0]) * steps.step

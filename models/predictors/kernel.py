@@ -39,6 +39,7 @@ class Kernel(Predictor):
     leads = True
     listed = True
 
+    prior: Prior = transient(Prior(lone=0.0, outside=0.0))
     process: FittedProcess = transient()
     recipe: Recipe = transient()
     logs: Array = transient()
@@ -88,10 +89,6 @@ class Kernel(Predictor):
 
         panel = self.panel
         return replace(self, process=train(panel.x, panel.y, self.recipe, panel.sigma, self.logs))
-
-    def prior(self) -> Prior:
-        """Return an equal weight everywhere."""
-        return Prior(lone=0.0, outside=0.0)
 
     def conditioned(self, panel: Panel, main: Any = None) -> "Kernel":
         """Return a copy whose process holds the panel's readings."""

@@ -27,7 +27,7 @@ from ...tables.panel import Panel
 from ..parallel import logger
 from ..predictor import NEVER, Predictor, Prior, Request
 from .moments import completed, moments
-from .structural import REFIT_STEPS, Structural
+from .structural import REFIT_STEPS
 
 LINE = 0.5  # the usual deviation of the line in the predictors
 CURVES = ((2.0, 0.15), (0.7, 0.05))  # the lengthscale and the usual deviation of each curve
@@ -79,6 +79,8 @@ class Link(Predictor):
     """
 
     kind = "link"
+    fourier = False
+    regresses = True
 
     scaling: Scaling
     links: list[ChannelLink]
@@ -90,17 +92,12 @@ class Link(Predictor):
     most_exact: int = 3 * MOST_EXACT
 
     @classmethod
-    def refusal(cls, panel: Panel, request: Request) -> str | None:
-        """Refuse a single channel, and a table that has gone to the Fourier solver."""
-        if panel.channels == 1:
-            return "There is no other channel to regress on."
-        return Structural.refusal(panel, request)
-
-    @classmethod
     def candidates(cls, panel: Panel, request: Request, main: Any) -> list[Predictor]:
         """Return each variant for each of the main process's choices of logarithms, fitted."""
         C = panel.channels
         predictors = _predictors(panel, request.holes)
+        linked = np.isin(np.arange(C), list(predictors))
+        prior = Prior(lone=np.where(linked, -2.0, NEVER), deep=1.0)
         found: list[Predictor] = []
         joints = {bool(one.log.any()): one.joint for one in (main, *main.others)}
         for logs, joint in joints.items() if predictors else ():
@@ -113,12 +110,12 @@ class Link(Predictor):
                     links.append(ChannelLink(channel, others, kernel, np.empty(0)))
                 label = f"{name}, logs" if logs else name
                 unfitted = cls(joint.model.scaling, links, np.zeros(C), np.eye(C), np.zeros(C))
-                found.append(replace(unfitted, label=label, panel=panel).fit(request))
+                found.append(replace(unfitted, label=label, prior=prior, panel=panel).fit(request))
         return found
 
     def fit(self, request: Request) -> "Link":
         """Learn each channel's amplitudes, in a few steps if the whole table's are known."""
-        counts = np.bincount(self.panel.channel, minlength=self.panel.channels)
+        counts = self.panel.counts
         if np.array_equal(counts, self.counts):
             return self
         places = np.unique(self.scaling.inputs(self.panel.x)[:, :-1], axis=0)
@@ -136,11 +133,6 @@ class Link(Predictor):
             structure, noise = learner.parts(best)
             found.links.append(replace(link, structure=structure, noise=noise, start=best.vector))
         return found
-
-    def prior(self) -> Prior:
-        """Return a weight that is small at a lone hole, and large deep in a gap."""
-        linked = np.isin(np.arange(len(self.mean)), [link.channel for link in self.links])
-        return Prior(lone=np.where(linked, -2.0, NEVER), deep=1.5)
 
     def predict(self, x: Array, noise: bool = True) -> Prediction:
         """Return the prediction. A channel that has no link gets its mean and its variance."""
@@ -163,11 +155,6 @@ class Link(Predictor):
                 mean[rows] += rest
                 variance[rows] = spread + lacking
         return self.scaling.prediction(channel, mean, variance)
-
-    @property
-    def log(self) -> Array:
-        """Whether it models each channel [C] as its logarithm."""
-        return self.scaling.log
 
     @cached_property
     def _values(self) -> Simultaneous:

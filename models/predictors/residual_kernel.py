@@ -39,16 +39,12 @@ class ResidualKernel(Kernel):
 
     kind = "residual kernel"
     leads = False
+    regresses = True
 
     scaling: Scaling = learned()
     mean: Array = learned()
     covariance: Array = learned()
     bridged: float = BRIDGED
-
-    @classmethod
-    def refusal(cls, panel: Panel, request: Request) -> str | None:
-        """Refuse a single channel."""
-        return "There is no other channel to regress on." if panel.channels == 1 else None
 
     @classmethod
     def candidates(cls, panel: Panel, request: Request, main: Any) -> list[Predictor]:

@@ -8,7 +8,6 @@ from scipy.special import log_expit
 
 from ...common import Array
 from ...common.stored import transient
-from ...inference.solvers.fourier import Fourier
 from ...inference.structural.fitting import Joint
 from ...inference.structural.survey import FirstLook
 from ...tables.panel import Panel
@@ -27,25 +26,22 @@ class Structural(Kernel):
 
     Attributes:
         joint: Its fit to the whole table, from which the fit to a part of it starts.
-        outside: The logit [C] of its weight outside the record.
         others: In the main process, the fits with the other choices.
     """
 
     kind = "structural"
     listed = False
+    fourier = False
 
     joint: Joint = transient()
-    outside: Array | float = transient(0.0)
     others: tuple["Structural", ...] = transient(())
 
     @classmethod
-    def refusal(cls, panel: Panel, request: Request) -> str | None:
-        """Refuse a table that has gone to the Fourier solver."""
-        return "It needs a dense solver." if isinstance(request.solver, Fourier) else None
-
-    @classmethod
     def candidates(cls, panel: Panel, request: Request, main: Any) -> list[Predictor]:
-        """Return the fit with the likeliest logarithms and delays, and those that are in doubt."""
+        """Return the fit with the likeliest logarithms and delays, and those that are in doubt.
+
+        They have equal weights within the record, and those of their likelihoods outside it.
+        """
         problem = problem_of(panel, request.recipe)
         logger.debug("Looking for seasons and delays")
         survey = FirstLook.of(problem)
@@ -63,7 +59,8 @@ class Structural(Kernel):
             label += ", logs" if logs.any() else ""
             logger.debug(f"Fitting {label}")
             joint = Joint.fit(problem, request.solver, survey, logs, delay)
-            found.append(cls(label=label, process=joint.model, joint=joint, outside=outside))
+            prior = Prior(lone=0.0, outside=outside)
+            found.append(cls(label=label, prior=prior, process=joint.model, joint=joint))
         return [replace(found[0], others=tuple(found[1:])), *found[1:]]
 
     def fit(self, request: Request) -> "Structural":
@@ -71,10 +68,6 @@ class Structural(Kernel):
         if len(self.panel.y) == len(self.joint.model.y):
             return self
         return replace(self, process=self.joint.refitted(self.process, REFIT_STEPS))
-
-    def prior(self) -> Prior:
-        """Return an equal weight within the record, and that of its likelihood outside."""
-        return Prior(lone=0.0, outside=self.outside)
 
 
 def _other_logs(panel: Panel, gain: Array) -> Array:

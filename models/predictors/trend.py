@@ -7,16 +7,11 @@ keeps whatever trend was its own. Times are in scaled units.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
-from scipy.interpolate import CubicSpline
-from scipy.linalg import cho_solve, solve_triangular
-from scipy.sparse.csgraph import connected_components
 
 from ...common import Array
 from ...common.stored import transient
-from ...inference import linalg
 from ...inference.data import Data
 from ...inference.fourier.first_guess import interpolated
 from ...inference.fourier.gaps import runs
@@ -84,7 +79,7 @@ class Trend:
         found = cls(
             length, -(-T // length) + 1, [], np.empty(0), np.empty(0), np.eye(C), np.zeros(C)
         )
-        blocks = found._blocks(table, step)
+        blocks, _ = found.means(table, step)
         own = [blocks[blocks.channel == c] for c in range(C)]
         layout = Layout.of(max(own, key=len), None)
         swings = [len(one) * np.var(np.diff(one.y, prepend=one.y[:1])) for one in own]
@@ -98,7 +93,7 @@ class Trend:
         A fold that has nearly all the blocks of the whole table keeps what that one taught.
         """
         C = len(table)
-        blocks = self._blocks(table, step)
+        blocks, _ = self.means(table, step)
         counts = np.bincount(blocks.channel, minlength=C)
         if self.counts is not None and np.all(counts >= NEARLY_ALL * self.counts):
             return self
@@ -131,21 +126,14 @@ class Trend:
             counts=counts,
         )
 
-    def given(self, table: Array, step: float) -> "Curves":
-        """Return the trend of a table [C, T], as a function of positions along its steps."""
-        blocks = self._blocks(table, step)
-        return Curves(self, blocks, step, table.shape[1], self._length(table.shape[1]))
+    def means(self, table: Array, step: float) -> tuple[Data, int]:
+        """Return the blocks' means, and the steps in a block, for a table [C, T].
 
-    def _length(self, steps: int) -> int:
-        return max(self.length, -(-steps // self.blocks))
-
-    def _blocks(self, table: Array, step: float) -> Data:
-        """Return the blocks' means, at times that are 0 in the middle of the table.
-
-        Short gaps are bridged. A block that lies partly in a long one is the less certain.
+        Their times are 0 in the middle of the table. Short gaps are bridged. A block that lies
+        partly in a long one is the less certain.
         """
         T = table.shape[1]
-        length = self._length(T)
+        length = max(self.length, -(-T // self.blocks))
         edges = np.linspace(0, T, max(round(T / length), 1) + 1).round().astype(int)
         sizes = np.diff(edges)
         times = ((edges[:-1] + edges[1:] - 1) - (T - 1)) / 2 * step
@@ -166,117 +154,7 @@ class Trend:
             within = np.sum(squares[used] - count[used] * mean**2) / max(count[used].sum(), 1)
             noise = 3 * max(within, 0) * (1 - share[used]) ** 2
             parts.append(Data(np.column_stack([times[used], 0 * mean]), mean, noise))
-        return Data.of_channels(parts)
-
-
-@dataclass(frozen=True, eq=False)
-class Curves:
-    """The trend given one table's blocks. Positions are in steps from the table's first.
-
-    Attributes:
-        trend: The kernel.
-        blocks: The blocks' means.
-        step: The length of a step.
-        steps: The table's number of steps, T.
-        length: The steps in a block.
-    """
-
-    trend: Trend
-    blocks: Data
-    step: float
-    steps: int
-    length: int
-
-    def table(self, position: Array) -> Array:
-        """Return every channel's trend [C, M] at the positions [M]."""
-        if np.all((position >= 0) & (position <= self.steps)):
-            return self._within(position)
-        return self._spline(self._knots(position))(position)
-
-    def _spline(self, knots: Array) -> CubicSpline:
-        inputs = self._inputs(knots)
-        found = np.repeat(self.trend.mean[:, None], len(knots), axis=1)
-        for channels, data, _, pull in self._groups:
-            for k in np.flatnonzero(self.trend.lasting):
-                shares = self._amplitude[k][np.ix_(channels, data.channel)] * pull
-                found[channels] += shares @ self.trend.shapes[k].matrix(data.inputs, inputs)
-        return CubicSpline(knots, found, axis=1)
-
-    @cached_property
-    def _within(self) -> CubicSpline:
-        return self._spline(self._knots(np.zeros(1)))
-
-    def doubt(self, channel: Array, position: Array) -> Array:
-        """Return the variance [M] that not knowing the trend adds, for channels at positions [M].
-
-        It is that of a block's mean there, less what the Fourier solver allows for: the variance of
-        the blocks about the trend.
-        """
-        knots = self._knots(position)
-        found = np.zeros(len(position))
-        for channels, data, factor, _ in self._groups:
-            for c in np.intersect1d(channels, channel):
-                rows = channel == c
-                own = self.blocks.inputs[self.blocks.channel == c]
-                distance = np.abs(self._inputs(knots) - own.T).min(axis=1, initial=np.inf)
-                far = distance > 0.75 * self.length * self.step
-                points = np.column_stack([self._inputs(knots[far]), np.full(far.sum(), c)])
-                variance = np.zeros(len(knots))
-                if far.any():
-                    cross = self._kernel.gram(data.x, points)
-                    reach = solve_triangular(factor, cross, lower=True, check_finite=False)
-                    variance[far] = self._kernel.variance(points) - np.sum(reach**2, axis=0)
-                    found[rows] = np.interp(position[rows], knots, variance - self._scatter[c])
-        return found.clip(0)
-
-    def _knots(self, position: Array) -> Array:
-        """Return the positions at which the curves are worked out, which do not depend on these."""
-        spacing = self.length / 2
-        low = min(position.min(initial=0), 0) / spacing
-        high = max(position.max(initial=0), self.steps) / spacing
-        if high - low < 4000:
-            return spacing * np.arange(np.floor(low) - 4, np.ceil(high) + 5)
-        return spacing * np.unique(np.rint(position / spacing)[:, None] + np.arange(-4, 5))
-
-    def _inputs(self, position: Array) -> Array:
-        return (position[:, None] - (self.steps - 1) / 2) * self.step
-
-    @cached_property
-    def _amplitude(self) -> Array:
-        mixing = self.trend.mixing
-        return (mixing * self.trend.variances[:, None, :]) @ mixing.T
-
-    @cached_property
-    def _kernel(self) -> Structure:
-        delay = np.zeros((len(self.trend.mean), 1))
-        return Structure(self.trend.shapes, self._amplitude[:-1], delay, level=0.0)
-
-    @cached_property
-    def _scatter(self) -> Array:
-        """The variance [C] of the blocks' means about the trend, less that of their noise."""
-        blocks = self.blocks
-        position = blocks.inputs[:, 0] / self.step + (self.steps - 1) / 2
-        rest = blocks.y - self.table(position)[blocks.channel, np.arange(len(blocks))]
-        C = len(self.trend.mean)
-        counts = np.bincount(blocks.channel, minlength=C)
-        variance = np.bincount(blocks.channel, rest**2, C) / counts.clip(1)
-        return (variance - self._amplitude[-1].diagonal()).clip(0)
-
-    @cached_property
-    def _groups(self) -> list[tuple[Array, Data, Array, Array]]:
-        """For each set of linked channels: their numbers, their blocks, a factor of K, and K⁻¹y."""
-        count, group = connected_components(self.trend.mixing != 0, directed=False)
-        found = []
-        for number in range(count):
-            data = self.blocks[group[self.blocks.channel] == number]
-            if len(data):
-                together = data.inputs == data.inputs.T
-                noise = together * self._amplitude[-1][np.ix_(data.channel, data.channel)]
-                matrix = self._kernel.gram(data.x, data.x) + noise + np.diag(data.known_noise)
-                factor = linalg.cholesky(matrix.copy)
-                pull = cho_solve((factor, True), data.y - self.trend.mean[data.channel])
-                found.append((np.flatnonzero(group == number), data, factor, pull))
-        return found
+        return Data.of_channels(parts), length
 
 
 def lasts(shape: Shape) -> bool:

@@ -76,7 +76,10 @@ class LevelShifts(Transform):
         return Distribution(inner.moments, quantile, draw)
 
     def given(self, panel: Panel) -> "LevelShifts":
-        """Return the shifts of these readings, since a shift belongs to its own record."""
+        """Return the shifts of these readings, since a shift belongs to its own record.
+
+        Like the search for outliers, this looks at a new table by the rules of the day.
+        """
         return self.of(panel)
 
     def _offset(self, x: Array, share: Array | float) -> Array:

@@ -3,6 +3,7 @@
 import threading
 
 import numpy as np
+import pandas as pd
 import pytest
 from gauges import arrays, gauges, red
 from scipy.signal import lfilter
@@ -112,19 +113,62 @@ def test_a_long_gap_is_filled_from_a_related_channel(settings):
     assert np.mean((found.lower < follower[~seen]) & (follower[~seen] < found.upper)) > 0.85
 
 
-def test_the_regression_has_a_ridge_of_the_channels_over_the_rows():
-    a, b, noise = np.random.default_rng(0).normal(size=(3, 320))
-    time, c = np.linspace(-1, 1, 320), (5 + 2 * a - b + 0.3 * noise)[:300]
-    panel = Panel.of(stack(time, time, time[:300]), np.concatenate([a, b, c]))
+def related(size):
+    """c = 5 + 2a − b with noise of deviation 0.3: its readings, a and b, and 20 points to ask."""
+    a, b, noise = np.random.default_rng(0).normal(size=(3, size + 20))
+    time, c = np.linspace(-1, 1, size + 20), (5 + 2 * a - b + 0.3 * noise)[:size]
+    panel = Panel.of(stack(time, time, time[:size]), np.concatenate([a, b, c]))
+    return panel, c, np.column_stack([a, b]), stack(time[:0], time[:0], time[size:])
+
+
+def regression(panel, c, x):
+    """The regression's values at the points, and the variance that it leaves."""
     linear = ResidualKernel(panel=panel, logs=np.zeros(3, dtype=bool)).regressed()
-    found = linear.linear(stack(time[:0], time[:0], time[300:]))[0] * c.std() + c.mean()
-    others = np.column_stack([a, b])
+    left = c.var() / np.linalg.inv(linear.covariance[2])[2, 2]
+    return linear.linear(x)[0] * c.std() + c.mean(), left
+
+
+def test_the_regression_has_a_ridge_of_the_channels_over_the_rows():
+    panel, c, others, x = related(300)
+    found, left = regression(panel, c, x)
     centred = others - others[:300].mean(axis=0)
     # Ridge regression is least squares with one more row for each coefficient.
     penalty = np.diag(np.sqrt(3) * others[:300].std(axis=0))
     design, target = np.vstack([centred[:300], penalty]), np.append(c - c.mean(), [0, 0])
-    slopes = np.linalg.lstsq(design, target, rcond=None)[0]
+    slopes, (squares,), *_ = np.linalg.lstsq(design, target, rcond=None)
     assert found == pytest.approx(c.mean() + centred[300:] @ slopes, abs=1e-4)
+    # The penalty and the channel's own ridge both count as error.
+    assert left == pytest.approx(squares / 300 + 3 / 300 * c.var(), rel=1e-3)
+
+
+def test_with_many_rows_the_regression_finds_the_true_line_and_noise():
+    panel, c, others, x = related(19_000)
+    found, left = regression(panel, c, x)
+    # Standard errors are 0.002 for each coefficient and 0.0015 for the noise; the ridge adds 0.003.
+    assert found == pytest.approx(5 + others[19_000:] @ [2, -1], abs=0.02)
+    assert np.sqrt(left) == pytest.approx(0.3, abs=0.008)
+
+
+def wide_table(rows, seed):
+    """Forty channels with a common part and noise of deviation 0.3, and a mask of holes."""
+    rng = np.random.default_rng(seed)
+    table = pd.DataFrame(rng.normal(size=(rows, 1)) + rng.normal(0, 0.3, (rows, 40)))
+    table = table.add_prefix("c").rename_axis("t").reset_index()
+    return table, (rng.random(table.shape) < 0.1) & (table.columns != "t")
+
+
+def test_a_curve_on_many_channels_and_few_rows_learns_no_noise():
+    # The noise alone gives 0.24, and 45 readings leave a channel's own line 2% worse.
+    assert error(*wide_table(50, 0), AUTO) < 0.3
+
+
+@pytest.mark.parametrize("uneven", [0.0, 0.9])
+def test_the_intervals_of_a_short_and_wide_table_hold(uneven):
+    table, hidden = wide_table(14, 1)
+    table["t"] += uneven * np.random.default_rng(0).random(14)
+    prediction, truth = filled(table, hidden, AUTO)
+    # There are about 56 holes, so the standard error is 0.03.
+    assert np.mean((prediction.lower < truth) & (truth < prediction.upper)) > 0.86
 
 
 def test_a_forecasts_variance_is_that_of_its_autoregression():

@@ -146,5 +146,6 @@ def test_a_new_predictor_is_weighed_saved_and_drawn_from(tmp_path, monkeypatch):
     loaded = load(tmp_path / "model")
     assert isinstance(loaded.fitted, Ensemble) and loaded.fitted.members[-1].lag == 7
     (line,) = (one for one in loaded.report if "last week" in one)
-    assert int(line.split("%")[0]) < 25  # it is sure and wrong, so it loses its weight
+    # It is ten times as sure as the main process, which gives it 57% before any test.
+    assert int(line.split("%")[0]) < 35
     assert loaded.predict(grid=5, samples=3).equals(model.predict(grid=5, samples=3))

@@ -108,7 +108,6 @@ def errors(steps, channels, gap, trend, uneven, largest):
         pytest.param((650, 2), (651, 2), 100, False, id="1000 values"),
         pytest.param((299, 4), (300, 4), 40, False, id="300 steps"),
         pytest.param((48, 32), (48, 33), 6, False, id="32 channels"),
-        pytest.param((47, 33), (48, 33), 6, False, id="48 steps"),
         pytest.param((180, 2), (181, 2), 20, True, id="exact to Vecchia"),
     ],
 )

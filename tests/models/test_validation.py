@@ -52,7 +52,7 @@ def test_a_channel_that_dies_is_tested_at_both_its_ends():
 
 
 def test_a_channel_with_few_readings_keeps_them_all():
-    assert not any(one[1].any() for one in hidden_tables(np.array([TIME < 0, TIME >= 5])))
+    assert not any(one[1].any() for one in hidden_tables(np.array([TIME < 0, TIME >= 3])))
 
 
 def test_a_forecast_is_tested_on_nothing_but_what_follows():
@@ -74,7 +74,8 @@ def predictions(mean, channel=0, deep=0.0, distance=1.0):
 def stacked(found, worth=1.0):
     """What is learned where the truth is always 0."""
     K, M = found.mean.shape
-    usual = Stacking.usual([Prior(lone=0.0)] * K, found.holes.channel.max() + 1, outside=False)
+    counts = np.full(found.holes.channel.max() + 1, 10_000)
+    usual = Stacking.usual([Prior(lone=0.0)] * K, counts, outside=False)
     return usual.learned(found, np.zeros(M), np.full(M, worth), outside=False)
 
 
@@ -104,6 +105,20 @@ def test_one_lucky_gap_hardly_narrows_the_intervals_or_moves_the_weights():
     many, one = stacked(found), stacked(found, worth=8 / 500)
     assert many.combined(found)[1].mean() < 0.3 < 0.75 < one.combined(found)[1].mean()
     assert 0.5 < one.shares(found)[0].mean() < many.shares(found)[0].mean()
+
+
+def test_a_few_readings_get_the_intervals_of_students_t():
+    found = predictions(np.zeros((1, 2)), channel=np.arange(2))
+    usual = Stacking.usual([Prior(lone=0.0)], np.array([5, 10_000]), outside=False)
+    few, many = usual.combined(found)[1]
+    assert few / many == pytest.approx(3.182 / 1.96, rel=1e-3)  # a level and a slope leave three
+
+
+def test_few_tests_are_covered_at_a_higher_level_than_many():
+    # The errors are as large as the prior expects, so only the amount of evidence differs.
+    found = predictions(np.random.default_rng(0).normal(0, 0.9, (1, 2000)))
+    many, few = (stacked(found, worth).combined(found)[1].mean() for worth in (1.0, 0.005))
+    assert many == pytest.approx(0.9, abs=0.03) and few > 1.02 * many
 
 
 def findings(model, kind):

@@ -1,10 +1,13 @@
 """The mathematics of bounds, angles, totals and the sphere, against independent answers."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 from scipy.spatial.distance import pdist
 
+from mogp.common.kinds import Kind
 from mogp.inference import Prediction
 from mogp.inference.powers import Powers
 from mogp.models.distribution import Distribution
@@ -53,6 +56,16 @@ def test_nothing_passes_a_bound():
     drawn = bounds.back(normal(1.0, 1.0), POINT).draw(10_000, 0)[0]
     assert np.mean(drawn == 0) == pytest.approx(stats.norm.cdf(-1), abs=0.012)
     assert (drawn.min(), drawn.max()) == (0, 2.5)
+
+
+def test_a_bound_is_drawn_as_often_as_a_channel_with_no_memory_is_there():
+    rng, time = np.random.default_rng(0), np.arange(6000.0)
+    rain = (rng.random(6000) > 0.6) * rng.exponential(1, 6000)
+    panel = replace(Panel.of(np.column_stack([time, 0 * time]), rain), kinds=(Kind(low=0.0),))
+    holes = np.column_stack([time[::60] + 0.5, np.zeros(100)])
+    drawn = Bounds.of(panel, 0).back(normal(0.4, 0.64), holes).draw(200, 0)[0]
+    # The model alone would give 0.31. The readings' and the draws' standard error is 0.007.
+    assert np.mean(drawn == 0) == pytest.approx(0.6, abs=0.025)
 
 
 @pytest.mark.parametrize(("mean", "deviation"), [(0, 5), (170, 20), (-60, 70)])
