@@ -117,7 +117,9 @@ def _shifts(own: Trace) -> list[tuple[float, float, float]]:
         return []
     steps = np.rint(np.diff(times) / own.step)
     jumps = [at for at in jumps if _stands_out(level, at, steps[at])]
-    jumps = [at for at in jumps if _lasts(level, at, jumps)]
+    # A jump is judged only as far as the next, so it is judged again if that one is rejected.
+    while (lasting := [at for at in jumps if _lasts(level, at, jumps)]) != jumps:
+        jumps = lasting
     sizes = [_size(level, at) for at in jumps]
     if not 0 < len(jumps) <= most:
         return []

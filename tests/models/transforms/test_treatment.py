@@ -94,6 +94,15 @@ def test_a_step_is_a_level_shift_and_a_walk_or_a_storm_is_not(seed):
     assert found.size == pytest.approx([-500], abs=5)
 
 
+def test_a_rise_in_two_bursts_that_recedes_is_no_level_shift():
+    time = np.arange(2000.0)
+    swing = 200 * np.tanh((time - 700) / 400) + np.random.default_rng(0).normal(size=2000)
+    rise = 40 * (time >= 700) + 40 * (time >= 706)
+    storm = rise * 0.99 ** np.maximum(time - 706, 0)
+    found = LevelShifts.of(Panel.of(np.column_stack([time, np.zeros(2000)]), swing + storm))
+    assert not len(found.size)
+
+
 def test_places_are_as_far_apart_as_the_haversine_formula_says():
     east, north = np.random.default_rng(0).uniform([0, -90], [360, 90], (30, 2)).T
     x = np.column_stack([north, east, np.zeros(30)])
