@@ -274,8 +274,7 @@ class Ensemble(Predictor):
                 for fold, fit in tests
             ]
         )
-        inner = [fold for fold in validation.folds if not fold.forecast]
-        gaps = sum(len(np.unique(fold.training.gaps(fold.test.x))) for fold in inner)
+        gaps = sum(len(np.unique(fold.gaps)) for fold in validation.folds if not fold.forecast)
         weights = trial.weights(whole["inside"], labels, shown_channels(validation), gaps)
         findings = [weights, *accuracy(validation, scores, trial.predictions.holes)]
         return replace(self, **whole, findings=findings)

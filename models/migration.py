@@ -99,7 +99,7 @@ def _member(state: State, panel: Panel, trusted: Trust) -> Predictor:
         restored(ChannelLink, one, structure=Structure.restore(one["structure"]))
         for one in state["links"]
     ]
-    counts = panel.counts
+    counts = panel.counts.copy()
     counts[list(state.get("thinned", ()))] += 1
     scaling = Scaling.restore(state["scaling"])
     return Link(scaling, links, state["mean"], state["covariance"], counts, 1e-4, 12, 2400)
@@ -182,7 +182,8 @@ def _regressions(state: State | None) -> list[Predictor]:
     links = state["links"]
     C = len(links["linear"])
     features = np.full(C, links["waves"].shape[1])
-    curve = restored(RandomFeatures, {**links, "features": features, "fading": 0.5, "slow": 0.05})
+    unstored = {"features": features, "carry": np.ones(C), "fading": 0.5, "slow": 0.05}
+    curve = restored(RandomFeatures, {**links, **unstored})
     both = _bands(state["residual"])
     found: list[Predictor] = []
     for curved, rows in (False, slice(C)), (True, slice(C, None)):

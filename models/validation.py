@@ -5,6 +5,7 @@ sine of an angle are hidden together, and an error can be given in the column's 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -47,13 +48,18 @@ class Fold:
         own = treatment.given(seen)
         return cls(split.forecast, seen, scored, own, own.forward(seen), own.forward(scored))
 
+    @cached_property
+    def gaps(self) -> Array:
+        """A number [M] that the readings of `test` share if they lie in the same gap."""
+        return self.training.gaps(self.test.x)
+
     def worth(self, holes: Holes) -> Array:
         """Return how much each reading of `test` counts as evidence [M], given where it lies.
 
         The readings of one gap err together, so a gap of n counts as √n, up to a limit. The copies
         of a long gap overlap, and count for less.
         """
-        gap = holes.peers if self.forecast else self.training.gaps(self.test.x)
+        gap = holes.peers if self.forecast else self.gaps
         most = FORECAST_WORTH if self.forecast else MOST_WORTH
         sizes = np.bincount(gap)[gap]
         worth = np.minimum(np.sqrt(sizes), most) / sizes

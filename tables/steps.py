@@ -84,6 +84,11 @@ class Steps:
         """Return the same steps for the times (t − centre) / unit."""
         return replace(self, step=float(self.step / unit), times=(self.times - centre) / unit)
 
+    @property
+    def stamps(self) -> Array:
+        """The time [T] of each step as the table has it, which follows a clock that drifts."""
+        return np.interp(np.arange(self.count), self.cells, self.times)
+
     def clock(self, position: Array | None = None) -> Array:
         """Return the times of some positions, or of every step, if the steps were exactly even."""
         position = np.arange(self.count) if position is None else position

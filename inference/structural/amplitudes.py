@@ -93,6 +93,10 @@ class Amplitudes:
         vector[:, : deviations.shape[1]] = np.log(deviations)
         return vector.ravel()
 
+    def given(self, data: Data) -> "Amplitudes":
+        """Return the map for a new fit to other readings. Here that is the same map."""
+        return self
+
 
 class SharedAmplitudes(Amplitudes):
     """The amplitudes of a table with too many channels for each to have parameters of its own.
@@ -120,6 +124,10 @@ class SharedAmplitudes(Amplitudes):
     def start(self, deviations: Array) -> Array:
         """Return the prior's mean, since the deviations are a part of every amplitude already."""
         return self.centre
+
+    def given(self, data: Data) -> "SharedAmplitudes":
+        """Return the map with these readings' correlation, which would else remember the old."""
+        return SharedAmplitudes(self.deviations, correlation_of(data))
 
 
 def correlation_of(data: Data) -> Array:

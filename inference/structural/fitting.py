@@ -109,11 +109,7 @@ class Joint:
     def refitted(self, model: FittedProcess, iterations: int) -> FittedProcess:
         """Return a copy of the process that holds other readings, after a few steps on those."""
         data = model.scaling.data(model.x, model.y, model.sigma)
-        learner = self.learner
-        if isinstance(learner.amplitudes, SharedAmplitudes):
-            # The correlation of many channels on few rows would remember the hidden readings.
-            amplitudes = SharedAmplitudes(learner.amplitudes.deviations, correlation_of(data))
-            learner = replace(learner, amplitudes=amplitudes)
+        learner = replace(self.learner, amplitudes=self.learner.amplitudes.given(data))
         structure, noise = learner.parts(learner.learn(data, self.found.vector, iterations))
         return replace(model, scaled_structure=structure, scaled_noise=noise)
 

@@ -25,7 +25,7 @@ from ...inference.fourier.learning import BandSettings, learn
 from ...kernels import Bands
 from ..predictor import Predictor, Prior, Request
 from .random_features import RandomFeatures
-from .ridge import ridge
+from .ridge import Ridge
 
 NEAREST = 8  # other channels whose moves are regressed on, and that are inputs of a curve
 ROWS = 10_000  # the most steps that a channel's regressions are fitted to
@@ -107,18 +107,20 @@ class Regression(Predictor):
         for table, unit in zip(self._tables, units, strict=True):
             design = np.ones((len(steps), C), np.float32)
             design[:, :-1] = np.delete(table.take(steps, axis=1) / unit[:, None], c, axis=0).T
-            weights, penalty, _ = ridge(design, table[c, steps], options)
-            fits.append((np.var(table[c, steps] - design @ weights), design, weights, penalty))
+            line = Ridge.fit(design, table[c, steps], options)
+            fits.append((np.var(table[c, steps] - design @ line.weights), design, line))
         self.detrended[c] = self.main.trend.trending[c] or fits[1][0] < OWN_CURVE * fits[0][0]
         which = int(self.detrended[c])
-        _, design, self.linear[c, others], penalty = fits[which]
+        _, design, line = fits[which]
+        self.linear[c, others] = line.weights
         use = np.where(others[:-1], np.abs(self.linear[c, :-1]), -1)
         nearest = self.nearest[c] = np.argsort(-use, kind="stable")[: self.nearest.shape[1]]
 
         unit = np.repeat(units[which][nearest], 2)
         moves = self._moves[which][nearest].take(steps, axis=2).reshape(-1, len(steps)).T / unit
-        options = np.array([np.append(penalty, [one] * len(unit)) for one in MOVE_RIDGES])
-        weights, _, _ = ridge(np.hstack([design, moves]), self._tables[which][c, steps], options)
+        options = np.array([np.append(line.penalty, [one] * len(unit)) for one in MOVE_RIDGES])
+        design = np.hstack([design, moves])
+        weights = Ridge.fit(design, self._tables[which][c, steps], options).weights
         self.linear[c, others] = weights[:C]
         self.linear[c, :-1] /= units[which]
         self.moving[c] = weights[C:] / unit
@@ -154,20 +156,24 @@ class Regression(Predictor):
                 found[c] -= self.main.curves.table[c]
         return found
 
+    @cached_property
+    def _expected(self) -> Array:
+        """What the main process expects of each remainder [C, T], given only the other channels."""
+        given = self.main.posterior
+        surprise = fft.irfft(fft.rfft(given.pull) / given.system.precision.diagonal)
+        return self._tables[1] - surprise[:, : self.main.steps.count]
+
     def _inputs(self) -> Iterator[Array]:
         """Yield the inputs [T, d] of each channel's curve, with trends and seasons put back."""
         assert self.curve is not None
-        whole, rest = self._tables
-        given = self.main.posterior
-        surprise = fft.irfft(fft.rfft(given.pull) / given.system.precision.diagonal)
-        angle = 2 * np.pi * self.curve.frequency * self.main.steps.clock()
+        whole = self._tables[0]
+        angle = 2 * np.pi * self.curve.frequency * self.main.steps.stamps
         clock = np.array([np.cos(angle), np.sin(angle)], np.float32)
         span = int(self.curve.slow * len(angle)) + 8
         for c, line in enumerate(self._lines):
             # The slowest waves that `bands` expects rest on a few bins, and drift in a gap that is
             # a good part of the record. So they are swapped for those of the linear estimate.
-            expected = rest[c] - surprise[c, : len(line)]
-            expected -= ndimage.uniform_filter1d(expected - line, span)
+            expected = self._expected[c] - ndimage.uniform_filter1d(self._expected[c] - line, span)
             own = self.main.curves.table[c]
             yield np.vstack([line + own, expected + own, whole[self.nearest[c]], clock]).T
 
@@ -176,7 +182,7 @@ class Regression(Predictor):
         found = self._lines.copy()
         if self.curve is not None:
             for c, inputs in enumerate(self._inputs()):
-                found[c] += self.curve.correction(c, inputs)
+                found[c] += self.curve.correction(c, inputs, np.isnan(self.main.table[c]))
         return found
 
     @cached_property

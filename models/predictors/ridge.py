@@ -1,5 +1,7 @@
 """Ridge regression, with the ridge chosen by cross-validation over stretches of a record."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ...common import Array
@@ -7,28 +9,54 @@ from ...common import Array
 FOLDS, STRETCHES = 3, 12  # whole stretches are left out, as neighbouring steps are too alike
 
 
-def ridge(design: Array, y: Array, options: Array) -> tuple[Array, Array, float]:
-    """Return a ridge regression's weights [p], the best ridge [p], and the share of y² it leaves.
+@dataclass(frozen=True, eq=False)
+class Ridge:
+    """A ridge regression on p columns.
 
-    Each of the `options` [R, p] says how strongly each column of the design [n, p] is penalised.
-    They are compared by cross-validation.
+    Attributes:
+        weights: The columns' weights [p].
+        penalty: The ridge [p] that did best.
+        left: The share of y² that it leaves in cross-validation.
+        carry: The factor, from 0 to 1, under which a fit to one half of the record best predicts
+            the other half.
     """
-    n, p = design.shape
-    grams = np.zeros((FOLDS, p, p))
-    sums = np.zeros((FOLDS, p))
-    edges = np.linspace(0, n, STRETCHES + 1).astype(int)
-    for stretch, rows in enumerate(map(slice, edges[:-1], edges[1:])):
-        grams[stretch % FOLDS] += design[rows].T @ design[rows]
-        sums[stretch % FOLDS] += y[rows] @ design[rows]
-    gram = grams.sum(axis=0)
-    total = sums.sum(axis=0)
 
-    def error(penalty: Array) -> float:
-        matrices = gram - grams + np.diag(n * (penalty + 1e-5))
-        weights = np.linalg.solve(matrices, (total - sums)[..., None])
-        return float(np.sum(weights * (grams @ weights - 2 * sums[..., None])))
+    weights: Array
+    penalty: Array
+    left: float
+    carry: float
 
-    errors = [error(penalty) for penalty in options]
-    best = options[np.argmin(errors)]
-    weights = np.linalg.solve(gram + np.diag(n * (best + 1e-5)), total)
-    return weights, best, 1 + min(errors) / float(y @ y + 1e-30)
+    @classmethod
+    def fit(cls, design: Array, y: Array, options: Array) -> "Ridge":
+        """Regress y [n] on a design [n, p], whose rows are in order of time.
+
+        Each of the `options` [R, p] says how strongly each column is penalised.
+        """
+        n, p = design.shape
+        grams = np.zeros((2, FOLDS, p, p))
+        sums = np.zeros((2, FOLDS, p))
+        edges = np.linspace(0, n, STRETCHES + 1).astype(int)
+        for stretch, rows in enumerate(map(slice, edges[:-1], edges[1:])):
+            place = 2 * stretch // STRETCHES, stretch % FOLDS
+            grams[place] += design[rows].T @ design[rows]
+            sums[place] += y[rows] @ design[rows]
+        folds = grams.sum(axis=0), sums.sum(axis=0)
+        halves = grams.sum(axis=1), sums.sum(axis=1)
+        gram = folds[0].sum(axis=0)
+        total = folds[1].sum(axis=0)
+
+        def tested(penalty: Array, grams: Array, sums: Array) -> tuple[float, float]:
+            """Return Σ f² and Σ f y, where f predicts each part from all the others."""
+            matrices = gram - grams + np.diag(n * (penalty + 1e-5))
+            weights = np.linalg.solve(matrices, (total - sums)[..., None])
+            return np.sum(weights * (grams @ weights)), np.sum(weights * sums[..., None])
+
+        errors = np.array([tested(penalty, *folds) for penalty in options]) @ [1, -2]
+        best = options[errors.argmin()]
+        squares, products = tested(best, *halves)
+        return cls(
+            weights=np.linalg.solve(gram + np.diag(n * (best + 1e-5)), total),
+            penalty=best,
+            left=1 + errors.min() / float(y @ y + 1e-30),
+            carry=float(np.clip(products / (squares + 1e-30), 0, 1)),
+        )

@@ -13,6 +13,7 @@ from mogp.experiments.config import compose
 from mogp.inference import check, fit
 from mogp.models import Ensemble
 from mogp.models.parallel import in_parallel
+from mogp.models.predictors.random_features import RandomFeatures
 from mogp.models.predictors.residual_kernel import ResidualKernel
 from mogp.models.predictors.structural import Structural
 from mogp.tables.panel import Panel
@@ -42,6 +43,18 @@ def test_the_link_learns_a_curve_that_bands_cannot():
     table["c"] = np.cos(table["a"] - 10) + 0.05 * np.random.default_rng(1).normal(size=2000)
     hidden = gaps_in(table, "c")
     assert error(table, hidden, AUTO) < min(0.1, error(table, hidden, BANDS) / 3)
+
+
+@pytest.mark.parametrize(("later", "kept"), [(1, 1.0), (-0.2, 0.5)])
+def test_a_long_gap_keeps_a_curve_as_far_as_it_held_throughout(later, kept):
+    rng = np.random.default_rng(0)
+    inputs = np.tile(rng.normal(size=(2000, 2)), (2, 1)).astype(np.float32)
+    rest = np.cos(2 * inputs[:2000, 0]) * np.repeat([1, later], 1000)
+    curve = RandomFeatures.drawn(1, 2, 0.0, rng)
+    curve.learn(0, inputs[:2000], rest)
+    near, far = curve.correction(0, inputs, np.arange(4000) >= 2000).reshape(2, -1)
+    assert np.median(far[:10] / near[:10]) == pytest.approx(1, abs=0.02)
+    assert np.median(far[500:] / near[500:]) == pytest.approx(kept, abs=0.02)
 
 
 def test_a_river_that_rises_in_a_step_is_filled_better_at_lone_holes():
