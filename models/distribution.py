@@ -99,15 +99,18 @@ class Distribution:
         own = self.moments
         value, lower, upper = self.interval()
         between = Prediction.between(lower, value, upper)
-        # A bound can shut an interval, which then needs the model's variance to have a density.
-        unchanged = own.value == value
+        kept = own.log & (own.value == value)
         if own.laws is not None:
-            unchanged |= own.laws[0] > 0
-        variance = np.where(own.log & ~unchanged, own.value**2, 1) * own.variance
-        variance = np.where(np.isnan(variance), np.maximum(between.variance, 1e-24), variance)
-        mean = np.where(unchanged, own.mean, value)
+            kept |= own.laws[0] > 0
+        # A bound can shut an interval, which then needs the model's variance to have a density.
+        shut = np.nan_to_num(np.where(own.log, own.value**2, 1) * own.variance, nan=1e-24)
+        variance = np.where(upper > lower, between.variance, shut)
         return replace(
-            between, mean=mean, variance=variance, log=own.log & unchanged, laws=own.laws
+            between,
+            mean=np.where(kept, own.mean, value),
+            variance=np.where(kept, own.variance, variance),
+            log=own.log & kept,
+            laws=own.laws,
         )
 
 

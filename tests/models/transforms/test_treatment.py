@@ -150,3 +150,14 @@ def test_a_daily_total_restarts_within_a_gap_and_in_a_forecast():
     times = np.setdiff1d(np.arange(60), np.arange(33, 47))
     wanted = np.append(np.arange(33, 47), [-8, -1, 60, 66])
     assert totals(times, times % 6 + 1, wanted) == (wanted % 6 + 1).tolist()
+
+
+@pytest.mark.parametrize("share", [0.2, 0.5, 0.95])
+def test_a_powers_variance_is_in_the_readings_own_unit(share):
+    rng = np.random.default_rng(0)
+    level = np.convolve(rng.normal(size=2009), np.ones(10) / np.sqrt(10), "valid")
+    river = Panel.of(np.column_stack([np.arange(2000.0), np.zeros(2000)]), np.exp(level))
+    power = Power.of(river)
+    found = power.back(normal(np.quantile(power.forward(river).y, share), 4e-4), POINT)
+    drawn = found.draw(20_000, 0)[0]
+    assert found.prediction().variance[0] == pytest.approx(drawn.var(), rel=0.05)
