@@ -49,7 +49,9 @@ class Ridge:
             """Return Σ f² and Σ f y, where f predicts each part from all the others."""
             matrices = gram - grams + np.diag(n * (penalty + 1e-5))
             weights = np.linalg.solve(matrices, (total - sums)[..., None])
-            return np.sum(weights * (grams @ weights)), np.sum(weights * sums[..., None])
+            squares = np.sum(weights * (grams @ weights))
+            products = np.sum(weights * sums[..., None])
+            return float(squares), float(products)
 
         errors = np.array([tested(penalty, *folds) for penalty in options]) @ [1, -2]
         best = options[errors.argmin()]
