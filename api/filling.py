@@ -17,7 +17,7 @@ from ..tables.estimates import (
     with_holes_drawn,
     with_holes_filled,
 )
-from ..tables.files.write import check_destination
+from ..tables.files.write import check_destination, check_format, check_room, write_table
 from ..tables.gaps.absent import tell_of_absent_rows, with_absent_rows
 from ..tables.gaps.lengths import holes_to_fill
 from ..tables.names import Names, find_all, listed, quoted
@@ -39,6 +39,7 @@ class Wanted:
         plot: The file to draw in, if any.
         advice: Whether to warn that the table lacks rows, or has nothing to fill.
         only: The columns or the channels to write estimates for, or None for all.
+        output: The file to write the answer to, if any.
 
     Raises:
         InputError: If any of them is not valid.
@@ -50,6 +51,7 @@ class Wanted:
     plot: PathLike | None = None
     advice: bool = True
     only: Names | None = None
+    output: PathLike | None = None
 
     def __post_init__(self) -> None:
         if not (isinstance(self.level, Real) and 0 < self.level < 1):
@@ -61,6 +63,9 @@ class Wanted:
                     f"{option} {value} is not valid: give a whole number from {least}."
                 )
         check_figure(self.plot)
+        if self.output is not None and str(self.output) != "-":
+            check_format(Path(self.output))
+            check_destination(Path(self.output))
 
 
 def filled(
@@ -72,7 +77,7 @@ def filled(
     every: str | float | None,
     max_gap: str | float | None,
 ) -> pd.DataFrame:
-    """Return the table with its holes filled, and draw it if that is wanted.
+    """Return the table with its holes filled, and draw it and write it if that is wanted.
 
     Args:
         table: The table, without the readings that are not trusted.
@@ -90,6 +95,8 @@ def filled(
     shown = np.flatnonzero(chosen(table, wanted.only))
     count = sum(len(holes[number]) for number in shown)
     check_samples(table.frame, wanted.samples or 0, count)
+    if wanted.output is not None:
+        check_room(Path(wanted.output), table.frame, wanted.samples)
     estimates = estimate(table, holes) if count else []
     table = replace(table, series=tuple(table.series[number] for number in shown))
     kinds = [kinds[number] for number in shown]
@@ -115,8 +122,12 @@ def filled(
     if wanted.plot is not None:
         _draw(table, kinds, sphere, estimates, wanted)
     if wanted.samples:
-        return with_holes_drawn(table, estimates, wanted.samples)
-    return with_holes_filled(table, estimates)
+        answer = with_holes_drawn(table, estimates, wanted.samples)
+    else:
+        answer = with_holes_filled(table, estimates)
+    if wanted.output is not None:
+        write_table(answer, wanted.output)
+    return answer
 
 
 def chosen(table: Observations, only: Names | None) -> Array:

@@ -94,7 +94,7 @@ def fit(
         >>> hour = np.arange(0, 96, 2)
         >>> wave = np.sin(2 * np.pi * hour / 24)
         >>> table = pd.DataFrame({"hour": hour, "inside": 20 + 3 * wave, "outside": 10 + 6 * wave})
-        >>> model = fit(table, x="hour", kernel="lmc", Q=1)
+        >>> model = fit(table, x="hour")
         >>> model
         <mogp model of 'inside', 'outside' along 'hour'>
         >>> model.predict(pd.DataFrame({"hour": [29]}))[["hour", "inside", "outside"]].round(1)
@@ -123,6 +123,7 @@ def fill(
     level: float = 0.95,
     samples: int | None = None,
     plot: PathLike | None = None,
+    output: PathLike | None = None,
     overrides: Sequence[str] = (),
     config_dirs: Folders = (),
     **settings: Any,
@@ -163,6 +164,8 @@ def fill(
         samples: A number of joint draws of all the holes, to return in place of the intervals. Sum
             a month in each to learn how uncertain its total is.
         plot: A .png, .pdf or .svg file in which to draw the data and the filled values.
+        output: A file to write the result to, as `write_table` does. Its name and its room for the
+            table are checked before the fit.
         overrides: Settings as the command line writes them, such as `["fit.restarts=3"]`.
         config_dirs: Folders of your own YAML configs, such as one for a kernel that you wrote.
         **settings: How to fit, as for `fit`. None is needed: by default, several kinds of model are
@@ -202,7 +205,7 @@ def fill(
         The intervals are this narrow because these readings have no noise.
     """
     recipe = recipe_for(as_overrides(overrides, settings), config_dirs)
-    wanted = Wanted(level, samples, recipe.seed, plot, only=only)
+    wanted = Wanted(level, samples, recipe.seed, plot, only=only, output=output)
     parsed = observe(table, x, y, channel, sigma, conventions)
     if only is None and (unused := unused_measurements(parsed, conventions or Conventions())):
         UnusedColumns(unused).tell()

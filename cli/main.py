@@ -9,7 +9,6 @@ import functools
 import gc
 import inspect
 import logging
-import os
 import sys
 import traceback
 from collections.abc import Callable
@@ -23,7 +22,7 @@ from ..common import FitError, InputError, logger
 from ..reports.render.escape import printable
 from . import catalogue, experiments, own_data, reproduce
 from .options import Debug
-from .streams import spell_out_what_cannot_be_encoded
+from .streams import prepare_streams
 
 INTERRUPTED = 130
 KEYWORD = inspect.Parameter.KEYWORD_ONLY
@@ -87,8 +86,6 @@ def _register(command: Callable[..., None]) -> None:
             sys.stdout.flush()
         except (typer.Exit, typer.BadParameter):
             raise
-        except BrokenPipeError:  # as in `mogp list | head -1`
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         except (Exception, KeyboardInterrupt) as error:
             if logger.isEnabledFor(logging.DEBUG):
                 traceback.print_exc()
@@ -115,13 +112,15 @@ for _command in COMMANDS:
 
 def main() -> None:
     """Run the command in `sys.argv`, and exit with its status."""
-    spell_out_what_cannot_be_encoded()
+    prepare_streams()
     # Searching the libraries' objects for garbage, on import and at exit, would cost a second.
     gc.set_threshold(10_000)
     atexit.register(gc.freeze)
     try:
         status = app(prog_name="mogp", standalone_mode=False)
     except Exception as error:
+        if isinstance(error, OSError):  # --help or --version could not be printed
+            sys.exit(f"Error: {_explain(error)[0]}")
         # A usage error, whose class depends on the release of Typer.
         if not hasattr(error, "format_message"):
             raise

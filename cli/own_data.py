@@ -51,16 +51,18 @@ def fill(
     from .. import api
 
     check_outputs([options.file, model_file], table=output, figure=plot)
+    output = None if str(output) == "-" else output
     model = model_file and api.load(model_file)
     if model:
         arguments = values.arguments_for_model | options.arguments_for(model, reading)
     else:
         arguments = values.arguments | options.arguments(reading)
     arguments |= {"only": only, "every": every, "max_gap": max_gap}
-    arguments |= {"level": level, "samples": samples}
+    arguments |= {"level": level, "samples": samples, "plot": plot, "output": output}
     with spinner():
-        filled = model.fill(**arguments, plot=plot) if model else api.fill(**arguments, plot=plot)
-    api.write_table(filled, output)
+        filled = model.fill(**arguments) if model else api.fill(**arguments)
+    if output is None:  # once the spinner has left the screen
+        api.write_table(filled)
     wrote(output, plot)
 
 

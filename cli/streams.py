@@ -1,19 +1,76 @@
-"""Printing to streams whose encoding is not Unicode, such as a pipe on Windows."""
+"""Make the standard streams safe to use: closed ones, broken pipes, and narrow encodings."""
 
 import codecs
+import errno
 import io
+import os
 import sys
+from typing import Any, TextIO
 
 from ..common import logger
 from ..reports.render.escape import encodable
 
+READER_GONE = (errno.EPIPE, errno.EINVAL)  # the second is what Windows says
 
-def spell_out_what_cannot_be_encoded() -> None:
-    """Make standard output and standard error write +/- for ±, and so on, where they have to."""
+
+def prepare_streams() -> None:
+    """Let a command finish its work whatever becomes of its streams.
+
+    They also write +/- for ±, and so on, where their encoding is not Unicode.
+    """
     codecs.register_error("mogp.spell", _spell)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
+    for number, name in enumerate(("stdin", "stdout", "stderr")):
+        stream = getattr(sys, name)
+        if stream is None:
+            stream = _stand_in(number)
+        if number and isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="mogp.spell")
+            if getattr(sys, name) is getattr(sys, f"__{name}__") and not stream.isatty():
+                stream = _lasting(stream, number)
+        setattr(sys, name, stream)
+
+
+class _Output(io.FileIO):
+    """Standard output or standard error, which drops what is written once nobody reads it.
+
+    So `mogp fill ... 2>&1 | head -1` goes on to write its file. A result that cannot be printed for
+    any other reason, such as a full disk, is an error.
+    """
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except OSError as error:
+            _point_nowhere(self.fileno(), os.O_WRONLY)
+            if self.fileno() == 2 or error.errno in READER_GONE:
+                return len(data)
+            cause = "it is closed" if error.errno == errno.EBADF else error.strerror
+            raise OSError(error.errno, f"Cannot write to standard output: {cause}") from error
+
+
+def _lasting(stream: io.TextIOWrapper, number: int) -> TextIO:
+    return io.TextIOWrapper(
+        io.BufferedWriter(_Output(number, "w", closefd=False)),
+        stream.encoding,
+        stream.errors,
+        line_buffering=stream.line_buffering or stream.write_through,
+    )
+
+
+def _stand_in(number: int) -> TextIO:
+    """Return a stream in place of a closed one, so that no file that is opened takes its number."""
+    _point_nowhere(number, os.O_RDONLY if number < 2 else os.O_WRONLY)  # a result is still refused
+    raw = io.FileIO(number, "w" if number else "r", closefd=False)
+    return io.TextIOWrapper(raw, "utf-8")
+
+
+def _point_nowhere(number: int, flags: int) -> None:
+    nowhere = os.open(os.devnull, flags)
+    if nowhere == number:
+        os.set_inheritable(number, True)
+    else:
+        os.dup2(nowhere, number)
+        os.close(nowhere)
 
 
 def _spell(error: UnicodeError) -> tuple[str | bytes, int]:

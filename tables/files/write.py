@@ -16,7 +16,7 @@ from ..estimates import rounded_by_intervals
 from ..numbers import table_decimal
 from ..source import separator_of
 from .formats.parquet import parquet_bytes
-from .formats.xlsx import write_sheet
+from .formats.xlsx import check_sheet, write_sheet
 from .wide import turned_back
 
 TABS = (".tsv", ".tab")
@@ -51,6 +51,13 @@ def check_format(path: Path) -> None:
         raise InputError(
             f"Cannot write a table as {path.name}. End it in .csv, .tsv, .xlsx or .parquet."
         )
+
+
+def check_room(path: Path, frame: pd.DataFrame, samples: int | None) -> None:
+    """Raise `InputError` if the file's format cannot hold a table, or so many samples of it."""
+    if path.suffix.lower() == ".xlsx":
+        rows, columns = (frame if samples else turned_back(frame)).shape
+        check_sheet(rows * (samples or 1), columns)
 
 
 def write_table(
@@ -95,6 +102,8 @@ def write_table(
     check_format(path)
     frame = turned_back(rounded_by_intervals(frame) if rounded else frame)
     if str(path) == "-":
+        if sys.stdout is None:
+            raise InputError("There is no standard output to write to. Give the name of a file.")
         text = _delimited(frame, "")
         if sys.stdout.isatty():  # a cell's control characters would drive the terminal
             text = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
@@ -107,7 +116,7 @@ def write_table(
     elif _is_stream(path):
         path.write_bytes(_encoded(frame, path))
     else:
-        with atomic(path.resolve()) as temporary:
+        with atomic(path) as temporary:
             if path.suffix.lower() == ".xlsx":
                 write_sheet(frame, temporary, Conventions(decimal=table_decimal(frame)))
             else:
