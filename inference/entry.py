@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ..common import channel_of
+from ..common.host import one_thread
 from ..common.stored import unknown_kind
 from ..tables.panel import traces_of
 from .data import Scaling
@@ -55,7 +55,7 @@ def restore_process(state: Mapping[str, Any], trusted: Trust = False) -> FittedP
     return KINDS[state["kind"]].restore(state, trusted)
 
 
-@threadpool_limits.wrap(1)
+@one_thread()
 def _fit_bands(problem: Problem, solver: Fourier) -> FittedProcess:
     x, y, recipe = problem.x, problem.y, problem.recipe
     channels = channel_of(x).max() + 1

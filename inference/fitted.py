@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from .. import kernels
 from ..common import Array, InputError, channel_of
 from ..common.checks import own_keys
+from ..common.host import one_thread
 from ..kernels import Bands, Structure, Terms
 from ..tables.panel import checked_points
 from .data import Scaling
@@ -76,7 +76,7 @@ class FittedProcess:
             InputError: If the points do not suit this model. See `checked`.
         """
         x = self.checked(x)
-        with threadpool_limits(1):
+        with one_thread():
             scaled = self.scaling.inputs(x)
             moments = self.posterior().predict(scaled, noise) if len(x) else np.zeros((2, 0))
         return self.scaling.prediction(channel_of(x), *moments)
@@ -87,7 +87,7 @@ class FittedProcess:
         They are of new measurements or, without `noise`, of the underlying signal.
         """
         x, rng = self.checked(x), np.random.default_rng(seed)
-        with threadpool_limits(1):
+        with one_thread():
             draws = self.posterior().draw(self.scaling.inputs(x), noise, count, rng)
         return self.scaling.original(draws, channel_of(x))
 

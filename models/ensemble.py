@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from threadpoolctl import threadpool_limits
 
 from ..common import Array, channel_of
 from ..common.arrays import distinct_rows
 from ..common.findings import Finding
+from ..common.host import one_thread
 from ..common.stored import learned, restored, state_of, transient
 from ..inference import FittedProcess, Prediction, Recipe
 from ..inference.data import Scaling
@@ -71,7 +71,7 @@ class Ensemble(Predictor):
         """Refuse to be a candidate, since it would then be a member of itself."""
         return "An ensemble is no member of an ensemble."
 
-    @threadpool_limits.wrap(1)
+    @one_thread()
     def fit(self, request: Request) -> "Ensemble":
         """Fit the candidates to all the readings and to each fold, and stack them.
 
@@ -138,7 +138,7 @@ class Ensemble(Predictor):
         common = np.where(outside & (common > 0.25), 1, common)  # but not if often at a bound
         return with_common_part(z, excess * common, self.panel.gaps(x), rng)
 
-    @threadpool_limits.wrap(1)
+    @one_thread()
     def predictions(self, x: Array, noise: bool = True) -> Predictions:
         """Return what each member says of the points x [M, D + 1], on the common scale."""
         x, numbers = distinct_rows(x)

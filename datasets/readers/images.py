@@ -1,6 +1,5 @@
 """Read PNG and JPEG files as arrays of grey values, with a mask of their transparent pixels."""
 
-import warnings
 from functools import lru_cache
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import numpy as np
 from PIL import Image, ImageOps
 
 from ...common import Array, InputError
+from ...common.host import ignoring
 
 MAX_PIXELS = 80_000_000
 
@@ -59,12 +59,10 @@ def _open(path: Path) -> Image.Image:
     )
     try:
         # Pillow warns of large images and of damaged EXIF data, which do no harm here.
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            with Image.open(path, formats=("PNG", "JPEG")) as image:
-                # Only the header has been read so far.
-                if image.width * image.height <= MAX_PIXELS:
-                    return ImageOps.exif_transpose(image)
+        with ignoring(), Image.open(path, formats=("PNG", "JPEG")) as image:
+            # Only the header has been read so far.
+            if image.width * image.height <= MAX_PIXELS:
+                return ImageOps.exif_transpose(image)
     except Image.DecompressionBombError:
         raise too_large from None
     except (OSError, SyntaxError, ValueError) as error:

@@ -23,6 +23,7 @@ from omegaconf.errors import ConfigKeyError, OmegaConfBaseException, ValidationE
 from ...common import InputError, logger
 from ...common.checks import mismatch, one_of, typed
 from ...common.files import read_yaml
+from .borrowing import borrowed_hydra
 from .overrides import GROUPS, Config, apply, by_key, merge, parse, unknown_key
 from .schema import SECTIONS, ExperimentSettings, RunConfig
 from .slurm import OddNumber, odd_numbers, refuse_misread
@@ -192,7 +193,7 @@ class Composer:
     def _compose(self, lines: Sequence[str]) -> Config:
         search = ",".join(_quoted(f"file://{folder}") for folder in self.folders)
         try:
-            with hydra.initialize_config_module("mogp.configs", version_base="1.3"):
+            with borrowed_hydra():
                 composed = hydra.compose(
                     "mogp_schema",
                     [*lines, f"hydra.searchpath=[{search}]"],

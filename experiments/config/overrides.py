@@ -13,6 +13,7 @@ from hydra.errors import HydraException
 
 from ...common import InputError
 from ...common.checks import suggest
+from .borrowing import hydra_turn
 
 Config = dict[str, Any]
 
@@ -28,7 +29,8 @@ def parse(line: str) -> Override:
             its groups from a fixed place.
     """
     try:
-        override = OverridesParser.create().parse_override(line)
+        with hydra_turn:
+            override = OverridesParser.create().parse_override(line)
     except HydraException as error:
         raise InputError(
             f"Cannot read {line!r}: write KEY=VALUE, KEY=A,B or KEY=range(N). "

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ...common import Array
+from ...common.host import one_thread
 from ...kernels.structure import Shape, Structure
 from ..data import Data, Scaling
 from ..fitted import FittedProcess
@@ -114,7 +114,7 @@ class Joint:
         return replace(model, scaled_structure=structure, scaled_noise=noise)
 
 
-@threadpool_limits.wrap(1)
+@one_thread()
 def fit_structural(problem: Problem, solver: Solver) -> FittedProcess:
     """Fit `kernel=structural` to a problem that the exact or the Vecchia solver has accepted."""
     return fit_joint(problem, solver).model

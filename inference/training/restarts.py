@@ -12,9 +12,9 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ...common import Array, FitError
+from ...common.host import one_thread
 from ...kernels import Start
 from ...kernels.base import terms_of
 from .. import building
@@ -34,8 +34,7 @@ HEAT = 10  # iterations that each finalist gets
 SLACK = 30  # after a sketch, the likelihood itself is optimised to this multiple of the tolerance
 
 
-# One thread is hardly slower at these sizes, and rounds alike however many cores there are.
-@threadpool_limits.wrap(1)
+@one_thread()
 def train(
     x: Array, y: Array, recipe: Recipe, sigma: Array | None = None, log: Array | None = None
 ) -> FittedProcess:
@@ -74,7 +73,7 @@ def train(
     return replace(best, steps=sum(model.steps for model in models))
 
 
-@threadpool_limits.wrap(1)
+@one_thread()
 def retrain(
     model: FittedProcess, x: Array, y: Array, recipe: Recipe, sigma: Array | None = None
 ) -> FittedProcess:

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
+from ...common.host import one_thread
 from ...common.kinds import GAUSSIAN, LIKELIHOODS, STUDENT_T
 from ..data import log_channels
 from ..fitted import FittedProcess
@@ -25,7 +25,7 @@ NEWTON_STEPS, ITERATIONS = 4, 25  # in each round, of `structural` and of any ot
 Refit = Callable[[FittedProcess, Surrogates], FittedProcess]
 
 
-@threadpool_limits.wrap(1)
+@one_thread()
 def fit_variational(problem: Problem, solver: Variational) -> VariationalProcess:
     """Fit a problem that the variational solver has accepted."""
     x, recipe, names = problem.x, problem.recipe, np.array(problem.laws)

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
-from threadpoolctl import threadpool_limits
 
 from ...common import Array, channel_of
+from ...common.host import one_thread
 from ...common.kinds import BERNOULLI, LIKELIHOODS, POISSON
 from ..data import logged
 from ..fitted import FittedProcess
@@ -77,7 +77,7 @@ class VariationalProcess(FittedProcess):
         return self.hidden.posterior()
 
     @cached_property
-    @threadpool_limits.wrap(1)
+    @one_thread()
     def hidden(self) -> FittedProcess:
         """The same process, given Gaussian readings that have the same effect as the real ones."""
         plain = replace(self.scaling, log=self.log & False)

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ...common import Array, channel_of
 from ...common.arrays import rows_by_channel
+from ...common.host import one_thread
 from ...common.kinds import STUDENT_T
 from ...inference.fitted import FittedProcess
 from ...inference.variational.process import VariationalProcess
@@ -53,7 +53,7 @@ class Findings:
     likelihoods: list[str] = field(default_factory=list, kw_only=True)
 
 
-@threadpool_limits.wrap(1)
+@one_thread()
 def explain(model: FittedProcess, along: int | None) -> Findings:
     """Return the findings of a fitted process, checked against the data that it holds.
 

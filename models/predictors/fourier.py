@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 from scipy import ndimage
-from threadpoolctl import threadpool_limits
 
 from ...common import Array, channel_of
+from ...common.host import one_thread
 from ...common.stored import learned
 from ...inference import FittedProcess, Prediction, Recipe
 from ...inference.data import Data, Scaling
@@ -117,7 +117,7 @@ class FourierProcess(Predictor):
         found = found.further(bands=bands.rescaled(np.array([self.step]), unit), mean=mean * unit)
         return found.further(lone=LoneHoles.fit(found.posterior, found.curves.table, request.rng))
 
-    @threadpool_limits.wrap(1)
+    @one_thread()
     def predict(self, x: Array, noise: bool = True) -> Prediction:
         """Return the prediction on the steps, between them or beyond them."""
         # The candidates that build on this one all ask for the same points.
@@ -148,7 +148,7 @@ class FourierProcess(Predictor):
         unit = self.scaling.output_unit[channel_of(x)]
         return replace(found, mean=found.mean + unit * self.read(change, x))
 
-    @threadpool_limits.wrap(1)
+    @one_thread()
     def deviates(
         self, x: Array, prediction: Prediction, noise: bool, count: int, rng: Generator
     ) -> Array:

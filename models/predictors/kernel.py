@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from threadpoolctl import threadpool_limits
 
 from ...common import Array, InputError
+from ...common.host import one_thread
 from ...common.stored import restored, transient
 from ...inference import FittedProcess, Prediction, Recipe
 from ...inference.data import log_channels
@@ -113,7 +113,7 @@ class Kernel(Predictor):
         plain = Kernel.of(replace(self.process, y=y, scaling=replace(scaling, powers=None)))
         return power.back(lambda points: plain.distribution(points, noise), self.panel.checked(x))
 
-    @threadpool_limits.wrap(1)
+    @one_thread()
     def deviates(
         self, x: Array, prediction: Prediction, noise: bool, count: int, rng: Generator
     ) -> Array:

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr, ndtri
-from threadpoolctl import threadpool_limits
 
 from ...common import Array, channel_of
+from ...common.host import one_thread
 from ...common.kinds import GAUSSIAN
 from ...common.stored import transient
 from ...inference.prediction import Z95
@@ -38,7 +38,7 @@ class Bounds(Transform):
     panel: Panel = transient()
 
     @classmethod
-    @threadpool_limits.wrap(1)
+    @one_thread()
     def of(cls, panel: Panel, seed: int) -> "Bounds | None":
         """Return the bounds of the panel's kinds with their point masses, or None with none."""
         limits = np.array([kind.bounds for kind in panel.kinds])
@@ -100,7 +100,7 @@ class Bounds(Transform):
 
         return Distribution(free.moments, lambda z: with_masses(clipped.quantile(z), z), draw)
 
-    @threadpool_limits.wrap(1)
+    @one_thread()
     def _chances(self, masses: list[PointMass], free: Distribution, x: Array) -> Array:
         """Return the probability [2, M] that each point is at either bound."""
         found = np.zeros((2, len(x)))

@@ -8,7 +8,6 @@ import hashlib
 import math
 import textwrap
 import unicodedata
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -26,6 +25,7 @@ from PIL import Image
 
 from ...common import Array
 from ...common.files import atomic
+from ...common.host import ignoring
 
 Figures = Iterator[tuple[str, Figure]]  # each with its file's name, without the suffix
 
@@ -93,10 +93,10 @@ def styled() -> Iterator[None]:
     Build figures inside it. There no text is parsed as mathematics, so a user's labels may contain
     `$`, and warnings of characters that the font lacks are silenced.
     """
-    with matplotlib.rc_context(), warnings.catch_warnings():
+    # Threads take turns at the warnings, and so at these settings too.
+    with ignoring("Glyph .* missing from"), matplotlib.rc_context():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(SETTINGS)
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
 
 

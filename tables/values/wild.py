@@ -4,7 +4,6 @@ No model is fitted, since one wild reading would spoil it. A channel is judged b
 so one whose changes have a long tail, as rain's do, has to leap much further.
 """
 
-import warnings
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -12,6 +11,7 @@ import numpy as np
 from scipy.special import pdtrc
 
 from ...common import Array
+from ...common.host import ignoring
 from ..panel import Trace
 
 FEWEST = 20  # readings in a channel
@@ -98,8 +98,7 @@ class Track(Trace):
         each = np.maximum(run - np.fmax(before, after), np.fmin(before, after) - run)
         # Beside a gap or an end, a leap may be the start of something that was not seen.
         whole = times[:, -AROUND] - times[:, AROUND - 1] <= (length + 3) * self.step
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)  # an end has no readings beyond it
+        with ignoring(category=RuntimeWarning):  # an end has no readings beyond it
             unrest = np.nanmax(
                 [
                     *(np.abs(side[:, 0] - np.nanmedian(side[:, 1:4], axis=1)) for side in sides),
