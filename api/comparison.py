@@ -46,11 +46,12 @@ class Comparison:
         >>> from mogp.api import compare
         >>> hour = np.arange(0, 96, 2)
         >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
-        >>> comparison = compare(table, x="hour", kernel="lmc", Q=1, seed=range(2))
+        >>> comparison = compare(table, x="hour", seed=range(2))
         >>> print(comparison)  # doctest: +ELLIPSIS
         table: MAE, mean ± deviation over 2 seeds
         ...
         Each seed hides 20% of each target's values at random. The baseline is the nearest value.
+        ...
         <BLANKLINE>
         table: pairwise tests of MAE
         ...
@@ -81,10 +82,10 @@ class Comparison:
             >>> from mogp.api import compare
             >>> hour = np.arange(0, 96, 2)
             >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
-            >>> errors = compare(table, x="hour", kernel="lmc", Q=1, seed=range(4)).errors
+            >>> errors = compare(table, x="hour", seed=range(4)).errors
             >>> errors.query("metric == 'mae'")[["target", "kernel", "mean"]].round()
               target    kernel  mean
-            0   temp       lmc   0.0
+            0   temp      auto   0.0
             5   temp  baseline   2.0
         """
         return pd.DataFrame(tables.entries(self.results)).drop(columns=["config", "paper"])
@@ -114,11 +115,11 @@ class Comparison:
             >>> from mogp.api import compare
             >>> hour = np.arange(0, 96, 2)
             >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
-            >>> tests = compare(table, x="hour", kernel="lmc", Q=1, seed=range(4)).tests
+            >>> tests = compare(table, x="hour", seed=range(4)).tests
             >>> columns = ["first_kernel", "second_kernel", "difference", "p"]
             >>> tests[columns].round({"difference": 0, "p": 2})
               first_kernel second_kernel  difference     p
-            0          lmc      baseline        -2.0  0.03
+            0         auto      baseline        -2.0  0.03
         """
         return pd.json_normalize(pairwise.entries(self.results), sep="_")
 
@@ -142,13 +143,13 @@ class Comparison:
             >>> from mogp.api import compare
             >>> hour = np.arange(0, 96, 2)
             >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
-            >>> comparison = compare(table, x="hour", kernel="lmc", Q=1, seed=range(2))
+            >>> comparison = compare(table, x="hour", seed=range(2))
             >>> print(comparison.render("md", metric="rmse"))  # doctest: +ELLIPSIS
             **table: RMSE, mean ± deviation over 2 seeds**
             <BLANKLINE>
             | kernel | Q | temp |
             | --- | --- | --- |
-            | LMC | 1 | ... ± ... |
+            | Auto |  | ... ± ... |
             | baseline |  | ... ± ... |
             ...
         """
@@ -237,12 +238,10 @@ def compare(
         >>> table = pd.DataFrame({"hour": hour})
         >>> table["outside"] = 10 + 6 * np.sin(2 * np.pi * hour / 24)
         >>> table["inside"] = 20 + 3 * np.sin(2 * np.pi * (hour - 4) / 24)
-        >>> comparison = compare(
-        ...     table, x="hour", target="inside", holdout="gap", kernel="mosm", Q=1, seed=range(2)
-        ... )
+        >>> comparison = compare(table, x="hour", target="inside", holdout="gap", seed=range(2))
         >>> comparison.errors.query("metric == 'mae'")[["target", "kernel", "mean"]].round()
            target    kernel  mean
-        0  inside      mosm   0.0
+        0  inside      auto   0.0
         5  inside  baseline   2.0
     """
     lines = [*DEFAULTS, *as_overrides(overrides, settings)]

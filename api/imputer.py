@@ -18,7 +18,7 @@ try:
     from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
     from sklearn.utils.validation import check_is_fitted, validate_data
 except ImportError as error:
-    message = "Imputer needs scikit-learn 1.6 or later: pip install 'scikit-learn>=1.6' 'numpy<2'."
+    message = "Imputer needs scikit-learn 1.6 or later: pip install 'scikit-learn>=1.6'."
     raise ImportError(message) from error
 
 Columns = Hashable | Sequence[Hashable] | None

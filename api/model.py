@@ -65,7 +65,7 @@ class Model:
         >>> from mogp.api import fit
         >>> hour = np.arange(0, 96, 2)
         >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
-        >>> model = fit(table, x="hour", kernel="lmc", Q=1)
+        >>> model = fit(table, x="hour")
         >>> model
         <mogp model of 'temp' along 'hour'>
         >>> [axis.name for axis in model.axes], [channel.name for channel in model.channels]
@@ -110,9 +110,9 @@ class Model:
             >>> from mogp.api import fit
             >>> hour = np.arange(0, 96, 2)
             >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
-            >>> model = fit(table, x="hour", kernel="lmc", Q=1)
-            >>> model.report  # doctest: +ELLIPSIS
-            ['Fitted 48 values with the exact solver in ... steps.']
+            >>> model = fit(table, x="hour")
+            >>> model.report[0]  # doctest: +ELLIPSIS
+            'kernel=auto hid ... observed values in ... gaps, and chose this average:'
         """
         return list(self.fitted.report) if self.fitted else []
 
@@ -170,7 +170,7 @@ class Model:
             >>> from mogp.api import fit
             >>> hour = np.arange(0, 96, 2)
             >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
-            >>> model = fit(table, x="hour", kernel="lmc", Q=1)
+            >>> model = fit(table, x="hour")
             >>> model.predict(pd.DataFrame({"hour": [29, 41]})).round(1)
                hour  temp  temp_lower  temp_upper
             0    29  15.8        15.8        15.8
@@ -229,6 +229,7 @@ class Model:
         samples: int | None = None,
         seed: int = 0,
         plot: PathLike | None = None,
+        output: PathLike | None = None,
     ) -> pd.DataFrame:
         """Fill a new table from its own readings, with what this model learned. Nothing is fitted.
 
@@ -250,6 +251,7 @@ class Model:
             samples: A number of joint draws of all the holes, to return in place of the intervals.
             seed: Fixes those draws.
             plot: A .png, .pdf or .svg file in which to draw the data and the filled values.
+            output: A file to write the result to, as for `fill`.
 
         Returns:
             The table with its holes filled and their 95% intervals added, as from `fill`.
@@ -266,7 +268,7 @@ class Model:
             >>> hour = np.arange(0, 96, 2)
             >>> wave = np.sin(2 * np.pi * hour / 24)
             >>> table = pd.DataFrame({"hour": hour, "inside": 20 + wave, "outside": 10 + 6 * wave})
-            >>> model = fit(table, x="hour", kernel="lmc", Q=1)
+            >>> model = fit(table, x="hour")
             >>> later = table[:12].assign(hour=hour[:12] + 720)
             >>> later.loc[3, "outside"] = np.nan
             >>> model.fill(later).loc[2:4, ["hour", "outside"]].round()
@@ -275,7 +277,7 @@ class Model:
             3   726     16.0
             4   728     15.0
         """
-        wanted = Wanted(level, samples, seed, plot, only=only)
+        wanted = Wanted(level, samples, seed, plot, only=only, output=output)
         return self._fill(table, wanted, sigma, conventions, outliers, every, max_gap)
 
     def _fill(
@@ -320,7 +322,7 @@ class Model:
             >>> from mogp.api import fit
             >>> hour = np.arange(0, 96, 2)
             >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
-            >>> model = fit(table, x="hour", kernel="lmc", Q=1)
+            >>> model = fit(table, x="hour")
             >>> explanation = model.explain()
             >>> print(explanation)  # doctest: +ELLIPSIS
             Periods
@@ -371,7 +373,7 @@ class Model:
             >>> from mogp.api import fit, load
             >>> hour = np.arange(0, 96, 2)
             >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
-            >>> fit(table, x="hour", kernel="lmc", Q=1).save("weather.mogp")
+            >>> fit(table, x="hour").save("weather.mogp")
             >>> load("weather.mogp")
             <mogp model of 'temp' along 'hour'>
         """
@@ -416,7 +418,7 @@ class Model:
             >>> from mogp.api import fit
             >>> hour = np.arange(0, 96, 2)
             >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
-            >>> model = fit(table, x="hour", kernel="lmc", Q=1)
+            >>> model = fit(table, x="hour")
             >>> model.points(grid=3, ahead=None)["hour"].tolist()
             [0.0, 47.0, 94.0]
             >>> model.points(grid=None, ahead=6)["hour"].tolist()
@@ -468,7 +470,7 @@ class Model:
             >>> from mogp.api import fit
             >>> hour = np.arange(0, 96, 2)
             >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
-            >>> model = fit(table, x="hour", kernel="lmc", Q=1)
+            >>> model = fit(table, x="hour")
             >>> inputs = np.array([[29.0], [35.0], [41.0]])
             >>> (estimate,) = model.estimate(inputs, rows=[np.array([0, 2])])
             >>> value, lower, upper = estimate.values
@@ -582,7 +584,7 @@ def load(path: PathLike) -> Model:
         >>> from mogp.api import fit, load
         >>> hour = np.arange(0, 96, 2)
         >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
-        >>> fit(table, x="hour", kernel="lmc", Q=1).save("weather.mogp")
+        >>> fit(table, x="hour").save("weather.mogp")
         >>> model = load("weather.mogp")
         >>> model.predict(pd.DataFrame({"hour": [29]}))[["hour", "temp"]].round(1)
            hour  temp

@@ -8,6 +8,10 @@ class InputError(ValueError):
     """
 
 
+class MissingLibrary(InputError, ImportError):
+    """A library that is needed is not installed."""
+
+
 class FitError(RuntimeError):
     """A fit or a run that failed although its input was valid. The command exits with status 1."""
 

@@ -16,7 +16,7 @@ from hydra.errors import HydraException
 from hydra.utils import get_object
 
 from .checks import one_of
-from .errors import InputError
+from .errors import InputError, MissingLibrary
 
 
 def imported(config: Mapping[str, Any], what: str) -> Any:
@@ -32,6 +32,8 @@ def imported(config: Mapping[str, Any], what: str) -> Any:
     try:
         return get_object(config.get("_target_") or "")
     except (ImportError, ValueError, HydraException) as error:
+        if isinstance(error.__cause__, MissingLibrary):
+            raise error.__cause__ from None
         raise InputError(
             f"Cannot import the {what}'s _target_ {config.get('_target_')}: "
             f"{error.__cause__ or error}. "

@@ -140,7 +140,9 @@ def gather(
             jobs += pending(plans[table.name]) if fit else []
         except Exception as error:
             table.problem = cause_of(error)
-            logger.warning(f"{table.name} is left out. {table.problem}")
+    for problem in dict.fromkeys(table.problem for table in tables if table.problem):
+        names = [table.name for table in tables if table.problem == problem]
+        logger.warning(f"{', '.join(names)} {'are' if names[1:] else 'is'} left out. {problem}")
     reused = {job.name for plan in plans.values() for job in plan.jobs if job.done}
     if fit and plans:
         fit_plans(list(plans.values()), jobs, store)

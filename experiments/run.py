@@ -11,7 +11,7 @@ import traceback
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 import numpy as np
@@ -83,8 +83,11 @@ def _predicted(task: Task, recipe: Recipe) -> tuple[Fitted, Prediction]:
 
 @cache
 def _versions() -> dict[str, str]:
-    machine = {"processor": _processor(), "python": platform.python_version()}
-    return machine | {name: version(name) for name in PACKAGES}
+    found = {"processor": _processor(), "python": platform.python_version()}
+    for name in PACKAGES:
+        with suppress(PackageNotFoundError):
+            found[name] = version(name)
+    return found
 
 
 def _processor() -> str:

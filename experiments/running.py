@@ -89,9 +89,9 @@ def fit_plans(plans: Sequence[Plan], jobs: Sequence[Job], store: Store | None) -
         store: Where to save the records, or None to save nothing.
     """
     names = {job.name for job in jobs}
-    kept = {job.name: job.record for plan in plans for job in plan.jobs if job.name not in names}
-    if kept:
-        solvers = ", ".join(sorted({record.solver for record in kept.values() if record}))
+    others = (job for plan in plans for job in plan.jobs if job.name not in names)
+    if kept := {job.name: job.record for job in others if job.record}:
+        solvers = ", ".join(sorted({record.solver for record in kept.values()}))
         logger.info(f"Reusing {runs(len(kept))} from the store ({solvers} solver).")
     # Experiments and kernels may each choose an engine in their YAML files.
     for same in {repr(job.config.engine): job.config.engine for job in jobs}.values():

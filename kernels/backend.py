@@ -6,7 +6,6 @@ a kernel's parameters with `free` and `positive`.
 
 import logging
 import os
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,22 +14,24 @@ from typing import Any
 import numpy as np
 
 from ..common import Array
+from ..common.host import ignoring
+from .libraries import require_gpflow
 
 
 @contextmanager
 def _silence() -> Iterator[None]:
     """Discard standard error, where TensorFlow's C++ code writes before it reads any setting."""
-    original = os.dup(2)
-    try:
-        with Path(os.devnull).open("w") as nowhere, warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+    with Path(os.devnull).open("w") as nowhere, ignoring():
+        original = os.dup(2)
+        try:
             os.dup2(nowhere.fileno(), 2)
             yield
-    finally:
-        os.dup2(original, 2)
-        os.close(original)
+        finally:
+            os.dup2(original, 2)
+            os.close(original)
 
 
+require_gpflow()
 os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
 os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "0")
 logging.getLogger("tensorflow").setLevel(logging.ERROR)

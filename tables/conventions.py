@@ -61,7 +61,7 @@ class Conventions:
         >>> level = [10, 11, 12, 13, 14, -1, 16, 17, 18, 19, 20, 21]
         >>> table = pd.DataFrame({"day": days, "level": level})
         >>> conventions = Conventions(missing=[-1], dates="day-first")
-        >>> filled = fill(table, x="day", conventions=conventions, kernel="lmc", Q=1)
+        >>> filled = fill(table, x="day", conventions=conventions)
         >>> filled.loc[4:6, ["day", "level"]].round()
                   day  level
         4  05/03/2024   14.0

@@ -1,8 +1,14 @@
-"""Every test has a results folder of its own. `@pytest.mark.data("climate")` needs those files."""
+"""Every test has a results folder of its own. `@pytest.mark.data("climate")` needs those files.
+
+Without GPflow, a test is skipped once it asks for a kernel that needs it. One that would ask in
+another process is marked `gpflow`.
+"""
 
 import gc
 import logging
 import os
+import shutil
+import subprocess
 from functools import cache
 
 import pytest
@@ -12,6 +18,7 @@ from threadpoolctl import threadpool_limits
 
 from mogp.datasets import registry
 from mogp.experiments.config import Composer
+from mogp.kernels import libraries
 from mogp.models import splits
 
 data_status = cache(registry.status)
@@ -22,13 +29,19 @@ threadpool_limits(1)
 os.environ.setdefault("TF_NUM_INTRAOP_THREADS", "1")
 os.environ.setdefault("TF_NUM_INTEROP_THREADS", "1")
 Composer._compose = quickly
+NO_GPFLOW = "GPflow or TensorFlow is not installed"
+if libraries.missing():
+    libraries.MissingLibrary = lambda _: pytest.skip.Exception(NO_GPFLOW, allow_module_level=True)
 
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "data(source): skipped unless that source's files are here")
+    config.addinivalue_line("markers", "gpflow: skipped unless GPflow and TensorFlow are installed")
 
 
 def pytest_runtest_setup(item):
+    if item.get_closest_marker("gpflow") and libraries.missing():
+        pytest.skip(NO_GPFLOW)
     for marker in item.iter_markers("data"):
         for source in marker.args:
             if not data_status()[source]:
@@ -55,3 +68,20 @@ def one_split():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(splits, "MOST_SPLITS", 1)
         yield
+
+
+@pytest.fixture(scope="module")
+def certificate(tmp_path_factory):
+    """Gives the files of a self-signed certificate of some name, and of its key."""
+    if not shutil.which("openssl"):
+        pytest.skip("openssl is not installed")
+
+    @cache
+    def certificate(name):
+        cert, key = (str(tmp_path_factory.mktemp(name) / file) for file in ("cert.pem", "key.pem"))
+        request = f"openssl req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN={name}"
+        command = [*request.split(), "-out", cert, "-keyout", key]
+        subprocess.run(command, check=True, capture_output=True)
+        return cert, key
+
+    return certificate

@@ -14,11 +14,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import scipy.linalg  # noqa: F401  (threadpoolctl can limit only a BLAS that is already loaded)
-from threadpoolctl import threadpool_limits
-
 from ...common import InputError
+from ...common.host import one_thread
 from ...datasets.task import Task
+from ...kernels.libraries import missing
 from ..config import RunConfig
 from ..run import run
 from ..store import Record, digest
@@ -33,13 +32,13 @@ def work(task: Task, config: RunConfig) -> Record:
     for name in ("TF_NUM_INTRAOP_THREADS", "TF_NUM_INTEROP_THREADS"):
         os.environ.setdefault(name, "1")
     # A user's solver has to wait for TensorFlow's import.
-    if config.recipe.fixed_shapes and "_target_" not in config.recipe.inference:
-        with threadpool_limits(1):
+    if config.recipe.fixed_shapes and ("_target_" not in config.recipe.inference or missing()):
+        with one_thread():
             return run(task, config)
     # Load TensorFlow first: outside the run's timing, and quietly, before a user's kernel can.
     from ...kernels.backend import tfp
 
-    with threadpool_limits(1):
+    with one_thread():
         record = run(task, config)
     # With a user's own transforms, this private cache keeps each fit's graphs, of 2 to 8 MB.
     with suppress(AttributeError):

@@ -16,6 +16,7 @@ from ...common import Array, InputError, channel_of
 from ...common.checks import one_of, own_keys, typed
 from ...common.kinds import TAKES
 from ...common.targets import check_names, imported, options_of
+from ...kernels.libraries import require_gpflow
 from ...kernels.options import OPTIONS, check_options
 from ...tables import limits
 from ...tables.panel import Panel
@@ -42,6 +43,8 @@ def check(x: Array, y: Array, recipe: Recipe, sigma: Array | None = None) -> Sol
 def choose(problem: Problem) -> Solver:
     """Return the solver for a problem, or raise `InputError`, as `check` does."""
     recipe = problem.recipe
+    if not recipe.fixed_shapes:
+        require_gpflow()
     _check_data(problem)
     _check_kernel(problem.x, recipe)
     solver = max(_offered(recipe.inference), key=lambda each: each.preference(problem))

@@ -1,6 +1,5 @@
 """Read the variables of a NetCDF file that run over time, or over time and station, as a table."""
 
-import warnings
 from importlib.util import find_spec
 from typing import Any
 
@@ -11,6 +10,7 @@ import pyarrow as pa
 from ....common import Array, InputError
 from ....common.apart import call_apart
 from ....common.archive import damage_as
+from ....common.host import ignoring
 from ... import limits
 from ...names import listed, quoted, unused
 from ...source import LEFT_OUT, UNITS, Notes, Omission
@@ -32,7 +32,7 @@ def read_netcdf(data: bytes, name: str) -> pd.DataFrame:
     """
     if find_spec("netCDF4") is None:
         raise InputError(
-            f"{name} is a NetCDF or HDF5 file, which needs an extra: pip install 'mogp[netcdf]'"
+            f"{name} is a NetCDF or HDF5 file, which needs netCDF4: pip install netCDF4"
         )
     with damage_as(
         f"{name} is a damaged NetCDF file, or another kind of HDF5 file. Copy it again."
@@ -45,10 +45,9 @@ def _read(data: bytes, name: str) -> pd.DataFrame:
         import netCDF4
     except ImportError as error:
         raise InputError(f"{name} needs netCDF4, which cannot be imported: {error}") from error
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")  # about attributes that do not suit their variable
-        with netCDF4.Dataset("table", memory=data) as file:
-            return _table(file, name)
+    # It warns of attributes that do not suit their variable.
+    with ignoring(), np.errstate(all="ignore"), netCDF4.Dataset("table", memory=data) as file:
+        return _table(file, name)
 
 
 def _table(file: Any, name: str) -> pd.DataFrame:
