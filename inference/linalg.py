@@ -6,6 +6,7 @@ symmetric matrix is held as the lower triangle of a square array.
 """
 
 import ctypes
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -96,37 +97,52 @@ def _inverted(factor: Array) -> Array:
     `trtri`: by a tenth on a thousand rows, and nearly twice on some hundreds.
     """
     factor = np.require(factor, np.float64, ["F_CONTIGUOUS", "WRITEABLE"])
+    if _trtri is None or _trmm is None:
+        return lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
+    trtri, trmm = _trtri, _trmm
     size, origin, step = len(factor), factor.ctypes.data, factor.itemsize
     stride = _int(size)
 
     def invert(first: int, rows: int) -> None:
         top, half = origin + step * first * (size + 1), rows // 16 * 8
         if rows < HALVED:
-            return _trtri(b"L", b"N", _int(rows), top, stride, _int(0))
+            return trtri(b"L", b"N", _int(rows), top, stride, _int(0))
         invert(first, half)
         invert(first + half, rows - half)
         corner, bottom = top + step * half, top + step * half * (size + 1)
         for side, sign, triangle in (b"R", -1.0, top), (b"L", 1.0, bottom):
             shape = _int(rows - half), _int(half), ctypes.byref(ctypes.c_double(sign))
-            _trmm(side, b"L", b"N", b"N", *shape, triangle, stride, corner, stride)
+            trmm(side, b"L", b"N", b"N", *shape, triangle, stride, corner, stride)
 
     invert(0, size)
     return factor
 
 
 def _int(number: int) -> Any:
-    return ctypes.byref(ctypes.c_int(number))
+    """Return the address of a number, for a LAPACK whose integers have either 32 or 64 bits."""
+    return ctypes.byref(ctypes.c_int64(number))  # the low half comes first
 
 
-def _routine(module: Any, name: str, arguments: int) -> Callable[..., None]:
+def _routine(module: Any, name: str, arguments: int) -> Callable[..., None] | None:
     """Return a routine of SciPy's interface for Cython, whose arguments are all addresses.
 
     Unlike SciPy's usual wrappers, it can work on a corner of a matrix without copying it.
+    The way to it is private, so the result is None if that is gone or the routine has changed.
     """
-    capsule, api, address = module.__pyx_capi__[name], ctypes.pythonapi, ctypes.c_void_p
-    label = ctypes.PYFUNCTYPE(address, ctypes.py_object)(("PyCapsule_GetName", api))
-    pointer = ctypes.PYFUNCTYPE(address, ctypes.py_object, address)(("PyCapsule_GetPointer", api))
-    return ctypes.CFUNCTYPE(None, *[address] * arguments)(pointer(capsule, label(capsule)))
+    address = ctypes.c_void_p
+    try:
+        capsule = module.__pyx_capi__[name]
+        api = ctypes.pythonapi
+        label = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", api))
+        signature = label(capsule)
+    except (AttributeError, KeyError, ValueError):
+        return None
+    if sys.byteorder != "little" or signature.count(b"*") != arguments:
+        return None
+    opener = ctypes.PYFUNCTYPE(address, ctypes.py_object, ctypes.c_char_p)
+    pointer = opener(("PyCapsule_GetPointer", api))(capsule, signature)
+    return ctypes.CFUNCTYPE(None, *[address] * arguments)(pointer)
 
 
-_trtri, _trmm = _routine(cython_lapack, "dtrtri", 6), _routine(cython_blas, "dtrmm", 11)
+_trtri = _routine(cython_lapack, "dtrtri", 6)
+_trmm = _routine(cython_blas, "dtrmm", 11)

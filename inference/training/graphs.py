@@ -96,8 +96,12 @@ class SharedGraph:
             gradient = _pulled_back(tape, tensors, pieces, by_part)
         config = config_pb2.ConfigProto(inter_op_parallelism_threads=-1, device_count={"GPU": 0})
         config.experimental.executor_type = "SINGLE_THREADED_EXECUTOR"
-        options = config_pb2.CallableOptions(feed=[vector.name], fetch=[gradient.name])
-        self._step = tf.compat.v1.Session("", graph, config)._make_callable_from_options(options)
+        session = tf.compat.v1.Session("", graph, config)
+        if hasattr(session, "_make_callable_from_options"):  # private, but quicker to call
+            options = config_pb2.CallableOptions(feed=[vector.name], fetch=[gradient.name])
+            self._step = session._make_callable_from_options(options)
+        else:
+            self._step = session.make_callable([gradient], [vector])
 
     def __call__(self, vector: Array, evaluate: Evaluate) -> tuple[float, Array]:
         """Return the value that `evaluate` gives at these parameters, and its gradient in them."""

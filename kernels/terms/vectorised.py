@@ -5,6 +5,7 @@ processor works on four or eight numbers at once, and they are about six times q
 """
 
 from math import factorial, pi, sqrt
+from typing import Any
 
 import numba
 import numpy as np
@@ -14,9 +15,21 @@ from .profiles import SMALLEST_EXPONENT
 
 TAYLOR = tuple(1 / factorial(power) for power in range(11))
 
-# Sums may be reordered, but NaN and infinity keep their meaning. No loop makes an array, so none
-# needs Numba's reference counts, which would cost more than the arithmetic of a short row.
-compiled = numba.njit(fastmath={"reassoc", "contract", "nsz"}, error_model="numpy", _nrt=False)
+
+def _compiler() -> Any:
+    """Return the decorator that compiles a loop."""
+    # Sums may be reordered, but NaN and infinity keep their meaning.
+    options = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
+    # No loop makes an array, so none needs Numba's reference counts, which would cost more than
+    # the arithmetic of a short row. The option that drops them is private, so it is tried first.
+    try:
+        numba.njit("void()", _nrt=False)(lambda: None)
+    except Exception:
+        return numba.njit(**options)
+    return numba.njit(**options, _nrt=False)
+
+
+compiled = _compiler()
 
 
 @compiled

@@ -10,8 +10,10 @@ import tarfile
 import zipfile
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
+from openpyxl.reader import excel
 from sheets import (
     AIR,
     DEW,
@@ -107,6 +109,25 @@ def test_merged_cells_keep_their_values(tmp_path, workbook):
     assert_record(read(tmp_path, content))
 
 
+def test_a_sheets_file_is_found_without_openpyxls_private_name(tmp_path, monkeypatch):
+    class Sheet(excel.ReadOnlyWorksheet):
+        def __init__(self, book, title, path, strings):
+            super().__init__(book, title, path, strings)
+            self._get_source = lambda: book._archive.open(path)
+            del self._worksheet_path
+
+    monkeypatch.setattr(excel, "ReadOnlyWorksheet", Sheet)
+    book = openpyxl.Workbook()
+    book.active.append(["Notes"])
+    sheet = book.create_sheet("R&D")
+    for row in typed_rows():
+        sheet.append(row)
+    sheet["C32"] = "=B32*2"
+    book.save(tmp_path / "book.xlsx")
+    with pytest.raises(InputError, match=r"Cell C32 .* no saved value"):
+        read(tmp_path, (tmp_path / "book.xlsx").read_bytes())
+
+
 def test_times_in_a_workbook_keep_their_fractions_of_a_second(tmp_path):
     times = pd.date_range("2021-03-13", periods=72, freq="125ms")
     header, *rows = typed_rows(times)
@@ -161,7 +182,7 @@ def test_a_netcdf_file_that_crashes_its_library_is_called_damaged(tmp_path):
 def test_netcdf_names_its_extra_if_that_is_absent(tmp_path, monkeypatch):
     content = netcdf(tmp_path / "hill.nc")
     monkeypatch.setitem(sys.modules, "netCDF4", None)
-    with pytest.raises(InputError, match=r"NetCDF.*pip install 'mogp\[netcdf\]'"):
+    with pytest.raises(InputError, match=r"NetCDF.*pip install netCDF4"):
         read(tmp_path, content)
 
 

@@ -1,17 +1,19 @@
 """Read a sheet of an Excel workbook (xlsx) as rows of text, and write a table as a workbook."""
 
 import io
+import posixpath
 import re
-import warnings
 import zipfile
 from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import pandas as pd
 
 from ....common.archive import damage_as, zipped
+from ....common.host import ignoring
 from ... import limits
 from ...conventions import Conventions
 from ..rows import Row
@@ -20,6 +22,7 @@ from .typed import typed_cells
 
 ROWS, COLUMNS = 1_048_576, 16_384  # the most that Excel allows in a sheet
 MERGED = re.compile(rb"""mergeCell\s[^<>]*?ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+MAIN = ".main+xml"  # how the type of a workbook's own file ends
 FORMULA = re.compile(rb"<(\w+:)?f[ />]")
 
 
@@ -41,8 +44,7 @@ def read_xlsx(
     from openpyxl.utils import range_boundaries
 
     damaged = f"{name} is a damaged xlsx workbook. Save the table again as xlsx or CSV."
-    with damage_as(damaged), warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+    with damage_as(damaged), ignoring():  # it warns of styles and extensions, which are not read
         # openpyxl would unpack the file with no bound, so it gets a copy that is unpacked already.
         data = zipped(members, zipfile.ZIP_STORED)
         book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -52,7 +54,8 @@ def read_xlsx(
             return as_rows(_cells(book[title], last, values_only=True), name)
 
         title = choose_sheet(titles, rows_of, name, sheet, expected)
-        rows, xml = rows_of(title, ROWS), members[book[title]._worksheet_path]
+        rows = rows_of(title, ROWS)
+        xml = members[_sheet_file(members, title)]
         if FORMULA.search(xml):
             formulas = load_workbook(io.BytesIO(data), read_only=True)[title]
             stale = b'fullCalcOnLoad="1"' in members.get("xl/workbook.xml", b"")
@@ -61,6 +64,21 @@ def read_xlsx(
         ranges = (range_boundaries(one.decode()) for one in MERGED.findall(xml))
         spread_merged(rows, ((r - 1, c - 1, r2 - 1, c2 - 1) for c, r, c2, r2 in ranges), name)
         return rows
+
+
+def _sheet_file(members: dict[str, bytes], title: str) -> str:
+    """Return the name of the file that holds a sheet, which openpyxl keeps to itself."""
+    kinds = ElementTree.fromstring(members["[Content_Types].xml"])
+    named = [one.get("PartName") for one in kinds if one.get("ContentType", "").endswith(MAIN)]
+    book = next(filter(None, named), "xl/workbook.xml").lstrip("/")
+    sheets = ElementTree.fromstring(members[book]).iterfind(".//{*}sheet")
+    sheet = next(one for one in sheets if one.get("name") == title)
+    link = next(value for key, value in sheet.items() if key.endswith("}id"))
+
+    folder, file = posixpath.split(book)
+    links = ElementTree.fromstring(members[posixpath.join(folder, "_rels", f"{file}.rels")])
+    target = next(one.attrib["Target"] for one in links if one.get("Id") == link)
+    return posixpath.normpath(posixpath.join(folder, target)).lstrip("/")
 
 
 def _cells(sheet: Any, last: int = ROWS, values_only: bool = False) -> Any:
@@ -85,6 +103,12 @@ def _mark_unsaved(rows: list[Row], values: Any, formulas: Any, stale: bool) -> N
             cells[formula.column - 1] = Unsaved(formula.coordinate)
 
 
+def check_sheet(rows: int, columns: int) -> None:
+    """Raise `InputError` if a sheet cannot hold so many rows under its header, or columns."""
+    limits.refuse_above(ROWS - 1, rows, "rows for an xlsx sheet", "Write a .csv file.")
+    limits.refuse_above(COLUMNS, columns, "columns for an xlsx sheet", "Write a .csv file.")
+
+
 def write_sheet(frame: pd.DataFrame, path: Path, conventions: Conventions) -> None:
     """Write a table, without its index, as a workbook with one sheet.
 
@@ -97,8 +121,7 @@ def write_sheet(frame: pd.DataFrame, path: Path, conventions: Conventions) -> No
     import openpyxl
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
-    limits.refuse_above(ROWS - 1, len(frame), "rows for an xlsx sheet", "Write a .csv file.")
-    limits.refuse_above(COLUMNS, frame.shape[1], "columns for an xlsx sheet", "Write a .csv file.")
+    check_sheet(*frame.shape)
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("Sheet1")
 

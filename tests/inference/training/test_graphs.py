@@ -44,6 +44,12 @@ def test_other_starts_and_other_data_use_the_same_graph():
     assert graph_of(objective(0)) is graph_of(objective(1, size=30))
 
 
+def test_a_graph_works_without_tensorflows_private_call(monkeypatch):
+    monkeypatch.delattr(tf.compat.v1.Session.__base__, "_make_callable_from_options")
+    monkeypatch.setattr(graphs, "_kept", threading.local())
+    assert isinstance(graph_of(objective(0)), graphs.SharedGraph)
+
+
 def test_a_result_does_not_depend_on_which_fit_traced_the_graph():
     def second_after(*earlier):
         found = [one(one.vector) for one in map(objective, [*earlier, 1])]

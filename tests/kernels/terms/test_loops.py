@@ -41,6 +41,17 @@ def test_the_elementary_functions_are_numpys_to_rounding():
     assert np.isnan([vectorised.decay(np.nan), *vectorised.wave(np.inf)]).all()
 
 
+def test_loops_compile_without_numbas_private_option(monkeypatch):
+    from numba.core.cpu import CPUTargetOptions
+
+    assert "_nrt" in vectorised.decay.targetoptions
+    owner = next(one for one in CPUTargetOptions.__mro__ if "_nrt" in vars(one))
+    monkeypatch.delattr(owner, "_nrt")
+    decay = vectorised._compiler()(vectorised.decay.py_func)
+    assert "_nrt" not in decay.targetoptions
+    assert decay(-1.0) == pytest.approx(np.exp(-1), abs=1e-14)
+
+
 def test_sites_are_grouped_by_the_channels_that_they_have():
     x = LAYOUTS["nested sites"]
     found = sorted(cohorts(x), key=len)
