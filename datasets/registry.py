@@ -5,7 +5,6 @@ folder that the environment variable `MOGP_DATA` names, and then in the cache. I
 its SHA-256 checksum is right.
 """
 
-import logging
 import os
 from dataclasses import dataclass
 from functools import cache
@@ -16,9 +15,9 @@ import pooch
 from ..common import InputError, logger
 from ..common.checks import one_of
 from ..common.files import read_yaml
+from .downloads import cause_of, download
 
 BUNDLED = Path(__file__).with_name("bundled")
-TIMEOUT = 30  # seconds without an answer
 
 
 @dataclass(frozen=True)
@@ -105,23 +104,11 @@ def _download(source: Source, file: str) -> Path:
             f"Replace it with {address}, or remove it to have it downloaded."
         )
     logger.info(f"Downloading {address}")
-    pooch.get_logger().setLevel(logging.WARNING)
     try:
-        cached.unlink(missing_ok=True)
-        # pooch moves a download into the cache only once its checksum is right.
-        downloader = pooch.HTTPDownloader(timeout=TIMEOUT)
-        pooch.retrieve(address, source.files[file], file, cached.parent, downloader=downloader)
-    except (OSError, ValueError) as error:
+        download(address, cached, source.files[file])
+    except OSError as error:
         raise InputError(
-            f"Could not download {file} from {address}: {_cause(error)}.\n"
+            f"Could not download {file} from {address}: {cause_of(error)}.\n"
             f"Put it in {cached.parent}, or in a folder that MOGP_DATA names."
         ) from error
     return cached
-
-
-def _cause(error: Exception) -> str:
-    if (response := getattr(error, "response", None)) is not None:
-        return f"the server answered {response.status_code}"
-    if isinstance(error, OSError):
-        return error.strerror or "the connection failed"
-    return "what arrived has the wrong checksum"

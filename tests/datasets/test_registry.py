@@ -1,16 +1,43 @@
 """Downloads, against a server on loopback."""
 
 import hashlib
+import os
+import ssl
+import stat
 import threading
+from dataclasses import replace
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
 from mogp.common.errors import InputError
-from mogp.datasets import registry
+from mogp.datasets import downloads, registry
 
 CONTENT = b"time,value\n1,2\n"
+
+
+class Handler(SimpleHTTPRequestHandler):
+    """Goes through the server's `faults`, one for each request, before it serves the files."""
+
+    def do_GET(self):
+        fault = self.server.faults.pop(0) if self.server.faults else None
+        if fault is None:
+            super().do_GET()
+        elif fault != "hang up":
+            self.send_response(200 if fault == "cut" else fault)
+            self.send_header("Content-Length", str(len(CONTENT)))
+            if fault == 429:
+                self.send_header("Retry-After", "7")
+            self.end_headers()
+            self.wfile.write(CONTENT[:5] if fault == "cut" else CONTENT)
+
+
+@pytest.fixture(autouse=True)
+def waits(monkeypatch):
+    found = []
+    monkeypatch.setattr(downloads, "sleep", found.append)
+    return found
 
 
 @pytest.fixture
@@ -19,8 +46,9 @@ def server(tmp_path, monkeypatch):
     served = tmp_path / "served"
     served.mkdir()
     (served / "a.csv").write_bytes(CONTENT)
-    handler = partial(SimpleHTTPRequestHandler, directory=served)
+    handler = partial(Handler, directory=served)
     with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        server.faults = []
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         address = f"http://127.0.0.1:{server.server_port}"
         source = registry.Source(address, "demo", {"a.csv": hashlib.sha256(CONTENT).hexdigest()})
@@ -78,10 +106,47 @@ def test_a_damaged_cache_is_repaired(server):
     assert registry.fetch("demo")[0].read_bytes() == CONTENT
 
 
-def test_a_missing_file_gives_the_servers_answer(server, tmp_path):
+def test_a_missing_file_gives_the_servers_answer(server, tmp_path, waits):
     (tmp_path / "served" / "a.csv").unlink()
     with pytest.raises(InputError, match="404"):
         registry.fetch("demo")
+    assert waits == []
+
+
+def test_a_busy_server_and_a_cut_connection_are_tried_again(server, waits):
+    server.faults = [503, "cut", 429, "hang up"]
+    assert registry.fetch("demo")[0].read_bytes() == CONTENT
+    assert waits == [1, 2, 7, 8]
+
+
+@pytest.mark.parametrize(("fault", "cause"), [(503, "answered 503"), ("cut", "was cut")])
+def test_the_tries_come_to_an_end(server, tmp_path, fault, cause):
+    server.faults = [fault] * 6
+    with pytest.raises(InputError, match=cause):
+        registry.fetch("demo")
+    assert (server.faults, cached_files(tmp_path)) == ([fault], [])
+
+
+def test_a_bad_certificate_is_named(server, certificate, monkeypatch, waits):
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(*certificate("stranger"))
+    server.socket = context.wrap_socket(server.socket, server_side=True)
+    source = registry.sources()["demo"]
+    source = replace(source, address=source.address.replace("http:", "https:"))
+    monkeypatch.setattr(registry, "sources", lambda: {"demo": source})
+    with pytest.raises(InputError, match=r"certificate is not trusted \(self.signed"):
+        registry.fetch("demo")
+    assert waits == []
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a umask")
+def test_a_cached_file_follows_the_umask(server):
+    before = os.umask(0o027)
+    try:
+        (path,) = registry.fetch("demo")
+    finally:
+        os.umask(before)
+    assert stat.S_IMODE(path.stat().st_mode) == 0o640
 
 
 def test_without_a_connection_the_error_says_what_to_put_where(server, tmp_path):
