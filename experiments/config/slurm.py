@@ -57,7 +57,7 @@ def _memory(value: object) -> str:
             count = round(float(number) * (1000 if suffix == "b" else 1024) ** power)
             if count >= LEAST_MEMORY:
                 return f"{count}B"
-    raise invalid("engine.slurm.memory", value, "give 1GB or more, with its unit, as in 8GB")
+    raise invalid("engine.slurm.memory", value, "give 2GB or more, with its unit, as in 8GB")
 
 
 def refuse_misread(config: Config, given: Sequence[Override], odd: Sequence[OddNumber]) -> None:

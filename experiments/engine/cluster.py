@@ -3,11 +3,12 @@
 import asyncio
 import itertools
 import uuid
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from distributed import Client, Future, KilledWorker, wait
 
@@ -20,6 +21,7 @@ from .connect import connect
 from .progress import Progress
 
 LOST = "The Dask scheduler is gone. Repeat the command to resume."
+PAUSED = "Dask has paused the workers, which need a higher --memory-limit"
 
 
 def on_workers(
@@ -64,7 +66,7 @@ def on_workers(
                 progress.started(job)
             if not flying:
                 return
-            progress.wait_for("" if threads else waiting())
+            progress.wait_for(_pause(client) if threads else waiting())
             with suppress(asyncio.TimeoutError), client.as_current():
                 wait(list(flying), timeout=0.5, return_when="FIRST_COMPLETED")
             for future in [future for future in flying if future.done()]:
@@ -75,12 +77,29 @@ def on_workers(
 
 def _threads(client: Client) -> int:
     """Return how many runs the connected workers can fit at once."""
-    if client.status != "running":
-        raise FitError(LOST)
-    try:
-        return sum(client.nthreads().values())
-    except OSError as error:
-        raise FitError(LOST) from error
+    return sum(_asked(client, client.nthreads).values())
+
+
+def _pause(client: Client) -> str:
+    """Return what is being waited for if the workers are paused and idle, and otherwise ""."""
+    workers = _asked(client, client.scheduler_info).get("workers", {}).values()
+    stuck = [
+        one.get("status") == "paused" and not one["metrics"].get("task_counts", {}).get("executing")
+        for one in workers
+    ]
+    return PAUSED if stuck and all(stuck) else ""
+
+
+def _asked(client: Client, question: Callable[[], Any]) -> Any:
+    """Return the scheduler's answer. A connection may fail once while the scheduler is well."""
+    for tries_left in (1, 0):
+        if client.status != "running":
+            raise FitError(LOST)
+        try:
+            return question()
+        except OSError as error:
+            if not tries_left:
+                raise FitError(LOST) from error
 
 
 def _record(future: Future, job: Job) -> Record:
@@ -90,6 +109,8 @@ def _record(future: Future, job: Job) -> Record:
         return future.result()
     except KilledWorker:
         cause = "Each worker that took this run died, perhaps for lack of memory."
+        if job.config.engine.kind == "slurm":
+            cause += " Raise engine.slurm.memory."
         return Record(job.config.values, job.task.name, error=cause)
     finally:
         future.release()

@@ -3,12 +3,14 @@
 import asyncio
 import logging
 import signal
+import ssl
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from multiprocessing import resource_tracker
 from pathlib import Path
+from typing import Any
 
 import dask
 from dask.system import cpu_count
@@ -94,6 +96,25 @@ def _debugging() -> bool:
     return logger.isEnabledFor(logging.DEBUG)
 
 
+class _Security(Security):
+    """TLS in which a peer may hang up without a word, as Dask's do.
+
+    OpenSSL would answer with an alert. On Python 3.14, the failure to send that is then raised
+    by the next read of any other connection. Dask notices a cut message by its length.
+    """
+
+    def get_connection_args(self, role: str) -> dict[str, Any]:
+        return _forgiving(super().get_connection_args(role))
+
+    def get_listen_args(self, role: str) -> dict[str, Any]:
+        return _forgiving(super().get_listen_args(role))
+
+
+def _forgiving(arguments: dict[str, Any]) -> dict[str, Any]:
+    arguments["ssl_context"].options |= getattr(ssl, "OP_IGNORE_UNEXPECTED_EOF", 0)
+    return arguments
+
+
 def _security(tls: TLSSettings) -> Security | None:
     if not any(vars(tls).values()):
         return None
@@ -103,7 +124,7 @@ def _security(tls: TLSSettings) -> Security | None:
             raise InputError(f"engine.tls.{key}={path} is not a file: TLS needs ca_file and cert.")
     paths = {key: str(Path(str(path)).resolve()) for key, path in files.items()}
     roles = ("client", "scheduler", "worker")
-    return Security(
+    return _Security(
         require_encryption=True,
         tls_ca_file=paths["ca_file"],
         **{f"tls_{role}_{key}": paths[key] for role in roles for key in ("cert", "key")},

@@ -11,6 +11,7 @@ import subprocess
 import time
 from collections import Counter
 
+import dask
 from distributed import Security
 from distributed.deploy.spec import ProcessInterface
 
@@ -19,6 +20,9 @@ from ..config import Config
 
 # Slurm's controller serves everyone, so the pause between questions to it keeps doubling.
 FIRST_PAUSE, LONGEST_PAUSE = 2.0, 60.0  # seconds
+# Near its limit of memory, a Dask worker moves data to disk and pauses until that has helped. What
+# a fit's libraries hold cannot be moved, so it would wait for ever. At the limit it still restarts.
+NO_PAUSE = [f"export DASK_DISTRIBUTED__WORKER__MEMORY__{name}=False" for name in ("SPILL", "PAUSE")]
 
 
 class SlurmJobs:
@@ -64,6 +68,9 @@ class SlurmJobs:
 
         arguments: Config = {"cores": 1, "processes": 1, "job_name": "mogp", "security": security}
         arguments |= {**options, "job_cls": ReportingJob}
+        prologue = options.get("job_script_prologue") or options.get("env_extra")
+        prologue = prologue or dask.config.get("jobqueue.slurm.job-script-prologue", None) or []
+        arguments["job_script_prologue"] = [*prologue, *NO_PAUSE]
         try:
             self.cluster = SLURMCluster(**arguments)
         except (TypeError, ValueError) as error:

@@ -115,6 +115,36 @@ def test_a_running_scheduler_gives_the_local_results(remote, table):
     assert entries(*remote) == table
 
 
+@pytest.mark.parametrize(("faults", "status"), [(1, 0), (2, 1)])
+def test_the_scheduler_is_asked_twice_before_it_is_given_up(remote, monkeypatch, faults, status):
+    nthreads, left = Client.nthreads, [ConnectionResetError()] * faults
+
+    def faulty(client):
+        if left:
+            raise left.pop()
+        return nthreads(client)
+
+    monkeypatch.setattr(Client, "nthreads", faulty)
+    done = mogp(*remote, "seed=0")
+    assert (done.status, "scheduler is gone" in done.err) == (status, bool(status))
+
+
+def test_a_sweep_says_that_its_workers_are_paused():
+    hurry = "from mogp.experiments.engine import progress; progress.PATIENCE = 0; "
+    options = {"host": "127.0.0.1", "scheduler_kwargs": NO_DASHBOARD, "memory_limit": "1MB"}
+    with LocalCluster(
+        n_workers=1, threads_per_worker=1, processes=False, protocol="tcp", **options
+    ) as cluster:
+        wait_for(lambda: cluster.workers[0].status.name == "paused")
+        arguments = ("run", *LIGHT, f"engine.address={cluster.scheduler_address}")
+        client = start(*arguments, command=(*COMMAND[:2], hurry + COMMAND[2]))
+        try:
+            assert any("need a higher --memory-limit" in line for line in client.stderr)
+        finally:
+            os.killpg(client.pid, signal.SIGKILL)
+            finish(client)
+
+
 def test_a_worker_of_another_version_is_refused(remote, address, results_folder):
     def pose(release):
         from importlib.metadata import version

@@ -65,10 +65,12 @@ def submitted(slurm, tmp_path):
 
 
 def test_jobs_are_submitted_and_cancelled_and_those_that_slurm_takes_do_the_work(
-    slurm, light_table, tls, tmp_path
+    slurm, light_table, tls, tmp_path, monkeypatch
 ):
     only_one = f'mkdir first 2>/dev/null || {{ {REJECT}; }}\ncp "$1" taken\n'
     slurm(only_one + START.format(python=sys.executable), scancel='kill -s KILL -- "-$1"')
+    # Dask would pause a worker whose memory is past this share of its limit, and never go on.
+    monkeypatch.setenv("DASK_DISTRIBUTED__WORKER__MEMORY__PAUSE", "0.001")
     status, _, err = mogp(*RUN, "engine.workers=2", "engine.slurm.queue=short", tls)
     assert status == 0, err
     assert f"Slurm rejected 1 of the 2 jobs. {REASON}" in err
