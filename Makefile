@@ -1,8 +1,12 @@
 BIN := .venv/bin
 PACKAGES := api cli common datasets experiments inference kernels models reports tables
 SMOKE := tests/cli tests/datasets tests/tables tests/experiments/engine tests/test_released.py
+# The tests of the commands, the API and the readers.
+USERS := tests/api tests/cli tests/tables
+TESTING := --editable '.[netcdf,sklearn,slurm]' hypothesis pytest pytest-xdist xlwt
+NEWEST := 3.14
 
-.PHONY: install run test lint docs pages wheel lowest benchmark benchmark-filling benchmark-forecasts benchmark-kernels clean
+.PHONY: install run test lint docs pages wheel lowest newest bare benchmark benchmark-filling benchmark-forecasts benchmark-kernels clean
 
 install: .venv/installed
 
@@ -37,6 +41,12 @@ wheel: install
 lowest: .venv/lowest/installed
 	.venv/lowest/bin/pytest -n 2 --dist loadscope $(SMOKE)
 
+newest: .venv/newest/installed
+	.venv/newest/bin/pytest -n 2 --dist loadscope $(USERS)
+
+bare: .venv/bare/installed
+	.venv/bare/bin/pytest -n 2 --dist loadscope $(USERS) tests/models
+
 benchmark: benchmark-filling benchmark-forecasts benchmark-kernels
 
 benchmark-filling: install .venv/imputers/installed .venv/released/mogp
@@ -58,12 +68,23 @@ benchmark-kernels: install .venv/peer/installed .venv/released/mogp
 	@sh scripts/environment.sh .venv --editable '.[dev]'
 	@touch $@
 
-# The oldest Python that is supported, if it is here, with the oldest direct dependencies.
+# The oldest Python that is supported, with the oldest direct dependencies.
 .venv/lowest/installed: .venv/installed
 	@rm -rf .venv/lowest
 	$(BIN)/python scripts/lowest_versions.py >.venv/lowest.txt
-	@PYTHON=$${PYTHON:-python3.10} sh scripts/environment.sh .venv/lowest \
-		--constraint .venv/lowest.txt --editable '.[netcdf,sklearn,slurm]' hypothesis pytest pytest-xdist xlwt
+	@PYTHON=$$(sh scripts/find_python.sh 3.10 $(CURDIR)/.venv/python3.10) && export PYTHON && \
+		sh scripts/environment.sh .venv/lowest --constraint .venv/lowest.txt $(TESTING)
+	@touch $@
+
+.venv/newest/installed: pyproject.toml | .venv/installed
+	@PYTHON=$$(sh scripts/find_python.sh $(NEWEST) $(CURDIR)/.venv/python$(NEWEST)) && export PYTHON && \
+		sh scripts/environment.sh .venv/newest $(TESTING)
+	@touch $@
+
+# What a machine gets that has no wheels of TensorFlow.
+.venv/bare/installed: pyproject.toml | .venv/installed
+	@sh scripts/environment.sh .venv/bare $(TESTING)
+	@.venv/bare/bin/pip uninstall --quiet --yes gpflow numba tensorflow tensorflow-probability tf-keras
 	@touch $@
 
 # The peers are no dependencies: they get environments of their own.

@@ -119,6 +119,10 @@ def test_a_run_of_format_2_is_found_and_predicts_what_it_did(line, results_folde
 def assert_tables_alike(found, expected, name):
     """The default's models are migrated, and may move by a tenth of an interval."""
     share = 0.1 if name.startswith(("even", "general")) else 1e-3
+    if name == "bands":
+        # Conjugate gradients stop at a typical error of 0.001 of the width, wherever the rounding
+        # of single precision has taken them.
+        share = 5e-3
     assert list(found) == list(expected)
     for output in (one.removesuffix("_lower") for one in expected if one.endswith("_lower")):
         columns = [output, f"{output}_lower", f"{output}_upper"]

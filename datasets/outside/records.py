@@ -50,5 +50,5 @@ def flux() -> pd.DataFrame:
     path = locate("flux", "Example_DETha98.txt")
     table = pd.read_csv(path, sep="\t", skiprows=[1], lineterminator="\r", na_values=[-9999])
     hours = 24 * (table.pop("DoY") - 1) + table.pop("Hour")
-    times = pd.to_datetime(table.pop("Year"), format="%Y") + pd.to_timedelta(hours, unit="h")
-    return table.set_index(times)
+    years = pd.to_datetime(table.pop("Year").astype(str), format="%Y")
+    return table.set_index(years + pd.to_timedelta(hours, unit="h"))

@@ -115,8 +115,9 @@ def _absent(axis: Axis, times: Array, span: Array, step: float) -> Array:
         own, outer = (one.to_numpy().astype("datetime64[M]") for one in (stamps, ends))
         numbers = _between(own.astype(float) / months, outer.astype(float) / months) * months
         starts, last = np.rint(numbers).astype("datetime64[M]"), stamps.is_month_end.all()
-        into = (stamps - ((own + 1) if last else own).astype("datetime64[us]")).value_counts()
-        found = pd.DatetimeIndex((starts + last).astype("datetime64[us]")) + into.index[0]
+        shift = np.timedelta64(int(last), "M")  # a month's end is counted back from the next
+        into = (stamps - (own + shift).astype("datetime64[us]")).value_counts()
+        found = pd.DatetimeIndex((starts + shift).astype("datetime64[us]")) + into.index[0]
         late = found.to_numpy().astype("datetime64[M]") > starts  # as 30 February would be
         found = found - pd.to_timedelta(np.where(late, found.day, 0), "D")
     zoned = found.tz_localize(axis.zone or "UTC", np.ones(len(found), bool), "shift_forward")

@@ -18,7 +18,8 @@ from mogp.datasets.registry import locate
 @pytest.fixture
 def hill(tmp_path):
     rows = [
-        f"{n},{one}" for n, one in enumerate(lines("{0.year},{0.dayofyear},{0.hour}", hole="-9999"))
+        f"{n},{one}"
+        for n, one in enumerate(lines("{0.year},{0.day_of_year},{0.hour}", hole="-9999"))
     ]
     path = tmp_path / "hill.csv"
     path.write_text(

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from gauges import dense_covariance, dense_spectra, random_bands
+from scipy.integrate import trapezoid
 
 from mogp.datasets.layout import stack
 
@@ -34,7 +35,7 @@ def test_the_densities_integrate_to_the_covariance():
     omega, pair = np.linspace(0, np.pi / BANDS.step, 3001), (np.array([0]), np.array([1]))
     waves = (BANDS.densities(*pair, omega)[0] * np.exp(1j * omega * 0.5)).real
     # Straight lines between the bins differ a little from the bins' own sum.
-    assert 2 * np.trapz(waves, omega) == pytest.approx(
+    assert 2 * trapezoid(waves, omega) == pytest.approx(
         BANDS.lagged(0, 1, np.array([0.5])), rel=0.05
     )
 

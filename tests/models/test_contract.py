@@ -101,10 +101,10 @@ def test_units_and_a_shift_in_time_change_nothing(kind):
     for other, one in pairs:
         moved = x.copy()
         moved[:, 0] = STRETCH * (x[:, 0] - one.panel.x[0, 0]) + other.panel.x[0, 0]
-        # A tenth of the noise in b.
-        np.testing.assert_allclose(
-            (intervals(other, moved) + 7) / SCALE, intervals(one, x), atol=0.01
-        )
+        found, expected = (intervals(other, moved) + 7) / SCALE, intervals(one, x)
+        # A tenth of the noise in b. A wide interval also feels just where the fit stopped.
+        tolerance = np.maximum(0.01, 0.005 * (expected[2] - expected[1]))
+        np.testing.assert_array_less(np.abs(found - expected) / tolerance, 1)
 
 
 @pytest.mark.parametrize("name", ["long", "short"])

@@ -23,7 +23,7 @@ FINE = [
     ("date|hhmm", "{0:%Y%m%d}|{0:%H%M}"),
     ("year|month|day|hour|minute", "{0:%Y|%m|%d|%H|%M}"),
     ("YY|MM|DD|hh|mm", "{0:%y|%m|%d|%H|%M}"),
-    ("Year|DoY|Hour", lambda t: f"{t.year}|{t.dayofyear}|{t.hour + t.minute / 60:.4f}"),
+    ("Year|DoY|Hour", lambda t: f"{t.year}|{t.day_of_year}|{t.hour + t.minute / 60:.4f}"),
     ("time", lambda t: f"{t.timestamp():.0f}"),
 ]
 DAILY = [

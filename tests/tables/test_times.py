@@ -73,9 +73,9 @@ SPELLINGS = [
     ("year,month,day,hour", "{0.year},{0.month},{0.day},{0.hour}", HOURS),
     ("Hour,Day,Month,Year", "{0.hour},{0.day},{0:%b},{0.year}", HOURS),
     ("YY,MM,DD,hh,mm", "{:%y,%m,%d,%H,%M}", TENS),
-    ("Year,DoY,Hour", lambda t: f"{t.year},{t.dayofyear},{t.hour + t.minute / 60:.3f}", TENS),
+    ("Year,DoY,Hour", lambda t: f"{t.year},{t.day_of_year},{t.hour + t.minute / 60:.3f}", TENS),
     ("Year,Day,HHMM", "{:%Y,%j,%H%M}", TENS),
-    ("year,doy", lambda t: f"{t.year},{t.dayofyear + t.hour / 24:.4f}", HOURS),
+    ("year,doy", lambda t: f"{t.year},{t.day_of_year + t.hour / 24:.4f}", HOURS),
     ("year,month", "{0.year},{0.month}", MONTHS),
     ("year,week", "{:%G,%V}", span("2020-06-01", "W-MON")),
     ("Year,Quarter", "{0.year},Q{0.quarter}", span("2001-01", "QS")),
@@ -156,7 +156,7 @@ def test_dates_can_be_turned_off(tmp_path):
 @pytest.mark.parametrize(
     ("header", "time", "first"),
     [
-        ("DoY,Hour", "{0.dayofyear},{0.hour}", 72 * 86400),
+        ("DoY,Hour", "{0.day_of_year},{0.hour}", 72 * 86400),
         ("month,day,hour", "{0.month},{0.day},{0.hour}", 71 * 86400),
     ],
 )
