@@ -1,7 +1,6 @@
 """Every test has a results folder of its own. `@pytest.mark.data("climate")` needs those files.
 
-Without GPflow, a test is skipped once it asks for a kernel that needs it. One that would ask in
-another process is marked `gpflow`.
+Without GPflow, a test is skipped once it asks for a kernel that needs it.
 """
 
 import gc
@@ -36,12 +35,9 @@ if libraries.missing():
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "data(source): skipped unless that source's files are here")
-    config.addinivalue_line("markers", "gpflow: skipped unless GPflow and TensorFlow are installed")
 
 
 def pytest_runtest_setup(item):
-    if item.get_closest_marker("gpflow") and libraries.missing():
-        pytest.skip(NO_GPFLOW)
     for marker in item.iter_markers("data"):
         for source in marker.args:
             if not data_status()[source]:
