@@ -18,7 +18,9 @@ try:
     from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
     from sklearn.utils.validation import check_is_fitted, validate_data
 except ImportError as error:
-    message = "Imputer needs scikit-learn 1.6 or later: pip install 'scikit-learn>=1.6'."
+    # Where GPflow holds NumPy below 2, pip must not raise it for scikit-learn's sake.
+    pin = " 'numpy<2'" if np.__version__.startswith("1.") else ""
+    message = f"Imputer needs scikit-learn 1.6 or later: pip install 'scikit-learn>=1.6'{pin}."
     raise ImportError(message) from error
 
 Columns = Hashable | Sequence[Hashable] | None
