@@ -37,7 +37,7 @@ def write(path: Path, state: Mapping[str, Any]) -> None:
         "or one kernel, as in kernel=lmc."
     )
     archive.check_readable(text, members, "The model", fix)
-    write_whole(path.resolve(), archive.zipped({MANIFEST: text, **members}))
+    write_whole(path, archive.zipped({MANIFEST: text, **members}))
 
 
 @contextmanager

@@ -23,7 +23,7 @@ def download(address: str, path: Path, checksum: str) -> None:
     """Save the file at an address, but only once all of it is here with this SHA-256 checksum.
 
     Raises:
-        OSError: If that fails. `cause_of` puts it in words.
+        OSError: If that fails. `why_failed` puts it in words.
     """
     for wait in (*WAITS, None):
         try:
@@ -40,11 +40,11 @@ def download(address: str, path: Path, checksum: str) -> None:
             asked = "" if response is None else response.headers.get("Retry-After", "")
             if asked.isdecimal():
                 wait = max(wait, min(int(asked), LONGEST_WAIT))
-            logger.info(f"Trying again in {wait} s, as {cause_of(error)}.")
+            logger.info(f"Trying again in {wait} s, as {why_failed(error)}.")
             sleep(wait)
 
 
-def cause_of(error: OSError) -> str:
+def why_failed(error: OSError) -> str:
     """Return why a download failed, as a clause."""
     if (response := getattr(error, "response", None)) is not None:
         return f"the server answered {response.status_code}"

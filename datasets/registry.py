@@ -15,7 +15,7 @@ import pooch
 from ..common import InputError, logger
 from ..common.checks import one_of
 from ..common.files import read_yaml
-from .downloads import cause_of, download
+from .downloads import download, why_failed
 
 BUNDLED = Path(__file__).with_name("bundled")
 
@@ -108,7 +108,7 @@ def _download(source: Source, file: str) -> Path:
         download(address, cached, source.files[file])
     except OSError as error:
         raise InputError(
-            f"Could not download {file} from {address}: {cause_of(error)}.\n"
+            f"Could not download {file} from {address}: {why_failed(error)}.\n"
             f"Put it in {cached.parent}, or in a folder that MOGP_DATA names."
         ) from error
     return cached

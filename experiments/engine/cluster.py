@@ -66,7 +66,10 @@ def on_workers(
                 progress.started(job)
             if not flying:
                 return
-            progress.wait_for(_pause(client) if threads else waiting())
+            if not threads:
+                progress.wait_for(waiting())
+            else:  # the workers that mogp starts itself are never paused
+                progress.wait_for(_pause(client) if engine.address else "")
             with suppress(asyncio.TimeoutError), client.as_current():
                 wait(list(flying), timeout=0.5, return_when="FIRST_COMPLETED")
             for future in [future for future in flying if future.done()]:
