@@ -94,10 +94,12 @@ def test_threads_get_the_answers_of_one_and_change_no_setting(settings, tmp_path
     expected = [job(seed) for seed in range(3)]
     before = list(warnings.filters), dict(matplotlib.rcParams)
     with ThreadPoolExecutor(3) as pool:
-        for (found, figure), (table, alone) in zip(pool.map(job, range(3)), expected, strict=True):
-            pd.testing.assert_frame_equal(found, table)
-            assert figure == alone
+        together = list(pool.map(job, range(3)))
     assert (list(warnings.filters), dict(matplotlib.rcParams)) == before
+    # Only once the threads have ended, since pandas' comparison sets filters of its own.
+    for (found, figure), (table, alone) in zip(together, expected, strict=True):
+        pd.testing.assert_frame_equal(found, table)
+        assert figure == alone
 
 
 def test_calls_that_overlap_give_blas_its_threads_back(monkeypatch):
