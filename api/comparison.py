@@ -167,7 +167,7 @@ def compare(
     x: Names | None = None,
     y: Names | None = None,
     *,
-    channel: str | None = None,
+    channel: Names | None = None,
     sigma: Names | None = None,
     conventions: Conventions | None = None,
     kinds: Kinds | None = None,
@@ -196,7 +196,8 @@ def compare(
         y: The output column, or a list of them. The default is every other column of measurements.
             Include complete columns too, since they help to predict the others.
         channel: For a long table, which has one measurement in each row, the column that says which
-            series the row belongs to, such as a station's name.
+            series the row belongs to, such as a station's name, or a list of them. Those that
+            evidently split the rows are found, unless this is "-".
         sigma: Columns of known measurement errors, as standard deviations in the outputs' units.
             Name one for all outputs, or one for each in the order of `y`, with "-" for none. A
             value with a large error counts for less.

@@ -13,9 +13,10 @@ from ..models.treated import Treated
 from ..tables.axes import Axis, clock_axis, time_axis
 from ..tables.cells import point_at
 from ..tables.durations import in_words
+from ..tables.estimates import Estimate
 from ..tables.observations import Channel, Observations, Series
 from ..tables.panel import Panel
-from .findings import BeyondTests
+from .findings import BeyondReadings, BeyondTests, LiftedBound
 
 
 def readings(table: Observations, series: Series) -> Array:
@@ -79,6 +80,21 @@ def warn_if_untested(treated: Treated | None, axes: Sequence[Axis], inputs: Arra
     if ahead > reach * (1 + 1e-6):
         tested = in_words(reach, axes[along]) if reach else None
         BeyondTests(in_words(ahead, axes[along]), tested).tell()
+
+
+def tell_of_extremes(estimate: Estimate, kind: Kind, values: Array | None = None) -> None:
+    """Say if estimates pass a guessed bound, or lie clearly outside the readings `values` [n]."""
+    if kind.form != NUMBER or kind.discrete or not len(estimate.rows):
+        return
+    name = estimate.channel.name
+    for outward, bound in zip((-1, 1), kind.bounds, strict=True):
+        value, *ends = outward * estimate.values
+        inner, outer = ends[::outward]
+        if outer.max() > outward * bound:
+            LiftedBound(name, bound, outward * outer.max()).tell()
+        elif values is not None and len(values) and inner.max() > np.max(outward * values):
+            reading = outward * np.max(outward * values)
+            BeyondReadings(name, reading, outward * value.max()).tell()
 
 
 def unfitted_values(

@@ -22,7 +22,7 @@ from ..tables.gaps.absent import tell_of_absent_rows, with_absent_rows
 from ..tables.gaps.lengths import holes_to_fill
 from ..tables.names import Names, find_all, listed, quoted
 from ..tables.observations import Observations
-from .estimating import readings
+from .estimating import readings, tell_of_extremes
 
 PathLike = str | os.PathLike[str]
 MOST_NAMED = 12  # channels in the line that counts the filled cells
@@ -40,6 +40,7 @@ class Wanted:
         advice: Whether to warn that the table lacks rows, or has nothing to fill.
         only: The columns or the channels to write estimates for, or None for all.
         output: The file to write the answer to, if any.
+        blind: Whether a model may fill a table that has no readings, from its own.
 
     Raises:
         InputError: If any of them is not valid.
@@ -52,6 +53,7 @@ class Wanted:
     advice: bool = True
     only: Names | None = None
     output: PathLike | None = None
+    blind: bool = False
 
     def __post_init__(self) -> None:
         if not (isinstance(self.level, Real) and 0 < self.level < 1):
@@ -106,6 +108,8 @@ def filled(
         if len(counts) > MOST_NAMED:
             counts = [f"{count:,}, in {len(counts)} channels"]
         logger.info(f"Filled cells: {', '.join(counts) or 'none'}.")
+        for series, kind, one in zip(table.series, kinds, estimates, strict=True):
+            tell_of_extremes(one, kind, series.values[series.observed])
         if wanted.advice and not wanted.samples:
             _tell_of_short_totals(estimates)
     else:

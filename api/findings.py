@@ -4,7 +4,7 @@ import logging
 from dataclasses import dataclass
 
 from ..common.findings import Finding
-from ..tables.names import listed, quoted
+from ..tables.names import listed, quoted, typed
 
 FEW = 10  # with fewer values, a channel's noise and correlations are hardly more than guesses
 
@@ -61,6 +61,59 @@ class BeyondTests(Finding):
         return [
             f"This goes {self.asked} past the last reading, and forecasts were tested {limit}. "
             "The intervals further on are unchecked."
+        ]
+
+
+@dataclass(frozen=True)
+class LiftedBound(Finding):
+    """That a bound which was only guessed gave way to the evidence.
+
+    Attributes:
+        name: The channel's name.
+        bound: The bound.
+        furthest: The furthest end of any interval beyond it.
+    """
+
+    kind = "lifted bound"
+    level = logging.WARNING
+
+    name: str
+    bound: float
+    furthest: float
+
+    def lines(self) -> list[str]:
+        """Return one line, which names the option that would hold the bound."""
+        pair = f"{self.bound:.10g}:" if self.furthest < self.bound else f":{self.bound:.10g}"
+        option = typed(f"{self.name}={pair}")
+        return [
+            f"{quoted(self.name)}: the guessed bound {self.bound:.10g} is dropped where the other "
+            f"channels or the model are clearly beyond it, and intervals reach "
+            f"{self.furthest:.4g}. If it is a true limit, fit with --bounds {option}."
+        ]
+
+
+@dataclass(frozen=True)
+class BeyondReadings(Finding):
+    """That some holes of a channel are filled clearly outside the range of its readings.
+
+    Attributes:
+        name: The channel's name.
+        reading: Its lowest or its highest reading.
+        furthest: The furthest value that is filled beyond that.
+    """
+
+    kind = "beyond the readings"
+
+    name: str
+    reading: float
+    furthest: float
+
+    def lines(self) -> list[str]:
+        """Return one line."""
+        way, end = ("down", "lowest") if self.furthest < self.reading else ("up", "highest")
+        return [
+            f"{quoted(self.name)} is filled {way} to {self.furthest:.4g}, beyond its {end} reading "
+            f"of {self.reading:.10g}. No test can show how good such fills are."
         ]
 
 

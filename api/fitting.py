@@ -17,11 +17,12 @@ from ..tables import Conventions, Kinds
 from ..tables.estimates import Estimate
 from ..tables.names import Names
 from ..tables.observations import Observations, Series, observe
-from ..tables.observations.outputs import unused_measurements
+from ..tables.observations.columns import unused_measurements
 from ..tables.panel import Panel
 from .estimating import panel_of, readings, warn_if_untested
 from .filling import PathLike, Wanted, chosen, filled
 from .findings import FEW, ThinChannel, UnusedColumns
+from .matching import remembered
 from .model import Model
 from .preparing import Prepared
 from .settings import as_overrides, recipe_for, require_positive, require_room
@@ -32,7 +33,7 @@ def fit(
     x: Names | None = None,
     y: Names | None = None,
     *,
-    channel: str | None = None,
+    channel: Names | None = None,
     sigma: Names | None = None,
     conventions: Conventions | None = None,
     kinds: Kinds | None = None,
@@ -56,7 +57,8 @@ def fit(
         y: The output column, or a list of them. The default is every other column of measurements.
             Include complete columns too, since they help to predict the others.
         channel: For a long table, which has one measurement in each row, the column that says which
-            series the row belongs to, such as a station's name.
+            series the row belongs to, such as a station's name, or a list of them. Those that
+            evidently split the rows are found, unless this is "-".
         sigma: Columns of known measurement errors, as standard deviations in the outputs' units.
             Name one for all outputs, or one for each in the order of `y`, with "-" for none. A
             value with a large error counts for less.
@@ -104,7 +106,7 @@ def fit(
     recipe = recipe_for(as_overrides(overrides, settings), config_dirs)
     parsed = observe(table, x, y, channel, sigma, conventions)
     found = Prepared.of(parsed, kinds, outliers, [recipe.likelihood])
-    return _fit(found, recipe)
+    return replace(_fit(found, recipe), conventions=remembered(found.table, conventions))
 
 
 def fill(
@@ -112,7 +114,7 @@ def fill(
     x: Names | None = None,
     y: Names | None = None,
     *,
-    channel: str | None = None,
+    channel: Names | None = None,
     sigma: Names | None = None,
     conventions: Conventions | None = None,
     kinds: Kinds | None = None,
@@ -144,7 +146,8 @@ def fill(
         y: The output column, or a list of them. The default is every other column of measurements.
             Include complete columns too, since they help to predict the others.
         channel: For a long table, which has one measurement in each row, the column that says which
-            series the row belongs to, such as a station's name.
+            series the row belongs to, such as a station's name, or a list of them. Those that
+            evidently split the rows are found, unless this is "-".
         sigma: Columns of known measurement errors, as standard deviations in the outputs' units.
             Name one for all outputs, or one for each in the order of `y`, with "-" for none. A
             value with a large error counts for less.

@@ -1,6 +1,7 @@
 """A scikit-learn transformer that fills holes, for pipelines."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
@@ -10,7 +11,8 @@ from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
 from ..common import Array, InputError, logger
 from ..tables import Conventions, Kinds
-from ..tables.names import key, listed
+from ..tables.names import distinct, key, listed
+from ..tables.observations.levels import NONE
 from .filling import Wanted
 from .fitting import fit
 
@@ -32,7 +34,8 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
 
     `fit` learns the table's cycles, and how its columns move together. `transform` then fills a
     table from that table's own readings, as `Model.fill` does, so no training value leaks into it.
-    A hole is filled from the rows after it as well as from those before.
+    A hole is filled from the rows after it as well as from those before. A table with no
+    readings at all gets the model's predictions or, along row numbers, its columns' means.
 
     The input, which is what the rows are placed along, is `x`. Without it, it is the index if that
     holds times, and otherwise the row number. With row numbers, keep the rows in order: do not
@@ -42,6 +45,8 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         x: The input column, or a list of them. An array's columns are named 0, 1, 2 and so on.
         y: The columns to fill and to learn from. The default is every other column of numbers.
             The rest are passed through. This is not the `y` of `fit`, which is ignored.
+        channel: In a long table, the columns that say which series a row belongs to, or "-" for
+            none. Along `x` or a time index, those that evidently do are found.
         kernel: The kind of model. The default tries several, and averages them.
         Q: The number of components, for the kernels that have them. None is the usual number.
         seed: Fixes the random choices.
@@ -79,6 +84,7 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         x: Columns = None,
         y: Columns = None,
         *,
+        channel: Columns = None,
         kernel: str = "auto",
         Q: int | None = None,
         seed: int = 0,
@@ -91,6 +97,7 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         self.x, self.y, self.kernel, self.Q, self.seed = x, y, kernel, Q, seed
         self.kinds, self.conventions, self.outliers = kinds, conventions, outliers
         self.max_gap, self.overrides = max_gap, overrides
+        self.channel = channel
 
     def fit(self, X: Any, y: Any = None) -> "Imputer":
         """Learn from a table, which may have holes.
@@ -110,11 +117,12 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         if len(table) < 2:
             raise InputError(f"A fit needs at least two rows, and has n_samples={len(table)}.")
         self._columns = table.columns
-        self.along_, inputs = None, _as_names(self.x)
+        self.along_, inputs = None, _as_names(self.x, table)
+        labels = _as_names(self.channel, table)
         if self.x is None:
             self.along_ = _unused("time" if isinstance(table.index, TIME_INDEXES) else "row", table)
             inputs = [self.along_]
-        outputs = _as_names(self.y) or _numeric_columns(table, inputs)
+        outputs = _as_names(self.y, table) or _numeric_columns(table, inputs + labels)
         own = [f"kernel={self.kernel}", f"seed={self.seed}"]
         own += [] if self.Q is None else [f"Q={self.Q}"]
         more = [self.overrides] if isinstance(self.overrides, str) else list(self.overrides)
@@ -122,6 +130,7 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             self._placed(table),
             inputs,
             outputs,
+            channel=labels or (NONE if self._by_row else None),
             conventions=self.conventions,
             kinds=self.kinds,
             outliers=self.outliers,
@@ -140,16 +149,22 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             otherwise an array. It has no intervals: `model_.fill` gives those.
 
         Raises:
-            ValueError: If the columns or the kind of index differ from those of `fit`, the table
-                has no readings, or its times do not suit the model.
+            ValueError: If the columns or the kind of index differ from those of `fit`, or the
+                times do not suit the model.
         """
         check_is_fitted(self, "model_")
         table = self._table(X, reset=False)
-        wanted = Wanted(seed=self.seed, advice=False)
+        wanted = Wanted(seed=self.seed, advice=False, blind=True)
         reading = self.conventions, self.outliers
         placed = self._placed(table.set_axis(self._columns, axis="columns"))
-        found = self.model_._fill(placed, wanted, None, *reading, None, self.max_gap)
+        model = self.model_
+        outputs = list({one.column for one in model.channels})
+        if self._by_row and placed[outputs].isna().all(axis=None):
+            # These rows are not the training rows that have the same numbers.
+            model = replace(model, fitted=None, treatment=None, unfitted=tuple(model._data()))
+        found = model._fill(placed, wanted, None, *reading, None, self.max_gap)
         found = found.iloc[:, : table.shape[1]].set_axis(table.index)
+        found = found.set_axis(self._columns, axis="columns")
         named = isinstance(X, pd.DataFrame) and X.columns.equals(self._columns)
         return found if named else found.to_numpy()
 
@@ -161,6 +176,10 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "model_")
 
+    @property
+    def _by_row(self) -> bool:
+        return self.along_ is not None and self.along_.startswith("row")
+
     def _table(self, X: Any, reset: bool) -> pd.DataFrame:
         """Check the shape and the names. A DataFrame may hold times and text, and an array not."""
         if isinstance(X, pd.DataFrame):
@@ -171,10 +190,11 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
 
     def _placed(self, table: pd.DataFrame) -> pd.DataFrame:
         """Return the table with its times or row numbers as a last column, unless `x` is given."""
+        table = table.set_axis(distinct(table.columns), axis="columns")
         if self.along_ is None:
             return table
         index = table.index
-        if self.along_.startswith("row"):
+        if self._by_row:
             index = pd.RangeIndex(len(table))
         elif isinstance(index, pd.PeriodIndex):
             index = index.to_timestamp()
@@ -185,9 +205,11 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return table.reset_index(drop=True).assign(**{self.along_: index})
 
 
-def _as_names(columns: Columns) -> list[str]:
+def _as_names(columns: Columns, table: pd.DataFrame) -> list[str]:
     if columns is None:
         return []
+    if isinstance(columns, tuple) and columns in list(table.columns):  # a name of several levels
+        return [str(columns)]
     several = isinstance(columns, list | tuple | range | pd.Index | np.ndarray)
     return [str(one) for one in (columns if several else [columns])]  # type: ignore[union-attr]
 
@@ -202,8 +224,8 @@ def _numeric_columns(table: pd.DataFrame, inputs: Sequence[str]) -> list[str]:
     """Return the columns to fill. A pipeline needs them all, even counters and flags."""
     apart = {key(part) for name in inputs for part in (name, *name.split(","))}
     usable = {
-        str(name): cells.notna().any()
-        for name, cells in table.items()
+        name: cells.notna().any()
+        for name, (_, cells) in zip(distinct(table.columns), table.items(), strict=True)
         if is_numeric_dtype(cells) and not is_bool_dtype(cells) and key(name) not in apart
     }
     if not any(usable.values()):

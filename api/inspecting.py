@@ -11,6 +11,7 @@ from ..tables import Conventions
 from ..tables.files.read import Reader
 from ..tables.names import Names, as_list, candidates
 from ..tables.observations import Observations, observe
+from ..tables.values.strays import without_strays
 
 
 def inspect(
@@ -18,7 +19,7 @@ def inspect(
     x: Names | None = None,
     y: Names | None = None,
     *,
-    channel: str | None = None,
+    channel: Names | None = None,
     sigma: Names | None = None,
     conventions: Conventions | None = None,
 ) -> Inspection:
@@ -33,7 +34,7 @@ def inspect(
         x: The input columns, as for `fit`. The default is the table's one time, or its one pair of
             coordinates.
         y: The output columns. The default is every other column of measurements.
-        channel: For a long table, the column that says which series a row belongs to.
+        channel: For a long table, the columns that say which series a row belongs to, as for `fit`.
         sigma: Columns of known measurement errors, as for `fit`.
         conventions: How the table writes missing values, numbers and dates, where the cells do not
             show it. See `Conventions`.
@@ -59,11 +60,12 @@ def inspect(
     if isinstance(table, str | os.PathLike):
         names = [name for group in (x, y, channel, sigma) for name in as_list(group)]
         table = Reader(expected=candidates(names)).read(Path(table))
-    return Inspection(observe(table, x, y, channel, sigma, conventions))
+    return Inspection(without_strays(observe(table, x, y, channel, sigma, conventions)))
 
 
-def announced(table: Observations) -> Observations:
-    """Log the two lines on how a table was read, and return the table."""
+def announced(table: Observations, outliers: str) -> Observations:
+    """Return a table without stray times, unless `outliers` is "use", and log how it was read."""
+    table = table if outliers == "use" else without_strays(table)
     # A saved model may be given a table in which no row has its inputs, and so no range.
     if any(len(series.rows) for series in table.series):
         for line in Inspection(table).lines:

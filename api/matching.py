@@ -1,27 +1,47 @@
 """Read a new table in the terms of an earlier one, whose inputs and channels a model has kept."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ..common import Array, InputError, logger
 from ..tables.axes import Axis
-from ..tables.cells import point_at
-from ..tables.conventions import Conventions
-from ..tables.names import Names, find, key, listed
+from ..tables.cells import place
+from ..tables.conventions import Conventions, as_texts
+from ..tables.names import Names, find, find_all, key, listed, quoted, split
 from ..tables.numbers import read_measurements
 from ..tables.observations import Channel, Observations, Series
 from ..tables.observations.columns import (
     check_size,
     error_columns,
     known_errors,
-    levels_of,
     require_coded_columns,
-    rows_of_levels,
-    usable_rows,
     with_index,
 )
+from ..tables.observations.levels import BETWEEN, levels_of, rows_of_levels, spoken, usable_rows
+
+CHANNEL = "the model's channel"
+
+
+def remembered(table: Observations, conventions: Conventions | None) -> Conventions:
+    """Return how a table's cells were read, with the codes that were found among those named.
+
+    A code of one column is also one of each other whose readings are all on one side of it. The
+    decimal mark, the zone and the order of a date are left out: they belong to a file, and the
+    inputs keep what they need of them.
+    """
+    conventions = conventions or Conventions()
+    every = {code for codes in table.codes.values() for code in codes}
+    own = {name: as_texts(codes) for name, codes in conventions.missing_in.items()}
+    for name, values in {one.channel.column: one.column for one in table.series}.items():
+        low, high = np.nanmin(values), np.nanmax(values)
+        outside = {code for code in every if not low - abs(code) / 4 < code < high + abs(code) / 4}
+        if codes := sorted(outside.union(table.codes.get(name, ()))):
+            own[name] = (*own.get(name, ()), *map(repr, codes))
+    form = conventions.dates if "%" in (conventions.dates or "") else None
+    return replace(conventions, missing_in=own, decimal=None, timezone=None, dates=form)
 
 
 def observe_like(
@@ -31,6 +51,8 @@ def observe_like(
     channel_column: str | None,
     sigma: Names | None,
     conventions: Conventions,
+    earlier: Conventions | None,
+    usual: Mapping[str, Array],
 ) -> Observations:
     """Find and parse, in a table, the inputs and the channels of a model.
 
@@ -44,6 +66,9 @@ def observe_like(
         channel_column: The column that names each row's channel, if the model is of a long table.
         sigma: Columns of known errors: one for all the model's outputs, or one for each.
         conventions: How values are written, where the cells do not show it.
+        earlier: How the model's own table was read. With None, which is what a model of an earlier
+            release has, codes are looked for anew.
+        usual: That table's readings, by the column's name.
 
     Raises:
         InputError: If an input, the channel column or every channel is absent, a cell cannot be
@@ -52,8 +77,9 @@ def observe_like(
     frame = with_index(table, [name for axis in axes for name in axis.columns])
     names = [str(name) for name in frame.columns]
     require_coded_columns(conventions, names)
+    conventions = conventions.after(earlier)
     inputs = np.column_stack([axis.read(frame, conventions) for axis in axes])
-    labels = [] if channel_column is None else [find(channel_column, names, "the model's channel")]
+    labels = find_all(channel_column, names, CHANNEL)
     groups = rows_of_levels(frame, labels, ~np.isnan(inputs).any(axis=1))
     outputs = list(dict.fromkeys(channel.column for channel in channels))
     errors = known_errors(frame, error_columns(sigma, names), len(outputs), conventions)
@@ -61,7 +87,8 @@ def observe_like(
     positions = {
         one: find(one, names, "the model's output") for one in outputs if key(one) in present
     }
-    columns = read_measurements(frame, list(positions.values()), conventions)
+    known = {at: usual[name] for name, at in positions.items()} if earlier else None
+    columns = read_measurements(frame, list(positions.values()), conventions, usual=known)
     for output, error in zip(outputs, errors, strict=True):
         if (position := positions.get(output)) is None:
             continue
@@ -79,7 +106,7 @@ def observe_like(
     if absent := [channel.name for channel in channels if channel not in found]:
         logger.warning(f"The table lacks {listed(absent)}, so the model does without.")
     if unknown := groups.keys() - {channel.level for channel in channels}:
-        logger.warning(f"Left {listed(sorted(map(str, unknown)))} unfilled: not in the model.")
+        logger.warning(f"Left {listed(sorted(map(spoken, unknown)))} unfilled: not in the model.")
     check_size(series)
     return Observations(table, axes, inputs, tuple(series), channel_column)
 
@@ -91,12 +118,16 @@ def with_levels(
     channel_column: str | None,
 ) -> pd.DataFrame:
     """Repeat each point for every channel of a long table, unless the points name theirs."""
-    names = map(key, with_index(points, inputs).columns)
-    if channel_column is None or key(channel_column) in names:
+    if channel_column is None:
         return points
-    levels = list(dict.fromkeys(channel.level for channel in channels))
+    levels = [str(one).split(BETWEEN) for one in dict.fromkeys(one.level for one in channels)]
+    names = list(with_index(points, inputs).columns)
+    labels = split(channel_column, names) if len(levels[0]) > 1 else [channel_column]
+    if set(map(key, labels)) & set(map(key, names)):
+        return points
     repeated = points.iloc[np.repeat(np.arange(len(points)), len(levels))].copy()
-    repeated[channel_column] = levels * len(points)
+    for label, cells in zip(labels, zip(*levels, strict=True), strict=False):
+        repeated[label] = list(cells) * len(points)
     numbered = points.index.equals(pd.RangeIndex(len(points)))
     return repeated.reset_index(drop=True) if numbered else repeated
 
@@ -113,11 +144,14 @@ def rows_to_predict(
     if channel_column is None:
         return [np.flatnonzero(usable_rows(points, usable))] * len(channels)
     names = [str(name) for name in points.columns]
-    column = points.iloc[:, find(channel_column, names, "the model's channel")]
-    levels, known = levels_of(column), dict.fromkeys(one.level for one in channels)
+    levels = levels_of(points, find_all(channel_column, names, CHANNEL))
+    known = dict.fromkeys(one.level for one in channels)
     usable = usable_rows(points, usable & (levels != ""))
     if (unknown := usable & ~np.isin(levels, np.array(list(known)))).any():
+        row = int(np.argmax(unknown))
         raise InputError(
-            f"{point_at(column, unknown)} is not in the model, which has {listed(known)}."
+            f"{place(points.index, row).capitalize()}, column {quoted(channel_column)}: "
+            f"{quoted(spoken(levels[row]))} is not in the model, which has "
+            f"{listed(map(spoken, known))}."
         )
     return [np.flatnonzero(usable & (levels == one.level)) for one in channels]

@@ -30,7 +30,7 @@ from ..tables.points import after_end, on_grid
 from ..tables.values.recognition import require_possible
 from ..tables.values.screening import screened
 from . import archive
-from .estimating import given, readings, unfitted_values, warn_if_untested
+from .estimating import given, readings, tell_of_extremes, unfitted_values, warn_if_untested
 from .explaining import explained
 from .filling import PathLike, Wanted, check_figure, chosen, filled
 from .inspecting import announced
@@ -49,7 +49,8 @@ class Model:
     Attributes:
         axes: The inputs, each with its columns and the way that its cells become numbers.
         channels: The measured series, each with its name and its column.
-        channel_column: The column that names each row's series in a long table, or else None.
+        channel_column: The column that names each row's series in a long table, or else None. The
+            names of several are joined by commas.
         fitted: The Gaussian process, or the average of several, that was fitted to the channels
             that vary, in their order. It is None if none varies.
         unfitted: For each channel, None if it was fitted. For one that is constant or has under
@@ -58,6 +59,8 @@ class Model:
             bounds and likelihood.
         treatment: How the channels that vary were recoded for `fitted`, which holds an angle as
             its cosine and sine, and a total as its rate. It is None if none varies.
+        conventions: How its table was read, with the missing-value codes that were found there. It
+            is None in a model of format 1 or 2.
 
     Examples:
         >>> import numpy as np
@@ -79,6 +82,7 @@ class Model:
     unfitted: tuple[Array | None, ...]
     kinds: tuple[Kind, ...] = ()
     treatment: Chain | None = None
+    conventions: Conventions | None = None
 
     def __post_init__(self) -> None:
         # A model of format 1 has neither.
@@ -193,9 +197,8 @@ class Model:
         columns = [name for axis in self.axes for name in axis.columns]
         points = with_levels(points, columns, self.channels, self.channel_column)
         frame = with_index(points, columns)
-        inputs = np.column_stack(
-            [one.read(frame, conventions or Conventions()) for one in self.axes]
-        )
+        conventions = (conventions or Conventions()).after(self.conventions)
+        inputs = np.column_stack([one.read(frame, conventions) for one in self.axes])
         rows = rows_to_predict(frame, inputs, self.channels, self.channel_column)
         check_samples(points, samples or 0, sum(map(len, rows)))
         limits.refuse_above(most, sum(map(len, rows)), "values to predict", fewer)
@@ -206,6 +209,8 @@ class Model:
             )
         warn_if_untested(self._treated, self.axes, inputs)
         estimates = self.estimate(inputs, rows, level=level, samples=samples, seed=seed)
+        for estimate, kind in zip(estimates, self.kinds, strict=True):
+            tell_of_extremes(estimate, kind)
         if plot is not None:
             from ..reports.figures.own_data import Drawn, draw_estimates
 
@@ -234,8 +239,9 @@ class Model:
         """Fill a new table from its own readings, with what this model learned. Nothing is fitted.
 
         It suits next month's file: one that is too short to learn from, or in which a sensor was
-        dead throughout. The readings that the model was fitted to are not used. Its bounds, angles
-        and totals are, but a bound that was only recognised gives way if a new reading passes it.
+        dead throughout. The readings that the model was fitted to are not used. Its missing-value
+        codes, bounds, angles and totals are, but a bound that was only recognised gives way if a
+        new reading passes it.
 
         Args:
             table: A table with the model's inputs, and any of its outputs. Other columns are
@@ -292,7 +298,9 @@ class Model:
     ) -> pd.DataFrame:
         """Do the work of `fill`, and of `Imputer.transform`."""
         about = self.axes, self.channels, self.channel_column
-        found = announced(observe_like(table, *about, sigma, conventions or Conventions()))
+        conventions = conventions or Conventions()
+        found = observe_like(table, *about, sigma, conventions, self.conventions, self._usual)
+        found = announced(found, outliers)
         kinds = [self.kinds[self.channels.index(series.channel)] for series in found.series]
         require_possible(found, kinds)
         found, estimate = screened(found, kinds, outliers), partial(self._estimate_in, wanted)
@@ -389,6 +397,7 @@ class Model:
             "channel_column": self.channel_column,
             "unfitted": self.unfitted,
             "kinds": [asdict(kind) for kind in self.kinds],
+            "conventions": self.conventions and asdict(self.conventions),
             **treated,
         }
         archive.write(Path(path), state)
@@ -506,6 +515,7 @@ class Model:
         self, wanted: Wanted, table: Observations, holes: list[Array]
     ) -> list[Estimate]:
         """Estimate the rows `holes` of each of a new table's series, from its own readings."""
+        blind = wanted.blind and not any(series.observed.any() for series in table.series)
         unfitted = list(self.unfitted)
         kinds = list(self.kinds)
         rows = [np.empty(0, dtype=int)] * len(self.channels)
@@ -515,12 +525,13 @@ class Model:
             kinds[number] = kinds[number].admitting(series.values)
             if unfitted[number] is not None and series.observed.any():
                 unfitted[number] = readings(table, series)
-            elif shown and kinds[number].form == TOTAL and not series.observed.any():
+            elif shown and kinds[number].form == TOTAL and not (blind or series.observed.any()):
                 rows[number] = own[:0]
                 name = listed([series.channel.name])
                 logger.warning(f"Left {name} empty: a running total needs a reading to start from.")
         model = replace(self, unfitted=tuple(unfitted), kinds=tuple(kinds))
-        if self._treated and any(len(rows[number]) for number in self._fitted_channels):
+        asked = any(len(rows[number]) for number in self._fitted_channels)
+        if self._treated and asked and not blind:
             own_channels = [self.channels[number] for number in self._fitted_channels]
             treated = given(self._treated, own_channels, table)
             # The fit has accepted its channels already.
@@ -536,6 +547,14 @@ class Model:
         if self.fitted is None or self.treatment is None:
             return None
         return Treated(self.treatment, self.fitted)
+
+    @cached_property
+    def _usual(self) -> dict[str, Array]:
+        """The readings of each output column."""
+        parts: dict[str, list[Array]] = {}
+        for channel, data in zip(self.channels, self._data(), strict=True):
+            parts.setdefault(channel.column, []).append(data[:, -1])
+        return {name: np.concatenate(own) for name, own in parts.items()}
 
     @property
     def _globe(self) -> Globe | None:
@@ -600,4 +619,5 @@ def load(path: PathLike) -> Model:
             unfitted=tuple(state["unfitted"]),
             kinds=tuple(Kind(**one) for one in state.get("kinds", ())),
             treatment=treated.treatment if treated else None,
+            conventions=Conventions(**state["conventions"]) if state.get("conventions") else None,
         )

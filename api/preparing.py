@@ -58,11 +58,13 @@ class Prepared:
             raise InputError("kinds has to be a Kinds, as in kinds=Kinds(angle='direction').")
         # Each likelihood takes all the values that the next one does.
         strictest = max(likelihoods, key=LIKELIHOODS.index)
-        forms, sphere = forms_of(announced(table), stated, strictest), sphere_of(table, stated)
+        table = announced(table, outliers)
+        forms, sphere = forms_of(table, stated, strictest), sphere_of(table, stated)
         require_possible(table, forms)
         table = screened(table, forms, outliers)
+        codes = [code for own in table.codes.values() for code in own]
         kinds = [
-            with_bounds(form, series.channel, table.readings(series)[1])
+            with_bounds(form, series.channel, table.readings(series)[1], codes)
             for form, series in zip(forms, table.series, strict=True)
         ]
         tell_of_kinds(table, kinds)

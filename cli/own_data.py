@@ -25,11 +25,12 @@ def inspect(
     from ..reports.inspection import Inspection
     from ..reports.render.formats import require_valid
     from ..tables.observations import observe
+    from ..tables.values.strays import without_strays
 
     require_valid(form, None)
     with said_once(form):
         arguments = reading.arguments(file, x, y, channel, sigma)
-        found = Inspection(observe(arguments.pop("table"), **arguments))
+        found = Inspection(without_strays(observe(arguments.pop("table"), **arguments)))
     emit(found.render(form), form)
 
 

@@ -55,13 +55,13 @@ SETTINGS = "Settings, such as kernel=mosm Q=3. The default is kernel=auto."
 INPUTS = "The inputs: numbers, dates or times. Default: the one time, or pair of coordinates."
 OUTPUTS = "The outputs. Default: the other columns of measurements."
 TABLE = "A table's file, a folder or a quoted pattern of files, or - for standard input."
-CHANNEL = "In a long table, what names each row's channel."
+CHANNEL = "In a long table, what names each row's channel, as in site,variable. - is none."
 SIGMA = "Known standard errors: one column, or one for each output."
 
 File = Annotated[Path, argument("FILE", TABLE)]
 Inputs = Annotated[list[str] | None, option("--x", "COLUMNS", INPUTS)]
 Outputs = Annotated[list[str] | None, option("--y", "COLUMNS", OUTPUTS)]
-Levels = Annotated[str | None, option("--channel", "COLUMN", CHANNEL)]
+Levels = Annotated[list[str] | None, option("--channel", "COLUMNS", CHANNEL)]
 Errors = Annotated[list[str] | None, option("--sigma", "COLUMNS", SIGMA)]
 
 
@@ -146,11 +146,11 @@ class Reading:
         roles = {
             "x": x,
             "y": y,
-            "channel": channel,
+            "channel": channel or None,
             "sigma": sigma,
             "conventions": self.conventions,
         }
-        return roles | {"table": self.table(file, x, y, sigma, [channel] if channel else None)}
+        return roles | {"table": self.table(file, x, y, sigma, channel)}
 
 
 def _codes(texts: list[str] | None) -> list[str]:
@@ -171,7 +171,7 @@ class FitOptions:
         x: The input columns. By default they are the evident ones.
         overrides: The KEY=VALUE settings, such as `kernel=mosm`.
         y: The output columns. By default they are the other measurements.
-        channel: In a long table, with one value in each row, the column that names its channel.
+        channel: In a long table, with one value in each row, the columns that name its channel.
         sigma: The columns of known standard errors: one, or one for each output.
         config_dirs: The user's folders of configs and modules.
     """
@@ -212,7 +212,7 @@ class FitOptions:
         roles = {
             "--x": (self.x, [name for axis in model.axes for name in axis.columns]),
             "--y": (self.y, list(dict.fromkeys(one.column for one in model.channels))),
-            "--channel": (self.channel, [model.channel_column] if model.channel_column else []),
+            "--channel": (self.channel, split(model.channel_column, [])),
         }
         for flag, (given, own) in roles.items():
             if given and set(map(key, split(given, own))) != set(map(key, own)):

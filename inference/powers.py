@@ -17,6 +17,7 @@ LEAST_GAIN = 0.04  # in log likelihood per change
 STEADY = 0.8  # of the variance of a logarithm, which a line has to explain for it to be growth
 DOUBT = 2.0  # and this much more, over the number of times that the record has found a new level
 CAUTION = 0.15  # the exponent is moved this share of the way to 1, as long gaps are filled better
+RESTING = 0.05  # the share of the readings that make their lowest value a floor
 SAMPLE = 4000  # the most changes of a channel that the choice rests on
 
 
@@ -34,7 +35,8 @@ class Powers:
         low: The lowest reading [C].
         median: The median reading [C].
         high: The highest reading [C].
-        floor: The least value [C] that is predicted, or −∞ for a channel that is left as it is.
+        floor: The least value [C] that is predicted. It is the lowest reading if the channel often
+            rests there, and otherwise −∞.
     """
 
     exponent: Array
@@ -55,7 +57,9 @@ class Powers:
         if np.all(exponent == 1):
             return None
         low, median, high = np.array([np.quantile(one, [0, 0.5, 1]) for one in channels]).T
-        return cls(exponent, origin, low, median, high, np.where(exponent < 1, low, -np.inf))
+        rests = [np.mean(one == one.min()) >= RESTING for one in channels]
+        floor = np.where((exponent < 1) & rests, low, -np.inf)
+        return cls(exponent, origin, low, median, high, floor)
 
     def forward(self, y: Array, channel: Array) -> Array:
         """Return g(y) for values y [..., N] of the channels [N]."""

@@ -12,6 +12,7 @@ from .names import quoted
 
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "-nan", "nat", "<na>", "null", "none", "missing"}
+    | {"unavailable", "unknown"}
     | {"-", "--", "---", "----", "–", "—", ".", "..", "...", "?", "***", "****"}
     | {"#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}
 )
@@ -26,6 +27,23 @@ class StoredNumber(str):
     """
 
     __slots__ = ()
+
+
+class Stored(str):
+    """The text of a cell that was stored as something else, such as a date, a truth or a list.
+
+    Attributes:
+        value: What was stored, which is written back in place of the text.
+    """
+
+    value: object
+
+    @classmethod
+    def of(cls, value: object, text: str | None = None) -> "Stored":
+        """Return the cell of a value. Its text is by default what Python prints."""
+        cell = cls(value if text is None else text)
+        cell.value = value
+        return cell
 
 
 @dataclass(frozen=True)

@@ -80,11 +80,11 @@ class Conventions:
     read_as: Mapping[str, float] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
-        own = {str(name): _as_texts(codes) for name, codes in self.missing_in.items()}
-        object.__setattr__(self, "missing", _as_texts(self.missing))
+        own = {str(name): as_texts(codes) for name, codes in self.missing_in.items()}
+        object.__setattr__(self, "missing", as_texts(self.missing))
         object.__setattr__(self, "missing_in", own)
-        object.__setattr__(self, "keep", _as_texts(self.keep))
-        object.__setattr__(self, "flags", tuple(map(_flag, _as_texts(self.flags))))
+        object.__setattr__(self, "keep", as_texts(self.keep))
+        object.__setattr__(self, "flags", tuple(map(_flag, as_texts(self.flags))))
         object.__setattr__(self, "read_as", dict(_word(*pair) for pair in self.read_as.items()))
         if both := [code for code in self.keep if code in self.missing]:
             raise InputError(f"--missing and --keep both name {both[0]}: give it to one of them.")
@@ -100,19 +100,52 @@ class Conventions:
                     f"--timezone {self.timezone} is not known: give a name such as Europe/London."
                 ) from error
 
+    def after(self, earlier: "Conventions | None") -> "Conventions":
+        """Return these conventions with those of an earlier table, which they overrule."""
+        if earlier is None:
+            return self
+        kept = set(map(_value, self.keep))
+
+        def codes(old: Codes, new: Codes) -> list[str]:
+            return [*(one for one in as_texts(old) if _value(one) not in kept), *as_texts(new)]
+
+        names = {**earlier.missing_in, **self.missing_in}
+        return replace(
+            self,
+            missing=codes(earlier.missing, self.missing),
+            missing_in={
+                name: codes(earlier.missing_in.get(name, ()), self.missing_in.get(name, ()))
+                for name in names
+            },
+            keep=[*(one for one in earlier.keep if one not in self.missing), *self.keep],
+            dates=self.dates or earlier.dates,
+            censored=self.censored or earlier.censored,
+            flags=[*earlier.flags, *self.flags],
+            read_as={**earlier.read_as, **self.read_as},
+        )
+
     def in_column(self, name: object) -> "Conventions":
         """Return the conventions of one column, whose own codes are then among the `missing`."""
         own = [codes for column, codes in self.missing_in.items() if key(column) == key(name)]
         if not own:
             return self
-        missing = [*self.missing, *(code for codes in own for code in _as_texts(codes))]
+        missing = [*self.missing, *(code for codes in own for code in as_texts(codes))]
         keep = [code for code in self.keep if code not in missing]
         return replace(self, missing=missing, missing_in={}, keep=keep)
 
 
-def _as_texts(codes: Codes) -> tuple[str, ...]:
+def as_texts(codes: Codes) -> tuple[str, ...]:
+    """Return one code or several as texts."""
     several = [codes] if isinstance(codes, str | int | float) else codes
     return tuple(str(code).strip() for code in several)
+
+
+def _value(code: str | float) -> str | float:
+    """Return a code in a form in which -999 and -999.0 are the same."""
+    try:
+        return float(str(code).replace(",", "."))
+    except ValueError:
+        return code
 
 
 def _flag(text: str) -> str:

@@ -6,6 +6,7 @@ table was read from a file, to match its other cells, and are numbers otherwise.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -57,14 +58,20 @@ def with_holes_filled(table: Observations, estimates: Sequence[Estimate]) -> pd.
     The intervals are empty in rows that were not filled. If a name such as NAME_lower is taken, the
     new column becomes NAME_lower_2, with a warning.
     """
-    frame, added = table.frame.copy(), dict[str, pd.Series]()
+    frame, added = table.frame.copy(), dict[Any, pd.Series]()
     for own in _by_column(table):
         name = own[0].channel.column
         rows, values, _, widths = _gathered(name, estimates)
         value, *ends = _cells(frame, own[0], values, widths)
         _put(frame, own, rows, value)
         for end, cells in zip(ENDS, ends, strict=True):
-            added[_free(f"{name}_{end}", [*frame.columns, *added])] = _spread(frame, rows, cells)
+            label = frame.columns[own[0].position]
+            if isinstance(label, tuple):
+                added[(*label[:-1], f"{label[-1]}_{end}")] = _spread(frame, rows, cells)
+            else:
+                added[_free(f"{name}_{end}", [*frame.columns, *added])] = _spread(
+                    frame, rows, cells
+                )
     return _joined(frame, added)
 
 
@@ -157,7 +164,9 @@ def _put(frame: pd.DataFrame, own: list[Series], rows: Array, cells: Array) -> N
         column = np.array(frame.iloc[:, position], object) if text else own[0].column.copy()
         column[np.concatenate(emptied)] = "" if text else np.nan
         column[rows] = cells
-        frame.isetitem(position, pd.Series(column, frame.index, dtype=column.dtype))
+        kind = frame.dtypes.iloc[position]
+        kind = kind if kind.kind == "f" else column.dtype
+        frame.isetitem(position, pd.Series(column, frame.index, dtype=kind))
 
 
 def _free(name: str, taken: Sequence[object]) -> str:
@@ -189,7 +198,9 @@ def _extended(points: pd.DataFrame, columns: list[tuple[str, Array, Array]]) -> 
 def _joined(frame: pd.DataFrame, added: dict[str, pd.Series]) -> pd.DataFrame:
     """Return the table with more columns. Adding hundreds one by one is slow, and pandas warns."""
     joined = pd.concat([frame, *(one.rename(name) for name, one in added.items())], axis=1)
-    joined.attrs, joined.columns.name = frame.attrs, frame.columns.name
+    joined.attrs = frame.attrs
+    if joined.columns.nlevels == frame.columns.nlevels:
+        joined.columns.names = frame.columns.names
     return joined
 
 

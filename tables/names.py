@@ -6,7 +6,9 @@ name, several names joined by commas, or a list of either.
 
 import difflib
 import re
+import shlex
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from ..common import InputError
@@ -24,6 +26,12 @@ def quoted(text: object) -> str:
     """Return a user's text for a message: quoted, cut to 60 characters, and safe on a terminal."""
     shown = str(text)
     return repr(shown if len(shown) <= 60 else shown[:57] + "...")
+
+
+def typed(text: object) -> str:
+    """Return a user's text as it would be typed in a command, for advice that can be pasted."""
+    shown = str(text)
+    return shlex.quote(shown) if shown.isprintable() and len(shown) < 100 else quoted(shown)
 
 
 def listed(names: Iterable[object], most: int = 12) -> str:
@@ -114,6 +122,23 @@ def unused(name: str, taken: Iterable[object]) -> str:
     used = {str(other) for other in taken}
     choices = (name if number == 1 else f"{name}_{number}" for number in range(1, len(used) + 2))
     return next(choice for choice in choices if choice not in used)
+
+
+def distinct(names: Iterable[object]) -> list[str]:
+    """Return the columns' names as options and messages give them, of which no two are the same.
+
+    Two called Temp become Temp_1 and Temp_2, and a third column with no name is "column 3".
+    """
+    found = [str(name) for name in names]
+    counts = Counter(found)
+    seen = Counter[str]()
+    for at, name in enumerate(found):
+        seen[name] += 1
+        if not name.strip():
+            found[at] = unused(f"column {at + 1}", found)
+        elif counts[name] > 1:
+            found[at] = unused(f"{name}_{seen[name]}", found)
+    return found
 
 
 def _matches(name: str, columns: Sequence[str]) -> list[int]:

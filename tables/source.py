@@ -15,8 +15,12 @@ from ..common import logger
 from .names import some
 
 SEPARATOR = "separator"
+TYPED = "typed"  # whether the file stored its cells with their types, so that text is text
+SCHEMA = "schema"  # a Parquet file's, as Arrow serialises it, and the order of its categories
+HEADING = "heading"  # the cells of a header of several rows, by the column's name
 UNITS = "units"  # by the column's name
 LEFT_OUT = "left out"  # the reason, by the name of the lines, variable or file
+SERIES = "series"  # the columns that the file's own layout splits the rows by
 ACROSS = "across"  # how to turn a table back whose times ran across its columns
 EXACT = "exact"  # the predicted columns that must not be rounded
 SAMPLED = "sampled"  # the column that numbers the copies, in a table of joint draws
@@ -51,6 +55,11 @@ def separator_of(frame: pd.DataFrame) -> str | None:
     Such a table's cells stay as they were typed, and new cells are written as text to match.
     """
     return frame.attrs.get(SEPARATOR)
+
+
+def is_plain_text(frame: pd.DataFrame) -> bool:
+    """Return whether a table is from a text file, whose cells have no types but what they show."""
+    return separator_of(frame) is not None and not frame.attrs.get(TYPED)
 
 
 def unit_of(frame: pd.DataFrame, name: str) -> str | None:

@@ -1,4 +1,9 @@
-"""Keep each channel within its bounds, with a real chance of being exactly at one."""
+"""Keep each channel within its bounds, with a real chance of being exactly at one.
+
+A bound that was only guessed gives way to evidence. Any reading beyond it removes it. Unless the
+readings bear it out, it is also lifted in each gap where the model, or a channel that reads much
+the same, is clearly beyond it.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,9 +17,13 @@ from ...common.kinds import GAUSSIAN
 from ...common.stored import transient
 from ...inference.prediction import Z95
 from ...tables.panel import Panel, Trace, traces_of
+from ...tables.values.evidence import attests
 from ..distribution import Distribution, Draws
 from .base import Predict, Transform
 from .point_masses import PointMass
+
+ALIKE = 0.6  # two channels read much the same if they differ by under so many deviations
+COMPARED = 2000  # the most readings that this is judged on
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +35,8 @@ class Bounds(Transform):
         stated: Whether the user gave them [C]. Those that were only recognised give way.
         unit: The length [D] of each input that the point masses count as 1.
         masses: The regressions of the channels that are often at a bound.
+        doubtful: Whether each bound [C, 2] is a guess that the readings do not bear out. In a model
+            of format 2 it is None, and none is.
         panel: The readings that those regressions read.
     """
 
@@ -35,6 +46,7 @@ class Bounds(Transform):
     stated: Array
     unit: Array
     masses: tuple[PointMass, ...] = ()
+    doubtful: Array | None = None
     panel: Panel = transient()
 
     @classmethod
@@ -46,7 +58,11 @@ class Bounds(Transform):
             return None
         extent = np.ptp(panel.x[:, :-1], axis=0)
         stated = np.array([kind.stated for kind in panel.kinds])
-        found = cls(limits, stated, np.where(extent > 0, extent / 2, 1.0), panel=panel)
+        doubtful = np.isfinite(limits) & ~stated[:, None]
+        for c, side in np.argwhere(doubtful):
+            doubtful[c, side] = not attests(panel.traces[c].values, limits[c, side])
+        unit = np.where(extent > 0, extent / 2, 1.0)
+        found = cls(limits, stated, unit, doubtful=doubtful, panel=panel)
         rng = np.random.default_rng(seed)
         clipped = found.forward(panel).y
         masses = []
@@ -74,9 +90,10 @@ class Bounds(Transform):
     def back(self, predict: Predict, x: Array) -> Distribution:
         """Return the distribution within the bounds, with the chance of being at each."""
         channel = channel_of(x)
-        low, high = self.limits[channel].T
         free = predict(x)
-        clipped = free.mapped(lambda values: values.clip(low, high))
+        low, high = self._in_force(free, x)
+        shift = self._shift(free, channel, low, high)
+        clipped = free.mapped(lambda values: (values + shift).clip(low, high))
         masses = [one for one in self.masses if np.any(channel == one.channel)]
         if not masses:
             return clipped
@@ -100,6 +117,47 @@ class Bounds(Transform):
 
         return Distribution(free.moments, lambda z: with_masses(clipped.quantile(z), z), draw)
 
+    def _in_force(self, free: Distribution, x: Array) -> Array:
+        """Return the bounds [2, M] at the points, less a doubtful one in a gap that defies it."""
+        channel = channel_of(x)
+        limits = self.limits[channel].T
+        if self.doubtful is None or not self.doubtful[channel].any():
+            return limits
+        _, lower, upper = free.interval()
+        defied = np.array([upper < limits[0], lower > limits[1]]) & self.doubtful[channel].T
+        for c, side in np.argwhere(self.doubtful):
+            rows = channel == c
+            defied[side, rows] |= self._passed_next_door(c, side, x[rows, :-1])
+        if defied.any():
+            gap = self.panel.gaps(x)
+            limits[0, np.isin(gap, gap[defied[0]])] = -np.inf
+            limits[1, np.isin(gap, gap[defied[1]])] = np.inf
+        return limits
+
+    def _passed_next_door(self, c: int, side: int, points: Array) -> Array:
+        """Return where [m] a channel that reads much as channel c does is beyond c's bound."""
+        found = np.zeros(len(points), dtype=bool)
+        outward = 1 if side else -1
+        bound = outward * self.limits[c, side]
+        own = self._traces[c]
+        for other in self._traces if len(points) and len(own.values) else ():
+            if np.any(outward * other.values > bound) and _alike(own, other):
+                found |= outward * other.at(points / self.unit, other.step) > bound
+        return found
+
+    def _shift(self, free: Distribution, channel: Array, low: Array, high: Array) -> Array:
+        """Return the moves [M] that bring medians from beyond a guessed bound to it.
+
+        Cutting alone could leave an interval no width, which only a point mass can justify.
+        """
+        loose = ~self.stated[channel] & (self.doubtful is not None)
+        median = free.quantile(0.0)
+        shift = np.where(loose, median.clip(low, high) - median, 0.0)
+        for mass in self.masses:
+            beyond = shift < 0 if mass.side else shift > 0
+            shift[beyond & (channel == mass.channel)] = 0
+        return shift
+
     @one_thread()
     def _chances(self, masses: list[PointMass], free: Distribution, x: Array) -> Array:
         """Return the probability [2, M] that each point is at either bound."""
@@ -119,3 +177,11 @@ class Bounds(Transform):
     def _traces(self) -> list[Trace]:
         panel = self.forward(self.panel)
         return traces_of(panel.x / np.append(self.unit, 1), panel.y, panel.channels)
+
+
+def _alike(own: Trace, other: Trace) -> bool:
+    """Return whether two channels read much the same, where both have readings."""
+    rows = slice(None, None, len(own.values) // COMPARED + 1)
+    difference = other.at(own.inputs[rows], other.step) - own.values[rows]
+    difference = difference[~np.isnan(difference)]
+    return len(difference) > 2 and np.sqrt(np.mean(difference**2)) < ALIKE * own.values.std()

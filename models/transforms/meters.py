@@ -13,6 +13,7 @@ from ...common import Array
 from ...common.arrays import ranges
 from ...common.kinds import restarts
 from ...tables.panel import Trace
+from ...tables.values.evidence import wobble
 
 MOST_PARTS = 20_000  # of one gap, at which the rate is predicted
 ROUND = np.sort(np.append(10.0 ** np.arange(2, 16), 2.0 ** np.array([8, 12, 15, 16, 24, 31, 32])))
@@ -109,7 +110,8 @@ class Meter:
         floor = 0.0 if self.readings.min() >= 0 else -np.inf
         rise = np.ptp(self.totals) / max(np.ptp(self.times) / self.step, 1) or 1e-3
         decimals = 4 - int(np.floor(np.log10(rise)))
-        return Route(start, length, self.step, parts, ends, again, stretch, place, floor, decimals)
+        spans = start, length, self.step, parts, ends, again
+        return Route(*spans, stretch, place, floor, decimals, wobble(self.totals))
 
     @cached_property
     def _even(self) -> bool:
@@ -152,6 +154,7 @@ class Route:
         place: How many parts of it have passed by then [M].
         floor: The least that the total can be.
         decimals: How many decimal places are worth keeping.
+        noise: The standard error of a reading.
     """
 
     start: Array
@@ -164,6 +167,7 @@ class Route:
     place: Array
     floor: float
     decimals: int
+    noise: float
 
     @cached_property
     def knots(self) -> Array:
@@ -184,12 +188,14 @@ class Route:
         cases = [np.isnan(after), np.isnan(before), self.again[self.stretch]]
         return self.tidied(np.select(cases, [forward, backward, restarted], met))
 
-    def tidied(self, totals: Array) -> Array:
+    def tidied(self, totals: Array, z: float = 0.0) -> Array:
         """Return totals [..., M] within their limits, and with the same number of decimals.
 
-        Rounding each by its own interval, when it is written, could make a total fall.
+        Rounding each by its own interval, when it is written, could make a total fall. They are
+        then moved by z standard errors of a difference between two readings.
         """
-        return totals.round(self.decimals).clip(*self._limits)
+        error = np.round(z * 2**0.5 * self.noise, self.decimals)
+        return np.maximum(totals.round(self.decimals).clip(*self._limits) + error, self.floor)
 
     @cached_property
     def _limits(self) -> Array:

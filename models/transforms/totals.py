@@ -163,7 +163,8 @@ class _Paths:
         reach = np.quantile(self._drawn, ndtr(np.sign(z) * seen), axis=0) - self._expected
         found = self._expected + np.maximum(np.sign(z) * reach, 0) * z / seen
         edges = np.cumsum([len(route.place) for route in self.routes])[:-1]
-        return np.hstack(list(map(Route.tidied, self.routes, np.split(found, edges))))
+        parts = zip(self.routes, np.split(found, edges), strict=True)
+        return np.hstack([route.tidied(own, z) for route, own in parts])
 
     @cached_property
     def _expected(self) -> Array:

@@ -11,8 +11,10 @@ import pyarrow.compute as pc
 
 from ...common import Array, InputError, logger
 from .. import limits
-from ..source import LEFT_OUT, SEPARATOR, UNITS, Notes, Omission
+from ..names import distinct
+from ..source import HEADING, LEFT_OUT, SEPARATOR, UNITS, Notes, Omission
 from .header import outline_of
+from .heading import heading_of
 from .outline import Outline, heads
 from .rows import RawTable, Row, cell_at, filled, is_comment, is_label, is_value, without_blanks
 
@@ -75,11 +77,23 @@ def to_frame(
     )
     if not outline.sample and any(filled(cells[len(names) :]) for _, cells in body):
         raise NoTable(f"{name} holds text, and no table of values.")
+    if grid.separator == " ":  # words after the last column are a remark, such as "Provisional"
+        remarks = [cells for _, cells in body if not any(map(is_value, cells[len(names) :]))]
+        names = names + [""] * (max(map(len, remarks), default=0) - len(names))
     _require_width(plain, len(names), name, outline.line)
     frame = _assembled(plain, names)
+    kept = [at for at, name in enumerate(names) if name or any(frame.iloc[:, at].str.strip() != "")]
+    frame = frame if len(kept) == len(names) else frame.iloc[:, kept]
     frame.attrs[SEPARATOR] = grid.separator
-    if units := {one: unit for one, unit in zip(names, outline.units, strict=False) if unit}:
-        frame.attrs[UNITS] = Notes(units)
+    own = distinct(frame.columns)
+    units = [cell_at(outline.units, at) for at in kept]
+    if any(units):
+        frame.attrs[UNITS] = Notes(pair for pair in zip(own, units, strict=True) if pair[1])
+    if outline.rows:
+        header_cells = [
+            [cells[at] if at < len(cells) else "" for at in kept] for cells in outline.rows
+        ]
+        frame.attrs[HEADING] = heading_of(own, header_cells, outline.naming)
     if reasons:
         frame.attrs[LEFT_OUT] = Notes(_as_ranges(reasons, rows))
     return frame
@@ -235,8 +249,7 @@ def _assembled(grid: RawTable, names: list[str]) -> pd.DataFrame:
     else:
         frame = pd.DataFrame(cells, pd.Index(lines, name="line"), dtype=object)
     frame.columns = [str(name) for name in names]
-    kept = [at for at, name in enumerate(names) if name or any(frame.iloc[:, at].str.strip() != "")]
-    return frame if len(kept) == width else frame.iloc[:, kept]
+    return frame
 
 
 def _with_bulk(cells: Array, lines: Array, grid: RawTable) -> pd.DataFrame:

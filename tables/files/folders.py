@@ -2,6 +2,7 @@
 
 import glob
 import re
+from collections import ChainMap
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
@@ -12,10 +13,23 @@ from ...common import InputError
 from .. import limits
 from ..conventions import Conventions
 from ..names import key, listed, quoted
-from ..source import LEFT_OUT, SEPARATOR, UNITS, Notes, Omission, omitted_from, separator_of
+from ..source import (
+    HEADING,
+    LEFT_OUT,
+    SCHEMA,
+    SEPARATOR,
+    SERIES,
+    TYPED,
+    UNITS,
+    Notes,
+    Omission,
+    omitted_from,
+    separator_of,
+)
 from ..times.parts import read_parts
 from ..times.roles import find_times
 from .formats.archives import ABOUT, is_table_name
+from .origins import PARTITION, with_origins
 
 UNRELATED, RESULT = "it shares no column with the others", "it holds filled values"
 TWICE = "another file has the same"
@@ -24,11 +38,14 @@ TWICE = "another file has the same"
 def files_of(path: Path) -> list[Path]:
     """Return the tables in a folder, the files that match a pattern, or else the path itself.
 
-    They are sorted by name, with day2 before day10. A path that exists is never a pattern.
+    They are sorted by name, with day2 before day10. A path that exists is never a pattern. Of a
+    folder's subfolders, only partitions such as site=hill are entered.
     """
     if path.is_dir():
         found = [one for one in path.iterdir() if is_table_name(PurePosixPath(one.name))]
         found = [one for one in found if not ABOUT.search(one.name)]
+        parts = (one for one in path.iterdir() if PARTITION.fullmatch(one.name) and one.is_dir())
+        found += [file for one in parts if not one.is_symlink() for file in files_of(one)]
     elif not path.exists() and glob.has_magic(str(path)):
         # A folder that exists may have brackets in its name.
         base = next(one for one in path.parents if one.is_dir())
@@ -47,7 +64,8 @@ def joined(tables: dict[str, pd.DataFrame], skipped: list[Omission], name: str) 
     """Return the rows of several files as one table, whose index holds their files and lines.
 
     Columns are matched by name, and a file that lacks one has it empty. The files are put in the
-    order of their times, and a row that an earlier file has too is dropped.
+    order of their times, and a row that an earlier file has too is dropped. What the files' paths
+    say of their series becomes columns, as `origins` describes.
 
     Args:
         tables: Each file's table, by the file's name.
@@ -58,6 +76,7 @@ def joined(tables: dict[str, pd.DataFrame], skipped: list[Omission], name: str) 
         InputError: If two files give a column different units, or there are too many cells.
     """
     tables, skipped = _related(tables, skipped)
+    tables, series = with_origins(tables)
     names: dict[tuple[str, int], str] = {}
     units: dict[str, tuple[str, str]] = {}
     parts = {}
@@ -85,10 +104,27 @@ def joined(tables: dict[str, pd.DataFrame], skipped: list[Omission], name: str) 
     notes = {
         SEPARATOR: separators[0] if all(separators) else None,
         UNITS: Notes((column, unit) for column, (unit, _) in units.items()),
+        HEADING: _heading(list(tables.values())),
+        TYPED: all(table.attrs.get(TYPED) for table in tables.values()),
+        SCHEMA: next(iter(tables.values())).attrs.get(SCHEMA),
+        SERIES: series,
         LEFT_OUT: Notes(skipped),
     }
     frame.attrs = {about: value for about, value in notes.items() if value}
     return frame
+
+
+def _heading(tables: list[pd.DataFrame]) -> Notes | None:
+    """Return the first header of several rows, with what those like it say of other columns."""
+    found = [table.attrs[HEADING] for table in tables if HEADING in table.attrs]
+    if not found:
+        return None
+
+    def shape(one: Notes) -> tuple[int, int]:
+        return one["naming"], len(next(iter(one["columns"].values())))
+
+    columns = ChainMap(*(one["columns"] for one in found if shape(one) == shape(found[0])))
+    return Notes(found[0], columns=dict(columns))
 
 
 def _related(

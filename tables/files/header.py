@@ -70,6 +70,7 @@ def outline_of(
     below = [row for row in block if row[0] > best[0]]
     outline.line, outline.used = best[0], {best[0]}
     outline.names = _whole_names(best, block, outline)
+    naming = max(outline.used)
     outline.units = units_in([cells for line, cells in below if line not in outline.used])
     if separator == " " and len(outline.units) < min(len(outline.names), len(outline.numeric)):
         outline.units = []  # nothing shows which columns have none
@@ -77,9 +78,22 @@ def outline_of(
     outline.used |= {line for line, cells in below if not any(map(NUMBER.fullmatch, cells))}
     if separator == " ":
         _name_the_clock(outline)
+        outline.rows = [outline.names, outline.units] if any(outline.units) else []
+    else:
+        _keep_rows(outline, rows[: len(top)], {line for line, _ in block}, naming)
     if not header and best[0] in comments and len(outline.names) < len(outline.numeric):
         return Outline(outline.sample, outline.numeric, outline.key, outline.start)  # only prose
     return outline
+
+
+def _keep_rows(outline: Outline, top: list[Row], block: set[int], naming: int) -> None:
+    """Note the header's rows as the file has them. `naming` is the last line that gave names."""
+    own = {line: cells for line, cells in top if line in outline.used & block or line == naming}
+    # A comment's mark is dropped, or the columns that are added would be in the comment too.
+    rows = [_bare(cells, ",") if is_comment(cells) else cells for cells in own.values()]
+    if len(rows) > 1 or any(type(cell) is not str for cell in rows[0]):
+        outline.rows = rows
+        outline.naming = list(own).index(naming)
 
 
 def _lacks_key(outline: Outline) -> bool:

@@ -25,6 +25,8 @@ class Outline:
         names: Those names.
         units: Each column's unit or "", as far as a row gives them.
         used: The lines that gave names or units.
+        rows: The header's cells as they are to be written back, unless they are just the names.
+        naming: Which of those rows is the last that gave names.
     """
 
     sample: list[list[str]]
@@ -35,6 +37,8 @@ class Outline:
     names: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
     used: set[int] = field(default_factory=set)
+    rows: list[list[str]] = field(default_factory=list)
+    naming: int = 0
 
     def labels_over_numbers(self, cells: list[str]) -> int:
         """Return how many of a row's cells are text in a column of values."""

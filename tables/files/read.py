@@ -13,7 +13,7 @@ import pandas as pd
 from ...common import InputError, logger
 from .. import limits
 from ..names import Names, candidates, quoted
-from ..source import Omission, omitted_from, tell_of
+from ..source import TYPED, Omission, omitted_from, tell_of
 from . import decoding
 from .body import HARMLESS, NoTable, to_frame
 from .folders import files_of, joined
@@ -171,6 +171,7 @@ class Reader:
         rows = [(line, cells and cells + [""] * (width - len(cells))) for line, cells in rows]
         frame = to_frame(RawTable(rows), name, self.header, self.expected)
         require_saved(frame.to_numpy().flat, name)
+        frame.attrs[TYPED] = True
         return frame
 
 

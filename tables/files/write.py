@@ -1,6 +1,7 @@
 """Write a table as CSV, TSV, xlsx or Parquet, and check beforehand that a file can be written."""
 
 import gzip
+import io
 import os
 import re
 import sys
@@ -11,12 +12,13 @@ import pandas as pd
 
 from ...common import InputError
 from ...common.files import atomic
-from ..conventions import Conventions
 from ..estimates import rounded_by_intervals
 from ..numbers import table_decimal
-from ..source import separator_of
+from ..source import TYPED, separator_of
 from .formats.parquet import parquet_bytes
+from .formats.typed import in_double
 from .formats.xlsx import check_sheet, write_sheet
+from .heading import header_rows
 from .wide import turned_back
 
 TABS = (".tsv", ".tab")
@@ -65,9 +67,11 @@ def write_table(
 ) -> None:
     """Write a table to a CSV, TSV, Excel (xlsx) or Parquet file, or to standard output.
 
-    The index is not written, so call `reset_index` first if it holds your times. Text is UTF-8. A
-    table that `read_table` found to have semicolons or decimal commas is written with them, and
-    one that it read with `wide=True` has its times across the columns again.
+    The DataFrame's index is not written, so call `reset_index` first if it holds your times. Text
+    is UTF-8. A table that `read_table` found to have semicolons or decimal commas is written with
+    them, and one that it read with `wide=True` has its times across the columns again. Such a table
+    also gets back its header and its row of units, the types of its cells, and a Parquet file's
+    index.
 
     Args:
         frame: The table, such as the result of `fill` or `Model.predict`.
@@ -118,7 +122,7 @@ def write_table(
     else:
         with atomic(path) as temporary:
             if path.suffix.lower() == ".xlsx":
-                write_sheet(frame, temporary, Conventions(decimal=table_decimal(frame)))
+                write_sheet(frame, temporary)
             else:
                 temporary.write_bytes(_encoded(frame, path))
 
@@ -126,7 +130,7 @@ def write_table(
 def _encoded(frame: pd.DataFrame, path: Path) -> bytes:
     name = path.name.lower()
     if name.endswith(PARQUET):
-        return parquet_bytes(frame, Conventions(decimal=table_decimal(frame)))
+        return parquet_bytes(frame)
     data = _delimited(frame, Path(name.removesuffix(".gz")).suffix).encode()
     return gzip.compress(data, compresslevel=6, mtime=0) if name.endswith(".gz") else data
 
@@ -134,13 +138,36 @@ def _encoded(frame: pd.DataFrame, path: Path) -> bytes:
 def _delimited(frame: pd.DataFrame, suffix: str) -> str:
     original = separator_of(frame)
     tabs = suffix in TABS or (original == "\t" and suffix != ".csv")
-    return frame.to_csv(
-        sep="\t" if tabs else ";" if original == ";" else ",",
-        decimal="," if table_decimal(frame) == "comma" else ".",
-        float_format="%.15g",
-        index=False,
-        lineterminator="\n",
-    )
+    typed_file = frame.attrs.get(TYPED) and not original
+    comma = not typed_file and table_decimal(frame) == "comma"
+    options = {
+        "sep": "\t" if tabs else ";" if original == ";" else ",",
+        "decimal": "," if comma else ".",
+        # A file's own numbers need every digit. Those that were computed have noise in the last.
+        "float_format": _every_digit if typed_file else "%.15g",
+        "header": False,
+        "index": False,
+    }
+    parts = [pd.DataFrame(header_rows(frame), dtype=object), in_double(frame)]
+    text = "".join(part.to_csv(lineterminator="\n", **options) for part in parts)
+    if "\r" not in text:
+        return text
+    # A cell is quoted only for the characters that end a row, so both have to.
+    file = _UnixLines()
+    for part in parts:
+        part.to_csv(file, lineterminator="\r\n", **options)
+    return file.getvalue()
+
+
+def _every_digit(value: float) -> str:
+    return repr(float(value)).removesuffix(".0")
+
+
+class _UnixLines(io.StringIO):
+    """Takes rows of CSV one at a time, and ends each with a line feed alone."""
+
+    def write(self, row: str) -> int:
+        return super().write(row.removesuffix("\r\n") + "\n")
 
 
 def _is_stream(path: Path) -> bool:

@@ -10,7 +10,7 @@ from ...common.arrays import ranges
 from .. import limits
 from ..axes import Axis
 from ..durations import MONTH, as_option, read_length
-from ..names import key
+from ..names import key, split
 from ..numbers import table_decimal
 from ..observations import Observations, Series
 from ..observations.columns import check_size, with_index
@@ -126,10 +126,11 @@ def _absent(axis: Axis, times: Array, span: Array, step: float) -> Array:
 
 def _between(positions: Array, ends: Array) -> Array:
     """Return the whole steps that are missed between rising positions, and out to `ends` [2]."""
-    phases = (positions.round(6) % 1).round(6)
-    _, first, counts = np.unique(phases, return_index=True, return_counts=True)
-    if 2 * counts.max() > len(positions):  # so that a row off the steps does not shift them
-        on = positions[first[counts.argmax()]]
+    shared = np.abs((np.diff(positions) + 0.5) % 1 - 0.5) < 1e-5
+    steady = np.append(shared, False) | np.append(False, shared)
+    # A lone row off the steps does not shift them. A logger that restarts on a new phase does.
+    if 2 * steady.sum() > len(positions):
+        on = pd.Series(np.where(steady, positions, np.nan)).ffill().bfill().to_numpy()
         positions = on + np.rint(positions - on)
     missed = np.append(np.rint(np.diff(positions)) - 1, np.floor(ends[1] - positions[-1] + 0.11))
     missed = missed.clip(0).astype(np.int64)
@@ -172,7 +173,8 @@ def _frame(
     own = whole.iloc[known, [names.index(name) for name in axis.columns]]
     written = cells_like(axis, own, times[known], new, table_decimal(old) or "point")
     labels = {name for name, why in table.skipped if why in (IDENTIFIER, PLACE, TEXT)}
-    shared, groups = {*inputs, table.channel_column, *levels}, len(np.unique(source))
+    shared = {*inputs, *split(table.channel_column, names), *levels}
+    groups = len(np.unique(source))
     columns = []
     for name, (_, column) in zip(names, whole.items(), strict=True):
         if name in written:

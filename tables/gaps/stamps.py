@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...common import Array
 from ..axes import Axis
-from ..cells import StoredNumber
+from ..cells import Stored, StoredNumber
 from ..numbers import is_typed, to_number
 from ..times import to_timestamps
 from ..times.parts import DATE, PACKED
@@ -143,7 +143,17 @@ def _of_type(column: pd.Series, cells: list, decimal: str) -> pd.Series:
         return pd.to_timedelta(found)
     elif isinstance(cells[0], int | float | np.number):
         return pd.Series(_as_written(column, np.array(cells, dtype=float), decimal), dtype=object)
+    elif isinstance(first, Stored) and isinstance(first.value, datetime.date | datetime.time):
+        return pd.Series([_stored_like(first.value, str(one)) for one in cells], dtype=object)
     return found.map(str)
+
+
+def _stored_like(value: datetime.date | datetime.time, text: str) -> str:
+    """Return a workbook's new cell, in the type of one that it has if the text suits that."""
+    try:
+        return Stored.of(type(value).fromisoformat(text), text)
+    except ValueError:
+        return text
 
 
 def _as_written(column: pd.Series, numbers: Array, decimal: str) -> list[str]:

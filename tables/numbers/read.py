@@ -1,7 +1,6 @@
 """Read a column of numbers."""
 
 import re
-import shlex
 from contextlib import suppress
 from dataclasses import replace
 from numbers import Real
@@ -24,9 +23,11 @@ from ..cells import (
     texts_of,
 )
 from ..conventions import Conventions
-from ..names import listed
+from ..names import listed, typed
+from ..source import separator_of
+from .flags import bare_texts, unflagged
 from .marks import column_decimal, majority
-from .text import both_ways, code_value, to_number, uncensored, unflagged
+from .text import both_ways, code_value, to_number, uncensored
 
 BARE = re.compile(r"-?[0-9]*[.,]?[0-9]+")
 FLAGGED = re.compile(r"-?\d[\d.,]*\s*([A-Za-z*#]{1,2})")
@@ -110,6 +111,9 @@ def parsed(
         values, decimal = _from_text(frame, column, own)
     for code in own.missing:
         number = code_value(code)
+        if is_typed(column) and column.dtype.itemsize == 4 and column.dtype.kind == "f":
+            with np.errstate(over="ignore"):
+                number = float(np.float32(number))
         # A code such as 0 or 9999 may also be a true value of an input.
         if not is_input or code not in conventions.missing or _stands_apart(number, values):
             values[values == number] = np.nan
@@ -200,11 +204,14 @@ def _quickly(frame: pd.DataFrame, column: pd.Series, conventions: Conventions) -
 
 
 def _carefully(frame: pd.DataFrame, cells: Cells, conventions: Conventions) -> tuple[Array, str]:
-    texts, stated = unflagged(cells.texts, conventions.flags), _stated(cells.texts, conventions)
+    texts = bare_texts(cells, conventions, separator_of(frame))
+    stated = _stated(cells.texts, conventions)
     words = is_absent(cells, conventions) | ~np.isnan(stated)
     both = both_ways([uncensored(text) for text in texts])
     both[:, words] = np.nan
-    decimal = conventions.decimal or column_decimal(frame, cells, both)
+    # Those that lost a flag after a comma are whole, and say nothing of the decimal mark.
+    paired = any("," in old and "," not in new for old, new in zip(cells.texts, texts, strict=True))
+    decimal = conventions.decimal or ("point" if paired else column_decimal(frame, cells, both))
     values = both[int(decimal == "comma")]
     unread = np.isnan(values) & ~words
     if unread.any():
@@ -232,13 +239,13 @@ def _carefully(frame: pd.DataFrame, cells: Cells, conventions: Conventions) -> t
 def _advice(cells: Cells, unread: Array) -> str:
     """Say what can be done about the first unread text, and name the column's others."""
     first, *others = dict.fromkeys(cells.texts[code] for code in np.flatnonzero(unread))
-    code = shlex.quote(first) if first.isprintable() and len(first) < 40 else "TEXT"
+    code = typed(first) if first.isprintable() and len(first) < 40 else "TEXT"
     advice = (
         f"Correct it, count it as empty with --missing={code}, or give it a value with "
         f"--read-as {code}=NUMBER."
     )
     if flagged := FLAGGED.fullmatch(first):
-        flag = shlex.quote(flagged[1])
+        flag = typed(flagged[1])
         advice = f"If {flag} is only a flag, pass over it with --flags={flag}. If not, correct it."
         others = [one for one in others if not one.endswith(flagged[1])]
     return f"{advice} The column also has {listed(others, 5)}." if others else advice

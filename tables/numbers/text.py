@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
 from math import isnan
 
 import numpy as np
@@ -42,15 +41,6 @@ def uncensored(text: str) -> str:
     """Return the limit in a cell such as <0.5, and any other cell as it is."""
     match = text[:1] in "<>≤≥" and CENSORED.fullmatch(text)
     return match[2] if match else text
-
-
-def unflagged(texts: list[str], flags: Sequence[str]) -> list[str]:
-    """Return the texts without any of the flags that stand before or after a number."""
-    if not flags:
-        return texts
-    flag = rf"(?:\s*(?:{'|'.join(map(re.escape, flags))}))*"
-    pattern = re.compile(rf"{flag}\s*(.*\d){flag}", re.IGNORECASE)
-    return [match[1] if (match := pattern.fullmatch(text)) else text for text in texts]
 
 
 def both_ways(texts: list[str]) -> Array:

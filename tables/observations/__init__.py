@@ -1,7 +1,7 @@
 """Turn a table and the names of its columns into observations to fit and holes to fill.
 
 Start with `columns.observe`, which returns the classes of `series`. Where the user names none,
-`inputs` and `outputs` find the columns.
+`inputs`, `levels` and `outputs` find the columns.
 
 Inputs are the D columns that say where or when, and outputs hold the measurements. A channel is one
 measured series. In a wide table, each output is a channel. A long table also has a channel column,

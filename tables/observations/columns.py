@@ -8,14 +8,15 @@ import pandas as pd
 from ...common import Array, InputError, logger
 from .. import limits
 from ..axes import Axis, group_inputs, read_axis
-from ..cells import Cells, place, point_at
+from ..cells import point_at
 from ..conventions import Conventions
-from ..names import Names, find, find_all, key, listed, quoted, split
+from ..names import Names, distinct, find, find_all, key, listed, quoted, split
 from ..numbers import numeric_share, read_measurements, read_numbers
 from ..source import Omission, unit_of
 from ..times.parts import Parts
-from .inputs import evident_inputs, hinting_at_wide, telling_levels, warn_of_repeats
-from .outputs import EMPTY, UNNAMED, default_outputs, tell_of_skipped
+from .inputs import evident_inputs, hinting_at_wide, telling_levels
+from .levels import channel_columns, evident_labels, rows_of_levels, spoken, warn_of_repeats
+from .outputs import EMPTY, UNNAMED, default_outputs, sorted_out, tell_of_skipped
 from .series import Channel, Observations, Series
 
 
@@ -23,7 +24,7 @@ def observe(
     frame: pd.DataFrame,
     x: Names | None = None,
     y: Names | None = None,
-    channel: str | None = None,
+    channel: Names | None = None,
     sigma: Names | None = None,
     conventions: Conventions | None = None,
 ) -> Observations:
@@ -38,7 +39,8 @@ def observe(
             its one pair of coordinates.
         y: The output columns. The default is every other column of measurements, as
             `default_outputs` finds them.
-        channel: The channel column of a long table.
+        channel: The channel columns of a long table, or "-" for none. Any other column that
+            evidently splits the rows into series is added to them.
         sigma: Columns of known errors, as standard deviations: one for all outputs, or one for each
             with "-" for none.
         conventions: How values are written, where the cells do not show it.
@@ -54,7 +56,7 @@ def observe(
     require_coded_columns(conventions, names)
     with hinting_at_wide(frame):
         inputs, outputs = find_all(x, names, "--x"), find_all(y, names, "--y")
-    labels = [] if channel is None else [find(channel, names, "--channel")]
+    labels = channel_columns(channel, names, "--channel")
     errors = error_columns(sigma, names)
     taken = inputs + labels + outputs + list({p for p in errors if p is not None})
     for position in taken:
@@ -71,6 +73,9 @@ def observe(
             groups = evident_inputs(frame, free, labels, conventions)
         axes, values = _inputs(frame, groups, conventions)
     free = [at for at in free if all(at not in parts.values() for parts in groups)]
+    if labels or channel is None:
+        labels = evident_labels(frame, free, labels, outputs, values, conventions)
+        free = [at for at in free if at not in labels]
     chosen, skipped = bool(outputs), [Omission(names[at], UNNAMED) for at in free]
     if not chosen:
         outputs, skipped = default_outputs(frame, free, axes, values, conventions)
@@ -84,7 +89,9 @@ def observe(
                 f"The column {quoted(name)} has no values to learn from. Leave it out of --y."
             )
         for level, rows in levels.items():
-            label = name if level is None else level if len(outputs) == 1 else f"{name} {level}"
+            label = name
+            if level is not None:
+                label = spoken(level) if len(outputs) == 1 else f"{name} {spoken(level)}"
             about = Channel(label, name, level, unit_of(frame, name))
             own = None if known is None else known[rows]
             one = Series(about, position, rows, column.values, own, column.decimal)
@@ -96,11 +103,20 @@ def observe(
         limits.refuse_above(limits.CHANNELS, len(series), "channels or more", fewer)
     tell_of_skipped(skipped)
     check_size(series)
-    if not labels:
-        warn_of_repeats(frame, free, axes, values)
+    if not labels and len(axes) == 1 and axes[0].tells_time:
+        warn_of_repeats(frame, free, values[:, 0])
     codes = {names[at]: list(one.codes) for at, one in columns.items() if one.codes}
-    level_column = names[labels[0]] if labels else None
+    level_column = ",".join(names[at] for at in labels) or None
     return Observations(table, axes, values, tuple(series), level_column, tuple(skipped), codes)
+
+
+def unused_measurements(table: Observations, conventions: Conventions) -> list[str]:
+    """Return the columns that would have been outputs, had `--y` not left them out."""
+    frame = with_index(table.frame, [])
+    unnamed = {name for name, why in table.skipped if why == UNNAMED}
+    free = [at for at, name in enumerate(frame.columns) if name in unnamed]
+    outputs = sorted_out(frame, free, table.axes, table.inputs, conventions)[0] if free else []
+    return [frame.columns[at] for at in outputs]
 
 
 def require_coded_columns(conventions: Conventions, names: Sequence[str]) -> None:
@@ -112,6 +128,7 @@ def require_coded_columns(conventions: Conventions, names: Sequence[str]) -> Non
 def with_index(frame: pd.DataFrame, wanted: Sequence[str] | None) -> pd.DataFrame:
     """Return a copy of the table, with a column for each level of its index that is `wanted`.
 
+    Its columns have the `distinct` names that options and messages call them by.
     An index with no name is called "index". A column of the same name wins over the index. With
     None, the levels are wanted that hold times, or that are named as a time or a coordinate is.
 
@@ -120,6 +137,7 @@ def with_index(frame: pd.DataFrame, wanted: Sequence[str] | None) -> pd.DataFram
     """
     if not isinstance(frame, pd.DataFrame):
         raise InputError("The table has to be a DataFrame. read_table makes one from a file.")
+    frame = frame.set_axis(distinct(frame.columns), axis=1)
     if wanted is None:
         wanted = telling_levels(frame.index)
     lacking = set(map(key, wanted)) - set(map(key, frame.columns))
@@ -129,25 +147,6 @@ def with_index(frame: pd.DataFrame, wanted: Sequence[str] | None) -> pd.DataFram
         if key(name or "index") in lacking
     }
     return frame.assign(**levels)
-
-
-def levels_of(column: pd.Series) -> Array:
-    """Return the text of each cell [rows] in a channel column, with "" for a blank one.
-
-    Words such as NA do not count as missing here, since Na may be sodium.
-    """
-    cells = Cells.of(column)
-    return np.array(cells.texts, dtype=object)[cells.codes]
-
-
-def usable_rows(frame: pd.DataFrame, usable: Array) -> Array:
-    """Warn of any rows that the mask `usable` [rows] leaves out, and return the mask unchanged."""
-    if not usable.all():
-        logger.warning(
-            f"Rows that lack an input or a channel are left as they are: {np.sum(~usable):,}, "
-            f"starting at {place(frame.index, int(np.argmin(usable)))}."
-        )
-    return usable
 
 
 def _inputs(
@@ -167,26 +166,6 @@ def _inputs(
     if constant:
         logger.warning(f"Ignored the input {constant}, which never changes.")
     return tuple(axis for axis, _ in varying), np.column_stack([v for _, v in varying])
-
-
-def rows_of_levels(
-    frame: pd.DataFrame, labels: list[int], usable: Array
-) -> dict[str | None, Array]:
-    """Return the usable rows of each level, or all of them under None for a wide table.
-
-    `labels` holds the position of the channel column, if there is one.
-    """
-    if not labels:
-        return {None: np.flatnonzero(usable_rows(frame, usable))}
-    codes, levels = pd.factorize(levels_of(frame.iloc[:, labels[0]]))
-    usable = usable_rows(frame, usable & (levels != "")[codes])
-    numbers = {levels[code]: code for code in np.unique(codes[usable])}
-    distinct = sorted(numbers)
-    limits.refuse_above(limits.CHANNELS, len(distinct), "channels", "Check the --channel column.")
-    folded = [level.casefold() for level in distinct]
-    if alike := [level for level in distinct if folded.count(level.casefold()) > 1]:
-        logger.warning(f"{listed(alike)} differ only in case, and count as separate channels.")
-    return {level: np.flatnonzero(usable & (codes == numbers[level])) for level in distinct}
 
 
 def error_columns(sigma: Names | None, names: list[str]) -> list[int | None]:

@@ -1,19 +1,18 @@
 """Find the inputs if the user names none: the table's one time, or its one pair of coordinates."""
 
 import re
-import shlex
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 import numpy as np
 import pandas as pd
 
-from ...common import Array, InputError, logger, usual_step
+from ...common import Array, InputError, usual_step
 from ...common.errors import cause_of
 from ..axes import Axis, read_axis
-from ..cells import place, sampled
+from ..cells import sampled
 from ..conventions import Conventions
-from ..names import quoted, some, words
+from ..names import quoted, some, typed, words
 from ..numbers import lenient_numbers, numeric_share
 from ..times import DAY, to_timestamps
 from ..times.across import times_across
@@ -114,34 +113,6 @@ def hinting_at_wide(frame: pd.DataFrame) -> Iterator[None]:
         ) from error
 
 
-def warn_of_repeats(
-    frame: pd.DataFrame, free: list[int], axes: Sequence[Axis], values: Array
-) -> None:
-    """Warn if times repeat. If most do, several series have usually been taken for one."""
-    if len(axes) > 1 or not axes[0].tells_time or (np.diff(values[:, 0]) > 0).all():
-        return
-    known = ~np.isnan(values[:, 0])
-    times = pd.Series(values[known, 0])
-    repeats = int(times.duplicated().sum())
-    advice = "They count as repeated readings of the same series."
-    if repeats < max(len(times) / 4, 3):
-        if repeats:
-            first = place(frame.index[known], int(times.duplicated().argmax()))
-            more = f", and so do {repeats - 1:,} more" * (repeats > 1)
-            logger.info(f"The row at {first} has the time of another{more}. {advice}")
-        return
-    most = 2 * times.value_counts().max()  # levels that a channel column could have
-    for at in free:
-        column = frame.iloc[known, at].reset_index(drop=True)
-        few = column.nunique() <= most
-        if few and pd.concat([times, column], axis=1).duplicated().sum() < repeats / 10:
-            advice = (
-                f"If {quoted(column.name)} names the series, give --channel {_shell(column.name)}."
-            )
-            break
-    logger.warning(f"{repeats:,} rows repeat the time of another. {advice}")
-
-
 def _times(
     frame: pd.DataFrame, free: list[int], numeric: list[int], conventions: Conventions
 ) -> list[Parts]:
@@ -171,25 +142,37 @@ def _times(
 def _without_echoes(
     frame: pd.DataFrame, times: list[Parts], conventions: Conventions
 ) -> list[Parts]:
-    """Keep the finest time alone if the others only tell it again, as its date or year does."""
-    with suppress(InputError):
-        read = [read_axis(frame, parts, conventions) for parts in times]
-        seconds = [from_years(v) if axis.years else v + axis.origin for axis, v in read]
-        counts = [
-            len(pd.unique(one)) - axis.years / 2
-            for one, (axis, _) in zip(seconds, read, strict=True)
-        ]
-        best = int(np.argmax(counts))
-        if all(
-            _echoes(one, seconds[best], axis.years)
-            for one, (axis, _) in zip(seconds, read, strict=True)
-        ):
-            return [times[best]]
-    return times
+    """Keep the best time alone if the others only tell it again, or are no record's times at all.
+
+    The best is the finest, then one with a zone, and then the earliest, as a period's start is.
+    """
+    read: list[tuple[Parts, Axis, Array]] = []
+    for parts in times:
+        try:
+            axis, values = read_axis(frame, parts, conventions)
+        except InputError:
+            if DATE in parts:
+                return times
+        else:
+            read.append((parts, axis, from_years(values) if axis.years else values + axis.origin))
+    # Columns that only have the names of a time's parts give dates in no order, or none.
+    if any(Rhythm.of(seconds).ordered for *_, seconds in read):
+        read = [one for one in read if DATE in one[0] or Rhythm.of(one[2]).ordered]
+    if not read:
+        return times
+
+    def merit(one: tuple[Parts, Axis, Array]) -> tuple[float, bool, float]:
+        _, axis, seconds = one
+        return len(pd.unique(seconds)) - axis.years / 2, bool(axis.zone), -np.nanmin(seconds)
+
+    best, _, finest = max(read, key=merit)
+    if all(_echoes(seconds, finest, axis.years) for _, axis, seconds in read):
+        return [best]
+    return [parts for parts, *_ in read]
 
 
 def _echoes(coarse: Array, fine: Array, years: bool) -> bool:
-    """Return whether one time is another, but for what its own spelling leaves out."""
+    """Return whether one time is another, but for a zone, a step, or what its spelling omits."""
     known = coarse[~np.isnan(coarse)]
     grain = 1e-3
     if years:
@@ -197,7 +180,12 @@ def _echoes(coarse: Array, fine: Array, years: bool) -> bool:
     elif not (known % DAY).any():
         stamps = to_timestamps(pd.unique(known), None)
         grain = DAY * (1 if (stamps.day > 1).any() else 31 if (stamps.month > 1).any() else 366)
-    return not (np.abs(fine - coarse) >= grain).any()
+    apart = (fine - coarse)[~np.isnan(fine - coarse)]
+    if not (np.abs(apart) >= grain).any():
+        return True
+    in_zone = np.abs(apart).max() <= DAY / 2 + 7200 and len(np.unique(apart)) <= 2
+    step = usual_step(fine[~np.isnan(fine)])
+    return bool(in_zone or np.all((apart <= 0) & (apart >= -1.11 * step)))
 
 
 def _varies(frame: pd.DataFrame, positions: list[int], labels: list[int]) -> bool:
@@ -214,10 +202,4 @@ def _is_ordered(column: pd.Series, conventions: Conventions) -> bool:
 
 
 def _option(frame: pd.DataFrame, positions: list[int]) -> str:
-    return f"--x {_shell(','.join(str(frame.columns[at]) for at in positions))}"
-
-
-def _shell(name: object) -> str:
-    """Return a name as it would be typed in a command."""
-    text = str(name)
-    return shlex.quote(text) if text.isprintable() and len(text) < 100 else quoted(text)
+    return f"--x {typed(','.join(str(frame.columns[at]) for at in positions))}"

@@ -2,7 +2,6 @@
 
 import logging
 import re
-from collections import Counter
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -12,26 +11,30 @@ from ...common import Array, InputError
 from ..axes import Axis
 from ..cells import glance, sampled
 from ..conventions import Conventions
-from ..names import find, quoted, words
+from ..names import quoted, words
 from ..numbers import lenient_numbers, numeric_share
 from ..source import Omission, tell_of
+from ..times import YEAR
+from ..times.calendar import from_years
 from ..times.counts import TOP, holds_years, is_named_as_time
-from ..times.roles import find_times, is_part
+from ..times.parts import DATE, keeps_time
+from ..times.roles import find_times, part_named
+from ..times.spellings import CLOCK
 from .inputs import COUNTED_TIME, coordinate_pairs
-from .series import Observations
+from .levels import STATIONS
 
 EMPTY, MOSTLY_TEXT, TEXT = "no values", "mostly text, which --y would include", "text"
 COUNTER, FLAG, TIME = "a row counter", "quality flags", "the time, told again"
 UNNAMED = "not named by --y"
-IDENTIFIER = "the number of a station"
-PLACE, INTERVAL, NAMELESS = "a coordinate", "the interval of another column", "no name"
+IDENTIFIER, SERIAL = "the number of a station", "serial numbers"
+PLACE, INTERVAL = "a coordinate", "the interval of another column"
 COUNTERS = re.compile(
     r"(rec|record|row|scan|seq|sequence|sample|line|obs|entry)( ?(no|nr|num|number|id))?"
     r"|#|no|nr|id|idx|index|rownames|fid|objectid"
 )
 FLAGS = re.compile(r".*(flags?|flg|qc)|q[afn]\d?|dqf")
 CODED = re.compile(r"quality|qual|qualifier|status|cd|grade|valid|validity")
-STATION = re.compile(r"(stn|stations?|site|wmo|sou|sta)( ?(id|no|nr|number|code))?|.* (id|number)")
+NAMELESS = re.compile(r"column \d+|Unnamed: \d+")
 MOST_FLAGS = 16  # distinct values in a column of flags
 
 
@@ -52,56 +55,38 @@ def default_outputs(
         conventions: How values are written, where the cells do not show it.
 
     Raises:
-        InputError: If no column holds measurements, or two of them have one name.
+        InputError: If no column holds measurements.
     """
-    names = [str(name) for name in frame.columns]
-    outputs, skipped = _sorted_out(frame, free, axes, inputs, conventions)
+    outputs, skipped = sorted_out(frame, free, axes, inputs, conventions)
     if not outputs:
         tell_of_skipped(skipped)
         raise InputError("No other column holds numbers. Name the outputs with --y to see why.")
-    for name, count in Counter(names).items():
-        if count > 1 and any(names[at] == name for at in outputs):
-            find(name, names, "The output")  # which raises, as the name is not unique
     return outputs, skipped
 
 
-def unused_measurements(table: Observations, conventions: Conventions) -> list[str]:
-    """Return the columns that would have been outputs, had `--y` not left them out."""
-    names = [str(name) for name in table.frame.columns]
-    unnamed = {name for name, why in table.skipped if why == UNNAMED}
-    free = [at for at, name in enumerate(names) if name in unnamed]
-    if not free:
-        return []
-    return [
-        names[at] for at in _sorted_out(table.frame, free, table.axes, table.inputs, conventions)[0]
-    ]
-
-
-def _sorted_out(
+def sorted_out(
     frame: pd.DataFrame,
     free: list[int],
     axes: Sequence[Axis],
     inputs: Array,
     conventions: Conventions,
 ) -> tuple[list[int], list[Omission]]:
+    """Return what `default_outputs` does, even if there are none.
+
+    A name only suggests what a column is. Its cells have to agree before it is left out.
+    """
     names = [str(name) for name in frame.columns]
-    counts = Counter(names)
-    intervals = {f"{name}_{end}" for name in names for end in ("lower", "upper")}
     along = next((n for n, axis in enumerate(axes) if axis.tells_time), None)
-    known = dict[int, str]()
+    known = dict.fromkeys(_intervals(frame, conventions), INTERVAL)
     if along is not None:
-        known |= dict.fromkeys(_times(frame, free, inputs[:, along], conventions), TIME)
+        axis, time = axes[along], inputs[:, along]
+        seconds = from_years(time) if axis.years else time + axis.origin
+        known |= dict.fromkeys(_times(frame, free, seconds, conventions), TIME)
         known |= dict.fromkeys(_places(frame, free), PLACE)
-    outputs, skipped = [], []
+    outputs, skipped, taken = [], [], set(names)
     for at in free:
-        name, column = names[at], frame.iloc[:, at]
-        # pandas and R write their row numbers in a column with no name.
-        why = NAMELESS if not name or name.startswith("Unnamed: ") else None
-        why = why or (
-            INTERVAL if name in intervals else known.get(at) or _fault(column, counts, conventions)
-        )
-        if why:
-            skipped.append(Omission(name or f"column {at + 1}", why))
+        if why := known.get(at) or _fault(frame.iloc[:, at], taken, conventions):
+            skipped.append(Omission(names[at], why))
         else:
             outputs.append(at)
     return outputs, skipped
@@ -111,7 +96,7 @@ def tell_of_skipped(skipped: Sequence[Omission]) -> None:
     """Log a line for each reason why columns are skipped, as a warning if it may be a surprise."""
     levels = {
         logging.WARNING: (EMPTY, MOSTLY_TEXT),
-        logging.INFO: (COUNTER, FLAG, TIME, PLACE, IDENTIFIER),
+        logging.INFO: (COUNTER, FLAG, TIME, PLACE, IDENTIFIER, SERIAL),
     }
     for level, reasons in levels.items():
         tell_of((Omission(quoted(name), why) for name, why in skipped if why in reasons), level)
@@ -132,44 +117,75 @@ def _fault(column: pd.Series, names: Collection[str], conventions: Conventions) 
         values = lenient_numbers(sampled(column), conventions)
         distinct = np.unique(values[values > -999])
         few = len(distinct) <= MOST_FLAGS and not (distinct % 1).any()
-        if few or (flagged and ((distinct >= 0) & (distinct <= 1)).all()):
+        if few or (len(own) > 1 and flagged and ((distinct >= 0) & (distinct <= 1)).all()):
             return FLAG
-    if STATION.fullmatch(" ".join(own)) and sampled(column).nunique(dropna=False) == 1:
+    numbered = STATIONS.fullmatch(" ".join(own)) or own[1:][-1:] == ["number"]
+    if numbered and sampled(column).nunique(dropna=False) == 1:
         return IDENTIFIER
+    # No instrument reads to sixteen digits, and a fill would round them all.
+    if share == 1 and all(re.fullmatch(r"\d{16,}", cell) for cell in glance(column) or [""]):
+        return SERIAL
     return COUNTER if _is_counter(column, conventions) else None
 
 
 def _is_counter(column: pd.Series, conventions: Conventions) -> bool:
     """Return whether a column counts the rows. With a name that says so, it may skip or restart."""
-    named = COUNTERS.fullmatch(" ".join(words(column.name)))
+    nameless = NAMELESS.fullmatch(str(column.name))  # as pandas and R write their row numbers
+    named = nameless or COUNTERS.fullmatch(" ".join(words(column.name)))
     if not named and not all(cell.removesuffix(".0").isdigit() for cell in glance(column)):
         return False
     for rows in (20, TOP):  # the first few are enough to clear most measurements
         values = lenient_numbers(column.iloc[:rows], conventions)
+        values = values[~np.isnan(values)] if named else values
         if len(values) < (3 if named else 10) or not np.isfinite(values).all() or any(values % 1):
             return False
         by_one = max(np.mean(np.diff(values) == step) for step in (1, -1))
         if not named and by_one < 1:
             return False
     distinct = len(np.unique(values)) == len(values)
-    return bool(by_one >= 0.8 or (distinct and np.ptp(values) < 3 * len(values)))
+    return bool(by_one >= 0.8 or (distinct and (nameless or np.ptp(values) < 3 * len(values))))
+
+
+def _intervals(frame: pd.DataFrame, conventions: Conventions) -> list[int]:
+    """Return the columns NAME_lower and NAME_upper that are given together, and around NAME."""
+    positions = {str(name): at for at, name in enumerate(frame.columns)}
+    found = []
+    for name, at in positions.items():
+        ends = [positions[one] for one in (f"{name}_lower", f"{name}_upper") if one in positions]
+        if len(ends) == 2:
+            own, lower, upper = (
+                lenient_numbers(sampled(frame.iloc[:, one]), conventions) for one in (at, *ends)
+            )
+            given = ~np.isnan(lower)
+            together = np.array_equal(given, ~np.isnan(upper)) and not np.isnan(own[given]).any()
+            # The interval of an angle may wrap, and then holds its value the other way round.
+            within = (lower <= own).astype(int) + (own <= upper) + (upper < lower) >= 2
+            found += ends if together and within[given].sum() >= 0.9 * given.sum() else []
+    return found
 
 
 def _times(
-    frame: pd.DataFrame, positions: list[int], time: Array, conventions: Conventions
+    frame: pd.DataFrame, positions: list[int], seconds: Array, conventions: Conventions
 ) -> set[int]:
-    """Return the columns that are times or parts of one, or that rise in step with the input."""
-    chains = find_times(frame, positions, conventions, asked=False)
-    found = {at for parts in chains for at in parts.values()}
+    """Return the columns that are times, or that keep step with the input's `seconds` [rows]."""
+    found, time = set(), seconds[:TOP]
+    roles = {at: part_named(frame.columns[at]) for at in positions}
+    for parts in find_times(frame, positions, conventions, asked=False):
+        for role, at in parts.items():
+            if role in (DATE, CLOCK) or numeric_share(frame.iloc[:, at], conventions) < 0.5:
+                found.add(at)
+            roles[at] = role
     for at in set(positions) - found:
-        column = frame.iloc[:, at]
-        name = str(column.name)
+        name = str(frame.columns[at])
         named = is_named_as_time(name) or COUNTED_TIME.fullmatch(" ".join(words(name)))
-        if is_part(column, conventions):
-            found.add(at)
-        elif named and name != "T":
-            values = lenient_numbers(column.iloc[:TOP], conventions)
-            if holds_years(name, values, conventions) or _in_step(values, time[:TOP]):
+        if roles[at] or (named and name != "T"):
+            values = lenient_numbers(frame.iloc[:TOP, at], conventions)
+            years = from_years(values) if holds_years(name, values, conventions) else np.nan
+            if (
+                keeps_time(values, roles[at], time)
+                or np.mean(np.abs(years - time) < 2 * YEAR) > 0.5
+                or _in_step(values, time)
+            ):
                 found.add(at)
     return found
 

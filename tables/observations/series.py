@@ -19,7 +19,8 @@ class Channel:
         name: Its name in messages and results. That is its column's name in a wide table. In a long
             one it is its level, which follows the column's name if there are several outputs.
         column: The name of the output column that holds its values.
-        level: Its value in a long table's channel column, or None in a wide table.
+        level: Its value in a long table's channel column, or None in a wide table. The values of
+            several such columns are joined by the control character U+001F.
         unit: The unit of its values, if the table gives one.
     """
 
@@ -89,7 +90,8 @@ class Observations:
         axes: Its D inputs, without any that never changes.
         inputs: Their values [rows, D], with NaN where a cell is empty.
         series: The cells of each channel.
-        channel_column: The name of a long table's channel column, or None for a wide table.
+        channel_column: The name of a long table's channel column, or None for a wide table. The
+            names of several are joined by commas.
         skipped: The columns that are not used, and why.
         codes: The missing-value codes that were found without being named, by the column's name.
     """

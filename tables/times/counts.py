@@ -174,7 +174,8 @@ def _dotted_months(values: Array) -> Array:
 
 def _unix_kind(known: Array) -> str | None:
     """Return the unit in which the numbers are Unix times from 1979 to 2096, if there is one."""
-    low, high = known.min(), known.max()
+    # A clock that was not yet set gives a few others.
+    low, high = np.quantile(known, [0.04, 0.96], method="nearest")
     fits = (kind for kind, (scale, _) in SCALES.items() if low * scale > 3e8 and high * scale < 4e9)
     return next((kind for kind in fits if kind != "excel"), None)
 

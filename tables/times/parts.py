@@ -28,6 +28,7 @@ from .counts import number_readings
 from .fields import Wall
 from .read import Times, as_formatted, readings, settled
 from .spellings import CLOCK, PLAIN, month_number
+from .zones import with_offsets, zones_beside
 
 Parts = dict[str, int]  # a column's position, by its role
 
@@ -55,7 +56,12 @@ def read_parts(
         InputError: If a part is not valid, or as for `read_times`.
     """
     walls = part_readings(frame, parts, conventions, usual_order, near)
-    return settled(walls, frame.iloc[:, next(iter(parts.values()))], conventions, usual_order)
+    first = frame.iloc[:, next(iter(parts.values()))]
+    if beside := zones_beside(frame):
+        offsets, zone = beside
+        walls = {name: with_offsets(wall, offsets) for name, wall in walls.items()}
+        conventions = replace(conventions, timezone=conventions.timezone or zone)
+    return settled(walls, first, conventions, usual_order)
 
 
 def part_readings(
@@ -101,6 +107,37 @@ def day_seconds(values: Array, role: str) -> Array:
     seconds = 3600 * hour + 60 * minute + second
     whole = second < 60 if role == "hhmmss" else second == 0
     return np.where(whole & (minute < 60) & (seconds >= 0) & (seconds <= DAY), seconds, np.nan)
+
+
+def keeps_time(values: Array, role: str | None, seconds: Array) -> bool:
+    """Return whether the numbers [n] of a part are that part of these times [n], in any zone."""
+    known = np.isfinite(values) & (np.abs(seconds) < 2e11)
+    if role is None or not known.any():
+        return False
+    values, seconds = values[known], seconds[known]
+    stamps = to_timestamps(seconds, None)
+    if role in (*PACKED, "day fraction"):
+        values, role = day_seconds(values, role) / 3600, "hour"
+    # Each role's own value, and the number at which it starts again.
+    own, cycle = {
+        "year": (stamps.year, 100),
+        "quarter": (stamps.quarter, 4),
+        "month": (stamps.month, 12),
+        "week": (stamps.day_of_year // 7, 52),
+        "weekday": (stamps.day_of_week, 7),
+        "day": (stamps.day, np.inf),
+        "ordinal": (stamps.day_of_year, np.inf),
+        ELAPSED: (seconds // DAY, np.inf),
+        "hour": (stamps.hour, 24),
+        "minute": (stamps.minute, 60),
+        "second": (stamps.second, 60),
+    }[role]
+    ahead = np.floor(values) - np.asarray(own)
+    ahead = ahead % cycle if np.isfinite(cycle) else ahead
+    if role in ("year", "quarter", "month", "day", "ordinal"):
+        return bool(np.mean(np.isin(ahead, [0, 1, -1, cycle - 1])) >= 0.9)
+    # A zone or another way of counting shifts the rest, by one of two amounts.
+    return bool(pd.Series(ahead).value_counts().iloc[:2].sum() >= 0.9 * len(ahead))
 
 
 def named_numbers(column: pd.Series) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...common import Array, InputError
-from ..cells import sampled
+from ..cells import glance, sampled
 from ..conventions import Conventions
 from ..names import words
 from ..numbers import lenient_numbers, numeric_share, present_sample
@@ -18,6 +18,7 @@ from .parts import DATE, ELAPSED, NAMED, Parts, day_seconds, named_numbers, part
 from .read import as_formatted, likeliest
 from .rivals import Rhythm
 from .spellings import CLOCK, COMPACT_CLOCKS, is_time
+from .zones import ZONES
 
 DAY_NAMES = {"day", "dd", "dy", "da", "d", "dom", "dayofmonth", "tag", "jour", "dia", "dag"}
 ORDINAL_NAMES = {"doy", "dayofyear", "dayofyr", "yday", "yearday", "jday", "julianday", "julian"}
@@ -103,11 +104,10 @@ def written_as(column: pd.Series, conventions: Conventions) -> str | None:
     return CLOCK if (clock, _key(column.name) in NAMES["hour"]) > (dated, False) else DATE
 
 
-def is_part(column: pd.Series, conventions: Conventions) -> bool:
-    """Return whether a column has the name and the range of a part of a time, beyond doubt."""
-    name = _key(column.name)
-    role = {"doy": "ordinal", "dayofyear": "ordinal", "weekday": "week"}.get(name, name)
-    return role in NAMES and _in_range(lenient_numbers(column.iloc[:TOP], conventions), role)
+def part_named(name: object) -> str | None:
+    """Return the role of the part of a time whose full name a column has, or else None."""
+    role = {"doy": "ordinal", "dayofyear": "ordinal"}.get(_key(name), _key(name))
+    return role if role in NAMES or role == "weekday" else None
 
 
 def _key(name: object) -> str:
@@ -166,12 +166,29 @@ class _Search:
         last, coarse = next(reversed(parts)), self._seconds(parts)
         if (coarse % {"hour": 3600, "minute": 60, "hhmm": 60}.get(last, DAY) > 0).any():
             return []
-        return [
+        named = [
             self._with(parts, role, at, coarse)
             for role in FINER.get(last, ())
             for at in self.suiting(role)
             if at not in parts.values()
         ]
+        if any(named) or "hour" not in FINER.get(last, ()) or self.conventions.dates == "number":
+            return named
+        return [self._with_any_clock(parts, coarse)]
+
+    def _with_any_clock(self, parts: Parts, days: Array) -> Parts | None:
+        """Add a time of day of any name, if it turns repeated days into an even record."""
+        if not len(days) or 4 * Rhythm.of(days).count > len(days):
+            return None
+        for at in (at for at, kind in self.kinds.items() if not kind and at not in parts.values()):
+            if not all(cell.isdigit() for cell in glance(self.top.iloc[:, at])):
+                continue
+            for role in self._readings(at, "hour"):
+                rhythm = Rhythm.of(self._seconds(parts | {role: at}))
+                zoned = str(self.frame.columns[at]).strip().upper() in ZONES
+                if (rhythm.even > 0.9 or zoned) and rhythm.count > 2 * Rhythm.of(days).count:
+                    return parts | {role: at}
+        return None
 
     def _with(self, parts: Parts, role: str, at: int, coarse: Array) -> Parts | None:
         options = [parts | {reading: at} for reading in self._readings(at, role)]

@@ -1,12 +1,68 @@
 """Convert times on the wall clock to UTC, by their own offsets or by a named zone."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from ...common import Array, InputError, logger
-from ..cells import point_at
+from ..cells import Cells, glance, point_at
 from .calendar import to_timestamps
 from .fields import Wall
+
+# The letters of a zone's winter and summer time, its winter's hours from UTC, and a place in it.
+SEASONS = [
+    ("EST", "EDT", -5, "America/New_York"),
+    ("CST", "CDT", -6, "America/Chicago"),
+    ("MST", "MDT", -7, "America/Denver"),
+    ("PST", "PDT", -8, "America/Los_Angeles"),
+    ("AKST", "AKDT", -9, "America/Anchorage"),
+    ("AST", "ADT", -4, "America/Halifax"),
+    ("GMT", "BST", 0, "Europe/London"),
+    ("WET", "WEST", 0, "Europe/Lisbon"),
+    ("CET", "CEST", 1, "Europe/Berlin"),
+    ("MEZ", "MESZ", 1, "Europe/Berlin"),
+    ("EET", "EEST", 2, "Europe/Helsinki"),
+    ("AEST", "AEDT", 10, "Australia/Sydney"),
+    ("NZST", "NZDT", 12, "Pacific/Auckland"),
+]
+ZONES = {"UTC", "LST", "HST", *(name for one in SEASONS for name in one[:2])}
+OFFSET = re.compile(r"(?:UTC|GMT)?([-+])(0\d|1[0-4]):([0134][05])")
+
+
+def zones_beside(frame: pd.DataFrame) -> tuple[Array, str | None] | None:
+    """Return the offsets [rows] in a column of zones that changes, and a zone that has them.
+
+    Letters such as CST name several zones, but only one of those changes to CDT. A column that
+    never changes is passed over, since the times then run on as they stand.
+    """
+    for _, column in frame.items():
+        few = glance(column) if column.dtype.kind in "OU" else []
+        if not few or not all(one in ZONES or OFFSET.fullmatch(one) for one in few):
+            continue
+        cells = Cells.of(column)
+        texts = set(cells.texts) - {""}
+        for winter, summer, hours, zone in SEASONS:
+            if texts == {winter, summer}:
+                own = {winter: 3600.0 * hours, summer: 3600.0 * (hours + 1), "": np.nan}
+                return np.array([own[text] for text in cells.texts])[cells.codes], zone
+        if len(texts) > 1 and all(map(OFFSET.fullmatch, texts)):
+            return np.array([_offset(text) for text in cells.texts])[cells.codes], None
+    return None
+
+
+def with_offsets(wall: Wall, offsets: Array) -> Wall:
+    """Return the times with these offsets [rows], wherever they have none of their own."""
+    if wall.offsets is not None:
+        offsets = np.where(np.isnan(wall.offsets), offsets, wall.offsets)
+    return replace(wall, offsets=offsets)
+
+
+def _offset(text: str) -> float:
+    if not (match := OFFSET.fullmatch(text)):
+        return np.nan
+    return float(f"{match[1]}1") * (3600 * int(match[2]) + 60 * int(match[3]))
 
 
 def in_utc(wall: Wall, column: pd.Series, timezone: str | None) -> tuple[Array, str | None]:

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from ...common import Array
 from ...common.kinds import NUMBER, TURN, Kind, nearest_turn, restarts
@@ -10,6 +11,9 @@ from ..names import key, words
 from ..observations import Channel
 
 FEWEST = 10  # readings, from which anything is concluded without a name
+CLOSE, CROWD = 0.05, 0.05  # a crowd at a bound: within so many deviations, such a share of readings
+HABIT = 0.05  # of a total's readings: if more slip back, that is noise and no mishap
+WOBBLES = 8  # of its standard errors, beyond which a change is real
 ANGLES = re.compile(
     r"\b(\w*direction|\w*richtung|direccion|dir|w ?dir\w*|wind ?dir\w*|[mw]?wd\d*m?|drct|bearing"
     r"|heading|azimuth|cog|hdg|yaw)\b"
@@ -69,17 +73,34 @@ def is_total(channel: Channel, times: Array, values: Array) -> bool:
         return False
     kept = ~glitches(values)
     values, change, lapse = values[kept], np.diff(values[kept]), np.diff(times[kept])
-    rises, again = int(np.sum(change > 0)), restarts(values)
+    again = restarts(values)
+    # A weighing gauge or a tank wobbles, and a change counts only if it is more than that.
+    change[np.abs(change) <= WOBBLES * wobble(values)] = 0
+    rises = int(np.sum(change > 0))
     slips = np.sum((change < 0) & ~again) + np.sum(~kept)
     if (
         rises < (5 if named else 20)
         or rises < 3 * again.sum()
+        or np.sum(change[~again]) < np.sum(np.diff(values)[~again]) / 2
         or slips > (0.05 if named else 0.02) * rises
     ):
         return False
     rates = change[(change >= 0) & (lapse > 0)] / lapse[(change >= 0) & (lapse > 0)]
     # A line that rises steadily is a trend, and the fit needs no help with it.
     return len(rates) > 2 and bool(rates.std() > (0.01 if named else 0.5) * rates.mean())
+
+
+def wobble(totals: Array) -> float:
+    """Return the standard error of a running total's readings [n], or 0 if they seldom slip.
+
+    It is measured by how far they lie below the highest reading since the last restart.
+    """
+    again = restarts(totals)
+    if np.sum((np.diff(totals) < 0) & ~again) <= HABIT * len(totals):
+        return 0.0
+    stretch = np.append(0, np.cumsum(again))
+    below = pd.Series(totals).groupby(stretch).cummax().to_numpy() - totals
+    return float(np.median(below[below > 0])) / 2
 
 
 def glitches(totals: Array) -> Array:
@@ -114,6 +135,15 @@ def bounds_of(channel: Channel, values: Array) -> Kind:
         elif -near < least < 0 and np.mean(values < near) > 0.3 and not is_signed(channel):
             low = float(least)  # as a radiometer reads a little below zero all night
     return Kind(NUMBER, low, high)
+
+
+def attests(values: Array, bound: float) -> bool:
+    """Return whether sorted readings [n] bear a bound out: they crowd at it, or keep meeting it."""
+    if np.mean(np.abs(values - bound) <= CLOSE * values.std()) >= CROWD:
+        return True
+    distances = np.abs(values - bound)
+    visits = np.sum(np.diff(distances == 0, prepend=False) & (distances == 0))
+    return bool(visits > 2 and _pile(distances) == 0)
 
 
 def is_signed(channel: Channel) -> bool:

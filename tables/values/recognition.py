@@ -46,11 +46,16 @@ def evident_form(channel: Channel, inputs: Array, values: Array) -> Kind:
     return Kind(TOTAL if along and is_total(channel, inputs[:, 0], values) else NUMBER)
 
 
-def with_bounds(kind: Kind, channel: Channel, values: Array) -> Kind:
-    """Return a kind from `forms_of` with the bounds of sorted readings [n], unless it is set."""
+def with_bounds(kind: Kind, channel: Channel, values: Array, codes: Sequence[float] = ()) -> Kind:
+    """Return a kind from `forms_of` with the bounds of sorted readings [n], unless it is set.
+
+    What is one of the table's missing-value `codes` is never a bound.
+    """
     if kind.stated or kind.discrete or kind.form != NUMBER:
         return kind
-    return replace(bounds_of(channel, values), likelihood=kind.likelihood)
+    found = bounds_of(channel, values)
+    low, high = (None if one in codes else one for one in (found.low, found.high))
+    return replace(found, low=low, high=high, likelihood=kind.likelihood)
 
 
 def require_possible(table: Observations, kinds: Sequence[Kind]) -> None:

@@ -96,7 +96,8 @@ def test_fill_needs_no_option_and_says_how_it_read_the_table(hill):
         "in 72 rows.\n"
         "Channels: 'air', 'dew', with 136 values and 8 holes.\n"
     ) in err
-    filled = pd.read_csv(io.StringIO(out))
+    assert out.splitlines()[1].endswith(",degC" * 6)
+    filled = pd.read_csv(io.StringIO(out), skiprows=[1])
     assert list(filled.columns[:7]) == ["RECORD", "Year", "DoY", "Hour", "air", "dew", "air_lower"]
     np.testing.assert_allclose(filled["dew"], 0.6 * AIR - 1.5, atol=0.3)
 
@@ -110,7 +111,7 @@ def test_a_model_keeps_the_units_and_the_parts_of_its_time(hill, tmp_path):
     ahead = pd.read_csv(io.StringIO(mogp("predict", model, "--ahead=2h", "--plot", figure).out))
     assert ahead[["Year", "DoY", "Hour"]].to_numpy().tolist() == [[2021, 75, 0], [2021, 75, 1]]
     assert "(degC)" in figure.read_text()
-    again = pd.read_csv(io.StringIO(mogp("fill", hill, "--model", model).out))
+    again = pd.read_csv(io.StringIO(mogp("fill", hill, "--model", model).out), skiprows=[1])
     assert again["dew"].min() > -5
 
 

@@ -173,7 +173,6 @@ def test_detection_limits_name_their_option(read, rule, value):
         ("time,a\n1,2\n2,3,4\n", "Line 3 .* has 3 cells"),
         ('time,a\n1,"2\n2,3\n', "never closed"),
         ("tim,a\n1,2\n2,3\n", "Did you mean 'tim'"),
-        ("time,a,a\n1,2,3\n2,3,4\n", "distinct names"),
         ("time,a\n1,2\n1,3\n", "never changes"),
         (SAVED["gzip"][:-20], "damaged gzip"),
         (SAVED["xlsx"][:-200], "damaged"),

@@ -260,7 +260,7 @@ def test_an_index_of_times_is_evident():
 @pytest.mark.parametrize(
     ("columns", "message"),
     [
-        ({"start": HOURS, "end": HOURS + pd.Timedelta("30min")}, "--x start or --x end"),
+        ({"sown": HOURS, "reaped": HOURS + pd.Timedelta("90D")}, "--x sown or --x reaped"),
         ({"time": HOURS, "lon": SCATTER[0], "lat": SCATTER[1]}, "--x lon,lat or --x lon,lat,time"),
         ({"depth (m)": np.arange(72) / 2}, r"candidates are --x 'depth \(m\)', --x level"),
         ({"d": np.arange(72), "h": 20 * SCATTER[0]}, "candidates are --x d, "),
@@ -277,12 +277,10 @@ def test_a_time_in_parts_stays_beside_coordinates():
     assert [axis.name for axis in found.table.axes] == ["lon", "lat", "year month"]
 
 
-def test_a_long_table_is_pointed_to_its_channel_column(caplog):
+def test_the_coordinates_of_a_long_tables_stations_are_no_inputs():
     long = frame(
         time=HOURS[:24].repeat(3), site=list("abc") * 24, lat=[1, 2, 3] * 24, lon=[4, 5, 7] * 24
     )
-    inspect(long, "time")
-    assert "48 rows repeat the time of another" in caplog.text and "--channel site" in caplog.text
     found = inspect(long, channel="site")
     assert [one["name"] for one in found.summary["channels"]] == list("abc")
     assert skipped(found) == {"lat": "a coordinate", "lon": "a coordinate"}

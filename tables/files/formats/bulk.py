@@ -23,7 +23,7 @@ SPACE, NEWLINE = b" \n"
 
 
 def split_bulk(
-    text: str, name: str, separator: str, head: list[Row]
+    text: str, name: str, separator: str, head: list[Row], padded: bool
 ) -> tuple[Array, list[pa.ChunkedArray], dict[int, str]] | None:
     """Split the lines that follow the head of a file.
 
@@ -32,6 +32,7 @@ def split_bulk(
         name: What to call the file in messages.
         separator: The character between cells.
         head: The rows before them, one for each line.
+        padded: Whether the spaces before a cell are to be dropped.
 
     Returns:
         The numbers of the plain lines, their cells column by column, and the text of each other
@@ -82,7 +83,7 @@ def split_bulk(
         return None
     if not len(table) or len(table) + len(ragged) != len(ends):
         return None
-    if separator != " " and (f"{separator} " in text or "\n " in text):
+    if separator != " " and padded:
         table = pa.table([pc.ascii_ltrim(column, " ") for column in table.columns], names)
     split = np.delete(np.arange(len(ends)), ragged)
     odd = np.ones(len(ends), dtype=bool)

@@ -56,10 +56,11 @@ def split_rows(
     if separator == " " and "\xa0" in text:  # between digits, it separates thousands
         text = re.sub(r"(?<!\d)\xa0|\xa0(?!\d)", " ", text)
         head = list(islice(io.StringIO(text[:4_000_000], newline=""), HEAD))
-    grid = _quickly(text, head[:-1], name, separator) if quick else None
+    padded = _is_padded(text, lines, separator)
+    grid = _quickly(text, head[:-1], name, separator, padded) if quick else None
     if grid is None:
         limits.check_cells(_count_cells(text, separator), name)
-        grid = RawTable(_parse(text, name, separator), separator)
+        grid = RawTable(_parse(text, name, separator, padded), separator)
         if separator == " ":
             realigned(grid.rows, dict(enumerate(re.split(r"\r\n?|\n", text), 1)))
     if names:
@@ -67,19 +68,33 @@ def split_rows(
     return replace(grid, rows=grid.rows[1:]) if hint else grid
 
 
-def _quickly(text: str, head: list[str], name: str, separator: str) -> RawTable | None:
+def _is_padded(text: str, lines: list[str], separator: str) -> bool:
+    """Return whether spaces before a cell are the file's layout, and no part of the cell."""
+    start = rf"(?:^|(?<={re.escape(separator)}))"
+    quoted = re.compile(rf'{start}"[^"]*(?:""[^"]*)*"', re.MULTILINE)
+    if separator == " " or (f'{separator} "' in text and f'{separator} "' in quoted.sub("", text)):
+        return True
+    padded = (re.search(rf"{start} +[-+.\d]", quoted.sub("", line)) for line in lines)
+    return 4 * sum(map(bool, padded)) > len(lines)
+
+
+def _quickly(
+    text: str, head: list[str], name: str, separator: str, padded: bool
+) -> RawTable | None:
     """Split a long file whose rows are each on one line, or return None."""
     start = "".join(head)
     if len(text) - len(start) < LONG or start.count('"') % 2:
         return None
-    rows = _parse(start, name, separator)
-    bulk = split_bulk(text[len(start) :], name, separator, rows) if len(rows) == len(head) else None
+    rows = _parse(start, name, separator, padded)
+    if len(rows) != len(head):
+        return None
+    bulk = split_bulk(text[len(start) :], name, separator, rows, padded)
     if bulk is None:
         return None
     lines, columns, others = bulk
     rest = "\n".join(others.values()) + "\n"
     limits.check_cells(_count_cells(rest, separator), name)
-    if rest.count('"') % 2 or len(odd := _parse(rest, name, separator)) != len(others):
+    if rest.count('"') % 2 or len(odd := _parse(rest, name, separator, padded)) != len(others):
         return None
     rows += [(line, cells) for line, (_, cells) in zip(others, odd, strict=True)]
     if separator == " ":
@@ -92,13 +107,13 @@ def _count_cells(text: str, separator: str) -> int:
     return cells + max(text.count("\n"), text.count("\r"))
 
 
-def _parse(text: str, name: str, separator: str) -> list[Row]:
+def _parse(text: str, name: str, separator: str, padded: bool) -> list[Row]:
     if separator == " ":
         text = re.sub(r"[ \t]+", " ", text)
     # A comment's quotation marks need not pair up.
     if '"' in text and "#" in text:
         text = re.sub(r'(?m)^#.*"[^\r\n]*', _paired, text)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=padded)
     rows, line = [], 1
     unclosed = "Line {} of {} opens a quotation mark that is never closed. Close or remove it."
     try:
@@ -138,7 +153,9 @@ def _sniff(lines: list[str], expected: Sequence[str]) -> str:
             for line in (names, *lines)
         )
         cells = [cell for row in rows for cell in row[:40] if cell.strip()]
-        values = sum(is_value(cell) and "\t" not in cell for cell in cells) / max(len(cells), 1)
+        # A cell that ends in a comma was cut out of a row that commas divide.
+        whole = [cell for cell in cells if "\t" not in cell and cell[-1] not in ",;"]
+        values = sum(map(is_value, whole)) / max(len(cells), 1)
         split = sum(len(row) > 1 for row in rows) / len(rows)
         named = wanted and any(key(cell) in wanted for row in rows for cell in row if len(row) > 1)
         # A header of the same width tells the spaces of "1 4,5 1,3" from its commas.

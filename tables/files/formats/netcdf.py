@@ -1,28 +1,34 @@
-"""Read the variables of a NetCDF file that run over time, or over time and station, as a table."""
+"""Read the variables of a NetCDF file that run over time, or over time and station, as a table.
 
+xarray and cftime decode the values and the times. What is left to do here is to lay them out.
+"""
+
+from collections.abc import Iterator
 from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from ....common import Array, InputError
 from ....common.apart import call_apart
 from ....common.archive import damage_as
 from ....common.host import ignoring
 from ... import limits
-from ...names import listed, quoted, unused
-from ...source import LEFT_OUT, UNITS, Notes, Omission
-from ...times import to_timestamps
+from ...names import distinct, listed, quoted, unused
+from ...source import LEFT_OUT, SERIES, TYPED, UNITS, Notes, Omission
 from .signatures import SAVE
+from .typed import widened
 
-USUAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
+GRID, TEXT = "a grid, with more than a time and a station", "text"
+ELSEWHERE, IN_GROUP = "along another time", "in a group"
+LAYOUT = ("sample_dimension", "instance_dimension")  # the variables that place CF's ragged rows
 
 
 def read_netcdf(data: bytes, name: str) -> pd.DataFrame:
     """Return a table with the time, and a column for each variable or for each of its stations.
 
+    If each station has times of its own, the table is a long one with a column of their names.
     Fill values become NaN, and packed values are unpacked. The units and the variables that are
     left out are noted as `source` describes.
 
@@ -43,116 +49,207 @@ def read_netcdf(data: bytes, name: str) -> pd.DataFrame:
 def _read(data: bytes, name: str) -> pd.DataFrame:
     try:
         import netCDF4
+        import xarray
     except ImportError as error:
         raise InputError(f"{name} needs netCDF4, which cannot be imported: {error}") from error
-    # It warns of attributes that do not suit their variable.
+    # Both warn of attributes that do not suit their variable.
     with ignoring(), np.errstate(all="ignore"), netCDF4.Dataset("table", memory=data) as file:
-        return _table(file, name)
-
-
-def _table(file: Any, name: str) -> pd.DataFrame:
-    time = _time_variable(file, name)
-    (along,), variables = time.dimensions, file.variables.values()
-    limits.check_cells(time.size, name)
-    columns, units, skipped = {time.name: _times(time, name)}, {}, []
-    timed = [one for one in variables if along in one.dimensions and one is not time]
-    timed = [one for one in timed if one.name != getattr(time, "bounds", None)]
-    several = sum(_is_numeric(one) and len(_across(one, along)) < 2 for one in timed) > 1
-    for variable in timed:
-        across = _across(variable, along)
-        if not _is_numeric(variable) or len(across) > 1:
-            why = "a grid, with more than a time and a station" if len(across) > 1 else "text"
-            skipped.append(Omission(variable.name, why))
-            continue
-        limits.check_cells(len(columns) * time.size + variable.size, name)
-        values = np.moveaxis(_values(variable), variable.dimensions.index(along), 0)
-        stations = _stations(file, across[0]) if across else [""]
-        for station, series in zip(
-            stations, values.reshape(time.size, len(stations)).T, strict=True
-        ):
-            own = f"{variable.name} {station}".strip() if several or not station else station
-            own = unused(own, columns) if own in columns else own
-            columns[own], units[own] = series, str(getattr(variable, "units", ""))
-    if len(columns) == 1:
-        grids = f" {listed(one.name for one in skipped)} cannot be read as one." * bool(skipped)
-        raise InputError(
-            f"{name} has no series over time, or over time and station.{grids} "
-            "Take out the places that you need first, as xarray's sel does."
+        store = xarray.backends.NetCDF4DataStore(file)
+        raw = xarray.open_dataset(store, decode_cf=False)
+        for variable in raw.variables.values():
+            _mend_codes(variable)
+        decoded = xarray.decode_cf(
+            raw, decode_times=False, decode_timedelta=False, decode_coords=False
         )
-    frame = pd.DataFrame(columns, pd.RangeIndex(1, time.size + 1))
-    frame.attrs[UNITS] = Notes((column, unit) for column, unit in units.items() if unit)
-    frame.attrs[LEFT_OUT] = Notes(skipped)
+        frame = _Layout(decoded, file, name).table()
+        grouped = dict.fromkeys(_in_groups(file), IN_GROUP)
+    frame.attrs[LEFT_OUT] = Notes(frame.attrs[LEFT_OUT] | grouped)
     return frame
 
 
-def _time_variable(file: Any, name: str) -> Any:
-    def merit(one: Any) -> tuple[bool, bool, bool]:
-        named = one.name.lower() in ("time", "t") or getattr(one, "standard_name", "") == "time"
-        return " since " in str(getattr(one, "units", "")), named, one.dimensions == (one.name,)
-
-    series = [one for one in file.variables.values() if one.ndim == 1 and any(merit(one)[:2])]
-    if not series:
-        raise InputError(f"{name} is a NetCDF or HDF5 file with no variable for the time. {SAVE}")
-    return max(series, key=merit)
+def _mend_codes(variable: Any) -> None:
+    """Give the codes of a single-precision variable that precision, so that its values match."""
+    code = variable.attrs.get("missing_value")
+    if variable.dtype.kind == "f" and np.asarray(code).dtype.kind == "f":
+        variable.attrs["missing_value"] = np.asarray(code).astype(variable.dtype)
 
 
-def _times(time: Any, name: str) -> Any:
-    """Return timestamps, or the bare values if the units do not say what they count from."""
-    import netCDF4
-
-    units, calendar = str(getattr(time, "units", "")), str(getattr(time, "calendar", "standard"))
-    if " since " not in units:
-        return _values(time) if _is_numeric(time) else np.array(time[:], dtype=object)
-    values = _values(time, widen=False)
-    known = np.isfinite(values)
-    # In the usual calendars, the first time and the length of one unit give all the others.
-    usual = calendar.lower() in USUAL_CALENDARS
-    counts = np.floor(values[known][:1]) + np.arange(2) if usual and known.any() else values[known]
-    try:
-        dates: Any = netCDF4.num2date(counts, units, calendar)
-        stamps = np.array([one.isoformat() for one in dates], dtype="datetime64[us]")
-    except (ValueError, OverflowError) as error:
-        raise InputError(
-            f"The times of {name}, in {quoted(units)} by the calendar {quoted(calendar)}, are not "
-            "all dates of the usual calendar. Convert them, as xarray's convert_calendar does."
-        ) from error
-    seconds, found = np.full(len(values), np.nan), stamps.astype(np.int64) / 1e6
-    if usual and known.any():
-        found = found[0] + (values[known] - counts[0]) * (found[1] - found[0])
-    seconds[known] = found.round(3 if np.ptp(found) > 1e4 else 6) if known.any() else []
-    return to_timestamps(seconds, None)
+def _in_groups(group: Any) -> Iterator[str]:
+    for inner in group.groups.values():
+        yield from (f"{inner.path[1:]}/{name}" for name in inner.variables)
+        yield from _in_groups(inner)
 
 
-def _is_numeric(variable: Any) -> bool:
-    return getattr(variable.datatype, "kind", "O") in "iuf"
+class _Layout:
+    """Lays out a decoded dataset. `file` is the same as netCDF4 has it."""
+
+    def __init__(self, dataset: Any, file: Any, name: str) -> None:
+        self.variables = dict(dataset.variables)
+        self.sizes = dataset.sizes
+        self.file = file
+        self.name = name
+        self.clock = self._clock()
+        self.time = self.variables[self.clock]
+
+    def table(self) -> pd.DataFrame:
+        """Return the table, with its notes."""
+        limits.check_cells(self.time.size, self.name)
+        times = self._times()
+        columns: dict[str, Any] = {self.clock: times}
+        notes: dict[str, Any] = {TYPED: True}
+        if ragged := self._ragged():
+            notes[SERIES] = [unused(ragged[0], columns)]
+            columns[notes[SERIES][0]] = ragged[1]
+        found, skipped = self._series()
+        if not found:
+            others = f" {listed(one.name for one in skipped)} cannot be read as one."
+            raise InputError(
+                f"{self.name} has no series over time, or over time and station."
+                f"{others if skipped else ''} Take out the places that you need first, as xarray's "
+                "sel does."
+            )
+        units = {}
+        for name, across in found.items():
+            variable = self.variables[name]
+            limits.check_cells(len(columns) * len(times) + variable.size, self.name)
+            values = self._values(name).transpose(*self.time.dims, ...).values
+            stations = self._stations(across[0])[1] if across else [""]
+            for station, series in zip(
+                stations, values.reshape(len(times), len(stations)).T, strict=True
+            ):
+                own = f"{name} {station}".strip() if len(found) > 1 or not station else station
+                own = unused(own, columns) if own in columns else own
+                columns[own] = (
+                    widened(series) if series.dtype == np.float32 else series.astype(float)
+                )
+                units[own] = str(variable.attrs.get("units", ""))
+        frame = pd.DataFrame(columns)
+        if self.time.ndim > 1:  # the shorter records are padded
+            frame = frame[frame[self.clock].notna()]
+        frame.index = pd.RangeIndex(1, len(frame) + 1)
+        notes[UNITS] = Notes((column, unit) for column, unit in units.items() if unit)
+        frame.attrs = notes | {LEFT_OUT: Notes(skipped)}
+        return frame
+
+    def _clock(self) -> str:
+        """Return the name of the likeliest time. Of several, it is the one with most variables."""
+
+        def merit(name: str) -> tuple[bool, bool, bool, int, bool]:
+            one = self.variables[name]
+            named = name.lower() in ("time", "t") or one.attrs.get("standard_name") == "time"
+            along = sum(set(one.dims) <= set(other.dims) for other in self.variables.values())
+            return _is_dated(one), named, one.ndim == 1, along, one.dims == (name,)
+
+        names = [name for name, one in self.variables.items() if one.ndim in (1, 2)]
+        if not (names := [name for name in names if any(merit(name)[:2])]):
+            raise InputError(
+                f"{self.name} is a NetCDF or HDF5 file with no variable for the time. {SAVE}"
+            )
+        return max(names, key=merit)
+
+    def _times(self) -> Any:
+        """Return timestamps [rows], or the bare values if the units name no date to count from."""
+        import xarray
+
+        counts = self._values(self.clock)
+        if not _is_dated(self.time):
+            return counts.values.ravel()
+        units = str(self.time.attrs["units"])
+        calendar = str(self.time.attrs.get("calendar", "standard"))
+        known = np.isfinite(counts.values.ravel())
+        # Only one calendar has months of one length, and it is the one that such files mean.
+        about = {"units": units, "calendar": "360_day" if units.startswith("month") else calendar}
+        own = counts.values.ravel()[known]
+        own = xarray.Variable("row", own.astype(float) if own.dtype.kind == "f" else own, about)
+        these = f"The times of {self.name}, in {quoted(units)} by the calendar {quoted(calendar)},"
+        try:
+            dates = xarray.decode_cf(xarray.Dataset({"time": own}))["time"].values
+        except (ValueError, OverflowError) as error:
+            raise InputError(
+                f"{these} have a unit, a date or a calendar that cannot be read. Give them in "
+                "days, hours, minutes or seconds since a date."
+            ) from error
+        stamps = np.full(len(known), np.datetime64("NaT"), dtype="datetime64[us]")
+        try:
+            stamps[known] = [one.isoformat() for one in dates] if dates.dtype == object else dates
+        except ValueError as error:
+            raise InputError(
+                f"{these} are not all dates of the usual calendar. Convert them, as xarray's "
+                "convert_calendar does."
+            ) from error
+        found = pd.DatetimeIndex(stamps)
+        # Days as floats are some microseconds off.
+        long = known.any() and found.max() - found.min() > pd.Timedelta(hours=3)
+        return found.round("ms") if long and own.dtype.kind == "f" else found
+
+    def _ragged(self) -> tuple[str, Array] | None:
+        """Return a name for the stations, and each row's [rows], if they have their own times."""
+        if self.time.ndim > 1:
+            named = [self._station_variable(one) is not None for one in self.time.dims]
+            axis = int(named == [False, True])
+            label, names = self._stations(self.time.dims[axis])
+            return label, np.array(names, dtype=object)[np.indices(self.time.shape)[axis].ravel()]
+        for one in self.variables.values():
+            if one.attrs.get("sample_dimension") == self.time.dims[0]:
+                label, names = self._stations(one.dims[0])
+                if one.values.sum() != self.time.size:
+                    raise ValueError("The stations' rows do not add up.")
+                return label, np.repeat(np.array(names, dtype=object), one.values.astype(int))
+            if "instance_dimension" in one.attrs and one.dims == self.time.dims:
+                label, names = self._stations(one.attrs["instance_dimension"])
+                return label, pd.Series(one.values).map(dict(enumerate(names))).to_numpy(object)
+        return None
+
+    def _series(self) -> tuple[dict[str, list[str]], list[Omission]]:
+        """Return the variables to read, each with any further dimension, and those left out."""
+        found, skipped = {}, []
+        times = [one for one in self.variables.values() if _is_dated(one)]
+        bounds = {one.attrs.get("bounds") for one in times}
+        for name, one in self.variables.items():
+            if name == self.clock or name in bounds or one.attrs.keys() & LAYOUT:
+                continue
+            across = [d for d in one.dims if d not in self.time.dims and self.sizes[d] != 1]
+            if not set(self.time.dims) <= set(one.dims):
+                if not _is_dated(one) and any(
+                    t.ndim and set(t.dims) <= set(one.dims) for t in times
+                ):
+                    skipped.append(Omission(name, ELSEWHERE))
+            elif one.dtype.kind not in "iuf" or len(across) + self.time.ndim > 2:
+                skipped.append(Omission(name, GRID if one.dtype.kind in "iuf" else TEXT))
+            else:
+                found[name] = across
+        return found, skipped
+
+    def _values(self, name: str) -> Any:
+        """Return a variable without what was never written or is out of its valid range.
+
+        xarray knows neither of those conventions, and netCDF4 masks by both.
+        """
+        variable = self.variables[name]
+        if variable.dtype.kind not in "iuf":
+            return variable
+        self.file[name].set_auto_mask(True)
+        masked = np.ma.getmaskarray(self.file[name][:])
+        self.file[name].set_auto_mask(False)
+        return variable.where(~masked) if masked.any() else variable
+
+    def _station_variable(self, dimension: str) -> str | None:
+        def merit(name: str) -> tuple[bool, bool, bool]:
+            one = self.variables[name]
+            identifies = one.attrs.get("cf_role") == "timeseries_id"
+            return identifies, one.dtype.kind not in "iuf", name == dimension
+
+        own = [name for name, one in self.variables.items() if one.dims == (dimension,)]
+        return max((name for name in own if any(merit(name))), key=merit, default=None)
+
+    def _stations(self, dimension: str) -> tuple[str, list[str]]:
+        """Return what names the places along a dimension, and those names or else their numbers."""
+        if (label := self._station_variable(dimension)) is None:
+            return dimension, [f"{dimension} {n + 1}" for n in range(self.sizes[dimension])]
+        cells = self.variables[label].values
+        texts = (one.decode(errors="replace") if isinstance(one, bytes) else one for one in cells)
+        return label, distinct(str(one).strip() for one in texts)
 
 
-def _across(variable: Any, along: str) -> list[str]:
-    """Return a variable's dimensions besides the time, without those of one element."""
-    sizes = zip(variable.dimensions, variable.shape, strict=True)
-    return [dimension for dimension, size in sizes if dimension != along and size != 1]
-
-
-def _values(variable: Any, widen: bool = True) -> Array:
-    """Return a variable's numbers. With `widen`, a single-precision 4.6 is 4.6, not 4.5999999."""
-    values = np.ma.asarray(variable[:])
-    if widen and values.dtype == np.float32:
-        texts = pa.array(values.filled(np.nan).ravel()).cast(pa.string())
-        return texts.cast(pa.float64()).to_numpy().reshape(values.shape)
-    return values.astype(float).filled(np.nan)
-
-
-def _stations(file: Any, dimension: str) -> list[str]:
-    """Return the names along a dimension, from the likeliest variable, or else their numbers."""
-    import netCDF4
-
-    def merit(one: Any) -> tuple[bool, bool, bool]:
-        identifies = getattr(one, "cf_role", "") == "timeseries_id"
-        return identifies, not _is_numeric(one), one.name == dimension
-
-    own = [one for one in file.variables.values() if one.dimensions[:1] == (dimension,)]
-    own = [one for one in own if any(merit(one)) and one.ndim == 1 + (one.dtype == "S1")]
-    if not own:
-        return [f"{dimension} {number + 1}" for number in range(len(file.dimensions[dimension]))]
-    names = max(own, key=merit)[:]
-    return [str(one).strip() for one in (netCDF4.chartostring(names) if names.ndim > 1 else names)]
+def _is_dated(variable: Any) -> bool:
+    return " since " in str(variable.attrs.get("units", "")) and variable.dtype.kind in "iuf"

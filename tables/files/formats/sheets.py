@@ -1,16 +1,17 @@
 """What all kinds of workbook share: choosing a sheet, and giving its cells as text."""
 
 import datetime
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from ....common import InputError, logger
 from ... import limits
-from ...cells import StoredNumber
+from ...cells import Stored, StoredNumber
 from ...names import key, listed, quoted
 from ...times.calendar import as_clock
 from ..rows import Row, is_value
 
 Range = tuple[int, int, int, int]  # top, left, bottom and right, from 0 and with both ends
+FIRST_DAY = datetime.datetime(1900, 1, 1)
 
 
 class Unsaved(str):
@@ -18,16 +19,9 @@ class Unsaved(str):
 
     __slots__ = ()
 
-    @classmethod
-    def at(cls, row: int, column: int) -> "Unsaved":
-        """Return the mark for the cell in a row and a column, both counted from 0."""
-        from openpyxl.utils import get_column_letter
-
-        return cls(f"{get_column_letter(column + 1)}{row + 1}")
-
 
 def choose_sheet(
-    titles: Sequence[str],
+    titles: Mapping[str, bool],
     top: Callable[[str], list[Row]],
     name: str,
     wanted: str | None,
@@ -36,11 +30,11 @@ def choose_sheet(
     """Return the title of the sheet to read.
 
     Args:
-        titles: The workbook's sheets.
+        titles: Whether each of the workbook's sheets is visible, by its title.
         top: Gives the first rows of the sheet with a title.
         name: What to call the file in messages.
-        wanted: The user's choice. With None, it is the sheet with most of the `expected` names.
-            Ties go to a sheet that holds values, and then to the first, with a warning.
+        wanted: The user's choice. With None, it is the visible sheet with most of the `expected`
+            names. Ties go to a sheet that holds values, and then to the first, with a warning.
         expected: Column names that should be there.
 
     Raises:
@@ -63,8 +57,9 @@ def choose_sheet(
         named = keys & {key(cell) for cells in rows for cell in cells}
         return len(named), sum(count > 1 for count in counts) > 2, sum(counts) > 3
 
-    promises = [promise(title) for title in titles] if len(titles) > 1 else [(0, True, True)]
-    chosen = titles[promises.index(max(promises))]
+    shown = [title for title in titles if titles[title]] or list(titles)
+    promises = [promise(title) for title in shown] if len(shown) > 1 else [(0, True, True)]
+    chosen = shown[promises.index(max(promises))]
     if promises.count(max(promises)) > 1:
         logger.warning(f"Reading the sheet {quoted(chosen)}. --sheet names another.")
     return chosen
@@ -72,9 +67,15 @@ def choose_sheet(
 
 def as_rows(values: Iterable[Sequence[object]], name: str) -> list[Row]:
     """Return a sheet's rows, numbered from 1, without the empty cells at their ends."""
-    rows, count = [], 0
+    rows, count, above = [], 0, dict[int, object]()
     for line, row in enumerate(values, 1):
-        cells = [cell_text(value) for value in row]
+        cells = []
+        for at, value in enumerate(row):
+            # The time 24:00 is stored as the calendar's first day.
+            if value == FIRST_DAY and isinstance(above.get(at), datetime.time):
+                value = datetime.timedelta(days=1)
+            cells.append(cell_text(value))
+            above[at] = above.get(at) if value is None else value
         while cells and not cells[-1]:
             cells.pop()
         count += len(cells)
@@ -84,14 +85,25 @@ def as_rows(values: Iterable[Sequence[object]], name: str) -> list[Row]:
 
 
 def cell_text(value: object) -> str:
-    """Return a cell's value as text. A number is a `StoredNumber`, never to be parsed again."""
-    if value == datetime.datetime(1900, 1, 1):  # what the time 24:00 is stored as
-        value = datetime.timedelta(days=1)
+    """Return a cell's value as text that keeps its type. A number is never to be parsed again."""
+    if value is None or isinstance(value, str):
+        return value or ""
     if isinstance(value, datetime.timedelta):
-        return as_clock(value.total_seconds())
+        return Stored.of(value, as_clock(value.total_seconds()))
     if isinstance(value, int | float) and not isinstance(value, bool):
         return StoredNumber(repr(value).removesuffix(".0"))
-    return "" if value is None else value if isinstance(value, str) else str(value)
+    return Stored.of(value)
+
+
+def mark_unsaved(rows: list[Row], places: Iterable[tuple[int, int]]) -> None:
+    """Put an `Unsaved` in each of some cells, given as a row and a column counted from 0."""
+    from openpyxl.utils import get_column_letter
+
+    for row, column in places:
+        rows += [(line, []) for line in range(len(rows) + 1, row + 2)]
+        cells = rows[row][1]
+        cells += [""] * (column + 1 - len(cells))
+        cells[column] = Unsaved(f"{get_column_letter(column + 1)}{row + 1}")
 
 
 def spread_merged(rows: list[Row], ranges: Iterable[Range], name: str) -> None:

@@ -14,8 +14,9 @@ from ....common.apart import call_apart
 from ....common.archive import damage_as, zipped
 from ... import limits
 from ..rows import Row
-from .sheets import Range, Unsaved, as_rows, choose_sheet, spread_merged
+from .sheets import Range, as_rows, choose_sheet, mark_unsaved, spread_merged
 from .signatures import SAVE
+from .unsaved import unsaved_formulas
 
 # Other documents come in the same container as xls, under these names.
 STREAMS = {
@@ -30,6 +31,8 @@ VALUE_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 def read_xls(data: bytes, name: str, sheet: str | None, expected: Sequence[str]) -> list[Row]:
     """Return the rows of the sheet that is named, or else of the one that `choose_sheet` picks.
 
+    A formula with no saved value is `Unsaved`.
+
     Raises:
         InputError: If the file is another kind of document, is damaged, or lacks the sheet.
     """
@@ -37,7 +40,10 @@ def read_xls(data: bytes, name: str, sheet: str | None, expected: Sequence[str])
         if stream.encode("utf-16-le") in data and "Workbook".encode("utf-16-le") not in data:
             raise InputError(f"{name} is {kind}, which is not read. {SAVE}")
     with _damage(name, "xls"):
-        _, rows, merged = _read(data, name, sheet, expected)
+        titles, title, rows, merged = _read(data, name, sheet, expected)
+        unsaved = unsaved_formulas(data, titles.index(title))
+        limits.check_cells(sum(dict(unsaved).values()), name)
+        mark_unsaved(rows, unsaved)
         spread_merged(rows, merged, name)
         return rows
 
@@ -45,19 +51,12 @@ def read_xls(data: bytes, name: str, sheet: str | None, expected: Sequence[str])
 def read_ods(
     members: dict[str, bytes], name: str, sheet: str | None, expected: Sequence[str]
 ) -> list[Row]:
-    """Return what `read_xls` does, from the files in an ods workbook.
-
-    A formula with no saved value is `Unsaved`.
-    """
+    """Return what `read_xls` does, from the files in an ods workbook."""
     with _damage(name, "ods"):
         layouts = _layouts(members["content.xml"], name)
-        title, rows, _ = _read(zipped(members, zipfile.ZIP_STORED), name, sheet, expected)
+        _, title, rows, _ = _read(zipped(members, zipfile.ZIP_STORED), name, sheet, expected)
         merged, unsaved = layouts[title]
-        for row, column in unsaved:
-            rows += [(line, []) for line in range(len(rows) + 1, row + 2)]
-            cells = rows[row][1]
-            cells += [""] * (column + 1 - len(cells))
-            cells[column] = Unsaved.at(row, column)
+        mark_unsaved(rows, unsaved)
         spread_merged(rows, merged, name)
         return rows
 
@@ -68,15 +67,15 @@ def _damage(name: str, kind: str) -> AbstractContextManager[None]:
 
 def _read(
     data: bytes, name: str, wanted: str | None, expected: Sequence[str]
-) -> tuple[str, list[Row], list[Range]]:
-    """Return a sheet's title, its rows, and the merged ranges that calamine knows of."""
+) -> tuple[list[str], str, list[Row], list[Range]]:
+    """Return all the titles, and one sheet's title, rows and, if calamine knows, merged ranges."""
     # calamine is written in Rust, which panics or aborts on some damaged files.
     apart = partial(call_apart, seconds=limits.patience(len(data)))
     titles = apart(_titles, data)
     title = choose_sheet(
         titles, lambda one: apart(_sheet, data, name, one, 50)[0], name, wanted, expected
     )
-    return title, *apart(_sheet, data, name, title, None)
+    return list(titles), title, *apart(_sheet, data, name, title, None)
 
 
 def _book(data: bytes) -> Any:
@@ -85,8 +84,11 @@ def _book(data: bytes) -> Any:
     return CalamineWorkbook.from_filelike(io.BytesIO(data))
 
 
-def _titles(data: bytes) -> list[str]:
-    return _book(data).sheet_names
+def _titles(data: bytes) -> dict[str, bool]:
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+
+    sheets = (one for one in _book(data).sheets_metadata if one.typ == SheetTypeEnum.WorkSheet)
+    return {one.name: one.visible == SheetVisibleEnum.Visible for one in sheets}
 
 
 def _sheet(data: bytes, name: str, title: str, last: int | None) -> tuple[list[Row], list[Range]]:

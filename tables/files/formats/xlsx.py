@@ -1,26 +1,31 @@
 """Read a sheet of an Excel workbook (xlsx) as rows of text, and write a table as a workbook."""
 
+import datetime
 import io
+import math
 import posixpath
 import re
 import zipfile
 from collections.abc import Sequence
+from decimal import Decimal
 from itertools import islice
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
+import numpy as np
 import pandas as pd
 
 from ....common.archive import damage_as, zipped
 from ....common.host import ignoring
 from ... import limits
-from ...conventions import Conventions
+from ..heading import header_rows
 from ..rows import Row
-from .sheets import Unsaved, as_rows, choose_sheet, spread_merged
-from .typed import typed_cells
+from .sheets import as_rows, choose_sheet, mark_unsaved, spread_merged
+from .typed import in_double, stored_value, typed_columns
 
 ROWS, COLUMNS = 1_048_576, 16_384  # the most that Excel allows in a sheet
+LARGEST = 2**53  # beyond it, a cell could not hold a whole number exactly
 MERGED = re.compile(rb"""mergeCell\s[^<>]*?ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 MAIN = ".main+xml"  # how the type of a workbook's own file ends
 FORMULA = re.compile(rb"<(\w+:)?f[ />]")
@@ -48,7 +53,7 @@ def read_xlsx(
         # openpyxl would unpack the file with no bound, so it gets a copy that is unpacked already.
         data = zipped(members, zipfile.ZIP_STORED)
         book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        titles = [one.title for one in book.worksheets]
+        titles = {one.title: one.sheet_state == "visible" for one in book.worksheets}
 
         def rows_of(title: str, last: int = 50) -> list[Row]:
             return as_rows(_cells(book[title], last, values_only=True), name)
@@ -59,7 +64,7 @@ def read_xlsx(
         if FORMULA.search(xml):
             formulas = load_workbook(io.BytesIO(data), read_only=True)[title]
             stale = b'fullCalcOnLoad="1"' in members.get("xl/workbook.xml", b"")
-            _mark_unsaved(rows, book[title], formulas, stale)
+            mark_unsaved(rows, _unsaved(book[title], formulas, stale))
         # Reading row by row, openpyxl does not report merged cells.
         ranges = (range_boundaries(one.decode()) for one in MERGED.findall(xml))
         spread_merged(rows, ((r - 1, c - 1, r2 - 1, c2 - 1) for c, r, c2, r2 in ranges), name)
@@ -86,8 +91,8 @@ def _cells(sheet: Any, last: int = ROWS, values_only: bool = False) -> Any:
     return islice(sheet.iter_rows(values_only=values_only), last)
 
 
-def _mark_unsaved(rows: list[Row], values: Any, formulas: Any, stale: bool) -> None:
-    """Mark the formulas that have no value. In a `stale` workbook, all zeros are placeholders."""
+def _unsaved(values: Any, formulas: Any, stale: bool) -> list[tuple[int, int]]:
+    """Return the formulas that have no value. In a `stale` workbook, all zeros are placeholders."""
     saved = [
         (formula, value)
         for own, other in zip(_cells(formulas), _cells(values), strict=True)
@@ -95,12 +100,12 @@ def _mark_unsaved(rows: list[Row], values: Any, formulas: Any, stale: bool) -> N
         if formula.data_type == "f"
     ]
     placeholders = stale and all(value.value == 0 for _, value in saved)
-    for formula, value in saved:
-        # A formula that gave "" has the type of text, and is a hole.
-        if placeholders or (value.value is None and value.data_type == "n"):
-            cells = rows[formula.row - 1][1]
-            cells += [""] * (formula.column - len(cells))
-            cells[formula.column - 1] = Unsaved(formula.coordinate)
+    # A formula that gave "" has the type of text, and is a hole.
+    return [
+        (formula.row - 1, formula.column - 1)
+        for formula, value in saved
+        if placeholders or (value.value is None and value.data_type == "n")
+    ]
 
 
 def check_sheet(rows: int, columns: int) -> None:
@@ -109,31 +114,51 @@ def check_sheet(rows: int, columns: int) -> None:
     limits.refuse_above(COLUMNS, columns, "columns for an xlsx sheet", "Write a .csv file.")
 
 
-def write_sheet(frame: pd.DataFrame, path: Path, conventions: Conventions) -> None:
+def write_sheet(frame: pd.DataFrame, path: Path) -> None:
     """Write a table, without its index, as a workbook with one sheet.
 
-    Numbers and ISO dates get their Excel types. Everything else is text, and never a formula.
-    `conventions` gives the decimal mark for columns whose cells do not show one.
+    Each cell has its own type, as far as Excel has it, and is otherwise text. None is a formula.
 
     Raises:
         InputError: If the table has more rows or columns than a sheet can hold.
     """
     import openpyxl
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+    from openpyxl.cell.cell import ERROR_CODES, ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
-    check_sheet(*frame.shape)
+    header = header_rows(frame)
+    check_sheet(len(frame) + len(header) - 1, frame.shape[1])
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("Sheet1")
 
-    def cell(value: object) -> object:
-        if not isinstance(value, str):
+    def cell(value: Any) -> object:
+        value = _storable(value)
+        # openpyxl would round a number to sixteen digits.
+        long = isinstance(value, int | float) and float(f"{value:.16g}") != value
+        if not (long or isinstance(value, str)):
             return value
-        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
-        text.data_type = "s"
-        return text if value else None
+        found = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", str(value)))
+        found.data_type = "n" if long else "e" if value in ERROR_CODES else "s"
+        return found
 
-    sheet.append([cell(str(name)) for name in frame.columns])
-    columns = [typed_cells(column, conventions) for _, column in frame.items()]
-    for row in zip(*columns, strict=True):
-        sheet.append([cell(value) for value in row])
+    for row in header:
+        sheet.append([cell(stored_value(one) or None) for one in row])
+    for values in zip(*typed_columns(in_double(frame)), strict=True):
+        sheet.append([cell(value) for value in values])
     book.save(path)
+
+
+def _storable(value: Any) -> Any:
+    """Return a value as a number, a truth or a time that a cell holds exactly, or else as text."""
+    if value is None or value is pd.NA or value is pd.NaT or isinstance(value, str):
+        return value if isinstance(value, str) else None
+    value = value.item() if isinstance(value, np.number | np.bool_) else value
+    if isinstance(value, Decimal) and Decimal(repr(float(value))) == value:
+        value = float(value)
+    if isinstance(value, float):
+        return None if math.isnan(value) else value if math.isfinite(value) else str(value)
+    if isinstance(value, int):
+        return value if abs(value) <= LARGEST else str(value)
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        exact = not getattr(value, "tzinfo", None) and getattr(value, "year", 1900) >= 1900
+        return value if exact else str(value)
+    return str(value)

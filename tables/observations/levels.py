@@ -1,0 +1,265 @@
+"""Find the columns that split a long table's rows into series, and the rows of each series.
+
+A level is what those columns hold in one series' rows, such as a station's name. With several
+columns, it is their cells joined by `BETWEEN`.
+"""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...common import Array, logger
+from .. import limits
+from ..cells import Cells, glance, place
+from ..conventions import Conventions
+from ..names import Names, as_list, find_all, listed, quoted, typed, words
+from ..numbers import lenient_numbers, numeric_share
+from ..source import SERIES
+from ..times.rivals import Rhythm
+
+BETWEEN = "\x1f"
+NONE = "-"  # for --channel: all the rows are one series
+_ID = r"( ?(id|name|code|no|nr|number|key))?"
+QUANTITIES = re.compile(rf"(.* )?(variable|parameter|metric|analyte|element|series|channel){_ID}")
+STATIONS = re.compile(rf"(.* )?(stn|stations?|site|wmo|sou|sta){_ID}|(.* )?id")
+SOURCES = re.compile(
+    rf"(.* )?(sensor|entity|device|logger|probe|gauge|well|location|room|ticker|symbol){_ID}"
+)
+ROWS_EACH = 3  # a column with fewer rows for each of its values holds notes or identifiers
+LEAP = 2.0  # how much more the readings change between two series than along one
+TRIED = 4  # columns of readings in which that is looked for
+
+
+def channel_columns(channel: Names | None, names: Sequence[str], option: str) -> list[int]:
+    """Return the positions of the columns that `--channel` names, of which "-" names none."""
+    return (
+        [] if as_list(channel) == [NONE] and NONE not in names else find_all(channel, names, option)
+    )
+
+
+def spoken(level: str | None) -> str:
+    """Return a level as it is shown, with spaces between its cells."""
+    return str(level).replace(BETWEEN, " ")
+
+
+def levels_of(frame: pd.DataFrame, labels: Sequence[int]) -> Array:
+    """Return the level [rows] that some columns give each row, or "" if one of them is blank.
+
+    Words such as NA do not count as missing here, since Na may be sodium.
+    """
+    columns = [Cells.of(frame.iloc[:, at]) for at in labels]
+    codes = _groups([cells.codes for cells in columns], len(frame))
+    firsts = np.unique(codes, return_index=True)[1]
+    rows = ([cells.texts[cells.codes[row]] for cells in columns] for row in firsts)
+    return np.array([BETWEEN.join(row) if all(row) else "" for row in rows], dtype=object)[codes]
+
+
+def rows_of_levels(
+    frame: pd.DataFrame, labels: list[int], usable: Array
+) -> dict[str | None, Array]:
+    """Return the usable rows of each level, or all of them under None for a wide table.
+
+    `labels` holds the positions of the channel columns, if there are any.
+    """
+    if not labels:
+        return {None: np.flatnonzero(usable_rows(frame, usable))}
+    codes, levels = pd.factorize(levels_of(frame, labels))
+    usable = usable_rows(frame, usable & (levels != "")[codes])
+    numbers = {levels[code]: code for code in np.unique(codes[usable])}
+    distinct = sorted(numbers)
+    fix = f"Keep fewer series, or take all the rows as one with --channel {NONE}."
+    what = f"channels in {listed(frame.columns[at] for at in labels)}"
+    limits.refuse_above(limits.CHANNELS, len(distinct), what, fix)
+    folded = [level.casefold() for level in distinct]
+    if alike := [spoken(level) for level in distinct if folded.count(level.casefold()) > 1]:
+        logger.warning(f"{listed(alike)} differ only in case, and count as separate channels.")
+    return {level: np.flatnonzero(usable & (codes == numbers[level])) for level in distinct}
+
+
+def usable_rows(frame: pd.DataFrame, usable: Array) -> Array:
+    """Warn of any rows that the mask `usable` [rows] leaves out, and return the mask unchanged."""
+    if not usable.all():
+        logger.warning(
+            f"Rows that lack an input or a channel are left as they are: {np.sum(~usable):,}, "
+            f"starting at {place(frame.index, int(np.argmin(usable)))}."
+        )
+    return usable
+
+
+def evident_labels(
+    frame: pd.DataFrame,
+    free: list[int],
+    labels: list[int],
+    outputs: list[int],
+    inputs: Array,
+    conventions: Conventions,
+) -> list[int]:
+    """Return the channel columns, with any others that split the rows further, and say so.
+
+    A column does if it tells apart rows that have the same inputs, if its values have records of
+    their own over the same time, or if its name says so and its values recur.
+
+    Args:
+        frame: The table.
+        free: The positions of the columns that have no other role.
+        labels: Those of the channel columns that the user named.
+        outputs: Those of the outputs that the user named.
+        inputs: The inputs' values [rows, D].
+        conventions: How values are written, where the cells do not show it.
+    """
+    rows = np.flatnonzero(~np.isnan(inputs).any(axis=1))
+    stated = [at for at in free if frame.columns[at] in frame.attrs.get(SERIES, ())]
+    numeric = [at for at in free if numeric_share(frame.iloc[:, at], conventions) > 0.5]
+    codes = {at: Cells.of(frame.iloc[:, at]).codes[rows] for at in labels + stated}
+    candidates = []
+    for at in (at for at in free if at not in stated):
+        column = frame.iloc[:, at]
+        if (at not in numeric or _numbers_things(column)) and glance(column):
+            cells = Cells.of(column)
+            blank = np.array([not text for text in cells.texts])[cells.codes]
+            if 2 < len(cells.texts) <= len(rows) / ROWS_EACH + 1 and blank.mean() < 0.05:
+                codes[at] = cells.codes[rows]
+                candidates.append(at)
+    found = labels + stated
+    if candidates:
+        tried = outputs or [at for at in numeric if at not in codes]
+        values = [lenient_numbers(frame.iloc[rows, at], conventions) for at in tried[:TRIED]]
+        record = _Record(inputs[rows], codes, values)
+        # Where two columns say the same, the one whose name says so is kept.
+        candidates.sort(key=lambda at: not _is_named(frame.columns[at], True))
+        found += record.telling_apart(found, candidates)
+        for at in (at for at in candidates if at not in found):
+            named = _is_named(frame.columns[at], inputs.shape[1] == 1)
+            found += [at] if record.is_split(found, at, named, at in numeric) else []
+    if added := found[len(labels) :]:
+        names = [str(frame.columns[at]) for at in sorted(added)]
+        logger.info(
+            f"The rows are split into series by {listed(names)}, as with --channel "
+            f"{typed(','.join(str(frame.columns[at]) for at in labels + sorted(added)))}. "
+            f"--channel {NONE} takes them all as one."
+        )
+    return labels + sorted(added)
+
+
+def warn_of_repeats(frame: pd.DataFrame, free: list[int], times: Array) -> None:
+    """Warn if the times [rows] repeat. If most do, several series may have been taken for one."""
+    if (np.diff(times) > 0).all():
+        return
+    known = ~np.isnan(times)
+    own = pd.Series(times[known])
+    repeats = int(own.duplicated().sum())
+    advice = "They count as repeated readings of the same series."
+    if not _are_many(repeats, len(own)):
+        if repeats:
+            first = place(frame.index[known], int(own.duplicated().argmax()))
+            more = f", and so do {repeats - 1:,} more" * (repeats > 1)
+            logger.info(f"The row at {first} has the time of another{more}. {advice}")
+        return
+    most = 2 * own.value_counts().max()  # levels that a channel column could have
+    for at in free:
+        column = frame.iloc[known, at].reset_index(drop=True)
+        few = column.nunique() <= most
+        if few and pd.concat([own, column], axis=1).duplicated().sum() < repeats / 10:
+            advice = (
+                f"If {quoted(column.name)} names the series, give --channel {typed(column.name)}."
+            )
+            break
+    logger.warning(f"{repeats:,} rows repeat the time of another. {advice}")
+
+
+class _Record:
+    """The n rows that have inputs [n, D], with some columns' codes [n] and readings [n]."""
+
+    def __init__(self, inputs: Array, codes: dict[int, Array], values: list[Array]) -> None:
+        self.inputs = inputs
+        self.codes = codes
+        self.values = values
+        self.point = _groups([pd.factorize(one)[0] for one in inputs.T], len(inputs))
+
+    def telling_apart(self, labels: list[int], candidates: list[int]) -> list[int]:
+        """Return the fewest candidates that tell rows with the same inputs apart, if many have."""
+        repeats = self._repeats(labels)
+        if not _are_many(repeats, len(self.point)):
+            return []
+        least = self._repeats(labels + candidates)
+        if least > repeats / 10:
+            return []
+        needed = list(candidates)
+        for at in reversed(candidates):
+            rest = [one for one in needed if one != at]
+            if self._repeats(labels + rest) <= least + repeats / 100:
+                needed = rest
+        return needed
+
+    def is_split(self, labels: list[int], at: int, named: bool, numeric: bool) -> bool:
+        """Return whether a column splits the series further, though no times need coincide."""
+        group = self._groups(labels)
+        level = self._groups([*labels, at])
+        if level.max() == group.max():
+            return False
+        in_blocks = _changes(level) <= 2 * level.max()
+        if named and (in_blocks or not numeric):
+            return True
+        if self.inputs.shape[1] > 1:
+            return False
+        order = np.lexsort([self.inputs[:, 0], group])
+        switches = (np.diff(level[order]) != 0) & (np.diff(group[order]) == 0)
+        if switches.mean() < 0.1 or switches.sum() < 3 * level.max():
+            return False
+        return in_blocks or self._leap_between(level, order, switches)
+
+    def _leap_between(self, level: Array, order: Array, switches: Array) -> bool:
+        """Return whether the readings leap at each change of level, and not along one level."""
+        times = self.inputs[:, 0]
+        fullest = times[level == np.bincount(level).argmax()]
+        # On even steps, a state such as "dry" or "wet" comes and goes, and a sensor keeps its turn.
+        if Rhythm.of(times[order]).even > max(0.5, 1.5 * Rhythm.of(fullest).even):
+            return False
+        along = np.lexsort([times, level])
+        same = np.diff(level[along]) == 0
+        for values in self.values:
+            between = pd.Series(np.abs(np.diff(values[order]))[switches]).median()
+            within = pd.Series(np.abs(np.diff(values[along]))[same]).median()
+            if between > LEAP * within:
+                return True
+        return False
+
+    def _groups(self, labels: list[int]) -> Array:
+        return _groups([self.codes[at] for at in labels], len(self.point))
+
+    def _repeats(self, labels: list[int]) -> int:
+        count = len(self.point)
+        return count - 1 - int(_groups([self.point, self._groups(labels)], count).max())
+
+
+def _groups(columns: list[Array], count: int) -> Array:
+    """Return a number [count] from 0, which rows share if they agree in every column of codes."""
+    found = np.zeros(count, dtype=np.int64)
+    for codes in columns:
+        found = pd.factorize(found * (codes.max(initial=0) + 2) + codes + 1)[0]
+    return found
+
+
+def _changes(codes: Array) -> int:
+    return int(np.count_nonzero(np.diff(codes)))
+
+
+def _are_many(repeats: int, rows: int) -> bool:
+    return repeats >= max(rows / 4, 3)
+
+
+def _is_named(name: object, alone: bool) -> bool:
+    """Return whether a name speaks of series. Unless one input is `alone`, places are inputs."""
+    patterns = (QUANTITIES, STATIONS, SOURCES) if alone else (QUANTITIES,)
+    return any(one.fullmatch(" ".join(words(name))) for one in patterns)
+
+
+def _numbers_things(column: pd.Series) -> bool:
+    """Return whether a column of numbers may be identifiers: they are whole, and so named."""
+    own = words(column.name)
+    identifies = STATIONS.fullmatch(" ".join(own)) or (
+        len(own) > 1 and _is_named(column.name, True)
+    )
+    return bool(identifies) and all(cell.removesuffix(".0").isdigit() for cell in glance(column))
