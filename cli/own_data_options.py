@@ -135,9 +135,10 @@ class Reading:
         rules = self.decimal, self.dates, self.timezone, self.censored
         # Keeping one value too many does no harm, so -200,99 is kept as one number and as two.
         keep = [code for text in self.keep or () for code in {*_codes([text]), *text.split(",")}]
-        pairs = (text.partition("=") for text in self.read_as or ())
+        missing = _codes(self.missing) + _phrases(self.missing)
+        pairs = (text.rpartition("=") for text in self.read_as or ())
         words = {word: code_value(value.strip()) for word, _, value in pairs}
-        return Conventions(_codes(self.missing), *rules, own, keep, _codes(self.flags), words)
+        return Conventions(missing, *rules, own, keep, _codes(self.flags), words)
 
     def arguments(
         self, file: File, x: Inputs, y: Outputs, channel: Levels, sigma: Errors
@@ -160,6 +161,11 @@ def _codes(texts: list[str] | None) -> list[str]:
         for text in texts or ()
         for code in ([text] if re.fullmatch(r"-?\d+,\d\d?", text) else text.split(","))
     ]
+
+
+def _phrases(texts: list[str] | None) -> list[str]:
+    """Return the texts that may each be one cell, though they have a comma: "no data, sorry"."""
+    return [text for text in texts or () if "," in text and re.search(r"[^-+.,\d\seE]", text)]
 
 
 @dataclass(frozen=True)

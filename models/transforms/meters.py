@@ -13,7 +13,7 @@ from ...common import Array
 from ...common.arrays import ranges
 from ...common.kinds import restarts
 from ...tables.panel import Trace
-from ...tables.values.evidence import wobble
+from ...tables.values.evidence import real_changes, wobble
 
 MOST_PARTS = 20_000  # of one gap, at which the rate is predicted
 ROUND = np.sort(np.append(10.0 ** np.arange(2, 16), 2.0 ** np.array([8, 12, 15, 16, 24, 31, 32])))
@@ -66,7 +66,7 @@ class Meter:
 
     def rates(self) -> tuple[Array, Array]:
         """Return the numbers [m] of the readings that have a rate, and their rises per step [m]."""
-        change, lapse = np.diff(self.totals), np.diff(self.times)
+        change, lapse = real_changes(self.totals), np.diff(self.times)
         usable = (change >= 0) & ~self._scheduled(self.times[:-1])
         short = usable & (lapse < (1.5 if self._even else 3) * self.step)
         rows = np.flatnonzero(short if short.sum() > 2 else usable)

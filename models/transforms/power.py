@@ -2,11 +2,17 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ...common import Array, channel_of
 from ...inference.powers import Powers
-from ...tables.panel import Panel
+from ...tables.panel import Panel, Trace
 from ..distribution import Distribution
 from .base import Predict, Transform
+
+SAMPLE = 400  # readings of each channel that are compared with the others
+LINKED = 0.7  # the correlation from which one channel is filled from another
+RARE = 0.01  # the share of a channel's readings that may be lower than any beside another's
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +30,9 @@ class Power(Transform):
     @classmethod
     def of(cls, panel: Panel) -> "Power | None":
         """Return the transform for readings along one input, or None if no channel gains by it."""
-        powers = Powers.of([trace.values for trace in panel.traces])
-        return None if powers is None else cls(powers)
+        pairs = zip(panel.traces, _shared_lows(panel.traces), strict=True)
+        powers = Powers.of([trace.values[trace.values >= low] for trace, low in pairs])
+        return None if powers is None else cls(powers).given(panel)
 
     def forward(self, panel: Panel) -> Panel:
         """Return the readings' powers."""
@@ -39,3 +46,24 @@ class Power(Transform):
     def given(self, panel: Panel) -> "Power":
         """Return the transform with floors that are no higher than these readings."""
         return Power(self.powers.admitting(panel.y, panel.channel))
+
+
+def _shared_lows(traces: list[Trace]) -> Array:
+    """Return the lowest value [C] of each channel at which those linked to it have readings too.
+
+    A gauge that missed a drought has no power below its own lowest reading, and runs on straight.
+    Its neighbours have to do the same from there, or it would be filled from a bent scale.
+    """
+    rows = [np.argsort(own.values)[:: len(own.values) // SAMPLE + 1] for own in traces]
+    points = np.vstack([own.inputs[at] for own, at in zip(traces, rows, strict=True)])
+    edges = np.cumsum(list(map(len, rows)))[:-1]
+    lows = np.full(len(traces), -np.inf)
+    for other in traces:
+        for c, beside in enumerate(np.split(other.at(points, other.step), edges)):
+            seen = ~np.isnan(beside)
+            if seen.mean() < 0.5 or seen.argmax() <= max(RARE * len(seen), 2):
+                continue
+            own = traces[c].values[rows[c]][seen]
+            if np.ptp(own) * np.ptp(beside[seen]) and np.corrcoef(own, beside[seen])[0, 1] > LINKED:
+                lows[c] = max(lows[c], own[0])
+    return lows

@@ -119,7 +119,7 @@ def read_measurements(
         raise InputError("\n".join(faults[:MOST_FAULTS]))
     suspects = []
     for at, (values, _) in columns.items():
-        looks = [one for one in _looks(values) if one not in keep]
+        looks = [one for one in _looks(values) if _digits(one) not in map(_digits, keep)]
         looks = [one for one in looks if not is_input or is_blatant(one)]
         suspects += _suspects(frame, at, values, looks, None if usual is None else usual[at])
     sure = _beyond_doubt(suspects) if usual is None else [one.absurd for one in suspects]
@@ -255,7 +255,7 @@ def _tell(frame: pd.DataFrame, found: dict[int, Measurements]) -> None:
         each = [f"{_digits(code)} in {listed(names[code], 4)} ({cells[code]:,})" for code in cells]
         reading_log.warning(
             f"Cells with a missing-value code are holes: {some(each, 4)}. "
-            f"If one is a real value, say so as in --keep={next(iter(cells)):.15g}."
+            f"If one is a real value, say so as in --keep={_digits(next(iter(cells)))}."
         )
 
 

@@ -13,7 +13,7 @@ from ..observations import Channel
 FEWEST = 10  # readings, from which anything is concluded without a name
 CLOSE, CROWD = 0.05, 0.05  # a crowd at a bound: within so many deviations, such a share of readings
 HABIT = 0.05  # of a total's readings: if more slip back, that is noise and no mishap
-WOBBLES = 8  # of its standard errors, beyond which a change is real
+WOBBLES = 3  # of its standard errors, beyond which a change is real
 ANGLES = re.compile(
     r"\b(\w*direction|\w*richtung|direccion|dir|w ?dir\w*|wind ?dir\w*|[mw]?wd\d*m?|drct|bearing"
     r"|heading|azimuth|cog|hdg|yaw)\b"
@@ -72,10 +72,8 @@ def is_total(channel: Channel, times: Array, values: Array) -> bool:
     if len(values) < (FEWEST if named else 4 * FEWEST) or values.min() < 0:
         return False
     kept = ~glitches(values)
-    values, change, lapse = values[kept], np.diff(values[kept]), np.diff(times[kept])
+    values, change, lapse = values[kept], real_changes(values[kept]), np.diff(times[kept])
     again = restarts(values)
-    # A weighing gauge or a tank wobbles, and a change counts only if it is more than that.
-    change[np.abs(change) <= WOBBLES * wobble(values)] = 0
     rises = int(np.sum(change > 0))
     slips = np.sum((change < 0) & ~again) + np.sum(~kept)
     if (
@@ -93,14 +91,21 @@ def is_total(channel: Channel, times: Array, values: Array) -> bool:
 def wobble(totals: Array) -> float:
     """Return the standard error of a running total's readings [n], or 0 if they seldom slip.
 
-    It is measured by how far they lie below the highest reading since the last restart.
+    A weighing gauge does. It is measured by how far they lie below the highest reading since the
+    last restart.
     """
     again = restarts(totals)
     if np.sum((np.diff(totals) < 0) & ~again) <= HABIT * len(totals):
         return 0.0
     stretch = np.append(0, np.cumsum(again))
     below = pd.Series(totals).groupby(stretch).cummax().to_numpy() - totals
-    return float(np.median(below[below > 0])) / 2
+    return float(np.median(below[below > 0])) / 1.5
+
+
+def real_changes(totals: Array) -> Array:
+    """Return a running total's changes [n − 1], with 0 for those that are only its `wobble`."""
+    change = np.diff(totals)
+    return np.where(np.abs(change) <= WOBBLES * wobble(totals), 0.0, change)
 
 
 def glitches(totals: Array) -> Array:

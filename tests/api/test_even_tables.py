@@ -235,7 +235,7 @@ def test_a_reading_with_no_logarithm_is_kept_and_not_used(later, caplog):
 )
 def test_a_table_that_does_not_suit_the_model_is_refused(model, later, change, message):
     with pytest.raises(InputError, match=message):
-        model.fill(change(later.assign(b=later["b"].mask(later.index == 9))))
+        model.fill(change(later.assign(b=later["b"].mask(later.index == 9))), outliers="use")
 
 
 @pytest.mark.parametrize(

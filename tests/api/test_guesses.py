@@ -77,11 +77,13 @@ def test_a_trend_carries_a_backcast_through_zero():
 
 
 def test_a_drought_is_filled_below_the_lowest_reading(caplog):
-    rng, hour = np.random.default_rng(0), np.arange(1000)
-    level = 4.6 + 0.5 * red(rng, 1000, 0.9) - 3 * np.exp(-(((hour - 550) / 30) ** 4))
-    table = hourly(**{name: np.exp(level + 0.08 * red(rng, 1000, 0.8)) for name in "abc"})
-    with caplog.at_level(logging.INFO, "mogp"):
-        error, coverage, _ = scored(table, "a", np.abs(hour - 550) < 50)
+    hour, scores = np.arange(1000), []
+    for rng in map(np.random.default_rng, range(4)):
+        level = 4.6 + 0.5 * red(rng, 1000, 0.9) - 3 * np.exp(-(((hour - 550) / 30) ** 4))
+        table = hourly(**{name: np.exp(level + 0.08 * red(rng, 1000, 0.8)) for name in "abc"})
+        with caplog.at_level(logging.INFO, "mogp"):
+            scores.append(scored(table, "a", np.abs(hour - 550) < 50)[:2])
+    error, coverage = np.mean(scores, axis=0)
     assert error < 4 and coverage > 0.85
     assert "'a' is filled down to" in caplog.text
 

@@ -13,7 +13,7 @@ from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.utils import estimator_checks
 
-from mogp.api import Imputer, InputError, Kinds, fit
+from mogp.api import Imputer, InputError, Kinds, fill, fit
 
 QUICK = {"kernel": "structural", "overrides": ("kernel.delays=false", "kernel.seasons=false")}
 
@@ -183,3 +183,30 @@ def test_a_notebook_shows_a_summary_in_which_names_stay_text():
     assert "<td>weir</td><td></td><td>number from 0</td><td>24</td>" in page
     assert "<td>flat</td>" in page
     assert "<li>Fitted 54 values" in page
+
+
+def two_waves():
+    wave = np.sin(2 * np.pi * np.arange(60) / 12)
+    time = pd.date_range("2024-05-06", periods=60, freq="2h")
+    return pd.DataFrame({"inside": 20 + 3 * wave, "outside": 10 + 6 * wave}, index=time)
+
+
+def test_rows_that_are_all_empty_get_predictions_or_means():
+    table, imputer = two_waves(), Imputer(kernel="structural", Q=2)
+    empty = table[48:51] * np.nan
+    np.testing.assert_allclose(imputer.fit(table[:48]).transform(empty), table[48:51], atol=0.2)
+    found = imputer.fit(table[:48].to_numpy()).transform(empty[:1].to_numpy())
+    np.testing.assert_allclose(found, [[20, 10]], atol=1e-9)
+
+
+@pytest.mark.parametrize("y", [None, ("air", "outside")])
+def test_columns_may_have_several_levels(y):
+    truth = two_waves()
+    truth.columns = pd.MultiIndex.from_product([["air"], truth.columns], names=["what", "where"])
+    table = truth.copy()
+    table.iloc[20, 1] = np.nan
+    found = Imputer(y=y, kernel="structural", Q=2).fit_transform(table)
+    pd.testing.assert_frame_equal(found, truth, atol=0.1)
+    whole = fill(table, kernel="structural", Q=2)
+    assert whole.columns.names == ["what", "where"]
+    assert whole["air", "outside_lower"].notna().sum() == 1

@@ -18,11 +18,11 @@ def test_only_a_channel_that_changes_more_when_high_is_transformed():
     assert Powers.of([SIGNAL, -np.exp(SIGNAL), np.ones(50), SIGNAL[:3]]) is None
 
 
-def test_the_inverse_undoes_it_beyond_the_readings_too_but_stops_at_the_lowest():
+def test_the_inverse_undoes_it_beyond_the_readings_too_but_stops_where_they_rest():
     y, channel = np.tile(np.linspace(-5, 200, 400), 3), np.repeat([0, 1, 2], 400)
     z = POWERS.forward(y, channel)
     assert np.all(np.diff(z.reshape(3, -1)) > 0)
-    floor = np.array([CHANNELS[0].min(), -np.inf, 0])[channel]
+    floor = np.array([-np.inf, -np.inf, 0])[channel]
     np.testing.assert_allclose(POWERS.inverse(z, channel), np.maximum(y, floor), atol=1e-9)
     np.testing.assert_allclose(POWERS.admitting(y, channel).inverse(z, channel), y, atol=1e-9)
 

@@ -8,6 +8,7 @@ import pytest
 from gauges import arrays, gauges, red
 from scipy.signal import lfilter
 
+from mogp.api import fill
 from mogp.datasets.layout import stack
 from mogp.experiments.config import compose
 from mogp.inference import check, fit
@@ -65,7 +66,7 @@ def test_a_river_that_rises_in_a_step_is_filled_better_at_lone_holes():
     prediction, truth = filled(table, hidden, AUTO)
     # Rain at the hole cannot be told from rain a step later, which alone costs about 0.055.
     assert np.abs(prediction.value - truth).mean() < 0.06 < error(table, hidden, BANDS)
-    assert prediction.lower.min() >= 0
+    assert fill(table.mask(hidden), "t")["flow_lower"].min() == 0
 
 
 def test_a_channel_that_dies_halfway_is_filled_about_as_regression_would():

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from sheets import HOURS, assert_record, read, table
 
-from mogp.api import Conventions, InputError, inspect
+from mogp.api import Conventions, InputError, fit, inspect
 
 WAVE = np.sin(np.arange(72) / 3.8)
 
@@ -119,3 +119,49 @@ def test_a_plain_code_in_a_coordinate_leaves_its_rows_out():
 def test_bad_options_are_named(conventions, message):
     with pytest.raises(InputError, match=message):
         holes(conventions, dew=WAVE)
+
+
+PRICES = np.random.default_rng(0).choice([0.99, 1.49, 1.99, 2.49], 72)
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("price", planted(PRICES, 9.99)),
+        ("level", planted(np.round(30 + 12 * WAVE, 1), 99.9)),
+        ("charge", planted(np.round(15 + 5 * WAVE, 1), 99.9)),
+        ("visibility", planted(np.round(1800 + 1500 * WAVE, -2), 9999, 48)),
+        ("error", planted(0.3 + WAVE / 10, -0.99)),
+    ],
+)
+def test_a_number_that_may_be_real_stays_and_a_warning_names_the_option(name, values, caplog):
+    assert holes(**{name: values}) == [0]
+    assert f"give --missing={values[10]:g}," in caplog.text
+    assert holes({"missing": values[10]}, **{name: values}) == [np.sum(values == values[10])]
+
+
+@pytest.mark.parametrize("code", [-9999, 9999])
+def test_most_of_a_column_may_be_a_code_that_nothing_could_read(code):
+    assert holes(a=planted(5 + WAVE, code, 55)) == [55]
+
+
+def test_a_code_in_the_same_rows_vouches_for_a_small_one():
+    assert holes(a=planted(0.3 + WAVE / 10, -0.99), b=planted(WAVE + 2, -9.99)) == [4, 4]
+
+
+@pytest.mark.parametrize(
+    ("others", "code"),
+    [(45 + 40 * WAVE, 99.9), (5000 + 4990 * WAVE, 9999), (-400 + 900 * WAVE, -999)],
+    ids=["not far", "just beyond", "among them"],
+)
+def test_a_code_that_is_beyond_doubt_in_one_column_is_one_in_the_others(others, code):
+    others = np.round(others) if code != 99.9 else np.round(others / 2, 1) + 20
+    assert holes(a=planted(others, code)) == [0]
+    assert holes(a=planted(others, code), b=planted(WAVE, code)[::-1]) == [4, 4]
+
+
+def test_it_is_never_a_bound():
+    frame = pd.DataFrame({"time": HOURS, "a": planted(WAVE, 999)})
+    frame["pressure"] = np.maximum(np.round(1003 + 6 * WAVE, 1), 999)
+    assert fit(frame, y="pressure", kernel="structural", Q=1).kinds[0].low == 999
+    assert fit(frame, kernel="structural", Q=1).kinds[1].low is None

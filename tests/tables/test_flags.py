@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from running import mogp
+from sheets import AIR, DEW, read, table
 
 from mogp.api import Conventions, InputError
 from mogp.tables.observations import observe
@@ -55,3 +56,16 @@ def test_an_option_that_could_change_a_number_is_refused(option, tmp_path):
     (tmp_path / "a.csv").write_text(GAUGE)
     status, _, err = mogp("inspect", tmp_path / "a.csv", "--x=day", option)
     assert status == 2 and err.startswith(f"Error: {option.partition('=')[0]}")
+
+
+def test_a_digit_after_a_comma_is_a_flag_if_it_hardly_changes(tmp_path):
+    def paired(value):
+        return f'"{round(10 * value):+05},{5 if value > 10 else 1}"'
+
+    found = read(tmp_path, table(number=paired, hole='"+9999,9"'))
+    np.testing.assert_allclose(found.table.series[0].values, 10 * AIR)
+    np.testing.assert_allclose(found.table.series[1].values, 10 * DEW)
+    stated = read(tmp_path, table(number=paired), decimal="comma")
+    assert stated.table.series[0].values[0] == 70.1
+    decimals = read(tmp_path, table(number=lambda value: f'"{value + 1000:.1f}"'.replace(".", ",")))
+    np.testing.assert_allclose(decimals.table.series[0].values, AIR + 1000)

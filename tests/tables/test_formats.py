@@ -326,3 +326,101 @@ def test_times_across_the_columns(tmp_path, form):
 def test_wide_needs_times_in_the_header(tmp_path):
     with pytest.raises(InputError, match="--wide needs years or dates"):
         read(tmp_path, table(), reading={"wide": True})
+
+
+def test_the_calendars_first_day_is_a_date_and_a_hidden_sheet_is_passed_over(tmp_path):
+    months = pd.date_range("1900", periods=72, freq="MS")
+    book = openpyxl.load_workbook(io.BytesIO(xlsx(typed_rows(months))))
+    old = book.create_sheet("old", 0)
+    for row in typed_rows():
+        old.append(row)
+    old.sheet_state, book.active = "hidden", 1
+    book.save(file := io.BytesIO())
+    assert_record(read(tmp_path, file.getvalue()), months)
+    assert_record(read(tmp_path, file.getvalue(), reading={"sheet": "old"}))
+
+
+def test_the_formulas_of_an_xls_need_saved_values_too(tmp_path):
+    import xlwt
+
+    rows = typed_rows()
+    rows[3][2] = rows[9][2] = xlwt.Formula("B2*2")
+    with pytest.raises(InputError, match=r"Cell C4 .* no saved value, as do 1 more"):
+        read(tmp_path, xls(rows))
+
+
+def dataset(tmp_path, sizes, variables):
+    """The `Inspection` of a NetCDF file, whose variables have dimensions, values and attributes."""
+    netCDF4 = pytest.importorskip("netCDF4")
+    with netCDF4.Dataset(tmp_path / "made.nc", "w") as file:
+        for name, size in sizes.items():
+            file.createDimension(name, size)
+        for name, (dimensions, values, about) in variables.items():
+            kind = str if values.dtype == object else values.dtype
+            variable = file.createVariable(name, kind, dimensions)
+            variable[:] = values
+            variable.setncatts(about)
+    return inspect(tmp_path / "made.nc")
+
+
+SINCE = {"units": "hours since 2021-03-13"}
+COUNT = np.arange(72)
+
+
+@pytest.mark.parametrize(("unit", "each"), [("milliseconds", 10**3), ("microseconds", 10**6)])
+def test_a_year_of_small_units_ends_on_time(tmp_path, unit, each):
+    times = pd.date_range("2024", "2024-12-31 23:00", freq="h")
+    counts = (1704067200 + 3600 * np.arange(len(times))) * each
+    variables = {"time": ("time", counts, {"units": f"{unit} since 1970-01-01"})}
+    found = dataset(tmp_path, {"time": len(times)}, variables | {"a": ("time", counts % 7, {})})
+    np.testing.assert_array_equal(seconds(found), [at.timestamp() for at in times])
+
+
+def test_months_are_read_and_an_unknown_unit_is_blamed(tmp_path):
+    def since(unit):
+        time = "time", COUNT + 0.5, {"units": f"{unit} since 1960-01-01"}
+        return dataset(tmp_path, {"time": 72}, {"time": time, "air": ("time", AIR, {})})
+
+    assert since("months").summary["inputs"][0]["last"] == "1965-12-16T00:00:00"
+    with pytest.raises(InputError, match=r"'fortnights since 1960-01-01'.* have a unit"):
+        since("fortnights")
+
+
+def test_codes_and_valid_ranges_are_holes_and_what_is_not_read_is_listed(tmp_path):
+    variables = {
+        "time": ("time", COUNT, SINCE),
+        "air": ("time", np.where(COUNT < 2, -88.8, AIR).astype("f4"), {"missing_value": -88.8}),
+        "dew": ("time", np.where(COUNT < 3, 70, AIR), {"valid_max": 60.0}),
+        "time2": ("time2", COUNT[::2], SINCE),
+        "wind": ("time2", AIR[::2], {}),
+        "soil/wet": ("time", AIR, {}),
+    }
+    found = dataset(tmp_path, {"time": 72, "time2": 36}, variables)
+    assert [one["missing"] for one in found.summary["channels"]] == [2, 3]
+    assert skipped(found) == {"wind": "along another time", "soil/wet": "in a group"}
+
+
+@pytest.mark.parametrize("layout", ["contiguous", "indexed", "incomplete"])
+def test_each_layout_of_stations_gives_their_own_series(tmp_path, layout):
+    lengths, names = np.array([72, 30, 50]), np.array(["hill", "town", "coast"], dtype=object)
+    present = lengths[:, None] > COUNT
+    station, step = np.nonzero(present)
+    variables = {"name": ("place", names, {"cf_role": "timeseries_id"})}
+    times, values, along = step + 100 * station, AIR[step] + 10 * station, "obs"
+    if layout == "contiguous":
+        variables["size"] = "place", lengths, {"sample_dimension": "obs"}
+    elif layout == "indexed":
+        order = np.argsort(step, kind="stable")
+        times, values = times[order], values[order]
+        variables["index"] = "obs", station[order], {"instance_dimension": "place"}
+    else:
+        padded = np.ma.masked_all((2, 3, 72))
+        padded[:, present] = times, values
+        (times, values), along = padded, ("place", "obs")
+    variables |= {"time": (along, times, SINCE), "air": (along, values, {})}
+    found = dataset(tmp_path, {"place": 3, "obs": times.shape[-1]}, variables)
+    series = {one.channel.name: one for one in found.table.series}
+    assert set(series) == set(names)
+    for number, name in enumerate(names):
+        np.testing.assert_array_equal(series[name].values, AIR[: lengths[number]] + 10 * number)
+        assert found.table.inputs[series[name].rows[0], 0] == 360_000 * number

@@ -203,3 +203,17 @@ def test_one_stray_comma_does_not_multiply_a_column(tmp_path):
     content = table(number="{:.3f}".format).replace(",7.000,", ',"7,0",', 1)
     with pytest.raises(InputError, match=r"Line 3, column 'air'.*--decimal"):
         read(tmp_path, content)
+
+
+def test_a_remark_after_the_last_rows_is_a_column_with_no_name(tmp_path):
+    rows = table("time air dew", time="{:%FT%R}", separator="   ", hole="---").splitlines()
+    rows[-3:] = [f"{row}  Provisional" for row in rows[-3:]]
+    found = read(tmp_path, "\n".join(rows))
+    assert_record(found)
+    assert skipped(found) == {"column 4": "text"}
+
+
+def test_a_legend_does_not_make_padded_commas_into_spaces(tmp_path):
+    rows = [f"123,{row}," for row in table(time="{:%Y%m%d%H}", number="{:5}".format).splitlines()]
+    legend = ["   class    snow depth", "   1        1 cm", "", "STN,time,  air,  dew,"]
+    assert_record(read(tmp_path, "\n".join(legend + rows[1:])))

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from sheets import HOURS, assert_record, read, seconds, skipped, table
+from sheets import AIR, HOURS, assert_record, read, seconds, skipped, table
 
-from mogp.api import Conventions, InputError, inspect
+from mogp.api import Conventions, InputError, fill, inspect
 from mogp.tables.durations import in_words, read_length
 
 
@@ -284,3 +284,60 @@ def test_the_coordinates_of_a_long_tables_stations_are_no_inputs():
     found = inspect(long, channel="site")
     assert [one["name"] for one in found.summary["channels"]] == list("abc")
     assert skipped(found) == {"lat": "a coordinate", "lon": "a coordinate"}
+
+
+@pytest.mark.parametrize("name", ["MST", "Uhr"])
+def test_a_time_of_day_is_found_under_any_name_if_it_makes_the_record_even(tmp_path, name):
+    spelled = table(f"Year,DOY,{name},air,dew", time=lambda at: f"{at:%Y,%j},{100 * at.hour}")
+    assert_record(read(tmp_path, spelled))
+
+
+def test_depths_under_each_date_are_no_time_of_day():
+    found = inspect(frame(date=pd.date_range("2021", periods=18).repeat(4), z=[0, 1, 2, 3] * 18))
+    assert [axis.name for axis in found.table.axes] == ["date"]
+
+
+AUTUMN = pd.date_range("2021-11-06", periods=72, freq="h", tz="America/Chicago")
+
+
+@pytest.mark.parametrize("zone", ["{:%Z}".format, lambda at: str(at)[-6:]])
+def test_a_column_of_zones_tells_the_repeated_hour_apart(tmp_path, zone):
+    spelled = table("at,tz,air,dew", time=lambda at: f"{at:%F %R},{zone(at)}", times=AUTUMN)
+    assert_record(read(tmp_path, spelled), AUTUMN)
+
+
+def test_a_row_that_is_added_beside_such_a_column_is_read_again(tmp_path):
+    rows = table("at,tz,air,dew", time="{0:%F %R},{0:%Z}", times=AUTUMN).splitlines()
+    frame = read(tmp_path, "\n".join(rows[:10] + rows[11:50] + rows[51:])).table.frame
+    filled = fill(frame, every="1h", kernel="structural", Q=1)
+    assert filled["at"].tolist() == [row[:16] for row in rows[1:]]
+    np.testing.assert_array_equal(seconds(inspect(filled)), [at.timestamp() for at in AUTUMN])
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"start": HOURS, "end": HOURS + pd.Timedelta("1h")},
+        {"end": MONTHS + pd.offsets.MonthEnd(), "start": MONTHS},
+        {"start": HOURS.tz_localize("-07:00"), "date": HOURS.date, "hour": HOURS.hour},
+    ],
+    ids=["hours", "months", "a zone"],
+)
+def test_a_periods_start_is_its_time_and_a_local_time_is_no_other(columns):
+    found = inspect(frame(**columns))
+    assert [axis.name for axis in found.table.axes] == ["start"]
+    assert set(skipped(found)) == set(columns) - {"start"}
+
+
+def test_a_name_alone_drops_no_column():
+    rng = np.random.default_rng(0)
+    columns = {
+        "DD": np.where(np.arange(72) % 12, 10 * rng.integers(15, 25, 72), np.nan),
+        "Y": rng.integers(2, size=72),
+        "day": rng.integers(8, 16, 72),
+        "level_lower": AIR - 3,
+        "Qf": AIR / 20,
+        "": AIR,
+    }
+    found = inspect(frame(YYYYMMDD=HOURS.strftime("%Y%m%d"), HH=HOURS.hour, **columns))
+    assert found.table.axes[0].name == "YYYYMMDD HH" and not skipped(found)

@@ -8,7 +8,7 @@ from ....common import InputError
 from ....common.archive import damage_as
 from ....common.unpacking import BoundedZip
 from ... import limits
-from ...names import key, listed, quoted
+from ...names import key, listed, typed
 from .signatures import SAVE
 
 TABLES = (
@@ -81,5 +81,5 @@ def table_in(members: dict[str, bytes], name: str, wanted: str | None) -> tuple[
         )
     raise InputError(
         f"{name} is a zip archive of {len(tables)} tables: {listed(tables, 6)}. Choose one, as in "
-        f"--sheet {quoted(tables[0])}, or unpack them and give the folder to join them."
+        f"--sheet {typed(tables[0])}, or unpack them and give the folder to join them."
     )
