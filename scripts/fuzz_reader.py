@@ -74,8 +74,13 @@ def originals(folder: Path) -> list[bytes]:
         "Name,Code,2001,2002,2003,2004\nair,A,1,2,,4\ndew,D,1,,2,3\n",
         "site,year,doy,lon,lat,a\n" + "".join(f"s{n % 2},2001,{n},1,2,{n}.5\n" for n in range(9)),
         "date,time,a\n" + "".join(f"44268,{n}:00+01:00,{n}\n" for n in range(9)),
+        "site,what,time,a\n" + "".join(f"s{n % 2},v{n % 3},{n // 6},{n}\n" for n in range(150)),
+        sheets.table("at,tz,air,air", ",,degC,K", time=lambda at: f"{at},E{'SD'[at.day % 2]}T"),
+        sheets.table(number=lambda value: f'"{round(10 * value):+05},1"', hole='"+9999,9"'),
     ]
     binary = [write(rows) for write in (sheets.xlsx, sheets.xls, sheets.ods)] + [frame.to_parquet()]
+    typed = frame.assign(id=2**60, kind=pd.Categorical(["a", "b"] * 36), cells=[[1]] * 72)
+    binary += [typed.set_index(pd.period_range("2015", periods=72, freq="M")).to_parquet()]
     binary += [sheets.netcdf(folder / "a.nc", form) for form in ("NETCDF4", "NETCDF3_CLASSIC")]
     return [
         *(mixes.mix(seed).content for seed in range(60)),
@@ -120,7 +125,7 @@ def outcome(seed: int, files: list[bytes], folder: Path) -> int:
         found = inspect(table, x, conventions=Conventions(**options))
         if not (found.lines and found.render() and found.render("json")):
             return FAILED
-        write_table(table, folder / chance.choice(["a.csv", "a.parquet", "a.tsv"]))
+        write_table(table, folder / chance.choice(["a.csv", "a.parquet", "a.tsv", "a.xlsx"]))
     except InputError:
         return REFUSED
     except Exception:
