@@ -74,7 +74,8 @@ def observe_like(
         InputError: If an input, the channel column or every channel is absent, a cell cannot be
             read, or a limit on size is passed.
     """
-    frame = with_index(table, [name for axis in axes for name in axis.columns])
+    columns = [name for axis in axes for name in axis.columns]
+    frame = with_index(table, columns + split(channel_column, []))
     names = [str(name) for name in frame.columns]
     require_coded_columns(conventions, names)
     conventions = conventions.after(earlier)
@@ -88,11 +89,11 @@ def observe_like(
         one: find(one, names, "the model's output") for one in outputs if key(one) in present
     }
     known = {at: usual[name] for name, at in positions.items()} if earlier else None
-    columns = read_measurements(frame, list(positions.values()), conventions, usual=known)
+    parsed = read_measurements(frame, list(positions.values()), conventions, usual=known)
     for output, error in zip(outputs, errors, strict=True):
         if (position := positions.get(output)) is None:
             continue
-        column = columns[position]
+        column = parsed[position]
         for channel in channels:
             if channel.column == output and (rows := groups.get(channel.level)) is not None:
                 own = None if error is None else error[rows]
@@ -121,7 +122,7 @@ def with_levels(
     if channel_column is None:
         return points
     levels = [str(one).split(BETWEEN) for one in dict.fromkeys(one.level for one in channels)]
-    names = list(with_index(points, inputs).columns)
+    names = list(with_index(points, [*inputs, *split(channel_column, [])]).columns)
     labels = split(channel_column, names) if len(levels[0]) > 1 else [channel_column]
     if set(map(key, labels)) & set(map(key, names)):
         return points

@@ -23,7 +23,7 @@ from ..reports.summary import model_sheet
 from ..tables import Conventions, limits
 from ..tables.axes import Axis
 from ..tables.estimates import Estimate, check_samples, with_draws, with_predictions
-from ..tables.names import Names, listed
+from ..tables.names import Names, listed, split
 from ..tables.observations import Channel, Observations
 from ..tables.observations.columns import with_index
 from ..tables.points import after_end, on_grid
@@ -196,7 +196,7 @@ class Model:
         limits.refuse_above(most, len(points), "points to predict", fewer)
         columns = [name for axis in self.axes for name in axis.columns]
         points = with_levels(points, columns, self.channels, self.channel_column)
-        frame = with_index(points, columns)
+        frame = with_index(points, columns + split(self.channel_column, []))
         conventions = (conventions or Conventions()).after(self.conventions)
         inputs = np.column_stack([one.read(frame, conventions) for one in self.axes])
         rows = rows_to_predict(frame, inputs, self.channels, self.channel_column)

@@ -83,7 +83,9 @@ class Axis:
                 kind, such as numbers in place of dates.
         """
         names = [str(name) for name in frame.columns]
-        positions = [find(name, names, "the model's input") for name in self.columns]
+        # A model of format 2 may know its time as the column that has no name.
+        nameless = next((one for at, one in enumerate(names, 1) if one == f"column {at}"), "")
+        positions = [find(name or nameless, names, "the model's input") for name in self.columns]
         parts = dict(zip(self.roles, positions, strict=True))
         if not self.is_time:
             if self.years and numeric_share(frame.iloc[:, parts[DATE]], conventions) < 0.5:

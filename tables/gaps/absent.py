@@ -10,7 +10,7 @@ from ...common.arrays import ranges
 from .. import limits
 from ..axes import Axis
 from ..durations import MONTH, as_option, read_length
-from ..names import key, split
+from ..names import distinct, key, split
 from ..numbers import table_decimal
 from ..observations import Observations, Series
 from ..observations.columns import check_size, with_index
@@ -165,6 +165,7 @@ def _frame(
 ) -> pd.DataFrame:
     """Return the table's rows and then one for each of the `new` times, all in this `order`."""
     old, inputs = table.frame, [name for one in table.axes for name in one.columns]
+    inputs += split(table.channel_column, distinct(old.columns))
     indexed = with_index(old, inputs).shape[1] > old.shape[1]
     levels = [str(name or "index") for name in old.index.names] * indexed
     whole = with_index(old, [*inputs, *levels]).reset_index(drop=True)
@@ -173,7 +174,7 @@ def _frame(
     own = whole.iloc[known, [names.index(name) for name in axis.columns]]
     written = cells_like(axis, own, times[known], new, table_decimal(old) or "point")
     labels = {name for name, why in table.skipped if why in (IDENTIFIER, PLACE, TEXT)}
-    shared = {*inputs, *split(table.channel_column, names), *levels}
+    shared = {*inputs, *levels}
     groups = len(np.unique(source))
     columns = []
     for name, (_, column) in zip(names, whole.items(), strict=True):

@@ -16,7 +16,7 @@ from ..source import Omission, unit_of
 from ..times.parts import Parts
 from .inputs import evident_inputs, hinting_at_wide, telling_levels
 from .levels import channel_columns, evident_labels, rows_of_levels, spoken, warn_of_repeats
-from .outputs import EMPTY, UNNAMED, default_outputs, sorted_out, tell_of_skipped
+from .outputs import EMPTY, UNNAMED, sorted_out, tell_of_skipped
 from .series import Channel, Observations, Series
 
 
@@ -38,7 +38,7 @@ def observe(
         x: The input columns, which may include the index. The default is the table's one time, or
             its one pair of coordinates.
         y: The output columns. The default is every other column of measurements, as
-            `default_outputs` finds them.
+            `sorted_out` finds them.
         channel: The channel columns of a long table, or "-" for none. Any other column that
             evidently splits the rows into series is added to them.
         sigma: Columns of known errors, as standard deviations: one for all outputs, or one for each
@@ -52,6 +52,9 @@ def observe(
     """
     conventions, table = conventions or Conventions(), frame
     frame = with_index(table, split(x, []) or None)
+    width = frame.shape[1]
+    # The rest of an index may name the series, and is never an output.
+    frame = with_index(frame, [*split(channel, []), *_index_labels(table.index)])
     names = [str(name) for name in frame.columns]
     require_coded_columns(conventions, names)
     with hinting_at_wide(frame):
@@ -70,15 +73,20 @@ def observe(
         if inputs:
             groups = group_inputs(frame, inputs, conventions)
         else:
-            groups = evident_inputs(frame, free, labels, conventions)
+            groups = evident_inputs(frame, [at for at in free if at < width], labels, conventions)
         axes, values = _inputs(frame, groups, conventions)
     free = [at for at in free if all(at not in parts.values() for parts in groups)]
+    chosen = bool(outputs)
+    reasons = dict.fromkeys((at for at in free if at < width), UNNAMED)
+    if not chosen:
+        outputs, reasons = sorted_out(frame, list(reasons), axes, values, conventions)
     if labels or channel is None:
         labels = evident_labels(frame, free, labels, outputs, values, conventions)
-        free = [at for at in free if at not in labels]
-    chosen, skipped = bool(outputs), [Omission(names[at], UNNAMED) for at in free]
-    if not chosen:
-        outputs, skipped = default_outputs(frame, free, axes, values, conventions)
+    outputs = [at for at in outputs if at not in labels]
+    skipped = [Omission(names[at], why) for at, why in reasons.items() if at not in labels]
+    if not outputs:
+        tell_of_skipped(skipped)
+        raise InputError("No other column holds numbers. Name the outputs with --y to see why.")
     sigmas = known_errors(frame, errors, len(outputs), conventions)
     levels = rows_of_levels(frame, labels, ~np.isnan(values).any(axis=1))
     columns, series = read_measurements(frame, outputs, conventions), list[Series]()
@@ -147,6 +155,12 @@ def with_index(frame: pd.DataFrame, wanted: Sequence[str] | None) -> pd.DataFram
         if key(name or "index") in lacking
     }
     return frame.assign(**levels)
+
+
+def _index_labels(index: pd.Index) -> list[str]:
+    """Return the names of a user's index that could say which series a row belongs to."""
+    names = [str(name) for name in index.names if name is not None]
+    return [] if names in (["line"], ["file", "line"]) else names
 
 
 def _inputs(

@@ -105,7 +105,7 @@ def evident_labels(
         frame: The table.
         free: The positions of the columns that have no other role.
         labels: Those of the channel columns that the user named.
-        outputs: Those of the outputs that the user named.
+        outputs: Those of the columns that hold readings, as far as is known yet.
         inputs: The inputs' values [rows, D].
         conventions: How values are written, where the cells do not show it.
     """
@@ -113,26 +113,33 @@ def evident_labels(
     stated = [at for at in free if frame.columns[at] in frame.attrs.get(SERIES, ())]
     numeric = [at for at in free if numeric_share(frame.iloc[:, at], conventions) > 0.5]
     codes = {at: Cells.of(frame.iloc[:, at]).codes[rows] for at in labels + stated}
-    candidates = []
+    # Other whole numbers name series only if the time starts again with each of them.
+    restarts = inputs.shape[1] == 1 and np.any(np.diff(inputs[rows, 0]) < 0)
+    candidates, numbered = [], []
     for at in (at for at in free if at not in stated):
         column = frame.iloc[:, at]
-        if (at not in numeric or _numbers_things(column)) and glance(column):
+        few = glance(column)
+        whole = at in numeric and all(cell.removesuffix(".0").isdigit() for cell in few)
+        evident = at not in numeric or (whole and _identifies(column.name))
+        if few and (evident or (whole and restarts)):
             cells = Cells.of(column)
             blank = np.array([not text for text in cells.texts])[cells.codes]
             if 2 < len(cells.texts) <= len(rows) / ROWS_EACH + 1 and blank.mean() < 0.05:
                 codes[at] = cells.codes[rows]
-                candidates.append(at)
+                (candidates if evident else numbered).append(at)
     found = labels + stated
-    if candidates:
-        tried = outputs or [at for at in numeric if at not in codes]
+    if candidates or numbered:
+        tried = [at for at in outputs if at not in candidates]
         values = [lenient_numbers(frame.iloc[rows, at], conventions) for at in tried[:TRIED]]
         record = _Record(inputs[rows], codes, values)
         # Where two columns say the same, the one whose name says so is kept.
         candidates.sort(key=lambda at: not _is_named(frame.columns[at], True))
         found += record.telling_apart(found, candidates)
-        for at in (at for at in candidates if at not in found):
+        for at in candidates:
             named = _is_named(frame.columns[at], inputs.shape[1] == 1)
             found += [at] if record.is_split(found, at, named, at in numeric) else []
+        for at in numbered:
+            found += [at] if record.restarts_with(found, at) else []
     if added := found[len(labels) :]:
         names = [str(frame.columns[at]) for at in sorted(added)]
         logger.info(
@@ -199,29 +206,41 @@ class _Record:
         level = self._groups([*labels, at])
         if level.max() == group.max():
             return False
-        in_blocks = _changes(level) <= 2 * level.max()
+        in_blocks = _in_blocks(level)
         if named and (in_blocks or not numeric):
             return True
         if self.inputs.shape[1] > 1:
             return False
-        order = np.lexsort([self.inputs[:, 0], group])
+        times = self.inputs[:, 0]
+        order = np.lexsort([times, group])
         switches = (np.diff(level[order]) != 0) & (np.diff(group[order]) == 0)
         if switches.mean() < 0.1 or switches.sum() < 3 * level.max():
-            return False
-        return in_blocks or self._leap_between(level, order, switches)
-
-    def _leap_between(self, level: Array, order: Array, switches: Array) -> bool:
-        """Return whether the readings leap at each change of level, and not along one level."""
-        times = self.inputs[:, 0]
-        fullest = times[level == np.bincount(level).argmax()]
+            return in_blocks and self._leap_between(level, order, switches, 1.0)
+        if in_blocks:
+            return True
         # On even steps, a state such as "dry" or "wet" comes and goes, and a sensor keeps its turn.
+        fullest = times[level == np.bincount(level).argmax()]
         if Rhythm.of(times[order]).even > max(0.5, 1.5 * Rhythm.of(fullest).even):
             return False
+        return self._leap_between(level, order, switches, 0.5)
+
+    def restarts_with(self, labels: list[int], at: int) -> bool:
+        """Return whether a column sorts the rows into blocks, each of which starts the time anew."""
+        level = self._groups([*labels, at])
+        if level.max() == self._groups(labels).max() or not _in_blocks(level):
+            return False
+        falls = np.diff(self.inputs[:, 0]) < 0
+        return bool(np.array_equal(falls, np.diff(level) != 0))
+
+    def _leap_between(self, level: Array, order: Array, switches: Array, share: float) -> bool:
+        """Return whether readings leap where the level changes, past a `share` of other moves."""
+        times = self.inputs[:, 0]
         along = np.lexsort([times, level])
         same = np.diff(level[along]) == 0
         for values in self.values:
             between = pd.Series(np.abs(np.diff(values[order]))[switches]).median()
-            within = pd.Series(np.abs(np.diff(values[along]))[same]).median()
+            moves = np.abs(np.diff(values[along]))[same]
+            within = pd.Series(moves[moves > 0]).quantile(share)
             if between > LEAP * within:
                 return True
         return False
@@ -242,8 +261,8 @@ def _groups(columns: list[Array], count: int) -> Array:
     return found
 
 
-def _changes(codes: Array) -> int:
-    return int(np.count_nonzero(np.diff(codes)))
+def _in_blocks(level: Array) -> bool:
+    return bool(np.count_nonzero(np.diff(level)) <= 2 * level.max())
 
 
 def _are_many(repeats: int, rows: int) -> bool:
@@ -256,10 +275,7 @@ def _is_named(name: object, alone: bool) -> bool:
     return any(one.fullmatch(" ".join(words(name))) for one in patterns)
 
 
-def _numbers_things(column: pd.Series) -> bool:
-    """Return whether a column of numbers may be identifiers: they are whole, and so named."""
-    own = words(column.name)
-    identifies = STATIONS.fullmatch(" ".join(own)) or (
-        len(own) > 1 and _is_named(column.name, True)
-    )
-    return bool(identifies) and all(cell.removesuffix(".0").isdigit() for cell in glance(column))
+def _identifies(name: object) -> bool:
+    """Return whether a column of whole numbers is named as identifiers. "gauge" may be readings."""
+    own = words(name)
+    return bool(STATIONS.fullmatch(" ".join(own)) or (len(own) > 1 and _is_named(name, True)))

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pandas as pd
 
-from ...common import Array, InputError
+from ...common import Array
 from ..axes import Axis
 from ..cells import glance, sampled
 from ..conventions import Conventions
@@ -38,14 +38,16 @@ NAMELESS = re.compile(r"column \d+|Unnamed: \d+")
 MOST_FLAGS = 16  # distinct values in a column of flags
 
 
-def default_outputs(
+def sorted_out(
     frame: pd.DataFrame,
     free: list[int],
     axes: Sequence[Axis],
     inputs: Array,
     conventions: Conventions,
-) -> tuple[list[int], list[Omission]]:
-    """Return the positions of the columns that hold measurements, and why the others do not.
+) -> tuple[list[int], dict[int, str]]:
+    """Return the positions of the columns that hold measurements, and why each other does not.
+
+    A name only suggests what a column is. Its cells have to agree before it is left out.
 
     Args:
         frame: The table.
@@ -53,29 +55,8 @@ def default_outputs(
         axes: The D inputs.
         inputs: Their values [rows, D].
         conventions: How values are written, where the cells do not show it.
-
-    Raises:
-        InputError: If no column holds measurements.
     """
-    outputs, skipped = sorted_out(frame, free, axes, inputs, conventions)
-    if not outputs:
-        tell_of_skipped(skipped)
-        raise InputError("No other column holds numbers. Name the outputs with --y to see why.")
-    return outputs, skipped
-
-
-def sorted_out(
-    frame: pd.DataFrame,
-    free: list[int],
-    axes: Sequence[Axis],
-    inputs: Array,
-    conventions: Conventions,
-) -> tuple[list[int], list[Omission]]:
-    """Return what `default_outputs` does, even if there are none.
-
-    A name only suggests what a column is. Its cells have to agree before it is left out.
-    """
-    names = [str(name) for name in frame.columns]
+    names = {str(name) for name in frame.columns}
     along = next((n for n, axis in enumerate(axes) if axis.tells_time), None)
     known = dict.fromkeys(_intervals(frame, conventions), INTERVAL)
     if along is not None:
@@ -83,13 +64,8 @@ def sorted_out(
         seconds = from_years(time) if axis.years else time + axis.origin
         known |= dict.fromkeys(_times(frame, free, seconds, conventions), TIME)
         known |= dict.fromkeys(_places(frame, free), PLACE)
-    outputs, skipped, taken = [], [], set(names)
-    for at in free:
-        if why := known.get(at) or _fault(frame.iloc[:, at], taken, conventions):
-            skipped.append(Omission(names[at], why))
-        else:
-            outputs.append(at)
-    return outputs, skipped
+    reasons = {at: known.get(at) or _fault(frame.iloc[:, at], names, conventions) for at in free}
+    return [at for at in free if not reasons[at]], {at: why for at, why in reasons.items() if why}
 
 
 def tell_of_skipped(skipped: Sequence[Omission]) -> None:

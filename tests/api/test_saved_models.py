@@ -3,6 +3,7 @@
 import json
 import sys
 import zipfile
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -88,3 +89,11 @@ def test_a_class_that_the_file_names_is_not_imported(tmp_path, monkeypatch, has_
         with pytest.raises(InputError, match="not part of mogp"):
             load(tmp_path / "model")
     assert "own_kernel" not in sys.modules
+
+
+def test_a_model_whose_time_had_no_name_still_finds_it():
+    table = pd.DataFrame({"": pd.date_range("2021", periods=30), "y": np.sin(np.arange(30.0))})
+    model = fit(table, kernel="structural", Q=1)
+    earlier = replace(model, axes=(replace(model.axes[0], columns=("",)),), conventions=None)
+    assert earlier.predict(ahead="2d")["y"].equals(model.predict(ahead="2d")["y"])
+    assert earlier.fill(table.assign(y=table["y"].mask(table.index == 9)))["y"].notna().all()

@@ -44,8 +44,9 @@ def two_sensors(name="what", apart=30.0, seed=0):
         two_sensors().assign(time=HOURS.append(HOURS)).sample(frac=1, random_state=0),
         two_sensors().assign(time=HOURS.append(HOURS + pd.Timedelta("30min"))).sort_values("time"),
         two_sensors("Site").assign(time=HOURS.append(HOURS + pd.Timedelta("3D"))),
+        two_sensors().assign(time=HOURS.append(HOURS + pd.Timedelta("3D"))),
     ],
-    ids=["in blocks", "leaping", "named", "same times", "taking turns", "one after the other"],
+    ids=["blocks", "leaping", "named", "same times", "turns", "named, in turn", "far, in turn"],
 )
 def test_a_text_column_that_splits_the_rows_makes_channels(frame, caplog):
     with caplog.at_level(logging.INFO, "mogp"):
@@ -70,6 +71,12 @@ def test_a_column_of_states_or_notes_makes_none(other, jitter):
     assert channels(inspect(pd.DataFrame({"time": time, "air": AIR, "remark": other}))) == ["air"]
 
 
+def test_the_names_of_the_days_make_none():
+    parts = {"weekday": HOURS.day_name(), "doy": HOURS.day_of_year, "setting": HOURS.day % 2 * 50}
+    found = inspect(pd.DataFrame({"time": HOURS, **parts, "air": AIR}))
+    assert channels(found) == ["setting", "air"]
+
+
 def test_a_state_that_goes_with_the_readings_on_even_steps_makes_none():
     wet = np.random.default_rng(0).random(72) < 0.4
     frame = pd.DataFrame({"time": HOURS, "rain": wet * AIR, "sky": np.where(wet, "wet", "dry")})
@@ -81,6 +88,19 @@ def test_stations_that_have_numbers_are_channels_and_words_for_no_value_are_hole
     frame["air"] = ["unavailable", "unknown", *np.tile(AIR, 2)[2:]]
     found = inspect(frame).summary["channels"]
     assert [(one["name"], one["missing"]) for one in found] == [("260", 2), ("270", 0)]
+
+
+def test_whole_numbers_name_series_if_the_time_starts_again_with_each():
+    frame = two_sensors().assign(what=np.repeat([4, 7], 72))
+    assert channels(inspect(frame)) == ["4", "7"]
+    assert channels(inspect(frame.assign(time=np.sort(frame["time"])))) == ["what", "state"]
+
+
+def test_an_index_may_name_the_series():
+    frame = long_table().set_index(["site", "variable", "time"])[["value"]]
+    holed = frame.drop(index=frame.index[100:103])
+    for found in (fill(holed, every="1h", **QUICK), fit(frame, **QUICK).fill(holed, every="1h")):
+        pd.testing.assert_frame_equal(found[["value"]], frame, atol=0.3)
 
 
 def test_too_many_series_are_refused_with_the_option():
