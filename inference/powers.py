@@ -17,7 +17,7 @@ LEAST_GAIN = 0.04  # in log likelihood per change
 STEADY = 0.8  # of the variance of a logarithm, which a line has to explain for it to be growth
 DOUBT = 2.0  # and this much more, over the number of times that the record has found a new level
 CAUTION = 0.15  # the exponent is moved this share of the way to 1, as long gaps are filled better
-RESTING = 0.05  # the share of the readings that make their lowest value a floor
+RESTING, FEWEST = 0.002, 8  # the least share and number of readings that make a floor
 SAMPLE = 4000  # the most changes of a channel that the choice rests on
 
 
@@ -57,8 +57,7 @@ class Powers:
         if np.all(exponent == 1):
             return None
         low, median, high = np.array([np.quantile(one, [0, 0.5, 1]) for one in channels]).T
-        rests = [np.mean(one == one.min()) >= RESTING for one in channels]
-        floor = np.where((exponent < 1) & rests, low, -np.inf)
+        floor = np.where((exponent < 1) & list(map(_rests, channels)), low, -np.inf)
         return cls(exponent, origin, low, median, high, floor)
 
     def forward(self, y: Array, channel: Array) -> Array:
@@ -97,6 +96,12 @@ def grows(times: Array, values: Array) -> bool:
     if pairs is None or values.min() <= 0 or np.corrcoef(times, np.log(values))[0, 1] ** 2 < STEADY:
         return False
     return _likelihood(np.log(pairs)) - _likelihood(pairs) > LEAST_GAIN
+
+
+def _rests(values: Array) -> bool:
+    """Return whether readings gather at their lowest value, as at a limit of detection."""
+    counts = np.unique(values, return_counts=True)[1]
+    return bool(counts[0] >= max(RESTING * len(values), FEWEST, *counts[1:2]))
 
 
 def _moves(values: Array) -> Array | None:

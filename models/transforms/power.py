@@ -30,9 +30,13 @@ class Power(Transform):
     @classmethod
     def of(cls, panel: Panel) -> "Power | None":
         """Return the transform for readings along one input, or None if no channel gains by it."""
-        pairs = zip(panel.traces, _shared_lows(panel.traces), strict=True)
+        lows, missed = _shared_lows(panel.traces)
+        pairs = zip(panel.traces, lows, strict=True)
         powers = Powers.of([trace.values[trace.values >= low] for trace, low in pairs])
-        return None if powers is None else cls(powers).given(panel)
+        if powers is None:
+            return None
+        doubted = missed | np.isfinite(lows)
+        return cls(replace(powers, floor=np.where(doubted, -np.inf, powers.floor)))
 
     def forward(self, panel: Panel) -> Panel:
         """Return the readings' powers."""
@@ -48,17 +52,19 @@ class Power(Transform):
         return Power(self.powers.admitting(panel.y, panel.channel))
 
 
-def _shared_lows(traces: list[Trace]) -> Array:
+def _shared_lows(traces: list[Trace]) -> tuple[Array, Array]:
     """Return the lowest value [C] of each channel at which those linked to it have readings too.
 
     A gauge that missed a drought has no power below its own lowest reading, and runs on straight.
     Its neighbours have to do the same from there, or it would be filled from a bent scale.
+    The second result says which channels [C] missed such a stretch, and so have no floor.
     """
     rows = [np.argsort(own.values)[:: len(own.values) // SAMPLE + 1] for own in traces]
     points = np.vstack([own.inputs[at] for own, at in zip(traces, rows, strict=True)])
     edges = np.cumsum(list(map(len, rows)))[:-1]
     lows = np.full(len(traces), -np.inf)
-    for other in traces:
+    missed = np.zeros(len(traces), dtype=bool)
+    for number, other in enumerate(traces):
         for c, beside in enumerate(np.split(other.at(points, other.step), edges)):
             seen = ~np.isnan(beside)
             if seen.mean() < 0.5 or seen.argmax() <= max(RARE * len(seen), 2):
@@ -66,4 +72,5 @@ def _shared_lows(traces: list[Trace]) -> Array:
             own = traces[c].values[rows[c]][seen]
             if np.ptp(own) * np.ptp(beside[seen]) and np.corrcoef(own, beside[seen])[0, 1] > LINKED:
                 lows[c] = max(lows[c], own[0])
-    return lows
+                missed[number] = True
+    return lows, missed

@@ -225,7 +225,7 @@ class _Record:
         return self._leap_between(level, order, switches, 0.5)
 
     def restarts_with(self, labels: list[int], at: int) -> bool:
-        """Return whether a column sorts the rows into blocks, each of which starts the time anew."""
+        """Return whether a column sorts the rows into blocks that each start the time anew."""
         level = self._groups([*labels, at])
         if level.max() == self._groups(labels).max() or not _in_blocks(level):
             return False
