@@ -115,7 +115,7 @@ def evident_labels(
     codes = {at: Cells.of(frame.iloc[:, at]).codes[rows] for at in labels + stated}
     # Other whole numbers name series only if the time starts again with each of them.
     restarts = inputs.shape[1] == 1 and np.any(np.diff(inputs[rows, 0]) < 0)
-    candidates, numbered = [], []
+    candidates, numbered = list[int](), list[int]()
     for at in (at for at in free if at not in stated):
         column = frame.iloc[:, at]
         few = glance(column)
