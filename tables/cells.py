@@ -66,7 +66,10 @@ class Cells:
     @classmethod
     def of(cls, column: pd.Series) -> "Cells":
         """Return the distinct texts of a column of any type."""
-        codes, distinct = pd.factorize(column)
+        try:
+            codes, distinct = pd.factorize(column)
+        except TypeError:  # cells such as lists cannot be hashed
+            codes, distinct = pd.factorize(column.map(str, na_action="ignore"))
         # pandas gives nulls the code -1, which picks the empty text at the end.
         return cls(column, [*map(str.strip, map(str, distinct.tolist())), ""], codes)
 

@@ -22,7 +22,9 @@ from ..times.roles import find_times
 from ..times.spellings import month_number
 
 PARTITION = re.compile(r"([^=.][^=]*)=(.*)")
-PERIOD = re.compile(r"[-_ .\d]+|[qw]\d+|(\w+[-_ ])?(19|20)\d\d(\D?\d\d){1,2}", re.IGNORECASE)
+PERIOD = re.compile(
+    r"\d{1,3}|(19|20)\d\d[-_ .\d]*|[qw]\d+|(\w+[-_ ])?(19|20)\d\d(\D?\d\d){1,2}", re.IGNORECASE
+)
 SAMPLE = 30  # rows of each file, which show what time it covers
 NULL = "__HIVE_DEFAULT_PARTITION__"
 
@@ -44,7 +46,7 @@ def with_origins(tables: dict[str, pd.DataFrame]) -> tuple[dict[str, pd.DataFram
         origins = origins.drop(columns="folder")
     if _overlap(tables, origins[series]):
         series.append(unused("file", [*taken, *origins]))
-        origins[series[-1]] = [PurePath(file).stem for file in tables]
+        origins[series[-1]] = [PurePath(file).with_suffix("").as_posix() for file in tables]
     found = {}
     for file, table in tables.items():
         found[file] = table.copy(deep=False)

@@ -18,6 +18,7 @@ from ..cells import SAMPLED, point_at
 from ..conventions import Conventions
 from ..names import listed, quoted, some, typed
 from ..source import reading_log, unit_of
+from .flags import tell_of_comma_flags
 from .read import parsed, require_finite
 from .text import code_value
 
@@ -117,6 +118,8 @@ def read_measurements(
             faults.append(str(error))
     if faults:  # together, so that one more try can settle them all
         raise InputError("\n".join(faults[:MOST_FAULTS]))
+    if conventions.decimal != "comma":
+        tell_of_comma_flags(frame, positions)
     suspects = []
     for at, (values, _) in columns.items():
         looks = [one for one in _looks(values) if _digits(one) not in map(_digits, keep)]

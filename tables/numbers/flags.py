@@ -4,8 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from ..cells import Cells
+import pandas as pd
+
+from ..cells import Cells, glance
 from ..conventions import Conventions
+from ..names import listed, quoted
+from ..source import reading_log, separator_of
 
 AFTER_COMMA = re.compile(r"([-+]?\d{3,}),([1-9A-Z])")
 FEWEST = 8  # distinct cells, which show that the digit after the comma hardly changes
@@ -29,11 +33,27 @@ def has_comma_flags(cells: Cells, separator: str | None) -> bool:
     commas = [text for text in cells.texts if "," in text]
     if not commas or not all(pairs := [AFTER_COMMA.fullmatch(text) for text in commas]):
         return False
+    # Among whole numbers, 12,5 is a half.
+    if 10 * sum(text.lstrip("-").isdigit() for text in cells.texts) > len(commas):
+        return False
     flags = Counter(pair[2] for pair in pairs if pair)
     padded = any(re.match(r"[-+]0\d", text) for text in commas)
     few = 10 * sum(count for _, count in flags.most_common(3 if padded else 2)) >= 9 * len(commas)
     alike = len(set(map(len, commas))) == 1 and len(commas) >= (2 if padded else FEWEST)
     return few and alike and (padded or separator != ";")
+
+
+def tell_of_comma_flags(frame: pd.DataFrame, positions: Sequence[int]) -> None:
+    """Warn of the columns that are read as pairs, since the comma may yet be a decimal one."""
+    columns = (frame.iloc[:, at] for at in positions)
+    commas = (one for one in columns if any("," in cell for cell in glance(one)))
+    found = [one for one in commas if has_comma_flags(Cells.of(one), separator_of(frame))]
+    if found:
+        cell = next(cell for cell in glance(found[0]) if "," in cell)
+        reading_log.warning(
+            f"Cells such as {quoted(cell)} in {listed((one.name for one in found), 4)} are read as "
+            "a whole number and a flag. If the comma is a decimal mark, give --decimal comma."
+        )
 
 
 def bare_texts(cells: Cells, conventions: Conventions, separator: str | None) -> list[str]:

@@ -58,7 +58,7 @@ def observe(
     names = [str(name) for name in frame.columns]
     require_coded_columns(conventions, names)
     with hinting_at_wide(frame):
-        inputs, outputs = find_all(x, names, "--x"), find_all(y, names, "--y")
+        inputs, outputs = find_all(x, names, "--x"), find_all(y, names[:width], "--y")
     labels = channel_columns(channel, names, "--channel")
     errors = error_columns(sigma, names)
     taken = inputs + labels + outputs + list({p for p in errors if p is not None})

@@ -112,34 +112,37 @@ def evident_labels(
     rows = np.flatnonzero(~np.isnan(inputs).any(axis=1))
     stated = [at for at in free if frame.columns[at] in frame.attrs.get(SERIES, ())]
     numeric = [at for at in free if numeric_share(frame.iloc[:, at], conventions) > 0.5]
-    codes = {at: Cells.of(frame.iloc[:, at]).codes[rows] for at in labels + stated}
+    whole = [at for at in numeric if _is_whole(frame.iloc[:, at])]
+    texts = [at for at in free if at not in numeric and glance(frame.iloc[:, at])]
+    identifiers = [at for at in whole if _identifies(frame.columns[at])]
     # Other whole numbers name series only if the time starts again with each of them.
     restarts = inputs.shape[1] == 1 and np.any(np.diff(inputs[rows, 0]) < 0)
-    candidates, numbered = list[int](), list[int]()
-    for at in (at for at in free if at not in stated):
-        column = frame.iloc[:, at]
-        few = glance(column)
-        whole = at in numeric and all(cell.removesuffix(".0").isdigit() for cell in few)
-        evident = at not in numeric or (whole and _identifies(column.name))
-        if few and (evident or (whole and restarts)):
-            cells = Cells.of(column)
-            blank = np.array([not text for text in cells.texts])[cells.codes]
-            if 2 < len(cells.texts) <= len(rows) / ROWS_EACH + 1 and blank.mean() < 0.05:
-                codes[at] = cells.codes[rows]
-                (candidates if evident else numbered).append(at)
-    found = labels + stated
-    if candidates or numbered:
-        tried = [at for at in outputs if at not in candidates]
-        values = [lenient_numbers(frame.iloc[rows, at], conventions) for at in tried[:TRIED]]
-        record = _Record(inputs[rows], codes, values)
-        # Where two columns say the same, the one whose name says so is kept.
-        candidates.sort(key=lambda at: not _is_named(frame.columns[at], True))
-        found += record.telling_apart(found, candidates)
-        for at in candidates:
-            named = _is_named(frame.columns[at], inputs.shape[1] == 1)
-            found += [at] if record.is_split(found, at, named, at in numeric) else []
-        for at in numbered:
-            found += [at] if record.restarts_with(found, at) else []
+    numbers = [at for at in whole if restarts and at not in identifiers]
+    cells = {
+        at: Cells.of(frame.iloc[:, at]) for at in labels + stated + texts + identifiers + numbers
+    }
+    candidates = [at for at in sorted(texts + identifiers) if _recurs(cells[at])]
+    numbers = [at for at in numbers if _recurs(cells[at])]
+    if not len(rows) or not (stated or candidates or numbers):
+        return labels
+
+    tried = [at for at in outputs if at not in candidates][:TRIED]
+    values = [lenient_numbers(frame.iloc[rows, at], conventions) for at in tried]
+    record = _Record(inputs[rows], {at: one.codes[rows] for at, one in cells.items()}, values)
+    found = list(labels)
+    for at in stated:
+        if not found or record.is_split(found, at, named=True, numeric=False):
+            found.append(at)
+    # Where two columns say the same, the one whose name says so is kept.
+    candidates.sort(key=lambda at: not _is_named(frame.columns[at], True))
+    found += record.telling_apart(found, candidates)
+    for at in candidates:
+        named = _is_named(frame.columns[at], inputs.shape[1] == 1)
+        if record.is_split(found, at, named, at in numeric):
+            found.append(at)
+    for at in numbers:
+        if record.restarts_with(found, at):
+            found.append(at)
     if added := found[len(labels) :]:
         names = [str(frame.columns[at]) for at in sorted(added)]
         logger.info(
@@ -259,6 +262,18 @@ def _groups(columns: list[Array], count: int) -> Array:
     for codes in columns:
         found = pd.factorize(found * (codes.max(initial=0) + 2) + codes + 1)[0]
     return found
+
+
+def _is_whole(column: pd.Series) -> bool:
+    return all(cell.removesuffix(".0").isdigit() for cell in glance(column))
+
+
+def _recurs(cells: Cells) -> bool:
+    """Return whether a column has a few values that recur, and hardly a blank."""
+    count = len(cells.texts) - 1
+    if not 1 < count <= len(cells.codes) / ROWS_EACH:
+        return False
+    return bool(np.array([not text for text in cells.texts])[cells.codes].mean() < 0.05)
 
 
 def _in_blocks(level: Array) -> bool:

@@ -33,6 +33,7 @@ TABLES = {
     "day or month": (table(time="{:%d/%m/%Y}", times=DAYS), "could be"),
     "compact day or month": (table(time="{:%d%m%Y}", times=DAYS), "could be"),
     "thousands": ('time,a\n1,"1,234"\n2,"2,345"\n3,"1,456"\n', "decimal mark"),
+    "pairs": (table(number=lambda one: f'"{round(10 * one):+05},1"'), "and a flag"),
     "a word": (with_cells("broken"), "is not a number"),
     "a phrase": (with_cells("no data, sorry"), "is not a number"),
     "a sign": (with_cells("a=b"), "is not a number"),

@@ -67,5 +67,9 @@ def test_a_digit_after_a_comma_is_a_flag_if_it_hardly_changes(tmp_path):
     np.testing.assert_allclose(found.table.series[1].values, 10 * DEW)
     stated = read(tmp_path, table(number=paired), decimal="comma")
     assert stated.table.series[0].values[0] == 70.1
+    halves = read(
+        tmp_path, table(number=lambda value: f'"{round(2 * value) / 2 + 100:g}"'.replace(".", ","))
+    )
+    np.testing.assert_allclose(halves.table.series[0].values, np.round(2 * AIR) / 2 + 100)
     decimals = read(tmp_path, table(number=lambda value: f'"{value + 1000:.1f}"'.replace(".", ",")))
     np.testing.assert_allclose(decimals.table.series[0].values, AIR + 1000)

@@ -63,12 +63,14 @@ def test_a_text_column_that_splits_the_rows_makes_channels(frame, caplog):
         np.random.default_rng(0).choice(["Ann", "Bo", "Cy"], 72),
         np.repeat(["approved", "provisional"], 36),
         [f"note {n}" for n in range(72)],
+        [[n] for n in range(72)],
     ],
 )
 @pytest.mark.parametrize("jitter", [0, 3000])
 def test_a_column_of_states_or_notes_makes_none(other, jitter):
     time = HOURS + pd.to_timedelta(np.random.default_rng(1).uniform(0, jitter, 72).round(), "s")
-    assert channels(inspect(pd.DataFrame({"time": time, "air": AIR, "remark": other}))) == ["air"]
+    frame = pd.DataFrame({"time": time, "air": AIR, "remark": other})
+    assert channels(inspect(frame)) == ["air"]
 
 
 def test_the_names_of_the_days_make_none():
@@ -156,6 +158,8 @@ OTHER = table(number=lambda value: f"{value + 5:.1f}")
         ({"plant=x/a.csv": table(), "plant=y/a.csv": table()}, "plant", ["x", "y"]),
         ({"north/2021/a.csv": table(), "south/2021/a.csv": LATER}, "folder", ["north", "south"]),
         ({"north.csv": table(), "south.csv": OTHER}, "file", ["north", "south"]),
+        ({"0164/a.csv": table(), "0165/a.csv": LATER}, "folder", ["0164", "0165"]),
+        ({"1/a.csv": table(), "2/a.csv": OTHER}, "file", ["1/a", "2/a"]),
         ({"2021-03/a.csv": table(), "April/a.csv": LATER}, None, []),
         ({"year=2021/a.csv": table(), "year=2022/a.csv": LATER}, None, []),
         ({"a.csv": table(), "copy.csv": table(), "b.csv": LATER}, None, []),
