@@ -21,6 +21,7 @@ from .times.calendar import as_clock, to_years
 from .times.parts import DATE, Parts, read_parts, write_parts
 from .times.roles import find_times
 from .times.spellings import CLOCK
+from .times.zones import zones_beside
 
 
 @dataclass(frozen=True)
@@ -175,6 +176,8 @@ def read_axis(
     if kind is None:
         years = counts.holds_years(names[0], values, conventions)
         return Axis(names, years=years, unit=None if years else unit_of(frame, names[0])), values
+    if kind == "excel" and zones_beside(frame):
+        return _timed(Axis(names), read_parts(frame, {DATE: position}, conventions, kind, near))
     zone = None if kind == "excel" else conventions.timezone or "+00:00"
     axis, values = _timed(Axis(names), Times(counts.to_seconds(values, kind), True, zone))
     return replace(axis, kind=kind), values

@@ -9,7 +9,7 @@ import pandas as pd
 from ..cells import Cells, glance
 from ..conventions import Conventions
 from ..names import listed, quoted
-from ..source import reading_log, separator_of
+from ..source import reading_log
 
 AFTER_COMMA = re.compile(r"([-+]?\d{3,}),([1-9A-Z])")
 FEWEST = 8  # distinct cells, which show that the digit after the comma hardly changes
@@ -24,7 +24,7 @@ def unflagged(texts: list[str], flags: Sequence[str]) -> list[str]:
     return [match[1] if (match := pattern.fullmatch(text)) else text for text in texts]
 
 
-def has_comma_flags(cells: Cells, separator: str | None) -> bool:
+def has_comma_flags(cells: Cells) -> bool:
     """Return whether a column holds pairs such as "+0064,1", which is 64 with the flag 1.
 
     Weather archives write them. A decimal comma would be followed by all sorts of digits, and these
@@ -40,14 +40,14 @@ def has_comma_flags(cells: Cells, separator: str | None) -> bool:
     padded = any(re.match(r"[-+]0\d", text) for text in commas)
     few = 10 * sum(count for _, count in flags.most_common(3 if padded else 2)) >= 9 * len(commas)
     alike = len(set(map(len, commas))) == 1 and len(commas) >= (2 if padded else FEWEST)
-    return few and alike and (padded or separator != ";")
+    return few and alike
 
 
 def tell_of_comma_flags(frame: pd.DataFrame, positions: Sequence[int]) -> None:
     """Warn of the columns that are read as pairs, since the comma may yet be a decimal one."""
     columns = (frame.iloc[:, at] for at in positions)
     commas = (one for one in columns if any("," in cell for cell in glance(one)))
-    found = [one for one in commas if has_comma_flags(Cells.of(one), separator_of(frame))]
+    found = [one for one in commas if has_comma_flags(Cells.of(one))]
     if found:
         cell = next(cell for cell in glance(found[0]) if "," in cell)
         reading_log.warning(
@@ -56,9 +56,9 @@ def tell_of_comma_flags(frame: pd.DataFrame, positions: Sequence[int]) -> None:
         )
 
 
-def bare_texts(cells: Cells, conventions: Conventions, separator: str | None) -> list[str]:
+def bare_texts(cells: Cells, conventions: Conventions) -> list[str]:
     """Return a column's distinct texts [texts] without flags of either kind."""
     texts = unflagged(cells.texts, conventions.flags)
-    if conventions.decimal == "comma" or not has_comma_flags(cells, separator):
+    if conventions.decimal == "comma" or not has_comma_flags(cells):
         return texts
     return [text.partition(",")[0] for text in texts]

@@ -24,7 +24,6 @@ from ..cells import (
 )
 from ..conventions import Conventions
 from ..names import listed, typed
-from ..source import separator_of
 from .flags import bare_texts, unflagged
 from .marks import column_decimal, majority
 from .text import both_ways, code_value, to_number, uncensored
@@ -204,7 +203,7 @@ def _quickly(frame: pd.DataFrame, column: pd.Series, conventions: Conventions) -
 
 
 def _carefully(frame: pd.DataFrame, cells: Cells, conventions: Conventions) -> tuple[Array, str]:
-    texts = bare_texts(cells, conventions, separator_of(frame))
+    texts = bare_texts(cells, conventions)
     stated = _stated(cells.texts, conventions)
     words = is_absent(cells, conventions) | ~np.isnan(stated)
     both = both_ways([uncensored(text) for text in texts])

@@ -181,5 +181,7 @@ def _unix_kind(known: Array) -> str | None:
 
 
 def _may_be_serials(name: str, known: Array) -> bool:
-    named = re.search("date|time", name, re.IGNORECASE) and not re.search("jul|jd", name.lower())
+    named = re.search("date|time|month", name, re.IGNORECASE) and not re.search(
+        "jul|jd", name.lower()
+    )
     return bool(named and len(known) and known.min() > 32_000 and known.max() < 55_000)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...common import Array, InputError
-from ..cells import glance, sampled
+from ..cells import GLANCED, sampled
 from ..conventions import Conventions
 from ..names import words
 from ..numbers import lenient_numbers, numeric_share, present_sample
@@ -39,6 +39,7 @@ RANGES = {"quarter": (1, 4), "month": (1, 12), "week": (0, 53), "day": (1, 31)}
 RANGES |= {"ordinal": (0, 367), ELAPSED: (0, 10**5), "minute": (0, 60), "second": (0, 60)}
 # These are also the names of measurements, such as a minimum, a discharge or a heat flux.
 DOUBTFUL = {"min", "time", "zeit", "q", "d", "m", "h", "s"}
+INITIALS = {"y", "dd", "dy", "da"}  # a yes or no, or the direction of the wind
 FINER = {
     "year": ("month", "ordinal", "week", "quarter"),
     "month": ("day",),
@@ -72,7 +73,7 @@ def find_times(
             if role in (DATE, "year", CLOCK)
             or search.names[at] not in (*DOUBTFUL, "mm", "mn", "mo")
         )
-        if found := [one for one in chains if len(one) > 1 or one.keys() & {DATE, CLOCK}]:
+        if found := list(filter(search.is_time, chains)):
             return found
     return []
 
@@ -161,6 +162,16 @@ class _Search:
             parts = finer
         return parts
 
+    def is_time(self, parts: Parts) -> bool:
+        """Return whether some parts make a time. Under a name such as Y, order has to show it."""
+        if parts.keys() & {DATE, CLOCK}:
+            return True
+        first = next(iter(parts.values()))
+        if len(parts) == 1 or self.asked or self.names[first] not in INITIALS:
+            return len(parts) > 1
+        full_years = np.any(lenient_numbers(self.top.iloc[:, first], self.conventions) >= 1000)
+        return bool(full_years or Rhythm.of(self._seconds(parts)).ordered)
+
     def _longer(self, parts: Parts) -> list[Parts | None]:
         """Return the ways to add one more part, with None for those that are not credible."""
         last, coarse = next(reversed(parts)), self._seconds(parts)
@@ -181,11 +192,11 @@ class _Search:
         if not len(days) or 4 * Rhythm.of(days).count > len(days):
             return None
         for at in (at for at, kind in self.kinds.items() if not kind and at not in parts.values()):
-            if not all(cell.isdigit() for cell in glance(self.top.iloc[:, at])):
+            if np.any(lenient_numbers(self.top.iloc[:GLANCED, at], self.conventions) % 1 != 0):
                 continue
             for role in self._readings(at, "hour"):
                 rhythm = Rhythm.of(self._seconds(parts | {role: at}))
-                zoned = str(self.frame.columns[at]).strip().upper() in ZONES
+                zoned = str(self.frame.columns[at]).strip().upper() in ZONES and role != "hhmmss"
                 if (rhythm.even > 0.9 or zoned) and rhythm.count > 2 * Rhythm.of(days).count:
                     return parts | {role: at}
         return None

@@ -1,6 +1,7 @@
 """Convert times on the wall clock to UTC, by their own offsets or by a named zone."""
 
 import re
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -39,16 +40,17 @@ def zones_beside(frame: pd.DataFrame) -> tuple[Array, str | None] | None:
     """
     for _, column in frame.items():
         few = glance(column) if column.dtype.kind in "OU" else []
-        if not few or not all(one in ZONES or OFFSET.fullmatch(one) for one in few):
+        if 2 * sum(_zone_in(one) != "" for one in few[:8]) <= len(few[:8]):
             continue
         cells = Cells.of(column)
-        texts = set(cells.texts) - {""}
+        named = list(map(_zone_in, cells.texts))
+        zones = set(named) - {""}
         for winter, summer, hours, zone in SEASONS:
-            if texts == {winter, summer}:
+            if zones == {winter, summer}:
                 own = {winter: 3600.0 * hours, summer: 3600.0 * (hours + 1), "": np.nan}
-                return np.array([own[text] for text in cells.texts])[cells.codes], zone
-        if len(texts) > 1 and all(map(OFFSET.fullmatch, texts)):
-            return np.array([_offset(text) for text in cells.texts])[cells.codes], None
+                return np.array([own[one] for one in named])[cells.codes], zone
+        if len(zones) > 1 and all(map(OFFSET.fullmatch, zones)):
+            return np.array(list(map(_offset, named)))[cells.codes], None
     return None
 
 
@@ -57,6 +59,12 @@ def with_offsets(wall: Wall, offsets: Array) -> Wall:
     if wall.offsets is not None:
         offsets = np.where(np.isnan(wall.offsets), offsets, wall.offsets)
     return replace(wall, offsets=offsets)
+
+
+def _zone_in(text: str) -> str:
+    """Return the zone or the offset that a cell names, in capitals, if it names one."""
+    plain = unicodedata.normalize("NFKC", text).upper().replace(".", "")
+    return plain if plain in ZONES or OFFSET.fullmatch(plain) else ""
 
 
 def _offset(text: str) -> float:

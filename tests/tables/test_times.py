@@ -341,3 +341,5 @@ def test_a_name_alone_drops_no_column():
     }
     found = inspect(frame(YYYYMMDD=HOURS.strftime("%Y%m%d"), HH=HOURS.hour, **columns))
     assert found.table.axes[0].name == "YYYYMMDD HH" and not skipped(found)
+    with pytest.raises(InputError, match="No column is evidently a time"):
+        inspect(frame(DD=columns["DD"], Y=columns["Y"], HH=HOURS.hour))

@@ -35,7 +35,7 @@ def typed_columns(frame: pd.DataFrame) -> list[Array | pd.Series]:
         if column.dtype != object and not isinstance(column.dtype, pd.StringDtype):
             found.append(column)
         elif guess:
-            found.append(_guessed(column, conventions, separator_of(frame)))
+            found.append(_guessed(column, conventions))
         else:
             found.append(_values(column, blank=separator_of(frame) is not None))
     return found
@@ -77,7 +77,7 @@ def _values(column: pd.Series, blank: bool) -> Array:
     return values
 
 
-def _guessed(column: pd.Series, conventions: Conventions, separator: str | None) -> Array:
+def _guessed(column: pd.Series, conventions: Conventions) -> Array:
     """Return a text file's cells as numbers or dates, if that is what most of the column holds."""
     cells = Cells.of(column)
     values = _values(column, blank=True)
@@ -87,7 +87,7 @@ def _guessed(column: pd.Series, conventions: Conventions, separator: str | None)
     whole = np.array([bool(WHOLE.fullmatch(text)) for text in cells.texts])[cells.codes]
     identifies = 2 * whole.sum() > known.sum() and any(map(IDENTIFIER.fullmatch, cells.texts))
     if 2 * known.sum() > present.sum():
-        if not identifies and not has_comma_flags(cells, separator):
+        if not identifies and not has_comma_flags(cells):
             values[known] = numbers[known].tolist()
         return values
     dates = np.array([_date(text) for text in cells.texts], dtype=object)[cells.codes]
