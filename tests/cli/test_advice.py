@@ -69,3 +69,28 @@ def test_each_advised_option_settles_the_matter(tmp_path, content, words):
     for option in options:
         status, _, err = mogp("inspect", path, *shlex.split(option.replace("NUMBER", "0")))
         assert status == 0 and words not in err, (option, err)
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        pd.date_range("2021", periods=40, freq="7min"),
+        pd.date_range("2021", periods=40, freq="250ms"),
+        pd.date_range("2021", periods=40, freq="QE"),
+        np.arange(1950, 1990),
+        np.arange(40) / 3,
+    ],
+    ids=["minutes", "fractions", "quarters", "years", "numbers"],
+)
+def test_the_advised_step_adds_just_the_absent_rows(tmp_path, times):
+    frame = pd.DataFrame({"time": times, "air": AIR[:40]}).drop(index=[9, 20, 21])
+    frame.to_csv(path := tmp_path / "table.csv", index=False)
+    (option,) = re.findall(r"--every \S+(?= adds)", mogp("fill", path).err)
+    status, out, err = mogp("fill", path, *option.split(), "kernel=structural", "Q=1")
+    assert status == 0 and "Filled cells: 3 of" in err and len(out.splitlines()) == 41
+
+
+def test_the_advice_on_times_across_the_columns_works(tmp_path):
+    (path := tmp_path / "wide.csv").write_text("name,2001,2002,2003\na,1,2,4\nb,3,,2\n")
+    assert "give --wide" in mogp("inspect", path).err
+    assert mogp("inspect", path, "--wide").status == 0
