@@ -99,9 +99,13 @@ def grows(times: Array, values: Array) -> bool:
 
 
 def _rests(values: Array) -> bool:
-    """Return whether readings gather at their lowest value, as at a limit of detection."""
-    counts = np.unique(values, return_counts=True)[1]
-    return bool(counts[0] >= max(RESTING * len(values), FEWEST, *counts[1:2]))
+    """Return whether readings gather at their lowest value, as at a limit of detection.
+
+    It has to be commoner than the next few beyond chance, or the record may merely stop there.
+    """
+    lowest, *others = np.unique(values, return_counts=True)[1][:4]
+    usual = np.mean(others) if others else 0.0
+    return bool(lowest >= max(RESTING * len(values), FEWEST, usual + 3 * np.sqrt(usual)))
 
 
 def _moves(values: Array) -> Array | None:

@@ -62,6 +62,7 @@ def test_a_record_of_a_single_swing_is_left_alone_and_one_of_many_is_not():
     assert Powers.of([swings(100) * wobble]).exponent[0] < 0.5
 
 
-def test_a_limit_of_detection_is_a_floor_and_a_rounded_tail_is_none():
+def test_a_limit_of_detection_is_a_floor_and_a_rounded_or_a_cut_tail_is_none():
     flow = np.round(20 * CHANNELS[0])
-    assert Powers.of([np.maximum(flow, 3), flow]).floor.tolist() == [3, -np.inf]
+    floors = Powers.of([np.maximum(flow, 5), flow, flow[flow > 8]]).floor
+    assert floors.tolist() == [5, -np.inf, -np.inf]
