@@ -22,6 +22,7 @@ def inspect(
     channel: Names | None = None,
     sigma: Names | None = None,
     conventions: Conventions | None = None,
+    outliers: str = "keep",
 ) -> Inspection:
     """Return how `fill`, `fit` and `compare` would understand a table. Nothing is fitted.
 
@@ -38,6 +39,7 @@ def inspect(
         sigma: Columns of known measurement errors, as for `fit`.
         conventions: How the table writes missing values, numbers and dates, where the cells do not
             show it. See `Conventions`.
+        outliers: With "use", no row is set aside for a stray time.
 
     Returns:
         An `Inspection`, which prints as tables.
@@ -60,12 +62,12 @@ def inspect(
     if isinstance(table, str | os.PathLike):
         names = [name for group in (x, y, channel, sigma) for name in as_list(group)]
         table = Reader(expected=candidates(names)).read(Path(table))
-    return Inspection(without_strays(observe(table, x, y, channel, sigma, conventions)))
+    return Inspection(without_strays(observe(table, x, y, channel, sigma, conventions), outliers))
 
 
 def announced(table: Observations, outliers: str) -> Observations:
     """Return a table without stray times, unless `outliers` is "use", and log how it was read."""
-    table = table if outliers == "use" else without_strays(table)
+    table = without_strays(table, outliers)
     # A saved model may be given a table in which no row has its inputs, and so no range.
     if any(len(series.rows) for series in table.series):
         for line in Inspection(table).lines:

@@ -28,7 +28,7 @@ CHANNEL = "the model's channel"
 def remembered(table: Observations, conventions: Conventions | None) -> Conventions:
     """Return how a table's cells were read, with the codes that were found among those named.
 
-    A code of one column is also one of each other whose readings are all on one side of it. The
+    A code of one column is also one of each other whose readings are all far from it. The
     decimal mark, the zone and the order of a date are left out: they belong to a file, and the
     inputs keep what they need of them.
     """
@@ -37,7 +37,7 @@ def remembered(table: Observations, conventions: Conventions | None) -> Conventi
     own = {name: as_texts(codes) for name, codes in conventions.missing_in.items()}
     for name, values in {one.channel.column: one.column for one in table.series}.items():
         low, high = np.nanmin(values), np.nanmax(values)
-        outside = {code for code in every if not low - abs(code) / 4 < code < high + abs(code) / 4}
+        outside = {code for code in every if not low - abs(code) / 2 < code < high + abs(code) / 2}
         if codes := sorted(outside.union(table.codes.get(name, ()))):
             own[name] = (*own.get(name, ()), *map(repr, codes))
     form = conventions.dates if "%" in (conventions.dates or "") else None
@@ -150,8 +150,9 @@ def rows_to_predict(
     usable = usable_rows(points, usable & (levels != ""))
     if (unknown := usable & ~np.isin(levels, np.array(list(known)))).any():
         row = int(np.argmax(unknown))
+        where = place(points.index, row)
         raise InputError(
-            f"{place(points.index, row).capitalize()}, column {quoted(channel_column)}: "
+            f"{where[0].upper()}{where[1:]}, column {quoted(channel_column)}: "
             f"{quoted(spoken(levels[row]))} is not in the model, which has "
             f"{listed(map(spoken, known))}."
         )

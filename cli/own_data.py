@@ -17,6 +17,7 @@ def inspect(
     channel: own.Levels = None,
     sigma: own.Errors = None,
     form: Format = "table",
+    outliers: asked.Strays = "keep",
     *,
     reading: own.Reading,
 ) -> None:
@@ -30,7 +31,8 @@ def inspect(
     require_valid(form, None)
     with said_once(form):
         arguments = reading.arguments(file, x, y, channel, sigma)
-        found = Inspection(without_strays(observe(arguments.pop("table"), **arguments)))
+        table = observe(arguments.pop("table"), **arguments)
+        found = Inspection(without_strays(table, outliers))
     emit(found.render(form), form)
 
 

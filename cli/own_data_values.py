@@ -19,6 +19,7 @@ MAX_GAP = "Leave gaps that are longer than this empty, such as 6h."
 SAMPLES = "Write N joint draws, numbered by a first column, in place of intervals."
 
 Only = Annotated[list[str] | None, option("--only", "COLUMNS", ONLY)]
+Strays = Annotated[str, option("--outliers", "RULE", "use keeps the rows that have stray times.")]
 Every = Annotated[str | None, option("--every", "STEP", EVERY)]
 MaxGap = Annotated[str | None, option("--max-gap", "LENGTH", MAX_GAP)]
 Level = Annotated[float, option("--level", "SHARE", "Of the intervals. Default: 0.95.")]

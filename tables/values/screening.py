@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...common import Array, InputError, logger
+from ...common import Array, logger
 from ...common.kinds import ANGLE, NUMBER, TOTAL, TURN, Kind
 from ..cells import place
 from ..names import quoted, some
@@ -15,7 +15,6 @@ from .evidence import glitches, is_total
 from .stuck import stuck_readings
 from .wild import Track, wild_readings
 
-RULES = ("keep", "fill", "use")
 MOST_NAMED, MOST_CHANNELS = 10, 12
 
 
@@ -27,12 +26,7 @@ def screened(table: Observations, kinds: Sequence[Kind], rule: str) -> Observati
         kinds: The kind of each of its series.
         rule: With "keep", their cells stay as they are, and belong to no series. With "fill", they
             become holes. With "use", nothing is looked for.
-
-    Raises:
-        InputError: If the rule is none of those.
     """
-    if rule not in RULES:
-        raise InputError(f"--outliers {rule} is not valid: choose from {', '.join(RULES)}.")
     if rule == "use":
         return table
     wild, stuck = _suspects(table, kinds)

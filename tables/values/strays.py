@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...common import Array, usual_step
+from ...common import Array, InputError, usual_step
 from ..axes import time_axis
 from ..cells import place
 from ..names import quoted, some
@@ -13,6 +13,7 @@ from ..source import Omission, reading_log
 from ..times.counts import is_named_as_time
 from ..times.rivals import Rhythm
 
+RULES = ("keep", "fill", "use")
 STRAY = "a time far from all the others"
 FEWEST = 20  # distinct times, below which none is a stray
 MOST = 0.05  # of the distinct times
@@ -20,15 +21,20 @@ APART = 20  # how many times longer than any gap in the record the way to a stra
 MOST_NAMED = 6
 
 
-def without_strays(table: Observations) -> Observations:
+def without_strays(table: Observations, rule: str) -> Observations:
     """Return the table with no inputs in the rows that have stray times, and warn of them.
 
     A few rows are strays if they lie far before or after all the others: further than the whole
     record is long or, if the rows around them show that they are out of place, further than any of
     its gaps. An empty row after the end is no stray, since it asks for a forecast.
+
+    Raises:
+        InputError: If `rule` is not one for outliers. With "use", no row is a stray.
     """
+    if rule not in RULES:
+        raise InputError(f"--outliers {rule} is not valid: choose from {', '.join(RULES)}.")
     along = time_axis(table.axes)
-    if along is None:
+    if along is None or rule == "use":
         return table
     axis = table.axes[along]
     if not (axis.tells_time or is_named_as_time(axis.name)):

@@ -49,6 +49,7 @@ TABLES = {
         pd.DataFrame({"time": HOURS[:24].repeat(3), "-z (cm)": [5, 10, 50] * 24, "air": AIR}),
         "repeat the time",
     ),
+    "a stray": (table(times=HOURS.insert(9, pd.Timestamp(0))), "far from all"),
     "serials": ("time,a\n" + "".join(f"{44000 + n},{n % 5}\n" for n in range(9)), "as a number"),
     "an archive": (zipped({"Ann's a.csv": table(), "b.csv": table()}), "2 tables"),
 }
