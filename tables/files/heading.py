@@ -31,14 +31,16 @@ def header_rows(frame: pd.DataFrame) -> list[list[str]]:
     known, naming = about["columns"], about["naming"]
     height = len(next(iter(known.values())))
     # A group's name stands over its first column alone.
-    groups = pd.DataFrame(known).iloc[:naming].mask(lambda cells: cells == "").ffill(axis=1)
+    groups, latest = {}, [""] * naming
+    for own, cells in known.items():
+        latest = groups[own] = [new or old for new, old in zip(cells, latest, strict=False)]
     columns = []
     for name, own in zip(names, distinct(names), strict=True):
         base = next((own.removesuffix(end) for end in ENDS if own.endswith(end)), "")
         cells = list(known.get(own) or known.get(base) or [""] * height)
         if own not in known:
             if base in known and naming and cells[naming]:
-                cells[:naming] = groups[base].fillna("")
+                cells[:naming] = groups[base]
                 name = cells[naming] + own.removeprefix(base)
             cells[naming] = name
         columns.append(cells)

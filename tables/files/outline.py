@@ -80,6 +80,8 @@ def find_data(rows: list[Row], end: int) -> Outline:
     timed = [at for at in full if not any(NUMBER.fullmatch(cell_at(one, at)) for one in sample)]
     outline = Outline([cells for _, cells in run], numeric, next(iter(timed + full), None), end)
     across = [row for row, below in pairwise(run[:TALLEST]) if _is_across(row[1], below[1])]
+    if timed:  # the times run down a column, so a row that has one there is data
+        across = [row for row in across if not is_value(cell_at(row[1], timed[0]))]
     data = (row for row in run if row[0] > across[0][0]) if across else run
     outline.start = next((line for line, cells in data if across or _is_data(cells, outline)), end)
     outline.sample = [cells for line, cells in run if line >= outline.start]

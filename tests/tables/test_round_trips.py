@@ -126,7 +126,7 @@ def test_xlsx_cells_of_every_type_come_back(tmp_path, seed):
         assert new[1] == old[1] or (old[1][0] is None and new[1][2] == "n" and new[1][0])
 
 
-@pytest.mark.parametrize(("seed", "separator"), enumerate(",,;\t"))
+@pytest.mark.parametrize(("seed", "separator"), list(enumerate(",,;\t")))
 def test_csv_cells_of_every_kind_come_back(tmp_path, seed, separator):
     rng = np.random.default_rng(seed)
     columns = {"time": HOURS, "dew": np.where(np.isnan(DEW), None, DEW)}

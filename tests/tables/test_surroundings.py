@@ -217,3 +217,9 @@ def test_a_legend_does_not_make_padded_commas_into_spaces(tmp_path):
     rows = [f"123,{row}," for row in table(time="{:%Y%m%d%H}", number="{:5}".format).splitlines()]
     legend = ["   class    snow depth", "   1        1 cm", "", "STN,time,  air,  dew,"]
     assert_record(read(tmp_path, "\n".join(legend + rows[1:])))
+
+
+def test_a_row_of_data_with_several_dates_is_no_header(tmp_path):
+    rows = table("time,air,dew,sown,cut,dried").splitlines()
+    rows[3] += ",2020-01-01,2020-02-01,2020-03-01"
+    assert_record(read(tmp_path, "\n".join(rows), x="time"))
