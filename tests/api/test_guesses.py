@@ -58,12 +58,12 @@ def test_a_frost_is_filled_below_a_guessed_floor(depth, rows, apart, caplog):
 def test_the_advised_option_holds_the_bound_and_a_saved_model_gives_way_too(tmp_path):
     table, spell = frost(10)
     table.assign(TA=table["TA"].mask(spell)).to_csv(source := tmp_path / "frost.csv")
-    err = mogp("fill", source, "kernel=structural").err
+    err = mogp("fill", source, "kernel=bands").err
     advice = shlex.split(err.partition("fit with ")[2].splitlines()[0].removesuffix("."))
-    status, _, err = mogp("fill", source, "kernel=structural", *advice, "-o", tmp_path / "o.csv")
+    status, _, err = mogp("fill", source, "kernel=bands", *advice, "-o", tmp_path / "o.csv")
     assert status == 0 and "dropped" not in err and pd.read_csv(tmp_path / "o.csv")["TA"].min() == 0
 
-    fit(table[:300], **QUICK).save(tmp_path / "mild.mogp")
+    fit(table[:300], kernel="bands").save(tmp_path / "mild.mogp")
     assert load(tmp_path / "mild.mogp").kinds[0].low == 0
     later = load(tmp_path / "mild.mogp").fill(table.assign(TA=np.nan)[300:])
     assert later["TA"].min() < -7
@@ -95,7 +95,7 @@ def test_only_a_mass_of_readings_shuts_an_interval(level):
     gust = np.abs(1.6 + shared + 0.5 * rng.normal(size=400))
     table = hourly(gust=gust, rain=np.maximum(shared, 0), other=shared)
     table.loc[shared < -1.2, ["gust", "rain"]] = np.nan
-    found = fill(table, level=level, **QUICK)
+    found = fill(table, level=level, kernel="bands")
     assert (found["gust_upper"] - found["gust_lower"]).min() > 0
     assert found["rain_lower"].min() == 0 and found["rain_upper"].min() == 0
 

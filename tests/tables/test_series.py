@@ -196,7 +196,7 @@ def test_a_stray_time_is_named_and_does_not_move_the_forecast(row, time, caplog)
     frame = with_stray(row, pd.to_datetime(time))
     assert f"row {row[0]}" in skipped(inspect(frame))
     assert f"at row {row[0]}, far from all the other times" in caplog.text
-    start = fit(frame, **QUICK).predict(ahead="1h")["time"][0]
+    start = fit(frame, kernel="bands").predict(ahead="1h")["time"][0]
     assert start == frame["time"].drop(index=row).max() + pd.Timedelta("1h")
 
 
