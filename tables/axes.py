@@ -17,7 +17,7 @@ from .names import find, quoted
 from .numbers import is_typed, numeric_share, read_measurements
 from .source import unit_of
 from .times import DAY, Times, counts, to_timestamps
-from .times.calendar import as_clock, to_years
+from .times.calendar import as_clock, from_years, to_years
 from .times.parts import DATE, Parts, read_parts, write_parts
 from .times.roles import find_times
 from .times.spellings import CLOCK
@@ -104,6 +104,10 @@ class Axis:
         if other.zone and not self.zone:
             logger.warning("These times have a zone and the model's have none: took those as UTC.")
         return values + (other.origin - self.origin)
+
+    def seconds(self, values: Array) -> Array:
+        """Return the values of an input that tells time as seconds since 1970, or since 0:00."""
+        return from_years(values) if self.years else values + self.origin
 
     def display(self, values: Array) -> Any:
         """Return values for a figure: dates as local timestamps, and anything else unchanged."""

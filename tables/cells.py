@@ -93,6 +93,11 @@ def glance(column: pd.Series) -> list[str]:
     return [text for text in texts if text.casefold() not in MISSING]
 
 
+def looks_whole(column: pd.Series) -> bool:
+    """Return whether a `glance` at a column finds only whole numbers with no sign."""
+    return all(cell.removesuffix(".0").isdigit() for cell in glance(column))
+
+
 def texts_of(column: pd.Series) -> pa.LargeStringArray:
     """Return a column's cells as stripped text, with "" for nulls, in one block of memory."""
     try:

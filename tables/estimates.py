@@ -64,14 +64,14 @@ def with_holes_filled(table: Observations, estimates: Sequence[Estimate]) -> pd.
         rows, values, _, widths = _gathered(name, estimates)
         value, *ends = _cells(frame, own[0], values, widths)
         _put(frame, own, rows, value)
+        label = frame.columns[own[0].position]
         for end, cells in zip(ENDS, ends, strict=True):
-            label = frame.columns[own[0].position]
-            if isinstance(label, tuple):
-                added[(*label[:-1], f"{label[-1]}_{end}")] = _spread(frame, rows, cells)
+            new: Any
+            if isinstance(label, tuple):  # the columns have several levels
+                new = (*label[:-1], f"{label[-1]}_{end}")
             else:
-                added[_free(f"{name}_{end}", [*frame.columns, *added])] = _spread(
-                    frame, rows, cells
-                )
+                new = _free(f"{name}_{end}", [*frame.columns, *added])
+            added[new] = _spread(frame, rows, cells)
     return _joined(frame, added)
 
 

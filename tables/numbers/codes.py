@@ -76,7 +76,7 @@ class _Suspect:
     @property
     def absurd(self) -> bool:
         """Whether it is a code as plain as -9999, among values of less than a hundredth of it."""
-        return self.leap > 0.99 and not self.plausible and is_blatant(self.value)
+        return self.leap > 0.99 and not self.plausible and _is_blatant(self.value)
 
 
 def read_measurements(
@@ -123,7 +123,7 @@ def read_measurements(
     suspects = []
     for at, (values, _) in columns.items():
         looks = [one for one in _looks(values) if _digits(one) not in map(_digits, keep)]
-        looks = [one for one in looks if not is_input or is_blatant(one)]
+        looks = [one for one in looks if not is_input or _is_blatant(one)]
         suspects += _suspects(frame, at, values, looks, None if usual is None else usual[at])
     sure = _beyond_doubt(suspects) if usual is None else [one.absurd for one in suspects]
     found = {at: Measurements(values, decimal, {}) for at, (values, decimal) in columns.items()}
@@ -142,7 +142,7 @@ def read_measurements(
     return found
 
 
-def is_blatant(value: float) -> bool:
+def _is_blatant(value: float) -> bool:
     """Return whether a value is one of the plainest codes, such as -9999."""
     return bool(BLATANT.fullmatch(_digits(value)))
 
@@ -203,17 +203,17 @@ def _leap(value: float, count: int, others: Array) -> float | None:
     outside = min(above, len(others) - above) <= max(len(others) // 100, len(others) > 20)
     leap = distances[0] / abs(value)
     widest = np.diff(distances[: len(distances) // 2 + 2]).max(initial=0)
-    absurd = leap > 0.99 and is_blatant(value)
+    absurd = leap > 0.99 and _is_blatant(value)
     if outside and leap >= 0.05 and (distances[0] > 3 * widest or absurd):
         return float(leap)
     # A sensor may rest at a limit such as 99 or -200, but hardly at -999 or 9999.
-    return 0.0 if is_blatant(value) and count >= 3 * counts[:10].max() else None
+    return 0.0 if _is_blatant(value) and count >= 3 * counts[:10].max() else None
 
 
 def _is_plausible(value: float, count: int, others: Array, leap: float) -> bool:
     """Return whether a column's other values suggest that a suspect is a reading too."""
     if not len(others):
-        return not is_blatant(value)
+        return not _is_blatant(value)
     switch = abs(value) <= 100 and not np.ptp(others)  # it reads 0 or 99
     prices = value % 1 > 0 and np.mean(np.abs(others - value).round(6) % 1 == 0) > 0.25
     limit = value > 0 and count > len(others) and leap < 0.85  # as in "10 km or more"

@@ -11,7 +11,7 @@ from ..conventions import Conventions
 from ..names import listed, quoted
 from ..source import reading_log
 
-AFTER_COMMA = re.compile(r"([-+]?\d{3,}),([1-9A-Z])")
+AFTER_COMMA = re.compile(r"[-+]?\d{3,},[1-9A-Z]")
 FEWEST = 8  # distinct cells, which show that the digit after the comma hardly changes
 
 
@@ -31,12 +31,12 @@ def has_comma_flags(cells: Cells) -> bool:
     are of one width and end in very few.
     """
     commas = [text for text in cells.texts if "," in text]
-    if not commas or not all(pairs := [AFTER_COMMA.fullmatch(text) for text in commas]):
+    if not _are_pairs(commas):
         return False
     # Among whole numbers, 12,5 is a half.
     if 10 * sum(text.lstrip("-").isdigit() for text in cells.texts) > len(commas):
         return False
-    flags = Counter(pair[2] for pair in pairs if pair)
+    flags = Counter(text[-1] for text in commas)
     padded = any(re.match(r"[-+]0\d", text) for text in commas)
     few = 10 * sum(count for _, count in flags.most_common(3 if padded else 2)) >= 9 * len(commas)
     alike = len(set(map(len, commas))) == 1 and len(commas) >= (2 if padded else FEWEST)
@@ -46,8 +46,9 @@ def has_comma_flags(cells: Cells) -> bool:
 def tell_of_comma_flags(frame: pd.DataFrame, positions: Sequence[int]) -> None:
     """Warn of the columns that are read as pairs, since the comma may yet be a decimal one."""
     columns = (frame.iloc[:, at] for at in positions)
-    commas = (one for one in columns if any("," in cell for cell in glance(one)))
-    found = [one for one in commas if has_comma_flags(Cells.of(one))]
+    # The glance spares most columns with decimal commas a second reading.
+    likely = (one for one in columns if _are_pairs([cell for cell in glance(one) if "," in cell]))
+    found = [one for one in likely if has_comma_flags(Cells.of(one))]
     if found:
         cell = next(cell for cell in glance(found[0]) if "," in cell)
         reading_log.warning(
@@ -62,3 +63,7 @@ def bare_texts(cells: Cells, conventions: Conventions) -> list[str]:
     if conventions.decimal == "comma" or not has_comma_flags(cells):
         return texts
     return [text.partition(",")[0] for text in texts]
+
+
+def _are_pairs(texts: list[str]) -> bool:
+    return bool(texts) and all(map(AFTER_COMMA.fullmatch, texts))

@@ -39,6 +39,11 @@ def is_typed(column: pd.Series) -> bool:
     return column.dtype.kind in "iuf"
 
 
+def is_single(column: pd.Series) -> bool:
+    """Return whether a column holds floats of single precision."""
+    return column.dtype.kind == "f" and column.dtype.itemsize == 4
+
+
 def numeric_share(column: pd.Series, conventions: Conventions) -> float:
     """Return the share of a column's non-missing cells that are numbers, or NaN if it has none.
 
@@ -110,7 +115,7 @@ def parsed(
         values, decimal = _from_text(frame, column, own)
     for code in own.missing:
         number = code_value(code)
-        if is_typed(column) and column.dtype.itemsize == 4 and column.dtype.kind == "f":
+        if is_single(column):
             with np.errstate(over="ignore"):
                 number = float(np.float32(number))
         # A code such as 0 or 9999 may also be a true value of an input.

@@ -59,7 +59,7 @@ def observe(
     require_coded_columns(conventions, names)
     with hinting_at_wide(frame):
         inputs, outputs = find_all(x, names, "--x"), find_all(y, names[:width], "--y")
-    labels = channel_columns(channel, names, "--channel")
+    labels = channel_columns(channel, names)
     errors = error_columns(sigma, names)
     taken = inputs + labels + outputs + list({p for p in errors if p is not None})
     for position in taken:

@@ -16,7 +16,6 @@ from ..names import quoted, some, typed, words
 from ..numbers import lenient_numbers, numeric_share
 from ..times import DAY, to_timestamps
 from ..times.across import times_across
-from ..times.calendar import from_years
 from ..times.counts import TOP, holds_years, is_named_as_time
 from ..times.parts import DATE, Parts
 from ..times.rivals import Rhythm
@@ -154,7 +153,7 @@ def _without_echoes(
             if DATE in parts:
                 return times
         else:
-            read.append((parts, axis, from_years(values) if axis.years else values + axis.origin))
+            read.append((parts, axis, axis.seconds(values)))
     # Columns that only have the names of a time's parts give dates in no order, or none.
     if any(Rhythm.of(seconds).ordered for *_, seconds in read):
         read = [one for one in read if DATE in one[0] or Rhythm.of(one[2]).ordered]

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ...common import Array, logger
 from .. import limits
-from ..cells import Cells, glance, place
+from ..cells import Cells, glance, looks_whole, place
 from ..conventions import Conventions
 from ..names import Names, as_list, find_all, listed, quoted, typed, words
 from ..numbers import lenient_numbers, numeric_share
@@ -32,11 +32,11 @@ LEAP = 2.0  # how much more the readings change between two series than along on
 TRIED = 4  # columns of readings in which that is looked for
 
 
-def channel_columns(channel: Names | None, names: Sequence[str], option: str) -> list[int]:
+def channel_columns(channel: Names | None, names: Sequence[str]) -> list[int]:
     """Return the positions of the columns that `--channel` names, of which "-" names none."""
-    return (
-        [] if as_list(channel) == [NONE] and NONE not in names else find_all(channel, names, option)
-    )
+    if as_list(channel) == [NONE] and NONE not in names:
+        return []
+    return find_all(channel, names, "--channel")
 
 
 def spoken(level: str | None) -> str:
@@ -112,7 +112,7 @@ def evident_labels(
     rows = np.flatnonzero(~np.isnan(inputs).any(axis=1))
     stated = [at for at in free if frame.columns[at] in frame.attrs.get(SERIES, ())]
     numeric = [at for at in free if numeric_share(frame.iloc[:, at], conventions) > 0.5]
-    whole = [at for at in numeric if _is_whole(frame.iloc[:, at])]
+    whole = [at for at in numeric if looks_whole(frame.iloc[:, at])]
     texts = [at for at in free if at not in numeric and glance(frame.iloc[:, at])]
     identifiers = [at for at in whole if _identifies(frame.columns[at])]
     # Other whole numbers name series only if the time starts again with each of them.
@@ -257,15 +257,14 @@ class _Record:
 
 
 def _groups(columns: list[Array], count: int) -> Array:
-    """Return a number [count] from 0, which rows share if they agree in every column of codes."""
+    """Return a number [count] from 0, which rows share if they agree in every column of codes.
+
+    Unlike `row_numbers` it does not sort, since it is asked many times about a long table.
+    """
     found = np.zeros(count, dtype=np.int64)
     for codes in columns:
         found = pd.factorize(found * (codes.max(initial=0) + 2) + codes + 1)[0]
     return found
-
-
-def _is_whole(column: pd.Series) -> bool:
-    return all(cell.removesuffix(".0").isdigit() for cell in glance(column))
 
 
 def _recurs(cells: Cells) -> bool:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...common import Array
 from ..axes import Axis
-from ..cells import glance, sampled
+from ..cells import glance, looks_whole, sampled
 from ..conventions import Conventions
 from ..names import quoted, words
 from ..numbers import lenient_numbers, numeric_share
@@ -60,8 +60,7 @@ def sorted_out(
     along = next((n for n, axis in enumerate(axes) if axis.tells_time), None)
     known = dict.fromkeys(_intervals(frame, conventions), INTERVAL)
     if along is not None:
-        axis, time = axes[along], inputs[:, along]
-        seconds = from_years(time) if axis.years else time + axis.origin
+        seconds = axes[along].seconds(inputs[:, along])
         known |= dict.fromkeys(_times(frame, free, seconds, conventions), TIME)
         known |= dict.fromkeys(_places(frame, free), PLACE)
     reasons = {at: known.get(at) or _fault(frame.iloc[:, at], names, conventions) for at in free}
@@ -108,7 +107,7 @@ def _is_counter(column: pd.Series, conventions: Conventions) -> bool:
     """Return whether a column counts the rows. With a name that says so, it may skip or restart."""
     nameless = NAMELESS.fullmatch(str(column.name))  # as pandas and R write their row numbers
     named = nameless or COUNTERS.fullmatch(" ".join(words(column.name)))
-    if not named and not all(cell.removesuffix(".0").isdigit() for cell in glance(column)):
+    if not named and not looks_whole(column):
         return False
     for rows in (20, TOP):  # the first few are enough to clear most measurements
         values = lenient_numbers(column.iloc[:rows], conventions)

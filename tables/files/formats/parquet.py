@@ -23,10 +23,9 @@ from ... import limits
 from ...cells import Stored
 from ...names import distinct, unused
 from ...source import SCHEMA, TYPED, UNITS, Notes
-from .typed import is_missing_word, typed_columns
+from .typed import EXACT, is_missing_word, typed_columns
 
 UNNAMED_INDEX = "__index_level_0__"
-EXACT = 2**53  # up to here, a float holds every whole number
 REFUSED = (pa.ArrowException, TypeError, ValueError, OverflowError)
 
 

@@ -15,11 +15,13 @@ from ...cells import MISSING, Cells, Stored, StoredNumber
 from ...conventions import Conventions
 from ...numbers import lenient_numbers, table_decimal
 from ...numbers.flags import has_comma_flags
+from ...numbers.read import is_single
 from ...source import is_plain_text, separator_of
 
 ISO = re.compile(r"(19|2\d)\d\d-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{3}|\.\d{6})?)?)?")
 # Such identifiers would not survive as numbers.
 IDENTIFIER = re.compile(r"0\d+|\d{16,}")
+EXACT = 2**53  # up to here, a float holds every whole number
 WHOLE = re.compile(r"-?\d+")
 
 
@@ -50,9 +52,9 @@ def widened(values: Array) -> Array:
 def in_double(frame: pd.DataFrame) -> pd.DataFrame:
     """Return the table with its single-precision columns `widened`, for a format without them."""
     frame = frame.copy(deep=False)
-    for at, kind in enumerate(frame.dtypes):
-        if kind.kind == "f" and kind.itemsize == 4:
-            frame.isetitem(at, widened(frame.iloc[:, at].to_numpy(np.float32, na_value=np.nan)))
+    for at, (_, column) in enumerate(list(frame.items())):
+        if is_single(column):
+            frame.isetitem(at, widened(column.to_numpy(np.float32, na_value=np.nan)))
     return frame
 
 

@@ -22,10 +22,9 @@ from ... import limits
 from ..heading import header_rows
 from ..rows import Row
 from .sheets import as_rows, choose_sheet, mark_unsaved, spread_merged
-from .typed import in_double, stored_value, typed_columns
+from .typed import EXACT, in_double, stored_value, typed_columns
 
 ROWS, COLUMNS = 1_048_576, 16_384  # the most that Excel allows in a sheet
-LARGEST = 2**53  # beyond it, a cell could not hold a whole number exactly
 MERGED = re.compile(rb"""mergeCell\s[^<>]*?ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 MAIN = ".main+xml"  # how the type of a workbook's own file ends
 FORMULA = re.compile(rb"<(\w+:)?f[ />]")
@@ -117,7 +116,7 @@ def check_sheet(rows: int, columns: int) -> None:
 def write_sheet(frame: pd.DataFrame, path: Path) -> None:
     """Write a table, without its index, as a workbook with one sheet.
 
-    Each cell has its own type, as far as Excel has it, and is otherwise text. None is a formula.
+    Each cell has its own type, as far as Excel has it, and is otherwise text, never a formula.
 
     Raises:
         InputError: If the table has more rows or columns than a sheet can hold.
@@ -157,7 +156,7 @@ def _storable(value: Any) -> Any:
     if isinstance(value, float):
         return None if math.isnan(value) else value if math.isfinite(value) else str(value)
     if isinstance(value, int):
-        return value if abs(value) <= LARGEST else str(value)
+        return value if abs(value) <= EXACT else str(value)
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
         exact = not getattr(value, "tzinfo", None) and getattr(value, "year", 1900) >= 1900
         return value if exact else str(value)
