@@ -1,6 +1,7 @@
 """Fill the holes in a table of measurements, and predict new values, with pandas DataFrames.
 
-Start with `fill`, which returns your table with its empty cells estimated. `fit` returns a `Model`,
+Start with `fill`, which returns your table with its empty cells estimated. `check` lists the faults
+in a raw record, which `fill` can then replace. `fit` returns a `Model`,
 which can predict elsewhere, explain what it found, and be saved for `load`. `compare` measures how
 accurate the predictions are on your table. `read_table` and `write_table` handle files, `inspect`
 shows how a table is understood, `Conventions` describes unusual ways of writing values, and `Kinds`
@@ -29,6 +30,7 @@ from typing import Any
 from ..common import FitError, InputError
 from ..reports.inspection import Inspection
 from ..tables import Conventions, Kinds, read_table, write_table
+from .checking import check
 from .comparison import Comparison, compare
 from .fitting import fill, fit
 from .inspecting import inspect
@@ -42,6 +44,7 @@ __all__ = [
     "Inspection",
     "Kinds",
     "Model",
+    "check",
     "compare",
     "fill",
     "fit",

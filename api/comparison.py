@@ -22,7 +22,10 @@ from ..reports import pairwise, tables
 from ..tables import Conventions, Kinds
 from ..tables.names import Names
 from ..tables.observations import observe
+from ..tables.values.listed import FaultList
+from ..tables.values.stated import Ranges
 from .preparing import Prepared
+from .screening import Screening
 from .settings import as_overrides, require_positive, require_room
 
 # Serial by default, since worker processes would import the calling script again.
@@ -172,6 +175,8 @@ def compare(
     conventions: Conventions | None = None,
     kinds: Kinds | None = None,
     outliers: str = "keep",
+    valid: Ranges | None = None,
+    drop: FaultList | None = None,
     holdout: str = "random",
     fraction: float = 0.2,
     target: Names | None = None,
@@ -205,8 +210,11 @@ def compare(
             show it. See `Conventions`.
         kinds: Which columns have bounds, or are angles, running totals or longitude and latitude,
             where their names and values do not show it. See `Kinds`.
-        outliers: With "keep" or "fill", wild readings and stuck sensors are neither fitted nor
-            scored, and are named in a warning. "use" says that all readings are real.
+        outliers: With "keep" or "fill", gross faults such as spikes and stuck sensors are neither
+            fitted nor scored, and are named in a warning. "use" says that all readings are real.
+        valid: The range outside which a reading is a gross fault, by the name of a column or a
+            channel, as in `{"ph": (0, 14)}`. Either end may be None.
+        drop: A list of faults from `check`, or the path of one. Its stretches become holes.
         holdout: What to hide. "random" imitates scattered holes, "gap" a sensor that was dead for
             one stretch, and "end" a forecast. "end" needs a single input, or exactly one that is a
             time.
@@ -248,7 +256,8 @@ def compare(
     lines = [*DEFAULTS, *as_overrides(overrides, settings)]
     configs = expand(lines, config_dirs)[0].configs
     parsed = observe(table, x, y, channel, sigma, conventions)
-    found = Prepared.of(parsed, kinds, outliers, [one.recipe.likelihood for one in configs])
+    screening = Screening(outliers, valid, drop, conventions)
+    found = Prepared.of(parsed, kinds, screening, [one.recipe.likelihood for one in configs])
     if any(config.recipe.transform == "log" for config in configs):
         require_positive(found.table, found.kinds)
     _require_room(found, [config.recipe for config in configs])

@@ -9,6 +9,7 @@ from scipy.special import stdtrit
 
 from ..common import Array, InputError, channel_of, logger
 from ..common.kinds import ANGLE, BERNOULLI, NUMBER, POISSON, TOTAL, Kind, nearest_turn
+from ..models.faults.lone import furthest_out, inside, lone_stretches, swayed
 from ..models.treated import Treated
 from ..tables.axes import Axis, clock_axis, time_axis
 from ..tables.cells import point_at
@@ -16,7 +17,9 @@ from ..tables.durations import in_words
 from ..tables.estimates import Estimate
 from ..tables.observations import Channel, Observations, Series
 from ..tables.panel import Panel
-from .findings import BeyondReadings, BeyondTests, LiftedBound
+from .findings import BeyondReadings, BeyondTests, FarFill, LiftedBound, LoneChannel
+
+FAR = 0.25  # of the range of a channel's readings: a fill that is further outside it is warned of
 
 
 def readings(table: Observations, series: Series) -> Array:
@@ -70,6 +73,53 @@ def given(treated: Treated, channels: Sequence[Channel], table: Observations) ->
     return treated.given(replace(treated.panel, x=x, y=y, sigma=sigma))
 
 
+def predicted(
+    treated: Treated, axes: Sequence[Axis], x: Array, level: float, samples: int, seed: int
+) -> Array:
+    """Return the values, their intervals' ends and the draws [3 + samples, M] at x [M, D + 1].
+
+    Where one channel alone is far outside its record, the others are predicted without it.
+    """
+    panel, x = treated.panel, treated.panel.checked(x)
+    lone = lone_stretches(panel)
+    apart = swayed(lone, panel, x)
+    parts = [(treated, ~apart)]
+    if apart.any():
+        parts.append((treated.given(panel[~inside(lone, panel.x)]), apart))
+        for one in lone:
+            if swayed([one], panel, x[apart]).any():
+                times = (written_point(axes, np.array([time])) for time in (one.start, one.end))
+                LoneChannel(panel.names[one.channel], *times).tell()
+    found = np.empty((3 + samples, len(x)))
+    for number, (model, rows) in enumerate(parts):
+        if rows.any():
+            distribution = model.distribution(x[rows])
+            found[:3, rows] = distribution.interval(level)
+            if samples:
+                found[3:, rows] = distribution.draw(samples, seed + number)[0]
+    return found
+
+
+def tell_if_far(estimate: Estimate, treated: Treated, channel: int, axes: Sequence[Axis]) -> None:
+    """Say if the fills of one of a model's channels lie outside the range of its readings."""
+    panel = treated.panel
+    kind, values = panel.kinds[channel], panel.traces[channel].values
+    if kind.form != NUMBER or kind.discrete or not (len(estimate.rows) and len(values)):
+        return
+    for outward in -1, 1:
+        value, *ends = outward * estimate.values
+        edge, at = np.max(outward * values), value.argmax()
+        facts = estimate.channel.name, outward * edge, outward * value[at]
+        far = estimate.inputs[value > edge + FAR * np.ptp(values)]
+        if len(far):
+            start, end = (written_point(axes, far[k]) for k in np.argsort(far[:, 0])[[0, -1]])
+            leader = furthest_out(panel, estimate.inputs[at], channel) if len(axes) == 1 else None
+            named = (panel.names[leader[0]], leader[1]) if leader else (None, None)
+            FarFill(*facts, len(far), start, end, *named).tell()
+        elif ends[::outward][0].max() > edge:
+            BeyondReadings(*facts).tell()
+
+
 def warn_if_untested(treated: Treated | None, axes: Sequence[Axis], inputs: Array) -> None:
     """Warn if some inputs [M, D] lie further past the data's end than forecasts were tested."""
     along = time_axis(axes)
@@ -82,19 +132,15 @@ def warn_if_untested(treated: Treated | None, axes: Sequence[Axis], inputs: Arra
         BeyondTests(in_words(ahead, axes[along]), tested).tell()
 
 
-def tell_of_extremes(estimate: Estimate, kind: Kind, values: Array | None = None) -> None:
-    """Say if estimates pass a guessed bound, or lie clearly outside the readings `values` [n]."""
+def tell_of_extremes(estimate: Estimate, kind: Kind) -> None:
+    """Warn if estimates pass a guessed bound."""
     if kind.form != NUMBER or kind.discrete or not len(estimate.rows):
         return
     name = estimate.channel.name
     for outward, bound in zip((-1, 1), kind.bounds, strict=True):
-        value, *ends = outward * estimate.values
-        inner, outer = ends[::outward]
+        outer = outward * estimate.values[1:]
         if outer.max() > outward * bound:
             LiftedBound(name, bound, outward * outer.max()).tell()
-        elif values is not None and len(values) and inner.max() > np.max(outward * values):
-            reading = outward * np.max(outward * values)
-            BeyondReadings(name, reading, outward * value.max()).tell()
 
 
 def unfitted_values(
@@ -136,6 +182,16 @@ def unfitted_values(
     if kind.likelihood == POISSON:
         return np.rint(found.clip(0))
     return kind.written(found.clip(*kind.bounds))
+
+
+def written_point(axes: Sequence[Axis], point: Array) -> str:
+    """Return a point [D] as the table would write it."""
+    cells = [
+        one
+        for axis, value in zip(axes, point, strict=True)
+        for one in axis.write(value[None]).values()
+    ]
+    return " ".join(f"{one[0]:.10g}" if isinstance(one[0], float) else str(one[0]) for one in cells)
 
 
 def _positive(table: Observations, series: Series) -> Series:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..common import Array, InputError, logger
 from ..common.kinds import Kind
+from ..tables.audit import with_audit
 from ..tables.estimates import (
     Estimate,
     check_samples,
@@ -41,6 +42,7 @@ class Wanted:
         only: The columns or the channels to write estimates for, or None for all.
         output: The file to write the answer to, if any.
         blind: Whether a model may fill a table that has no readings, from its own.
+        audit: Whether to add each output's status, and its cells as they were.
 
     Raises:
         InputError: If any of them is not valid.
@@ -54,6 +56,7 @@ class Wanted:
     only: Names | None = None
     output: PathLike | None = None
     blind: bool = False
+    audit: bool = False
 
     def __post_init__(self) -> None:
         if not (isinstance(self.level, Real) and 0 < self.level < 1):
@@ -108,8 +111,8 @@ def filled(
         if len(counts) > MOST_NAMED:
             counts = [f"{count:,}, in {len(counts)} channels"]
         logger.info(f"Filled cells: {', '.join(counts) or 'none'}.")
-        for series, kind, one in zip(table.series, kinds, estimates, strict=True):
-            tell_of_extremes(one, kind, series.values[series.observed])
+        for kind, one in zip(kinds, estimates, strict=True):
+            tell_of_extremes(one, kind)
         if wanted.advice and not wanted.samples:
             _tell_of_short_totals(estimates)
     else:
@@ -129,6 +132,7 @@ def filled(
         answer = with_holes_drawn(table, estimates, wanted.samples)
     else:
         answer = with_holes_filled(table, estimates)
+    answer = with_audit(answer, table, estimates, wanted.audit)
     if wanted.output is not None:
         write_table(answer, wanted.output)
     return answer
@@ -184,7 +188,6 @@ def _draw(
     assert wanted.plot is not None
     channels = []
     for series, kind, estimate in zip(table.series, kinds, estimates, strict=True):
-        rows, values = series.doubted
-        doubted = np.column_stack([table.inputs[rows], values])
+        doubted = np.column_stack([table.inputs[series.doubted.rows], series.doubted.values])
         channels.append(Drawn(readings(table, series), estimate, kind, doubted))
     draw_estimates(table.axes, channels, wanted.plot, "filled", wanted.level, sphere)

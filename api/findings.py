@@ -118,6 +118,61 @@ class BeyondReadings(Finding):
 
 
 @dataclass(frozen=True)
+class FarFill(BeyondReadings):
+    """That some holes are filled so far outside their channel's record that a fault is likely.
+
+    Attributes:
+        count: The number of such holes.
+        start: Where the first is.
+        end: Where the last is.
+        leader: The other channel that is furthest outside its own record then, if any is.
+        lead: What that one reads.
+    """
+
+    kind = "far fill"
+    level = logging.WARNING
+
+    count: int
+    start: str
+    end: str
+    leader: str | None
+    lead: float | None
+
+    def lines(self) -> list[str]:
+        """Return one line, which says where, and which channel led there."""
+        way, end = ("down", "lowest") if self.furthest < self.reading else ("up", "highest")
+        where = f"in {self.count:,} cells from {self.start} to {self.end}"
+        cause = "No other channel is far out then, so its own course led there."
+        if self.leader is not None:
+            cause = f"{quoted(self.leader)} led there, by reading {self.lead:.4g}."
+        return [
+            f"{quoted(self.name)} is filled {way} to {self.furthest:.4g}, far beyond its {end} "
+            f"reading of {self.reading:.10g}, {where if self.count > 1 else f'at {self.start}'}. "
+            f"{cause} mogp check looks for a fault."
+        ]
+
+
+@dataclass(frozen=True)
+class LoneChannel(Finding):
+    """That a channel had no say in the others, from `start` to `end`, since it alone is far out."""
+
+    kind = "lone channel"
+    level = logging.WARNING
+
+    name: str
+    start: str
+    end: str
+
+    def lines(self) -> list[str]:
+        """Return one line."""
+        return [
+            f"{quoted(self.name)} is far outside its own record from {self.start} to {self.end}, "
+            "and no other channel is, so the others are estimated without it there. mogp check "
+            "looks for a fault."
+        ]
+
+
+@dataclass(frozen=True)
 class UnusedColumns(Finding):
     """That `--y` left out columns of measurements, which could have helped to fill the others."""
 

@@ -19,12 +19,15 @@ from ..tables.names import Names
 from ..tables.observations import Observations, Series, observe
 from ..tables.observations.columns import unused_measurements
 from ..tables.panel import Panel
+from ..tables.values.listed import FaultList
+from ..tables.values.stated import Ranges, checked_ranges
 from .estimating import panel_of, readings, warn_if_untested
 from .filling import PathLike, Wanted, chosen, filled
 from .findings import FEW, ThinChannel, UnusedColumns
 from .matching import remembered
 from .model import Model
 from .preparing import Prepared
+from .screening import Screening
 from .settings import as_overrides, recipe_for, require_positive, require_room
 
 
@@ -38,6 +41,8 @@ def fit(
     conventions: Conventions | None = None,
     kinds: Kinds | None = None,
     outliers: str = "keep",
+    valid: Ranges | None = None,
+    drop: FaultList | None = None,
     overrides: Sequence[str] = (),
     config_dirs: Folders = (),
     **settings: Any,
@@ -66,8 +71,11 @@ def fit(
             show it. See `Conventions`.
         kinds: Which columns have bounds, or are angles, running totals or longitude and latitude,
             where their names and values do not show it. See `Kinds`.
-        outliers: With "keep" or "fill", wild readings and stuck sensors are left out, and named in
-            a warning. "use" says that all readings are real.
+        outliers: With "keep" or "fill", gross faults such as spikes and stuck sensors are left
+            out, and named in a warning. "use" says that all readings are real.
+        valid: The range outside which a reading is a gross fault, by the name of a column or a
+            channel, as in `{"ph": (0, 14)}`. Either end may be None.
+        drop: A list of faults from `check`, or the path of one. Its stretches become holes.
         overrides: Settings as the command line writes them, such as `["fit.restarts=3"]`.
         config_dirs: Folders of your own YAML configs, such as one for a kernel that you wrote.
         **settings: How to fit. All are optional. `kernel` names the kind of model: the default,
@@ -77,7 +85,7 @@ def fit(
             `transform` is "log" to model logarithms, "none", or by default "auto", which takes
             logarithms or powers of the channels that they suit. `likelihood` is "poisson" if all
             the outputs are counts, "bernoulli" if they are 0 or 1, and "student_t" for noise with
-            wild readings. A dict sets nested keys, as in `fit={"restarts": 3}`.
+            outliers. A dict sets nested keys, as in `fit={"restarts": 3}`.
 
     Returns:
         The fitted `Model`.
@@ -105,8 +113,12 @@ def fit(
     """
     recipe = recipe_for(as_overrides(overrides, settings), config_dirs)
     parsed = observe(table, x, y, channel, sigma, conventions)
-    found = Prepared.of(parsed, kinds, outliers, [recipe.likelihood])
-    return replace(_fit(found, recipe), conventions=remembered(found.table, conventions))
+    screening = Screening(outliers, valid, drop, conventions)
+    found = Prepared.of(parsed, kinds, screening, [recipe.likelihood])
+    kept = remembered(found.table, conventions)
+    return replace(
+        _fit(found, recipe), conventions=kept, valid=checked_ranges(valid or {}, "valid")
+    )
 
 
 def fill(
@@ -119,6 +131,9 @@ def fill(
     conventions: Conventions | None = None,
     kinds: Kinds | None = None,
     outliers: str = "keep",
+    valid: Ranges | None = None,
+    drop: FaultList | None = None,
+    audit: bool = False,
     only: Names | None = None,
     every: str | float | None = None,
     max_gap: str | float | None = None,
@@ -134,7 +149,8 @@ def fill(
 
     A hole is estimated from the values around it in its own column, and from the other outputs.
     Rows are added only with `every`. A row with an empty input is left as it is. If there is
-    nothing to fill, a warning is logged and nothing is fitted.
+    nothing to fill, a warning is logged and nothing is fitted. The cells that an earlier `fill`
+    wrote are holes, and are filled again.
 
     Args:
         table: The measurements, as a DataFrame of your own or from `read_table`. It is not changed.
@@ -155,9 +171,15 @@ def fill(
             show it. See `Conventions`.
         kinds: Which columns have bounds, or are angles, running totals or longitude and latitude,
             where their names and values do not show it. See `Kinds`.
-        outliers: What to do with wild readings and stuck sensors, which are named in a warning.
-            "keep" leaves them out of the fit and in the table, "fill" replaces them too, and "use"
-            says that all readings are real.
+        outliers: What to do with gross faults, such as spikes and stuck sensors, which are named
+            in a warning. "keep" leaves them out of the fit and in the table, "fill" replaces them
+            too, and "use" says that all readings are real. `check` finds subtler faults too.
+        valid: The range outside which a reading is a gross fault, by the name of a column or a
+            channel, as in `{"ph": (0, 14)}`. Either end may be None.
+        drop: A list of faults from `check`, or the path of one. Its stretches become holes.
+        audit: Whether to add NAME_status and NAME_raw for each output. The status is "measured",
+            "filled", or "suspect" or "replaced" with the fault's kind, as in "suspect: spike". The
+            other has the cell as it was given.
         only: The column to fill, or a list of them. All the outputs are learned from, but the rest
             come back as they were. In a long table it may name single channels.
         every: A step, such as "1h", at which to add the rows that the table lacks. Without it, a
@@ -208,18 +230,19 @@ def fill(
         The intervals are this narrow because these readings have no noise.
     """
     recipe = recipe_for(as_overrides(overrides, settings), config_dirs)
-    wanted = Wanted(level, samples, recipe.seed, plot, only=only, output=output)
+    wanted = Wanted(level, samples, recipe.seed, plot, only=only, output=output, audit=audit)
     parsed = observe(table, x, y, channel, sigma, conventions)
     if only is None and (unused := unused_measurements(parsed, conventions or Conventions())):
         UnusedColumns(unused).tell()
-    found = Prepared.of(parsed, kinds, outliers, [recipe.likelihood])
+    screening = Screening(outliers, valid, drop, conventions)
+    found = Prepared.of(parsed, kinds, screening, [recipe.likelihood])
 
     def estimate(whole: Observations, holes: list[Array]) -> list[Estimate]:
         shown = chosen(whole, only)
         model = _fit(replace(found, table=whole), recipe, holes, shown)
         rows = [own if kept else own[:0] for own, kept in zip(holes, shown, strict=True)]
         warn_if_untested(model._treated, model.axes, whole.inputs[np.hstack(rows)])
-        return model.estimate(whole.inputs, rows, level=level, samples=samples, seed=recipe.seed)
+        return model._estimate_holes(whole.inputs, rows, wanted)
 
     return filled(found.table, found.kinds, found.sphere, estimate, wanted, every, max_gap)
 

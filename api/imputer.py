@@ -13,8 +13,10 @@ from ..common import Array, InputError, logger
 from ..tables import Conventions, Kinds
 from ..tables.names import distinct, key, listed
 from ..tables.observations.levels import NONE
+from ..tables.values.stated import Ranges
 from .filling import Wanted
 from .fitting import fit
+from .screening import Screening
 
 try:
     from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
@@ -52,8 +54,9 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         seed: Fixes the random choices.
         kinds: Which columns have bounds, or are angles, totals or counts. See `Kinds`.
         conventions: Which values stand for holes, besides NaN. See `Conventions`.
-        outliers: "keep" leaves wild readings in the table, but does not learn from them. "fill"
+        outliers: "keep" leaves gross faults in the table, but does not learn from them. "fill"
             replaces them, and "use" says that all readings are real.
+        valid: The range outside which a reading is such a fault, by the column's name.
         max_gap: The longest gap to fill, such as "6h". Longer ones stay NaN.
         overrides: Other settings, as the command line writes them, such as `["transform=log"]`.
 
@@ -91,13 +94,14 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         kinds: Kinds | None = None,
         conventions: Conventions | None = None,
         outliers: str = "keep",
+        valid: Ranges | None = None,
         max_gap: str | float | None = None,
         overrides: Sequence[str] = (),
     ) -> None:
         self.x, self.y, self.kernel, self.Q, self.seed = x, y, kernel, Q, seed
         self.kinds, self.conventions, self.outliers = kinds, conventions, outliers
         self.max_gap, self.overrides = max_gap, overrides
-        self.channel = channel
+        self.channel, self.valid = channel, valid
 
     def fit(self, X: Any, y: Any = None) -> "Imputer":
         """Learn from a table, which may have holes.
@@ -134,6 +138,7 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             conventions=self.conventions,
             kinds=self.kinds,
             outliers=self.outliers,
+            valid=self.valid,
             overrides=own + more,
         )
         return self
@@ -155,14 +160,14 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         check_is_fitted(self, "model_")
         table = self._table(X, reset=False)
         wanted = Wanted(seed=self.seed, advice=False, blind=True)
-        reading = self.conventions, self.outliers
+        screening = Screening(self.outliers, conventions=self.conventions)
         placed = self._placed(table.set_axis(self._columns, axis="columns"))
         model = self.model_
         outputs = list({one.column for one in model.channels})
         if self._by_row and placed[outputs].isna().all(axis=None):
             # These rows are not the training rows that have the same numbers.
             model = replace(model, fitted=None, treatment=None, unfitted=tuple(model._data()))
-        found = model._fill(placed, wanted, None, *reading, None, self.max_gap)
+        found = model._fill(placed, wanted, None, screening, None, self.max_gap)
         found = found.iloc[:, : table.shape[1]].set_axis(table.index)
         found = found.set_axis(self._columns, axis="columns")
         named = isinstance(X, pd.DataFrame) and X.columns.equals(self._columns)

@@ -6,11 +6,13 @@ from pathlib import Path
 import pandas as pd
 
 from ..common import logger
-from ..reports.inspection import Inspection
+from ..reports.inspection import Inspection, inspection_of
 from ..tables import Conventions
 from ..tables.files.read import Reader
 from ..tables.names import Names, as_list, candidates
 from ..tables.observations import Observations, observe
+from ..tables.values.earlier import without_earlier_fills
+from ..tables.values.stated import Ranges
 from ..tables.values.strays import without_strays
 
 
@@ -23,6 +25,7 @@ def inspect(
     sigma: Names | None = None,
     conventions: Conventions | None = None,
     outliers: str = "keep",
+    valid: Ranges | None = None,
 ) -> Inspection:
     """Return how `fill`, `fit` and `compare` would understand a table. Nothing is fitted.
 
@@ -40,6 +43,7 @@ def inspect(
         conventions: How the table writes missing values, numbers and dates, where the cells do not
             show it. See `Conventions`.
         outliers: With "use", no row is set aside for a stray time.
+        valid: The range of a column, by its name, outside which a reading counts as missing.
 
     Returns:
         An `Inspection`, which prints as tables.
@@ -59,15 +63,21 @@ def inspect(
         >>> summary["inputs"][0]["last"], summary["channels"][0]["missing"]
         ('2024-03-01T05:00:00', 2)
     """
-    if isinstance(table, str | os.PathLike):
-        names = [name for group in (x, y, channel, sigma) for name in as_list(group)]
-        table = Reader(expected=candidates(names)).read(Path(table))
-    return Inspection(without_strays(observe(table, x, y, channel, sigma, conventions), outliers))
+    parsed = observe(table_at(table, x, y, channel, sigma), x, y, channel, sigma, conventions)
+    return inspection_of(parsed, outliers, valid or {})
+
+
+def table_at(table: pd.DataFrame | str | os.PathLike[str], *columns: Names | None) -> pd.DataFrame:
+    """Return a table, after reading it if it is a path. It should have the columns named."""
+    if not isinstance(table, str | os.PathLike):
+        return table
+    names = [name for group in columns for name in as_list(group)]
+    return Reader(expected=candidates(names)).read(Path(table))
 
 
 def announced(table: Observations, outliers: str) -> Observations:
-    """Return a table without stray times, unless `outliers` is "use", and log how it was read."""
-    table = without_strays(table, outliers)
+    """Return a table without stray times and earlier fills, and log how it was read."""
+    table = without_earlier_fills(without_strays(table, outliers))
     # A saved model may be given a table in which no row has its inputs, and so no range.
     if any(len(series.rows) for series in table.series):
         for line in Inspection(table).lines:

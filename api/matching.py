@@ -21,6 +21,7 @@ from ..tables.observations.columns import (
     with_index,
 )
 from ..tables.observations.levels import BETWEEN, levels_of, rows_of_levels, spoken, usable_rows
+from ..tables.values.stated import Bound, Ranges
 
 CHANNEL = "the model's channel"
 
@@ -110,6 +111,13 @@ def observe_like(
         logger.warning(f"Left {listed(sorted(map(spoken, unknown)))} unfilled: not in the model.")
     check_size(series)
     return Observations(table, axes, inputs, tuple(series), channel_column)
+
+
+def ranges_for(table: Observations, valid: Ranges) -> dict[str, tuple[Bound, Bound]]:
+    """Return those of a model's valid ranges whose column or channel a table has."""
+    channels = [series.channel for series in table.series]
+    names = {key(name) for one in channels for name in (one.name, one.column)}
+    return {name: pair for name, pair in valid.items() if key(name) in names}
 
 
 def with_levels(

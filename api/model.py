@@ -4,7 +4,7 @@
 """
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -27,14 +27,24 @@ from ..tables.names import Names, listed, split
 from ..tables.observations import Channel, Observations
 from ..tables.observations.columns import with_index
 from ..tables.points import after_end, on_grid
+from ..tables.values.listed import FaultList
 from ..tables.values.recognition import require_possible
-from ..tables.values.screening import screened
+from ..tables.values.stated import Ranges, checked_ranges
 from . import archive
-from .estimating import given, readings, tell_of_extremes, unfitted_values, warn_if_untested
+from .estimating import (
+    given,
+    predicted,
+    readings,
+    tell_if_far,
+    tell_of_extremes,
+    unfitted_values,
+    warn_if_untested,
+)
 from .explaining import explained
 from .filling import PathLike, Wanted, check_figure, chosen, filled
 from .inspecting import announced
-from .matching import observe_like, rows_to_predict, with_levels
+from .matching import observe_like, ranges_for, rows_to_predict, with_levels
+from .screening import Screening
 from .settings import require_room, unsavable
 
 
@@ -61,6 +71,7 @@ class Model:
             its cosine and sine, and a total as its rate. It is None if none varies.
         conventions: How its table was read, with the missing-value codes that were found there. It
             is None in a model of format 1 or 2.
+        valid: The valid ranges that it was fitted with, by name. They hold for new tables too.
 
     Examples:
         >>> import numpy as np
@@ -83,6 +94,7 @@ class Model:
     kinds: tuple[Kind, ...] = ()
     treatment: Chain | None = None
     conventions: Conventions | None = None
+    valid: Ranges = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         # A model of format 1 has neither.
@@ -227,6 +239,9 @@ class Model:
         sigma: Names | None = None,
         conventions: Conventions | None = None,
         outliers: str = "keep",
+        valid: Ranges | None = None,
+        drop: FaultList | None = None,
+        audit: bool = False,
         only: Names | None = None,
         every: str | float | None = None,
         max_gap: str | float | None = None,
@@ -249,7 +264,10 @@ class Model:
             sigma: Columns of known measurement errors, as for `fit`.
             conventions: How the table writes missing values, numbers and dates, where the cells do
                 not show it. See `Conventions`.
-            outliers: What to do with wild readings and stuck sensors, as for `fill`.
+            outliers: What to do with gross faults, as for `fill`.
+            valid: Valid ranges, as for `fill`. They are added to those of the fit, and win.
+            drop: A list of faults from `check`, or the path of one. Its stretches become holes.
+            audit: Whether to add NAME_status and NAME_raw for each output, as for `fill`.
             only: The column to fill, or a list of them, as for `fill`.
             every: A step, such as "1h", at which to add the rows that the table lacks.
             max_gap: The longest gap to fill, such as "6h".
@@ -283,27 +301,30 @@ class Model:
             3   726     16.0
             4   728     15.0
         """
-        wanted = Wanted(level, samples, seed, plot, only=only, output=output)
-        return self._fill(table, wanted, sigma, conventions, outliers, every, max_gap)
+        wanted = Wanted(level, samples, seed, plot, only=only, output=output, audit=audit)
+        screening = Screening(outliers, valid, drop, conventions)
+        return self._fill(table, wanted, sigma, screening, every, max_gap)
 
     def _fill(
         self,
         table: pd.DataFrame,
         wanted: Wanted,
         sigma: Names | None,
-        conventions: Conventions | None,
-        outliers: str,
+        screening: Screening,
         every: str | float | None,
         max_gap: str | float | None,
     ) -> pd.DataFrame:
         """Do the work of `fill`, and of `Imputer.transform`."""
         about = self.axes, self.channels, self.channel_column
-        conventions = conventions or Conventions()
+        conventions = screening.conventions or Conventions()
         found = observe_like(table, *about, sigma, conventions, self.conventions, self._usual)
-        found = announced(found, outliers)
+        found = announced(found, screening.outliers)
+        valid = ranges_for(found, self.valid) | checked_ranges(screening.valid or {}, "valid")
+        found, invalid = replace(screening, valid=valid).stated(found)
         kinds = [self.kinds[self.channels.index(series.channel)] for series in found.series]
         require_possible(found, kinds)
-        found, estimate = screened(found, kinds, outliers), partial(self._estimate_in, wanted)
+        found = screening.screened(found, kinds, invalid)
+        estimate = partial(self._estimate_in, wanted)
         return filled(found, kinds, self._sphere, estimate, wanted, every, max_gap)
 
     def explain(self, plot: PathLike | None = None) -> Explanation:
@@ -398,6 +419,7 @@ class Model:
             "unfitted": self.unfitted,
             "kinds": [asdict(kind) for kind in self.kinds],
             "conventions": self.conventions and asdict(self.conventions),
+            "valid": dict(self.valid),
             **treated,
         }
         archive.write(Path(path), state)
@@ -496,10 +518,7 @@ class Model:
             wanted = [rows[number] for number in self._fitted_channels]
             counts = [len(part) for part in wanted]
             x = np.column_stack([inputs[np.hstack(wanted)], np.repeat(range(len(counts)), counts)])
-            distribution = self._treated.distribution(x)
-            found = distribution.interval(level)
-            if samples:
-                found = np.vstack([found, distribution.draw(samples, seed)[0]])
+            found = predicted(self._treated, self.axes, x, level, samples or 0, seed)
             parts = np.hsplit(self._treated.written(x, found), np.cumsum(counts)[:-1])
             values |= dict(zip(self._fitted_channels, parts, strict=True))
         estimates = []
@@ -510,6 +529,14 @@ class Model:
             how = self.kinds[number].form == TOTAL, self.kinds[number].likelihood
             estimates.append(Estimate(channel, own, inputs[own], interval, draws, *how))
         return estimates
+
+    def _estimate_holes(self, inputs: Array, rows: list[Array], wanted: Wanted) -> list[Estimate]:
+        """Return the estimates of a table's holes, and warn of any far outside their record."""
+        how = {"level": wanted.level, "samples": wanted.samples, "seed": wanted.seed}
+        found = self.estimate(inputs, rows, **how)
+        for own, number in enumerate(self._fitted_channels) if self._treated else ():
+            tell_if_far(found[number], self._treated, own, self.axes)
+        return found
 
     def _estimate_in(
         self, wanted: Wanted, table: Observations, holes: list[Array]
@@ -537,9 +564,7 @@ class Model:
             # The fit has accepted its channels already.
             require_room(treated.predictor.solver, 0, len(treated.panel.y), sum(map(len, holes)))
             model = replace(model, fitted=treated.fitted, treatment=treated.treatment)
-        found = model.estimate(
-            table.inputs, rows, level=wanted.level, samples=wanted.samples, seed=wanted.seed
-        )
+        found = model._estimate_holes(table.inputs, rows, wanted)
         return [found[self.channels.index(series.channel)] for series in table.series]
 
     @cached_property
@@ -620,4 +645,5 @@ def load(path: PathLike) -> Model:
             kinds=tuple(Kind(**one) for one in state.get("kinds", ())),
             treatment=treated.treatment if treated else None,
             conventions=Conventions(**state["conventions"]) if state.get("conventions") else None,
+            valid=checked_ranges(state.get("valid", {}), "valid"),
         )

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ..common import InputError
 from ..common.kinds import GAUSSIAN, LIKELIHOODS, Kind
 from ..tables import Kinds
 from ..tables.observations import Observations
@@ -14,9 +13,9 @@ from ..tables.values.recognition import (
     tell_of_kinds,
     with_bounds,
 )
-from ..tables.values.screening import screened
-from ..tables.values.stated import stated_likelihoods
+from ..tables.values.stated import checked_kinds, stated_likelihoods
 from .inspecting import announced
+from .screening import Screening, require_readings
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class Prepared:
         cls,
         table: Observations,
         stated: Kinds | None,
-        outliers: str,
+        screening: Screening,
         likelihoods: Sequence[str] = (GAUSSIAN,),
     ) -> "Prepared":
         """Prepare a table, and log how it was read and what was decided.
@@ -53,15 +52,14 @@ class Prepared:
             InputError: If what the user stated, or the rule for outliers, is not valid, or a
                 reading does not suit its likelihood.
         """
-        stated = Kinds() if stated is None else stated
-        if not isinstance(stated, Kinds):
-            raise InputError("kinds has to be a Kinds, as in kinds=Kinds(angle='direction').")
+        stated = checked_kinds(stated)
         # Each likelihood takes all the values that the next one does.
         strictest = max(likelihoods, key=LIKELIHOODS.index)
-        table = announced(table, outliers)
+        table, invalid = screening.stated(announced(table, screening.outliers))
+        require_readings(table)
         forms, sphere = forms_of(table, stated, strictest), sphere_of(table, stated)
         require_possible(table, forms)
-        table = screened(table, forms, outliers)
+        table = screening.screened(table, forms, invalid)
         codes = [code for own in table.codes.values() for code in own]
         kinds = [
             with_bounds(form, series.channel, table.readings(series)[1], codes)

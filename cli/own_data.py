@@ -1,4 +1,4 @@
-"""The commands on a user's own table: `inspect`, `fill`, `fit`, `predict`, `explain`, `compare`.
+"""The commands on a user's own table, from `inspect` and `check` to `compare`.
 
 Each but `inspect` wraps `mogp.api`, which it imports only when it runs, so that --help is quick.
 """
@@ -18,22 +18,55 @@ def inspect(
     sigma: own.Errors = None,
     form: Format = "table",
     outliers: asked.Strays = "keep",
+    valid: asked.Valid = None,
     *,
     reading: own.Reading,
 ) -> None:
     """Show how a table is read: its inputs, channels and holes. Fits nothing."""
     # Not through `api`, whose solvers take longer to import than a table does to read.
-    from ..reports.inspection import Inspection
+    from ..reports.inspection import inspection_of
     from ..reports.render.formats import require_valid
     from ..tables.observations import observe
-    from ..tables.values.strays import without_strays
 
     require_valid(form, None)
     with said_once(form):
         arguments = reading.arguments(file, x, y, channel, sigma)
         table = observe(arguments.pop("table"), **arguments)
-        found = Inspection(without_strays(table, outliers))
+        found = inspection_of(table, outliers, asked.ranges(valid, "--valid"))
     emit(found.render(form), form)
+
+
+def check(
+    file: own.File,
+    x: own.Inputs = None,
+    y: own.Outputs = None,
+    channel: own.Levels = None,
+    sigma: own.Errors = None,
+    output: own.ListOutput = None,
+    plot: own.Plot = None,
+    form: Format = "table",
+    valid: asked.Valid = None,
+    drop: asked.Drop = None,
+    outliers: asked.Strays = "keep",
+    *,
+    values: asked.Values,
+    reading: own.Reading,
+) -> None:
+    """List the faults in a raw record: spikes, stuck sensors, drifts and more."""
+    from .. import api
+    from ..reports import faults
+    from ..reports.render.formats import require_valid
+
+    require_valid(form, None)
+    check_outputs([file, drop], table=output, figure=plot)
+    if str(output) == "-":
+        output, form = None, "csv" if form == "table" else form
+    arguments = values.arguments | asked.Faults(outliers, valid, drop).arguments
+    arguments |= reading.arguments(file, x, y, channel, sigma)
+    with spinner():
+        found = api.check(**arguments, plot=plot, output=output)
+    emit(faults.render(found, form), form)
+    wrote(output, plot)
 
 
 def fill(
@@ -46,21 +79,24 @@ def fill(
     max_gap: asked.MaxGap = None,
     level: asked.Level = 0.95,
     samples: asked.Samples = None,
+    audit: asked.Audit = False,
     *,
     values: asked.Values,
+    faults: asked.Faults,
     reading: own.Reading,
 ) -> None:
     """Fill the empty cells of a table, with 95% intervals."""
     from .. import api
 
-    check_outputs([options.file, model_file], table=output, figure=plot)
+    check_outputs([options.file, model_file, faults.drop], table=output, figure=plot)
     output = None if str(output) == "-" else output
     model = model_file and api.load(model_file)
     if model:
-        arguments = values.arguments_for_model | options.arguments_for(model, reading)
+        values.require_none()
+        arguments = faults.arguments | options.arguments_for(model, reading)
     else:
-        arguments = values.arguments | options.arguments(reading)
-    arguments |= {"only": only, "every": every, "max_gap": max_gap}
+        arguments = values.arguments | faults.arguments | options.arguments(reading)
+    arguments |= {"only": only, "every": every, "max_gap": max_gap, "audit": audit}
     arguments |= {"level": level, "samples": samples, "plot": plot, "output": output}
     with spinner():
         filled = model.fill(**arguments) if model else api.fill(**arguments)
@@ -75,14 +111,15 @@ def fit(
     plot: own.Plot = None,
     *,
     values: asked.Values,
+    faults: asked.Faults,
     reading: own.Reading,
 ) -> None:
     """Fit a model to a table, and save it for predict and explain."""
     from .. import api
     from ..api.settings import as_overrides, recipe_for, require_savable
 
-    check_outputs([options.file], model=output, figure=plot)
-    arguments = values.arguments | options.arguments(reading)
+    check_outputs([options.file, faults.drop], model=output, figure=plot)
+    arguments = values.arguments | faults.arguments | options.arguments(reading)
     overrides = as_overrides(arguments["overrides"], {})
     require_savable(recipe_for(overrides, arguments["config_dirs"]))
     with spinner():
@@ -147,6 +184,7 @@ def compare(
     ks: own.Tests = False,
     *,
     values: asked.Values,
+    faults: asked.Faults,
     reading: own.Reading,
 ) -> None:
     """Score kernels and a baseline on values hidden from a table.
@@ -159,7 +197,7 @@ def compare(
 
     tables.require_valid(form, metric)
     name = "stdin" if str(options.file) == "-" else options.file.name
-    arguments = values.arguments | options.arguments(reading, "engine=local")
+    arguments = values.arguments | faults.arguments | options.arguments(reading, "engine=local")
     comparison = api.compare(
         **arguments, holdout=holdout, fraction=fraction, target=target, name=name
     )

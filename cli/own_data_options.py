@@ -23,6 +23,9 @@ Output = Annotated[
     Path | None,
     option("--output -o", "OUT", "A .csv, .tsv, .xlsx or .parquet. Default: standard output."),
 ]
+ListOutput = Annotated[
+    Path | None, option("--output -o", "OUT", "Write the list to a .csv or .xlsx, for --drop.")
+]
 ModelOutput = Annotated[Path, option("--output -o", "MODEL", "The file to save the model in.")]
 SavedModel = Annotated[
     Path | None, option("--model", "MODEL", "Use what mogp fit learned, and fit nothing.")

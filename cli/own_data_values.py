@@ -1,7 +1,10 @@
-"""The options that say what a table's columns are, and which of its holes to fill."""
+"""The options that say what a table's columns are, what to trust, and which holes to fill."""
 
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Annotated, Any
+
+import typer
 
 from ..common import InputError
 from .options import option
@@ -11,13 +14,19 @@ ANGLE = "A direction in degrees, so that 359 is next to 1."
 CUMULATIVE = "A running total, such as a meter's, which never falls."
 SPHERE = "The inputs that are longitude and latitude."
 PLAIN = "A column that is none of these, whatever it looks like."
-LIKELIHOOD = "poisson for a column of counts, bernoulli for 0 and 1, student_t for wild noise."
-OUTLIERS = "Wild and stuck readings: keep (unfitted, the default), fill (replace) or use (as real)."
+LIKELIHOOD = "poisson for a column of counts, bernoulli for 0 and 1, student_t for long tails."
+OUTLIERS = "Gross faults: keep (unfitted, the default), fill (replace) or use (as real)."
+VALID = "A reading outside this range is a fault, as in ph=0:14 or flow=0:."
+DROP = "Treat the stretches in this list, which mogp check writes, as holes."
+AUDIT = "Add NAME_status, which says where each value came from, and NAME_raw."
 ONLY = "Fill just these, and learn from all the columns."
 EVERY = "Add the rows that are absent at this step, such as 1h."
 MAX_GAP = "Leave gaps that are longer than this empty, such as 6h."
 SAMPLES = "Write N joint draws, numbered by a first column, in place of intervals."
 
+Valid = Annotated[list[str] | None, option("--valid", "NAME=LOW:HIGH", VALID)]
+Drop = Annotated[Path | None, option("--drop", "FILE", DROP)]
+Audit = Annotated[bool, typer.Option("--audit", help=AUDIT)]
 Only = Annotated[list[str] | None, option("--only", "COLUMNS", ONLY)]
 Strays = Annotated[str, option("--outliers", "RULE", "use keeps the rows that have stray times.")]
 Every = Annotated[str | None, option("--every", "STEP", EVERY)]
@@ -38,7 +47,6 @@ class Values:
         sphere: The inputs that are longitude and latitude.
         plain: The columns that are none of these.
         likelihood: The likelihoods of columns, each as NAME=KIND.
-        outliers: What to do with wild and stuck readings.
     """
 
     bounds: Annotated[list[str] | None, option("--bounds", "NAME=LOW:HIGH", BOUNDS)] = None
@@ -47,34 +55,58 @@ class Values:
     sphere: Annotated[list[str] | None, option("--sphere", "LON,LAT", SPHERE)] = None
     plain: Annotated[list[str] | None, option("--plain", "NAME", PLAIN)] = None
     likelihood: Annotated[list[str] | None, option("--likelihood", "NAME=KIND", LIKELIHOOD)] = None
-    outliers: Annotated[str, option("--outliers", "RULE", OUTLIERS)] = "keep"
 
     @property
     def arguments(self) -> dict[str, Any]:
-        """The keywords for `api.fit`, `api.fill` or `api.compare`."""
+        """The keywords for `api.check`, `api.fit`, `api.fill` or `api.compare`."""
         from ..tables import Kinds
 
         kinds = Kinds(
-            dict(map(_bounds, self.bounds or ())),
+            ranges(self.bounds, "--bounds"),
             self.angle or (),
             self.cumulative or (),
             self.sphere or (),
             self.plain or (),
             dict(map(_likelihood, self.likelihood or ())),
         )
-        return {"kinds": kinds, "outliers": self.outliers}
+        return {"kinds": kinds}
 
-    @property
-    def arguments_for_model(self) -> dict[str, Any]:
-        """The keywords for a saved model's `fill`. It raises `InputError` if a kind is stated."""
-        if stated := [
-            name for name, given in asdict(self).items() if isinstance(given, list) and given
-        ]:
+    def require_none(self) -> None:
+        """Raise `InputError` if a kind is stated, since a saved model has its own."""
+        if stated := [name for name, given in asdict(self).items() if given]:
             raise InputError(
                 f"--model knows what its columns are, so it takes no --{stated[0]}: give that to "
                 "mogp fit."
             )
-        return {"outliers": self.outliers}
+
+
+@dataclass(frozen=True)
+class Faults:
+    """Which readings are not to be trusted. Each field is an option of every command that fits.
+
+    Attributes:
+        outliers: What to do with gross faults.
+        valid: The valid ranges of columns, each as NAME=LOW:HIGH.
+        drop: The file of a list of faults.
+    """
+
+    outliers: Annotated[str, option("--outliers", "RULE", OUTLIERS)] = "keep"
+    valid: Valid = None
+    drop: Drop = None
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The keywords for the functions of the API, and for a saved model's `fill`."""
+        return {
+            "outliers": self.outliers,
+            "valid": ranges(self.valid, "--valid"),
+            "drop": self.drop,
+        }
+
+
+def ranges(texts: list[str] | None, flag: str) -> dict[str, tuple[float | None, float | None]]:
+    """Return the ranges that an option gave as NAME=LOW:HIGH, or raise `InputError`."""
+    return dict(_range(text, flag) for text in texts or ())
 
 
 def _likelihood(text: str) -> tuple[str, str]:
@@ -87,7 +119,7 @@ def _likelihood(text: str) -> tuple[str, str]:
     return name, kind.strip()
 
 
-def _bounds(text: str) -> tuple[str, tuple[float | None, float | None]]:
+def _range(text: str, flag: str) -> tuple[str, tuple[float | None, float | None]]:
     name, _, pair = text.rpartition("=")
     try:
         low, high = (
@@ -97,6 +129,6 @@ def _bounds(text: str) -> tuple[str, tuple[float | None, float | None]]:
             raise ValueError("There is no name.")
     except ValueError as error:
         raise InputError(
-            f"--bounds {text} is not valid: give NAME=LOW:HIGH, as in humidity=0:100 or rain=0:."
+            f"{flag} {text} is not valid: give NAME=LOW:HIGH, as in humidity=0:100 or rain=0:."
         ) from error
     return name, (low, high)

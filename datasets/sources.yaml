@@ -83,3 +83,10 @@ flux:
   folder: tables
   files:
     Example_DETha98.txt: 0f9dde654632e1a30f50fd4d87fda214f8b42cfc70137f08e0718738965d4f7c
+
+logan:
+  address: https://raw.githubusercontent.com/AmberSJones/pyhydroqc/1260f16ae254abadcd43d71ee1705c3eea1ea2d4/LRO_data
+  folder: logan
+  files:
+    MainStreet2019.csv: 752f04c363ac6e2667c0099dfdd3592d2ff99a25013dfeeac80a10bccbbdb7f8
+    Mendon2019.csv: d29d17d8640e61137bf9e2db5e5911eda215b3cba0a9f480d4dfd0e4ed7a8996

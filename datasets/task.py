@@ -61,6 +61,8 @@ class Task:
         sphere: With `kinds`, the numbers of the inputs that are longitude and latitude, if any are.
         along: The number of an input that has a before and an after but no dates, such as a year
             beside coordinates.
+        raw: Whether the training values have faults, of which the gross ones are to be found and
+            left out of the fit.
     """
 
     name: str
@@ -81,3 +83,4 @@ class Task:
     kinds: tuple[Kind, ...] = ()
     sphere: tuple[int, int] | None = None
     along: int | None = None
+    raw: bool = False

@@ -16,14 +16,19 @@ from pathlib import Path
 
 import numpy as np
 
-from ..common import FitError
+from ..common import FitError, channel_of
+from ..common.arrays import rows_by_channel
+from ..common.kinds import Kind
 from ..datasets.task import Task
 from ..inference import Prediction, Recipe
 from ..inference.entry import fit_process
 from ..inference.solvers import Problem
 from ..inference.solvers.choice import choose
 from ..models import Fitted
+from ..models.faults import gross_faults
+from ..models.faults.sensor import Sensor
 from ..models.treated import Treated
+from ..tables.observations import Channel
 from ..tables.panel import Panel
 from .config import RunConfig
 from .diagnostics import diagnose
@@ -51,6 +56,7 @@ def run(task: Task, config: RunConfig) -> Record:
 
 
 def _attempt(task: Task, config: RunConfig) -> Record:
+    task = _screened(task) if task.raw else task
     model, prediction = _predicted(task, config.recipe)
     if not (np.isfinite(prediction.value).all() and np.isfinite(prediction.variance).all()):
         raise FitError("The fitted model's predictions are not finite.")
@@ -63,6 +69,20 @@ def _attempt(task: Task, config: RunConfig) -> Record:
         report=list(model.report),
         diagnostics=diagnose(task, model),
     )
+
+
+def _screened(task: Task) -> Task:
+    """Return a task without the gross faults among its training values."""
+    sensors = []
+    for c, rows in enumerate(rows_by_channel(channel_of(task.x_train), len(task.channels))):
+        rows = rows[np.argsort(task.x_train[rows, 0], kind="stable")]
+        about = Channel(task.channels[c], task.channels[c]), task.kinds[c] if task.kinds else Kind()
+        sensors.append(Sensor(task.x_train[rows, :-1], task.y_train[rows], rows, c, *about))
+    kept = np.ones(len(task.y_train), dtype=bool)
+    for fault in gross_faults(sensors):
+        kept[fault.rows] = False
+    sigma = None if task.sigma is None else task.sigma[kept]
+    return replace(task, x_train=task.x_train[kept], y_train=task.y_train[kept], sigma=sigma)
 
 
 def _predicted(task: Task, recipe: Recipe) -> tuple[Fitted, Prediction]:

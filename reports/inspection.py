@@ -15,6 +15,10 @@ from ..tables.observations import Observations, Series
 from ..tables.source import by_reason, omitted_from
 from ..tables.times import DAY, YEAR, to_timestamps
 from ..tables.times.calendar import as_clock, from_years
+from ..tables.values.earlier import without_earlier_fills
+from ..tables.values.faults import set_aside
+from ..tables.values.stated import Ranges, invalid_faults
+from ..tables.values.strays import without_strays
 from .render.formats import as_csv, as_json, require_valid
 from .render.sheet import Sheet
 
@@ -173,6 +177,12 @@ class Inspection:
         groups = by_reason([*self.table.skipped, *omitted_from(self.table.frame)])
         rows = [[some([one[:30] for one in names], 4), why] for why, names in groups.items()]
         return Sheet("Left out", ["what", "why"], rows)
+
+
+def inspection_of(table: Observations, outliers: str, valid: Ranges) -> Inspection:
+    """Return the report of a table, in which earlier fills and invalid readings are holes."""
+    table = without_earlier_fills(without_strays(table, outliers))
+    return Inspection(set_aside(table, invalid_faults(table, valid), holes=True))
 
 
 def _input(axis: Axis, values: Array) -> dict[str, Any]:

@@ -80,8 +80,10 @@ def text(
             written, judged.get(table.name, ()), paper.figures.get(table.name), root
         )
     if paper.gallery:
-        blocks.append("## With no fit to data")
-        blocks += _evidence(standalone, judged.get("gallery", ()), paper.figures["gallery"], root)
+        blocks.append(f"## {paper.gallery_title}")
+        blocks += _evidence(
+            standalone, judged.get("gallery", ()), paper.figures.get("gallery"), root
+        )
     return "\n\n".join(filter(None, blocks)) + "\n"
 
 

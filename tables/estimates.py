@@ -55,24 +55,23 @@ class Estimate:
 def with_holes_filled(table: Observations, estimates: Sequence[Estimate]) -> pd.DataFrame:
     """Return a copy of the table with the estimates in its holes, and their intervals added.
 
-    The intervals are empty in rows that were not filled. If a name such as NAME_lower is taken, the
-    new column becomes NAME_lower_2, with a warning.
+    The intervals are empty in rows that were not filled. Those of an earlier fill are written over.
+    If a name such as NAME_lower is otherwise taken, the new column becomes NAME_lower_2, with a
+    warning.
     """
     frame, added = table.frame.copy(), dict[Any, pd.Series]()
-    for own in _by_column(table):
-        name = own[0].channel.column
-        rows, values, _, widths = _gathered(name, estimates)
+    for own in by_column(table):
+        rows, values, _, widths = _gathered(own[0].channel.column, estimates)
         value, *ends = _cells(frame, own[0], values, widths)
         _put(frame, own, rows, value)
-        label = frame.columns[own[0].position]
-        for end, cells in zip(ENDS, ends, strict=True):
-            new: Any
-            if isinstance(label, tuple):  # the columns have several levels
-                new = (*label[:-1], f"{label[-1]}_{end}")
+        earlier = table.intervals.get(own[0].position)
+        for number, cells in enumerate(ends):
+            column = _spread(frame, rows, cells)
+            if earlier is None:
+                added[free_label(frame, own[0], ENDS[number], [*frame.columns, *added])] = column
             else:
-                new = _free(f"{name}_{end}", [*frame.columns, *added])
-            added[new] = _spread(frame, rows, cells)
-    return _joined(frame, added)
+                frame.isetitem(earlier[number], _over(frame.iloc[:, earlier[number]], column, own))
+    return joined(frame, added)
 
 
 def with_holes_drawn(
@@ -80,7 +79,7 @@ def with_holes_drawn(
 ) -> pd.DataFrame:
     """Return `count` copies of the table, each completed by one draw, and numbered."""
     copies = [table.frame.copy() for _ in range(count)]
-    for own in _by_column(table):
+    for own in by_column(table):
         rows, _, draws, widths = _gathered(own[0].channel.column, estimates, count)
         for frame, cells in zip(copies, _cells(table.frame, own[0], draws, widths), strict=True):
             _put(frame, own, rows, cells)
@@ -137,7 +136,8 @@ def rounded_by_intervals(frame: pd.DataFrame) -> pd.DataFrame:
     return frame
 
 
-def _by_column(table: Observations) -> list[list[Series]]:
+def by_column(table: Observations) -> list[list[Series]]:
+    """Return a table's series, grouped by the column that holds them."""
     positions = dict.fromkeys(series.position for series in table.series)
     return [[one for one in table.series if one.position == at] for at in positions]
 
@@ -156,7 +156,7 @@ def _cells(frame: pd.DataFrame, series: Series, values: Array, widths: Array) ->
 def _put(frame: pd.DataFrame, own: list[Series], rows: Array, cells: Array) -> None:
     """Write cells into some rows of these series' column, and empty the holes that are left.
 
-    Such a hole may hold a code such as -9999, or a wild reading, which would pass for a value.
+    Such a hole may hold a code such as -9999, or a fault, which would pass for a value.
     """
     position, text = own[0].position, cells.dtype == object
     emptied = [one.rows[~one.observed] for one in own]
@@ -167,6 +167,25 @@ def _put(frame: pd.DataFrame, own: list[Series], rows: Array, cells: Array) -> N
         kind = frame.dtypes.iloc[position]
         kind = kind if kind.kind == "f" else column.dtype
         frame.isetitem(position, pd.Series(column, frame.index, dtype=kind))
+
+
+def free_label(frame: pd.DataFrame, series: Series, ending: str, taken: Sequence[object]) -> Any:
+    """Return the label NAME_ending of a new column that goes with a series' own."""
+    label = frame.columns[series.position]
+    if isinstance(label, tuple):  # the columns have several levels
+        return (*label[:-1], f"{label[-1]}_{ending}")
+    return _free(f"{series.channel.column}_{ending}", taken)
+
+
+def _over(earlier: pd.Series, column: pd.Series, own: list[Series]) -> pd.Series:
+    """Return a new column of intervals, with the earlier ones of any series that is not filled."""
+    kept = np.ones(len(column), dtype=bool)
+    for series in own:
+        kept[series.rows] = False
+    kept &= earlier.notna().to_numpy() & (earlier.to_numpy(object, na_value="") != "")
+    if not kept.any():
+        return column
+    return pd.Series(np.where(kept, earlier.to_numpy(object), column), column.index).infer_objects()
 
 
 def _free(name: str, taken: Sequence[object]) -> str:
@@ -189,13 +208,13 @@ def _extended(points: pd.DataFrame, columns: list[tuple[str, Array, Array]]) -> 
     frame, added = points.copy(), dict[str, pd.Series]()
     for label, rows, cells in columns:
         if label in frame.columns or label in added:
-            frame, added = _joined(frame, added), {}
+            frame, added = joined(frame, added), {}
             frame = frame.rename(columns={label: unused(f"{label}_given", frame.columns)})
         added[label] = _spread(frame, rows, cells)
-    return _joined(frame, added)
+    return joined(frame, added)
 
 
-def _joined(frame: pd.DataFrame, added: dict[str, pd.Series]) -> pd.DataFrame:
+def joined(frame: pd.DataFrame, added: dict[str, pd.Series]) -> pd.DataFrame:
     """Return the table with more columns. Adding hundreds one by one is slow, and pandas warns."""
     joined = pd.concat([frame, *(one.rename(name) for name, one in added.items())], axis=1)
     joined.attrs = frame.attrs

@@ -48,7 +48,7 @@ def exchange(seed: int) -> list[Task]:
 
 def aqi36(seed: int, steps: int | None = None) -> list[Task]:
     """Fill the benchmark's own holes, and score those of March, June, September and December."""
-    holed, whole_table = (_first(records.aqi36(one), steps, 800) for one in (True, False))
+    holed, whole_table = (first_rows(records.aqi36(one), steps, 800) for one in (True, False))
     scored = holed.isna() & whole_table.notna()
     hidden = scored.to_numpy() & (holed.index.month % 3 == 0)[:, None]
     note = "Data: PM2.5 in Beijing, with the holes of Yi, Zheng, Zhang and Li 2016."
@@ -59,13 +59,13 @@ def aqi36(seed: int, steps: int | None = None) -> list[Task]:
 def etth1(seed: int, steps: int | None = None) -> list[Task]:
     """Hide a tenth of the values at random."""
     note = f"Data: ETTh1, of Zhou et al. 2021. {IN_DEVIATIONS}"
-    return _cut("etth1", _first(records.etth1(), steps), holes.single_values, seed, note)
+    return _cut("etth1", first_rows(records.etth1(), steps), holes.single_values, seed, note)
 
 
 def wind(seed: int, steps: int | None = None) -> list[Task]:
     """Hide a tenth of each station's speeds, in gaps of up to 60 days."""
     note = f"Data: Haslett and Raftery 1989, through gstat. {IN_DEVIATIONS}"
-    table = _first(records.wind(), steps)
+    table = first_rows(records.wind(), steps)
     (task,) = _cut("wind", table, lambda seen, rng: holes.gaps(seen, 60, rng), seed, note)
     return [replace(task, unit="knots")]
 
@@ -73,11 +73,12 @@ def wind(seed: int, steps: int | None = None) -> list[Task]:
 def flux(seed: int, steps: int | None = None) -> list[Task]:
     """Hide a tenth of each variable's readings, in gaps of up to ten days."""
     note = f"Data: the Tharandt tower of TU Dresden, through REddyProc. {IN_DEVIATIONS}"
-    table = _first(records.flux(), steps)
+    table = first_rows(records.flux(), steps)
     return _cut("flux", table, lambda seen, rng: holes.gaps(seen, 480, rng), seed, note)
 
 
-def _first(table: pd.DataFrame, steps: int | None, least: int = 200) -> pd.DataFrame:
+def first_rows(table: pd.DataFrame, steps: int | None, least: int = 200) -> pd.DataFrame:
+    """Return the first so many rows of a table, or with None all of them."""
     return table if steps is None else table[: whole("dataset.steps", steps, least)]
 
 
@@ -97,9 +98,14 @@ def _cut(
 ) -> list[Task]:
     """Return the task of filling random holes, with errors in each channel's deviations."""
     hidden = pattern(table.notna().to_numpy(), np.random.default_rng(seed))
-    task, spread = _task(name, table, hidden, *_days(table), note), table.std(ddof=0)
+    return [cut_task(name, table, hidden, table.std(ddof=0), note)]
+
+
+def cut_task(name: str, table: pd.DataFrame, hidden: Array, spread: pd.Series, note: str) -> Task:
+    """Return the task of predicting the `hidden` cells [T, C], with errors in units of `spread`."""
+    task = _task(name, table, hidden, *_days(table), note)
     targets = tuple(replace(one, error_unit=float(spread[one.name])) for one in task.targets)
-    return [replace(task, targets=targets)]
+    return replace(task, targets=targets)
 
 
 def _task(name: str, table: pd.DataFrame, hidden: Array, time: Array, axis: str, note: str) -> Task:

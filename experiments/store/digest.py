@@ -33,6 +33,7 @@ NUMERICAL = {
     ),
     "variational": ("inference/variational/*.py", "inference/solvers/variational.py"),
     "models": ("models/*.py", "models/predictors/*.py", "models/transforms/*.py"),
+    "faults": ("models/faults/*.py",),
 }
 
 
@@ -54,7 +55,8 @@ def of_task(task: Task) -> str:
     targets = [(target.name, float(target.error_unit)) for target in task.targets]
     time = [] if task.time is None else [task.time]  # format 1 had none
     kinds = [[vars(kind) for kind in task.kinds], task.sphere] if task.kinds else []
-    return of_json([digests, targets, task.channels, task.noisy, *time, *kinds])
+    raw = ["raw"] if task.raw else []
+    return of_json([digests, targets, task.channels, task.noisy, *time, *kinds, *raw])
 
 
 def of_sources(paths: Iterable[Path]) -> str:
@@ -110,6 +112,8 @@ def of_code(task: Task, recipe: Recipe) -> str:
         groups.append("variational")
     if uses_models(task, recipe):
         groups.append("models")
+    if task.raw:
+        groups.append("faults")
     targets = recipe.kernel["_target_"], recipe.inference.get("_target_", "mogp")
     own = [_of_module(top) for target in targets if (top := target.partition(".")[0]) != "mogp"]
     return of_json([of_package(*groups), *own]) if own else of_package(*groups)

@@ -12,11 +12,12 @@ from ...common.kinds import ANGLE, TURN, Kind, mean_direction, nearest_turn
 from ...tables.axes import Axis
 from ...tables.durations import unit_for
 from ...tables.estimates import Estimate
+from ...tables.observations import Channel
 from . import style
 
 MANY = 3000  # with more marks than this, a PDF or SVG holds them as an image
 SHORTEST_CURVE = 4  # a stretch of fewer points is drawn as dots with error bars
-DOUBTED = "wild or stuck"
+DOUBTED = "set aside"
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Drawn:
         seen: Its measurements [n, D + 1]: the inputs, and then the value.
         estimate: Its estimates.
         kind: What it holds.
-        doubted: Its wild and stuck readings [k, D + 1].
+        doubted: The readings that were set aside as faults [k, D + 1].
     """
 
     seen: Array
@@ -37,14 +38,19 @@ class Drawn:
 
     @property
     def label(self) -> str:
-        """Its name, with its unit underneath unless the name has that already."""
-        name, unit = style.plain(self.estimate.channel.name, 24), self.estimate.channel.unit
-        named = not unit or name.endswith((f"({unit})", f"[{unit}]"))
-        return name if named else f"{name}\n({style.plain(unit, 22)})"
+        """Its name and its unit."""
+        return channel_label(self.estimate.channel)
 
     def gaps(self, x: Array) -> Array:
         """Return a label [m] that rising inputs [m] share if no measurement lies between them."""
         return np.searchsorted(np.sort(self.seen[:, 0]), x)
+
+
+def channel_label(channel: Channel) -> str:
+    """Return a channel's name, with its unit underneath unless the name has that already."""
+    name, unit = style.plain(channel.name, 24), channel.unit
+    named = not unit or name.endswith((f"({unit})", f"[{unit}]"))
+    return name if named else f"{name}\n({style.plain(unit or '', 22)})"
 
 
 class _Dates(dates.ConciseDateFormatter):

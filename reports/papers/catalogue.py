@@ -10,7 +10,7 @@ from ..figures import errors, style
 from ..figures.realisation import Realisation
 from ..render.sheet import Sheet
 from .heaton import lst_gaps
-from .outside import gaps
+from .outside import gaps, logan
 from .parra import claims as parra
 from .parra import climate, cross_spectra, jura, synthetic
 from .published import published_files
@@ -45,6 +45,7 @@ class Paper:
         figures: A sentence on what the paper's own figures show, by experiment or "gallery".
         gallery: Yields our figures that need no runs, if there are any.
         sheet: Returns our table that needs no runs. It is written only if there is a gallery too.
+        gallery_title: The heading of both.
     """
 
     title: str
@@ -53,6 +54,7 @@ class Paper:
     figures: Mapping[str, str] = field(default_factory=dict)
     gallery: Callable[[], style.Figures] | None = None
     sheet: Callable[[], Sheet] | None = None
+    gallery_title: str = "With no fit to data"
 
 
 def _paper(name: str, **own: Any) -> Paper:
@@ -68,6 +70,13 @@ PAPERS = {
     ),
     "heaton": _paper("heaton"),
     "outside": _paper("outside"),
+    "logan": Paper(
+        "Faults in a raw record",
+        "A year of six probes in the Logan River, as its logger wrote them",
+        gallery=logan.figures,
+        sheet=logan.fault_table,
+        gallery_title="Finding the faults",
+    ),
     "beyond": Paper(
         "Beyond the papers",
         "Kernels that Parra and Tobar did not try, on their tasks and on one more",

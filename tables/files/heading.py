@@ -7,7 +7,7 @@ import pandas as pd
 from ..names import distinct
 from ..source import HEADING, Notes
 
-ENDS = ("_lower", "_upper")
+ENDS = ("_lower", "_upper", "_raw")
 
 
 def heading_of(names: Sequence[str], rows: Sequence[Sequence[str]], naming: int) -> Notes:
@@ -22,7 +22,7 @@ def heading_of(names: Sequence[str], rows: Sequence[Sequence[str]], naming: int)
 def header_rows(frame: pd.DataFrame) -> list[list[str]]:
     """Return the rows to write over a table: its names, and any others that its file had.
 
-    An interval has the group and the unit of its own column.
+    An interval or a raw reading has the group and the unit of its own column.
     """
     names = [one if isinstance(one, str) else str(one) for one in frame.columns]
     about = frame.attrs.get(HEADING)

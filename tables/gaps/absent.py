@@ -96,7 +96,7 @@ def _levels(table: Observations) -> dict[str | None, Array]:
     series = {one.channel.level: one for one in table.series}
     # A doubted reading that stays as it was typed belongs to no series, but its row is there.
     return {
-        level: np.union1d(one.rows, one.doubted[0]) if len(one.doubted[0]) else one.rows
+        level: np.union1d(one.rows, one.doubted.rows) if len(one.doubted.rows) else one.rows
         for level, one in series.items()
     }
 
@@ -204,6 +204,6 @@ def _moved(series: Series, new: Array, moved: Array, columns: dict[int, Array]) 
     rows = moved[np.append(series.rows, new)]
     order = rows.argsort()
     sigma = None if series.sigma is None else np.append(series.sigma, 0 * new)[order]
-    doubted = moved[series.doubted[0]], series.doubted[1]
+    doubted = replace(series.doubted, rows=moved[series.doubted.rows])
     column = columns[series.position]
     return replace(series, rows=rows[order], column=column, sigma=sigma, doubted=doubted)

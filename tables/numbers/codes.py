@@ -156,7 +156,7 @@ def _looks(values: Array) -> list[float]:
     known = values[np.isfinite(values)]
     if not len(known):
         return []
-    # A wild reading beyond a code hides it from the extremes, but not from a sample.
+    # A spike beyond a code hides it from the extremes, but not from a sample.
     sample = known[:: len(known) // SAMPLED | 1]
     distinct, counts = np.unique([known.min(), known.max(), *sample], return_counts=True)
     commonest = distinct[np.argsort(-counts, kind="stable")[:MOST]]

@@ -28,6 +28,8 @@ COUNTER, FLAG, TIME = "a row counter", "quality flags", "the time, told again"
 UNNAMED = "not named by --y"
 IDENTIFIER, SERIAL = "the number of a station", "serial numbers"
 PLACE, INTERVAL = "a coordinate", "the interval of another column"
+AUDIT = "the audit of another column"
+STATUS = re.compile(r"measured|filled|(suspect|replaced): \w+")
 COUNTERS = re.compile(
     r"(rec|record|row|scan|seq|sequence|sample|line|obs|entry)( ?(no|nr|num|number|id))?"
     r"|#|no|nr|id|idx|index|rownames|fid|objectid"
@@ -58,7 +60,8 @@ def sorted_out(
     """
     names = {str(name) for name in frame.columns}
     along = next((n for n, axis in enumerate(axes) if axis.tells_time), None)
-    known = dict.fromkeys(_intervals(frame, conventions), INTERVAL)
+    known = {at: INTERVAL for ends in interval_columns(frame, conventions).values() for at in ends}
+    known |= {at: AUDIT for added in audit_columns(frame).values() for at in added}
     if along is not None:
         seconds = axes[along].seconds(inputs[:, along])
         known |= dict.fromkeys(_times(frame, free, seconds, conventions), TIME)
@@ -121,22 +124,40 @@ def _is_counter(column: pd.Series, conventions: Conventions) -> bool:
     return bool(by_one >= 0.8 or (distinct and (nameless or np.ptp(values) < 3 * len(values))))
 
 
-def _intervals(frame: pd.DataFrame, conventions: Conventions) -> list[int]:
-    """Return the columns NAME_lower and NAME_upper that are given together, and around NAME."""
-    positions = {str(name): at for at, name in enumerate(frame.columns)}
-    found = []
-    for name, at in positions.items():
-        ends = [positions[one] for one in (f"{name}_lower", f"{name}_upper") if one in positions]
-        if len(ends) == 2:
-            own, lower, upper = (
-                lenient_numbers(sampled(frame.iloc[:, one]), conventions) for one in (at, *ends)
-            )
-            given = ~np.isnan(lower)
-            together = np.array_equal(given, ~np.isnan(upper)) and not np.isnan(own[given]).any()
-            # The interval of an angle may wrap, and then holds its value the other way round.
-            within = (lower <= own).astype(int) + (own <= upper) + (upper < lower) >= 2
-            found += ends if together and within[given].sum() >= 0.9 * given.sum() else []
+def interval_columns(frame: pd.DataFrame, conventions: Conventions) -> dict[int, tuple[int, int]]:
+    """Return the columns NAME_lower and NAME_upper that are given together, by that of NAME."""
+    found = {}
+    for at, ends in _companions(frame, "lower", "upper").items():
+        own, lower, upper = (
+            lenient_numbers(sampled(frame.iloc[:, one]), conventions) for one in (at, *ends)
+        )
+        given = ~np.isnan(lower)
+        together = np.array_equal(given, ~np.isnan(upper)) and not np.isnan(own[given]).any()
+        # The interval of an angle may wrap, and then holds its value the other way round.
+        within = (lower <= own).astype(int) + (own <= upper) + (upper < lower) >= 2
+        if together and within[given].sum() >= 0.9 * given.sum():
+            found[at] = ends
     return found
+
+
+def audit_columns(frame: pd.DataFrame) -> dict[int, tuple[int, int]]:
+    """Return the columns NAME_status and NAME_raw that `fill --audit` added, by that of NAME."""
+    found = {}
+    for at, added in _companions(frame, "status", "raw").items():
+        cells = set(sampled(frame.iloc[:, added[0]]).dropna()) - {""}
+        if cells and all(STATUS.fullmatch(str(cell)) for cell in cells):
+            found[at] = added
+    return found
+
+
+def _companions(frame: pd.DataFrame, first: str, second: str) -> dict[int, tuple[int, int]]:
+    """Return the positions of the columns NAME_first and NAME_second, by that of NAME."""
+    positions = {str(name): at for at, name in enumerate(frame.columns)}
+    return {
+        at: (positions[f"{name}_{first}"], positions[f"{name}_{second}"])
+        for name, at in positions.items()
+        if f"{name}_{first}" in positions and f"{name}_{second}" in positions
+    }
 
 
 def _times(

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...common import Array
+from ...common.arrays import Columns
 from ..axes import Axis
 from ..source import Omission
 
@@ -31,6 +32,21 @@ class Channel:
 
 
 @dataclass(frozen=True)
+class Doubted(Columns):
+    """The m readings that were taken out of a series as faults.
+
+    Attributes:
+        rows: Their rows [m].
+        values: What they read [m].
+        kinds: The kind of each one's fault [m].
+    """
+
+    rows: Array = field(default_factory=lambda: np.empty(0, dtype=int))
+    values: Array = field(default_factory=lambda: np.empty(0))
+    kinds: Array = field(default_factory=lambda: np.empty(0, dtype=str))
+
+
+@dataclass(frozen=True)
 class Series:
     """The cells of one channel, full or empty, in those n of its rows that have every input.
 
@@ -42,7 +58,7 @@ class Series:
         sigma: Known measurement errors [n] as standard deviations, with 0 for an empty cell. It is
             None if no column gives them.
         decimal: The column's decimal mark, "point" or "comma".
-        doubted: The rows [m] of the wild or stuck readings that were taken out, and their values.
+        doubted: The readings that were taken out as faults.
     """
 
     channel: Channel
@@ -51,7 +67,7 @@ class Series:
     column: Array
     sigma: Array | None
     decimal: str
-    doubted: tuple[Array, Array] = (np.empty(0, dtype=int), np.empty(0))
+    doubted: Doubted = field(default_factory=Doubted)
 
     @cached_property
     def values(self) -> Array:
@@ -94,6 +110,7 @@ class Observations:
             names of several are joined by commas.
         skipped: The columns that are not used, and why.
         codes: The missing-value codes that were found without being named, by the column's name.
+        intervals: The positions of the two columns that an earlier fill added, by their output's.
     """
 
     frame: pd.DataFrame
@@ -103,6 +120,7 @@ class Observations:
     channel_column: str | None
     skipped: tuple[Omission, ...] = ()
     codes: dict[str, list[float]] = field(default_factory=dict)
+    intervals: dict[int, tuple[int, int]] = field(default_factory=dict)
 
     @property
     def varying(self) -> list[Series]:

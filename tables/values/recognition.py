@@ -18,7 +18,7 @@ from .stated import Kinds, plain_inputs, stated_kinds, stated_likelihoods, state
 def forms_of(table: Observations, kinds: Kinds, likelihood: str = GAUSSIAN) -> list[Kind]:
     """Return each series' kind, as yet without the bounds that have to be recognised.
 
-    Those wait for `with_bounds`, since one wild reading would hide them. `likelihood` is that of
+    Those wait for `with_bounds`, since one spike would hide them. `likelihood` is that of
     the series that have none of their own.
 
     Raises:

@@ -9,8 +9,10 @@ from ...common.checks import one_of
 from ...common.kinds import ANGLE, LIKELIHOODS, NUMBER, TOTAL, Kind
 from ..names import Names, find, find_all, quoted, split
 from ..observations import Observations
+from .faults import INVALID, Fault, stretches
 
 Bound = float | None
+Ranges = Mapping[str, tuple[Bound, Bound]]
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Kinds:
         sphere: The two inputs that are longitude and latitude in degrees, in that order.
         plain: The outputs or inputs that are none of these, whatever they look like.
         likelihood: How an output's readings vary, by its name, as in `{"cases": "poisson"}`. That
-            is for counts, "bernoulli" for 0 and 1, and "student_t" for noise with wild readings.
+            is for counts, "bernoulli" for 0 and 1, and "student_t" for noise with outliers.
             The others have the setting `likelihood`, which is "gaussian" by default.
 
     Raises:
@@ -56,14 +58,50 @@ class Kinds:
     likelihood: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
-        if not isinstance(self.bounds, Mapping):
-            raise InputError("Give the bounds by name, as in bounds={'humidity': (0, 100)}.")
-        checked = {str(name): _checked(name, pair) for name, pair in self.bounds.items()}
-        object.__setattr__(self, "bounds", checked)
+        object.__setattr__(self, "bounds", checked_ranges(self.bounds, "bounds"))
         if not isinstance(self.likelihood, Mapping):
             raise InputError("Give each likelihood by name, as in likelihood={'cases': 'poisson'}.")
         for name in self.likelihood.values():
             one_of("likelihood", str(name), LIKELIHOODS)
+
+
+def checked_kinds(kinds: Kinds | None) -> Kinds:
+    """Return the kinds that were given, if any, or raise `InputError` if they are no `Kinds`."""
+    if kinds is not None and not isinstance(kinds, Kinds):
+        raise InputError("kinds has to be a Kinds, as in kinds=Kinds(angle='direction').")
+    return kinds or Kinds()
+
+
+def checked_ranges(ranges: Ranges, option: str) -> dict[str, tuple[Bound, Bound]]:
+    """Return the pairs of the option "bounds" or "valid" as floats, with None for an open end.
+
+    Raises:
+        InputError: If they are not given by name, or one is not two numbers in rising order.
+    """
+    if not isinstance(ranges, Mapping):
+        raise InputError(f"Give each range by name, as in {option}={{'humidity': (0, 100)}}.")
+    return {str(name): _checked(name, pair, option) for name, pair in ranges.items()}
+
+
+def invalid_faults(table: Observations, valid: Ranges) -> list[Fault]:
+    """Return the stretches of readings that lie outside their valid range.
+
+    Raises:
+        InputError: If a name is no output's, or a range is not valid.
+    """
+    names, found = _output_names(table), []
+    pairs = checked_ranges(valid, "valid").items()
+    said = {names[find(name, names, "--valid")]: pair for name, pair in pairs}
+    for number, series in enumerate(table.series):
+        if pair := said.get(series.channel.name) or said.get(series.channel.column):
+            _, values, rows = table.readings(series)
+            low, high = Kind(NUMBER, *pair).bounds
+            outside = (values < low) | (values > high)
+            ends = ":".join("" if one is None else f"{one:.10g}" for one in pair)
+            spans = map(slice, *stretches(outside, int(len(table.axes) == 1)))
+            reason = f"It is outside the valid range, {ends}."
+            found += [Fault(number, INVALID, rows[span], reason) for span in spans]
+    return found
 
 
 def stated_kinds(table: Observations, kinds: Kinds) -> dict[int, Kind]:
@@ -143,7 +181,7 @@ def _output_names(table: Observations) -> list[str]:
     return list(dict.fromkeys(name for one in channels for name in (one.column, one.name)))
 
 
-def _checked(name: object, pair: tuple[Bound, Bound]) -> tuple[Bound, Bound]:
+def _checked(name: object, pair: tuple[Bound, Bound], option: str) -> tuple[Bound, Bound]:
     try:
         low, high = (None if one is None else float(one) for one in pair)
         ends = -math.inf if low is None else low, math.inf if high is None else high
@@ -152,6 +190,6 @@ def _checked(name: object, pair: tuple[Bound, Bound]) -> tuple[Bound, Bound]:
     if isinstance(pair, str) or not ends[0] < ends[1]:
         raise InputError(
             f"The bounds of {quoted(name)} are not valid: give the lower one and then the upper, "
-            "as in --bounds humidity=0:100."
+            f"as in --{option} humidity=0:100."
         )
     return (low if math.isfinite(ends[0]) else None), (high if math.isfinite(ends[1]) else None)

@@ -1,0 +1,69 @@
+"""Take out of a table the readings that the user rules out, and the gross faults that are found."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..common import InputError, logger
+from ..common.kinds import Kind
+from ..models.faults import gross_faults, sensors_of
+from ..reports.faults import set_aside_lines
+from ..tables import Conventions
+from ..tables.names import quoted
+from ..tables.observations import Observations
+from ..tables.values.faults import Fault, set_aside
+from ..tables.values.listed import FaultList, listed_faults
+from ..tables.values.stated import Ranges, invalid_faults
+
+
+@dataclass(frozen=True)
+class Screening:
+    """What the user said about faults.
+
+    Attributes:
+        outliers: With "keep", gross faults stay as typed and belong to no series. With "fill", they
+            become holes. With "use", none is looked for.
+        valid: The range outside which a reading is a fault, by the name of a column or a channel.
+        drop: A list of stretches that are to be holes, or its file.
+        conventions: How the table is written.
+    """
+
+    outliers: str = "keep"
+    valid: Ranges | None = None
+    drop: FaultList | None = None
+    conventions: Conventions | None = None
+
+    def dropped(self, table: Observations) -> Observations:
+        """Return the table with holes for the stretches in `drop`, and say how many there are."""
+        if self.drop is None:
+            return table
+        faults = listed_faults(table, self.drop, self.conventions or Conventions())
+        left = set_aside(table, faults, holes=True)
+        count = sum(len(one.doubted.rows) for one in left.series)
+        logger.info(f"Dropped {count:,} listed readings, which are now holes.")
+        return left
+
+    def stated(self, table: Observations) -> tuple[Observations, list[Fault]]:
+        """Return the table without what `drop` and `valid` rule out, and the faults by `valid`."""
+        table = self.dropped(table)
+        invalid = invalid_faults(table, self.valid or {})
+        return set_aside(table, invalid, self.outliers == "fill"), invalid
+
+    def screened(
+        self, table: Observations, kinds: Sequence[Kind], invalid: Sequence[Fault]
+    ) -> Observations:
+        """Return what `stated` left without its gross faults, and warn of them and of `invalid`."""
+        found = [] if self.outliers == "use" else gross_faults(sensors_of(table, kinds))
+        table = set_aside(table, found, self.outliers == "fill")
+        if found or invalid:
+            logger.warning("\n".join(set_aside_lines(table, [*invalid, *found], self.outliers)))
+        return table
+
+
+def require_readings(table: Observations) -> None:
+    """Raise `InputError` if all of some channel's readings have been ruled out."""
+    for series in table.series:
+        if not series.observed.any():
+            raise InputError(
+                f"{quoted(series.channel.name)} has no readings left to learn from. Look again at "
+                "--valid and --drop, or leave it out with --y."
+            )

@@ -1,0 +1,114 @@
+"""Put faults into words: the list that `check` gives, and the warning of those that a fit omits."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..tables.cells import place
+from ..tables.names import quoted, some
+from ..tables.observations import Observations, Series
+from ..tables.values.faults import ERRATIC, INVALID, SPIKE, STUCK, Fault
+from ..tables.values.listed import COLUMNS, in_iso
+from .render import escape
+from .render.formats import as_csv, as_json
+from .render.sheet import Sheet
+
+MOST_ROWS = 25  # in the terminal
+MOST_NAMED, MOST_CHANNELS = 5, 12  # in a warning
+ENDINGS = {
+    "keep": "These are left out of the fit, and stay as typed. --outliers fill replaces them, and "
+    "--outliers use says that they are real.",
+    "fill": "These are treated as holes. --outliers use says that they are real.",
+    "use": "These are left out of the fit, and stay as typed.",
+}
+CHECK = "mogp check lists them all, and looks for offsets, drifts and steps too."
+
+
+def render(faults: pd.DataFrame, form: str) -> str:
+    """Return the list that `mogp.api.check` gives as "table", "md", "latex", "csv" or "json"."""
+    records = _written(faults).to_dict("records")
+    if form == "json":
+        return as_json(records)
+    if form == "csv":
+        return as_csv(records) if records else ",".join(COLUMNS) + "\n"
+    if not records:
+        return "No faults were found.\n"
+    shown = faults[:MOST_ROWS] if form == "table" else faults
+    start, end = _short(shown["start"], shown["end"])
+    rows = [
+        [str(row + 1), one["channel"], one["kind"], start[row], end[row], f"{one['readings']:,}"]
+        + [f"{one['size']:g}", one["reason"]]
+        for row, one in enumerate(records[: len(shown)])
+    ]
+    counts = ", ".join(f"{count:,} {kind}" for kind, count in faults["kind"].value_counts().items())
+    notes = [
+        f"In all: {counts}. A size is how far the readings are from what was expected.",
+        "-o faults.csv writes the whole list. Delete the rows that you know to be real, and give "
+        "the file to mogp fill as --drop faults.csv.",
+    ]
+    title = "1 fault" if len(faults) == 1 else f"{len(faults):,} faults, worst first"
+    if len(shown) < len(faults):
+        title = f"The worst {len(shown)} of {len(faults):,} faults"
+    header = ["", "channel", "kind", "start", "end", "readings", "size", "reason"]
+    return Sheet(title, header, rows, notes[: 2 if form == "table" else 1]).render(form)
+
+
+def for_file(faults: pd.DataFrame, path: Path) -> pd.DataFrame:
+    """Return the list as it is written. No name in a text file can pass for a formula."""
+    written = _written(faults)
+    if path.suffix.lower() in (".xlsx", ".parquet", ".pq"):
+        return written
+    return written.assign(channel=[escape.spreadsheet(one) for one in faults["channel"]])
+
+
+def set_aside_lines(table: Observations, faults: Sequence[Fault], rule: str) -> list[str]:
+    """Return a line for each channel with gross faults, and one on what became of them."""
+    lines = []
+    for number, series in enumerate(table.series):
+        own = [one for one in faults if one.channel == number]
+        parts = [
+            _of_kind(kind, [one for one in own if one.kind == kind], series, table.frame.index)
+            for kind in (INVALID, STUCK, ERRATIC, SPIKE)
+            if any(one.kind == kind for one in own)
+        ]
+        if parts:
+            lines.append(f"{quoted(series.channel.name)} {'; and it '.join(parts)}.")
+    if len(lines) > MOST_CHANNELS:
+        lines[MOST_CHANNELS:] = [f"{len(lines) - MOST_CHANNELS} more channels have such readings."]
+    return [*lines, f"{ENDINGS[rule]} {CHECK}"]
+
+
+def _of_kind(kind: str, faults: list[Fault], series: Series, index: pd.Index) -> str:
+    """Return what a channel does in its faults of one kind, of which the longest are named."""
+    named = sorted(faults, key=lambda one: -len(one.rows))[:MOST_NAMED]
+    texts = []
+    for fault in sorted(named, key=lambda one: one.rows.min()):
+        first, last = (place(index, row) for row in (fault.rows.min(), fault.rows.max()))
+        value = series.doubted.values[np.argmax(series.doubted.rows == fault.rows[0])]
+        if len(fault.rows) == 1:
+            texts.append(f"{value:.10g} at {first}")
+        elif kind == STUCK:
+            texts.append(f"at {value:.10g} from {first} to {last}")
+        else:
+            texts.append(f"from {first} to {last}")
+    where = some(texts + [""] * (len(faults) - len(named)), MOST_NAMED)
+    if kind != SPIKE:
+        return f"is {kind}{':' if kind == INVALID else ''} {where}"
+    return f"has {'a spike' if len(faults) == 1 else f'{len(faults):,} spikes'}: {where}"
+
+
+def _written(faults: pd.DataFrame) -> pd.DataFrame:
+    return faults.assign(**{name: list(map(in_iso, faults[name])) for name in ("start", "end")})
+
+
+def _short(*columns: pd.Series) -> list[list[str]]:
+    """Return the starts and the ends without the seconds or the time of day, if none has any."""
+    stamps = [one for column in columns for one in column if isinstance(one, pd.Timestamp)]
+    if not stamps:
+        return [[str(one) for one in column] for column in columns]
+    form = "%Y-%m-%d"
+    if any(one != one.normalize() for one in stamps):
+        form += " %H:%M:%S" if any(one.second for one in stamps) else " %H:%M"
+    return [[one.strftime(form) for one in column] for column in columns]
