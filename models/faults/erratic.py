@@ -1,6 +1,8 @@
 """Find where a sensor is erratic: it zigzags far more than it ever does, and the others do not."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 from scipy import ndimage
@@ -15,6 +17,10 @@ ROUGHER = 8.0  # times the upper quartile of the channel's roughness
 TAIL = 1.5  # or that quartile times its ratio to the lower one, to this power, if that is more
 NOISY = 0.2  # zigzags for each change: noise has 0.5, a random walk 0.3, and a flood next to none
 HARMLESS = 0.1  # of the spread of the values: smaller zigzags have to stand out more clearly
+HABIT = 10  # rough spells: a channel with so many is one that bursts, as a storm drain does
+WORSE = 5.0  # times its usual large burst, which a fault then has to be
+PULSE = 4.0  # times its zigzags: a short stretch that rises so far and comes down again is a storm
+BLOCKS = (4, 16, 48)  # readings, for slower swings
 TURNS = 5  # large zigzags in a stretch
 SHARED = 0.25  # of a stretch's excess of roughness: as much in most channels makes it real
 
@@ -39,16 +45,16 @@ class Roughness:
 
     def stretches(self) -> list[slice]:
         """Return the stretches that are far rougher than the rest, and not for being higher."""
+        spells = map(slice, *stretches(self.excess > self.needed / 2, WINDOW))
+        rough = [span for span in spells if self.excess[span].max() > self.needed]
+        if len(rough) >= HABIT:
+            sums = np.array([self.excess[span].sum() for span in rough])
+            rough = list(compress(rough, sums > WORSE * np.quantile(sums, 0.75)))
         found = []
-        for first, last in zip(*stretches(self.excess > self.needed / 2, WINDOW), strict=True):
-            if self.excess[first:last].max() < self.needed:
-                continue
-            zigzags = np.abs(self.sensor.zigzags[first:last]) / self.usual
-            turns = first + np.flatnonzero(zigzags > self.needed / 2)
-            if len(turns) < TURNS:
-                continue
-            span = slice(turns[0], turns[-1] + 1)
-            if self._is_noise(span):
+        for spell in rough:
+            zigzags = np.abs(self.sensor.zigzags[spell]) / self.usual
+            turns = spell.start + np.flatnonzero(zigzags > self.needed / 2)
+            if len(turns) >= TURNS and self._is_noise(span := slice(turns[0], turns[-1] + 1)):
                 found.append(span)
         return found
 
@@ -58,6 +64,10 @@ class Roughness:
         zigzag, change = (typical(one[span], 0.85) for one in (sensor.zigzags, sensor.changes))
         clarity = zigzag / self.usual / self.needed
         if zigzag < NOISY * change or zigzag * clarity < HARMLESS * sensor.spread:
+            return False
+        sides = sensor.values[: span.start + 1][-WINDOW:], sensor.values[span.stop - 1 :][:WINDOW]
+        rise = np.median(sensor.values[span]) - max(map(np.median, sides))
+        if rise > PULSE * zigzag and span.stop - span.start < FEWEST:
             return False
         return bool(clarity > sensor.swelling(span) / 2)
 
@@ -80,6 +90,30 @@ def erratic_faults(sensors: Sequence[Sensor]) -> list[Fault]:
             reason = f"It zigzags {excess:.0f} times as much as usual, and the others do not."
             found.append(own.sensor.fault(ERRATIC, span, reason))
     return found
+
+
+def swinging_faults(sensors: Sequence[Sensor]) -> list[Fault]:
+    """Return the stretches that are erratic over hours or days, as a gauge under ice is.
+
+    It is the same search, on the medians of blocks of readings.
+    """
+    found: list[Fault] = []
+    for size in BLOCKS:
+        left = {one.number: one.without(found) for one in sensors}
+        blocks = [_in_blocks(one, size) for one in left.values()]
+        for fault in erratic_faults(blocks):
+            own = left[fault.channel]
+            first, last = own.places(fault.rows[[0, -1]])
+            reason = fault.reason.replace("zigzags", "swings")
+            found.append(own.fault(ERRATIC, slice(first, last + size), reason))
+    return found
+
+
+def _in_blocks(sensor: Sensor, size: int) -> Sensor:
+    """Return a sensor with the median of each block of readings, at the block's first row."""
+    firsts = slice(0, len(sensor.values) // size * size, size)
+    values = np.median(sensor.values[: firsts.stop].reshape(-1, size), axis=1)
+    return replace(sensor, inputs=sensor.inputs[firsts], values=values, rows=sensor.rows[firsts])
 
 
 def _excess(other: Roughness, times: Array) -> float:

@@ -17,6 +17,7 @@ RARE = 3.9  # the least score of a single reading, by the tail of all single rea
 SMALL = 5.0  # more score is needed, for each factor e that a fault is smaller than the spread
 EDGE = 3  # steps that show a jump
 PART = 2.5  # the least score of two of a shape's three parts: its start, its body and its end
+MISFIT = 0.25  # a storm that builds up and recedes leaves more than this unexplained by a spike
 LONG, BODY = 600, 8.0  # with more steps, two jumps may be unrelated, and the body needs this score
 SHORTER = 0.2  # how strongly the shorter of two rival shapes is preferred
 PLAIN_STEP = 3.5  # the least score of a step at a visit, or after which the channel plainly stays
@@ -126,6 +127,8 @@ class Evidence:
             return None
         if match.kind == SPIKE and match.start and self._stays(match.start, abs(size)):
             return None
+        if match.kind == SPIKE and _misfit(size * weighted, scaled, match) > MISFIT:
+            return None
         if not _is_whole(match, signature, np.sign(size) * normal[reach], strictness):
             return None
         merit = abs(signature @ self.innovations[reach]) / np.linalg.norm(signature)
@@ -151,6 +154,14 @@ class Evidence:
         before, after = self.values[:step][-STAY:], self.values[step:][:STAY]
         wander = max(np.ptp(np.quantile(side, [0.1, 0.9])) for side in (before, after))
         return float(np.median(after) - np.median(before)), float(wander)
+
+
+def _misfit(signature: Array, scaled: Array, match: Match) -> float:
+    """Return what a spike leaves unexplained around it, beyond noise, as a share of its energy."""
+    own = signature[: match.end - match.start + EDGE]
+    before = scaled[: match.start][-EDGE:]
+    left = np.append(before, scaled[match.start :][: len(own)] - own)
+    return float((left @ left - 2 * len(left)) / (own @ own))
 
 
 def _is_whole(match: Match, signature: Array, normal: Array, strictness: float) -> bool:

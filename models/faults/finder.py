@@ -10,6 +10,7 @@ from ...common.host import one_thread
 from ...common.kinds import ANGLE, TURN, nearest_turn
 from ...tables.panel import Trace
 from ...tables.values.faults import DRIFT, ERRATIC, OFFSET, SPIKE, STEP, STUCK, Fault
+from .erratic import swinging_faults
 from .evidence import Candidate
 from .grid import Grid
 from .process import Layout
@@ -60,6 +61,7 @@ def examine(sensors: Sequence[Sensor], gross: Sequence[Fault], seed: int = 0) ->
         grid = Grid.of(read)
         small, visits = visit_faults(read, [one.without(faults) for one in read], grid)
         faults += small
+        faults += swinging_faults([left for one in read if (left := one.without(faults)).judged])
         sound = [left for one in read if (left := one.without(faults)).judged and left.resolution]
         if sound and grid.count >= FEWEST:
             subtle, expected = _by_process(sound, grid, visits, np.random.default_rng(seed))

@@ -92,7 +92,7 @@ class Sensor(Trace):
 
     def swelling(self, span: slice) -> float:
         """Return how much rougher some readings may be for their level, as a river in flood is."""
-        return max(float(np.median(self.values[span]) / self._swells_from), 1.0)
+        return max(float(np.quantile(self.values[span], 0.25) / self._swells_from), 1.0)
 
     def during(self, start: Array | float, end: Array | float) -> tuple[Array, Array]:
         """Return the places of its first reading from `start` on, and of the first after `end`."""

@@ -25,6 +25,7 @@ CALM, RESTLESS = (
     3.0,
     20.0,
 )  # a leap over the unrest beside it: from where that is usual to where it is not
+PULSES = 15  # so many lasting rises of a size show that the channel makes them
 MOST = 0.06  # of the readings: with more leaps, leaping is what the channel does
 MOST_LONG = 0.004  # long leaps for each reading: with more, it is something that is switched on
 ALIKE = 0.2  # the correlation of two channels' changes from which they may share a storm
@@ -65,6 +66,7 @@ class Leaps:
             return found
         # A blip in a very smooth record is harmless.
         found[np.abs(found) < min(self.sensor.spread, 3 * least)] = 0
+        found[(found > 0) & (found < self._pulses(found != 0))] = 0
         first, last = stretches(found != 0)
         long = last - first > BRIEF + 1
         if self.sensor.rests or is_habit(first[long], len(found), MOST_LONG):
@@ -121,6 +123,11 @@ class Leaps:
         padded = np.pad(changes, 2)
         beside = np.max([padded[:-4], padded[1:-3], padded[3:-1], padded[4:]], axis=0)
         return np.minimum(changes, 5 * (beside - self.sizes[0] / 2).clip(0))
+
+    def _pulses(self, leaping: Array) -> float:
+        """Return a rise that the channel often makes without coming straight back, as in storms."""
+        rises = self.sensor.changes[~leaping & ~np.roll(leaping, 1)]
+        return float(np.partition(rises, -PULSES)[-PULSES]) if len(rises) > 100 * PULSES else 0.0
 
     def _recurs(self, places: Array) -> bool:
         """Return whether some readings come by the calendar throughout, as paydays do."""

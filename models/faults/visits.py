@@ -36,6 +36,7 @@ class Upsets:
 
     Attributes:
         held: Those of its short holds.
+        frozen: Those of the holds that it does not ease into and out of, as all do on a calm night.
         leaping: Those of its small leaps.
         failed: Those of its short gross faults, and of the two ends of its long ones.
         absent: Those of its short gaps.
@@ -44,9 +45,12 @@ class Upsets:
     def __init__(self, whole: Sensor, sound: Sensor, grid: Grid) -> None:
         self.sensor, self.cells = sound, grid.cells(sound.times)
         self.holds = Holds(sound)
-        self.held, self.leaping = np.zeros((2, grid.count), np.float32)
+        self.held, self.frozen, self.leaping = np.zeros((3, grid.count), np.float32)
         if can_stick(sound):
-            self.held[self.cells] = np.repeat(self._hold_surprises(), self.holds.lengths)
+            surprises = self._hold_surprises()
+            self.held[self.cells] = np.repeat(surprises, self.holds.lengths)
+            frozen = np.where(self.holds.gentle, 0, surprises)
+            self.frozen[self.cells] = np.repeat(frozen, self.holds.lengths)
         if sound.judged and not sound.rests:
             self.leaping[self.cells] = self._leap_surprises()
         read = np.bincount(grid.cells(whole.times), minlength=grid.count) > 0
@@ -94,6 +98,7 @@ def visit_faults(
     """
     every = [Upsets(*pair, grid) for pair in zip(whole, sound, strict=True)]
     held = np.array([one.held for one in every])
+    frozen = np.count_nonzero([one.frozen > ODD for one in every], axis=0)
     failed, leaping, absent = (
         ndimage.maximum_filter1d(np.array([getattr(one, name) for one in every]), 3)
         for name in ("failed", "leaping", "absent")
@@ -104,7 +109,8 @@ def visit_faults(
     surprises[surprises < ODD] = 0
     count = np.count_nonzero(surprises, axis=0)
     chance = special.comb(len(every), count) * special.gammaincc(count.clip(1), surprises.sum(0))
-    visit = (count > 1) & (held + failed).any(axis=0) & (chance < CHANCE / grid.count)
+    abrupt = failed.any(axis=0) | (frozen + absent.any(axis=0) + leaping.any(axis=0) > 1)
+    visit = (count > 1) & abrupt & (held + failed).any(axis=0) & (chance < CHANCE / grid.count)
     if len(stretches(visit)[0]) > max(MOST * grid.count, 4):
         visit[:] = False
     near = ndimage.binary_dilation(visit)
