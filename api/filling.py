@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Integral, Real
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from ..tables.estimates import (
     check_samples,
     with_holes_drawn,
     with_holes_filled,
+    with_series,
 )
 from ..tables.files.write import check_destination, check_format, check_room, write_table
 from ..tables.gaps.absent import tell_of_absent_rows, with_absent_rows
@@ -103,7 +104,7 @@ def filled(
     if wanted.output is not None:
         check_room(Path(wanted.output), table.frame, wanted.samples)
     estimates = estimate(table, holes) if count else []
-    table = replace(table, series=tuple(table.series[number] for number in shown))
+    table = with_series(table, shown)
     kinds = [kinds[number] for number in shown]
     if count:
         estimates = [estimates[number] for number in shown]

@@ -532,10 +532,12 @@ class Model:
 
     def _estimate_holes(self, inputs: Array, rows: list[Array], wanted: Wanted) -> list[Estimate]:
         """Return the estimates of a table's holes, and warn of any far outside their record."""
-        how = {"level": wanted.level, "samples": wanted.samples, "seed": wanted.seed}
-        found = self.estimate(inputs, rows, **how)
-        for own, number in enumerate(self._fitted_channels) if self._treated else ():
-            tell_if_far(found[number], self._treated, own, self.axes)
+        found = self.estimate(
+            inputs, rows, level=wanted.level, samples=wanted.samples, seed=wanted.seed
+        )
+        if self._treated:
+            for own, number in enumerate(self._fitted_channels):
+                tell_if_far(found[number], self._treated, own, self.axes)
         return found
 
     def _estimate_in(

@@ -37,11 +37,10 @@ def render(faults: pd.DataFrame, form: str) -> str:
         return "No faults were found.\n"
     shown = faults[:MOST_ROWS] if form == "table" else faults
     start, end = _short(shown["start"], shown["end"])
-    rows = [
-        [str(row + 1), one["channel"], one["kind"], start[row], end[row], f"{one['readings']:,}"]
-        + [f"{one['size']:g}", one["reason"]]
-        for row, one in enumerate(records[: len(shown)])
-    ]
+    rows = []
+    for row, one in enumerate(records[: len(shown)]):
+        cells = one["channel"], one["kind"], start[row], end[row], f"{one['readings']:,}"
+        rows.append([str(row + 1), *cells, f"{one['size']:g}", one["reason"]])
     counts = ", ".join(f"{count:,} {kind}" for kind, count in faults["kind"].value_counts().items())
     notes = [
         f"In all: {counts}. A size is how far the readings are from what was expected.",

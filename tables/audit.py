@@ -1,6 +1,7 @@
 """Say of each cell of a filled table where its value came from, and keep what it held before."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,7 +29,7 @@ def with_audit(
     copies = np.tile(np.arange(len(frame)), len(answer) // len(frame))
     numbered = int(not answer.columns[: frame.shape[1]].equals(frame.columns))
     filled = {one.channel: one.rows for one in estimates}
-    answer, added = answer.copy(), {}
+    answer, added = answer.copy(), dict[Any, pd.Series]()
     for own in by_column(table):
         position = own[0].position
         status, raw = np.full(len(frame), "", dtype=object), frame.iloc[:, position]

@@ -5,7 +5,7 @@ table was read from a file, to match its other cells, and are numbers otherwise.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,8 +14,9 @@ import pandas as pd
 from ..common import Array, logger
 from ..common.kinds import POISSON, TAKES
 from . import limits
+from .conventions import Conventions
 from .names import quoted, unused
-from .numbers import is_typed, table_decimal, to_text
+from .numbers import is_typed, lenient_numbers, table_decimal, to_text
 from .numbers.text import WHOLE
 from .observations import Channel, Observations, Series
 from .source import EXACT, SAMPLED, Notes, separator_of
@@ -50,6 +51,19 @@ class Estimate:
         """Return the width that sets the digits of its values or its draws, if one does for all."""
         whole = self.likelihood in (TAKES if drawn else [POISSON])
         return WHOLE if whole else NARROWEST if self.exact else None
+
+
+def with_series(table: Observations, numbers: Array) -> Observations:
+    """Return a table with only some series. Any others in their columns keep their own numbers."""
+    kept = [table.series[number] for number in numbers]
+    columns = {one.position: one.column for one in kept}
+    for number, one in enumerate(table.series):
+        if number not in numbers and one.position in columns and not one.observed.all():
+            cells = table.frame.iloc[one.rows, one.position]
+            columns[one.position] = columns[one.position].copy()
+            columns[one.position][one.rows] = lenient_numbers(cells, Conventions())
+    series = (replace(one, column=columns[one.position]) for one in kept)
+    return replace(table, series=tuple(series))
 
 
 def with_holes_filled(table: Observations, estimates: Sequence[Estimate]) -> pd.DataFrame:

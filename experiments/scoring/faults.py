@@ -49,10 +49,9 @@ class FaultScores:
             flagged[first:last, column] = True
         right = [bad[max(first - APART, 0) : last + APART, c].any() for c, first, last in found]
         touched = [flagged[first:last, c].any() for c, first, last in _stretches(bad)]
-        shares = (np.mean(one) if len(one) else 0.0 for one in (touched, right))
-        return cls(
-            len(touched), len(found), *shares, flagged[bad].mean(), flagged[read & ~bad].mean()
-        )
+        recall, precision = (float(np.mean(one or 0)) for one in (touched, right))
+        rest = flagged[read & ~bad].mean()
+        return cls(len(touched), len(found), recall, precision, flagged[bad].mean(), rest)
 
     @property
     def f1(self) -> float:

@@ -8,7 +8,7 @@ there for `mogp check`. Both look at each channel as a `sensor`.
     visits       Short upsets of several probes at once, on the common steps of `grid`.
     search       Spikes, offsets, drifts and steps under the Gaussian `process`. `shapes` matches
                  them to its `innovations`, `evidence` weighs each match, and `jumps` tells
-                 whether another channel shares it.
+                 whether another channel shares it. The first process learns without `suspects`.
     lone         Where a channel that slipped through is to have no say in the others' fills.
 """
 

@@ -1,6 +1,7 @@
 """Weigh the shapes that match one channel, and keep those that are faults beyond chance."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,11 +16,13 @@ SINGLE = 4.2  # for one reading
 PLAIN = 5.5  # the least score of any shape, before the tail is allowed for
 RARE = 3.9  # the least score of a single reading, by the tail of all single readings' scores
 SMALL = 5.0  # more score is needed, for each factor e that a fault is smaller than the spread
+ROUGH = 2.5  # times larger that a fault may prove than it is at a first look
 EDGE = 3  # steps that show a jump
 PART = 2.5  # the least score of two of a shape's three parts: its start, its body and its end
 MISFIT = 0.25  # a storm that builds up and recedes leaves more than this unexplained by a spike
 LONG, BODY = 600, 8.0  # with more steps, two jumps may be unrelated, and the body needs this score
 SHORTER = 0.2  # how strongly the shorter of two rival shapes is preferred
+OPEN = 200  # steps, as which a shape that lasts to the end is counted for that
 PLAIN_STEP = 3.5  # the least score of a step at a visit, or after which the channel plainly stays
 STAY = 48  # steps that show that
 
@@ -72,10 +75,20 @@ class Evidence:
         scaled = np.where(self.open, self.innovations / self.scale, 0)
         normal = self.tail.normal(scaled)
         robust, plain = Matcher(self.filter, normal), Matcher(self.filter, scaled)
-        matches = robust.matches(8 + len(scaled) // 500, strictness * PLAIN_STEP)
+        raw = Matcher(self.filter, np.where(self.open, self.innovations, 0))
+
+        def hopeful(match: Match) -> bool:
+            least = SINGLE if match.kind == SPIKE else PLAIN_STEP
+            small = self._small(ROUGH * raw.size(match) + 1e-12)
+            return match.score >= strictness * (least + small)
+
+        matches = robust.matches(8 + len(scaled) // 500, hopeful)
         # Taming the tails finds a fault, but blunts its ends.
-        long = [one for one in matches if one.kind != SPIKE and one.end < len(scaled)]
-        matches += [robust.rescored(plain.refined(one)) for one in long]
+        for match in [one for one in matches if one.kind != SPIKE and one.end < len(scaled)]:
+            sharp = plain.refined(match)
+            sure = sharp.kind == DRIFT and sharp.end == match.end and match.score > BODY
+            if sharp.end < len(scaled):
+                matches.append(replace(sharp, score=match.score if sure else robust.score(sharp)))
         singles = Tail(plain.pull[self.seen]) if matches else self.tail
         found = []
         for match in dict.fromkeys(matches):
@@ -83,7 +96,13 @@ class Evidence:
             if single and abs(singles.normal(plain.pull[match.start])) < strictness * RARE:
                 continue
             if candidate := self._weighed(match, scaled, normal, strictness):
-                found.append(candidate)
+                merit, length = candidate.merit, match.end - match.start
+                if match.kind == STEP:  # its signature has only the side after it
+                    merit = max(merit, raw.steps[match.start])
+                if match.end == len(scaled):
+                    length = min(length, OPEN)
+                merit /= 1 + SHORTER * math.log1p(length / 100)
+                found.append(replace(candidate, merit=float(merit)))
         return found
 
     def step_after(self, start: int, end: int) -> Candidate | None:
@@ -114,16 +133,17 @@ class Evidence:
             return None
         if match.kind != STEP and not self.open[match.span].all():
             return None
-        signature = self.filter.signature(match.shape, match.start)
+        signature = self.filter.signature(match)
         reach = slice(match.start, match.start + len(signature))
         weighted = signature / self.scale[reach]
         size = float(weighted @ scaled[reach] / (weighted @ weighted))
         if abs(size) * np.linalg.norm(weighted) < strictness * PLAIN:
             return None
-        needed = least + SMALL * max(np.log(self.spread / abs(size)), 0)
-        if match.score < strictness * needed:
+        if match.score < strictness * (least + self._small(abs(size))):
             return None
-        if match.kind == STEP and self._rise(match.start)[0] / size < 0.5:
+        if match.kind == STEP and self._rise(match.start)[0] / size < 0.5 and match.score < BODY:
+            return None
+        if not _has_edges(size * weighted, scaled, match):
             return None
         if match.kind == SPIKE and match.start and self._stays(match.start, abs(size)):
             return None
@@ -132,7 +152,6 @@ class Evidence:
         if not _is_whole(match, signature, np.sign(size) * normal[reach], strictness):
             return None
         merit = abs(signature @ self.innovations[reach]) / np.linalg.norm(signature)
-        merit /= 1 + SHORTER * np.log1p((match.end - match.start) / 100)
         return Candidate(self.channel, match, size, float(merit))
 
     def _least(self, match: Match) -> float:
@@ -140,9 +159,17 @@ class Evidence:
         length = match.end - match.start
         if match.kind == STEP:
             return PLAIN_STEP if self._stays(match.start) else NEEDED[STEP]
+        least = SINGLE if length == 1 else NEEDED[match.kind]
         if match.kind == OFFSET:  # the longer it may be, the more pairs of jumps there are
-            return NEEDED[OFFSET] + np.log1p(length / 100)
-        return SINGLE if length == 1 else NEEDED[match.kind]
+            least += np.log1p(length / 100)
+        # A record shows little of what is usual over a good part of its own length, and least
+        # of all at its end.
+        share = length / len(self.seen)
+        return least * (1 + (5 if match.end == len(self.seen) else 2) * share)
+
+    def _small(self, size: float) -> float:
+        """Return how much more score a fault of some size needs."""
+        return SMALL * max(math.log(self.spread / size), 0)
 
     def _stays(self, step: int, least: float = 0.0) -> bool:
         """Return whether the level plainly changes at a step, and by at least so much."""
@@ -154,6 +181,16 @@ class Evidence:
         before, after = self.values[:step][-STAY:], self.values[step:][:STAY]
         wander = max(np.ptp(np.quantile(side, [0.1, 0.9])) for side in (before, after))
         return float(np.median(after) - np.median(before)), float(wander)
+
+
+def _has_edges(signature: Array, scaled: Array, match: Match) -> bool:
+    """Return whether each jump of a shape is mostly there, as far as the noise shows."""
+    for step in match.edges(len(scaled)):
+        own = signature[step - match.start :][:EDGE]
+        energy = own @ own
+        if own @ scaled[step:][: len(own)] < 0.6 * energy - np.sqrt(energy):
+            return False
+    return True
 
 
 def _misfit(signature: Array, scaled: Array, match: Match) -> float:

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...common import Array
 from ...common.arrays import ranges
+from ...tables.panel import Trace
 from ...tables.values.faults import INVALID, Fault, stretches
-from .sensor import Sensor, is_habit, quantiles, typical
+from .sensor import FEWEST, Sensor, is_habit, quantiles, typical
+from .spikes import LONGEST
 
 FENCE = 2.0  # interquartile ranges beyond a quartile, from which a reading may be extreme
 # How far a stretch lies beyond all the other readings, as a multiple of their range.
@@ -57,7 +60,7 @@ class Excursion:
         if change < 1 / unlike or (change > unlike and self.closed and self.beyond > FAR):
             return True
         zigzag = np.abs(sensor.zigzags[inner]).mean() / self.change
-        return bool(zigzag > unlike / 2 * sensor.swelling(span))
+        return length > LONGEST and bool(zigzag > unlike / 2 * sensor.swelling(span))
 
     def is_with(self, other: "Excursion") -> bool:
         """Return whether another sensor jumps out and back at the same times."""
@@ -75,10 +78,30 @@ def extreme_faults(sensors: Sequence[Sensor]) -> list[Fault]:
     every = [one for sensor in sensors for one in _excursions(sensor)]
     found = []
     for one in every:
+        others = [other for other in sensors if other is not one.sensor]
+        times = one.sensor.times[one.span][[0, -1]]
+        if not one.closed and any(agrees(other, *times) for other in others):
+            continue
         if one.is_broken() or any(map(one.is_with, every)):
             reason = "It is far outside its usual range, of {:.4g} to {:.4g}.".format(*one.usual)
             found.append(one.sensor.fault(INVALID, one.span, reason))
     return found
+
+
+def outside(own: Trace) -> Array:
+    """Return how far [n] each reading lies outside a channel's fences, or 0 if it has none."""
+    if len(own.values) < FEWEST:
+        return np.zeros(len(own.values))
+    low, high = quantiles(own.values, 0.25, 0.75)
+    reach = FENCE * (high - low) or np.inf
+    return np.maximum(low - reach - own.values, own.values - high - reach).clip(0)
+
+
+def agrees(other: Trace, start: float, end: float) -> bool:
+    """Return whether another channel is outside its own fences for much of some time."""
+    times = other.inputs[:, 0]
+    during = (times >= start - 2 * other.step) & (times <= end + 2 * other.step)
+    return bool(during.any() and np.mean(outside(other)[during] > 0) > 0.2)
 
 
 def _excursions(sensor: Sensor) -> list[Excursion]:

@@ -13,6 +13,7 @@ from ...tables.values.faults import DRIFT, ERRATIC, OFFSET, SPIKE, STEP, STUCK, 
 from .erratic import swinging_faults
 from .evidence import Candidate
 from .grid import Grid
+from .gross import joined
 from .process import Layout
 from .search import search, without
 from .sensor import Sensor
@@ -66,6 +67,9 @@ def examine(sensors: Sequence[Sensor], gross: Sequence[Fault], seed: int = 0) ->
         if sound and grid.count >= FEWEST:
             subtle, expected = _by_process(sound, grid, visits, np.random.default_rng(seed))
             faults += subtle
+    brief = [one for one in faults if one.kind in (SPIKE, ERRATIC)]
+    faults = [one for one in faults if one.kind not in (SPIKE, ERRATIC)]
+    faults += [fault for one in sensors for fault in joined(one.without(faults), brief)]
     traces = [expected.get(one.number) or _by_neighbours(one.without(faults)) for one in sensors]
     spreads = [one.without(faults).spread for one in sensors]
     faults = [

@@ -9,10 +9,10 @@ from scipy import ndimage, special
 
 from ...common import Array
 from .sensor import quantiles
-from .shapes import QUARTILE
 
 SPELL, STORM = 49, 5  # steps over which a channel's own unrest is measured, and that of the others
 CAP = 3.0  # standard deviations: no single innovation adds more to the unrest
+QUARTILE = 1.15  # the upper quartile of the size of a standard normal number
 DEGREES = np.geomspace(1, 100, 60)  # of freedom, for the Student's t that describes a tail
 SIZES = np.sinh(np.linspace(0, 14, 300))
 

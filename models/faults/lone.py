@@ -13,10 +13,11 @@ from ...common.kinds import NUMBER
 from ...tables.panel import Panel, Trace
 from ...tables.values.faults import stretches
 from ..transforms import LevelShifts
-from .extremes import FENCE
+from .extremes import FENCE, agrees, outside
 from .sensor import FEWEST, quantiles
 
-FAR = 0.5  # beyond all the channel's other readings, as a multiple of their range
+FAR = 0.25  # beyond all the channel's other readings, as a multiple of their range
+SHORT = 300  # readings: with fewer, the range is less known, and the margin is wider
 LIKE = 0.5  # of a stretch's distance: a few others that go as far may be the same fault again
 FEW = 5  # such stretches
 REACH = 48  # steps on each side of a stretch in which it would sway the other channels
@@ -77,23 +78,14 @@ def _found(panel: Panel) -> list[LoneStretch]:
         if panel.kinds[c].form == NUMBER and not panel.kinds[c].discrete:
             others = [one for one in panel.traces if one is not own]
             for start, end in _far(own):
-                if not any(_agrees(one, start, end) for one in others):
+                if not any(agrees(one, start, end) for one in others):
                     found.append(LoneStretch(c, start, end))
     return found
 
 
-def _distances(own: Trace) -> Array:
-    """Return how far [n] each reading lies outside the channel's fences, or 0 if it has none."""
-    if len(own.values) < FEWEST:
-        return np.zeros(len(own.values))
-    low, high = quantiles(own.values, 0.25, 0.75)
-    reach = FENCE * (high - low) or np.inf
-    return np.maximum(low - reach - own.values, own.values - high - reach).clip(0)
-
-
 def _far(own: Trace) -> list[Array]:
     """Return the first and the last time of the stretches that are far from all other readings."""
-    distances = _distances(own)
+    distances = outside(own)
     first, last = stretches(distances > 0, 3)
     if not len(first):
         return []
@@ -104,14 +96,12 @@ def _far(own: Trace) -> list[Array]:
     others = np.ones(len(distances), dtype=bool)
     for at in furthest:
         others[first[at] : last[at]] = False
-    low, high = own.values[others].min(), own.values[others].max()
-    out = np.maximum(low - own.values, own.values - high) > FAR * (high - low)
+    least, low, high, most = np.quantile(own.values[others], [0, 0.25, 0.75, 1])
+    reach = max(FENCE * (high - low), 1e-6 * np.ptp(own.values))
+    margin = FAR * (most - least) * max(SHORT / len(others), 1)
+    out = np.zeros(len(others), dtype=bool)
+    for beyond, tail in (least - own.values, low - least), (own.values - most, most - high):
+        # A long tail, as floods and rain have, is expected to set records by a wide margin.
+        out |= beyond > margin * max(tail / reach, 1) ** 2
     far = [at for at in furthest if out[first[at] : last[at]].any()]
     return [own.inputs[[first[at], last[at] - 1], 0] for at in far]
-
-
-def _agrees(other: Trace, start: float, end: float) -> bool:
-    """Return whether another channel is outside its own fences for much of some time."""
-    times = other.inputs[:, 0]
-    during = (times >= start - 2 * other.step) & (times <= end + 2 * other.step)
-    return bool(during.any() and np.mean(_distances(other)[during] > 0) > 0.2)

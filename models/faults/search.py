@@ -12,12 +12,13 @@ import numpy as np
 from numpy.random import Generator
 
 from ...common import Array
-from ...tables.values.faults import SPIKE, STEP, stretches
+from ...tables.values.faults import DRIFT, SPIKE, STEP, stretches
 from .evidence import LONG, Candidate, Evidence
 from .innovations import Tail, scales, storms
 from .jumps import Jumps
 from .process import Process
 from .shapes import Filter
+from .suspects import slow_suspects
 
 STRICTNESS = (0.6, 0.75, 1.0)  # of each search. The first two are generous
 SWEEPS = 12  # over all the channels, in each of which faults that are far apart are all taken
@@ -53,7 +54,7 @@ class Search:
     def run(self, strictness: float) -> None:
         """Add to `found` until no candidate is left."""
         channels = list(self._joint)
-        for _ in range(SWEEPS):
+        for _ in range(SWEEPS if strictness == 1 else SWEEPS // 2):
             innovations, own = self._completed.innovations(), self._completed.own_innovations()
             brief, lasting = (Jumps(own, self._completed.alone, self._seen, n) for n in (1, WINDOW))
             offered = [
@@ -104,12 +105,12 @@ class Search:
     def _is_own(self, one: Candidate, own: Array, jumps: Jumps) -> bool:
         """Return whether a candidate suits its channel's own innovations [T], and is unshared."""
         match = one.match
-        signature = one.size * self._alone[one.channel].signature(match.shape, match.start)
+        signature = one.size * self._alone[one.channel].signature(match)
         # A channel may have its own trend, so a long fault counts only if others contradict it.
         if match.kind != STEP and match.end - match.start > (
             LONG if match.end < len(own) else NEAR
         ):
-            joint = one.size * self._joint[one.channel].signature(match.shape, match.start)
+            joint = one.size * self._joint[one.channel].signature(match)
             if np.linalg.norm(joint) < CONTRADICTED * np.linalg.norm(signature):
                 return False
         gain = signature @ (2 * own[match.start :][: len(signature)] - signature)
@@ -121,6 +122,9 @@ class Search:
         for one in faults:
             match = one.match
             table[one.channel, match.span] -= one.size * match.shape
+            if match.kind == STEP:
+                row = table[one.channel, : len(self._seen[0])]
+                row -= row[self._seen[one.channel]].mean()
             end = match.start if match.kind == STEP else match.end
             self._open[one.channel, max(match.start - 1, 0) : end + 2] = False
         self._completed = replace(self._completed, table=table).solved()
@@ -138,13 +142,14 @@ def search(
         visits: The steps [T] of the visits, across which a smaller step is believed.
         rng: The source of the learning's draws.
     """
-    shown = table
+    slow = slow_suspects(table)
+    shown = np.where(slow, np.nan, table)
     for strictness in STRICTNESS:
         process = Process.of(shown, rng)
         spreads = np.ptp(np.nanquantile(shown, [0.16, 0.84], axis=1), axis=0) / 2
         own = Search(process, table, judged, spreads.clip(1e-6))
         own.run(strictness)
-        shown = without(table, own.found)
+        shown = np.where(_borne_out(slow, own.found), np.nan, without(table, own.found))
     own.add_steps(visits)
     return own.found, process
 
@@ -158,6 +163,16 @@ def without(table: Array, faults: Sequence[Candidate]) -> Array:
         else:
             table[one.channel, one.match.span] = np.nan
     return table
+
+
+def _borne_out(slow: Array, faults: Sequence[Candidate]) -> Array:
+    """Return those runs of the slow suspects [C, T] that a drift overlaps, as it may be longer."""
+    found = np.zeros(slow.shape, dtype=bool)
+    for one in faults:
+        if one.match.kind == DRIFT:
+            for first, last in zip(*stretches(slow[one.channel]), strict=True):
+                found[one.channel, first:last] |= first < one.match.end and last > one.match.start
+    return found
 
 
 def _clash(one: Candidate, other: Candidate) -> bool:

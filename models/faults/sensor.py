@@ -150,7 +150,7 @@ def is_habit(places: Array | list[int], count: int, rate: float) -> bool:
     A failing sensor may misbehave as often, but only in its part of the record.
     """
     tenths = np.bincount(10 * np.asarray(places, np.int64) // count, minlength=10)
-    return len(places) > 4 and 10 * np.median(tenths) > rate * count
+    return len(places) > 4 and bool(10 * np.median(tenths) > rate * count)
 
 
 def typical(values: Array, share: float) -> float:

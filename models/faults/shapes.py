@@ -5,12 +5,13 @@ z = gᵀe / |g| is standard normal where there is no fault. Since gᵀe = dᵀ(L
 ramp, running sums of Lᵀe give the scores of all starts at once.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import fft, ndimage, signal
+from scipy import fft, ndimage, special
 
 from ...common import Array
 from ...tables.values.faults import DRIFT, OFFSET, SPIKE, STEP
@@ -20,7 +21,6 @@ from .spikes import LONGEST
 GROWTH = 1.4  # from one length that is tried at every start to the next
 SHORTEST_DRIFT = 24  # steps
 MEMORY = 256  # steps after a fault in which its signature is followed
-QUARTILE = 1.15  # the upper quartile of the size of a standard normal number
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Match:
     kind: str
     start: int
     end: int
-    score: float
+    score: float = 0.0
 
     @property
     def span(self) -> slice:
@@ -76,26 +76,32 @@ class Filter:
     @cached_property
     def norms(self) -> dict[str, Array]:
         """The |g| of a box and of a ramp, for each of the `lengths`."""
-        found: dict[str, list[float]] = {OFFSET: [], DRIFT: []}
-        for length in self.lengths:
-            box, ramp = self._box[: length + MEMORY], self._ramp[: length + MEMORY]
-            found[OFFSET].append(float(np.linalg.norm(box - _later(box, length))))
-            rising = (ramp - _later(ramp, length)) / length
-            found[DRIFT].append(float(np.linalg.norm(rising - _later(box, length))))
-        return {kind: np.array(norms) for kind, norms in found.items()}
+        return {
+            kind: np.array(
+                [np.linalg.norm(self.signature(Match(kind, 0, n))) for n in self.lengths]
+            )
+            for kind in (OFFSET, DRIFT)
+        }
 
     @cached_property
-    def open_norms(self) -> dict[str, Array]:
-        """The |g| [T] of a step and of a ramp that start at each step, and last to the end."""
-        left = np.arange(self.count, 0, -1)
-        ramp = np.sqrt(np.cumsum(self._ramp**2))[::-1] / left
-        return {STEP: np.sqrt(np.cumsum(self._box**2))[::-1], DRIFT: ramp}
+    def open_norms(self) -> Array:
+        """The |g| [T] of a ramp of each length from 1, which lasts to the record's end."""
+        return np.sqrt(np.cumsum(self._ramp**2)) / np.arange(1, self.count + 1)
 
-    def signature(self, shape: Array, start: int) -> Array:
+    @cached_property
+    def step_norms(self) -> Array:
+        """The |g| [T] of a step at each start, when the mean is not known."""
+        # That is as much evidence as a box has, of the harmonic mean of its two sides' lengths.
+        starts = np.arange(self.count)
+        return np.sqrt(np.cumsum(self._box**2))[starts * (self.count - starts) // self.count]
+
+    def signature(self, match: Match) -> Array:
         """Return the g of a shape from its start on, as far as the record goes."""
-        reach = min(len(shape) + MEMORY, self.count - start)
-        convolve = np.convolve if len(shape) < MEMORY else signal.fftconvolve
-        return convolve(shape, self.impulse[:reach])[:reach]
+        length = match.end - match.start
+        reach = min(length + MEMORY, self.count - match.start)
+        box, ramp = self._box[:reach], self._ramp[:reach]
+        rise = (ramp - _later(ramp, length)) / length if match.kind == DRIFT else box
+        return rise - _later(box, length)
 
 
 class Matcher:
@@ -109,18 +115,30 @@ class Matcher:
         self._sums_of_sums = np.append(0, np.cumsum(self._sums[:-1]))
         self._scales = dict(own.norms)
 
-    def matches(self, most: int, least: float) -> list[Match]:
-        """Return up to `most` matches of each shape, of those that score at least `least`."""
-        found = []
+    def matches(self, most: int, hopeful: Callable[[Match], bool]) -> list[Match]:
+        """Return up to `most` matches of each shape that are `hopeful` at a first look."""
+        rough = []
         for kind in OFFSET, DRIFT:
             scores, lengths = self._best_by_end(kind)
-            for end in _peaks(scores, most, 0.7 * least):
-                found.append(self.refined(_match(kind, end - lengths[end], end, scores[end])))
-        return [one for one in found + self._open_ended(most) if one.score >= least]
+            ends = _peaks(scores, most)
+            rough += [_match(kind, end - lengths[end], end, scores[end]) for end in ends]
+        found = [self.refined(one) for one in rough if hopeful(one)]
+        found = [one for one in found if one.kind == SPIKE or one.end < self.filter.count]
+        return found + [one for one in self._open_ended(most) if hopeful(one)]
 
-    def rescored(self, match: Match) -> Match:
-        """Return a box or a ramp with the score that it has here."""
-        return replace(match, score=float(self._scores(match.kind, match.start, match.end)))
+    def size(self, match: Match) -> float:
+        """Return about how large the b of a shape is here, without a sign."""
+        if match.kind == STEP:
+            return float(self.steps[match.start] / self.filter.step_norms[match.start])
+        length, own = match.end - match.start, self.filter
+        norm = np.interp(length, own.lengths, own.norms[DRIFT if match.kind == DRIFT else OFFSET])
+        if match.kind == DRIFT and match.end == own.count:
+            norm = own.open_norms[length - 1]
+        return float(abs(self._products(match.kind, match.start, match.end, length)) / norm**2)
+
+    def score(self, match: Match) -> float:
+        """Return the score that a box or a ramp has here."""
+        return float(self._scores(match.kind, match.start, match.end))
 
     def refined(self, match: Match) -> Match:
         """Return the best box or ramp that moving one end of a match at a time leads to."""
@@ -157,29 +175,37 @@ class Matcher:
                 continue
             products = np.abs(self._products(kind, slice(-length), slice(length, None), length))
             # Where the process fits badly, all scores of a length are high, and are scaled down.
-            scales[number] = max(scales[number], quantiles(products[::7], 0.75)[0] / QUARTILE)
+            # One long fault raises many of them by itself, so a lower quantile is taken then.
+            share = max(0.75 - 1.5 * length / own.count, 0.35)
+            usual = quantiles(products[::7], share)[0] / special.ndtri((1 + share) / 2)
+            scales[number] = max(scales[number], usual)
             products /= scales[number]
             np.copyto(lengths[length:], length, where=products > best[length:])
             np.maximum(best[length:], products, out=best[length:])
         self._scales[kind] = scales
         return best, lengths
 
+    @cached_property
+    def steps(self) -> Array:
+        """The score [T] of a step at each start. Either side may be the one that is off."""
+        count, starts = self.filter.count, np.arange(self.filter.count)
+        products = self._sums[-1] * starts / count - self._sums[:-1]
+        scores = np.abs(products) / self.filter.step_norms
+        scores[:LONGEST] = 0
+        scores[-LONGEST:] = 0
+        return scores
+
     def _open_ended(self, most: int) -> list[Match]:
         """Return the best steps, and the best drift that has not ended."""
-        count, found = self.filter.count, []
-        starts = np.arange(count)
-        for kind, norms in self.filter.open_norms.items():
-            products = self._products(kind, starts, np.full(count, count), count - starts)
-            closed = DRIFT if kind == DRIFT else OFFSET
-            misfit = self._scales[closed] / self.filter.norms[closed]
-            if kind == DRIFT:
-                norms = norms * np.interp(count - starts, self.filter.lengths, misfit)
-            scores = np.abs(products) / norms
-            scores[: -self.filter.lengths[-1] if kind == DRIFT else 0] = 0
-            scores[:LONGEST] = 0
-            scores[-(SHORTEST_DRIFT if kind == DRIFT else LONGEST) :] = 0
-            for start in _peaks(scores, most if kind == STEP else 1, 0):
-                found.append(Match(kind, int(start), count, float(scores[start])))
+        own, count = self.filter, self.filter.count
+        found = [Match(STEP, int(at), count, self.steps[at]) for at in _peaks(self.steps, most)]
+        lengths = np.arange(SHORTEST_DRIFT, own.lengths[-1] + 1)
+        if len(lengths):
+            misfit = np.interp(lengths, own.lengths, self._scales[DRIFT] / own.norms[DRIFT])
+            products = self._products(DRIFT, count - lengths, count, lengths)
+            plain = np.abs(products) / own.open_norms[lengths - 1]
+            at = plain.argmax()
+            found.append(_match(DRIFT, count - lengths[at], count, plain[at] / misfit[at]))
         return found
 
 
@@ -193,7 +219,7 @@ def _later(values: Array, steps: int) -> Array:
     return np.append(np.zeros(steps), values[:-steps])
 
 
-def _peaks(scores: Array, most: int, least: float) -> Array:
+def _peaks(scores: Array, most: int) -> Array:
     """Return the places of the highest scores [n] that are higher than any near them."""
-    peaks = np.flatnonzero((scores > least) & (scores == ndimage.maximum_filter1d(scores, 25)))
+    peaks = np.flatnonzero((scores > 1) & (scores == ndimage.maximum_filter1d(scores, 25)))
     return peaks[np.argsort(-scores[peaks])[:most]]

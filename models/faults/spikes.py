@@ -61,7 +61,7 @@ class Leaps:
     def heights(self) -> Array:
         """How far [n] each reading leaps, with a sign, or 0 if it could be no spike."""
         large, least = self.sizes
-        found = self.beyond(large, least)
+        found = self.beyond(large, least, bursts=True)
         if not found.any():
             return found
         # A blip in a very smooth record is harmless.
@@ -75,8 +75,13 @@ class Leaps:
             found[:] = 0
         return found
 
-    def beyond(self, large: float, least: float, longest: int = LONGEST) -> Array:
-        """Return the leaps [n] of at least `least`, in a channel with this large change."""
+    def beyond(
+        self, large: float, least: float, longest: int = LONGEST, bursts: bool = False
+    ) -> Array:
+        """Return the leaps [n] of at least `least`, in a channel with this large change.
+
+        With `bursts`, a run with several peaks counts even if a few of its readings stay near.
+        """
         values, found = self.sensor.values, np.zeros(len(self.sensor.values))
         if not self.sensor.along:
             # Hot spots are common on a map, and neighbours are less alike than in time.
@@ -90,7 +95,7 @@ class Leaps:
             starts = edges[edges + length < len(edge)]
             starts = starts[edge[starts + length]]
             if len(starts):
-                places, heights = self._runs(starts, length, large, least)
+                places, heights = self._runs(starts, length, large, least, bursts)
                 found[places] = heights
         return found
 
@@ -136,7 +141,9 @@ class Leaps:
         kept = np.sum(np.abs(apart[:, None] - CYCLES) <= np.where(CYCLES == MONTH, 3, 0.5), axis=0)
         return bool(np.any((kept > 3) & (kept > 0.7 * len(apart)) & (kept > 0.5 * span / CYCLES)))
 
-    def _runs(self, starts: Array, length: int, large: float, least: float) -> tuple[Array, Array]:
+    def _runs(
+        self, starts: Array, length: int, large: float, least: float, bursts: bool
+    ) -> tuple[Array, Array]:
         """Return the places and the heights [m, length] of those runs from `starts` that leap."""
         count = len(self.sensor.values)
         places = starts[:, None] + np.arange(-AROUND, length + AROUND)
@@ -152,7 +159,7 @@ class Leaps:
         moves = np.diff(np.hstack([before, run, after]))
         turns = np.minimum(np.abs(moves[:, 1:]), np.abs(moves[:, :-1])) > furthest[:, None] / 4
         jagged = np.sum(turns & (moves[:, 1:] * moves[:, :-1] < 0), axis=1) >= 3
-        jagged &= np.mean(np.abs(heights) > least, axis=1) > 0.7
+        jagged &= bursts & (np.mean(np.abs(heights) > least, axis=1) > 0.7)
         leap = np.where(jagged, np.median(np.abs(heights), axis=1), leap)
         # Beside a gap or an end, a leap may be the start of something that was not seen.
         whole = times[:, -AROUND] - times[:, AROUND - 1] <= (length + 3) * self.sensor.step

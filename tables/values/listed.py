@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,16 +14,17 @@ from ...common import Array, InputError, logger
 from ..axes import Axis
 from ..cells import place
 from ..conventions import ORDERS, Conventions
-from ..files.body import NoTable
+from ..files.body import HARMLESS, NoTable
 from ..files.read import Reader
 from ..names import key, listed, quoted, some
 from ..numbers import lenient_numbers
 from ..observations import Observations
+from ..source import omitted_from
 from ..times import DAY, to_timestamps
 from ..times.calendar import as_clock
 from .faults import KINDS, Fault
 
-FaultList = pd.DataFrame | str | os.PathLike[str]
+FaultList: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 NEEDED = ("channel", "start", "end")
 COLUMNS = ("channel", "kind", "start", "end", "readings", "size", "score", "reason")
 BETWEEN = " | "  # the inputs of one point
@@ -72,7 +73,8 @@ def listed_faults(table: Observations, source: FaultList, conventions: Conventio
         raise rows.error(backwards.argmax(), "its end is before its start. Swap them.")
     readings = [table.readings(one) for one in table.series]
     kinds = [cell if cell in KINDS else UNNAMED for cell in map(key, rows.cells("kind"))]
-    found, outside = [], []
+    found: list[Fault] = []
+    outside = []
     for row, numbers in enumerate(rows.channels(table)):
         before = len(found)
         for number in numbers:
@@ -101,6 +103,11 @@ class _Rows:
                 self.frame = Reader(expected=NEEDED).read(Path(source))
         else:
             raise InputError("drop has to be a list of faults, as from check, or its file's path.")
+        for lines, why in omitted_from(self.frame):
+            if why not in HARMLESS:  # a stretch that is passed over would stay in the fit
+                raise InputError(
+                    f"{self.name}, {lines}: this is no row of the list. Mend or delete it."
+                )
         self._positions = {key(name): at for at, name in enumerate(self.frame.columns)}
         if absent := [name for name in NEEDED if name not in self._positions]:
             raise InputError(

@@ -38,7 +38,7 @@ def figures(monkeypatch):
 def test_absent_rows_are_counted_added_and_left_empty(file):
     table, err = written("fill", file)
     assert len(table) == 67 and "33 rows are absent" in err and "--every 1h" in err
-    assert "'b' has a wild reading: 480 at line 29" in err
+    assert "'b' has a spike: 480 at line 29" in err
     table, err = written("fill", file, "--every=1h", "--max-gap=6h", "--outliers=fill", *QUICK)
     assert table.a.isna().to_numpy().nonzero()[0].tolist() == list(range(50, 80))
     assert table.b_lower.notna().to_numpy().nonzero()[0].tolist() == [10, 11, 12, 30]

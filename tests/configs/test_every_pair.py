@@ -44,7 +44,7 @@ def task_of(experiment):
 
 
 def test_no_experiment_is_left_out():
-    assert set(COMPOSER.files("config")) == {*TINY, *OUTSIDE, "changepoint_paper"}
+    assert set(COMPOSER.files("config")) == {*TINY, *OUTSIDE, "changepoint_paper", "logan"}
 
 
 @pytest.mark.parametrize("kernel", KERNELS)

@@ -1,12 +1,13 @@
-"""Which kind each column is taken for, and which readings are doubted. Nothing is fitted."""
+"""Which kind each column is taken for. Nothing is fitted."""
 
 import numpy as np
 import pandas as pd
 import pytest
-from signals import gauges, hourly, noise, rain, sun, wandering
+from signals import gauges, hourly, noise, sun, wandering
 
 from mogp.api import InputError, Kinds
 from mogp.api.preparing import Prepared
+from mogp.api.screening import Screening
 from mogp.common.kinds import Kind
 from mogp.tables.observations import observe
 
@@ -40,19 +41,7 @@ KINDS = {
 
 
 def prepared(table, outliers="keep", channel=None, **kinds):
-    return Prepared.of(observe(table, channel=channel), Kinds(**kinds), outliers)
-
-
-def doubted(columns, **options):
-    found = prepared(hourly(**columns), **options).table.series
-    return {one.channel.name: one.doubted[0].tolist() for one in found if len(one.doubted[0])}
-
-
-def with_added(names, start, values):
-    columns = gauges()
-    for name in names:
-        columns[name][start : start + len(values)] += values
-    return columns
+    return Prepared.of(observe(table, channel=channel), Kinds(**kinds), Screening(outliers))
 
 
 @pytest.mark.parametrize(("name", "values", "kind"), KINDS.values(), ids=KINDS)
@@ -61,7 +50,7 @@ def test_a_kind_is_recognised_said_and_turned_off(caplog, name, values, kind):
     table = hourly(**{name: values})
     assert prepared(table).kinds == [kind]
     assert caplog.text.count("--plain turns this off") == (kind != Kind())
-    assert "wild" not in caplog.text and "stuck" not in caplog.text
+    assert "left out of the fit" not in caplog.text
     assert prepared(table, plain=name).kinds == [Kind(stated=True)]
 
 
@@ -96,90 +85,3 @@ def test_only_degrees_are_taken_for_the_sphere():
     table = pd.DataFrame({"latitude": [1, 5, 3], "longitude": [170, 171, 175], "a": [1.5, 2, 4]})
     assert prepared(table).sphere == (0, 1) and prepared(table, plain="latitude").sphere is None
     assert prepared(table.assign(latitude=[100, 5, 3])).sphere is None
-
-
-@pytest.mark.parametrize(
-    ("start", "values"),
-    [(99, [8]), (99, [-10]), (99, [40, 42]), (99, [400, 90, 200]), (0, [60]), (N - 1, [60])],
-)
-def test_a_leap_in_one_channel_is_wild(start, values):
-    columns = with_added("a", start, values)
-    assert doubted(columns) == {"a": list(range(start, start + len(values)))}
-    assert doubted(columns, outliers="use") == {}
-
-
-@pytest.mark.parametrize(
-    ("names", "values"),
-    [("a", [30, 18, 9, 4, 2]), ("a", [8, 30, 10]), ("a", [30] * 5), ("ab", [30]), ("abc", [30])],
-    ids=["recedes", "rises and falls", "lasts", "in two", "in all"],
-)
-def test_a_flood_is_kept(names, values):
-    assert doubted(with_added(names, 99, values)) == {}
-
-
-def test_a_cloudburst_is_kept_if_a_river_answers_it():
-    columns = with_added("a", 99, [30])
-    columns["b"][101:107] += [8, 6, 4, 3, 2, 1]
-    assert doubted(columns) == {}
-
-
-def test_a_flash_flood_is_kept_if_it_comes_with_the_only_rain():
-    assert doubted(with_added("a", 99, [30]) | {"rain": 40.0 * (np.arange(N) == 98)}) == {}
-
-
-def test_a_wild_reading_does_not_make_the_nights_look_stuck():
-    values = 700 * sun(90) + np.where(np.arange(90) == 36, -9e4, 0)
-    assert doubted({"a": values}) == {"a": [36]}
-
-
-def test_many_wild_readings_do_not_vouch_for_each_other():
-    columns, rows = gauges(3000), np.arange(50, 3000, 97)
-    columns["a"][rows] *= 50
-    columns["b"][[*(rows[1:] - 40), rows[0]]] *= 50
-    assert doubted(columns) == {"a": [*rows], "b": sorted([*(rows[1:] - 40), rows[0]])}
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_long_tails_paydays_and_rests_are_not_doubted(seed):
-    random = np.random.default_rng(seed)
-    for values in (
-        rain(seed, 2000),
-        np.exp(1.2 * wandering(seed, 2000, 0.8)),
-        10 + noise(seed, N, 1) + 60 * (np.arange(N) % 30 == 0),
-        np.round(20 + 2 * wandering(seed, 2000, 0.998)),
-        np.repeat(random.integers(16, 23, 90), random.geometric(0.05, 90)),
-        np.cumsum(rain(seed, 2000) * (np.arange(2000) // 500 != 1)),
-        np.maximum(wandering(seed, 2000, 0.995) + 1, 0).round(2),
-    ):
-        assert doubted({"a": values}) == {}
-
-
-@pytest.mark.parametrize("value", [None, 0, 55])
-def test_a_stuck_sensor_is_named_with_its_lines(caplog, value):
-    columns = gauges()
-    columns["b"][100:130] = columns["b"][100] if value is None else value
-    assert doubted(columns) == {"b": list(range(100, 130))}
-    assert "from row 100 to row 129" in caplog.text
-
-
-@pytest.mark.parametrize(("length", "stuck"), [(80, False), (130, True)])
-def test_a_channel_that_holds_values_for_long_has_to_hold_one_for_much_longer(length, stuck):
-    values = gauges(1000)["a"]
-    for start, held in [(20, 12), (100, 11), (300, 6), (400, 3), (500, length)]:
-        values[start : start + held] = values[start]
-    assert bool(doubted({"a": values})) == stuck
-
-
-def test_a_meter_that_blinks_and_a_vane_that_reads_990_are_wild():
-    meter, vane = 5000 + USE, 200 + 20 * WAVE
-    meter[[50, 90]], vane[7] = (0, 99999), 990
-    assert doubted({"meter": meter, "wd": vane}) == {"meter": [50, 90], "wd": [7]}
-
-
-def test_a_wild_sample_on_a_map_and_the_order_of_rows():
-    x, y = RANDOM.random((2, 200))
-    table = pd.DataFrame({"x": x, "y": y, "a": 5 + np.sin(4 * x) + y + noise(0, 200, 0.05)})
-    table.loc[17, "a"] *= 50
-    for rows in (table, table.sample(frac=1, random_state=0)):
-        (series,) = prepared(rows).table.series
-        assert rows.index[series.doubted[0]].tolist() == [17]
