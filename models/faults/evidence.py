@@ -8,6 +8,7 @@ import numpy as np
 from ...common import Array
 from ...tables.values.faults import DRIFT, OFFSET, SPIKE, STEP
 from .innovations import Tail
+from .sensor import quantiles
 from .shapes import Filter, Match, Matcher
 
 # The least scores. They are higher for shapes that chance has more ways to match.
@@ -178,9 +179,9 @@ class Evidence:
 
     def _rise(self, step: int) -> tuple[float, float]:
         """Return how far the level rises at a step, and how far it wanders on either side."""
-        before, after = self.values[:step][-STAY:], self.values[step:][:STAY]
-        wander = max(np.ptp(np.quantile(side, [0.1, 0.9])) for side in (before, after))
-        return float(np.median(after) - np.median(before)), float(wander)
+        sides = self.values[:step][-STAY:], self.values[step:][:STAY]
+        before, after = (quantiles(side, 0.1, 0.5, 0.9) for side in sides)
+        return float(after[1] - before[1]), float(max(after[2] - after[0], before[2] - before[0]))
 
 
 def _has_edges(signature: Array, scaled: Array, match: Match) -> bool:

@@ -25,6 +25,7 @@ SWEEPS = 12  # over all the channels, in each of which faults that are far apart
 NEAR = 3  # steps between two edges that may be the same one
 WINDOW = 6  # steps that show whether a lasting jump is shared
 CONTRADICTED = 2.5  # times plainer that the other channels have to make a long fault
+GREAT, PLAINLY = 0.1, 15.0  # a great fault's least share of the record, and its least merit
 ECHO = 0.6  # a candidate is an echo if a fault's leak is more than this share of it
 
 
@@ -69,6 +70,10 @@ class Search:
                 echo = any(_is_echo(one, other, links) for other in self.found)
                 if not echo and not any(_clash(one, other) for other in taken):
                     taken.append(one)
+                    # A great fault makes the process seem to fit badly, which hides all others.
+                    share = (one.match.end - one.match.start) / own.shape[1]
+                    if share > GREAT and one.merit > PLAINLY:
+                        break
             if not taken:
                 return
             self._subtract(taken)
@@ -169,9 +174,10 @@ def _borne_out(slow: Array, faults: Sequence[Candidate]) -> Array:
     """Return those runs of the slow suspects [C, T] that a drift overlaps, as it may be longer."""
     found = np.zeros(slow.shape, dtype=bool)
     for one in faults:
+        start, end = one.match.start, one.match.end
         if one.match.kind == DRIFT:
             for first, last in zip(*stretches(slow[one.channel]), strict=True):
-                found[one.channel, first:last] |= first < one.match.end and last > one.match.start
+                found[one.channel, first:last] |= first < end and last > start
     return found
 
 

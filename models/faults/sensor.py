@@ -161,4 +161,9 @@ def typical(values: Array, share: float) -> float:
 
 def quantiles(values: Array, *shares: float) -> Array:
     """Return some quantiles of the values [n], from a sample if there are many."""
-    return np.quantile(spread_sample(values, SAMPLE), shares)
+    # A search asks thousands of times, and np.quantile takes longer to start than this to finish.
+    sample = spread_sample(values, SAMPLE)
+    at = np.array(shares) * (len(sample) - 1)
+    below, above = np.floor(at).astype(int), np.ceil(at).astype(int)
+    ranked = np.partition(sample, [*below, *above])
+    return ranked[below] + (at - below) * (ranked[above] - ranked[below])

@@ -109,19 +109,50 @@ def can_stick(sensor: Sensor) -> bool:
     return bool(np.count_nonzero(sensor.changes) > FEWEST)
 
 
+@dataclass(frozen=True)
+class LongHold:
+    """One of a sensor's holds, by its number, that is far longer than is usual."""
+
+    holds: Holds
+    number: int
+
+    @cached_property
+    def times(self) -> Array:
+        """Its first and its last time [2]."""
+        return self.holds.times(np.array([self.number]))[0]
+
+    @cached_property
+    def could_be_off(self) -> bool:
+        """Whether it is at 0, which the sensor's other readings pass through."""
+        values = self.holds.sensor.values
+        if values[self.holds.starts[self.number]] != 0:
+            return False
+        low, high = quantiles(values[values != 0], 0.01, 0.99)
+        return bool(low < 0 < high)
+
+    def is_with(self, other: "LongHold") -> bool:
+        """Return whether another sensor's hold is at about the same times."""
+        apart = np.abs(other.times - self.times).sum()
+        return other.holds is not self.holds and bool(apart <= 0.4 * np.ptp(self.times))
+
+
 def stuck_faults(sensors: Sequence[Sensor]) -> list[Fault]:
-    """Return the stretches in which a sensor was stuck."""
-    every = [Holds(one) for one in sensors if can_stick(one)]
-    long = [one.long() for one in every]
-    spans = [one.times(sure) for one, (sure, _) in zip(every, long, strict=True)]
-    spans_of_all = np.vstack([np.empty((0, 2)), *spans])
-    found = []
-    for holds, (sure, doubtful) in zip(every, long, strict=True):
-        together = [
-            hold
-            for hold, own in zip(doubtful, holds.times(doubtful), strict=True)
-            if np.any(np.abs(spans_of_all - own).sum(axis=1) <= 0.2 * np.ptp(own))
-        ]
-        reason = "for far longer than it otherwise holds a value"
-        found += [holds.fault(hold, reason) for hold in [*sure, *together]]
-    return found
+    """Return the stretches in which a sensor was stuck.
+
+    Several that rest at 0 together are a plant that is switched off, if all of them could read 0.
+    """
+    sure: list[LongHold] = []
+    doubtful: list[LongHold] = []
+    for holds in (Holds(one) for one in sensors if can_stick(one)):
+        for found, numbers in zip((sure, doubtful), holds.long(), strict=True):
+            found += [LongHold(holds, number) for number in numbers]
+    stuck = sure + [one for one in doubtful if any(map(one.is_with, sure))]
+    reason = "for far longer than it otherwise holds a value"
+    return [one.holds.fault(one.number, reason) for one in stuck if not _is_off(one, stuck)]
+
+
+def _is_off(hold: LongHold, every: Sequence[LongHold]) -> bool:
+    if not hold.could_be_off:
+        return False
+    others = list(filter(hold.is_with, every))
+    return bool(others) and all(one.could_be_off for one in others)

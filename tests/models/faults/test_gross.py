@@ -180,3 +180,12 @@ def test_a_pump_that_is_switched_on_every_few_days_is_no_fault():
     values = gauges(2000)["a"]
     values[np.add.outer(starts, np.arange(6))] += 30
     assert doubted({"a": values}) == {}
+
+
+def test_loads_that_stop_together_are_real_unless_one_could_not_read_zero():
+    columns = {name: values - 10 for name, values in gauges().items()}
+    for values in columns.values():
+        values[100:140] = 0
+    assert doubted(columns) == {}
+    columns["d"] = np.where(columns["a"] == 0, 0, 1000 + WAVE)
+    assert doubted(columns) == {name: list(range(100, 140)) for name in "abcd"}
