@@ -51,6 +51,7 @@ nav:
   - How to:
       - your-data.md
       - how-to/inspect.md
+      - how-to/check.md
       - how-to/fill.md
       - how-to/totals.md
       - how-to/reuse.md
@@ -74,6 +75,7 @@ nav:
       - python.md
       - file-formats.md
       - values.md
+      - faults.md
       - likelihoods.md
       - commands.md
       - kernels.md
@@ -91,5 +93,6 @@ nav:
       - results/simpson.md
       - results/heaton.md
       - results/outside.md
+      - results/logan.md
       - results/beyond.md
       - benchmarks.md

@@ -1,6 +1,6 @@
-"""What `fill` gains or loses by bounds, angles and wild readings, and how honest its draws are.
+"""What `fill` gains or loses by bounds, angles and screening, and how honest its draws are.
 
-python benchmarks/values.py [bounds | angles | wild | sums]...
+python benchmarks/values.py [bounds | angles | screening | sums]...
 """
 
 import logging
@@ -98,7 +98,7 @@ def angles() -> None:
     print_table("Wind direction in day-long holes: mean error in degrees", header, rows())
 
 
-def wild() -> None:
+def screening() -> None:
     def rows() -> Iterator[list[str]]:
         for name in ("eeg", "exchange", "aqi36", "etth1", "wind", "flux"):
             found = [getattr(tasks, name)(seed)[0] for seed in SEEDS]
@@ -173,6 +173,6 @@ def sums() -> None:
 
 if __name__ == "__main__":
     logging.disable()
-    parts = {one.__name__: one for one in (bounds, angles, wild, sums)}
+    parts = {one.__name__: one for one in (bounds, angles, screening, sums)}
     for part in sys.argv[1:] or parts:
         parts[part]()

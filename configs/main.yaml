@@ -10,7 +10,7 @@ defaults:
 Q: 5
 seed: 0
 transform: auto # none, log, or auto: logs for the positive channels that are clearly skewed
-likelihood: gaussian # or student_t for wild readings, poisson for counts, bernoulli for 0 and 1
+likelihood: gaussian # or student_t for outliers, poisson for counts, bernoulli for 0 and 1
 
 fit:
   iterations: 100

@@ -61,13 +61,14 @@ def write_table(table: Table, root: Path) -> Written:
 
 
 def write_standalone(name: str, paper: Paper, root: Path) -> Written:
-    """Write the figures and any table of a paper that need no runs, into `root / name`.
+    """Write the figures and any table of a paper that need no runs, into their folder.
 
     Nothing is written if the paper has no gallery. Failures are handled as in `write_table`.
     """
     if paper.gallery is None:
         return Written()
-    folder, sheet, texts = root / name, paper.sheet() if paper.sheet else None, {}
+    folder = root / (paper.folder or name)
+    sheet, texts = paper.sheet() if paper.sheet else None, {}
     if sheet:
         texts = {"table.md": sheet.markdown(), "table.tex": sheet.latex(), "table.csv": sheet.csv()}
     return _write(folder, sheet, texts, partial(save_all, paper.gallery(), folder / "figures"))

@@ -12,6 +12,7 @@ from manual.tutorials import write_files
 from running import mogp
 
 from mogp import api, kernels
+from mogp.datasets.registry import locate
 from mogp.experiments.config import composer, sweep
 
 ROOT = Path(__file__).parent.parent
@@ -19,7 +20,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 EFFORT = {"iterations": 1, "draws": 1, "restarts": 1, "finalists": 1}
 SMALLER = {"train_size": 60, "test_size": 20, "size": 36, "months": 13, "points": 40, "stride": 40}
 SOURCES = {"datasets": ["climate"], "minecraft": ["series"], "non-stationary": ["textures", "lst"]}
-SOURCES |= {"auto": ["wind"], "kernels": ["climate"]}
+SOURCES |= {"auto": ["wind"], "kernels": ["climate"], "check": ["logan"]}
 
 
 def blocks(page, language):
@@ -62,6 +63,9 @@ def pages_with(language):
 @pytest.mark.parametrize("page", [*pages_with("sh")])
 def test_commands_run(page, small):
     write_files(page.read_text(), Path.cwd())
+    if page.stem == "check":  # its reader copies this file, and a part of it will do
+        lines = locate("logan", "Mendon2019.csv").read_text().splitlines(keepends=True)
+        Path("Mendon2019.csv").write_text("".join(lines[:1500]))
     lines = [
         shlex.split(line, comments=True) for one in blocks(page, "sh") for line in one.split("\n")
     ]

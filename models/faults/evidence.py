@@ -77,33 +77,15 @@ class Evidence:
         normal = self.tail.normal(scaled)
         robust, plain = Matcher(self.filter, normal), Matcher(self.filter, scaled)
         raw = Matcher(self.filter, np.where(self.open, self.innovations, 0))
-
-        def hopeful(match: Match) -> bool:
-            least = SINGLE if match.kind == SPIKE else PLAIN_STEP
-            small = self._small(ROUGH * raw.size(match) + 1e-12)
-            return match.score >= strictness * (least + small)
-
-        matches = robust.matches(8 + len(scaled) // 500, hopeful)
-        # Taming the tails finds a fault, but blunts its ends.
-        for match in [one for one in matches if one.kind != SPIKE and one.end < len(scaled)]:
-            sharp = plain.refined(match)
-            sure = sharp.kind == DRIFT and sharp.end == match.end and match.score > BODY
-            if sharp.end < len(scaled):
-                matches.append(replace(sharp, score=match.score if sure else robust.score(sharp)))
+        matches = self._matches(robust, plain, raw, strictness)
         singles = Tail(plain.pull[self.seen]) if matches else self.tail
         found = []
-        for match in dict.fromkeys(matches):
+        for match in matches:
             single = match.end - match.start == 1
             if single and abs(singles.normal(plain.pull[match.start])) < strictness * RARE:
                 continue
-            if candidate := self._weighed(match, scaled, normal, strictness):
-                merit, length = candidate.merit, match.end - match.start
-                if match.kind == STEP:  # its signature has only the side after it
-                    merit = max(merit, raw.steps[match.start])
-                if match.end == len(scaled):
-                    length = min(length, OPEN)
-                merit /= 1 + SHORTER * math.log1p(length / 100)
-                found.append(replace(candidate, merit=float(merit)))
+            if size := self._size(match, scaled, normal, strictness):
+                found.append(Candidate(self.channel, match, size, self._merit(match, raw)))
         return found
 
     def step_after(self, start: int, end: int) -> Candidate | None:
@@ -126,9 +108,38 @@ class Evidence:
             return None
         return Candidate(self.channel, Match(STEP, end, count, score), float(size), score)
 
-    def _weighed(
-        self, match: Match, scaled: Array, normal: Array, strictness: float
-    ) -> Candidate | None:
+    def _matches(
+        self, robust: Matcher, plain: Matcher, raw: Matcher, strictness: float
+    ) -> list[Match]:
+        """Return the shapes worth weighing, by the normal, the scaled and the raw innovations."""
+        count = len(self.seen)
+
+        def hopeful(match: Match) -> bool:
+            least = SINGLE if match.kind == SPIKE else PLAIN_STEP
+            small = self._small(ROUGH * raw.size(match) + 1e-12)
+            return match.score >= strictness * (least + small)
+
+        matches = robust.matches(8 + count // 500, hopeful)
+        # Taming the tails finds a fault, but blunts its ends.
+        for match in [one for one in matches if one.kind != SPIKE and one.end < count]:
+            sharp = plain.refined(match)
+            sure = sharp.kind == DRIFT and sharp.end == match.end and match.score > BODY
+            if sharp.end < count:
+                matches.append(replace(sharp, score=match.score if sure else robust.score(sharp)))
+        return list(dict.fromkeys(matches))
+
+    def _merit(self, match: Match, raw: Matcher) -> float:
+        signature, length = self.filter.signature(match), match.end - match.start
+        merit = abs(signature @ self.innovations[match.start :][: len(signature)])
+        merit /= np.linalg.norm(signature)
+        if match.kind == STEP:  # its signature has only the side after it
+            merit = max(merit, raw.steps[match.start])
+        if match.end == len(self.seen):
+            length = min(length, OPEN)
+        return float(merit / (1 + SHORTER * math.log1p(length / 100)))
+
+    def _size(self, match: Match, scaled: Array, normal: Array, strictness: float) -> float | None:
+        """Return a match's b, or None if it fails any of the tests."""
         least = self._least(match)
         if match.score < strictness * least or not self.seen[match.span].any():
             return None
@@ -152,8 +163,7 @@ class Evidence:
             return None
         if not _is_whole(match, signature, np.sign(size) * normal[reach], strictness):
             return None
-        merit = abs(signature @ self.innovations[reach]) / np.linalg.norm(signature)
-        return Candidate(self.channel, match, size, float(merit))
+        return size
 
     def _least(self, match: Match) -> float:
         """Return the score that a match needs, if it is not small."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -39,7 +40,7 @@ class Excursion:
     usual: tuple[float, float]
     change: float
 
-    @property
+    @cached_property
     def closed(self) -> bool:
         """Whether there is a jump at both of its ends."""
         inside = self.span.start > 0 and self.span.stop < len(self.sensor.values)
@@ -128,6 +129,8 @@ def _excursions(sensor: Sensor) -> list[Excursion]:
     least, most = quantiles(values[others], 0.002, 0.998)
     if any(sensor.swelling(span) > 1 for span in spans):  # brief peaks are part of a flow's record
         (most,) = quantiles(values[peaks], 0.998)
+    if not min(most, high + reach) > max(least, low - reach):
+        return []
     change = typical(sensor.changes[others & np.roll(others, 1)], 0.98)
     found = []
     for span in spans:
@@ -148,6 +151,6 @@ def _jumps(sensor: Sensor, span: slice, entering: bool = False) -> bool:
         return True
     near = values[np.clip(outer + inward * np.array([-1, 0, 1, 2]), 0, len(values) - 1)]
     # The way is measured from well outside, since a flood passes the fence on its way down.
-    outside = values[outer::-inward][: 3 * SHORTEST]
-    way = abs(np.median(values[span]) - np.median(outside))
+    beside = values[outer::-inward][: 3 * SHORTEST]
+    way = abs(np.median(values[span]) - np.median(beside))
     return bool(np.abs(near[2:] - near[:2]).max() >= ABRUPT * way)

@@ -13,7 +13,7 @@ from numpy.random import Generator
 
 from ...common import Array
 from ...tables.values.faults import DRIFT, SPIKE, STEP, stretches
-from .evidence import LONG, Candidate, Evidence
+from .evidence import LONG, STAY, Candidate, Evidence
 from .innovations import Tail, scales, storms
 from .jumps import Jumps
 from .process import Process
@@ -21,11 +21,13 @@ from .shapes import Filter
 from .suspects import slow_suspects
 
 STRICTNESS = (0.6, 0.75, 1.0)  # of each search. The first two are generous
-SWEEPS = 12  # over all the channels, in each of which faults that are far apart are all taken
+SWEEPS = 12  # or one for each channel. In each, faults that are far apart are all taken
 NEAR = 3  # steps between two edges that may be the same one
 WINDOW = 6  # steps that show whether a lasting jump is shared
 CONTRADICTED = 2.5  # times plainer that the other channels have to make a long fault
 GREAT, PLAINLY = 0.1, 15.0  # a great fault's least share of the record, and its least merit
+WORSE = 2.0  # how much worse a fault may make its channel's own fit, in twice the log likelihood
+WEAK = 0.1  # a partial correlation, below which a step hardly echoes
 ECHO = 0.6  # a candidate is an echo if a fault's leak is more than this share of it
 
 
@@ -55,7 +57,8 @@ class Search:
     def run(self, strictness: float) -> None:
         """Add to `found` until no candidate is left."""
         channels = list(self._joint)
-        for _ in range(SWEEPS if strictness == 1 else SWEEPS // 2):
+        sweeps = max(SWEEPS, len(channels))
+        for _ in range(sweeps if strictness == 1 else sweeps // 2):
             innovations, own = self._completed.innovations(), self._completed.own_innovations()
             brief, lasting = (Jumps(own, self._completed.alone, self._seen, n) for n in (1, WINDOW))
             offered = [
@@ -64,16 +67,7 @@ class Search:
                 for one in self._evidence(c, innovations[c]).candidates(strictness)
                 if self._is_own(one, own[c], brief if one.match.kind == SPIKE else lasting)
             ]
-            links = brief.links
-            taken: list[Candidate] = []
-            for one in sorted(offered, key=lambda one: -one.merit):
-                echo = any(_is_echo(one, other, links) for other in self.found)
-                if not echo and not any(_clash(one, other) for other in taken):
-                    taken.append(one)
-                    # A great fault makes the process seem to fit badly, which hides all others.
-                    share = (one.match.end - one.match.start) / own.shape[1]
-                    if share > GREAT and one.merit > PLAINLY:
-                        break
+            taken = self._best(offered, brief.links)
             if not taken:
                 return
             self._subtract(taken)
@@ -99,6 +93,20 @@ class Search:
                 if self._open[c, [start - 1, end]].all() and start < end:
                     self.found += filter(None, [evidence.step_after(start, end)])
 
+    def _best(self, offered: Sequence[Candidate], links: Array) -> list[Candidate]:
+        """Return the candidates that no better one may account for, given the `Jumps.links`."""
+        count, taken = self._seen.shape[1], list[Candidate]()
+        for one in sorted(offered, key=lambda one: -one.merit):
+            # A great fault makes the process seem to fit badly, so the others have to wait.
+            waits = any(
+                _is_great(other, count) and not _apart(one, other, links) for other in taken
+            )
+            clashes = any(_clash(one, other) and not _apart(one, other, links) for other in taken)
+            echo = any(_is_echo(one, other, links) for other in self.found)
+            if not (waits or clashes or echo):
+                taken.append(one)
+        return taken
+
     def _evidence(self, c: int, innovations: Array) -> Evidence:
         scale = scales(innovations, self._seen[c], self._storms[c])
         if c not in self._tails:
@@ -112,15 +120,14 @@ class Search:
         match = one.match
         signature = one.size * self._alone[one.channel].signature(match)
         # A channel may have its own trend, so a long fault counts only if others contradict it.
-        if match.kind != STEP and match.end - match.start > (
-            LONG if match.end < len(own) else NEAR
-        ):
+        unended = match.kind == DRIFT and match.end == len(own)
+        if unended or (match.kind != STEP and match.end - match.start > LONG):
             joint = one.size * self._joint[one.channel].signature(match)
             if np.linalg.norm(joint) < CONTRADICTED * np.linalg.norm(signature):
                 return False
         gain = signature @ (2 * own[match.start :][: len(signature)] - signature)
         shared = any(jumps.is_shared(one.channel, step) for step in match.edges(len(own)))
-        return gain > -2 and not shared
+        return gain > -WORSE and not shared
 
     def _subtract(self, faults: Sequence[Candidate]) -> None:
         table = self._completed.table.copy()
@@ -150,6 +157,9 @@ def search(
     slow = slow_suspects(table)
     shown = np.where(slow, np.nan, table)
     for strictness in STRICTNESS:
+        # A channel that is nearly all suspect has to be learned from what it has.
+        bare = 4 * np.sum(~np.isnan(shown), axis=1) < np.sum(~np.isnan(table), axis=1)
+        shown[bare] = table[bare]
         process = Process.of(shown, rng)
         spreads = np.ptp(np.nanquantile(shown, [0.16, 0.84], axis=1), axis=0) / 2
         own = Search(process, table, judged, spreads.clip(1e-6))
@@ -179,6 +189,21 @@ def _borne_out(slow: Array, faults: Sequence[Candidate]) -> Array:
             for first, last in zip(*stretches(slow[one.channel]), strict=True):
                 found[one.channel, first:last] |= first < end and last > start
     return found
+
+
+def _is_great(one: Candidate, count: int) -> bool:
+    return one.match.end - one.match.start > GREAT * count and one.merit > PLAINLY
+
+
+def _apart(one: Candidate, other: Candidate, links: Array) -> bool:
+    """Return whether two candidates are like steps at other times, of channels with a weak link.
+
+    A wide table may have many, which can then all be taken in one sweep.
+    """
+    steps = one.match.kind == other.match.kind == STEP
+    alike = one.merit > max(other.merit / 2, PLAINLY)
+    weak = links[one.channel, other.channel] < WEAK
+    return bool(steps and alike and weak and abs(one.match.start - other.match.start) > STAY)
 
 
 def _clash(one: Candidate, other: Candidate) -> bool:

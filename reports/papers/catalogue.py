@@ -46,6 +46,7 @@ class Paper:
         gallery: Yields our figures that need no runs, if there are any.
         sheet: Returns our table that needs no runs. It is written only if there is a gallery too.
         gallery_title: The heading of both.
+        folder: Their folder, if an experiment has the paper's own name.
     """
 
     title: str
@@ -55,6 +56,7 @@ class Paper:
     gallery: Callable[[], style.Figures] | None = None
     sheet: Callable[[], Sheet] | None = None
     gallery_title: str = "With no fit to data"
+    folder: str | None = None
 
 
 def _paper(name: str, **own: Any) -> Paper:
@@ -76,6 +78,7 @@ PAPERS = {
         gallery=logan.figures,
         sheet=logan.fault_table,
         gallery_title="Finding the faults",
+        folder="logan/faults",
     ),
     "beyond": Paper(
         "Beyond the papers",

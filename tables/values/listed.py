@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -13,7 +12,7 @@ import pandas as pd
 from ...common import Array, InputError, logger
 from ..axes import Axis
 from ..cells import place
-from ..conventions import ORDERS, Conventions
+from ..conventions import Conventions
 from ..files.body import HARMLESS, NoTable
 from ..files.read import Reader
 from ..names import key, listed, quoted, some
@@ -31,6 +30,7 @@ BETWEEN = " | "  # the inputs of one point
 EVERY, UNNAMED = "*", "listed"  # all the channels; the kind of a row that has none of the known
 CLOSE = 1e-3  # seconds, by which a written time may miss its reading
 YEAR_FIRST = re.compile(r"\d{4}-")
+DOTTED = re.compile(r"\d+\. ?\d+\.")  # such a date has the day first, wherever it is written
 
 
 def as_list(table: Observations, faults: Sequence[Fault]) -> pd.DataFrame:
@@ -68,7 +68,7 @@ def listed_faults(table: Observations, source: FaultList, conventions: Conventio
     rows = _Rows(source)
     if rows.frame.empty:
         return []
-    start, end = (rows.points(name, table.axes, conventions) for name in NEEDED[1:])
+    start, end = rows.points(table.axes, conventions)
     if (backwards := np.any(end < start, axis=1)).any():
         raise rows.error(backwards.argmax(), "its end is before its start. Swap them.")
     readings = [table.readings(one) for one in table.series]
@@ -99,8 +99,11 @@ class _Rows:
             self.frame, self.name = source, "The list to drop"
         elif isinstance(source, str | os.PathLike):
             self.frame, self.name = pd.DataFrame(columns=NEEDED), str(source)
-            with suppress(NoTable):  # every row may have been deleted
+            try:
                 self.frame = Reader(expected=NEEDED).read(Path(source))
+            except NoTable:  # every row may have been deleted, but not the header
+                if not Path(source).stat().st_size:
+                    raise
         else:
             raise InputError("drop has to be a list of faults, as from check, or its file's path.")
         for lines, why in omitted_from(self.frame):
@@ -143,25 +146,27 @@ class _Rows:
             found.append(numbers)
         return found
 
-    def points(self, name: str, axes: Sequence[Axis], conventions: Conventions) -> Array:
-        """Return the inputs [rows, D] of the column start or end, moved a little outward."""
-        cells = self.cells(name)
+    def points(self, axes: Sequence[Axis], conventions: Conventions) -> tuple[Array, Array]:
+        """Return the inputs [rows, D] of the starts and of the ends, moved a little outward."""
+        cells = self.cells("start") + self.cells("end")
+        last = np.arange(len(cells)) >= len(self.frame)
         parts = [[part.strip() for part in cell.split(BETWEEN.strip())] for cell in cells]
         found = np.full((len(cells), len(axes)), np.nan)
         for number, axis in enumerate(axes):
-            texts = np.array(
-                [one[number] if len(one) == len(axes) else "" for one in parts], object
-            )
-            found[:, number] = _read(texts, axis, conventions, name == "end")
-        if (unread := np.isnan(found).any(axis=1)).any():
-            row = int(unread.argmax())
-            like = _points(axes, np.zeros((1, len(axes))))[0]
+            texts = [one[number] if len(one) == len(axes) else "" for one in parts]
+            found[:, number] = _read(np.array(texts, object), axis, conventions, last)
+        unread = np.isnan(found).any(axis=1).reshape(2, -1).T
+        if unread.any():
+            row, end = divmod(int(unread.argmax()), 2)
+            like = in_iso(_points(axes, np.zeros((1, len(axes))))[0])
+            cell = cells[row + end * len(self.frame)]
+            order = ", or give --dates day-first or --dates month-first" if "/" in cell else ""
             raise self.error(
                 row,
-                f"its {name}, {quoted(cells[row])}, cannot be read for certain. Write it like "
-                f"{in_iso(like)}.",
+                f"its {NEEDED[1 + end]}, {quoted(cell)}, cannot be "
+                f"read for certain. Write it like {like}{order}.",
             )
-        return found
+        return found[~last], found[last]
 
 
 def _points(axes: Sequence[Axis], inputs: Array) -> Any:
@@ -180,27 +185,42 @@ def _points(axes: Sequence[Axis], inputs: Array) -> Any:
     return [BETWEEN.join(str(in_iso(one)) for one in row) for row in zip(*columns, strict=True)]
 
 
-def _read(texts: Array, axis: Axis, conventions: Conventions, last: bool) -> Array:
-    """Return the values [m] of one input, with NaN for a cell that is unreadable or ambiguous."""
-    outward = 1 if last else -1
+def _read(texts: Array, axis: Axis, conventions: Conventions, last: Array) -> Array:
+    """Return the values [m] of one input, with NaN for a cell that is unreadable or ambiguous.
+
+    `last` [m] marks the ends of stretches.
+    """
+    outward = np.where(last, 1, -1)
     if not axis.is_time:
         values = lenient_numbers(pd.Series(texts, dtype=object), Conventions())
         return values + outward * 1e-12 * np.abs(values)
-    order = next((one for one in (conventions.dates, axis.order) if one in ORDERS), None)
-    kind = "clock" if axis.kind == "clock" else "date"
-    plain = Axis(("time",), kind, axis.origin, axis.zone)
+    plain = Axis(("time",), "clock" if axis.kind == "clock" else "date", axis.origin, axis.zone)
     found = np.full(len(texts), np.nan)
     usual = np.array([bool(YEAR_FIRST.match(one)) for one in texts])
     found[usual] = _times(texts[usual], plain, None)
-    for row in np.flatnonzero(np.isnan(found)):
-        # A spreadsheet rewrites dates in its own order, and a list has no rhythm to settle that.
-        ways = {one: _times(texts[[row]], plain, one)[0] for one in ("day-first", "month-first")}
-        known = {one: value for one, value in ways.items() if not np.isnan(value)}
-        if len(set(known.values())) == 1 or order in known:
-            found[row] = known.get(order or "", next(iter(known.values())))
-    if last and kind == "date":  # a day with no time lasts until midnight
-        found += np.array([0 if ":" in one else DAY - 2 * CLOSE for one in texts])
+    others = np.isnan(found)
+    found[others] = _in_either_order(texts[others], plain, conventions.dates or axis.order)
+    if plain.kind == "date":  # a day with no time lasts until midnight
+        found += np.where(last & np.array([":" not in one for one in texts]), DAY - 2 * CLOSE, 0)
     return found + outward * CLOSE
+
+
+def _in_either_order(texts: Array, axis: Axis, usual: str | None) -> Array:
+    """Return times [m] that a spreadsheet has rewritten, with NaN for those that stay in doubt.
+
+    A list has no rhythm to show whether the day comes first. A date such as 17/06 does.
+    """
+    day, month = (
+        np.array([_times(texts[[row]], axis, order)[0] for row in range(len(texts))])
+        for order in ("day-first", "month-first")
+    )
+    fewer = np.isnan(month).sum() - np.isnan(day).sum()
+    if fewer:
+        return day if fewer > 0 else month
+    if usual == "month-first":
+        return month
+    dotted = np.array([bool(DOTTED.match(one)) for one in texts], dtype=bool)
+    return np.where((day == month) | dotted | (usual == "day-first"), day, np.nan)
 
 
 def _times(texts: Array, axis: Axis, order: str | None) -> Array:

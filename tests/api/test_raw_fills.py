@@ -129,6 +129,7 @@ def test_a_list_may_be_written_in_several_ways(table, zone, caplog):
     rows = [
         ["A", "2022-06-13 03:00", "2022-06-13T04:00:00"],
         ["b", "6/14/2022 1:00", "6/14/2022 2:30"],
+        ["b", "6/1/2022 1:00", "6/2/2022 2:30"],
         ["*", "2022-06-20", "2022-06-20"],
         ["a", "2030-01-01", "2030-01-02"],
     ]
@@ -137,7 +138,7 @@ def test_a_list_may_be_written_in_several_ways(table, zone, caplog):
     day = [*range(168, 192)]
     assert statuses(filled, "a")["replaced: listed"] == [3, 4, *day]
     assert statuses(filled, "b")["replaced: listed"] == [25, 26, *day]
-    assert "no reading to drop at row 3" in caplog.text
+    assert "no reading to drop at row 2, row 4" in caplog.text
 
 
 @pytest.mark.data("logan")

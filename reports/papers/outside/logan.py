@@ -32,7 +32,8 @@ def fault_table() -> Sheet:
             "out.",
             "The running median is of 25 steps, with its scale and its threshold chosen for each "
             "site in hindsight.",
-            "The finder was developed on Mendon. The technicians missed some faults: at Mendon, "
+            "The finder was developed on Mendon, and Main Street is no blind test: the manual's "
+            "benchmarks say why. The technicians missed some faults: at Mendon, "
             "the oxygen probe has no labels after January, and it was stuck for a month.",
             CREDIT,
         ],
