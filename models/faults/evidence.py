@@ -155,7 +155,7 @@ class Evidence:
             return None
         if match.kind == STEP and self._rise(match.start)[0] / size < 0.5 and match.score < BODY:
             return None
-        if not _has_edges(size * weighted, scaled, match):
+        if not has_edges(size * weighted, scaled, match, 1):
             return None
         if match.kind == SPIKE and match.start and self._stays(match.start, abs(size)):
             return None
@@ -194,12 +194,12 @@ class Evidence:
         return float(after[1] - before[1]), float(max(after[2] - after[0], before[2] - before[0]))
 
 
-def _has_edges(signature: Array, scaled: Array, match: Match) -> bool:
-    """Return whether each jump of a shape is mostly there, as far as the noise shows."""
+def has_edges(signature: Array, scaled: Array, match: Match, slack: float) -> bool:
+    """Return whether each jump of a shape is mostly there, to within `slack` standard errors."""
     for step in match.edges(len(scaled)):
         own = signature[step - match.start :][:EDGE]
         energy = own @ own
-        if own @ scaled[step:][: len(own)] < 0.6 * energy - np.sqrt(energy):
+        if own @ scaled[step:][: len(own)] < 0.6 * energy - slack * np.sqrt(energy):
             return False
     return True
 

@@ -13,7 +13,7 @@ from numpy.random import Generator
 
 from ...common import Array
 from ...tables.values.faults import DRIFT, SPIKE, STEP, stretches
-from .evidence import LONG, STAY, Candidate, Evidence
+from .evidence import LONG, STAY, Candidate, Evidence, has_edges
 from .innovations import Tail, scales, storms
 from .jumps import Jumps
 from .process import Process
@@ -127,7 +127,7 @@ class Search:
                 return False
         gain = signature @ (2 * own[match.start :][: len(signature)] - signature)
         shared = any(jumps.is_shared(one.channel, step) for step in match.edges(len(own)))
-        return gain > -WORSE and not shared
+        return gain > -WORSE and has_edges(signature, own, match, 1.5) and not shared
 
     def _subtract(self, faults: Sequence[Candidate]) -> None:
         table = self._completed.table.copy()

@@ -133,10 +133,10 @@ def _close_up(panel: Axes, show: Ruler, found: Examination, fault: Fault) -> Any
     span = slice(*sensor.during(start - reach, end + reach))
     stretch = (start, end + reach) if fault.kind == STEP else (start, end)
     first, last = sensor.during(*stretch)
-    times = sensor.times[max(first - 1, 0) : last + 1]
+    times = sensor.times[first if fault.kind == STEP else max(first - 1, 0) : last + 1]
     expected = found.expected[fault.channel].at(times[:, None])
     if fault.kind == STEP:
-        expected[1:] -= fault.size
+        expected -= fault.size
     if sensor.kind.form == ANGLE:
         expected = sensor.kind.written(expected)
     _readings(panel, show, sensor, found.faults, span, expected[np.isfinite(expected)])
