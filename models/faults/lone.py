@@ -78,9 +78,25 @@ def _found(panel: Panel) -> list[LoneStretch]:
         if panel.kinds[c].form == NUMBER and not panel.kinds[c].discrete:
             others = [one for one in panel.traces if one is not own]
             for start, end in _far(own):
-                if not any(agrees(one, start, end) for one in others):
+                if any(agrees(one, start, end) for one in others):
+                    continue
+                # A frost that comes on gradually is believed, if no other channel was reading.
+                witnessed = any(_between(one, start, end).any() for one in others)
+                if witnessed or _is_sudden(own, start, end):
                     found.append(LoneStretch(c, start, end))
     return found
+
+
+def _between(own: Trace, start: float, end: float) -> Array:
+    return (own.inputs[:, 0] >= start) & (own.inputs[:, 0] <= end)
+
+
+def _is_sudden(own: Trace, start: float, end: float) -> bool:
+    """Return whether one change at either end of a stretch covers half of the way out to it."""
+    places = np.flatnonzero(_between(own, start, end))
+    changes = np.diff(own.values[max(places[0] - 1, 0) : places[-1] + 2])
+    way = abs(np.median(own.values[places]) - np.median(own.values))
+    return bool(np.abs(changes[[0, -1]]).max() > way / 2)
 
 
 def _far(own: Trace) -> list[Array]:

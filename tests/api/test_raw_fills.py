@@ -94,6 +94,13 @@ def test_a_channel_that_runs_away_alone_has_no_say_in_the_others(size, caplog):
     assert "'a' is far outside its own record from 2022-07-1" in caplog.text
 
 
+def test_a_sudden_fault_has_no_say_even_if_the_only_other_channel_is_out():
+    columns = gauges(1500, "ab")
+    columns["a"][700:720] += np.linspace(12, 30, 20)
+    filled = fill(holed(hourly(**columns), "b", range(690, 730)), outliers="use", **QUICK)
+    assert np.abs(filled.b - columns["b"]).max() < 3
+
+
 def test_a_flood_that_two_gauges_show_is_filled_in_the_third_with_a_warning(caplog):
     columns = gauges(1500)
     for values in columns.values():
