@@ -1,6 +1,7 @@
 """List the faults in a table."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -17,7 +18,7 @@ from ..tables.values.recognition import forms_of
 from ..tables.values.stated import Ranges, checked_kinds, invalid_faults
 from .filling import PathLike, check_figure
 from .inspecting import announced, table_at
-from .screening import Screening, require_readings
+from .screening import Screening, off_special_days, require_readings
 
 
 def check(
@@ -95,6 +96,7 @@ def check(
     require_readings(left)
     forms = forms_of(left, checked_kinds(kinds))
     found = examine(sensors_of(whole, forms), invalid + gross_faults(sensors_of(left, forms)))
+    found = replace(found, faults=off_special_days(whole, found.faults))
     faults = as_list(whole, found.faults)
     if output is not None:
         write_table(for_file(faults, Path(output)), output)

@@ -288,6 +288,8 @@ def _fit(
         wanted=None if shown is None else np.flatnonzero(shown[numbers]),
         before=announce,
     )
+    for finding in treated.treatment.findings:
+        finding.tell()
     if isinstance(treated.fitted, Ensemble):
         for finding in treated.fitted.findings:
             finding.tell()

@@ -3,14 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..common import InputError, logger
 from ..common.kinds import Kind
 from ..models.faults import gross_faults, sensors_of
+from ..models.special_days import special_days
 from ..reports.faults import set_aside_lines
 from ..tables import Conventions
 from ..tables.names import quoted
 from ..tables.observations import Observations
-from ..tables.values.faults import Fault, set_aside
+from ..tables.schedule import is_dated
+from ..tables.times import DAY
+from ..tables.times.calendar import to_local
+from ..tables.values.faults import INVALID, Fault, set_aside
 from ..tables.values.listed import FaultList, listed_faults
 from ..tables.values.stated import Ranges, invalid_faults
 
@@ -53,10 +59,29 @@ class Screening:
     ) -> Observations:
         """Return what `stated` left without its gross faults, and warn of them and of `invalid`."""
         found = [] if self.outliers == "use" else gross_faults(sensors_of(table, kinds))
+        found = off_special_days(table, found)
         table = set_aside(table, found, self.outliers == "fill")
         if found or invalid:
             logger.warning("\n".join(set_aside_lines(table, [*invalid, *found], self.outliers)))
         return table
+
+
+def off_special_days(table: Observations, faults: Sequence[Fault]) -> list[Fault]:
+    """Return the faults but for those that come back with the calendar, as Christmas does."""
+    axis = table.axes[0]
+    if len(table.axes) > 1 or not is_dated(axis) or not faults:
+        return list(faults)
+    days = to_local(axis.seconds(np.nan_to_num(table.inputs[:, 0])), axis.zone) // DAY
+    special = {}
+    for number in {fault.channel for fault in faults}:
+        _, values, rows = table.readings(table.series[number])
+        special[number] = special_days(days[rows], values)
+
+    def recurs(fault: Fault) -> bool:
+        on = [day.on(days[fault.rows]) for day in special[fault.channel]]
+        return fault.kind != INVALID and bool(on) and bool(np.any(on, axis=0).all())
+
+    return [fault for fault in faults if not recurs(fault)]
 
 
 def require_readings(table: Observations) -> None:

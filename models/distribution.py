@@ -82,6 +82,38 @@ class Distribution:
 
         return Distribution(self.moments, lambda z: rising(self.quantile(z)), draw)
 
+    def widened(self, doubt: Array) -> "Distribution":
+        """Return the distribution with a further error, of these standard deviations [M]."""
+        if not doubt.any():
+            return self
+        median = self.quantile(0.0)
+
+        def spread(values: Array, z: Array | float) -> Array:
+            wider = median + np.sign(z) * np.hypot(values - median, z * doubt)
+            return np.where(doubt > 0, wider, values)
+
+        def draw(count: int, seed: int) -> Draws:
+            values, z = self.draw(count, seed)
+            return spread(values, z), z
+
+        return Distribution(self.moments, lambda z: spread(self.quantile(z), z), draw)
+
+    def peaked(self, share: Array) -> "Distribution":
+        """Return the distribution whose middle is only a share [M] as wide.
+
+        Its 95% intervals and its tails stay as they are. That suits errors that are mostly small,
+        and now and then large.
+        """
+
+        def moved(z: Array | float) -> Array:
+            return z * (share + (1 - share) * np.minimum(np.abs(z) / Z95, 1) ** 2)
+
+        def draw(count: int, seed: int) -> Draws:
+            z = self.draw(count, seed)[1]
+            return self.quantile(moved(z)), z
+
+        return Distribution(self.moments, lambda z: self.quantile(moved(z)), draw)
+
     def interval(self, level: float = 0.95) -> Array:
         """Return the medians, and the lower and the upper ends of central intervals [3, M].
 

@@ -19,13 +19,14 @@ from ..inference.fourier.learning import Progress
 from ..inference.solvers import Solver
 from ..inference.trust import Trust
 from ..tables.panel import Panel
+from .backtest import Misses
 from .distribution import Distribution, with_common_part
-from .findings import LevelShift, Weights
+from .findings import LeftOut, LevelShift, Weights
 from .holes import Ruler
-from .members import all_candidates, fitted_members, survivors
+from .members import Spare, all_candidates, fitted_members, survivors
 from .parallel import MOST_THREADS, in_parallel, part
 from .predictor import Predictor, Request
-from .scores import Scores, accuracy, shown_channels
+from .scores import Scores, accuracy, scores_of, shown_channels
 from .stacking import Predictions, Stacking
 from .transforms import Chain, LevelShifts, Power
 from .trials import Trial
@@ -52,6 +53,7 @@ class Ensemble(Predictor):
         common: For each channel [C], the share of an interval's excess over that of the main
             process which lasts for a whole gap.
         findings: What the fit found, and how well it did.
+        backtest: How its forecasts of the record's own end did, if any were tested.
     """
 
     kind = "stacked"
@@ -64,6 +66,7 @@ class Ensemble(Predictor):
     outside: Stacking = learned()
     common: Array = learned()
     findings: list[Finding] = field(default_factory=list)
+    backtest: Misses | None = None
     _asked: dict[tuple[bytes, bool], Predictions] | None = transient()
 
     @classmethod
@@ -80,20 +83,24 @@ class Ensemble(Predictor):
             FitError: If no main process could be fitted.
         """
         request = replace(request, rng=np.random.default_rng(request.recipe.seed))
-        unfitted = self._prepared(request)
         validation = Validation.of(self.panel, request)
-        folds = [None, *validation.folds]
-        rngs = request.rng.spawn(len(folds))
+        request = replace(request, forecasts=validation.forecasts)
+        unfitted = self._prepared(request)
+        gaps, ends = validation.runs(forecast=False), validation.runs(forecast=True)
+        # The forecasts' random numbers do not depend on whether gaps are tested too.
+        rngs = request.rng.spawn(1 + len(gaps))
+        rngs += np.random.default_rng([request.recipe.seed, 1]).spawn(len(ends))
         jobs = [
-            partial(unfitted._fitted, fold, replace(request, rng=rng))
-            for fold, rng in zip(folds, rngs, strict=True)
+            partial(unfitted._fitted, folds, replace(request, rng=rng))
+            for folds, rng in zip([[], *gaps, *ends], rngs, strict=True)
         ]
         # TensorFlow's graphs are shared between fits, so those take turns.
         threads = MOST_THREADS if request.recipe.even else 1
-        fits = in_parallel(jobs, "Fitting and testing", threads)
+        fits = [one for run in in_parallel(jobs, "Fitting and testing", threads) for one in run]
         kept, failures = survivors([one.members for one in fits])
         if failures:
-            fits = [one._with_members([one.members[k] for k in kept]) for one in fits]
+            fits = [replace(one, members=[one.members[k] for k in kept]) for one in fits]
+            fits = [one._with_members(one.holding(one.panel).members) for one in fits]
         whole = fits[0]._stacked(validation, fits[1:])
         return replace(whole, findings=[*whole.findings, *failures, *whole._shifts()])
 
@@ -109,11 +116,14 @@ class Ensemble(Predictor):
         """Return the average's distribution, with its transforms undone."""
 
         def averaged(points: Array) -> Distribution:
-            return Distribution.of(
+            gaussian = Distribution.of(
                 lambda distinct: self._averaged(distinct, noise),
                 lambda own, found, count, rng: self.deviates(own, found, noise, count, rng),
                 points,
             )
+            if self.outside.peak == 1:
+                return gaussian
+            return gaussian.peaked(np.where(self._beyond(points), self.outside.peak, 1.0))
 
         return self.transform.back(averaged, self.panel.checked(x))
 
@@ -126,7 +136,7 @@ class Ensemble(Predictor):
         process's, the excess stands for errors of the model. Some of those, such as a drift, last
         for a whole gap, and all of them do outside the record.
         """
-        main = self.members[0]
+        main = next((one for one in self.members if one.knows_best), self.members[0])
         z = main.deviates(x, prediction, noise, count, rng)
         if x.shape[1] > 2:
             return z
@@ -134,8 +144,7 @@ class Ensemble(Predictor):
         ratio = (own.upper - own.lower) / (prediction.upper - prediction.lower)
         excess = 1 - np.minimum(ratio, 1) ** 2
         common = self.common[channel_of(x)]
-        outside = (x[:, 0] > self.panel.x[:, 0].max()) | (x[:, 0] < self.panel.x[:, 0].min())
-        common = np.where(outside & (common > 0.25), 1, common)  # but not if often at a bound
+        common = np.where(self._beyond(x) & (common > 0.25), 1, common)  # not if often at a bound
         return with_common_part(z, excess * common, self.panel.gaps(x), rng)
 
     @one_thread()
@@ -146,17 +155,18 @@ class Ensemble(Predictor):
         if self._asked is not None and key in self._asked:
             return self._asked[key][numbers]
         holes = self.ruler.holes(self.panel, x)
-        mean, deviation = np.empty((2, len(self.members), len(x)))
+        mean, deviation, standing = np.zeros((3, len(self.members), len(x)))
         for rows, stacking in (~holes.outside, self.inside), (holes.outside, self.outside):
             points = x[rows]
             for k, member in enumerate(self.members) if len(points) else ():
-                if k == 0 or stacking.used[k]:
+                if k == 0 or (stacking.used[k] and not isinstance(member, Spare)):
                     moments = self._on_scale(member.predict(points, noise), channel_of(points))
                     mean[k, rows], deviation[k, rows] = moments
+                    standing[k, rows] = member.standing(points)
                 else:
                     mean[k, rows] = mean[0, rows]
                     deviation[k, rows] = deviation[0, rows]
-        found = Predictions(mean, deviation, self.members[0].unrest(x), holes)
+        found = Predictions(mean, deviation, standing, self.members[0].unrest(x), holes)
         if self._asked is not None:
             if len(self._asked) >= REMEMBERED:
                 self._asked.clear()
@@ -229,22 +239,29 @@ class Ensemble(Predictor):
             common=lasting_shares(self.panel),
         )
 
-    def _fitted(self, fold: Fold | None, request: Request, progress: Progress) -> "Ensemble":
-        """Return a copy whose members are fitted to a fold or, with None, to all the readings."""
-        panel = fold.training if fold else self.panel
-        forecast = fold is not None and fold.forecast
-        request = replace(request, progress=part(progress, 0, 0.8))
-        members: list[Any] = fitted_members(
-            self.members, self.transform.forward(panel), request, forecast
-        )
-        found = replace(self, panel=panel, members=members)
-        if all(isinstance(member, Predictor) for member in members):
-            found = found._with_members(members)
+    def _fitted(self, folds: list[Fold], request: Request, progress: Progress) -> list["Ensemble"]:
+        """Return a copy for each fold, with the first one's fit, or one for all the readings."""
+        found: list[Ensemble] = []
+        if folds:
+            request = replace(request, fills=not folds[0].forecast, forecasts=folds[0].forecast)
+        request = replace(request, progress=part(progress, 0, 0.8 if len(folds) < 2 else 0.5))
+        for fold in folds or [None]:
+            panel = fold.training if fold else self.panel
+            # A forecast cannot know of the level shifts that are still to come.
+            transform = self.transform.given(panel) if fold and fold.forecast else self.transform
+            if not found:
+                members: list[Any] = fitted_members(self.members, transform.forward(panel), request)
+            own = replace(self, panel=panel, members=members, transform=transform)
+            if any(isinstance(member, LeftOut) for member in members):
+                found.append(own)
+                continue
+            own = own._with_members((own.holding(panel) if found else own).members)
             # What it will be asked is worked out now, while the other fits are running.
             if fold:
-                found.predictions(fold.test.x)
-            elif request.holes is not None and not request.forecasts:
-                found.predictions(request.holes)
+                own.predictions(fold.test.x)
+            elif request.holes is not None:
+                own.predictions(request.holes)
+            found.append(own)
         progress(1)
         return found
 
@@ -268,16 +285,24 @@ class Ensemble(Predictor):
             return {"inside": inside, "outside": trial.stacking(self.outside, True, half)}
 
         whole, *halves = map(stack, (None, 0, 1))
-        scores = Scores.joined(
-            [
-                Scores.of(validation, fold, [replace(fit, **half) for half in halves])
-                for fold, fit in tests
+        scored = [
+            scores_of(validation, fold, [replace(fit, **half) for half in halves])
+            for fold, fit in tests
+        ]
+        scores = Scores.joined([one for one, _ in scored])
+        misses = [one for _, one in scored if one is not None]
+        step = float(self.ruler.step[self.panel.along or 0])
+        backtest = Misses.joined(misses).condensed(step) if misses else None
+        shown = shown_channels(validation)
+        if gaps := sum(len(np.unique(one.gaps)) for one in validation.folds if not one.forecast):
+            findings = [trial.weights(whole["inside"], labels, shown, gaps)]
+        else:
+            findings = [
+                replace(trial.weights(whole["outside"], labels, shown, 0), origins=len(tests))
             ]
-        )
-        gaps = sum(len(np.unique(fold.gaps)) for fold in validation.folds if not fold.forecast)
-        weights = trial.weights(whole["inside"], labels, shown_channels(validation), gaps)
-        findings = [weights, *accuracy(validation, scores, trial.predictions.holes)]
-        return replace(self, **whole, findings=findings)
+        if gaps or len(validation.holes.channel):
+            findings += accuracy(validation, scores, trial.predictions.holes)
+        return replace(self, **whole, findings=findings, backtest=backtest)
 
     def _trial(self, validation: Validation, fold: Fold) -> Trial:
         """Return its members' predictions of the readings that the fold hid from them."""
@@ -288,7 +313,13 @@ class Ensemble(Predictor):
             truth=self.scaling.data(test.x, test.y, None).y,
             worth=fold.worth(found.holes),
             half=validation.halves(test.x, fold.forecast),
+            forecast=np.full(len(test.y), fold.forecast),
         )
+
+    def _beyond(self, x: Array) -> Array:
+        """Return which of the points [M] lie before the record's start or after its end."""
+        times, asked = (one[:, self.panel.along or 0] for one in (self.panel.x, x))
+        return (asked > times.max()) | (asked < times.min())
 
     def _shifts(self) -> list[Finding]:
         shifts = self.transform.find(LevelShifts)
@@ -305,7 +336,8 @@ class Ensemble(Predictor):
         outside = found.holes.outside
         for rows, stacking in (~outside, self.inside), (outside, self.outside):
             mean[rows], deviation[rows] = stacking.combined(found[rows])
-        return self.scaling.prediction(channel_of(x), mean, deviation**2)
+        variance = deviation**2 + sum(member.doubt(x) ** 2 for member in self.members)
+        return self.scaling.prediction(channel_of(x), mean, variance)
 
     def _on_scale(self, found: Prediction, channel: Array) -> tuple[Array, Array]:
         """Return a member's means and deviations on the common scale.

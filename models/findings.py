@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from ..common.findings import Finding
 from ..tables.names import listed, quoted
 
+MOST_DAYS = 8  # that one line names
+
 
 @dataclass(frozen=True)
 class Note(Finding):
@@ -30,6 +32,7 @@ class Weights(Finding):
         labels: The candidates' names, in falling order of weight.
         shares: Each one's mean share of the average.
         errors: Each one's own error, over that of the average.
+        origins: From how many moments forecasts were tested, if those were the only tests.
     """
 
     kind = "weights"
@@ -39,6 +42,7 @@ class Weights(Finding):
     labels: list[str]
     shares: list[float]
     errors: list[float]
+    origins: int = 0
 
     def lines(self) -> list[str]:
         """Return a heading, and a line for each candidate."""
@@ -48,9 +52,10 @@ class Weights(Finding):
                 f"have their usual weights: {'; '.join(self.labels)}."
             ]
         gaps = "1 gap" if self.gaps == 1 else f"{self.gaps:,} gaps"
-        found = [
-            f"kernel=auto hid {self.hidden:,} observed values in {gaps}, and chose this average:"
-        ]
+        tests = f"hid {self.hidden:,} observed values in {gaps}"
+        if self.origins:
+            tests = f"forecast the record's own end from {self.origins} earlier moments"
+        found = [f"kernel=auto {tests}, and chose this average:"]
         for label, share, error in zip(self.labels, self.shares, self.errors, strict=True):
             found.append(f"  {share:4.0%}  {label} (alone, {error:.2f} of the average's error)")
         return found
@@ -160,3 +165,38 @@ class LeftOut(Finding):
     def lines(self) -> list[str]:
         """Return one line."""
         return [f"{self.label} was left out: {self.reason}"]
+
+
+@dataclass(frozen=True)
+class SpecialDaysFound(Finding):
+    """That some channels differ from the weeks around on certain days, which are given in words."""
+
+    kind = "special days"
+
+    names: list[str]
+    days: list[str]
+
+    def lines(self) -> list[str]:
+        """Return one line."""
+        more = f", and {len(self.days) - MOST_DAYS} more" * (len(self.days) > MOST_DAYS)
+        days = ", ".join(self.days[:MOST_DAYS]) + more
+        return [f"{listed(self.names, 6)}: these days are special, as they were before: {days}."]
+
+
+@dataclass(frozen=True)
+class FollowsClock(Finding):
+    """That the daily pattern moves with a zone's summer time, as was `shown` or is assumed."""
+
+    kind = "follows the clock"
+
+    zone: str
+    shown: bool
+
+    def lines(self) -> list[str]:
+        """Return one line."""
+        if self.shown:
+            return [f"The daily pattern follows the clocks of {self.zone} when they change."]
+        return [
+            f"The daily pattern is taken to follow the clocks of {self.zone} when they change. If "
+            "it follows the sun, write the times in UTC."
+        ]

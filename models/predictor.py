@@ -35,6 +35,8 @@ class Request:
         wanted: The numbers of the channels whose errors are to be reported, or None for all.
         source: The table's own readings and holes, if `treatment` has recoded them for the fit.
         treatment: That recoding. The ensemble undoes it to say how large its errors are.
+        fills: Whether the model may be asked about points within the record.
+        tested: Whether there is any cross-validation. Without it, the main process is all there is.
         rng: The source of the fit's random choices.
         progress: Is told the share of the fit that is done, and raises if the fit is to stop.
     """
@@ -46,6 +48,8 @@ class Request:
     wanted: Array | None = None
     source: tuple[Panel, Array | None] | None = None
     treatment: Chain = field(default_factory=Chain)
+    fills: bool = True
+    tested: bool = True
     rng: Generator = field(default_factory=lambda: np.random.default_rng(0))
     progress: Progress = lambda done: None
 
@@ -69,6 +73,10 @@ class Prior:
     outage: Array | float = 0.0
     long: Array | float = 0.0
     outside: Array | float = NEVER
+
+    def serves(self, outside: bool) -> bool:
+        """Return whether it gives any weight outside the record or, if not `outside`, within it."""
+        return bool(np.any((self.outside if outside else self.lone) != NEVER))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -180,6 +188,22 @@ class Predictor(Stored, ABC):
         if self.main is None:
             return rng.standard_normal((count, len(x)))
         return self.main.deviates(x, prediction, noise, count, rng)
+
+    def standing(self, x: Array) -> Array:
+        """Return what is added to the logit of its weight at each point [M]: 0, down to `NEVER`."""
+        return np.zeros(len(x))
+
+    def doubt(self, x: Array) -> Array:
+        """Return a deviation [M] that the whole average gains, for what no test could show.
+
+        It is in standard deviations of the channel.
+        """
+        return np.zeros(len(x))
+
+    @property
+    def knows_best(self) -> bool:
+        """Whether the average's errors vary together as its own do, not as the main process's."""
+        return False
 
     def unrest(self, x: Array) -> Array:
         """Return how surprising the readings near x are [2, M], in its own channel and in all.

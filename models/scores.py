@@ -13,7 +13,8 @@ from ..common import Array
 from ..common.arrays import Columns, spread_sample
 from ..common.findings import Finding
 from ..common.kinds import ANGLE, nearest_turn
-from ..tables.panel import Trace
+from ..tables.panel import Panel, Trace
+from .backtest import Misses
 from .baseline import can_regress, least_squares
 from .findings import Accuracy, MoreTested, UnlikeTests
 from .holes import Holes
@@ -46,42 +47,50 @@ class Scores(Columns):
     regressed: Array
     holes: Holes
 
-    @classmethod
-    def of(cls, validation: Validation, fold: Fold, models: list[Predictor]) -> "Scores":
-        """Score a fold. `models` has one for each half, whose stacking is from the other half."""
-        scored = fold.scored[np.isin(fold.scored.channel, shown_channels(validation))]
-        x = scored.x
-        links = fold.treatment.links
-        brief = [
-            replace(one, most_draws=FEWEST_DRAWS) if isinstance(one, Totals) else one
-            for one in links
-        ]
-        first, second = (Chain(tuple(brief)).back(one.distribution, x).interval() for one in models)
-        value, lower, upper = np.where(validation.halves(x, fold.forecast), second, first)
 
-        baseline = np.empty(len(x))
-        regressed = np.zeros(len(x), dtype=bool)
-        traces = fold.seen.traces
-        for c in np.unique(scored.channel):
-            rows = scored.channel == c
-            own = traces[c]
-            others = [one for one in traces if one is not own]
-            if can_regress(own, others) and not fold.forecast:
-                sample = spread_sample(np.arange(len(own.values)), ROWS)
-                own = Trace(own.inputs[sample], own.values[sample])
-                baseline[rows] = least_squares(own, others, x[rows, :-1])[0]
-                regressed[rows] = True
-            else:
-                baseline[rows] = own.at(x[rows, :-1])
+def scores_of(
+    validation: Validation, fold: Fold, models: list[Predictor]
+) -> tuple[Scores, Misses | None]:
+    """Score a fold and, if it is a forecast, set it beside the simple rules too.
 
-        truth = _nearest_truth(fold, scored.channel, scored.y, value)
-        return cls(
-            error=np.abs(value - truth),
-            covered=(lower <= truth) & (truth <= upper),
-            baseline=np.abs(baseline - _nearest_truth(fold, scored.channel, scored.y, baseline)),
-            regressed=regressed,
-            holes=validation.ruler.holes(fold.seen, x),
-        )
+    `models` has one for each half of the tests, whose stacking is from the other half.
+    """
+    scored = fold.scored[np.isin(fold.scored.channel, shown_channels(validation))]
+    x = scored.x
+    links = fold.treatment.links
+    brief = [
+        replace(one, most_draws=FEWEST_DRAWS) if isinstance(one, Totals) else one for one in links
+    ]
+    first, second = (Chain(tuple(brief)).back(one.distribution, x).interval() for one in models)
+    interval = np.where(validation.halves(x, fold.forecast), second, first)
+    value, lower, upper = interval
+
+    baseline = np.empty(len(x))
+    regressed = np.zeros(len(x), dtype=bool)
+    traces = fold.seen.traces
+    for c in np.unique(scored.channel):
+        rows = scored.channel == c
+        own = traces[c]
+        others = [one for one in traces if one is not own]
+        if can_regress(own, others) and not fold.forecast:
+            sample = spread_sample(np.arange(len(own.values)), ROWS)
+            own = Trace(own.inputs[sample], own.values[sample])
+            baseline[rows] = least_squares(own, others, x[rows, :-1])[0]
+            regressed[rows] = True
+        else:
+            baseline[rows] = own.at(x[rows, :-1])
+
+    truth = nearest_truth(fold.treatment, scored, value)
+    scores = Scores(
+        error=np.abs(value - truth),
+        covered=(lower <= truth) & (truth <= upper),
+        baseline=np.abs(baseline - nearest_truth(fold.treatment, scored, baseline)),
+        regressed=regressed,
+        holes=validation.ruler.holes(fold.seen, x),
+    )
+    if not fold.forecast:
+        return scores, None
+    return scores, Misses.of(fold.seen, scored, truth, interval, validation.period)
 
 
 def shown_channels(validation: Validation) -> Array:
@@ -114,11 +123,12 @@ def accuracy(validation: Validation, scores: Scores, tested: Holes) -> list[Find
     return found + _unlike(source.names, real, tested)
 
 
-def _nearest_truth(fold: Fold, channel: Array, truth: Array, near: Array) -> Array:
+def nearest_truth(treatment: Chain, scored: Panel, near: Array) -> Array:
     """Return the readings [M], with angles and totals that roll over moved by whole turns."""
-    angle = np.array([kind.form == ANGLE for kind in fold.seen.kinds])[channel]
-    truth = np.where(angle, nearest_turn(truth, near), truth)
-    totals = fold.treatment.find(Totals)
+    channel = scored.channel
+    angle = np.array([kind.form == ANGLE for kind in scored.kinds])[channel]
+    truth = np.where(angle, nearest_turn(scored.y, near), scored.y)
+    totals = treatment.find(Totals)
     for c, meter in totals.meters.items() if totals else ():
         if np.isfinite(meter.modulus):
             rows = channel == c

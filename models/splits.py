@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from ..common import Array, channel_of
+from ..common import Array, channel_of, usual_step
 from ..common.arrays import distinct_rows, ranges, row_numbers, rows_by_channel, spread_sample
 from ..inference.solvers.vecchia import partition
 from ..tables.panel import Panel
@@ -24,6 +24,10 @@ MIX = {"points": 0.015, "gaps": 0.025, "outages": 0.01}  # shares of the table
 
 TESTED = 1 / 3  # the share of the record, at its end, on which forecasts are tested
 ORIGINS = np.array([1.0, 0.85, 0.7, 0.55, 0.4, 0.28, 0.18, 0.1])  # shares of that end
+FEW_ORIGINS, FEW_READINGS = np.array([1.0, 0.75, 0.5, 0.3, 0.13]), 400  # for a short table
+NEARER, NEAREST = 0.7, 8  # each later origin is at this share of the last, down to so many steps
+REFITS = (1.0, 0.45, 0.1, 0.01)  # shares of that end: the first origin after each gets a new fit
+MOST_READ = 1_500_000  # readings, summed over the origins, beyond which these are thinned out
 FEWEST_TIMES, FEWEST_BEFORE = 8, 3  # before the first origin: times, and readings of each channel
 SCORED_TIMES, MOST_SCORED = 120, 4000  # after each origin
 
@@ -36,11 +40,14 @@ class Split:
         hidden: Whether each reading [N] is withheld.
         scored: The row numbers of the hidden readings that are predicted.
         forecast: Whether they lie after the end of all the others.
+        refit: Whether it gets a fit of its own. If not, the fit to the split before it, which saw
+            fewer readings, is given this one's.
     """
 
     hidden: Array
     scored: Array
     forecast: bool = False
+    refit: bool = True
 
 
 def gap_splits(panel: Panel, holes: Array, rng: Generator) -> list[Split]:
@@ -82,8 +89,12 @@ def gap_splits(panel: Panel, holes: Array, rng: Generator) -> list[Split]:
     return found
 
 
-def end_splits(panel: Panel) -> list[Split]:
-    """Return splits that each hide all that follows some moment in the record's last third."""
+def end_splits(panel: Panel, cycle: float | None = None) -> list[Split]:
+    """Return splits that each hide all that follows some moment in the record's last third.
+
+    The moments crowd toward the end, so that short forecasts are tested often, and on what is
+    recent. If a `cycle` of this length is short, they lie at the same point of it as the end does.
+    """
     assert panel.along is not None
     time = panel.x[:, panel.along]
     groups = rows_by_channel(panel.channel, panel.channels)
@@ -91,17 +102,28 @@ def end_splits(panel: Panel) -> list[Split]:
     begun = max(np.sort(time[rows])[:FEWEST_BEFORE][-1] for rows in groups)
     span = min(TESTED * np.ptp(time), (time.max() - begun) / 2)
     times = np.unique(time)
-    stride = 1 if len(time) <= 4000 else 2 if len(time) <= ENOUGH_READINGS else 4
-    lasts = np.unique(np.searchsorted(times, times[-1] - span * ORIGINS[::stride], "right") - 1)
+    step = usual_step(times)
+    cycle = cycle if cycle and cycle < span / 10 else None
+    shares = list(ORIGINS if len(time) > FEW_READINGS else FEW_ORIGINS)
+    while NEARER * shares[-1] * span > (cycle or NEAREST * step) > 0:
+        shares.append(NEARER * shares[-1])
+    stride = min(-(-len(shares) * len(time) // MOST_READ), len(shares) // 2)
+    back = span * np.array(shares[::stride])
+    if cycle:
+        back = cycle * np.floor(back / cycle) - step / 4
+    lasts = np.unique(np.searchsorted(times, times[-1] - back, "right") - 1)
     if lasts[0] + 1 < FEWEST_TIMES:
         return []
-    found = []
+    found, stage = [], -1
     for last in lasts[lasts < len(times) - 1]:
         later = times[last + 1 :]
+        reached = int(np.sum(times[-1] - times[last] < span * np.array(REFITS[1:])))
         if len(later) > SCORED_TIMES:  # near ones closely, and far ones sparsely
-            later = later[((len(later) - 1) * np.linspace(0, 1, SCORED_TIMES) ** 2.5).astype(int)]
+            skipped = (len(later) - SCORED_TIMES) * np.linspace(0, 1, SCORED_TIMES) ** 5
+            later = later[np.arange(SCORED_TIMES) + skipped.astype(int)]
         scored = spread_sample(np.flatnonzero(np.isin(time, later)), MOST_SCORED)
-        found.append(Split(time > times[last], scored, forecast=True))
+        found.append(Split(time > times[last], scored, forecast=True, refit=reached > stage))
+        stage = reached
     return found
 
 

@@ -11,7 +11,7 @@ from dataclasses import astuple, dataclass, replace
 import numpy as np
 from scipy import sparse
 from scipy.optimize import minimize
-from scipy.special import expit, softmax, stdtrit
+from scipy.special import expit, ndtri, softmax, stdtrit
 
 from ..common import Array
 from ..common.arrays import Columns
@@ -26,6 +26,7 @@ FAR, FAR_FACTOR = 100.0, 2.0  # so many times beyond the furthest test, interval
 OWN = 2  # a channel has coefficients of its own for this many of the first facts
 # The priors' standard deviations, for all the channels and for each. Larger ones fit more chance.
 WEIGHT_FREEDOM, OWN_WEIGHT_FREEDOM = 0.7, 0.3
+AHEAD_FREEDOM, AHEAD_BEND, WEIGHT_KNOTS = 1.0, 0.4, 3  # of the weights outside the record
 WIDTH_FREEDOM, OWN_WIDTH_FREEDOM, BEND_FREEDOM = 0.2, 0.15, 0.1
 # The prior means of the logarithm of the intervals' factor, in the order of `Stacking._facts`.
 USUAL_INSIDE = np.array([-0.1, 0.0, 0.2, 0.05, 0.4, 0.4, 0.4, 0.1])
@@ -33,6 +34,7 @@ USUAL_OUTSIDE = np.array([0.08, 0.0, 0.0, 0.0, 0.0, 0.0, 0.4, 0.0])
 # Seasons are chosen on the whole record, which flatters forecasts of its end. Over the root of the
 # steps that were tested, this is added to the logarithm of the factor.
 SHORT_TEST = 0.9
+SHARPEST, PEAK_WORTH = 0.4, 10.0  # the least `peak`, and the worth of tests that counts as half
 
 
 @dataclass(frozen=True)
@@ -42,12 +44,14 @@ class Predictions(Columns):
     Attributes:
         mean: The means [K, M].
         deviation: The standard deviations [K, M].
+        standing: What each candidate adds to the logit of its own weight [K, M].
         unrest: How surprising the nearby readings are [2, M], as the main process says.
         holes: Where the points lie among the readings.
     """
 
     mean: Array
     deviation: Array
+    standing: Array
     unrest: Array
     holes: Holes
 
@@ -139,6 +143,8 @@ class Stacking:
         untested: The weights before any test, which hold far beyond the furthest test. There, a
             candidate's weight is divided by its variance.
         fading: Between which multiples of the furthest test they take over.
+        pooling: The power of the candidates' standard deviations that is averaged.
+        peak: How wide the middle of the distribution is, as a share of a Gaussian's.
     """
 
     weights: Rule
@@ -149,6 +155,8 @@ class Stacking:
     caution: float = 1.0
     untested: Rule | None = None
     fading: tuple[float, ...] = (3.0, 10.0)
+    pooling: float = 2.0
+    peak: float = 1.0
 
     @classmethod
     def usual(cls, priors: Sequence[Prior], counts: Array, outside: bool) -> "Stacking":
@@ -166,7 +174,10 @@ class Stacking:
         usual = USUAL_OUTSIDE if outside else USUAL_INSIDE
         widths = np.tile(usual[None, :, None], channels)
         widths[0, 0] += np.log(stdtrit(counts.clip(3) - 2, (1 + LEVEL) / 2) / Z95)
-        return cls(Rule(logits, np.ones(1)), Rule(widths, np.ones(1)))
+        found = cls(Rule(logits, np.ones(1)), Rule(widths, np.ones(1)))
+        # Outside the record the candidates' variances differ far more. So they say more of whom to
+        # believe, and a wide one with a small share must not widen the average.
+        return replace(found, caution=2.0, pooling=1.0) if outside else found
 
     @property
     def used(self) -> Array:
@@ -184,7 +195,7 @@ class Stacking:
             usual = self.untested(_setting(far.holes), far.holes) - 2 * np.log(far.deviation)
             share = np.minimum(np.log(far.holes.distance / start) / np.log(end / start), 1)
             logits[:, rows] += share * (usual - logits[:, rows])
-        return softmax(logits, axis=0)
+        return softmax(logits + found.standing, axis=0)
 
     def combined(self, found: Predictions) -> tuple[Array, Array]:
         """Return the average's mean [M] and its calibrated standard deviation [M]."""
@@ -203,12 +214,22 @@ class Stacking:
             return self
         distance = found.holes.distance
         stacked = replace(self, nearest=float(distance.min()), furthest=float(distance.max()))
-        if self.used.sum() > 1 and not outside:
-            weights = self._weights(found, truth, worth)
+        if self.used.sum() > 1:
+            weights = self._weights(found, truth, worth, outside)
             stacked = replace(stacked, weights=weights, untested=self.weights)
-        return replace(stacked, calibration=stacked._calibration(found, truth, worth, outside))
+        stacked = replace(stacked, calibration=stacked._calibration(found, truth, worth, outside))
+        return replace(stacked, peak=stacked._peak(found, truth, worth)) if outside else stacked
 
-    def _weights(self, found: Predictions, truth: Array, worth: Array) -> Rule:
+    def _peak(self, found: Predictions, truth: Array, worth: Array) -> float:
+        """Return the share of a Gaussian's middle half that holds half of the hidden readings."""
+        mean, deviation = self.combined(found)
+        sizes = np.abs(mean - truth) / deviation
+        order = np.argsort(sizes)
+        median = sizes[order[np.searchsorted(np.cumsum(worth[order]), worth.sum() / 2)]]
+        share = np.clip(median / ndtri(0.75), SHARPEST, 1)
+        return float(share ** (worth.sum() / (worth.sum() + PEAK_WORTH)))
+
+    def _weights(self, found: Predictions, truth: Array, worth: Array, outside: bool) -> Rule:
         """Return the weights with the least absolute error, in units of each channel's usual."""
         channel = found.holes.channel
         # The copies of a gap that is a good part of the record overlap, and repeat each other.
@@ -217,8 +238,10 @@ class Stacking:
         mean, deviation, _ = self._facts(found)
         typical = np.bincount(channel, worth * np.abs(mean - truth) / deviation)
         typical = (typical + 1) / (np.bincount(channel, worth) + 1)
-        errors = ((found.mean - truth) / deviation / typical[channel]).astype(np.float32)
-        sureness = np.log(deviation / found.deviation).astype(np.float32)
+        used = self.used
+        errors = ((found.mean[used] - truth) / deviation / typical[channel]).astype(np.float32)
+        sureness = self.caution * np.log(deviation / found.deviation[used]) + found.standing[used]
+        sureness = sureness.astype(np.float32)
 
         def absolute(logits: Array) -> tuple[float, Array]:
             shares = softmax(logits + sureness, axis=0)
@@ -228,8 +251,18 @@ class Stacking:
             return np.sum(worth * size, dtype=float), slope
 
         freedom = np.full(4, WEIGHT_FREEDOM)
-        facts = _setting(found.holes)
-        return self.weights.fitted(facts, found.holes, absolute, freedom, OWN_WEIGHT_FREEDOM)
+        usual = self.weights
+        if outside:  # what is best a step ahead may be the worst a year ahead
+            knots = np.geomspace(1, max(found.holes.distance.max(), 2), WEIGHT_KNOTS)
+            usual = Rule(np.pad(usual.coefficients, ((0, 0), (0, len(knots) - 1), (0, 0))), knots)
+            freedom = np.array([AHEAD_FREEDOM, 0, 0, 0, *[AHEAD_BEND] * (len(knots) - 1)])
+        some = replace(usual, coefficients=usual.coefficients[used])
+        some = some.fitted(
+            _setting(found.holes), found.holes, absolute, freedom, OWN_WEIGHT_FREEDOM
+        )
+        coefficients = usual.coefficients.copy()
+        coefficients[used] = some.coefficients
+        return replace(usual, coefficients=coefficients)
 
     def _calibration(self, found: Predictions, truth: Array, worth: Array, outside: bool) -> Rule:
         """Return the factors under which 95% of the hidden readings are within their intervals."""
@@ -269,7 +302,7 @@ class Stacking:
         """
         shares = self.shares(found)
         mean = np.sum(shares * found.mean, axis=0)
-        variance = np.sum(shares * found.deviation**2, axis=0)
+        variance = np.sum(shares * found.deviation**self.pooling, axis=0) ** (2 / self.pooling)
         scatter = np.sum(shares * (found.mean - mean) ** 2, axis=0)
         disagreement = np.log1p(self.disagreement * scatter / variance) / 2
         facts = np.vstack([_setting(found.holes), found.unrest, disagreement, np.tanh(mean)])

@@ -15,6 +15,7 @@ from ..inference.solvers import Solver
 from ..inference.solvers.choice import choose
 from ..tables.panel import Panel
 from .distribution import Distribution
+from .ensemble import Ensemble
 from .entry import Fitted, as_predictor, fit_panel, restore
 from .migration import migrated_treatment
 from .predictor import Predictor, Request, problem_of
@@ -43,6 +44,8 @@ class Treated:
         sphere: Sequence[int] | None = None,
         forecasts: bool = False,
         wanted: Array | None = None,
+        fills: bool = True,
+        tested: bool = True,
         before: Callable[[Panel, Solver], None] = lambda panel, solver: None,
     ) -> "Treated":
         """Recode a panel, choose a solver and fit.
@@ -54,6 +57,8 @@ class Treated:
             sphere: The numbers of the inputs that are longitude and latitude, if any are.
             forecasts: Whether times outside the record may be asked for later.
             wanted: The numbers of the channels whose errors are to be reported. None is all.
+            fills: Whether points within the record may be asked for.
+            tested: Whether the default model tests its candidates, or is its main process alone.
             before: Is given the recoded readings and their solver before the fit, and may refuse.
         """
         panel = replace(panel, kinds=tuple(kind.under(recipe.likelihood) for kind in panel.kinds))
@@ -62,7 +67,9 @@ class Treated:
         solver = choose(problem_of(coded, recipe))
         before(coded, solver)
         points = None if holes is None else treatment.points(holes)
-        request = Request(recipe, solver, points, forecasts, wanted, (panel, holes), treatment)
+        source = panel, holes
+        request = Request(recipe, solver, points, forecasts, wanted, source, treatment)
+        request = replace(request, fills=fills and tested, tested=tested)
         return cls(treatment, fit_panel(coded, request))
 
     @classmethod
@@ -105,6 +112,10 @@ class Treated:
         coded = coded[(coded.y > 0) | ~self.fitted.log[coded.channel]]
         if not len(coded.y):  # a total that was read once has no rate
             return Treated(treatment, self.fitted)
+        if isinstance(self.fitted, Ensemble):
+            own = self.fitted.panel
+            own = replace(own, x=coded.x, y=coded.y, sigma=coded.sigma, drivers=coded.drivers)
+            return Treated(treatment, self.fitted.conditioned(own))
         return Treated(treatment, self.fitted.given(coded.x, coded.y, coded.sigma))
 
     def distribution(self, x: Array) -> Distribution:

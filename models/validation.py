@@ -13,6 +13,7 @@ from ..common import Array
 from ..tables.panel import Panel
 from .holes import Holes, Ruler
 from .predictor import Request
+from .simple_rules import periods_of
 from .splits import Split, end_splits, gap_splits
 from .transforms import Chain
 
@@ -31,6 +32,7 @@ class Fold:
         treatment: The recoding that knows only of the readings that are seen.
         training: The readings that are seen, as the fit takes them.
         test: Those that are scored, likewise.
+        refit: Whether it gets a fit of its own, and not that of the fold before it.
     """
 
     forecast: bool
@@ -39,6 +41,7 @@ class Fold:
     treatment: Chain
     training: Panel
     test: Panel
+    refit: bool = True
 
     @classmethod
     def of(cls, source: Panel, split: Split, treatment: Chain) -> "Fold":
@@ -46,7 +49,8 @@ class Fold:
         seen = source[~split.hidden]
         scored = source[split.scored]
         own = treatment.given(seen)
-        return cls(split.forecast, seen, scored, own, own.forward(seen), own.forward(scored))
+        coded = own.forward(seen), own.forward(scored)
+        return cls(split.forecast, seen, scored, own, *coded, split.refit)
 
     @cached_property
     def gaps(self) -> Array:
@@ -75,12 +79,16 @@ class Validation:
         ruler: The lengths by which its holes are measured.
         holes: The real holes, which the tests resemble.
         folds: The tests. There are none if there is too little to hide.
+        forecasts: Whether times outside the record may be asked.
+        period: The length of the season that the simple rule repeats, if there is one.
     """
 
     source: Panel
     ruler: Ruler
     holes: Holes
     folds: list[Fold]
+    forecasts: bool = False
+    period: float | None = None
 
     @classmethod
     def of(cls, panel: Panel, request: Request) -> "Validation":
@@ -90,14 +98,27 @@ class Validation:
         points = source.x[:0] if points is None else points
         ruler = Ruler.of(source)
         holes = ruler.holes(source, points)
-        splits = gap_splits(source, points[~holes.outside], request.rng)
-        if source.along is not None and (anywhere or holes.outside.any()):
-            splits += end_splits(source)
+        splits = gap_splits(source, points[~holes.outside], request.rng) if request.fills else []
+        forecasts = source.along is not None and bool(anywhere or holes.outside.any())
+        forecasts &= request.tested
+        periods = periods_of(source) if forecasts else []
+        if forecasts:
+            splits += end_splits(source, periods[0] if periods else None)
         if request.wanted is not None:
             holes = holes[np.isin(holes.channel, request.wanted)]
         folds = [Fold.of(source, split, request.treatment) for split in splits]
-        usable = [fold for fold in folds if fold.training.counts.min() > 1]
-        return cls(source, ruler, holes, usable)
+        usable = [one for one in folds if one.training.counts.min() > 1 and len(one.test.y)]
+        return cls(source, ruler, holes, usable, forecasts, periods[-1] if periods else None)
+
+    def runs(self, forecast: bool) -> list[list[Fold]]:
+        """Return the folds of forecasts or of gaps, in runs that each share their first's fit."""
+        found: list[list[Fold]] = []
+        for fold in self.folds:
+            if fold.forecast == forecast:
+                if fold.refit or not found:
+                    found.append([])
+                found[-1].append(fold)
+        return found
 
     def halves(self, x: Array, forecast: bool) -> Array:
         """Return which of two halves [M] of the tests the points belong to, by where they lie.

@@ -57,6 +57,11 @@ def read_length(text: str | float, axis: Axis, option: str) -> float:
     raise InputError(f"{option} {text} is not valid: give {wanted}.")
 
 
+def counts_working_time(text: str | float) -> bool:
+    """Return whether a length is typed in days or less, which skip the times that have no rows."""
+    return not re.search(r"\d\s*(w|mo|y)", str(text).lower())
+
+
 def as_option(length: float, axis: Axis) -> str:
     """Return a record's step as it would be typed for `read_length`, such as "30min" or "1mo"."""
     if not axis.is_time:

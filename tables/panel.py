@@ -12,6 +12,7 @@ from ..common.arrays import distinct_rows, row_numbers, rows_by_channel
 from ..common.kinds import Kind
 from ..common.stored import transient
 from .axes import Axis
+from .drivers import Driver
 from .steps import Steps
 
 SAMPLE = 100_000  # the most readings that a usual step is measured on
@@ -113,7 +114,8 @@ class Panel:
         dated: Whether that input holds dates or times, in seconds.
         metric: The length [D] of a unit of each input that is a distance, with 0 for the others, or
             None if that is not known.
-        axis: How the table writes the input `along`, for messages.
+        drivers: The columns that are known where the channels are not, with no holes left.
+        axis: How the table writes the input `along`, for messages and for the calendar.
     """
 
     x: Array
@@ -124,6 +126,7 @@ class Panel:
     along: int | None = None
     dated: bool = False
     metric: Array | None = None
+    drivers: tuple[Driver, ...] = ()
     axis: Axis | None = transient()
 
     @classmethod

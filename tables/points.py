@@ -6,8 +6,8 @@ import pandas as pd
 from ..common import Array, InputError, usual_step
 from . import limits
 from .axes import Axis, time_axis
-from .durations import MONTH, read_length
-from .times import DAY, to_timestamps
+from .durations import counts_working_time, read_length
+from .schedule import following
 
 
 def on_grid(axes: tuple[Axis, ...], inputs: Array, count: int, most: int) -> pd.DataFrame:
@@ -40,8 +40,8 @@ def after_end(
         axes: The D inputs, which give the table its columns.
         inputs: The data's points [N, D].
         ahead: How far to go, such as "2d" for a time, or a plain number for another input.
-        count: The number of equal steps. With None the data's median step is used, and monthly data
-            keeps to calendar months.
+        count: The number of equal steps. With None, the steps are the data's own, and keep to its
+            days of the month, its working days and hours, and its local clock.
         most: The limit on the number of points.
 
     Raises:
@@ -58,7 +58,7 @@ def after_end(
     if count is None:
         step = min(usual_step(seen) or length, length)
         _check_size(len(sites) * int(min(length / step, 1e18)), most, "Give less, or add --grid N.")
-        future = _months(axes[along], seen, length)
+        future = following(axes[along], seen, length, counts_working_time(ahead))
         if not len(future):
             future = seen[-1] + step * np.arange(1, int(length / step * (1 + 1e-6)) + 1)
     else:
@@ -67,19 +67,6 @@ def after_end(
         future = seen[-1] + length * np.arange(1, count + 1) / count
     rest = np.tile(sites, (len(future), 1))
     return _table(axes, np.insert(rest, along, np.repeat(future, len(sites)), axis=1))
-
-
-def _months(axis: Axis, seen: Array, length: float) -> Array:
-    """Return future steps in calendar months, whose lengths differ, or none for other data."""
-    if axis.kind != "date" or usual_step(seen) < 28 * DAY:
-        return np.empty(0)
-    stamps, months = to_timestamps(seen + axis.origin, axis.zone), round(usual_step(seen) / MONTH)
-    ends = stamps.is_month_end.all()
-    if not ends and stamps.day.nunique() > 1:
-        return np.empty(0)
-    step = pd.offsets.MonthEnd if ends else lambda count: pd.DateOffset(months=count)
-    counts = range(months, round(length / MONTH) + 1, months)
-    return np.array([(stamps[-1] + step(count)).timestamp() for count in counts]) - axis.origin
 
 
 def _table(axes: tuple[Axis, ...], values: Array) -> pd.DataFrame:

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, ClassVar, TypeVar
 
 from ...common import Array
+from ...common.findings import Finding
 from ...common.stored import Stored, transient
 from ...tables.panel import Panel
 from ..distribution import Distribution
@@ -42,6 +43,11 @@ class Transform(Stored, ABC):
     def given(self, panel: Panel) -> "Transform":
         """Return the transform for other readings, with nothing learned anew."""
         return self
+
+    @property
+    def findings(self) -> list[Finding]:
+        """What the user should be told of it, once it is fitted."""
+        return []
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +90,11 @@ class Chain(Transform):
             links.append(link.given(coded))
             coded = links[-1].forward(coded)
         return Chain(tuple(links), panel=panel)
+
+    @property
+    def findings(self) -> list[Finding]:
+        """Those of all its transforms."""
+        return [finding for link in self.links for finding in link.findings]
 
     def find(self, kind: type[T]) -> T | None:
         """Return its transform of this class, or None if it has none."""

@@ -125,6 +125,8 @@ class Bounds(Transform):
             return limits
         _, lower, upper = free.interval()
         defied = np.array([upper < limits[0], lower > limits[1]]) & self.doubtful[channel].T
+        if self.panel.along is not None:  # a trend that is merely carried on is no evidence
+            defied &= x[:, self.panel.along] <= self.panel.x[:, self.panel.along].max()
         for c, side in np.argwhere(self.doubtful):
             rows = channel == c
             defied[side, rows] |= self._passed_next_door(c, side, x[rows, :-1])

@@ -1,16 +1,20 @@
-"""Choose the transforms that a table's kinds of column call for."""
+"""Choose the transforms that a table's kinds of column and its calendar call for."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ...inference.recipe import Recipe
 from ...inference.solvers.choice import most_channels
 from ...tables.panel import Panel
+from ...tables.schedule import is_dated
 from .angles import Angles
 from .base import Chain, Transform
 from .bounds import Bounds
+from .clock import ClosedTimes, LocalClock
+from .special_days import SpecialDays
 from .sphere import Globe
 from .totals import Totals
 
@@ -32,5 +36,12 @@ def treatment_of(panel: Panel, recipe: Recipe, sphere: Sequence[int] | None) -> 
         Totals.of(panel, recipe.transform == "log"),
     ]
     recoding = Chain(tuple(filter(None, found))).given(panel)
-    bounds = Bounds.of(recoding.forward(panel), recipe.seed)
-    return replace(recoding, links=(*recoding.links, bounds)) if bounds else recoding
+    coded = recoding.forward(panel)
+    later: list[Callable[[Panel], Transform | None]] = [partial(Bounds.of, seed=recipe.seed)]
+    if recipe.even and is_dated(panel.axis) and coded.x.shape[1] == 2:
+        later += [ClosedTimes.of, SpecialDays.of, LocalClock.of]
+    for make in later:
+        if link := make(coded):
+            recoding = replace(recoding, links=(*recoding.links, link))
+            coded = link.forward(coded)
+    return recoding

@@ -15,12 +15,15 @@ from ..numbers import table_decimal
 from ..observations import Observations, Series
 from ..observations.columns import check_size, with_index
 from ..observations.outputs import IDENTIFIER, PLACE, TEXT
+from ..schedule import Monthly, Timetable, is_dated, months_of
 from ..source import ACROSS, separator_of
-from ..times import DAY, to_timestamps
+from ..times import DAY
+from ..times.calendar import from_local, to_local
 from .lengths import along_of, places_of
 from .stamps import cells_like
 
 EVEN = 0.6  # the share of a record's steps that have to be the usual one, for rows to be missed
+USUAL = "usual"  # as a step: the table's own days and hours
 LONGER_STEP = "Give --every a longer step, and check the first and the last of the times."
 
 
@@ -29,8 +32,12 @@ def tell_of_absent_rows(table: Observations) -> bool:
     if len(table.axes) > 1:
         return False
     times, count, steps = table.inputs[:, 0], 0, []
+    timetable = Timetable.of(table.axes[0], times)
     for rows in _levels(table).values():
         own = np.unique(times[rows])
+        if timetable:
+            count += len(_unkept(timetable, own, np.array([np.nanmin(times), np.nanmax(times)])))
+            continue
         step = usual_step(own)
         lapses = np.diff(own) / (step or 1)
         whole = np.rint(lapses)
@@ -40,9 +47,10 @@ def tell_of_absent_rows(table: Observations) -> bool:
             count += int(np.maximum(whole - 1, 0).sum() + np.floor(ends + 0.11).sum())
             steps.append(step)
     if count:
+        every = USUAL if timetable else as_option(min(steps), table.axes[0])
         logger.warning(
             f"{count:,} row{' is' if count == 1 else 's are'} absent from the table, and not "
-            f"filled. --every {as_option(min(steps), table.axes[0])} adds them."
+            f"filled. --every {every} adds them."
         )
     return count > 0
 
@@ -51,7 +59,8 @@ def with_absent_rows(table: Observations, every: str | float) -> Observations:
     """Return the table with an empty row at each step at which it has none.
 
     The steps run from the table's first time to its last, for each channel of a long table and at
-    each place. The rows that it has keep their order, even those that are off the steps.
+    each place. The rows that it has keep their order, even those that are off the steps. With
+    "usual", the steps are the table's own, without any days or hours at which it never has rows.
 
     Raises:
         InputError: If `every` is not a length, there is no input for it to run along, or the table
@@ -59,6 +68,9 @@ def with_absent_rows(table: Observations, every: str | float) -> Observations:
     """
     along = along_of(table, "--every")
     axis, times, place = table.axes[along], table.inputs[:, along], places_of(table, along)
+    timetable = Timetable.of(axis, times) if every == USUAL else None
+    if every == USUAL:
+        every = as_option(usual_step(times[~np.isnan(times)]), axis)
     step, levels = read_length(every, axis, "--every"), _levels(table)
     groups = [
         rows[own]
@@ -68,7 +80,10 @@ def with_absent_rows(table: Observations, every: str | float) -> Observations:
     span = np.array([np.nanmin(times), np.nanmax(times)])
     most, rows = limits.OBSERVATIONS // len({one.position for one in table.series}), len(groups)
     limits.refuse_above(most, int(rows * min(np.ptp(span) / step, 1e18)), "rows", LONGER_STEP)
-    added = [_absent(axis, np.unique(times[rows]), span, step) for rows in groups]
+    added = [
+        _unkept(timetable, own, span) if timetable else _absent(axis, own, span, step)
+        for own in (np.unique(times[rows]) for rows in groups)
+    ]
     logger.info(f"Added {sum(map(len, added)):,} absent rows.")
     if not any(map(len, added)):
         return table
@@ -103,25 +118,21 @@ def _levels(table: Observations) -> dict[str | None, Array]:
 
 def _absent(axis: Axis, times: Array, span: Array, step: float) -> Array:
     """Return the steps within `span` [2] that none of some distinct, rising `times` is at."""
-    dated, months = axis.kind not in ("number", "clock"), step / MONTH
-    if not dated or (step % DAY and months % 1):
+    months = step / MONTH
+    if not is_dated(axis) or (step % DAY and months % 1):
         return _between(times / step, span / step) * step
     # Days and months follow the calendar and the local clock.
-    stamps, ends = (axis.display(one) for one in (times, span))
     if months % 1:
-        own, outer = (one.to_numpy().astype(np.int64) / 1e6 / step for one in (stamps, ends))
-        found = to_timestamps(_between(own, outer) * step, None)
-    else:
-        own, outer = (one.to_numpy().astype("datetime64[M]") for one in (stamps, ends))
-        numbers = _between(own.astype(float) / months, outer.astype(float) / months) * months
-        starts, last = np.rint(numbers).astype("datetime64[M]"), stamps.is_month_end.all()
-        shift = np.timedelta64(int(last), "M")  # a month's end is counted back from the next
-        into = (stamps - (own + shift).astype("datetime64[us]")).value_counts()
-        found = pd.DatetimeIndex((starts + shift).astype("datetime64[us]")) + into.index[0]
-        late = found.to_numpy().astype("datetime64[M]") > starts  # as 30 February would be
-        found = found - pd.to_timedelta(np.where(late, found.day, 0), "D")
-    zoned = found.tz_localize(axis.zone or "UTC", np.ones(len(found), bool), "shift_forward")
-    return zoned.as_unit("us").asi8 / 1e6 - axis.origin
+        own, outer = (to_local(axis.seconds(one), axis.zone) / step for one in (times, span))
+        return from_local(_between(own, outer) * step, axis.zone) - axis.origin
+    numbers = _between(months_of(axis, times) / months, months_of(axis, span) / months) * months
+    return Monthly.of(axis, times).in_months(np.rint(numbers).astype(np.int64))
+
+
+def _unkept(timetable: Timetable, times: Array, span: Array) -> Array:
+    """Return the times of a timetable within `span` [2] that none of some `times` is at."""
+    due = timetable.between(*span)
+    return due[~np.isin(np.rint(due), np.rint(times))]
 
 
 def _between(positions: Array, ends: Array) -> Array:

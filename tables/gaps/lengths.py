@@ -5,15 +5,17 @@ import pandas as pd
 
 from ...common import Array, InputError, logger, usual_step
 from ..axes import time_axis
-from ..durations import in_words, read_length
+from ..durations import counts_working_time, in_words, read_length
 from ..observations import Observations, Series
+from ..schedule import Timetable
 
 
 def holes_to_fill(table: Observations, max_gap: str | float | None) -> list[Array]:
     """Return the rows of each series' holes, without those in gaps longer than `max_gap`.
 
     A gap's length is the time for which readings are missing, so three hourly holes make three
-    hours. Absent rows count too. With other inputs beside a time, each place has its own gaps.
+    hours. Absent rows count too, but not the days or hours at which the table never has rows. With
+    other inputs beside a time, each place has its own gaps.
 
     Raises:
         InputError: If `max_gap` is not a length, or the table has no input to measure it along.
@@ -24,9 +26,13 @@ def holes_to_fill(table: Observations, max_gap: str | float | None) -> list[Arra
     along = along_of(table, "--max-gap")
     most = read_length(max_gap, table.axes[along], "--max-gap")
     places, short = places_of(table, along), []
+    timetable = Timetable.of(table.axes[along], table.inputs[:, along])
+    limit = timetable.rows_in(most, counts_working_time(max_gap)) if timetable else most
     for series, rows in zip(table.series, holes, strict=True):
-        lengths, step = _lengths(series, table.inputs[series.rows, along], places[series.rows])
-        short.append(rows[lengths <= most + step / 10])  # months and clocks are not exact
+        times = table.inputs[series.rows, along]
+        times = timetable.positions(times) if timetable else times
+        lengths, step = _lengths(series, times, places[series.rows])
+        short.append(rows[lengths <= limit + step / 10])  # months and clocks are not exact
     if left := sum(map(len, holes)) - sum(map(len, short)):
         logger.info(
             f"Left {left:,} cells empty, in gaps longer than {in_words(most, table.axes[along])}."

@@ -89,6 +89,21 @@ def to_timestamps(seconds: Array, zone: str | None) -> pd.DatetimeIndex:
     return stamps.tz_localize("UTC").tz_convert(zone) if zone else stamps
 
 
+def to_local(seconds: Array, zone: str | None) -> Array:
+    """Return seconds as the clocks of a zone show them. With no zone they are as they were."""
+    if not zone:
+        return seconds
+    return to_timestamps(seconds, zone).tz_localize(None).as_unit("us").asi8 / 1e6
+
+
+def from_local(local: Array, zone: str | None) -> Array:
+    """Undo `to_local`. An hour that comes twice is the first, and one that is skipped the next."""
+    if not zone:
+        return local
+    zoned = to_timestamps(local, None).tz_localize(zone, np.ones(len(local), bool), "shift_forward")
+    return zoned.as_unit("us").asi8 / 1e6
+
+
 @cache
 def _month_starts() -> Array:
     """Return the first day of each month from January of the year 1."""

@@ -133,7 +133,7 @@ def bounds_of(channel: Channel, values: Array) -> Kind:
         low, high = low or 0.0, high or 100.0
     elif SHARES.search(name) and least >= 0 and 1 - spread < most <= 1:
         low, high = low or 0.0, high or 1.0
-    if low is None and len(values) >= FEWEST:
+    if low is None and (len(values) >= FEWEST or np.sum(values == 0) > 1):
         near = 0.02 * (most - least)
         if 0 <= least < spread and not is_signed(channel):
             low = 0.0

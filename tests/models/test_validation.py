@@ -68,7 +68,7 @@ def predictions(mean, channel=0, deep=0.0, distance=1.0):
     holes = Holes(
         channel + zero.astype(int), distance + zero, zero > 0, zero > 0, deep + zero, zero, zero
     )
-    return Predictions(mean, np.ones_like(mean), np.array([zero, zero]), holes)
+    return Predictions(mean, np.ones_like(mean), 0 * mean, np.array([zero, zero]), holes)
 
 
 def stacked(found, worth=1.0):
