@@ -1,18 +1,19 @@
 """Fill the holes in a table of measurements, and predict new values, with pandas DataFrames.
 
-Start with `fill`, which returns your table with its empty cells estimated. `check` lists the faults
-in a raw record, which `fill` can then replace. `fit` returns a `Model`,
-which can predict elsewhere, explain what it found, and be saved for `load`. `compare` measures how
-accurate the predictions are on your table. `read_table` and `write_table` handle files, `inspect`
-shows how a table is understood, `Conventions` describes unusual ways of writing values, and `Kinds`
-says which columns have bounds, or are angles or running totals. `Imputer` does what `fill` does as
-a step of a scikit-learn pipeline.
+Start with `fill`, which returns your table with its empty cells estimated, or `forecast`, which
+returns the rows that follow it. `check` lists the faults in a raw record, which `fill` can then
+replace. `fit` returns a `Model`, which can predict elsewhere, explain what it found, and be saved
+for `load`. `compare` measures how accurate the predictions are on your table. `read_table` and
+`write_table` handle files, `inspect` shows how a table is understood, `Conventions` describes
+unusual ways of writing values, and `Kinds` says which columns have bounds, or are angles or running
+totals. `Imputer` does what `fill` does as a step of a scikit-learn pipeline.
 
 A few terms recur:
 
     input     A column that says where or when a row was measured, such as a time.
     output    A column of measurements, which may have holes.
     channel   One measured series: an output or, in a long table, one station's part of it.
+    driver    A column that is known where the outputs are not, such as the rain above a well.
     long      Said of a table with one measurement in each row, and a column that names its series.
     kernel    The model's assumption about how alike nearby values and different channels are.
 
@@ -30,13 +31,17 @@ from typing import Any
 from ..common import FitError, InputError
 from ..reports.inspection import Inspection
 from ..tables import Conventions, Kinds, read_table, write_table
+from .backtesting import Backtest
 from .checking import check
 from .comparison import Comparison, compare
 from .fitting import fill, fit
+from .forecasting import forecast
+from .grouped import Models, load
 from .inspecting import inspect
-from .model import Model, load
+from .model import Model
 
 __all__ = [
+    "Backtest",
     "Comparison",
     "Conventions",
     "FitError",
@@ -44,10 +49,12 @@ __all__ = [
     "Inspection",
     "Kinds",
     "Model",
+    "Models",
     "check",
     "compare",
     "fill",
     "fit",
+    "forecast",
     "inspect",
     "load",
     "read_table",

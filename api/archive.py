@@ -5,6 +5,7 @@ arrays. Nothing is pickled, so reading a file runs no code from it.
 """
 
 import hashlib
+import io
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -28,6 +29,11 @@ def write(path: Path, state: Mapping[str, Any]) -> None:
     Raises:
         InputError: If the model is too large to be read back.
     """
+    write_whole(path, packed(state))
+
+
+def packed(state: Mapping[str, Any]) -> bytes:
+    """Return the bytes that `write` would write."""
     model, members = archive.split(state)
     digest = _digest(model, members)
     manifest = {"format": FORMAT, "mogp": version("mogp"), "sha256": digest, "model": model}
@@ -37,21 +43,22 @@ def write(path: Path, state: Mapping[str, Any]) -> None:
         "or one kernel, as in kernel=lmc."
     )
     archive.check_readable(text, members, "The model", fix)
-    write_whole(path, archive.zipped({MANIFEST: text, **members}))
+    return archive.zipped({MANIFEST: text, **members})
 
 
 @contextmanager
-def reading(path: Path) -> Iterator[dict[str, Any]]:
+def reading(path: Path, content: bytes | None = None) -> Iterator[dict[str, Any]]:
     """Yield the state that `write` stored, for a `with` block that builds a model from it.
 
-    An error inside the block, such as a missing key, is also reported as damage to the file.
+    An error inside the block, such as a missing key, is also reported as damage to the file. With
+    `content`, those bytes are read, and the path only names them.
 
     Raises:
         InputError: If the file cannot be read, is not a model, is damaged, is too large, or has a
             newer format.
     """
     try:
-        file = path.open("rb")
+        file = path.open("rb") if content is None else io.BytesIO(content)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
     with file, archive.damage_as(f"{path} is damaged. Copy it again, or repeat mogp fit."):

@@ -5,11 +5,13 @@ values hidden, and test whether the errors differ by more than chance.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
+from ..common import InputError
 from ..datasets.holdout import Holdout
 from ..experiments.config import Folders, expand
 from ..experiments.running import run_tasks
@@ -21,15 +23,19 @@ from ..inference.solvers.variational import Variational
 from ..reports import pairwise, tables
 from ..tables import Conventions, Kinds
 from ..tables.names import Names
-from ..tables.observations import observe
+from ..tables.observations.levels import spoken
 from ..tables.values.listed import FaultList
 from ..tables.values.stated import Ranges
+from .backtesting import Backtest, backtest
+from .driving import Driving, Table, assigned, require_drivable
+from .groups import Groups, for_each
 from .preparing import Prepared
 from .screening import Screening
 from .settings import as_overrides, require_positive, require_room
+from .source import Source
 
 # Serial by default, since worker processes would import the calling script again.
-DEFAULTS = ("seed=range(5)", "engine=serial")
+SEEDS, SERIAL, WINDOWS = "seed=range(5)", "engine=serial", 20
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,6 +48,8 @@ class Comparison:
 
     Attributes:
         results: Every trial's data, predictions and scores, from which the tables are made.
+        others: With `by`, those of each group after the first, and the tables have a `group` too.
+        failed: With `by`, the cause for each group that could not be compared, by its name.
 
     Examples:
         >>> import numpy as np
@@ -61,6 +69,8 @@ class Comparison:
     """
 
     results: Results
+    others: tuple[Results, ...] = ()
+    failed: dict[str, str] = field(default_factory=dict)
 
     @property
     def errors(self) -> pd.DataFrame:
@@ -91,7 +101,9 @@ class Comparison:
             0   temp      auto   0.0
             5   temp  baseline   2.0
         """
-        return pd.DataFrame(tables.entries(self.results)).drop(columns=["config", "paper"])
+        entries = [one for results in self.every for one in tables.entries(results)]
+        frame = pd.DataFrame(entries).rename(columns={"config": "group"})
+        return frame.drop(columns=["paper"] if self.others else ["group", "paper"])
 
     @property
     def tests(self) -> pd.DataFrame:
@@ -124,7 +136,24 @@ class Comparison:
               first_kernel second_kernel  difference     p
             0         auto      baseline        -2.0  0.03
         """
-        return pd.json_normalize(pairwise.entries(self.results), sep="_")
+        entries = [one for results in self.every for one in pairwise.entries(results)]
+        return pd.json_normalize(entries, sep="_")
+
+    @property
+    def every(self) -> list[Results]:
+        """The `results`, and then the `others`.
+
+        Returns:
+            A list with the results of each group, or with one entry if there are no groups.
+
+        Examples:
+            >>> import pandas as pd
+            >>> from mogp.api import compare
+            >>> table = pd.DataFrame({"day": range(30), "height": range(100, 160, 2)})
+            >>> len(compare(table, x="day", seed=0).every)
+            1
+        """
+        return [self.results, *self.others]
 
     def render(self, form: str = "table", metric: str | None = None) -> str:
         """Return the comparison as text, as `mogp compare` prints it.
@@ -156,10 +185,10 @@ class Comparison:
             | baseline |  | ... ± ... |
             ...
         """
-        errors = tables.render([self.results], form, metric)
+        errors = tables.render(self.every, form, metric)
         if form in ("csv", "json"):
             return errors
-        return f"{errors}\n{pairwise.render([self.results], form, metric)}"
+        return f"{errors}\n{pairwise.render(self.every, form, metric)}"
 
     def __repr__(self) -> str:
         return self.render()
@@ -172,6 +201,9 @@ def compare(
     *,
     channel: Names | None = None,
     sigma: Names | None = None,
+    drivers: Names | None = None,
+    drivers_file: Table | None = None,
+    by: Names | None = None,
     conventions: Conventions | None = None,
     kinds: Kinds | None = None,
     outliers: str = "keep",
@@ -179,18 +211,21 @@ def compare(
     drop: FaultList | None = None,
     holdout: str = "random",
     fraction: float = 0.2,
+    ahead: str | float | None = None,
+    windows: int | None = None,
     target: Names | None = None,
     name: str = "table",
     overrides: Sequence[str] = (),
     config_dirs: Folders = (),
     **settings: Any,
-) -> Comparison:
+) -> Any:
     """Hide some known values, predict them, and report each model's errors.
 
     Use it to learn how far to trust `fill` or a forecast on your table, or to choose between
     kernels (kinds of model). The trial is repeated for each seed, five times by default, with other
     values hidden. A simple baseline is scored too: least squares on the other series, or the
-    nearest known value if there are no others or all are hidden at the end. Nothing is stored.
+    nearest known value if there are no others or all are hidden at the end. If only some are, it is
+    the better of the two. Nothing is stored.
 
     Args:
         table: The measurements, as a DataFrame of your own or from `read_table`.
@@ -206,6 +241,9 @@ def compare(
         sigma: Columns of known measurement errors, as standard deviations in the outputs' units.
             Name one for all outputs, or one for each in the order of `y`, with "-" for none. A
             value with a large error counts for less.
+        drivers: Columns that are known where the outputs are not, as for `fit`. None is hidden.
+        drivers_file: A second table of drivers, or its path, as for `fit`.
+        by: Columns that split the rows into groups, each of which is compared by itself.
         conventions: How the table writes missing values, numbers and dates, where the cells do not
             show it. See `Conventions`.
         kinds: Which columns have bounds, or are angles, running totals or longitude and latitude,
@@ -219,6 +257,10 @@ def compare(
             one stretch, and "end" a forecast. "end" needs a single input, or exactly one that is a
             time.
         fraction: The share of each target's values to hide, above 0 and at most 0.5.
+        ahead: With a length such as "1d", it is a rolling backtest in place of `holdout`. From
+            each of several moments, a model is fitted to all that came before, and forecasts so
+            far. The errors are given by distance, beside those of the last value and season.
+        windows: The number of those moments, by default 20. A short record may have room for fewer.
         target: The series to hide and score, or a list of them. The default is all that have at
             least eight values and are not constant.
         name: The title of the printed tables.
@@ -229,8 +271,8 @@ def compare(
             over all cores, and a script must then make the call under `if __name__ == "__main__":`.
 
     Returns:
-        A `Comparison`, which prints as tables. A fit that fails is noted there, and raises no
-        error.
+        A `Comparison` or, with `ahead`, a `Backtest`. Each prints as tables. A fit that fails is
+        noted there, and raises no error.
 
     Raises:
         InputError: If the table or a setting is not valid, as for `fit`, or a target has too few
@@ -253,15 +295,67 @@ def compare(
         0  inside      auto   0.0
         5  inside  baseline   2.0
     """
-    lines = [*DEFAULTS, *as_overrides(overrides, settings)]
-    configs = expand(lines, config_dirs)[0].configs
-    parsed = observe(table, x, y, channel, sigma, conventions)
+    if ahead is None and windows is not None:
+        raise InputError("--windows counts the forecasts of a backtest. Give --ahead too.")
+    if ahead is not None and (holdout, fraction) != ("random", 0.2):
+        raise InputError("--ahead says what to hide, so leave --holdout and --fraction out.")
+    lines = [SEEDS] * (ahead is None) + [SERIAL, *as_overrides(overrides, settings)]
     screening = Screening(outliers, valid, drop, conventions)
-    found = Prepared.of(parsed, kinds, screening, [one.recipe.likelihood for one in configs])
-    if any(config.recipe.transform == "log" for config in configs):
+    source = Source(
+        table, x, y, channel, sigma, kinds, screening, Driving.of(drivers, drivers_file)
+    )
+    hidden = (
+        (holdout, fraction) if ahead is None else (ahead, WINDOWS if windows is None else windows)
+    )
+    work = partial(
+        _compared,
+        backtested=ahead is not None,
+        hidden=hidden,
+        target=target,
+        config_dirs=config_dirs,
+    )
+    if by is None:
+        return work(source, name, lines)
+    sweep = expand(lines, config_dirs)[0]
+    within = [line for line in lines if not line.lstrip("+~").startswith("engine")] + [SERIAL]
+    sources = Groups.of(table, by).sources(source).items()
+    works = {level: partial(work, own, spoken(level), within) for level, own in sources}
+    outcomes = for_each(works, sweep.configs[0].engine, sweep.folders)
+    found: list[Any] = list(outcomes.results.values())
+    if ahead is None:
+        return Comparison(
+            found[0].results, tuple(one.results for one in found[1:]), outcomes.failed
+        )
+    records = [{"group": one.name} | record for one in found for record in one.records]
+    failed = {f"{one.name}, {key}": cause for one in found for key, cause in one.failed.items()}
+    notes = [f"In {found[0].name}: {note}" for note in found[0].notes]
+    return Backtest(name, records, notes, outcomes.failed | failed)
+
+
+def _compared(
+    source: Source,
+    name: str,
+    lines: list[str],
+    backtested: bool,
+    hidden: tuple[Any, Any],
+    target: Names | None,
+    config_dirs: Folders,
+) -> Comparison | Backtest:
+    """Compare on one table. `hidden` is a pattern and a share, or a length and a count."""
+    sweep = expand(lines, config_dirs)[0]
+    recipes = [config.recipe for config in sweep.configs]
+    found = source.prepared([recipe.likelihood for recipe in recipes])
+    if any(recipe.transform == "log" for recipe in recipes):
         require_positive(found.table, found.kinds)
-    _require_room(found, [config.recipe for config in configs])
-    tasks = Holdout(found.table, holdout, fraction, target, found.forms, found.sphere)
+    _require_room(found, recipes)
+    # Other kernels may stand beside the default, and do without the drivers.
+    require_drivable(found.drivers, max(recipes, key=lambda one: one.even), found.kinds)
+    if backtested:
+        if sweep.name:
+            raise InputError("config= and dataset= do not apply to your own data: leave them out.")
+        return backtest(found, *hidden, target, name, sweep.configs, sweep.folders)
+    drivers = assigned(found.drivers, [one.channel for one in found.table.varying])
+    tasks = Holdout(found.table, *hidden, target, found.forms, found.sphere, drivers)
     return Comparison(run_tasks(name, tasks, lines, config_dirs))
 
 

@@ -9,6 +9,7 @@ from scipy.special import stdtrit
 
 from ..common import Array, InputError, channel_of, logger
 from ..common.kinds import ANGLE, BERNOULLI, NUMBER, POISSON, TOTAL, Kind, nearest_turn
+from ..models import Ensemble
 from ..models.faults.lone import furthest_out, inside, lone_stretches, swayed
 from ..models.treated import Treated
 from ..tables.axes import Axis, clock_axis, time_axis
@@ -17,7 +18,7 @@ from ..tables.durations import in_words
 from ..tables.estimates import Estimate
 from ..tables.observations import Channel, Observations, Series
 from ..tables.panel import Panel
-from .findings import BeyondReadings, BeyondTests, FarFill, LiftedBound, LoneChannel
+from .findings import Backtested, BeyondReadings, BeyondTests, FarFill, LiftedBound, LoneChannel
 
 FAR = 0.25  # of the range of a channel's readings: a fill that is further outside it is warned of
 
@@ -47,8 +48,12 @@ def panel_of(
     return panel, holes
 
 
-def given(treated: Treated, channels: Sequence[Channel], table: Observations) -> Treated:
+def given(
+    treated: Treated, channels: Sequence[Channel], table: Observations, continued: bool = False
+) -> Treated:
     """Return a model of these channels that predicts from the table's readings, not its own.
+
+    If the table is the model's own `continued`, the readings from before its start are kept.
 
     Raises:
         InputError: If the table has no reading of any of them.
@@ -70,7 +75,25 @@ def given(treated: Treated, channels: Sequence[Channel], table: Observations) ->
         raise InputError("The table has no readings to fill it from. mogp predict needs none.")
     x, y, sigma, _ = table.stack(series)
     x[:, -1] = np.array([numbers[one.channel] for one in series])[channel_of(x)]
-    return treated.given(replace(treated.panel, x=x, y=y, sigma=sigma))
+    panel = replace(treated.panel, x=x, y=y, sigma=sigma)
+    return treated.given(_after(treated.panel, panel) if continued else panel)
+
+
+def backtests(
+    treated: Treated, axis: Axis, channels: Sequence[int], ahead: float
+) -> list[Backtested]:
+    """Return how a model's forecasts of some of its channels did, up to so far ahead."""
+    misses = treated.fitted.backtest if isinstance(treated.fitted, Ensemble) else None
+    found = []
+    for c in channels if misses else ():
+        if misses and (test := misses.up_to(c, ahead)):
+            count, reach, scores = test
+            facts = treated.panel.names[c], count, in_words(reach, axis)
+            error, coverage, value, season = scores.tolist()
+            found.append(
+                Backtested(*facts, error, coverage, value, season, bool(treated.panel.drivers))
+            )
+    return found
 
 
 def predicted(
@@ -192,6 +215,18 @@ def written_point(axes: Sequence[Axis], point: Array) -> str:
         for one in axis.write(value[None]).values()
     ]
     return " ".join(f"{one[0]:.10g}" if isinstance(one[0], float) else str(one[0]) for one in cells)
+
+
+def _after(old: Panel, new: Panel) -> Panel:
+    """Return new readings after the old ones that precede them, unless those are long past."""
+    times, start = old.x[:, old.along or 0], new.x[:, old.along or 0].min()
+    if start - times.max() > np.ptp(times) or start <= times.min():
+        return new
+    parts = old[times < start], new
+    x, y = np.vstack([one.x for one in parts]), np.hstack([one.y for one in parts])
+    sigma = np.hstack([0 * one.y if one.sigma is None else one.sigma for one in parts])
+    both = replace(new, x=x, y=y, sigma=sigma if sigma.any() else None)
+    return both[np.argsort(both.channel, kind="stable")]
 
 
 def _positive(table: Observations, series: Series) -> Series:

@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ..models import Ensemble
+from ..models.explain.effects import effects_of
 from ..models.explain.findings import explain
-from ..models.transforms import Globe
+from ..models.transforms import Globe, Power
 from ..models.treated import Treated
 from ..reports.explanation import Explanation
 from ..tables.axes import Axis, time_axis
 from ..tables.observations import Channel
+from .driving import response_of
 
 
 def explained(treated: Treated, axes: Sequence[Axis], channels: Sequence[Channel]) -> Explanation:
@@ -27,4 +30,11 @@ def explained(treated: Treated, axes: Sequence[Axis], channels: Sequence[Channel
         shown[globe.north] = y
         shown.append(z)
     units = [unit_of.get(name) for name in names]
-    return Explanation(**vars(found), axes=tuple(shown), names=names, units=units)
+    explanation = Explanation(**vars(found), axes=tuple(shown), names=names, units=units)
+    response = response_of(treated)
+    if response is None or not isinstance(treated.fitted, Ensemble):
+        return explanation
+    power = treated.fitted.transform.find(Power)
+    effects = effects_of(response, power.powers.inverse if power else lambda values, _: values)
+    drivers = [one.name for one in treated.panel.drivers]
+    return replace(explanation, drivers=drivers, effects=effects)

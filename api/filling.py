@@ -23,7 +23,7 @@ from ..tables.files.write import check_destination, check_format, check_room, wr
 from ..tables.gaps.absent import tell_of_absent_rows, with_absent_rows
 from ..tables.gaps.lengths import holes_to_fill
 from ..tables.names import Names, find_all, listed, quoted
-from ..tables.observations import Observations
+from ..tables.observations import Channel, Observations
 from .estimating import readings, tell_of_extremes
 
 PathLike = str | os.PathLike[str]
@@ -98,7 +98,7 @@ def filled(
     absent = wanted.advice and every is None and tell_of_absent_rows(table)
     table = table if every is None else with_absent_rows(table, every)
     holes = holes_to_fill(table, max_gap)
-    shown = np.flatnonzero(chosen(table, wanted.only))
+    shown = np.flatnonzero(chosen([one.channel for one in table.series], wanted.only))
     count = sum(len(holes[number]) for number in shown)
     check_samples(table.frame, wanted.samples or 0, count)
     if wanted.output is not None:
@@ -133,19 +133,22 @@ def filled(
         answer = with_holes_drawn(table, estimates, wanted.samples)
     else:
         answer = with_holes_filled(table, estimates)
-    answer = with_audit(answer, table, estimates, wanted.audit)
+    return written(with_audit(answer, table, estimates, wanted.audit), wanted)
+
+
+def written(answer: pd.DataFrame, wanted: Wanted) -> pd.DataFrame:
+    """Return a table, after writing it if that is wanted."""
     if wanted.output is not None:
         write_table(answer, wanted.output)
     return answer
 
 
-def chosen(table: Observations, only: Names | None) -> Array:
-    """Return whether `--only` names each of a table's series, by its column or as a channel.
+def chosen(channels: Sequence[Channel], only: Names | None) -> Array:
+    """Return whether `--only` names each of some channels, by its column or by its own name.
 
     Raises:
         InputError: If it names something that is not an output.
     """
-    channels = [series.channel for series in table.series]
     names = list(dict.fromkeys(name for one in channels for name in (one.name, one.column)))
     wanted = [names[at] for at in find_all(only, names, "--only")] or names
     return np.array([one.name in wanted or one.column in wanted for one in channels])

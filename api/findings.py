@@ -1,7 +1,10 @@
 """What the user is told about a table's columns, and about the points that were asked for."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from ..common.findings import Finding
 from ..tables.names import listed, quoted, typed
@@ -185,4 +188,135 @@ class UnusedColumns(Finding):
         return [
             f"--y leaves {listed(self.names, 6)} out of the fit. To learn from all the columns and "
             "fill just some, name those with --only instead."
+        ]
+
+
+@dataclass(frozen=True)
+class DriverHoles(Finding):
+    """That `count` values of some drivers were missing, and were estimated first."""
+
+    kind = "holes in drivers"
+
+    names: list[str]
+    count: int
+
+    def lines(self) -> list[str]:
+        """Return one line."""
+        return [
+            f"Values that are missing in {listed(self.names, 6)} were estimated first, "
+            f"{self.count:,} in all. The intervals allow for that."
+        ]
+
+
+@dataclass(frozen=True)
+class UnknownDrivers(Finding):
+    """That some drivers have no values after the time `end`, and were forecast."""
+
+    kind = "unknown drivers"
+    level = logging.WARNING
+
+    names: list[str]
+    end: str
+
+    def lines(self) -> list[str]:
+        """Return one line."""
+        has, it = ("has", "it is") if len(self.names) == 1 else ("have", "they are")
+        return [
+            f"{listed(self.names, 6)} {has} no values after {self.end}, so {it} forecast too, and "
+            "the intervals allow for that. If you know them, give them in --drivers-file."
+        ]
+
+
+@dataclass(frozen=True)
+class StrangeDrivers(Finding):
+    """That some drivers are outside the range that was seen, at `count` times from `start` on."""
+
+    kind = "strange drivers"
+    level = logging.WARNING
+
+    names: list[str]
+    count: int
+    start: str
+
+    def lines(self) -> list[str]:
+        """Return one line."""
+        when = (
+            f"at {self.count:,} times from {self.start}" if self.count > 1 else f"at {self.start}"
+        )
+        return [
+            f"{listed(self.names, 6)}: outside the range that the model has seen, {when}. The "
+            "intervals there are wider, and no test can show whether that is enough."
+        ]
+
+
+@dataclass(frozen=True)
+class Backtested(Finding):
+    """How a channel's forecasts did from earlier moments of its own record.
+
+    Attributes:
+        name: The channel's name.
+        origins: From how many moments.
+        ahead: How far ahead, in words.
+        error: Their mean absolute error.
+        coverage: The share of the readings that were within their 95% intervals.
+        last_value: The last value's mean absolute error, or NaN on a map.
+        last_season: That of the last season, or NaN if the record has no season.
+        driven: Whether they knew the drivers' future.
+    """
+
+    kind = "backtest"
+
+    name: str
+    origins: int
+    ahead: str
+    error: float
+    coverage: float
+    last_value: float
+    last_season: float
+    driven: bool = False
+
+    def lines(self) -> list[str]:
+        """Return one line."""
+        rules = {"last value": self.last_value, "last season": self.last_season}
+        others = "".join(f"; {rule} {one:.3g}" for rule, one in rules.items() if np.isfinite(one))
+        moments = "1 earlier moment" if self.origins == 1 else f"{self.origins} earlier moments"
+        return [
+            f"Backtest of {quoted(self.name)}, up to {self.ahead} ahead from {moments}"
+            f"{', with the drivers known' * self.driven}: MAE {self.error:.3g}{others}. "
+            f"The 95% intervals covered {self.coverage:.0%}."
+        ]
+
+
+@dataclass(frozen=True)
+class BacktestedTogether(Finding):
+    """How the forecasts of many series did.
+
+    Attributes:
+        count: How many series were tested.
+        ratios: The median of their errors over the last value's, and over the last season's.
+        coverage: The mean share of the readings that were within their 95% intervals.
+    """
+
+    kind = "backtests"
+
+    count: int
+    ratios: list[float]
+    coverage: float
+
+    @classmethod
+    def of(cls, tests: Sequence[Backtested]) -> "BacktestedTogether":
+        """Return the summary of some tests."""
+        ratios = []
+        for rule in [one.last_value for one in tests], [one.last_season for one in tests]:
+            own = [one.error / other for one, other in zip(tests, rule, strict=True) if other > 0]
+            ratios.append(float(np.median(own)) if own else np.nan)
+        return cls(len(tests), ratios, float(np.mean([one.coverage for one in tests])))
+
+    def lines(self) -> list[str]:
+        """Return one line."""
+        pairs = zip(self.ratios, ("the last value's", "the last season's"), strict=True)
+        shares = " and ".join(f"{ratio:.2f} of {rule}" for ratio, rule in pairs if ratio >= 0)
+        return [
+            f"Backtest of {self.count:,} series: {f'the median MAE was {shares}. ' * bool(shares)}"
+            f"The 95% intervals covered {self.coverage:.0%}."
         ]

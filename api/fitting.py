@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..common import Array, logger
+from ..common import Array, InputError, logger
 from ..experiments.config import Folders
 from ..inference import Recipe
 from ..inference.solvers import Solver
@@ -16,19 +17,24 @@ from ..models.treated import Treated
 from ..tables import Conventions, Kinds
 from ..tables.estimates import Estimate
 from ..tables.names import Names
-from ..tables.observations import Observations, Series, observe
+from ..tables.observations import Observations, Series
 from ..tables.observations.columns import unused_measurements
 from ..tables.panel import Panel
 from ..tables.values.listed import FaultList
 from ..tables.values.stated import Ranges, checked_ranges
+from . import archive
+from .driving import Driving, Table, assigned, require_drivable, with_known_drivers
 from .estimating import panel_of, readings, warn_if_untested
-from .filling import PathLike, Wanted, chosen, filled
+from .filling import PathLike, Wanted, chosen, filled, written
 from .findings import FEW, ThinChannel, UnusedColumns
+from .grouped import ONE_FIGURE, Models
+from .groups import Groups, for_each, rejoined, with_failures
 from .matching import remembered
 from .model import Model
 from .preparing import Prepared
 from .screening import Screening
-from .settings import as_overrides, recipe_for, require_positive, require_room
+from .settings import Settings, require_positive, require_room, require_savable
+from .source import Source
 
 
 def fit(
@@ -38,6 +44,9 @@ def fit(
     *,
     channel: Names | None = None,
     sigma: Names | None = None,
+    drivers: Names | None = None,
+    drivers_file: Table | None = None,
+    by: Names | None = None,
     conventions: Conventions | None = None,
     kinds: Kinds | None = None,
     outliers: str = "keep",
@@ -46,7 +55,7 @@ def fit(
     overrides: Sequence[str] = (),
     config_dirs: Folders = (),
     **settings: Any,
-) -> Model:
+) -> Any:
     """Learn how a table's measurements vary, and return a model that can predict them.
 
     Each measured series, or channel, is learned together with the others, so that one can inform
@@ -67,6 +76,15 @@ def fit(
         sigma: Columns of known measurement errors, as standard deviations in the outputs' units.
             Name one for all outputs, or one for each in the order of `y`, with "-" for none. A
             value with a large error counts for less.
+        drivers: Columns that are known where the outputs are not, such as the rain above a well or
+            the days of a holiday. The outputs follow their past and their present. They are not
+            outputs themselves, and any holes in them are estimated first.
+        drivers_file: A second table of drivers, or its path. It has a time of its own, which may be
+            on another step, start earlier and go on longer. All its measurements are drivers,
+            unless `drivers` names some. A bare list of dates is a driver too.
+        by: Columns that split the rows into groups, each of which gets a model of its own. A group
+            that fails is logged as an error, and stops no other. `engine="local"` spreads them over
+            all cores, and a script must then make the call under `if __name__ == "__main__":`.
         conventions: How the table writes missing values, numbers and dates, where the cells do not
             show it. See `Conventions`.
         kinds: Which columns have bounds, or are angles, running totals or longitude and latitude,
@@ -88,7 +106,7 @@ def fit(
             outliers. A dict sets nested keys, as in `fit={"restarts": 3}`.
 
     Returns:
-        The fitted `Model`.
+        The fitted `Model` or, with `by`, the `Models` of all the groups.
 
     Raises:
         InputError: If a column is not found, a cell cannot be read, the table is too large, or a
@@ -111,14 +129,19 @@ def fit(
            hour  inside  outside
         0    29    22.9     15.8
     """
-    recipe = recipe_for(as_overrides(overrides, settings), config_dirs)
-    parsed = observe(table, x, y, channel, sigma, conventions)
+    found = Settings.of(overrides, settings, config_dirs, grouped=by is not None)
     screening = Screening(outliers, valid, drop, conventions)
-    found = Prepared.of(parsed, kinds, screening, [recipe.likelihood])
-    kept = remembered(found.table, conventions)
-    return replace(
-        _fit(found, recipe), conventions=kept, valid=checked_ranges(valid or {}, "valid")
+    source = Source(
+        table, x, y, channel, sigma, kinds, screening, Driving.of(drivers, drivers_file)
     )
+    if by is None:
+        return _model(source, found.recipe)
+    require_savable(found.recipe)
+    groups = Groups.of(table, by)
+    sources = groups.sources(source).items()
+    works = {level: partial(_packed, own, found.recipe) for level, own in sources}
+    outcomes = for_each(works, found.engine, found.folders)
+    return Models(tuple(groups.columns), outcomes.results, outcomes.failed)
 
 
 def fill(
@@ -128,6 +151,9 @@ def fill(
     *,
     channel: Names | None = None,
     sigma: Names | None = None,
+    drivers: Names | None = None,
+    drivers_file: Table | None = None,
+    by: Names | None = None,
     conventions: Conventions | None = None,
     kinds: Kinds | None = None,
     outliers: str = "keep",
@@ -167,6 +193,10 @@ def fill(
         sigma: Columns of known measurement errors, as standard deviations in the outputs' units.
             Name one for all outputs, or one for each in the order of `y`, with "-" for none. A
             value with a large error counts for less.
+        drivers: Columns that are known where the outputs are not, as for `fit`.
+        drivers_file: A second table of drivers, or its path, as for `fit`.
+        by: Columns that split the rows into groups, each of which is filled by itself, as for
+            `fit`. The result's `attrs["failed"]` has the cause for each that is left as it was.
         conventions: How the table writes missing values, numbers and dates, where the cells do not
             show it. See `Conventions`.
         kinds: Which columns have bounds, or are angles, running totals or longitude and latitude,
@@ -229,26 +259,30 @@ def fill(
 
         The intervals are this narrow because these readings have no noise.
     """
-    recipe = recipe_for(as_overrides(overrides, settings), config_dirs)
-    wanted = Wanted(level, samples, recipe.seed, plot, only=only, output=output, audit=audit)
-    parsed = observe(table, x, y, channel, sigma, conventions)
-    if only is None and (unused := unused_measurements(parsed, conventions or Conventions())):
-        UnusedColumns(unused).tell()
+    found = Settings.of(overrides, settings, config_dirs, grouped=by is not None)
+    wanted = Wanted(level, samples, found.recipe.seed, plot, only=only, output=output, audit=audit)
     screening = Screening(outliers, valid, drop, conventions)
-    found = Prepared.of(parsed, kinds, screening, [recipe.likelihood])
+    source = Source(
+        table, x, y, channel, sigma, kinds, screening, Driving.of(drivers, drivers_file)
+    )
+    work = partial(_filled, recipe=found.recipe, every=every, max_gap=max_gap)
+    if by is None:
+        return work(source, wanted)
+    if plot is not None:
+        raise InputError(ONE_FIGURE)
+    groups = Groups.of(table, by)
+    each = replace(wanted, output=None)
+    works = {level: partial(work, own, each) for level, own in groups.sources(source).items()}
+    outcomes = for_each(works, found.engine, found.folders)
+    return written(with_failures(rejoined(groups, outcomes.results), outcomes.failed), wanted)
 
-    def estimate(whole: Observations, holes: list[Array]) -> list[Estimate]:
-        shown = chosen(whole, only)
-        model = _fit(replace(found, table=whole), recipe, holes, shown)
-        rows = [own if kept else own[:0] for own, kept in zip(holes, shown, strict=True)]
-        warn_if_untested(model._treated, model.axes, whole.inputs[np.hstack(rows)])
-        return model._estimate_holes(whole.inputs, rows, wanted)
 
-    return filled(found.table, found.kinds, found.sphere, estimate, wanted, every, max_gap)
-
-
-def _fit(
-    found: Prepared, recipe: Recipe, holes: list[Array] | None = None, shown: Array | None = None
+def fitted(
+    found: Prepared,
+    recipe: Recipe,
+    holes: list[Array] | None = None,
+    shown: Array | None = None,
+    fills: bool = True,
 ) -> Model:
     """Fit the channels that vary, and keep the others' data so that they can be predicted too.
 
@@ -257,8 +291,10 @@ def _fit(
         recipe: The settings.
         holes: The rows at which each series may be estimated. Without them, that may be anywhere.
         shown: Whether each series' error is to be reported. By default all are.
+        fills: Whether it may be asked about points within the record.
     """
     table = found.table
+    require_drivable(found.drivers, recipe, found.kinds)
     if recipe.transform == "log":
         require_positive(table, found.kinds)
     for series in table.series:
@@ -274,6 +310,8 @@ def _fit(
     if holes is not None:  # the cross-validation copies only the holes that are to be filled
         varying = [table.series[number].with_holes(holes[number]) for number in numbers]
     panel, points = panel_of(table, varying, [found.kinds[number] for number in numbers])
+    drivers = assigned(found.drivers, [one.channel for one in varying])
+    panel = with_known_drivers(replace(panel, drivers=drivers), points[:, 0])
 
     def announce(coded: Panel, solver: Solver) -> None:
         require_room(solver, len(varying), len(panel.y), len(points), recipe.fixed_shapes)
@@ -286,6 +324,7 @@ def _fit(
         sphere=found.sphere,
         forecasts=holes is None,
         wanted=None if shown is None else np.flatnonzero(shown[numbers]),
+        fills=fills,
         before=announce,
     )
     for finding in treated.treatment.findings:
@@ -297,6 +336,39 @@ def _fit(
         for line in treated.fitted.report:
             logger.info(line)
     return replace(model, fitted=treated.fitted, treatment=treated.treatment)
+
+
+def _model(source: Source, recipe: Recipe) -> Model:
+    found = source.prepared([recipe.likelihood])
+    kept = remembered(found.table, source.screening.conventions)
+    valid = checked_ranges(source.screening.valid or {}, "valid")
+    return replace(fitted(found, recipe), conventions=kept, valid=valid)
+
+
+def _packed(source: Source, recipe: Recipe) -> bytes:
+    return archive.packed(_model(source, recipe)._state())
+
+
+def _filled(
+    source: Source,
+    wanted: Wanted,
+    recipe: Recipe,
+    every: str | float | None,
+    max_gap: str | float | None,
+) -> pd.DataFrame:
+    parsed = source.observed()
+    if wanted.only is None and (unused := unused_measurements(parsed, source.conventions)):
+        UnusedColumns(unused).tell()
+    found = source.prepared([recipe.likelihood], parsed)
+
+    def estimate(whole: Observations, holes: list[Array]) -> list[Estimate]:
+        shown = chosen([one.channel for one in whole.series], wanted.only)
+        model = fitted(replace(found, table=whole), recipe, holes, shown)
+        rows = [own if kept else own[:0] for own, kept in zip(holes, shown, strict=True)]
+        warn_if_untested(model._treated, model.axes, whole.inputs[np.hstack(rows)])
+        return model._estimate_holes(whole.inputs, rows, wanted)
+
+    return filled(found.table, found.kinds, found.sphere, estimate, wanted, every, max_gap)
 
 
 def _warn_if_thin(series: Series) -> None:

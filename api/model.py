@@ -3,10 +3,11 @@
 `fit` makes a `Model`, and `load` reads a saved one. In array shapes, D is the number of inputs.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,7 @@ from ..models.treated import Treated
 from ..reports.explanation import Explanation
 from ..reports.summary import model_sheet
 from ..tables import Conventions, limits
-from ..tables.axes import Axis
+from ..tables.axes import Axis, time_axis
 from ..tables.estimates import Estimate, check_samples, with_draws, with_predictions
 from ..tables.names import Names, listed, split
 from ..tables.observations import Channel, Observations
@@ -31,7 +32,10 @@ from ..tables.values.listed import FaultList
 from ..tables.values.recognition import require_possible
 from ..tables.values.stated import Ranges, checked_ranges
 from . import archive
+from .answers import Answer, delivered
+from .driving import Table, warn_if_strange, with_known_drivers, with_new_values
 from .estimating import (
+    backtests,
     given,
     predicted,
     readings,
@@ -46,6 +50,8 @@ from .inspecting import announced
 from .matching import observe_like, ranges_for, rows_to_predict, with_levels
 from .screening import Screening
 from .settings import require_room, unsavable
+
+FEWER = "Predict fewer at a time."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -132,12 +138,32 @@ class Model:
         """
         return list(self.fitted.report) if self.fitted else []
 
+    @property
+    def drivers(self) -> list[str]:
+        """The columns that drive the outputs.
+
+        Returns:
+            Their names, which later tables have to give them too. It is empty if there are none.
+
+        Examples:
+            >>> import numpy as np
+            >>> import pandas as pd
+            >>> from mogp.api import fit
+            >>> rain = np.random.default_rng(0).exponential(size=30)
+            >>> table = pd.DataFrame({"day": range(30), "rain": rain, "flow": 2 + rain})
+            >>> fit(table, x="day", drivers="rain").drivers
+            ['rain']
+        """
+        drivers = self._treated.panel.drivers if self._treated else ()
+        return list(dict.fromkeys(one.column for one in drivers))
+
     def predict(
         self,
         points: pd.DataFrame | None = None,
         *,
         grid: int | None = None,
         ahead: str | float | None = None,
+        drivers_file: Table | None = None,
         conventions: Conventions | None = None,
         level: float = 0.95,
         samples: int | None = None,
@@ -153,13 +179,16 @@ class Model:
         Args:
             points: A table with the model's input columns, and a row for each place or time. Its
                 other columns are carried along. One that is named like an output is not used, and
-                is kept as NAME_given. If the model is of a long table and the points have no
+                is kept as NAME_given. One that is named like a driver gives its values after the
+                last reading. If the model is of a long table and the points have no
                 channel column, each point gets a row for every channel.
             grid: The number of evenly spaced values along each input, over the range of the data.
                 With `ahead`, it is the number of steps in the forecast.
             ahead: How far past the end of the data to forecast, by default in the data's own steps.
                 Give a duration such as "90min", "2d" or "6mo" if the input holds dates or times,
                 and otherwise a number in the input's units.
+            drivers_file: A table of the drivers' later values, or its path. The model has their
+                past, and forecasts any that it is not given.
             conventions: How `points` writes missing values, numbers and dates, where its cells do
                 not show it. See `Conventions`.
             level: The probability that an interval holds its value.
@@ -200,43 +229,79 @@ class Model:
             0  96.0  10.0
             1  98.0  13.0
         """
-        Wanted(level, samples, seed, plot)
-        if (points is None) == (grid is None and ahead is None):
-            raise InputError("Say where to predict, in one way: POINTS, --grid N or --ahead 2d.")
-        points = self.points(grid, ahead) if points is None else points
-        most, fewer = self._most_values, "Predict fewer at a time."
-        limits.refuse_above(most, len(points), "points to predict", fewer)
-        columns = [name for axis in self.axes for name in axis.columns]
-        points = with_levels(points, columns, self.channels, self.channel_column)
-        frame = with_index(points, columns + split(self.channel_column, []))
-        conventions = (conventions or Conventions()).after(self.conventions)
-        inputs = np.column_stack([one.read(frame, conventions) for one in self.axes])
-        rows = rows_to_predict(frame, inputs, self.channels, self.channel_column)
-        check_samples(points, samples or 0, sum(map(len, rows)))
-        limits.refuse_above(most, sum(map(len, rows)), "values to predict", fewer)
-        if own := [c.column for c in self.channels if c.column in points.columns]:
-            logger.warning(
-                f"The points' own values of {listed(dict.fromkeys(own))} are not used, and are "
-                "kept as NAME_given. mogp fill would learn from them."
-            )
-        warn_if_untested(self._treated, self.axes, inputs)
-        estimates = self.estimate(inputs, rows, level=level, samples=samples, seed=seed)
-        for estimate, kind in zip(estimates, self.kinds, strict=True):
-            tell_of_extremes(estimate, kind)
-        if plot is not None:
-            from ..reports.figures.own_data import Drawn, draw_estimates
+        wanted = Wanted(level, samples, seed, plot)
+        return delivered(
+            self._predict(points, grid, ahead, wanted, drivers_file, conventions), wanted
+        )
 
-            channels = list(map(Drawn, self._data(), estimates, self.kinds))
-            draw_estimates(self.axes, channels, plot, "predicted", level, self._sphere)
-        if samples:
-            return with_draws(points, estimates, samples)
-        return with_predictions(points, estimates)
+    def forecast(
+        self,
+        table: pd.DataFrame,
+        *,
+        ahead: str | float,
+        sigma: Names | None = None,
+        drivers_file: Table | None = None,
+        conventions: Conventions | None = None,
+        outliers: str = "keep",
+        valid: Ranges | None = None,
+        drop: FaultList | None = None,
+        only: Names | None = None,
+        level: float = 0.95,
+        samples: int | None = None,
+        seed: int = 0,
+        plot: PathLike | None = None,
+        output: PathLike | None = None,
+    ) -> pd.DataFrame:
+        """Forecast what follows a table of new readings, with what this model learned.
+
+        Nothing is fitted, but for drivers that have to be estimated. The table may be the whole
+        record or just its newest rows: the model's own readings from before its start are used too.
+
+        Args:
+            table: A table with the model's inputs, any of its outputs, and any of its drivers.
+            ahead: How far past the last reading to go, as for `forecast`.
+            sigma: Columns of known measurement errors, as for `fit`.
+            drivers_file: A table of the drivers' newer values, or its path.
+            conventions: How the table writes its values. See `Conventions`.
+            outliers: What to do with gross faults, as for `fill`.
+            valid: Valid ranges, as for `fill`. They are added to those of the fit, and win.
+            drop: A list of faults from `check`, or the path of one. Its stretches become holes.
+            only: The column to forecast, or a list of them.
+            level: The probability that an interval holds its value.
+            samples: A number of joint draws, to return in place of the intervals.
+            seed: Fixes those draws.
+            plot: A .png, .pdf or .svg file in which to draw the last readings and the forecast.
+            output: A file to write the result to.
+
+        Returns:
+            The rows after the last reading, as from `forecast`.
+
+        Raises:
+            InputError: As for `Model.fill`, or if `ahead` is not valid.
+            FitError: If a prediction is not finite.
+
+        Examples:
+            >>> import numpy as np
+            >>> import pandas as pd
+            >>> from mogp.api import fit
+            >>> hour = np.arange(0, 120, 2)
+            >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
+            >>> model = fit(table[:48], x="hour")
+            >>> model.forecast(table[48:], ahead=4)[["hour", "temp"]].round()
+                hour  temp
+            0  120.0  10.0
+            1  122.0  13.0
+        """
+        wanted = Wanted(level, samples, seed, plot, only=only, output=output)
+        reading = sigma, drivers_file, conventions, outliers, valid, drop
+        return delivered(self._forecast(table, ahead, wanted, *reading), wanted)
 
     def fill(
         self,
         table: pd.DataFrame,
         *,
         sigma: Names | None = None,
+        drivers_file: Table | None = None,
         conventions: Conventions | None = None,
         outliers: str = "keep",
         valid: Ranges | None = None,
@@ -262,6 +327,8 @@ class Model:
             table: A table with the model's inputs, and any of its outputs. Other columns are
                 carried along. If the model was fitted on even steps, the table needs the same step.
             sigma: Columns of known measurement errors, as for `fit`.
+            drivers_file: A table of the drivers' newer values, or its path. The table itself may
+                have them too.
             conventions: How the table writes missing values, numbers and dates, where the cells do
                 not show it. See `Conventions`.
             outliers: What to do with gross faults, as for `fill`.
@@ -303,7 +370,7 @@ class Model:
         """
         wanted = Wanted(level, samples, seed, plot, only=only, output=output, audit=audit)
         screening = Screening(outliers, valid, drop, conventions)
-        return self._fill(table, wanted, sigma, screening, every, max_gap)
+        return self._fill(table, wanted, sigma, screening, every, max_gap, drivers_file)
 
     def _fill(
         self,
@@ -313,18 +380,12 @@ class Model:
         screening: Screening,
         every: str | float | None,
         max_gap: str | float | None,
+        drivers_file: Table | None = None,
     ) -> pd.DataFrame:
         """Do the work of `fill`, and of `Imputer.transform`."""
-        about = self.axes, self.channels, self.channel_column
-        conventions = screening.conventions or Conventions()
-        found = observe_like(table, *about, sigma, conventions, self.conventions, self._usual)
-        found = announced(found, screening.outliers)
-        valid = ranges_for(found, self.valid) | checked_ranges(screening.valid or {}, "valid")
-        found, invalid = replace(screening, valid=valid).stated(found)
-        kinds = [self.kinds[self.channels.index(series.channel)] for series in found.series]
-        require_possible(found, kinds)
-        found = screening.screened(found, kinds, invalid)
-        estimate = partial(self._estimate_in, wanted)
+        found, kinds = self._observed(table, sigma, screening)
+        model = self._with_drivers(table, drivers_file, screening.conventions)
+        estimate = partial(model._estimate_in, wanted)
         return filled(found, kinds, self._sphere, estimate, wanted, every, max_gap)
 
     def explain(self, plot: PathLike | None = None) -> Explanation:
@@ -336,6 +397,7 @@ class Model:
         Args:
             plot: A .png, .pdf or .svg file in which to draw each channel's spectrum (how much it
                 varies at each period) and the coherence of pairs (how closely they agree at each).
+                With drivers, it has the response to a pulse of each, and its part of the output.
 
         Returns:
             An `Explanation`, which prints as plain sentences. Its `findings` are the same facts as
@@ -371,7 +433,11 @@ class Model:
             raise InputError("No channel of this model varies, so there is nothing to explain.")
         own = [self.channels[number] for number in self._fitted_channels]
         explanation = explained(self._treated, self.axes, own)
-        if plot is not None:
+        if plot is not None and explanation.effects:
+            from ..reports.figures.own_data_drivers import draw_effects
+
+            draw_effects(explanation, plot)
+        elif plot is not None:
             from ..reports.figures.own_data_spectra import draw_spectra
 
             process = self._treated.fitted.spectral
@@ -406,23 +472,7 @@ class Model:
             >>> load("weather.mogp")
             <mogp model of 'temp' along 'hour'>
         """
-        treated = self._treated.state() if self._treated else {"fitted": None}
-        if treated["fitted"]:
-            try:
-                restore(treated["fitted"])
-            except InputError as error:
-                raise unsavable(str(error)) from error
-        state = {
-            "axes": [asdict(axis) for axis in self.axes],
-            "channels": [asdict(channel) for channel in self.channels],
-            "channel_column": self.channel_column,
-            "unfitted": self.unfitted,
-            "kinds": [asdict(kind) for kind in self.kinds],
-            "conventions": self.conventions and asdict(self.conventions),
-            "valid": dict(self.valid),
-            **treated,
-        }
-        archive.write(Path(path), state)
+        archive.write(Path(path), self._state())
 
     def points(self, grid: int | None, ahead: str | float | None) -> pd.DataFrame:
         """Return the points that `predict` would use for `grid` and `ahead`, without predicting.
@@ -455,15 +505,7 @@ class Model:
             >>> model.points(grid=None, ahead=6)["hour"].tolist()
             [96.0, 98.0, 100.0]
         """
-        inputs = np.vstack(self._data())[:, :-1]
-        if ahead is None:
-            points = on_grid(self.axes, inputs, grid or 0, self._most_values)
-        else:
-            points = after_end(self.axes, inputs, ahead, grid, self._most_values)
-        if globe := self._globe:
-            east = self.axes[globe.east].name
-            points[east] = globe.written(points[east].to_numpy())
-        return points
+        return self._points(np.vstack(self._data())[:, :-1], grid, ahead)
 
     def estimate(
         self,
@@ -518,7 +560,11 @@ class Model:
             wanted = [rows[number] for number in self._fitted_channels]
             counts = [len(part) for part in wanted]
             x = np.column_stack([inputs[np.hstack(wanted)], np.repeat(range(len(counts)), counts)])
-            found = predicted(self._treated, self.axes, x, level, samples or 0, seed)
+            treated = self._treated
+            if (panel := with_known_drivers(treated.panel, x[:, 0])) is not treated.panel:
+                treated = treated.given(panel)
+            found = predicted(treated, self.axes, x, level, samples or 0, seed)
+            warn_if_strange(treated, x)
             parts = np.hsplit(self._treated.written(x, found), np.cumsum(counts)[:-1])
             values |= dict(zip(self._fitted_channels, parts, strict=True))
         estimates = []
@@ -529,6 +575,192 @@ class Model:
             how = self.kinds[number].form == TOTAL, self.kinds[number].likelihood
             estimates.append(Estimate(channel, own, inputs[own], interval, draws, *how))
         return estimates
+
+    def _state(self) -> dict[str, Any]:
+        """Return all that a file holds of it, or raise `InputError` if it could not be loaded."""
+        treated = self._treated.state() if self._treated else {"fitted": None}
+        if treated["fitted"]:
+            try:
+                restore(treated["fitted"])
+            except InputError as error:
+                raise unsavable(str(error)) from error
+        return {
+            "axes": [asdict(axis) for axis in self.axes],
+            "channels": [asdict(channel) for channel in self.channels],
+            "channel_column": self.channel_column,
+            "unfitted": self.unfitted,
+            "kinds": [asdict(kind) for kind in self.kinds],
+            "conventions": self.conventions and asdict(self.conventions),
+            "valid": dict(self.valid),
+            **treated,
+        }
+
+    @classmethod
+    def _restored(cls, state: Mapping[str, Any]) -> "Model":
+        """Return the model whose `_state()` this is, from this release or an earlier one."""
+        treated = Treated.restore(state) if state["fitted"] else None
+        return cls(
+            axes=tuple(map(Axis.restored, state["axes"])),
+            channels=tuple(Channel(**one) for one in state["channels"]),
+            channel_column=state["channel_column"],
+            fitted=treated.fitted if treated else None,
+            unfitted=tuple(state["unfitted"]),
+            kinds=tuple(Kind(**one) for one in state.get("kinds", ())),
+            treatment=treated.treatment if treated else None,
+            conventions=Conventions(**state["conventions"]) if state.get("conventions") else None,
+            valid=checked_ranges(state.get("valid", {}), "valid"),
+        )
+
+    def _points(self, inputs: Array, grid: int | None, ahead: str | float | None) -> pd.DataFrame:
+        """Do the work of `points`, for readings at these inputs [N, D]."""
+        if ahead is None:
+            points = on_grid(self.axes, inputs, grid or 0, self._most_values)
+        else:
+            points = after_end(self.axes, inputs, ahead, grid, self._most_values)
+        if globe := self._globe:
+            east = self.axes[globe.east].name
+            points[east] = globe.written(points[east].to_numpy())
+        return points
+
+    def _predict(
+        self,
+        points: pd.DataFrame | None,
+        grid: int | None,
+        ahead: str | float | None,
+        wanted: Wanted,
+        drivers_file: Table | None = None,
+        conventions: Conventions | None = None,
+    ) -> Answer:
+        """Do the work of `predict`, but for drawing."""
+        if (points is None) == (grid is None and ahead is None):
+            raise InputError("Say where to predict, in one way: POINTS, --grid N or --ahead 2d.")
+        points = self.points(grid, ahead) if points is None else points
+        limits.refuse_above(self._most_values, len(points), "points to predict", FEWER)
+        last = max(one[:, 0].max(initial=-np.inf) for one in self._data())
+        model = self._with_drivers(points, drivers_file, conventions, last)
+        return model._answer(points, conventions, wanted)
+
+    def _forecast(
+        self,
+        table: pd.DataFrame,
+        ahead: str | float,
+        wanted: Wanted,
+        sigma: Names | None = None,
+        drivers_file: Table | None = None,
+        conventions: Conventions | None = None,
+        outliers: str = "keep",
+        valid: Ranges | None = None,
+        drop: FaultList | None = None,
+    ) -> Answer:
+        """Do the work of `forecast`, but for drawing and writing."""
+        found = self._observed(table, sigma, Screening(outliers, valid, drop, conventions))[0]
+        model = self._with_drivers(table, drivers_file, conventions)._admitting(found)
+        if any(series.observed.any() for series in found.series):
+            model = model._given(found, 0, continued=True)
+        return model._ahead(ahead, wanted)
+
+    def _ahead(self, ahead: str | float, wanted: Wanted) -> Answer:
+        """Return the rows after the wanted channels' last reading, with the tests of such rows."""
+        shown = chosen(self.channels, wanted.only)
+        along = time_axis(self.axes) or 0
+        data = self._data()
+        last = max(data[c][:, along].max(initial=-np.inf) for c in np.flatnonzero(shown))
+        inputs = np.vstack(data)[:, :-1]
+        inputs = inputs[inputs[:, along] <= last] if np.isfinite(last) else inputs
+        answer = self._answer(self._points(inputs, None, ahead), None, wanted)
+        if self._treated is None:
+            return answer
+        length = answer.reach - inputs[:, along].max()
+        own = np.flatnonzero(shown[self._fitted_channels]).tolist()
+        return replace(answer, tests=backtests(self._treated, self.axes[along], own, length))
+
+    def _answer(
+        self, points: pd.DataFrame, conventions: Conventions | None, wanted: Wanted
+    ) -> Answer:
+        """Return the predictions of the wanted channels at some points."""
+        shown = np.flatnonzero(chosen(self.channels, wanted.only))
+        channels = [self.channels[number] for number in shown]
+        columns = [name for axis in self.axes for name in axis.columns]
+        points = with_levels(points, columns, channels, self.channel_column)
+        frame = with_index(points, columns + split(self.channel_column, []))
+        conventions = (conventions or Conventions()).after(self.conventions)
+        inputs = np.column_stack([one.read(frame, conventions) for one in self.axes])
+        own = dict(
+            zip(shown, rows_to_predict(frame, inputs, channels, self.channel_column), strict=True)
+        )
+        rows = [own.get(number, shown[:0]) for number in range(len(self.channels))]
+        check_samples(points, wanted.samples or 0, sum(map(len, rows)))
+        limits.refuse_above(self._most_values, sum(map(len, rows)), "values to predict", FEWER)
+        if named := [c.column for c in self.channels if c.column in points.columns]:
+            logger.warning(
+                f"The points' own values of {listed(dict.fromkeys(named))} are not used, and are "
+                "kept as NAME_given. mogp fill would learn from them."
+            )
+        warn_if_untested(self._treated, self.axes, inputs)
+        every = self.estimate(
+            inputs, rows, level=wanted.level, samples=wanted.samples, seed=wanted.seed
+        )
+        estimates = [every[number] for number in shown]
+        for number in shown:
+            tell_of_extremes(every[number], self.kinds[number])
+        data = self._data() if wanted.plot is not None else []
+        curves = [(data[c], every[c], self.kinds[c]) for c in shown if data]
+        if wanted.samples:
+            frame = with_draws(points, estimates, wanted.samples)
+        else:
+            frame = with_predictions(points, estimates)
+        reach = np.nanmax(inputs[:, time_axis(self.axes) or 0], initial=-np.inf)
+        return Answer(frame, self.axes, curves, self._sphere, reach=float(reach))
+
+    def _observed(
+        self, table: pd.DataFrame, sigma: Names | None, screening: Screening
+    ) -> tuple[Observations, list[Kind]]:
+        """Return a new table in the model's terms, without its faults, and its series' kinds."""
+        about = self.axes, self.channels, self.channel_column
+        conventions = screening.conventions or Conventions()
+        found = observe_like(table, *about, sigma, conventions, self.conventions, self._usual)
+        found = announced(found, screening.outliers)
+        valid = ranges_for(found, self.valid) | checked_ranges(screening.valid or {}, "valid")
+        found, invalid = replace(screening, valid=valid).stated(found)
+        kinds = [self.kinds[self.channels.index(series.channel)] for series in found.series]
+        require_possible(found, kinds)
+        return screening.screened(found, kinds, invalid), kinds
+
+    def _with_drivers(
+        self,
+        table: pd.DataFrame,
+        file: Table | None,
+        conventions: Conventions | None,
+        after: float = -np.inf,
+    ) -> "Model":
+        """Return the model with the values of its drivers that a table and a second one have."""
+        if self._treated is None:
+            return self
+        conventions = (conventions or Conventions()).after(self.conventions)
+        found = with_new_values(self._treated, table, file, self.channel_column, conventions, after)
+        if found is self._treated:
+            return self
+        return replace(self, fitted=found.fitted, treatment=found.treatment)
+
+    def _admitting(self, table: Observations) -> "Model":
+        """Return the model with a new table's constants, and with no bound that it passes."""
+        unfitted, kinds = list(self.unfitted), list(self.kinds)
+        for series in table.series:
+            number = self.channels.index(series.channel)
+            kinds[number] = kinds[number].admitting(series.values)
+            if unfitted[number] is not None and series.observed.any():
+                unfitted[number] = readings(table, series)
+        return replace(self, unfitted=tuple(unfitted), kinds=tuple(kinds))
+
+    def _given(self, table: Observations, holes: int, continued: bool = False) -> "Model":
+        """Return the model that predicts from a new table's readings, which has so many holes."""
+        if self._treated is None:
+            return self
+        own = [self.channels[number] for number in self._fitted_channels]
+        treated = given(self._treated, own, table, continued)
+        # The fit has accepted its channels already.
+        require_room(treated.predictor.solver, 0, len(treated.panel.y), holes)
+        return replace(self, fitted=treated.fitted, treatment=treated.treatment)
 
     def _estimate_holes(self, inputs: Array, rows: list[Array], wanted: Wanted) -> list[Estimate]:
         """Return the estimates of a table's holes, and warn of any far outside their record."""
@@ -545,27 +777,18 @@ class Model:
     ) -> list[Estimate]:
         """Estimate the rows `holes` of each of a new table's series, from its own readings."""
         blind = wanted.blind and not any(series.observed.any() for series in table.series)
-        unfitted = list(self.unfitted)
-        kinds = list(self.kinds)
         rows = [np.empty(0, dtype=int)] * len(self.channels)
-        for series, own, shown in zip(table.series, holes, chosen(table, wanted.only), strict=True):
+        named = chosen([one.channel for one in table.series], wanted.only)
+        for series, own, shown in zip(table.series, holes, named, strict=True):
             number = self.channels.index(series.channel)
             rows[number] = own if shown else own[:0]
-            kinds[number] = kinds[number].admitting(series.values)
-            if unfitted[number] is not None and series.observed.any():
-                unfitted[number] = readings(table, series)
-            elif shown and kinds[number].form == TOTAL and not (blind or series.observed.any()):
+            if shown and self.kinds[number].form == TOTAL and not (blind or series.observed.any()):
                 rows[number] = own[:0]
                 name = listed([series.channel.name])
                 logger.warning(f"Left {name} empty: a running total needs a reading to start from.")
-        model = replace(self, unfitted=tuple(unfitted), kinds=tuple(kinds))
-        asked = any(len(rows[number]) for number in self._fitted_channels)
-        if self._treated and asked and not blind:
-            own_channels = [self.channels[number] for number in self._fitted_channels]
-            treated = given(self._treated, own_channels, table)
-            # The fit has accepted its channels already.
-            require_room(treated.predictor.solver, 0, len(treated.panel.y), sum(map(len, holes)))
-            model = replace(model, fitted=treated.fitted, treatment=treated.treatment)
+        model = self._admitting(table)
+        if any(len(rows[number]) for number in self._fitted_channels) and not blind:
+            model = model._given(table, sum(map(len, holes)))
         found = model._estimate_holes(table.inputs, rows, wanted)
         return [found[self.channels.index(series.channel)] for series in table.series]
 
@@ -573,7 +796,10 @@ class Model:
     def _treated(self) -> Treated | None:
         if self.fitted is None or self.treatment is None:
             return None
-        return Treated(self.treatment, self.fitted)
+        treatment = self.treatment
+        if treatment.panel.axis is None and (along := time_axis(self.axes)) is not None:
+            treatment = replace(treatment, panel=replace(treatment.panel, axis=self.axes[along]))
+        return Treated(treatment, self.fitted)
 
     @cached_property
     def _usual(self) -> dict[str, Array]:
@@ -607,45 +833,3 @@ class Model:
             inputs = self._globe.joined(own.inputs) if self._globe else own.inputs
             data[number] = np.column_stack([inputs, own.values])
         return [part for part in data.values() if part is not None]
-
-
-def load(path: PathLike) -> Model:
-    """Read a model that `Model.save` or `mogp fit` wrote.
-
-    No code that the file holds is run, and no class from outside mogp is imported for it.
-
-    Args:
-        path: The model's file.
-
-    Returns:
-        A `Model` that gives the same predictions as the one that was saved.
-
-    Raises:
-        InputError: If the file cannot be read, is not a model, is damaged or too large, has a
-            newer format, or cannot predict without code from outside mogp.
-
-    Examples:
-        >>> import numpy as np
-        >>> import pandas as pd
-        >>> from mogp.api import fit, load
-        >>> hour = np.arange(0, 96, 2)
-        >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
-        >>> fit(table, x="hour").save("weather.mogp")
-        >>> model = load("weather.mogp")
-        >>> model.predict(pd.DataFrame({"hour": [29]}))[["hour", "temp"]].round(1)
-           hour  temp
-        0    29  15.8
-    """
-    with archive.reading(Path(path)) as state:
-        treated = Treated.restore(state) if state["fitted"] else None
-        return Model(
-            axes=tuple(map(Axis.restored, state["axes"])),
-            channels=tuple(Channel(**one) for one in state["channels"]),
-            channel_column=state["channel_column"],
-            fitted=treated.fitted if treated else None,
-            unfitted=tuple(state["unfitted"]),
-            kinds=tuple(Kind(**one) for one in state.get("kinds", ())),
-            treatment=treated.treatment if treated else None,
-            conventions=Conventions(**state["conventions"]) if state.get("conventions") else None,
-            valid=checked_ranges(state.get("valid", {}), "valid"),
-        )

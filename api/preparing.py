@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from ..common.kinds import GAUSSIAN, LIKELIHOODS, Kind
 from ..tables import Kinds
+from ..tables.drivers import Driver
 from ..tables.observations import Observations
 from ..tables.values.recognition import (
     forms_of,
@@ -28,12 +29,14 @@ class Prepared:
             likelihood only if it has one of its own.
         kinds: Each series' kind, with them.
         sphere: The numbers of the inputs that are longitude and latitude, if any are.
+        drivers: The columns that are known where the series are not.
     """
 
     table: Observations
     forms: list[Kind]
     kinds: list[Kind]
     sphere: tuple[int, int] | None
+    drivers: tuple[Driver, ...] = ()
 
     @classmethod
     def of(

@@ -5,12 +5,16 @@ line share one set of configs and checks.
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 from ..common import InputError
 from ..common.kinds import NUMBER, Kind
 from ..experiments.config import Folders, compose
 from ..experiments.config.overrides import leaves
+from ..experiments.config.schema import EngineSettings
 from ..inference import Recipe
 from ..inference.solvers import Solver
 from ..inference.trust import allows_kernel
@@ -46,23 +50,57 @@ def as_overrides(overrides: Sequence[str], settings: Mapping[str, Any]) -> list[
     return ["kernel=auto", *lines]
 
 
-def recipe_for(overrides: Sequence[str], config_dirs: Folders) -> Recipe:
-    """Return the kernel, solver and settings that the overrides choose for one fit.
+@dataclass(frozen=True)
+class Settings:
+    """How to fit and, if there are groups, where.
 
-    Raises:
-        InputError: If a setting is not valid, chooses a built-in experiment or dataset, or asks
-            for a cluster.
+    Attributes:
+        recipe: The kernel, the solver and their settings.
+        engine: Where the groups are fitted.
+        folders: The user's folders of configs and modules.
     """
-    config = compose(overrides, config_dirs)
-    if config.choices.config or config.choices.dataset:
-        raise InputError("config= and dataset= do not apply to your own data: leave them out.")
-    engine = config.engine
-    if engine.kind == "slurm" or engine.given().keys() - {"workers"}:
-        raise InputError(
-            "One fit runs in this process, so engine=slurm, engine.address, engine.tls and "
-            "engine.timeout do not apply to fill and fit: leave them out."
-        )
-    return config.recipe
+
+    recipe: Recipe
+    engine: EngineSettings
+    folders: tuple[Path, ...]
+
+    @classmethod
+    def of(
+        cls,
+        overrides: Sequence[str],
+        settings: Mapping[str, Any],
+        config_dirs: Folders,
+        grouped: bool,
+    ) -> "Settings":
+        """Return what the overrides and the keyword settings choose.
+
+        Raises:
+            InputError: If a setting is not valid, chooses a built-in experiment or dataset, or asks
+                for a cluster when there are no groups.
+        """
+        # Serial by default, since worker processes would import the calling script again.
+        lines = ["engine=serial"] * grouped + as_overrides(overrides, settings)
+        config = compose(lines, config_dirs)
+        if config.choices.config or config.choices.dataset:
+            raise InputError("config= and dataset= do not apply to your own data: leave them out.")
+        engine = config.engine
+        if not grouped and (engine.kind == "slurm" or engine.given().keys() - {"workers"}):
+            raise InputError(
+                "One fit runs in this process, so engine=slurm, engine.address, engine.tls and "
+                "engine.timeout do not apply to fill and fit: leave them out."
+            )
+        return cls(config.recipe, engine, tuple(Path(one).resolve() for one in config_dirs))
+
+
+def recipe_for(overrides: Sequence[str], config_dirs: Folders) -> Recipe:
+    """Return the kernel, solver and settings that the overrides choose for one fit."""
+    return Settings.of(overrides, {}, config_dirs, grouped=False).recipe
+
+
+@cache
+def default_recipe() -> Recipe:
+    """Return the recipe of `kernel=auto`, with no other setting."""
+    return recipe_for([], ())
 
 
 def require_positive(table: Observations, kinds: Sequence[Kind]) -> None:

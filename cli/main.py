@@ -103,8 +103,8 @@ def _register(command: Callable[..., None]) -> None:
 COMMANDS: list[Callable[..., Any]] = [
     *(experiments.run, experiments.table, experiments.ks, experiments.plot),
     *(reproduce.reproduce, catalogue.list_, catalogue.fetch),
-    *(own_data.inspect, own_data.check, own_data.fill, own_data.fit),
-    *(own_data.predict, own_data.explain, own_data.compare),
+    *(own_data.inspect, own_data.check, own_data.fill, own_data.forecast),
+    *(own_data.fit, own_data.predict, own_data.explain, own_data.compare),
 ]
 for _command in COMMANDS:
     _register(_command)

@@ -3,11 +3,17 @@
 Each but `inspect` wraps `mogp.api`, which it imports only when it runs, so that --help is quick.
 """
 
+from pathlib import Path
+from typing import Any
+
+from ..common import FitError, InputError, logger
 from . import own_data_options as own
 from . import own_data_values as asked
 from .options import Format, Metric
-from .own_data_output import check_outputs, said_once, spinner, wrote
+from .own_data_output import check_outputs, is_grouped, require_groups, said_once, spinner, wrote
 from .streams import emit
+
+FEW_GROUPS = 50  # saved models, which predict in less time than workers take to start
 
 
 def inspect(
@@ -88,21 +94,46 @@ def fill(
     """Fill the empty cells of a table, with 95% intervals."""
     from .. import api
 
-    check_outputs([options.file, model_file, faults.drop], table=output, figure=plot)
+    check_outputs([*options.files, model_file, faults.drop], table=output, figure=plot)
     output = None if str(output) == "-" else output
-    model = model_file and api.load(model_file)
-    if model:
-        values.require_none()
-        arguments = faults.arguments | options.arguments_for(model, reading)
-    else:
-        arguments = values.arguments | faults.arguments | options.arguments(reading)
+    model, arguments = _fitted_or_saved(options, model_file, values, faults, reading)
     arguments |= {"only": only, "every": every, "max_gap": max_gap, "audit": audit}
     arguments |= {"level": level, "samples": samples, "plot": plot, "output": output}
-    with spinner():
-        filled = model.fill(**arguments) if model else api.fill(**arguments)
+    with spinner(options.by or is_grouped(model)):
+        filled = (api if model is None else model).fill(**arguments)
     if output is None:  # once the spinner has left the screen
         api.write_table(filled)
     wrote(output, plot)
+    require_groups(filled.attrs.get("failed"))
+
+
+def forecast(
+    options: own.FitOptions,
+    ahead: own.Horizon,
+    output: own.Output = None,
+    plot: own.Plot = None,
+    model_file: own.SavedModel = None,
+    only: asked.Only = None,
+    level: asked.Level = 0.95,
+    samples: asked.Samples = None,
+    *,
+    values: asked.Values,
+    faults: asked.Faults,
+    reading: own.Reading,
+) -> None:
+    """Forecast the rows after a table's last reading, with 95% intervals."""
+    from .. import api
+
+    check_outputs([*options.files, model_file, faults.drop], table=output, figure=plot)
+    output = None if str(output) == "-" else output
+    model, arguments = _fitted_or_saved(options, model_file, values, faults, reading)
+    arguments |= {"ahead": ahead, "only": only, "level": level, "samples": samples}
+    with spinner(options.by or is_grouped(model)):
+        found = (api if model is None else model).forecast(**arguments, plot=plot, output=output)
+    if output is None:
+        api.write_table(found, rounded=True)
+    wrote(output, plot)
+    require_groups(found.attrs.get("failed"))
 
 
 def fit(
@@ -118,16 +149,18 @@ def fit(
     from .. import api
     from ..api.settings import as_overrides, recipe_for, require_savable
 
-    check_outputs([options.file, faults.drop], model=output, figure=plot)
+    check_outputs([*options.files, faults.drop], model=output, figure=plot)
     arguments = values.arguments | faults.arguments | options.arguments(reading)
     overrides = as_overrides(arguments["overrides"], {})
-    require_savable(recipe_for(overrides, arguments["config_dirs"]))
-    with spinner():
+    if not options.by:
+        require_savable(recipe_for(overrides, arguments["config_dirs"]))
+    with spinner(options.by):
         model = api.fit(**arguments)
     model.save(output)
     if plot:
-        model.predict(grid=max(2, min(600, int(2500 ** (1 / len(model.axes))))), plot=plot)
+        model.predict(grid=max(2, min(600, int(2500 ** (1 / len(_axes(model)))))), plot=plot)
     wrote(output, plot)
+    require_groups(getattr(model, "failed", None))
 
 
 def predict(
@@ -140,19 +173,21 @@ def predict(
     level: asked.Level = 0.95,
     samples: asked.Samples = None,
     seed: asked.Seed = 0,
+    drivers_file: own.DriversFile = None,
     *,
     reading: own.Reading,
 ) -> None:
     """Predict with a saved model: at points, on a grid, or ahead."""
     from .. import api
 
-    check_outputs([model_file, points], table=output, figure=plot)
-    model = api.load(model_file)
-    table = points and reading.table(points, *(list(axis.columns) for axis in model.axes))
+    check_outputs([model_file, points, drivers_file], table=output, figure=plot)
+    model = _loaded(model_file)
+    table = points and reading.table(points, *(list(axis.columns) for axis in _axes(model)))
     result = model.predict(
         table,
         grid=grid,
         ahead=ahead,
+        drivers_file=reading.drivers(drivers_file),
         conventions=reading.conventions,
         level=level,
         samples=samples,
@@ -161,16 +196,16 @@ def predict(
     )
     api.write_table(result, output, rounded=True)
     wrote(output, plot)
+    require_groups(result.attrs.get("failed"))
 
 
 def explain(model_file: own.ModelFile, form: Format = "table", plot: own.Plot = None) -> None:
-    """Describe a saved model: periods, leads, correlations and noise."""
-    from .. import api
+    """Describe a saved model: drivers, periods, leads, correlations and noise."""
     from ..reports.render.formats import require_valid
 
     require_valid(form, None)
     check_outputs([model_file], figure=plot)
-    emit(api.load(model_file).explain(plot).render(form), form)
+    emit(_loaded(model_file).explain(plot).render(form), form)
     wrote(plot)
 
 
@@ -178,6 +213,8 @@ def compare(
     options: own.FitOptions,
     holdout: own.Pattern = "random",
     fraction: own.Fraction = 0.2,
+    ahead: own.Backtest = None,
+    windows: own.Windows = None,
     target: own.Targets = None,
     form: Format = "table",
     metric: Metric = None,
@@ -189,7 +226,8 @@ def compare(
 ) -> None:
     """Score kernels and a baseline on values hidden from a table.
 
-    Sweep as in kernel=auto,mosm,lmc 'seed=range(10)'. The default is five seeds.
+    Sweep as in kernel=auto,mosm,lmc 'seed=range(10)'. The default is five seeds. With --ahead, it
+    is a backtest of forecasts, by distance ahead.
     """
     from .. import api
     from ..reports import pairwise, tables
@@ -198,10 +236,48 @@ def compare(
     tables.require_valid(form, metric)
     name = "stdin" if str(options.file) == "-" else options.file.name
     arguments = values.arguments | faults.arguments | options.arguments(reading, "engine=local")
-    comparison = api.compare(
-        **arguments, holdout=holdout, fraction=fraction, target=target, name=name
-    )
-    results = [comparison.results]
-    text = pairwise.render(results, form, metric) if ks else comparison.render(form, metric)
+    if ahead is not None and (ks or metric):
+        raise InputError("A backtest gives the MAE and the coverage: leave --ks and --metric out.")
+    arguments |= {"holdout": holdout, "fraction": fraction, "ahead": ahead, "windows": windows}
+    found = api.compare(**arguments, target=target, name=name)
+    if ahead is not None:
+        emit(found.render(form), form)
+        for note in found.notes if form in ("csv", "json") else ():
+            logger.info(note)
+        if found.failed:
+            raise FitError(
+                f"{len(found.failed)} of the fits failed, first {next(iter(found.failed))}."
+            )
+        return
+    results = found.every
+    text = pairwise.render(results, form, metric) if ks else found.render(form, metric)
     show(text, results, form)
     require_success(results)
+    require_groups(found.failed)
+
+
+def _loaded(path: Path) -> Any:
+    """Return a saved model. Those of many groups use all the cores."""
+    from .. import api
+
+    model = api.load(path)
+    return model.on("local") if is_grouped(model) and len(model) > FEW_GROUPS else model
+
+
+def _axes(model: Any) -> Any:
+    return (next(iter(model.values())) if is_grouped(model) else model).axes
+
+
+def _fitted_or_saved(
+    options: own.FitOptions,
+    model_file: Path | None,
+    values: asked.Values,
+    faults: asked.Faults,
+    reading: own.Reading,
+) -> tuple[Any, dict[str, Any]]:
+    """Return the saved model or None, and the keywords for its method or for the function."""
+    if model_file is None:
+        return None, values.arguments | faults.arguments | options.arguments(reading)
+    model = _loaded(model_file)
+    values.require_none()
+    return model, faults.arguments | options.arguments_for(model, reading)

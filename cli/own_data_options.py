@@ -1,6 +1,7 @@
 """The arguments and options of the commands on users' tables."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -13,7 +14,6 @@ from .options import ConfigDirs, argument, option
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ..api import Model
     from ..tables import Conventions
 
 
@@ -60,7 +60,18 @@ OUTPUTS = "The outputs. Default: the other columns of measurements."
 TABLE = "A table's file, a folder or a quoted pattern of files, or - for standard input."
 CHANNEL = "In a long table, what names each row's channel, as in site,variable. - is none."
 SIGMA = "Known standard errors: one column, or one for each output."
+DRIVERS = "Columns that are known where the outputs are not, such as rain or a holiday."
+DRIVERS_FILE = "A table of drivers, which may be on another step, and start or end elsewhere."
+BY = "A separate model for each group of rows, as in --by store."
 
+DriversFile = Annotated[Path | None, option("--drivers-file", "FILE", DRIVERS_FILE)]
+Windows = Annotated[int | None, option("--windows", "N", "Forecasts in the backtest. Default: 20.")]
+Backtest = Annotated[
+    str | None, option("--ahead", "LENGTH", "Make it a rolling backtest of forecasts so far.")
+]
+Horizon = Annotated[
+    str, option("--ahead", "LENGTH", "How far to forecast, such as 12h, 2d or 6mo.")
+]
 File = Annotated[Path, argument("FILE", TABLE)]
 Inputs = Annotated[list[str] | None, option("--x", "COLUMNS", INPUTS)]
 Outputs = Annotated[list[str] | None, option("--y", "COLUMNS", OUTPUTS)]
@@ -120,6 +131,12 @@ class Reading:
         expected = candidates([name for group in names for name in group or ()])
         form = self.encoding, self.separator, self.sheet, self.header
         return Reader(*form, expected, self.wide).read(path)
+
+    def drivers(self, path: Path | None) -> "pd.DataFrame | None":
+        """Read a table of drivers, if there is one. Its layout is found from the file itself."""
+        from ..tables.files.read import Reader
+
+        return None if path is None else Reader().read(path)
 
     @property
     def conventions(self) -> "Conventions":
@@ -182,6 +199,9 @@ class FitOptions:
         y: The output columns. By default they are the other measurements.
         channel: In a long table, with one value in each row, the columns that name its channel.
         sigma: The columns of known standard errors: one, or one for each output.
+        drivers: The columns that are known where the outputs are not.
+        drivers_file: A second table of those.
+        by: The columns that split the rows into groups, each with a model of its own.
         config_dirs: The user's folders of configs and modules.
     """
 
@@ -191,7 +211,15 @@ class FitOptions:
     y: Outputs = None
     channel: Levels = None
     sigma: Errors = None
+    drivers: Annotated[list[str] | None, option("--drivers", "COLUMNS", DRIVERS)] = None
+    drivers_file: DriversFile = None
+    by: Annotated[list[str] | None, option("--by", "COLUMNS", BY)] = None
     config_dirs: ConfigDirs = None
+
+    @property
+    def files(self) -> list[Path | None]:
+        """The tables that are read, which no output may replace."""
+        return [self.file, self.drivers_file]
 
     def arguments(self, reading: Reading, *defaults: str) -> dict[str, Any]:
         """Read the table, and return the keywords for `api.fit`, `api.fill` or `api.compare`.
@@ -200,13 +228,17 @@ class FitOptions:
             reading: How to read the table.
             *defaults: Overrides that go before the user's, so that the user's win.
         """
+        defaults += ("engine=local",) * bool(self.by)
         return reading.arguments(self.file, self.x, self.y, self.channel, self.sigma) | {
+            "drivers": self.drivers or None,
+            "drivers_file": reading.drivers(self.drivers_file),
+            "by": self.by or None,
             "overrides": [*defaults, *(self.overrides or ())],
             "config_dirs": self.config_dirs or (),
         }
 
-    def arguments_for(self, model: "Model", reading: Reading) -> dict[str, Any]:
-        """Read the table, and return the keywords for a saved model's `fill`.
+    def arguments_for(self, model: Any, reading: Reading) -> dict[str, Any]:
+        """Read the table, and return the keywords for a saved model's `fill` or `forecast`.
 
         Raises:
             InputError: If there are settings, or columns are given other roles than the model's.
@@ -218,7 +250,12 @@ class FitOptions:
             raise InputError(
                 "--model fits nothing, so it takes no settings but seed=N: leave them out."
             )
+        by: list[str] = []
+        if isinstance(model, Mapping):
+            model, by = next(iter(model.values())), list(model.by)
         roles = {
+            "--by": (self.by, by),
+            "--drivers": (self.drivers, model.drivers),
             "--x": (self.x, [name for axis in model.axes for name in axis.columns]),
             "--y": (self.y, list(dict.fromkeys(one.column for one in model.channels))),
             "--channel": (self.channel, split(model.channel_column, [])),
@@ -227,11 +264,13 @@ class FitOptions:
             if given and set(map(key, split(given, own))) != set(map(key, own)):
                 has = listed(own) or "none"
                 raise InputError(f"{flag} differs from the model's, which has {has}: leave it out.")
-        table = reading.table(self.file, self.sigma, *(own for _, own in roles.values()))
+        columns = (pair for flag, pair in roles.items() if flag != "--drivers")
+        table = reading.table(self.file, self.sigma, *(own for _, own in columns))
         *_, seed = 0, *(int(one[1]) for one in seeds if one)
         return {
             "table": table,
             "sigma": self.sigma,
+            "drivers_file": reading.drivers(self.drivers_file),
             "conventions": reading.conventions,
             "seed": seed,
         }

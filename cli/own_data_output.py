@@ -2,11 +2,11 @@
 
 import logging
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..common import InputError, logger
+from ..common import FitError, InputError, logger
 
 
 def check_outputs(
@@ -62,13 +62,26 @@ def wrote(*paths: Path | None) -> None:
         logger.info(f"Wrote {' and '.join(written)}.")
 
 
+def is_grouped(model: object) -> bool:
+    """Return whether a model is those of the groups of `--by`."""
+    return isinstance(model, Mapping)
+
+
+def require_groups(failed: Mapping[str, str] | None) -> None:
+    """Raise `FitError`, which gives exit status 1, if some groups failed, as was logged."""
+    if failed:
+        count = "1 group" if len(failed) == 1 else f"{len(failed):,} groups"
+        raise FitError(f"{count} failed, and all the others were written.")
+
+
 @contextmanager
-def spinner() -> Iterator[None]:
+def spinner(grouped: object = False) -> Iterator[None]:
     """Show a spinner during a `with` block, with the step that `kernel=auto` has reached.
 
-    Nothing is shown with --debug, or if standard error is not a terminal.
+    Nothing is shown with --debug, if standard error is not a terminal, or for work that is
+    `grouped`, which has a progress bar.
     """
-    if not sys.stderr.isatty() or logger.isEnabledFor(logging.DEBUG):
+    if grouped or not sys.stderr.isatty() or logger.isEnabledFor(logging.DEBUG):
         yield
         return
     from rich.console import Console

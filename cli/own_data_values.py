@@ -19,8 +19,8 @@ OUTLIERS = "Gross faults: keep (unfitted, the default), fill (replace) or use (a
 VALID = "A reading outside this range is a fault, as in ph=0:14 or flow=0:."
 DROP = "Treat the stretches in this list, which mogp check writes, as holes."
 AUDIT = "Add NAME_status, which says where each value came from, and NAME_raw."
-ONLY = "Fill just these, and learn from all the columns."
-EVERY = "Add the rows that are absent at this step, such as 1h."
+ONLY = "Estimate just these, and learn from all the columns."
+EVERY = "Add the rows that are absent at this step, such as 1h, or usual for the table's own."
 MAX_GAP = "Leave gaps that are longer than this empty, such as 6h."
 SAMPLES = "Write N joint draws, numbered by a first column, in place of intervals."
 

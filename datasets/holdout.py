@@ -7,8 +7,9 @@ import numpy as np
 from ..common import Array, InputError, channel_of
 from ..common.kinds import ANGLE, Kind
 from ..tables.axes import clock_axis, time_axis
+from ..tables.drivers import Driver
 from ..tables.names import Names, find_all, quoted
-from ..tables.observations import Observations, Series
+from ..tables.observations import Observations
 from ..tables.values.recognition import with_bounds
 from .task import Target, Task
 
@@ -16,6 +17,11 @@ PATTERNS = {
     "random": "at random",
     "gap": "in one gap",
     "end": "at the end, which each seed cuts back a little",
+}
+BASELINES = {
+    "nearest": "the nearest value",
+    "regression": "least squares on the other channels",
+    "better": "the last value or least squares on the other channels, whichever did better before",
 }
 FEWEST = 8  # values that a channel needs in order to be scored
 
@@ -25,7 +31,8 @@ class Holdout:
 
     Call it with a seed, as you would a dataset's `load`, to get that seed's task. Channels that
     do not vary are left out. The task's baseline is least squares on the other channels, or the
-    nearest value if there are none or all are hidden at the end.
+    nearest value if there are none or all are hidden at the end. If only some are, it is the better
+    of the two.
 
     Args:
         table: The parsed table.
@@ -39,6 +46,7 @@ class Holdout:
         forms: The kind of each of the table's series, from `forms_of`. Bounds are then recognised
             from each seed's training values. By default all are plain numbers.
         sphere: The numbers of the inputs that are longitude and latitude, if any are.
+        drivers: The drivers of the channels that vary, with no holes.
 
     Raises:
         InputError: If an argument is not valid, a target has too few values, or "end" has no input
@@ -54,17 +62,19 @@ class Holdout:
         targets: Names | None = None,
         forms: Sequence[Kind] = (),
         sphere: tuple[int, int] | None = None,
+        drivers: tuple[Driver, ...] = (),
     ) -> None:
         if pattern not in PATTERNS:
             raise InputError(f"--holdout {pattern} is not valid: choose {', '.join(PATTERNS)}.")
         if not 0 < fraction <= 0.5:
             raise InputError(f"--fraction {fraction} is not valid: give above 0 and at most 0.5.")
         self.axes, self.pattern, self.fraction = table.axes, pattern, fraction
+        self.drivers = drivers
         self.along = time_axis(table.axes)
         if pattern == "end" and self.along is None:
             raise InputError("--holdout end needs a single input, or one that is a time. Use gap.")
         self.names = [series.channel.name for series in table.varying]
-        self.targets = _targets(table.series, table.varying, targets)
+        self.targets = scored_channels(table, targets)
         self.x, self.y, self.sigma, _ = table.stack(table.varying)
         pairs = zip(forms, table.series, strict=False)
         self.forms, self.sphere = [(form, one.channel) for form, one in pairs if one.varies], sphere
@@ -85,7 +95,7 @@ class Holdout:
         train = kept & ~hidden
         forecast = self.pattern == "end" and len(self.targets) == len(self.names)
         alone = forecast or len(self.names) == 1
-        baseline = "the nearest value" if alone else "least squares on the other channels"
+        baseline = "nearest" if alone else "better" if self.pattern == "end" else "regression"
         kinds = tuple(
             with_bounds(*pair, self.y[train & (channel == number)])
             for number, pair in enumerate(self.forms)
@@ -104,13 +114,15 @@ class Holdout:
             inputs=tuple(axis.name for axis in self.axes),
             channels=tuple(self.names),
             sigma=None if self.sigma is None else self.sigma[train],
-            baseline="nearest" if alone else "regression",
+            baseline=baseline,
             note=f"Each seed hides {100 * self.fraction:g}% of each target's values "
-            f"{PATTERNS[self.pattern]}. The baseline is {baseline}.",
+            f"{PATTERNS[self.pattern]}. The baseline is {BASELINES[baseline]}.",
             time=clock_axis(self.axes),
             kinds=kinds if self.sphere or any(kind != Kind() for kind in kinds) else (),
             sphere=self.sphere,
             along=self.along if len(self.axes) > 1 else None,
+            axis=self.axes[0] if len(self.axes) == 1 else None,
+            drivers=self.drivers,
         )
         return [task]
 
@@ -150,8 +162,13 @@ class Holdout:
         return kept, hidden
 
 
-def _targets(every: Sequence[Series], varying: Sequence[Series], names: Names | None) -> list[int]:
-    """Return the positions in `varying` of the channels to score."""
+def scored_channels(table: Observations, names: Names | None) -> list[int]:
+    """Return the positions among a table's varying series of those to score.
+
+    Raises:
+        InputError: If one is not found, or has too few values.
+    """
+    every, varying = table.series, table.varying
     usable = {
         series.channel.name: number
         for number, series in enumerate(varying)

@@ -8,6 +8,8 @@ from typing import Any
 
 from ..common import Array
 from ..common.kinds import Kind
+from ..tables.axes import Axis
+from ..tables.drivers import Driver
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,8 @@ class Task:
             beside coordinates.
         raw: Whether the training values have faults, of which the gross ones are to be found and
             left out of the fit.
+        axis: How its one input is written. With dates, the default model then follows the calendar.
+        drivers: The columns that are known at the test points too. Only `kernel=auto` uses them.
     """
 
     name: str
@@ -84,3 +88,5 @@ class Task:
     sphere: tuple[int, int] | None = None
     along: int | None = None
     raw: bool = False
+    axis: Axis | None = None
+    drivers: tuple[Driver, ...] = ()

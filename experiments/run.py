@@ -25,6 +25,7 @@ from ..inference.entry import fit_process
 from ..inference.solvers import Problem
 from ..inference.solvers.choice import choose
 from ..models import Fitted
+from ..models.drivers import completed
 from ..models.faults import gross_faults
 from ..models.faults.sensor import Sensor
 from ..models.treated import Treated
@@ -94,9 +95,11 @@ def _predicted(task: Task, recipe: Recipe) -> tuple[Fitted, Prediction]:
         return process, process.predict(task.x_test, noise=task.noisy)
     panel = Panel.of(task.x_train, task.y_train, task.sigma, task.channels, task.time)
     along = task.along if panel.along is None else panel.along
-    panel = replace(panel, kinds=task.kinds or panel.kinds, along=along)
+    panel = replace(panel, kinds=task.kinds or panel.kinds, along=along, axis=task.axis)
+    panel = replace(panel, drivers=task.drivers if recipe.even else ())
+    panel = completed(panel, task.x_test[:, 0], recipe)
     treated = Treated.fit(panel, recipe, task.x_test, task.sphere)
-    if not task.kinds:
+    if not treated.treatment.links:
         return treated.fitted, treated.fitted.predict(task.x_test, noise=task.noisy)
     return treated.fitted, treated.distribution(task.x_test).prediction()
 

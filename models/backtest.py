@@ -83,16 +83,17 @@ class Misses(Columns):
         means = (np.bincount(group, one) / sizes for one in (self.ahead, *self.scores))
         return Misses(self.channel[first], self.origin[first], *means)
 
-    def up_to(self, channel: int, ahead: float) -> tuple[int, Array] | None:
-        """Return how many forecasts of a channel went about so far, and their mean `scores` [4].
+    def up_to(self, channel: int, ahead: float) -> tuple[int, float, Array] | None:
+        """Return how many forecasts of a channel went about so far, how far, and their scores [4].
 
         These have to be condensed. A class of distance then counts as far as it is wide, so that
         the result is a mean over every step. It is None if nothing was tested so near.
         """
-        own = self[(self.channel == channel) & (self.ahead <= 1.05 * ahead)]
+        own = self[(self.channel == channel) & (self.ahead <= 1.11 * ahead)]
         if not len(own.ahead):
             return None
         whole = np.unique(own.origin[own.ahead >= own.ahead.max() / 1.5])
         own = own[np.isin(own.origin, whole)]
         earlier = np.where(np.diff(own.origin, prepend=np.inf) == 0, np.roll(own.ahead, 1), 0)
-        return len(whole), np.average(own.scores, axis=1, weights=own.ahead - earlier)
+        reach = ahead if own.ahead.max() > ahead / 1.5 else float(own.ahead.max())
+        return len(whole), reach, np.average(own.scores, axis=1, weights=own.ahead - earlier)

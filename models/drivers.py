@@ -26,16 +26,18 @@ LEVELS = (np.arange(12) + 0.5) / 12  # the quantiles whose mean is an estimate
 MOST_ADDED = 2_000_000  # steps of one driver
 
 
+def is_complete(panel: Panel, times: Array) -> bool:
+    """Return whether a panel's drivers have a value at each step, up to any of some times [m]."""
+    return not any(np.isnan(one.values).any() for one in _with_holes(panel, times))
+
+
 def completed(panel: Panel, times: Array, recipe: Recipe) -> Panel:
     """Return the panel with drivers that have a value at each step, up to any of some times [m].
 
     Raises:
         InputError: If the times lie too many steps away.
     """
-    if not panel.drivers:
-        return panel
-    times = np.append(times[~np.isnan(times)], panel.x[:, 0])
-    drivers = [_with_absent(one, panel, times.min(), times.max()) for one in panel.drivers]
+    drivers = _with_holes(panel, times)
     paces = np.array([np.log(usual_step(one.times) or 1.0) for one in drivers])
     lacking = np.array([np.isnan(one.values).any() for one in drivers])
     while lacking.any():
@@ -46,6 +48,11 @@ def completed(panel: Panel, times: Array, recipe: Recipe) -> Panel:
             drivers[d] = one
         lacking[alike] = False
     return replace(panel, drivers=tuple(drivers))
+
+
+def _with_holes(panel: Panel, times: Array) -> list[Driver]:
+    times = np.append(times[~np.isnan(times)], panel.x[:, 0]) if panel.drivers else times
+    return [_with_absent(one, panel, times.min(), times.max()) for one in panel.drivers]
 
 
 def _with_absent(driver: Driver, panel: Panel, start: float, end: float) -> Driver:

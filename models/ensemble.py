@@ -1,6 +1,6 @@
 """The default model: an average of predictors, weighted by how each does on hidden readings."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
@@ -245,7 +245,8 @@ class Ensemble(Predictor):
         if folds:
             request = replace(request, fills=not folds[0].forecast, forecasts=folds[0].forecast)
         request = replace(request, progress=part(progress, 0, 0.8 if len(folds) < 2 else 0.5))
-        for fold in folds or [None]:
+        each: Sequence[Fold | None] = folds or (None,)
+        for fold in each:
             panel = fold.training if fold else self.panel
             # A forecast cannot know of the level shifts that are still to come.
             transform = self.transform.given(panel) if fold and fold.forecast else self.transform
@@ -294,6 +295,7 @@ class Ensemble(Predictor):
         step = float(self.ruler.step[self.panel.along or 0])
         backtest = Misses.joined(misses).condensed(step) if misses else None
         shown = shown_channels(validation)
+        findings: list[Finding]
         if gaps := sum(len(np.unique(one.gaps)) for one in validation.folds if not one.forecast):
             findings = [trial.weights(whole["inside"], labels, shown, gaps)]
         else:

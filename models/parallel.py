@@ -36,7 +36,9 @@ def in_parallel(jobs: Sequence[Job], doing: str, threads: int = MOST_THREADS) ->
         shares[job] = done
         logger.debug(f"{doing}: {sum(shares) / len(jobs):.0%}")
 
-    with ThreadPoolExecutor(min(cores(), threads)) as pool:
+    if (threads := min(cores(), threads)) == 1:
+        return [job(partial(report, k)) for k, job in enumerate(jobs)]
+    with ThreadPoolExecutor(threads) as pool:
         try:
             futures = [pool.submit(job, partial(report, k)) for k, job in enumerate(jobs)]
             for future in as_completed(futures):

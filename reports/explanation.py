@@ -1,6 +1,6 @@
 """The report of `mogp explain`: a model's findings, in the user's units and in plain words."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,16 +8,18 @@ import numpy as np
 
 from ..common.kinds import BERNOULLI, POISSON
 from ..models.explain.cycles import Cycle
+from ..models.explain.effects import Effect
 from ..models.explain.findings import Findings
 from ..models.explain.leads import Lead
 from ..models.explain.pairs import Correlation
 from ..tables.axes import Axis, time_axis
-from ..tables.durations import in_words, three_digits, unit_for
+from ..tables.durations import in_words, steps_in_words, three_digits, unit_for
 from .render import escape
 from .render.formats import as_csv, as_json, require_valid
 
 MOST_PAIRS = 15  # described in sentences; CSV and JSON list every pair
 MOST_NAMED = 12  # channels in one sentence
+LEAST_SHARE = 0.01  # of a channel's variance, for a driver to get a sentence
 STRENGTHS = ((0.8, "closely"), (0.5, "moderately"), (0.25, "loosely"))
 HIDDEN = {POISSON: "the logarithm of its rate", BERNOULLI: "the normal deviate of its probability"}
 FIELDS = (
@@ -38,11 +40,15 @@ class Explanation(Findings):
         axes: The model's D inputs, which give the names and units of periods and lags.
         names: The names of the C channels.
         units: Their units, each None if it is not known. It may be empty if none is.
+        drivers: The names of the drivers, if the model has any.
+        effects: What each driver does to each channel.
     """
 
     axes: Sequence[Axis]
     names: Sequence[str]
     units: Sequence[str | None] = ()
+    drivers: Sequence[str] = ()
+    effects: Sequence[Effect] = ()
 
     def __repr__(self) -> str:
         return self.render()
@@ -60,7 +66,8 @@ class Explanation(Findings):
         require_valid(form, None)
         if form in ("csv", "json"):
             return (as_csv if form == "csv" else as_json)(self.findings)
-        sections = {"Periods": self._periods()}
+        sections = {"Drivers": self._effects()} if self.effects else {}
+        sections["Periods"] = self._periods()
         if self.trends:
             sections["Trends"] = self._trends()
         if len(self.names) > 1:
@@ -79,6 +86,10 @@ class Explanation(Findings):
         each second, or each unit of another input. It and a lead have a 95% interval from `lower`
         to `upper`. `rival` is another lag that fits about as well. `channel_unit` is the unit of
         the channel's own values, if the table gave one.
+
+        With drivers, each has three records for a channel, in which it is the `other`. "driver" has
+        its `share` of the variance, and as its value the peak of the response to a pulse. "pulse"
+        has the size of that pulse, and "memory" the time by which nine tenths of it have passed.
         """
         found: list[dict[str, Any]] = []
 
@@ -107,6 +118,11 @@ class Explanation(Findings):
             ends = {"lower": float(trend.lower), "upper": float(trend.upper)}
             unit = "per second" if self._time.is_time else None
             add("trend", trend.channel, trend.slope, input=self._time.name, unit=unit, **ends)
+        for one in self.effects:
+            other = self.drivers[one.driver]
+            add("driver", one.channel, one.response[one.peak], other=other, share=one.share)
+            add("pulse", one.channel, one.pulse, other=other)
+            add("memory", one.channel, one.lasts, other=other, **along(self._time))
         return found
 
     def periods(self, cycle: Cycle) -> dict[Axis, float]:
@@ -139,6 +155,36 @@ class Explanation(Findings):
         bare = axis.tells_time and len(self.axes) == 1
         unit = f" {axis.unit}" if axis.unit else ""
         return in_words(length, axis) + unit + ("" if bare else f" along {axis.name}")
+
+    def _effects(self) -> list[str]:
+        lines = []
+        for channel in dict.fromkeys(one.channel for one in self.effects):
+            own = [one for one in self.effects if one.channel == channel]
+            name, total = self.names[channel], sum(one.share for one in own)
+            if len(own) > 1:
+                together = f"{_percent(total)} of the variance of {name}"
+                lines.append(f"Together they explain {together}, beyond what its seasons do.")
+            lines += [self._effect(one) for one in own if one.share >= LEAST_SHARE]
+            if small := [self.drivers[one.driver] for one in own if one.share < LEAST_SHARE]:
+                lines.append(f"{name} owes under {LEAST_SHARE:.0%} each to {_named(small)}.")
+        if len(self.drivers) > 1:
+            lines.append("Drivers that move together share their credit, which proves no cause.")
+        return lines
+
+    def _effect(self, one: Effect) -> str:
+        name, peak = self.names[one.channel], one.response[one.peak]
+        step, delay, lasts = (
+            steps_in_words(count, count, one.step, self._time)
+            for count in (1, one.peak, round(one.lasts / one.step))
+        )
+        passes = f"Nine tenths of that has passed after {lasts}."
+        return (
+            f"{self.drivers[one.driver]} explains {_percent(one.share)} of the variance of {name}. "
+            f"{three_digits(one.pulse)} more of it for {step} {'raises' if peak > 0 else 'lowers'} "
+            f"{name} by {three_digits(abs(peak))}{self._unit(one.channel)}"
+            f"{f', {delay} later' if one.peak else ' at once'}. "
+            f"{passes if one.lasts > one.step else 'That does not last.'}"
+        )
 
     def _periods(self) -> list[str]:
         lines = []
@@ -243,6 +289,37 @@ class Explanation(Findings):
                 "changes. So shares and correlations are of a root, and noise is at the median."
             )
         return lines
+
+
+@dataclass(frozen=True, repr=False)
+class Explanations:
+    """The `Explanation` of each group's model, by the group's name."""
+
+    groups: Mapping[str, Explanation]
+
+    def __repr__(self) -> str:
+        return self.render()
+
+    @property
+    def findings(self) -> list[dict[str, Any]]:
+        """The records of all the groups, each of which starts with its `group`."""
+        return [{"group": name} | one for name, own in self.groups.items() for one in own.findings]
+
+    def render(self, form: str = "table") -> str:
+        """Return the findings as text, in the forms of `Explanation.render`."""
+        require_valid(form, None)
+        if form in ("csv", "json"):
+            return (as_csv if form == "csv" else as_json)(self.findings)
+        parts = (_heading(name, form) + own.render(form) for name, own in self.groups.items())
+        return "\n".join(parts)
+
+
+def _heading(name: str, form: str) -> str:
+    if form == "md":
+        return f"## {escape.markdown(name)}\n\n"
+    if form == "latex":
+        return f"\\subsection*{{{escape.latex(name)}}}\n"
+    return f"== {escape.printable(name)} ==\n"
 
 
 def _is_harmonic(cycle: Cycle, of: Cycle) -> bool:

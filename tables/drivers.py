@@ -18,6 +18,7 @@ class Driver:
         values: The values [n]. A hole is NaN until it is estimated.
         level: In a long table, the series that it belongs to, or None if it drives them all.
         channels: The numbers of the panel's channels that it drives, or None for all.
+        word: If its column holds text, the cell for which it is 1 and not 0. It is "" for any.
         held: Whether a value holds until the next, as a day's flag does through that day's hours.
         estimated: The positions [m] of the values that are estimates.
         draws: P joint draws of those [P, m].
@@ -29,6 +30,7 @@ class Driver:
     values: Array
     level: str | None = None
     channels: tuple[int, ...] | None = None
+    word: str | None = None
     held: bool = False
     estimated: Array = field(default_factory=lambda: np.empty(0, dtype=int))
     draws: Array = field(default_factory=lambda: np.empty((0, 0)))

@@ -22,6 +22,7 @@ SECONDS = {
     **dict.fromkeys(("mo", "month"), MONTH),
     **dict.fromkeys(("y", "yr", "year"), YEAR),
 }
+STEP_NAMES = {"mo": "month", "d": "day", "h": "hour", "min": "minute", "s": "second"}
 SPOKEN = ("year", "day", "hour", "minute", "second", "millisecond")
 
 
@@ -96,6 +97,15 @@ def in_words(length: float, axis: Axis) -> str:
     """Return a length as text, such as "12.4 hours", with no unit if the input is not a time."""
     name, size = unit_for(length, axis)
     return f"{three_digits(length / size)} {name}".strip()
+
+
+def steps_in_words(first: int, last: int, step: float, axis: Axis) -> str:
+    """Return a range of whole steps as text, such as "3 to 6 hours" or "1 month"."""
+    match = re.fullmatch(r"([\d.e+-]+)(mo|d|h|min|s|)", as_option(step, axis))
+    assert match is not None
+    size, unit = float(match[1]), STEP_NAMES.get(match[2], "")
+    ends = dict.fromkeys(f"{count * size:.6g}" for count in (first, last))
+    return f"{' to '.join(ends)} {unit}{'s' * bool(unit and last * size != 1)}".strip()
 
 
 def three_digits(value: float) -> str:

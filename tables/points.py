@@ -51,22 +51,39 @@ def after_end(
     along = time_axis(axes)
     if along is None:
         raise InputError("--ahead needs a single input, or one that is a time. Give POINTS.")
-    length, seen = read_length(ahead, axes[along], "--ahead"), np.unique(inputs[:, along])
-    if axes[along].is_time and axes[along].origin + seen[-1] + length > 2e11:
-        raise InputError(f"--ahead {ahead} passes the year 8000: give less.")
+    seen = np.unique(inputs[:, along])
     sites = np.unique(np.delete(inputs, along, axis=1), axis=0)
     if count is None:
-        step = min(usual_step(seen) or length, length)
-        _check_size(len(sites) * int(min(length / step, 1e18)), most, "Give less, or add --grid N.")
-        future = following(axes[along], seen, length, counts_working_time(ahead))
-        if not len(future):
-            future = seen[-1] + step * np.arange(1, int(length / step * (1 + 1e-6)) + 1)
+        future = following_times(axes[along], seen, ahead, most // len(sites))
     else:
+        length = _length(axes[along], seen, ahead)
         _check_count(count, 1)
         _check_size(len(sites) * count, most, "Give a smaller --grid.")
         future = seen[-1] + length * np.arange(1, count + 1) / count
     rest = np.tile(sites, (len(future), 1))
     return _table(axes, np.insert(rest, along, np.repeat(future, len(sites)), axis=1))
+
+
+def following_times(axis: Axis, seen: Array, ahead: str | float, most: int = 10**7) -> Array:
+    """Return the times of the rows that follow some distinct, rising times, as `after_end` does.
+
+    Raises:
+        InputError: If `ahead` is not valid, or would give more than `most` times.
+    """
+    length = _length(axis, seen, ahead)
+    step = min(usual_step(seen) or length, length)
+    _check_size(int(min(length / step, 1e18)), most, "Give less, or add --grid N.")
+    future = following(axis, seen, length, counts_working_time(ahead))
+    if len(future):
+        return future
+    return seen[-1] + step * np.arange(1, int(length / step * (1 + 1e-6)) + 1)
+
+
+def _length(axis: Axis, seen: Array, ahead: str | float) -> float:
+    length = read_length(ahead, axis, "--ahead")
+    if axis.is_time and axis.origin + seen[-1] + length > 2e11:
+        raise InputError(f"--ahead {ahead} passes the year 8000: give less.")
+    return length
 
 
 def _table(axes: tuple[Axis, ...], values: Array) -> pd.DataFrame:

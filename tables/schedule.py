@@ -43,7 +43,7 @@ class Monthly:
     def of(cls, axis: Axis, times: Array) -> "Monthly":
         """Return the day that most of some times [n] are on. Of equals, the simplest is taken."""
         days, clocks = np.divmod(to_local(axis.seconds(times), axis.zone), DAY)
-        options = []
+        options: list[tuple[float, str, int]] = []
         for rule in (TO_END, *MONTHLY):
             keys = keys_of(days, rule)
             keys = keys[keys != NONE] if options else keys[keys == 0]  # month ends come first
@@ -133,7 +133,7 @@ class Timetable:
         """Return how many rows a length of time holds, or so much `working` time."""
         if not working:
             return length / self.period * len(self.slots)
-        each_day = np.median(np.unique(self.slots // DAY, return_counts=True)[1])
+        each_day = float(np.median(np.unique(self.slots // DAY, return_counts=True)[1]))
         days, rest = divmod(length, DAY)
         return days * each_day + min(rest / self.step, each_day)
 

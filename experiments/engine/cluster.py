@@ -1,11 +1,10 @@
-"""Hands runs to Dask workers, on this machine or others, and collects their records."""
+"""Hands calls to Dask workers, on this machine or others, and collects their results."""
 
 import asyncio
 import itertools
 import uuid
 from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,9 +13,8 @@ from distributed import Client, Future, KilledWorker, wait
 
 from ...common import FitError, InputError
 from ..config.schema import EngineSettings
-from ..plan import Job
-from ..store import Record
 from . import worker
+from .calls import Call, Died
 from .connect import connect
 from .progress import Progress
 
@@ -25,15 +23,15 @@ PAUSED = "Dask has paused the workers, which need a higher --memory-limit"
 
 
 def on_workers(
-    jobs: Sequence[Job], engine: EngineSettings, folders: Sequence[Path], progress: Progress
-) -> Generator[tuple[Job, Record], None, None]:
-    """Fit the jobs on Dask workers, and yield each with its record as it finishes.
+    calls: Sequence[Call], engine: EngineSettings, folders: Sequence[Path], progress: Progress
+) -> Generator[tuple[Call, Any, float], None, None]:
+    """Make the calls on Dask workers, and yield each with its result and its seconds as it ends.
 
-    If a worker dies, Dask sends its run to another. A run whose workers keep dying is yielded with
-    a failed record. Closing the generator stops any workers that it started.
+    If a worker dies, Dask sends its call to another. One whose workers keep dying is yielded with
+    `Died`. Closing the generator stops any workers that it started.
 
     Args:
-        jobs: The runs, in the order in which to start them.
+        calls: The work, in the order in which to start it.
         engine: Which workers to start or join.
         folders: The user's config folders, whose modules are sent to workers on a cluster.
         progress: It is told of each start and of the number of workers. The caller reports each
@@ -44,26 +42,25 @@ def on_workers(
         FitError: If the scheduler is lost, or no worker is left and none will come.
     """
     elsewhere = engine.kind == "slurm" or bool(engine.address)
-    with connect(engine, len(jobs)) as (client, waiting):
+    with connect(engine, len(calls)) as (client, waiting):
         if elsewhere:
             _require_same_release(client)
         # Workers may join at any time, so each run checks the release again.
         function = (
             partial(worker.work_for, worker.release(), worker.pack(folders))
             if elsewhere
-            else worker.work
+            else worker.timed
         )
-        unsent = iter(jobs)
-        flying: dict[Future, Job] = {}
+        unsent = iter(calls)
+        flying: dict[Future, Call] = {}
         while True:
             threads = _threads(client)
             progress.workers = max(threads, 1)
             # Submit only what can start, to keep the order and spare the scheduler's memory.
-            for job in itertools.islice(unsent, max(progress.workers - len(flying), 0)):
-                task = replace(job.task, truth={})
-                call = partial(function, task, job.config)  # so Dask does not search the config
-                flying[client.submit(call, key=f"run-{uuid.uuid4().hex}")] = job
-                progress.started(job)
+            for call in itertools.islice(unsent, max(progress.workers - len(flying), 0)):
+                whole = partial(function, call.function)  # so Dask does not search the arguments
+                flying[client.submit(whole, key=f"run-{uuid.uuid4().hex}")] = call
+                progress.started(call)
             if not flying:
                 return
             if not threads:
@@ -73,8 +70,7 @@ def on_workers(
             with suppress(asyncio.TimeoutError), client.as_current():
                 wait(list(flying), timeout=0.5, return_when="FIRST_COMPLETED")
             for future in [future for future in flying if future.done()]:
-                job = flying.pop(future)
-                yield job, _record(future, job)
+                yield flying.pop(future), *_outcome(future, engine)
             progress.refresh()
 
 
@@ -105,16 +101,16 @@ def _asked(client: Client, question: Callable[[], Any]) -> Any:
                 raise FitError(LOST) from error
 
 
-def _record(future: Future, job: Job) -> Record:
+def _outcome(future: Future, engine: EngineSettings) -> tuple[Any, float]:
     if future.cancelled():
         raise FitError(LOST)
     try:
         return future.result()
     except KilledWorker:
         cause = "Each worker that took this run died, perhaps for lack of memory."
-        if job.config.engine.kind == "slurm":
+        if engine.kind == "slurm":
             cause += " Raise engine.slurm.memory."
-        return Record(job.config.values, job.task.name, error=cause)
+        return Died(cause), 0.0
     finally:
         future.release()
 

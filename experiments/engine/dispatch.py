@@ -4,13 +4,18 @@ from collections import Counter, defaultdict
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from ...common import logger
+from ...inference.solvers.base import Problem
 from ..config.schema import EngineSettings
 from ..plan import Job
 from ..store import Record, Store
-from .progress import Progress, guess_cost
+from .calls import Call, Died
+from .progress import Progress
+from .worker import timed, work
 
 
 def execute(
@@ -47,21 +52,66 @@ def execute(
         + "."
     )
 
-    progress = Progress(distinct)
-    if engine.kind == "serial":
-        outcomes = _in_this_process(distinct, progress)
-    else:
-        from .cluster import on_workers  # Dask takes most of a second to import
-
-        outcomes = on_workers(distinct, engine, folders, progress)
-    with _resumable(store), progress, closing(outcomes):
-        for job, record in outcomes:
+    calls = {
+        Call(
+            partial(work, replace(job.task, truth={}), job.config),
+            guess_cost(job),
+            job.config.choices,
+        ): job
+        for job in distinct
+    }
+    with _resumable(store), closing(results_of(list(calls), engine, folders)) as results:
+        for call, record in results:
+            job = calls[call]
+            if isinstance(record, Died):
+                record = Record(job.config.values, job.task.name, error=record.cause)
             record = replace(record, solver=job.solver.name, data=job.data, code=job.code)
             if store:
                 store.save(job.name, record)
             for twin in twins[job.name]:
                 twin.record = replace(record, config=twin.config.values)
-            progress.finished(job, record.seconds)
+
+
+def results_of(
+    calls: Sequence[Call],
+    engine: EngineSettings,
+    folders: Sequence[Path] = (),
+    things: str = "runs",
+) -> Generator[tuple[Call, Any], None, None]:
+    """Make the calls on an engine, and yield each with its result as it ends, or with `Died`.
+
+    A progress bar counts them as so many `things`. `folders` are as for `execute`.
+
+    Raises:
+        InputError: If the workers cannot be used.
+        FitError: If the Dask scheduler is lost.
+    """
+    progress = Progress(calls, things)
+    if engine.kind == "serial":
+        outcomes = _in_this_process(calls, progress)
+    else:
+        from .cluster import on_workers  # Dask takes most of a second to import
+
+        outcomes = on_workers(calls, engine, folders, progress)
+    with progress, closing(outcomes):
+        for call, result, seconds in outcomes:
+            yield call, result
+            # A run's own time leaves out the import of TensorFlow.
+            progress.finished(call, result.seconds if isinstance(result, Record) else seconds)
+
+
+def guess_cost(job: Job) -> float:
+    """Return a very rough time for a job, in seconds on one core.
+
+    It is good enough to order runs, and for `Progress` to scale by measured times. A job that has
+    succeeded before is expected to take as long again. Otherwise its `solver` must be set.
+    """
+    if job.record and not job.record.error and job.record.seconds:  # it is being refitted
+        return job.record.seconds
+    task, recipe = job.task, job.config.recipe
+    step = job.solver.step_seconds(Problem(task.x_train, task.y_train, recipe, task.sigma))
+    fits = recipe.fit.restarts * max(2 * len(recipe.kernel.get("candidates", ())), 1)
+    return 0.5 + (0.005 + step) * fits * (recipe.fit.iterations + recipe.fit.draws)
 
 
 def runs(count: int) -> str:
@@ -84,10 +134,8 @@ def _resumable(store: Store | None) -> Iterator[None]:
 
 
 def _in_this_process(
-    jobs: Sequence[Job], progress: Progress
-) -> Generator[tuple[Job, Record], None, None]:
-    from .worker import work
-
-    for job in jobs:
-        progress.started(job)
-        yield job, work(job.task, job.config)
+    calls: Sequence[Call], progress: Progress
+) -> Generator[tuple[Call, Any, float], None, None]:
+    for call in calls:
+        progress.started(call)
+        yield call, *timed(call.function)

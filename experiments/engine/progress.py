@@ -2,55 +2,42 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from statistics import median
 
 from rich import progress as bars
 from rich.console import Console
 
 from ...common import logger
-from ...inference.solvers.base import Problem
-from ..config.schema import Choices
-from ..plan import Job
+from .calls import Call
 
 LOG_EVERY = 30.0  # seconds between lines, where there is no terminal to draw a bar on
 PATIENCE = 10.0  # seconds with no worker, after which a line says so
 
 
-def guess_cost(job: Job) -> float:
-    """Return a very rough time for a job, in seconds on one core.
-
-    It is good enough to order runs, and for `Progress` to scale by measured times. A job that has
-    succeeded before is expected to take as long again. Otherwise its `solver` must be set.
-    """
-    if job.record and not job.record.error and job.record.seconds:  # it is being refitted
-        return job.record.seconds
-    task, recipe = job.task, job.config.recipe
-    step = job.solver.step_seconds(Problem(task.x_train, task.y_train, recipe, task.sigma))
-    fits = recipe.fit.restarts * max(2 * len(recipe.kernel.get("candidates", ())), 1)
-    return 0.5 + (0.005 + step) * fits * (recipe.fit.iterations + recipe.fit.draws)
-
-
 class Progress:
     """A progress bar for a `with` block or, where there is no terminal, occasional lines of log.
 
-    Kernels and datasets differ greatly in speed. So each run's `guess_cost` is multiplied by the
-    median ratio of measured to guessed time in its family: the runs that come from the same YAML
-    files. A family with no finished run takes the median of the other families' ratios.
+    Kernels and datasets differ greatly in speed. So each call's guessed cost is multiplied by the
+    median ratio of measured to guessed time in its family, such as the runs of the same YAML
+    files. A family with no finished call takes the median of the other families' ratios.
 
     Args:
-        jobs: The runs that will be fitted, with distinct names.
+        calls: The work that will be done.
+        things: What the bar counts, such as "runs".
 
     Attributes:
         workers: How many runs can be fitted at once. The engine keeps this up to date.
     """
 
-    def __init__(self, jobs: Sequence[Job]) -> None:
+    def __init__(self, calls: Sequence[Call], things: str) -> None:
         self.workers = 1
-        self._total = len(jobs)
-        self._left = {job.name: (job.config.choices, guess_cost(job)) for job in jobs}
-        self._started: dict[str, float] = {}
-        self._paces: dict[Choices, list[float]] = defaultdict(list)  # measured / guessed times
+        self._things = things
+        self._total = sum(call.size for call in calls)
+        self._done = 0
+        self._left = set(calls)
+        self._started: dict[Call, float] = {}
+        self._paces: dict[Hashable, list[float]] = defaultdict(list)  # measured / guessed times
         self._logged = self._busy = time.monotonic()
         self._waiting = self._said = ""
         console = Console(stderr=True)
@@ -77,19 +64,19 @@ class Progress:
         if not self._left:
             logger.info(f"Finished in {duration(time.monotonic() - self._began)}.")
 
-    def started(self, job: Job) -> None:
-        """Note that a job has started, so that the time it has spent comes off the estimate."""
-        self._started[job.name] = time.monotonic()
+    def started(self, call: Call) -> None:
+        """Note that a call has started, so that the time it has spent comes off the estimate."""
+        self._started[call] = time.monotonic()
 
-    def finished(self, job: Job, seconds: float) -> None:
-        """Note that a job has finished after `seconds` of work, and update the display."""
-        family, guess = self._left.pop(job.name)
-        self._paces[family].append(seconds / guess)
+    def finished(self, call: Call, seconds: float) -> None:
+        """Note that a call has finished after `seconds` of work, and update the display."""
+        self._left.remove(call)
+        self._done += call.size
+        self._paces[call.family].append(seconds / call.cost)
         self.refresh()
         if self._bar.disable and self._left and time.monotonic() - self._logged > LOG_EVERY:
             self._logged = time.monotonic()
-            done = self._total - len(self._left)
-            logger.info(f"{done} of {self._total} runs done, {self._time_left()}.")
+            logger.info(f"{self._done} of {self._total} {self._things} done, {self._time_left()}.")
 
     def wait_for(self, what: str) -> None:
         """Show what the sweep is waiting for, in place of the time left. "" ends the wait."""
@@ -105,9 +92,8 @@ class Progress:
     def refresh(self) -> None:
         """Update the count and the time left on the bar, if there is one."""
         if not self._bar.disable:
-            done = self._total - len(self._left)
             self._bar.update(
-                self._row, completed=done, description=self._waiting or self._time_left()
+                self._row, completed=self._done, description=self._waiting or self._time_left()
             )
 
     def seconds_left(self) -> float | None:
@@ -120,15 +106,15 @@ class Progress:
         paces = {family: median(values) for family, values in self._paces.items()}
         usual, now = median(paces.values()), time.monotonic()
         left = [
-            max(guess * paces.get(family, usual) - (now - self._started.get(name, now)), 0.0)
-            for name, (family, guess) in self._left.items()
+            max(one.cost * paces.get(one.family, usual) - (now - self._started.get(one, now)), 0.0)
+            for one in self._left
         ]
         return max([sum(left) / self.workers, *left])
 
     def _time_left(self) -> str:
         seconds = self.seconds_left()
         if seconds is None:
-            return "timing the first runs"
+            return f"timing the first {self._things}"
         return f"about {duration(seconds)} left" if seconds >= 1 else "finishing"
 
 

@@ -8,7 +8,8 @@ import importlib
 import os
 import sys
 import tempfile
-from collections.abc import Iterable
+import time
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
@@ -46,21 +47,26 @@ def work(task: Task, config: RunConfig) -> Record:
     return record
 
 
-def work_for(client: str, modules: Modules, task: Task, config: RunConfig) -> Record:
-    """Fit one run for a command that may be on another machine, and return its record.
+def timed(function: Callable[[], Any]) -> tuple[Any, float]:
+    """Return a function's result, and the seconds that it took."""
+    started = time.perf_counter()
+    return function(), time.perf_counter() - started
+
+
+def work_for(client: str, modules: Modules, function: Callable[[], Any]) -> tuple[Any, float]:
+    """Do what `timed` does, for a command that may be on another machine.
 
     Args:
         client: What `release` returned in the command's process.
         modules: The user's Python files, from `pack`. They are made importable first.
-        task: The data to fit and score.
-        config: The run's settings.
+        function: The work.
 
     Raises:
         InputError: If this worker has a different release.
     """
     require_release(client, release(), "A worker")
     _install(modules)
-    return work(task, config)
+    return timed(function)
 
 
 def release() -> str:

@@ -45,6 +45,7 @@ def baseline(name: str, x: Array, y: Array, query: Array) -> Prediction:
     Args:
         name: The method. "mean" is the channel's mean. "regression" is least squares on the other
             channels at the same input. "nearest" and "last" both take the nearest training value.
+            "better" is whichever of those two does better at the end of the training values.
             "seasonal" is the mean for that place and calendar month.
         x: The training inputs [N, D + 1], whose last column is the channel.
         y: The training values [N].
@@ -123,6 +124,18 @@ def _nearest(own: Channel, others: list[Channel], query: Array) -> Moments:
     return y[nearest], np.interp(distance, *variogram.T)
 
 
+def _better(own: Channel, others: list[Channel], query: Array) -> Moments:
+    """Predict by `_nearest` or by `_regression`, whichever does better on the last values."""
+    x, y = own
+    count = max(len(y) - min(len(query), len(y) // 3), 3)
+
+    def error(method: Callable[[Channel, list[Channel], Array], Moments]) -> float:
+        return np.abs(method((x[:count], y[:count]), others, x[count:])[0] - y[count:]).mean()
+
+    best = min(_nearest, _regression, key=error) if count < len(y) and x.shape[1] == 1 else _nearest
+    return best(own, others, query)
+
+
 def _seasonal(own: Channel, others: list[Channel], query: Array) -> Moments:
     """Predict the calendar month's mean in each cell (place). The last input counts months."""
     x, y = own
@@ -153,5 +166,6 @@ BASELINES: dict[str, Callable[[Channel, list[Channel], Array], Moments]] = {
     "regression": _regression,
     "nearest": _nearest,
     "last": _nearest,
+    "better": _better,
     "seasonal": _seasonal,
 }

@@ -32,7 +32,10 @@ NUMERICAL = {
         *("inference/powers.py", "kernels/bands.py", "kernels/structure.py", "tables/steps.py"),
     ),
     "variational": ("inference/variational/*.py", "inference/solvers/variational.py"),
-    "models": ("models/*.py", "models/predictors/*.py", "models/transforms/*.py"),
+    "models": (
+        *("models/*.py", "models/predictors/*.py", "models/transforms/*.py"),
+        *("tables/drivers.py", "tables/schedule.py", "tables/times/days.py"),
+    ),
     "faults": ("models/faults/*.py",),
 }
 
@@ -46,6 +49,7 @@ def of_task(task: Task) -> str:
     """Return a digest of everything in a task that a fit or its scoring reads."""
     arrays = [task.x_train, task.y_train, task.x_test, task.y_test, task.sigma]
     arrays += [target.rows for target in task.targets]
+    arrays += [array for driver in task.drivers for array in (driver.times, driver.values)]
     digests = [
         None
         if array is None
@@ -55,7 +59,8 @@ def of_task(task: Task) -> str:
     targets = [(target.name, float(target.error_unit)) for target in task.targets]
     time = [] if task.time is None else [task.time]  # format 1 had none
     kinds = [[vars(kind) for kind in task.kinds], task.sphere] if task.kinds else []
-    raw = ["raw"] if task.raw else []
+    raw: list[Any] = ["raw"] if task.raw else []
+    raw += [task.axis.origin, task.axis.zone or ""] if task.axis else []
     return of_json([digests, targets, task.channels, task.noisy, *time, *kinds, *raw])
 
 

@@ -30,7 +30,7 @@ Design = tuple[Array, Array]  # the features [F, T], and the number of each one'
 
 @dataclass(frozen=True, eq=False)
 class Member:
-    """One `regression` of a `channel` on a `family` of a `basis`, and its `share` of the average."""
+    """One `regression` of a `channel` on a `family` of a `basis`, with its `share`."""
 
     channel: int
     basis: int
@@ -237,7 +237,7 @@ class Driven:
         return replace(self, members=tuple(members), errors=np.transpose(errors))
 
     def _plain_weights(self) -> list[list[Array]]:
-        """Return each channel's weights on the groups of `Basis.linear`, in the plain regressions."""
+        """Return each channel's weights on the groups of `Basis.linear`, in that family."""
         basis, D = self.bases[-1], len(self.drivers)
         sizes = [basis.scale.shape[1]] * D + [basis.lags] * D
         found = []
@@ -253,7 +253,7 @@ class Driven:
         return np.stack([np.cos(angle), np.sin(angle)], axis=1).reshape(-1, len(times))
 
     def _designs_of(self, times: Array, u: Array, keep: bool) -> dict[tuple[int, str], Design]:
-        """Return the design of each basis and family, with a constant, a trend and seasons first."""
+        """Return the design of each basis and family, led by a constant, a trend and seasons."""
         key = times[:1].tobytes() + u.tobytes()
         if self._designs and key in self._designs:
             return self._designs[key]

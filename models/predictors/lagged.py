@@ -23,7 +23,7 @@ from ..simple_rules import periods_of
 from .lagged_regressions import BlockRegressions, Blocks
 from .memory import laid_out
 
-LOGIT = 0.0, 1.0  # without drivers, and with them
+LOGIT = 0.5, 2.5  # without drivers, and with them
 PLAIN_BLOCK, LONGEST_BLOCK = 7, 288  # steps: with no short cycle, and the most
 FEWEST_BLOCKS = 45
 MOST_CHANNELS, MOST_DRIVERS = 32, 12
@@ -179,7 +179,7 @@ class Lagged(Predictor):
         return np.transpose(found, (1, 0, 2))
 
     def _spread(self, own: BlockRegressions, record: Blocks) -> Array:
-        """Return the standard deviation [H] of the regressions' recent errors at each step ahead."""
+        """Return the standard deviation [H] of the recent errors at each step ahead."""
         origins = np.arange(record.count - 1, own.history - 1, -1)[: self.recent]
         forecasts = own.forecast(record, origins, self.blocks)
         truth = np.where(record.read, own.tamed(record.values), np.nan)
@@ -193,4 +193,6 @@ class Lagged(Predictor):
         weights = np.exp(-np.arange(len(origins)) / self.restless)[:, None] * seen[:, : self.block]
         lately = np.sum(weights * (errors / sizes)[:, : self.block]) + self.block
         lately /= weights.sum() + self.block
-        return np.sqrt(np.pi / 2) * own.optimism * sizes * lately
+        # Errors have longer tails than a Gaussian's, and it is the 95% intervals that have to hold.
+        tail = np.quantile((errors / sizes)[seen], 0.95) / Z95 if seen.any() else 0.0
+        return max(tail, np.sqrt(np.pi / 2)) * own.optimism * sizes * lately

@@ -38,8 +38,8 @@ class Blocks:
         """Cut a channel [T] and its drivers [D, T + hB]. `end` counts the steps from the time 0."""
         count, skipped = divmod(len(values), block)
         later = drivers[:, skipped:].reshape(len(drivers), drivers.shape[1] // block, block)
-        own = (one[skipped:].reshape(count, block) for one in (values, read))
-        return cls(*own, later, end // block - count)
+        values, read = (one[skipped:].reshape(count, block) for one in (values, read))
+        return cls(values, read, later, end // block - count)
 
     @property
     def count(self) -> int:
@@ -53,7 +53,7 @@ class BlockRegressions:
 
     Attributes:
         centre: The channel's median.
-        unit: Its usual distance from that.
+        unit: One and a half times its usual distance from that.
         waves: The random features' frequencies and, in the last row, their phases.
         each_step: The weights [F, B] of the regression for each step.
         plain: The weights [P] of the plain regression.
@@ -78,7 +78,7 @@ class BlockRegressions:
         """Fit about so many of a record's steps, from its last blocks."""
         recent = record.values[-730:]
         centre = float(np.median(recent))
-        unit = float(max(1.48 * np.median(np.abs(recent - centre)), recent.std() / 2, 1e-6))
+        unit = float(max(2.2 * np.median(np.abs(recent - centre)), 0.75 * recent.std(), 1e-6))
         rng = np.random.default_rng([seed, 4])
         count = WAVES if min(record.read.sum(), rows) >= FEWEST_FOR_CURVES else 0
         waves = rng.normal(
@@ -94,9 +94,9 @@ class BlockRegressions:
         y = found.tamed(record.values[origins]) - past[:, -1].mean(axis=1, keepdims=True)
         read = record.read[origins]
         each, lately, long = (np.exp(-np.arange(len(y)) / one)[:, None] for one in found.memories)
-        each_step, freedom = _ridge(
-            _by_block(past, drivers, day), y, each[:, 0] * read.mean(axis=1)
-        )
+        design, weights = _by_block(past, drivers, day), each[:, 0] * read.mean(axis=1)
+        errors = np.abs(y - design @ _ridge(design, y, weights)[0]).mean(axis=1)
+        each_step, freedom = _ridge(design, y, weights / _excess(errors))
         plain, more = found._by_step(past, drivers, day)
         some = spread_sample(np.arange(y.size), rows)
         plain, more = (one.reshape(y.size, -1)[some] for one in (plain, more))
@@ -188,8 +188,15 @@ def _by_block(past: Array, drivers: Array, day: Array) -> Array:
     """Return the features [m, F] of whole blocks, of which the last is a constant."""
     level = past[:, -1].mean(axis=1, keepdims=True)
     steps = slice(None, None, -(-past.shape[2] // 24))
-    own = [past[:, -back, steps] - level for back in (1, 2, 3, 7)]
-    known = [0.5 * u[:, back, steps] for u in drivers for back in (-1, -2, 0)]
+    # The factors say how much each part is expected to matter, under the one penalty.
+    own = [
+        size * (past[:, -back, steps] - level)
+        for back, size in ((1, 1), (2, 0.5), (3, 0.4), (7, 0.5))
+    ]
+    own.append(past[:, -7:, steps].mean(axis=1) - level)
+    known = [
+        size * u[:, back, steps] for u in drivers for back, size in ((-1, 1.5), (-2, 0.7), (0, 0.2))
+    ]
     last = 3 * (past[:, -1, -1:] - level)
     return np.hstack([*own, level, last, *known, day, np.ones_like(level)])
 
@@ -221,6 +228,10 @@ def _robust(design: Array, y: Array, weights: Array) -> Array:
         gram = (scaled.T @ scaled).astype(float)
         gram += np.diag(1 + 1e-5 * gram.diagonal())
         found = np.linalg.solve(gram, (now * y).astype(np.float32) @ design).astype(np.float32)
-        errors = np.abs(y - design @ found)
-        now = weights / np.maximum(errors / (np.median(errors[weights >= 0]) + 1e-9), 1)
+        now = weights / _excess(np.abs(y - design @ found))
     return found
+
+
+def _excess(errors: Array) -> Array:
+    """Return how many times the median each error [n] is, or 1 for a smaller one."""
+    return np.maximum(errors / (np.median(errors) + 1e-9), 1)

@@ -52,7 +52,7 @@ class Relevance:
         white, back = _whitened(design, times, y, persistence)
         parts = np.array_split(np.arange(len(y)), STRETCHES)
         grams = [_gram(white[:, part[0] : part[-1] + 1]) for part in parts]
-        gram = sum(grams)
+        gram = np.sum(grams, axis=0)
         ridge = _likeliest(gram, group, len(y), 0.1 * np.bincount(group)[group], ROUNDS)
         found = cls(persistence, ridge, np.empty(0), np.empty(0), np.empty(0))
         errors = np.empty(len(y))

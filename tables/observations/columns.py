@@ -27,6 +27,7 @@ def observe(
     channel: Names | None = None,
     sigma: Names | None = None,
     conventions: Conventions | None = None,
+    drivers: Names | None = None,
 ) -> Observations:
     """Find and parse a table's inputs and outputs.
 
@@ -44,6 +45,7 @@ def observe(
         sigma: Columns of known errors, as standard deviations: one for all outputs, or one for each
             with "-" for none.
         conventions: How values are written, where the cells do not show it.
+        drivers: The columns that are drivers, and so have no other role. They are not read here.
 
     Raises:
         InputError: If a column is not found or has two roles, no input is named or evident, a cell
@@ -62,11 +64,12 @@ def observe(
     labels = channel_columns(channel, names)
     errors = error_columns(sigma, names)
     taken = inputs + labels + outputs + list({p for p in errors if p is not None})
+    taken += find_all(drivers, names, "--drivers")
     for position in taken:
         if taken.count(position) > 1:
             raise InputError(
                 f"{quoted(names[position])} has two roles. "
-                "Name it in only one of --x, --y, --channel and --sigma."
+                "Name it in only one of --x, --y, --channel, --sigma and --drivers."
             )
     free = [position for position in range(len(names)) if position not in taken]
     with hinting_at_wide(frame):

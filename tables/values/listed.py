@@ -91,6 +91,35 @@ def listed_faults(table: Observations, source: FaultList, conventions: Conventio
     return found
 
 
+def lists_by_group(
+    source: FaultList, groups: Sequence[str], columns: Sequence[str]
+) -> list[pd.DataFrame]:
+    """Split a list of faults among the groups of a table, whose outputs are these columns.
+
+    A row names a group, or a column and a group as `check` does, or a column or "*" for all groups.
+
+    Raises:
+        InputError: If the list cannot be read, or a row names none of those.
+    """
+    rows = _Rows(source)
+    meanings: dict[str, tuple[str | None, str]] = {
+        key(name): (None, name) for name in (EVERY, *columns)
+    }
+    for group in groups:
+        meanings |= {key(f"{column} {group}"): (group, column) for column in columns}
+        meanings[key(group)] = group, EVERY
+    meant = []
+    for row, cell in enumerate(rows.cells("channel")):
+        if key(cell.removeprefix("'")) not in meanings:
+            raise rows.error(
+                row, f"{quoted(cell)} is no group or column. Choose from {listed(groups)}, or *."
+            )
+        meant.append(meanings[key(cell.removeprefix("'"))])
+    frame = rows.frame.copy()
+    frame.isetitem(rows.positions["channel"], [column for _, column in meant])
+    return [frame[np.array([own in (None, group) for own, _ in meant], bool)] for group in groups]
+
+
 class _Rows:
     """A list of faults as it was given, whose errors name their lines."""
 
@@ -111,8 +140,8 @@ class _Rows:
                 raise InputError(
                     f"{self.name}, {lines}: this is no row of the list. Mend or delete it."
                 )
-        self._positions = {key(name): at for at, name in enumerate(self.frame.columns)}
-        if absent := [name for name in NEEDED if name not in self._positions]:
+        self.positions = {key(name): at for at, name in enumerate(self.frame.columns)}
+        if absent := [name for name in NEEDED if name not in self.positions]:
             raise InputError(
                 f"{self.name} has no column {listed(absent)}. --drop needs channel, start and "
                 "end, as mogp check -o writes them."
@@ -120,9 +149,9 @@ class _Rows:
 
     def cells(self, name: str) -> list[str]:
         """Return a column's cells as text, which are empty if there is no such column."""
-        if name not in self._positions:
+        if name not in self.positions:
             return [""] * len(self.frame)
-        column = self.frame.iloc[:, self._positions[name]]
+        column = self.frame.iloc[:, self.positions[name]]
         return ["" if pd.isna(cell) else str(cell).strip() for cell in column]
 
     def error(self, row: int, what: str) -> InputError:
