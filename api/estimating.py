@@ -7,17 +7,17 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import stdtrit
 
-from ..common import Array, InputError, channel_of, logger
+from ..common import Array, InputError, channel_of, logger, usual_step
 from ..common.kinds import ANGLE, BERNOULLI, NUMBER, POISSON, TOTAL, Kind, nearest_turn
 from ..models import Ensemble
 from ..models.faults.lone import furthest_out, inside, lone_stretches, swayed
 from ..models.treated import Treated
 from ..tables.axes import Axis, clock_axis, time_axis
 from ..tables.cells import point_at
-from ..tables.durations import in_words
+from ..tables.durations import in_words, steps_in_words
 from ..tables.estimates import Estimate
 from ..tables.observations import Channel, Observations, Series
-from ..tables.panel import Panel
+from ..tables.panel import SAMPLE, Panel
 from .findings import Backtested, BeyondReadings, BeyondTests, FarFill, LiftedBound, LoneChannel
 
 FAR = 0.25  # of the range of a channel's readings: a fill that is further outside it is warned of
@@ -88,7 +88,9 @@ def backtests(
     for c in channels if misses else ():
         if misses and (test := misses.up_to(c, ahead)):
             count, reach, scores = test
-            facts = treated.panel.names[c], count, in_words(reach, axis)
+            step = usual_step(treated.panel.x[-SAMPLE:, treated.panel.along])
+            steps = max(round(reach / step), 1)
+            facts = treated.panel.names[c], count, steps_in_words(steps, steps, step, axis)
             error, coverage, value, season = scores.tolist()
             found.append(
                 Backtested(*facts, error, coverage, value, season, bool(treated.panel.drivers))

@@ -90,3 +90,24 @@ logan:
   files:
     MainStreet2019.csv: 752f04c363ac6e2667c0099dfdd3592d2ff99a25013dfeeac80a10bccbbdb7f8
     Mendon2019.csv: d29d17d8640e61137bf9e2db5e5911eda215b3cba0a9f480d4dfd0e4ed7a8996
+
+wells:
+  address: https://raw.githubusercontent.com/gwmodeling/challenge/4b1439d5267e8d0c77ae719648b8bfa18199b082/data
+  folder: wells
+  files:
+    Netherlands/heads.csv: a5834091868c39ae68d07e3390ff986dc0a79d13486745eb341a3829403a3f79
+    Netherlands/heads_full.csv: 038c0b7dfa00d9aa4af1dd80cc80de4b6f5c738081b1d99bb2d859a441cb9e3e
+    Netherlands/input_data.csv: 4dfe2753646da7b73ccf751013e09f341ea3866a5d38ecc91d964777e7e99618
+    Germany/heads.csv: 915b5df3908c81dba50645c9c4fb7f084271d4f8a107eb9352157bb42665fc65
+    Germany/heads_full.csv: a1451d8883b483380351812c17c823a5478bab143b2b2d8b95b7534ba5ff4d65
+    Germany/input_data.csv: 8ca3b7b5e000397320a21edc40c8fbfd2835d4b40171204a21845e32936a49f6
+    Sweden_2/heads.csv: b02917ac3a4e822582d876d0b5f54b0e43937cda7aba5ea26a068808ffabcaad
+    Sweden_2/heads_full.csv: 9e316c458ecddd7015b0f5f17c69fff25b42282333499353ad53751d6d8d21ac
+    Sweden_2/input_data.csv: fa2dae3f7a655af8e9fef3b4c48fc71fc0a79c8b5d3d1cae892aa86360c703d5
+
+prices:
+  address: https://raw.githubusercontent.com/thuml/TimeXer/76011909357972bd55a27adba2e1be994d81b327/dataset/EPF
+  folder: prices
+  files:
+    NP.csv: cbba6af8cf505d6d1fcadf87e86b6651abdae4a1adf616ee4956f6c1cd039fb8
+    DE.csv: 8cdf1e3f52a9c3530bb36432d5f956a287f951cff696f20478e5be069505388c

@@ -24,6 +24,7 @@ class Target:
         centre: SMSE compares the squared errors with those of this constant. By default it is the
             mean of the held-out values themselves.
         angle: Whether they are angles in degrees, whose errors are taken the short way round.
+        quantiles: Whether they are also scored by the quantile loss.
     """
 
     name: str
@@ -31,6 +32,7 @@ class Target:
     error_unit: float = 1.0
     centre: float | None = None
     angle: bool = False
+    quantiles: bool = False
 
 
 @dataclass(frozen=True)

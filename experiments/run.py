@@ -34,6 +34,7 @@ from ..tables.panel import Panel
 from .config import RunConfig
 from .diagnostics import diagnose
 from .scoring import score
+from .scoring.metrics import Quantile
 from .store import Record, cause_of
 from .store.digest import uses_models
 
@@ -58,13 +59,13 @@ def run(task: Task, config: RunConfig) -> Record:
 
 def _attempt(task: Task, config: RunConfig) -> Record:
     task = _screened(task) if task.raw else task
-    model, prediction = _predicted(task, config.recipe)
+    model, prediction, quantile = _predicted(task, config.recipe)
     if not (np.isfinite(prediction.value).all() and np.isfinite(prediction.variance).all()):
         raise FitError("The fitted model's predictions are not finite.")
     return Record(
         config.values,
         task.name,
-        metrics=score(task, prediction),
+        metrics=score(task, prediction, quantile),
         prediction=prediction,
         state=model.state(),
         report=list(model.report),
@@ -86,22 +87,24 @@ def _screened(task: Task) -> Task:
     return replace(task, x_train=task.x_train[kept], y_train=task.y_train[kept], sigma=sigma)
 
 
-def _predicted(task: Task, recipe: Recipe) -> tuple[Fitted, Prediction]:
+def _predicted(task: Task, recipe: Recipe) -> tuple[Fitted, Prediction, Quantile | None]:
     if not uses_models(task, recipe):
         problem = Problem(
             task.x_train, task.y_train, recipe, task.sigma, task.time, along=task.along
         )
         process = fit_process(problem, choose(problem))
-        return process, process.predict(task.x_test, noise=task.noisy)
+        return process, process.predict(task.x_test, noise=task.noisy), None
     panel = Panel.of(task.x_train, task.y_train, task.sigma, task.channels, task.time)
     along = task.along if panel.along is None else panel.along
     panel = replace(panel, kinds=task.kinds or panel.kinds, along=along, axis=task.axis)
     panel = replace(panel, drivers=task.drivers if recipe.even else ())
     panel = completed(panel, task.x_test[:, 0], recipe)
-    treated = Treated.fit(panel, recipe, task.x_test, task.sphere)
-    if not treated.treatment.links:
-        return treated.fitted, treated.fitted.predict(task.x_test, noise=task.noisy)
-    return treated.fitted, treated.distribution(task.x_test).prediction()
+    ahead = along is not None and task.x_test[:, along].min() > task.x_train[:, along].max()
+    treated = Treated.fit(panel, recipe, task.x_test, task.sphere, fills=not ahead)
+    if not (task.kinds or task.axis):
+        return treated.fitted, treated.fitted.predict(task.x_test, noise=task.noisy), None
+    distribution = treated.distribution(task.x_test)
+    return treated.fitted, distribution.prediction(), distribution.quantile
 
 
 @cache

@@ -21,8 +21,8 @@ from ..tables.steps import Steps
 from ..tables.values.evidence import bounds_of
 from .treated import Treated
 
-DRAWS = 16
-LEVELS = (np.arange(12) + 0.5) / 12  # the quantiles whose mean is an estimate
+DRAWS = 40
+LEVELS = (np.arange(40) + 0.5) / 40  # the quantiles whose mean is an estimate
 MOST_ADDED = 2_000_000  # steps of one driver
 
 

@@ -55,7 +55,9 @@ def part(progress: Progress, start: float, end: float) -> Progress:
 
 def cores() -> int:
     """Return how many cores this process may use. OMP_NUM_THREADS can lower it."""
-    from dask.system import cpu_count  # which knows a container's limit, but is slow to import
-
     wanted = os.environ.get("OMP_NUM_THREADS", "")
+    if wanted == "1":  # as in a worker, which may fit thousands of small tables
+        return 1
+    from dask.system import cpu_count  # which knows a container's limit, but is slow
+
     return max(min(cpu_count(), int(wanted) if wanted.isdecimal() else MOST_THREADS), 1)

@@ -47,7 +47,9 @@ def departures(days: Array, values: Array) -> tuple[Array, Array]:
     weekly = whole - whole.rolling(7, center=True, min_periods=1).mean()
     whole -= weekly.groupby(whole.index % 7).transform("median")
     rest = (whole - whole.rolling(WINDOW, center=True, min_periods=1).median())[means.index]
-    usual = 1.48 * rest.abs().median() + 1e-6 * np.ptp(values) + 1e-300
+    # Four fifths of a Gaussian lie within 1.28 deviations. Most days' rain is no departure at all.
+    usual = rest.abs().groupby(rest.index % 7).transform("quantile", 0.8) / 1.28
+    usual = np.maximum(usual.to_numpy(), usual.median()) + 1e-6 * np.ptp(values) + 1e-300
     return means.index.to_numpy(), rest.to_numpy() / usual
 
 
@@ -62,7 +64,7 @@ def special_days(days: Array, values: Array) -> list[Recurring]:
     free = np.ones(len(days), dtype=bool)
     while len(found) < MOST:
         options = [
-            (*_likeliest(np.where(free, own, NONE), sign * odd, way[1]), way)
+            (*_likeliest(own[free], sign * odd[free], way[1]), way)
             for way, own in zip(ways, keys, strict=True)
             for sign in (1, -1)
         ]

@@ -75,7 +75,7 @@ def entries(results: Results, metric: str | None = None) -> list[dict[str, Any]]
         entry(target, row, name)
         for target in scores.targets
         for row in scores.rows
-        for name in ([metric] if metric else METRICS)
+        for name in ([metric] if metric else _metrics(results))
     ]
 
 
@@ -84,11 +84,16 @@ def per_seed(results: Results) -> list[dict[str, Any]]:
     return [
         {"config": results.experiment, "target": target.name, "kernel": record.kernel}
         | {"Q": record.Q, "settings": record.settings, "seed": record.seed}
-        | {metric: record.metrics.get(target.name, {}).get(metric) for metric in METRICS}
+        | {metric: record.metrics.get(target.name, {}).get(metric) for metric in _metrics(results)}
         | {"error": record.error}
         for task, record in results.runs
         for target in task.targets
     ]
+
+
+def _metrics(results: Results) -> list[str]:
+    """Return the metrics that every run has, and then the experiment's own."""
+    return list(dict.fromkeys([*METRICS, results.config.experiment.metric]))
 
 
 def error_sheet(results: Results, metric: str | None = None) -> Sheet:

@@ -18,7 +18,8 @@ from .times.days import DAY_OF_MONTH, MONTHLY, NONE, TO_END, keys_of
 HOUR, WEEK = 3600.0, 7 * DAY
 AGREEING = 0.7  # of monthly rows have to be on the day, since holidays move some
 RARE, KEPT = 0.1, 0.95  # a time with rows in fewer weeks is closed, if the rest have such a share
-LEAST_LAPSE, CHANCE = 0.02, 0.05  # the share of rows that may be absent, and that of a false rule
+LEAST_LAPSE, MOST_LAPSE = 0.02, 0.35  # the share of a timetable's rows that are absent
+CHANCE = 0.05  # that rows which are lost at random leave some time with none
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,7 @@ class Timetable:
             found = cls(axis, period, slots[used])
             lapse = max(1 - counts[used].sum() / passes[used].sum(), LEAST_LAPSE)
             chance = period / found.step * lapse ** (np.ptp(local) // period)
-            if found.spacings.max() > 1.5 * found.step and chance < CHANCE:
+            if found.spacings.max() > 1.2 * found.step and chance < CHANCE and lapse < MOST_LAPSE:
                 return found
         return None
 

@@ -19,6 +19,7 @@ from . import slurm
 from .overrides import Config
 
 METRICS = ("mae", "rmse", "smse", "nlpd", "coverage")
+OWN_METRICS = ("quantile",)  # which only some experiments have
 # The keys that each kind of engine has a use for.
 ENGINES = {
     "local": ("workers", "address", "timeout", "tls"),
@@ -130,7 +131,7 @@ class ExperimentSettings:
     mean: bool = False
 
     def __post_init__(self) -> None:
-        one_of("metric", self.metric, METRICS)
+        one_of("metric", self.metric, METRICS + OWN_METRICS)
 
 
 @dataclass(frozen=True)

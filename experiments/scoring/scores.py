@@ -108,7 +108,7 @@ class Scores:
             return np.sqrt(self.values(row, target, "smse"))
         by_seed = defaultdict(list)
         for _, record in self.runs(row, target):
-            by_seed[record.seed].append(record.metrics[target][metric])
+            by_seed[record.seed].append(record.metrics[target].get(metric, np.nan))
         return np.array([np.mean(by_seed.get(seed, np.nan)) for seed in self.seeds])
 
     def sample(self, row: Row, target: str | None, metric: str) -> Array:

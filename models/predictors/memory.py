@@ -94,8 +94,8 @@ class Units:
             bias, size = bias / 4, np.exp(rng.uniform(np.log(3), np.log(100), count))
         else:
             bias, size = 0.7 * bias, np.exp(rng.uniform(np.log(0.04), 0, count))
-        weights, bias, size = (one.astype(np.float32) for one in (weights, bias, size))
-        found = cls(family, source, weights, bias, size)
+        single = [one.astype(np.float32) for one in (weights, bias, size)]
+        found = cls(family, source, single[0], single[1], single[2])
         flows = found._run(u, u - u.min(axis=1, keepdims=True), state)[1]
         return replace(found, usual=flows.mean(axis=1))
 

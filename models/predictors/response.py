@@ -41,6 +41,7 @@ class Response(Predictor):
         rest: The process of the residuals.
         settling: How surely each channel's residual [C] returns to its mean, from 0 to 1. Far from
             a reading, that share of the process's chance trends is dropped.
+        averaged: Over how many draws of forecast drivers the response is averaged.
         whole: The number of readings in the table that the parts were tested on.
     """
 
@@ -50,6 +51,7 @@ class Response(Predictor):
     parts: list[Driven]
     rest: Predictor = learned()
     settling: Array = learned()
+    averaged: int = 8
     whole: int = transient(0)
 
     @classmethod
@@ -172,13 +174,17 @@ class Response(Predictor):
         A steady drizzle, which is the mean of the rain, does not do what real showers do.
         """
         found = []
-        for part, (times, _), response in zip(
+        for part, (times, u), response in zip(
             self.parts, self._tables, self._responses, strict=True
         ):
             drivers = [self.panel.drivers[d] for d in part.drivers]
             ahead = times > min(one.known_until for one in drivers) + part.step / 2
             if ahead.any() and any(one.known_until < one.end for one in drivers):
-                drawn = [part.response(*part.table(one)) for one in self._draws]
+                # What is linear in so few draws is known, and only adds chance.
+                tables = [part.table(one)[1] for one in self._draws[: self.averaged]]
+                drawn = [
+                    part.response(times, one) - part.linear(one - u).sum(axis=1) for one in tables
+                ]
                 response = np.where(ahead, np.mean(drawn, axis=0), response)
             found.append(response)
         return found

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...common import Array, channel_of
-from ...inference.powers import Powers
+from ...inference.powers import LEAST_GAIN, Powers
 from ...tables.panel import Panel, Trace
 from ..distribution import Distribution
 from .base import Predict, Transform
@@ -35,6 +35,9 @@ class Power(Transform):
         powers = Powers.of([trace.values[trace.values >= low] for trace, low in pairs])
         if powers is None:
             return None
+        if panel.drivers:
+            kept = [_suits_drivers(powers, panel, c) for c in range(panel.channels)]
+            powers = replace(powers, exponent=np.where(kept, powers.exponent, 1.0))
         doubted = missed | np.isfinite(lows)
         return cls(replace(powers, floor=np.where(doubted, -np.inf, powers.floor)))
 
@@ -50,6 +53,34 @@ class Power(Transform):
     def given(self, panel: Panel) -> "Power":
         """Return the transform with floors that are no higher than these readings."""
         return Power(self.powers.admitting(panel.y, panel.channel))
+
+
+def _suits_drivers(powers: Powers, panel: Panel, c: int) -> bool:
+    """Return whether a channel's power still gains once its drivers' jumps are accounted for.
+
+    An offer that lifts the sales makes large changes at high values, and calls for no power.
+    """
+    own = panel.traces[c]
+    now = [
+        np.interp(own.inputs[:, 0], one.times, one.values) for one in panel.drivers if one.drives(c)
+    ]
+    if len(own.values) < 4 * len(now) + 8:
+        return True
+
+    def log_error(values: Array) -> float:
+        design = np.column_stack(
+            [values[:-1], *(one[1:] for one in now), *(one[:-1] for one in now)]
+        )
+        design = (design - design.mean(axis=0)) / (design.std(axis=0) + 1e-300)
+        later = values[1:] - values[1:].mean()
+        errors = later - design @ np.linalg.lstsq(design, later, rcond=None)[0]
+        return float(np.log(np.abs(errors).mean() + 1e-300))
+
+    # The logarithm of the transform's slope, which is 1 at the median.
+    ratio = (own.values.clip(powers.low[c]) - powers.origin[c]) / (powers.median - powers.origin)[c]
+    stretch = (powers.exponent[c] - 1) * np.log(ratio[1:]).mean()
+    raised = powers.forward(own.values, np.full(len(own.values), c))
+    return bool(log_error(own.values) - log_error(raised) + stretch > LEAST_GAIN)
 
 
 def _shared_lows(traces: list[Trace]) -> tuple[Array, Array]:

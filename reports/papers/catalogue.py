@@ -9,6 +9,7 @@ from ...experiments.scoring import Results
 from ..figures import errors, style
 from ..figures.realisation import Realisation
 from ..render.sheet import Sheet
+from .drivers import forecast
 from .heaton import lst_gaps
 from .outside import gaps, logan
 from .parra import claims as parra
@@ -30,6 +31,7 @@ BY_DATASET = {
     "lst_gaps": lst_gaps.figures,
     "series": forecasts.figures,
     "outside": gaps.figures,
+    "driven": forecast.figures,
 }
 
 
@@ -72,6 +74,7 @@ PAPERS = {
     ),
     "heaton": _paper("heaton"),
     "outside": _paper("outside"),
+    "drivers": _paper("drivers"),
     "logan": Paper(
         "Faults in a raw record",
         "A year of six probes in the Logan River, as its logger wrote them",

@@ -18,14 +18,15 @@ def require_valid(form: str, metric: str | None) -> None:
     one_of("format", form, FORMATS)
     if metric is not None:
         # The schema brings in SciPy and Hydra, for which `mogp inspect` should not wait.
-        from ...experiments.config.schema import METRICS
+        from ...experiments.config.schema import METRICS, OWN_METRICS
 
-        one_of("metric", metric, METRICS)
+        one_of("metric", metric, METRICS + OWN_METRICS)
 
 
 def metric_name(metric: str) -> str:
     """Return a metric's name as titles show it, such as "MAE" for "mae"."""
-    return "coverage of the 95% intervals" if metric == "coverage" else metric.upper()
+    names = {"coverage": "coverage of the 95% intervals", "quantile": "quantile loss"}
+    return names.get(metric, metric.upper())
 
 
 def decimals(values: Sequence[float]) -> int:

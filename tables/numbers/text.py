@@ -13,6 +13,7 @@ PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}", re.ASCII)
 SIMPLE = re.compile(rf"(?!{THOUSANDS.pattern}$){PLAIN.pattern}", re.ASCII)
 GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}((,\d\d)*,\d{3}|([, '’]\d{3})+)(\.\d*)?")
+ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")  # the commonest cell that is no number
 SWAP_MARKS = str.maketrans(".,", ",.")
 WHOLE = -1.0  # stands for the width of a count
 CENSORED = re.compile(r"([<>≤≥])=?\s*(.+)")
@@ -52,7 +53,9 @@ def both_ways(texts: list[str]) -> Array:
     both[1, plain] = np.where(["." in text for text in cells[plain]], np.nan, both[0, plain])
     for position in np.flatnonzero(~plain):
         text = texts[position]
-        if THOUSANDS.fullmatch(text):
+        if ISO_DATE.match(text):
+            both[:, position] = np.nan
+        elif THOUSANDS.fullmatch(text):
             both[:, position] = float(text), float(text.replace(".", ""))
         else:
             # A lone point can separate thousands only if three digits follow it.

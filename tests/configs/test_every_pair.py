@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from running import mogp
+from running import entries, mogp
 
 from mogp.common.errors import InputError
 from mogp.experiments.config.composer import Composer, compose
@@ -28,6 +28,7 @@ TINY = {
 # Tables of one shape, which take only their own sweep's kernels.
 OUTSIDE = {"eeg": [], "exchange": [], "aqi36": ["dataset.steps=800"]}
 OUTSIDE |= {name: ["dataset.steps=300"] for name in ("etth1", "wind", "flux")}
+DRIVEN = {"wells": ["dataset.well=Netherlands"], "prices": ["dataset.market=NP"]}
 COMPOSER = Composer()
 KERNELS = COMPOSER.about("kernel")
 
@@ -44,7 +45,7 @@ def task_of(experiment):
 
 
 def test_no_experiment_is_left_out():
-    assert set(COMPOSER.files("config")) == {*TINY, *OUTSIDE, "changepoint_paper", "logan"}
+    assert set(COMPOSER.files("config")) == {*TINY, *OUTSIDE, "changepoint_paper", "logan", *DRIVEN}
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
@@ -87,3 +88,14 @@ def test_a_table_from_outside_the_papers_is_filled_and_drawn(name, results_folde
     if name in ("eeg", "etth1"):
         assert mogp("plot", *lines).status == 0
         assert len(list(results_folder.rglob("gaps.png"))) == 1
+
+
+@pytest.mark.parametrize("name", [pytest.param(one, marks=pytest.mark.data(one)) for one in DRIVEN])
+def test_a_forecast_from_drivers_is_scored_and_drawn(name, results_folder):
+    lines = [f"config={name}", *DRIVEN[name], "dataset.steps=1100", "seed=0"]
+    found = entries("run", *lines, "engine=serial")
+    metric = {"wells": "smse", "prices": "quantile"}[name]
+    errors = {one["kernel"]: one["mean"] for one in found if one["metric"] == metric}
+    assert errors.keys() == {"auto", "baseline"} and min(errors.values()) > 0
+    assert mogp("plot", *lines).status == 0
+    assert len(list(results_folder.rglob("forecast.png"))) == 1

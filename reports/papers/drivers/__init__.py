@@ -1,0 +1,1 @@
+"""Forecasts from drivers: the published figures, and the figure of a forecast."""
