@@ -320,7 +320,7 @@ def fitted(
     treated = Treated.fit(
         panel,
         recipe,
-        holes=points if len(points) else None,
+        holes=points if len(points) and fills else None,
         sphere=found.sphere,
         forecasts=holes is None,
         wanted=None if shown is None else np.flatnonzero(shown[numbers]),

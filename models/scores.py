@@ -55,7 +55,10 @@ def scores_of(
 
     `models` has one for each half of the tests, whose stacking is from the other half.
     """
-    scored = fold.scored[np.isin(fold.scored.channel, shown_channels(validation))]
+    shown = shown_channels(validation)
+    if fold.forecast:  # a channel with no holes may be forecast too
+        shown = np.union1d(shown, np.arange(MOST_CHANNELS))
+    scored = fold.scored[np.isin(fold.scored.channel, shown)]
     x = scored.x
     links = fold.treatment.links
     brief = [
@@ -108,7 +111,7 @@ def accuracy(validation: Validation, scores: Scores, tested: Holes) -> list[Find
     source = validation.source
     real = validation.holes
     found: list[Finding] = []
-    for c in np.unique(scores.holes.channel):
+    for c in np.intersect1d(scores.holes.channel, shown_channels(validation)):
         own = scores[scores.holes.channel == c]
         weights = _likeness(own.holes, real[real.channel == c])
         columns = [own.error, own.covered, own.baseline, own.regressed]

@@ -104,8 +104,15 @@ def steps_in_words(first: int, last: int, step: float, axis: Axis) -> str:
     match = re.fullmatch(r"([\d.e+-]+)(mo|d|h|min|s|)", as_option(step, axis))
     assert match is not None
     size, unit = float(match[1]), STEP_NAMES.get(match[2], "")
+    for small, large, ratio in (
+        ("second", "minute", 60),
+        ("minute", "hour", 60),
+        ("hour", "day", 24),
+    ):
+        if unit == small and not any(round(count * size, 6) % ratio for count in (first, last)):
+            size, unit = size / ratio, large
     ends = dict.fromkeys(f"{count * size:.6g}" for count in (first, last))
-    return f"{' to '.join(ends)} {unit}{'s' * bool(unit and last * size != 1)}".strip()
+    return f"{' to '.join(ends)} {unit}{'s' * bool(unit and round(last * size, 6) != 1)}".strip()
 
 
 def three_digits(value: float) -> str:

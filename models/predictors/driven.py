@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
+from scipy import fft
 
 from ...common import Array, usual_step
 from ...common.arrays import spread_sample
@@ -18,7 +19,7 @@ from .relevance import Relevance
 
 FINEST, MOST_STEPS = 32, 100_000  # steps of the drivers in one of the targets, and in the record
 LONGEST = (1 / 40, 1 / 10)  # the longest memory of each basis, as a share of the record
-LAGS = 6
+LAGS, SHARP = 6, 6.0  # the last values; and the deviations by which a later one has to stand out
 CELLS = 1.6e7  # steps times a family's features, beyond which there are fewer random units
 FEWEST_FOR_CURVES, ROWS = 60, 12_000  # readings of a channel
 PERSISTENCES = (0.2, 2.0)  # in the time over which the errors of a plain regression last
@@ -52,6 +53,8 @@ class Driven:
         centre: Each driver's mean [D] in that time.
         unit: Its standard deviation [D].
         frequencies: Those of the seasons, whose waves are features too.
+        fast: The frequency above which a season also changes what a driver does.
+        modulated: For how many of the drivers.
         bases: The features.
         reach: The range [2, D, M + 1] that each driver and its averages were seen in.
         members: The regressions.
@@ -68,6 +71,8 @@ class Driven:
     centre: Array
     unit: Array
     frequencies: Array
+    fast: float
+    modulated: int = 12
     bases: tuple[Basis, ...] = ()
     reach: Array = learned()
     members: tuple[Member, ...] = ()
@@ -103,6 +108,7 @@ class Driven:
             seen.mean(axis=1),
             seen.std(axis=1) + 1e-9 * np.abs(seen).max(axis=1) + 1e-300,
             np.array([one for one in waves if one * pace < 0.51]),
+            (HARMONICS[0] + 0.5) / YEAR if panel.dated else 0.0,
         )
         return found._with_bases(panel, round(pace / step), room, rng)._tested(panel)
 
@@ -188,11 +194,14 @@ class Driven:
         share = min(room * CELLS / len(times) / 500, room**0.5)
         fewest = panel.counts[list(self.channels)].min()
         share = min(share, fewest / 500) if fewest >= FEWEST_FOR_CURVES else 0
+        record = slice(first, last + 1)
+        traces = (panel.traces[c] for c in self.channels)
+        delays = _delays(u[:, record], np.array([own.at(times[record, None]) for own in traces]))
         bases: dict[int, Basis] = {}
         for longest in LONGEST:
             count = max(int(np.log(longest * (last - first + 1)) / np.log(3)), 1)
             memories = tuple(3.0**k for k in range(1, count + 1))
-            basis = Basis(memories, LAGS, during, u[:, past].min(axis=1))
+            basis = Basis(memories, LAGS, during, delays, u[:, past].min(axis=1))
             bases[count] = basis.fitted(u[:, past], self._waves(times[past])[:2], share, rng)
         found = replace(self, bases=tuple(bases.values()), _designs={})
         return replace(found, reach=found._reach(u, np.array([first, last])))
@@ -238,8 +247,8 @@ class Driven:
 
     def _plain_weights(self) -> list[list[Array]]:
         """Return each channel's weights on the groups of `Basis.linear`, in that family."""
-        basis, D = self.bases[-1], len(self.drivers)
-        sizes = [basis.scale.shape[1]] * D + [basis.lags] * D
+        blank = np.zeros((len(self.drivers), 1), np.float32)
+        sizes = [len(group) for group in self.bases[-1].linear(blank)]
         found = []
         for c in self.channels:
             wanted = c, len(self.bases) - 1, LINEAR
@@ -261,6 +270,9 @@ class Driven:
         trend = (times - np.mean(self.span)) / np.ptp(self.span)
         # A row of zeros keeps the seasons' group in place if there are none.
         common = [np.ones((1, len(times))), trend[None], np.vstack([waves, 0 * trend])]
+        # A holiday, or the heat, does more at some hours than at others.
+        short = waves[np.repeat(self.frequencies > self.fast, 2)]
+        common += [row * short for row in u[: self.modulated]] if len(short) else []
         found = {}
         for number, basis in enumerate(self.bases):
             families = basis.groups(u, waves[:2])
@@ -280,6 +292,22 @@ def _sample(own: Trace) -> tuple[Array, Array]:
     runs = np.array_split(np.arange(len(own.values)), -(-len(own.values) // 200))
     rows = np.concatenate([runs[k] for k in spread_sample(np.arange(len(runs)), ROWS // 200)])
     return own.inputs[rows, 0], own.values[rows]
+
+
+def _delays(u: Array, y: Array) -> Array:
+    """Return the lag [D] at which each driver's changes [D, T] best foretell a channel's [c, T].
+
+    It is 0 unless that lag is beyond the last few steps, and stands out from all the others.
+    """
+    T = u.shape[1]
+    left, right = (fft.rfft(np.diff(one), 2 * T) for one in (u, y))
+    delays = np.zeros(len(u), dtype=int)
+    for d, spectrum in enumerate(left):
+        sizes = np.abs(fft.irfft(right * spectrum.conj())[:, : max(int(LONGEST[-1] * T), 2)])
+        scores = sizes / (1.48 * np.median(sizes, axis=1, keepdims=True) + 1e-30)
+        lag = int(scores.max(axis=0).argmax())
+        delays[d] = lag if lag > LAGS - 2 and scores.max() > SHARP else 0
+    return delays
 
 
 def _kept(errors: Array) -> float:

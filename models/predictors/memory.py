@@ -2,8 +2,8 @@
 
 A linear regression on them is a Gaussian process over that past. There are five families:
 
-    linear  Each driver's last few values, and its exponential averages. Any smooth response to a
-            pulse is near a sum of those.
+    linear  Each driver's last few values, its exponential averages, and both after any delay. Any
+            smooth response to a pulse is near a sum of those.
     waves   Random Fourier features of a few averages at a time, for any curve in them.
     gates   A driver times a sigmoid of some averages, averaged again. Rain counts for more on wet
             ground.
@@ -11,6 +11,7 @@ A linear regression on them is a Gaussian process over that past. There are five
     holds   A driver that is held back until another is high, as snow is until a thaw.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -135,6 +136,7 @@ class Basis:
         lags: How many of the last values are features too.
         during: Over how many steps a target's reading lasts. With more than one, the drivers' mean
             over those is a feature, as a day's mean temperature is for the day's sales.
+        delays: After how many steps each driver [D] acts sharply, as a flood wave does, or 0.
         lowest: Each driver's lowest value [D].
         scale: The standard deviation [D, M + 1] of each driver and of its averages.
         units: The random families.
@@ -143,6 +145,7 @@ class Basis:
     memories: tuple[float, ...]
     lags: int
     during: int
+    delays: Array
     lowest: Array
     scale: Array = learned()
     units: tuple[Units, ...] = ()
@@ -165,10 +168,15 @@ class Basis:
         return (np.stack(rows, axis=1) / self.scale[:, :, None]).astype(np.float32)
 
     def linear(self, u: Array) -> Groups:
-        """Return two groups for each driver: its averages, and then its last values."""
-        padded = np.pad(u, ((0, 0), (self.lags, 0)))
-        lagged = np.stack([padded[:, lag : lag + u.shape[1]] for lag in range(self.lags)], axis=1)
-        return [*self.past(u), *lagged]
+        """Return three groups for each driver: its averages, its last values, and delayed ones."""
+        past = self.past(u)
+        last = [_shifted(row, range(1, self.lags + 1)) for row in u]
+        delayed = [np.zeros((1, u.shape[1]), np.float32)] * len(u)
+        for d in np.flatnonzero(self.delays):
+            near = _shifted(u[d], self.delays[d] + np.arange(-2, 3))
+            slow = [_shifted(row, [self.delays[d]]) for row in past[d, 1 : len(self.memories) + 1]]
+            delayed[d] = np.vstack([near, *slow])
+        return [*past, *last, *delayed]
 
     def groups(self, u: Array, season: Array) -> dict[str, Groups]:
         """Return each family's features of the drivers u [D, T], in the season [s, T]."""
@@ -182,6 +190,11 @@ class Basis:
     @staticmethod
     def _state(past: Array, season: Array) -> Array:
         return np.vstack([past.reshape(-1, past.shape[2]), season]).astype(np.float32)
+
+
+def _shifted(row: Array, lags: Iterable[int]) -> Array:
+    """Return a row [T] as it was so many steps before [L, T], and 0 before its start."""
+    return np.array([np.pad(row, (lag, 0))[: len(row)] for lag in lags])
 
 
 def _stored(inflow: Array, capacity: Array) -> tuple[Array, Array]:

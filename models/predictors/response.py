@@ -107,8 +107,7 @@ class Response(Predictor):
 
     def doubt(self, x: Array) -> Array:
         """Return what is added where the drivers leave the range that was seen."""
-        pairs = zip(self.parts, self._tables, strict=True)
-        return self._read([part.doubt(u) for part, (_, u) in pairs], x)
+        return self._read(self._doubts, x)
 
     def deviates(
         self, x: Array, prediction: Prediction, noise: bool, count: int, rng: Generator
@@ -205,6 +204,10 @@ class Response(Predictor):
                 squares += part.linear(part.table(drivers)[1] - u).sum(axis=1) ** 2
             found.append(np.sqrt(squares / max(len(self._draws), 1)))
         return found
+
+    @cached_property
+    def _doubts(self) -> list[Array]:
+        return [part.doubt(u) for part, (_, u) in zip(self.parts, self._tables, strict=True)]
 
     @cached_property
     def _residuals(self) -> Panel:

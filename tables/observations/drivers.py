@@ -115,7 +115,7 @@ class Timed:
             column = LISTED if at is None else str(self.frame.columns[at])
             words = [""] if at is None else self._words(at)
             for word in words:
-                name = column if len(words) == 1 else f"{column} {word}"
+                name = f"{column} {word}" if word else column
                 blank = Driver(name, column, np.empty(0), np.empty(0), word=word)
                 found += self._split(blank, self._values(at, word))
         return found
@@ -150,7 +150,10 @@ class Timed:
             return [""] if ticks else [None]
         cells = self._cells(at)
         words = sorted(set(cells) - NO)
-        return [""] if set(words) <= YES or not 1 < len(words) <= MOST_WORDS else [*words]
+        if set(words) <= YES or not 1 < len(words) <= MOST_WORDS:
+            return [""]
+        # Holidays have much in common, which each alone is too rare to show.
+        return ["", *words] if len(self.free) == 1 or NO & set(cells) else [*words]
 
     def _cells(self, at: int) -> Array:
         column = self.frame.iloc[:, at]

@@ -177,3 +177,16 @@ def test_what_cannot_work_is_refused(options, message):
     table = shop().drop(columns="offer") if "drivers_file" in options else shop()
     with pytest.raises(InputError, match=message):
         forecast(table, ahead="1d", **options)
+
+
+def test_a_sharp_delay_is_found():
+    rng = np.random.default_rng(0)
+    upper = lfilter([1], [1, -0.8], rng.normal(size=1200))
+    lower = np.roll(upper, 30) + rng.normal(0, 0.1, 1200)
+    table = pd.DataFrame({"t": range(1200), "upper": upper, "lower": lower})
+    table.loc[1100:, "lower"] = np.nan
+    # The noise alone leaves 0.08, and smooth averages of the past 1.0.
+    assert (
+        np.abs(forecast(table, "t", ahead=100, drivers="upper")["lower"] - lower[1100:]).mean()
+        < 0.15
+    )
