@@ -47,6 +47,7 @@ nav:
   - Start here: index.md
   - Tutorials:
       - tutorials/logger.md
+      - tutorials/drivers.md
       - tutorials/own-kernel.md
   - How to:
       - your-data.md
@@ -57,6 +58,7 @@ nav:
       - how-to/reuse.md
       - how-to/map.md
       - how-to/forecast.md
+      - how-to/drivers.md
       - how-to/explain.md
       - how-to/compare.md
       - how-to/pipeline.md
@@ -93,6 +95,7 @@ nav:
       - results/simpson.md
       - results/heaton.md
       - results/outside.md
+      - results/drivers.md
       - results/logan.md
       - results/beyond.md
       - benchmarks.md

@@ -1,29 +1,36 @@
-"""Forecasts by `fit` and `predict` with no options, beside statsforecast's on the M3 series."""
+"""Forecasts by `forecast` with no options, beside statsforecast's on the M3 series."""
 
 import argparse
 import json
 import logging
 import subprocess
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from measuring import print_table, timed
+from measuring import MOGP, print_table, timed, whole_command
 
-from mogp.api import fit
+from mogp.api import fit, forecast
 from mogp.common.arrays import Array
 from mogp.datasets import series
 
 COLUMNS = ["value", "value_lower", "value_upper"]
 
 
-def forecast(times: Any, past: Array) -> Array:
+def predicted(times: Any, past: Array) -> Array:
     """The values and their intervals' ends [3, M] at those of the times that follow the past."""
     table = pd.DataFrame({"time": times})
     model = fit(table[: len(past)].assign(value=past), "time")
     return model.predict(table[len(past) :])[COLUMNS].to_numpy().T
+
+
+def monthly(past: Array) -> pd.DataFrame:
+    """The dates tell mogp what the peers are told: that the steps are months."""
+    return pd.DataFrame({"ds": pd.date_range("1980", periods=len(past), freq="MS"), "value": past})
 
 
 def scores(rows: Array, future: Array) -> tuple[float, float]:
@@ -37,9 +44,8 @@ def competition(peer: str, name: str, count: int) -> Iterator[list[str]]:
     found: dict[str, list[list[float]]] = {}
     for one in json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout):
         past, future = np.array(one["past"]), np.array(one["future"])
-        # The dates tell mogp what the peers are told: that the steps are months.
-        months = pd.date_range("1980-01-01", periods=len(past) + len(future), freq="MS")
-        seconds, rows = timed(lambda months=months, past=past: forecast(months, past))
+        seconds, table = timed(partial(forecast, monthly(past), ahead=f"{len(future)}mo"))
+        rows = table[COLUMNS].to_numpy().T
         naive = np.abs(past[12:] - past[:-12]).mean()
         for label, own in {"mogp": {"rows": rows, "seconds": seconds}, **one["forecasts"]}.items():
             mae, coverage = scores(np.array(own["rows"]), future)
@@ -50,13 +56,29 @@ def competition(peer: str, name: str, count: int) -> Iterator[list[str]]:
         yield [label, f"{mase:.3f}", f"{over:.3f}", f"{coverage:.1%}", f"{seconds:.2f}"]
 
 
+def many(peer: str, name: str) -> Iterator[list[str]]:
+    """Whole commands on all the cores, from one file of a thousand series to one of forecasts."""
+    script = Path(__file__).with_name("forecasters.py")
+    with TemporaryDirectory() as folder:
+        table, output = Path(folder, "series.csv"), Path(folder, "forecasts.csv")
+        subprocess.run([peer, script, name, "1000", table], check=True)
+        ours = "forecast", table, "--by", "unique_id", "--ahead", "18mo", "-o", output
+        commands = {"mogp": (*MOGP, *ours), "AutoETS": (peer, script, table, output)}
+        for label, command in commands.items():
+            yield [label, f"{whole_command(*command)['seconds']:.0f}"]
+
+
 def last_fifths() -> Iterator[list[str]]:
+    ratios, coverages = [], []
     for task in series.load(0):
         times = np.append(task.x_train[:, 0], task.x_test[:, 0])
         past, future = np.split(np.append(task.y_train, task.y_test), [int(0.8 * len(times))])
-        mae, coverage = scores(forecast(times, past), future)
+        mae, coverage = scores(predicted(times, past), future)
         last = np.abs(future - past[-1]).mean()
         yield [task.name, f"{len(times):,}", f"{mae:#.3g}", f"{last:#.3g}", f"{coverage:.0%}"]
+        ratios.append(mae / last)
+        coverages.append(coverage)
+    yield ["all", "", f"{np.exp(np.log(ratios).mean()):.3f}", "1", f"{np.mean(coverages):.1%}"]
 
 
 def main() -> None:
@@ -71,6 +93,8 @@ def main() -> None:
     print_table(f"{given.count} monthly series of {given.competition}", header, rows)
     header = ["Series", "Values", "MAE", "Last value", "Coverage"]
     print_table("The last fifth of each series", header, last_fifths())
+    rows = many(given.peer, given.competition)
+    print_table("A thousand monthly series", ["Forecast by", "Seconds"], rows)
 
 
 if __name__ == "__main__":

@@ -190,7 +190,7 @@ class Predictor(Stored, ABC):
         return self.main.deviates(x, prediction, noise, count, rng)
 
     def standing(self, x: Array) -> Array:
-        """Return what is added to the logit of its weight at each point [M]: 0, down to `NEVER`."""
+        """Return what is added to the logit of its weight at each point [M], down to `NEVER`."""
         return np.zeros(len(x))
 
     def doubt(self, x: Array) -> Array:

@@ -13,6 +13,14 @@ The others predict a channel from the rest, or from its own nearest readings:
     regression     The same on even steps, by `ridge` regression and `random_features`.
     interpolation  Straight lines across gaps.
 
+These are for forecasts:
+
+    last           The last value, and the last season.
+    lagged         The next cycles from the last ones, by `lagged_regressions` and `analogues`.
+
+`response` follows the drivers, in gaps and in forecasts. It is built from `driven`, an average of
+the regressions in `relevance` on the features in `memory`.
+
 `kernel` has any one GPflow kernel, and `residual_kernel` one on the residuals of least squares
 (`moments`). They are the candidates of `kernel=auto_gpflow`.
 """

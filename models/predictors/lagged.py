@@ -46,6 +46,7 @@ class Lagged(Predictor):
         recent: After how many of the last blocks its errors are measured.
         restless: Over how many of those the present size of the errors is.
         fewest: The blocks that a table needs.
+        draws: How many draws of estimated drivers it tries.
         most_drivers: How many of a channel's drivers it reads.
     """
 
@@ -63,6 +64,7 @@ class Lagged(Predictor):
     recent: int = 60
     restless: float = 6.0
     fewest: int = 25
+    draws: int = 20
     most_drivers: int = MOST_DRIVERS
 
     @classmethod
@@ -95,23 +97,35 @@ class Lagged(Predictor):
     def predict(self, x: Array, noise: bool = True) -> Prediction:
         """Return its forecasts within its reach, and elsewhere the main process's prediction."""
         found = self.main.predict(x, noise)
-        rows = np.flatnonzero(self.standing(x) > NEVER)
+        rows = np.flatnonzero(self._share(x))
         if not len(rows):
             return found
-        channel, step = channel_of(x[rows]), np.rint(self._ahead(x[rows])).astype(int) - 1
-        mean, deviation = self._forecasts[:, channel, step]
-        own = self.main.scaling.prediction(channel, mean, deviation**2)
+        mean, deviation, _ = self._at(x[rows])
+        own = self.main.scaling.prediction(channel_of(x[rows]), mean, deviation**2)
         mean, variance = found.mean.copy(), found.variance.copy()
         mean[rows], variance[rows] = own.mean, own.variance
         return replace(found, mean=mean, variance=variance)
 
     def standing(self, x: Array) -> Array:
-        """Return 0 on the steps that follow the record, fading out over its last blocks."""
+        """Return how far it speaks at each point, and make up for its own changes of width.
+
+        Only its intervals widen at a hard hour or in a restless week, which is no reason to believe
+        the others more.
+        """
+        share = self._share(x)
+        found = np.full(len(x), NEVER)
+        if (rows := share > 0).any():
+            found[rows] = 2 * np.log(share[rows] * self._at(x[rows])[2])
+        return found
+
+    def _share(self, x: Array) -> Array:
+        """Return 1 on the steps that follow the record, which fades to 0 over its last blocks."""
         ahead = self._ahead(x)
-        share = 2 - 2 * (ahead - 1) / (self.blocks * self.block)
-        speaks = (ahead > 0.5) & (share > 0) & (ahead == np.rint(ahead))
-        speaks &= self._is_read[channel_of(x)]
-        return np.where(speaks, 2 * np.log(share.clip(1e-9, 1)), NEVER)
+        speaks = (ahead > 0.5) & (ahead == np.rint(ahead)) & self._is_read[channel_of(x)]
+        return speaks * (2 - 2 * (ahead - 1) / (self.blocks * self.block)).clip(0, 1)
+
+    def _at(self, x: Array) -> Array:
+        return self._forecasts[:, channel_of(x), np.rint(self._ahead(x)).astype(int) - 1]
 
     def _ahead(self, x: Array) -> Array:
         return self.main.position(x) - (self.main.steps.count - 1)
@@ -140,9 +154,8 @@ class Lagged(Predictor):
         T = self.main.steps.count
         start = self.panel.x[:, 0].max() - (T - 1) * self._step
         count = T + self.blocks * self.block
-        return np.array([laid_out(one, start, self._step, count) for one in drivers]).reshape(
-            -1, count
-        )
+        rows = [laid_out(one, start, self._step, count) for one in drivers]
+        return np.reshape(rows, (len(drivers), count))
 
     def _records(self, drivers: tuple[Driver, ...]) -> list[Blocks]:
         """Return each channel's record, whose holes have the main process's values."""
@@ -161,25 +174,31 @@ class Lagged(Predictor):
 
     @cached_property
     def _forecasts(self) -> Array:
-        """The means and the standard deviations [2, C, H] of the steps that follow the record."""
+        """The means, the deviations and how unusual those are [3, C, H], after the record."""
         drivers = self.panel.drivers
         regressions = self.regressions if self._phase == self.phase else self._solved()
-        count = max((len(one.draws) for one in drivers), default=0)
+        reach = (self.blocks + 1) * self.block * self._step
+        end = self.panel.x[:, 0].max()
+        near = [one for one in drivers if np.any(np.abs(one.times[one.estimated] - end) < reach)]
+        count = min(max((len(one.draws) for one in near), default=0), self.draws)
         drawn = [self._records(tuple(one.drawn(k) for one in drivers)) for k in range(count)]
         found = []
         for c, (own, record) in enumerate(zip(regressions, self._records(drivers), strict=True)):
-            end = np.array([record.count])
-            mean = own.forecast(record, end, self.blocks)[0]
-            spread = self._spread(own, record)
+            last = np.array([record.count])
+            mean = own.forecast(record, last, self.blocks)[0]
+            spread, unrest = self._spread(own, record)
+            read = own.deviation(mean, spread)
+            # Its usual deviation so many blocks ahead, whatever the hour, the level or the week.
+            usual = own.deviation(0 * mean, spread / unrest).reshape(self.blocks, -1).mean(axis=1)
             if drawn:
-                paths = np.array([own.forecast(one[c], end, self.blocks)[0] for one in drawn])
+                paths = np.array([own.forecast(one[c], last, self.blocks)[0] for one in drawn])
                 spread = np.hypot(spread, np.sqrt(np.mean((paths - mean) ** 2, axis=0)))
-            lower, upper = (own.original(mean + side * Z95 * spread) for side in (-1, 1))
-            found.append([own.original(mean), (upper - lower) / (2 * Z95)])
+            excess = read / np.repeat(usual, self.block)
+            found.append([own.original(mean), own.deviation(mean, spread), excess])
         return np.transpose(found, (1, 0, 2))
 
-    def _spread(self, own: BlockRegressions, record: Blocks) -> Array:
-        """Return the standard deviation [H] of the recent errors at each step ahead."""
+    def _spread(self, own: BlockRegressions, record: Blocks) -> tuple[Array, float]:
+        """Return the standard deviation [H] at each step ahead, and its factor for unrest."""
         origins = np.arange(record.count - 1, own.history - 1, -1)[: self.recent]
         forecasts = own.forecast(record, origins, self.blocks)
         truth = np.where(record.read, own.tamed(record.values), np.nan)
@@ -195,4 +214,4 @@ class Lagged(Predictor):
         lately /= weights.sum() + self.block
         # Errors have longer tails than a Gaussian's, and it is the 95% intervals that have to hold.
         tail = np.quantile((errors / sizes)[seen], 0.95) / Z95 if seen.any() else 0.0
-        return max(tail, np.sqrt(np.pi / 2)) * own.optimism * sizes * lately
+        return max(tail, np.sqrt(np.pi / 2)) * own.optimism * sizes * lately, float(lately)

@@ -1,8 +1,9 @@
-"""Three ridge regressions of a block of B steps on the blocks before it, and on the drivers.
+"""Four regressions of a block of B steps on the blocks before it, and on the drivers.
 
-One has weights of its own for each step of the block, as in Lago et al. (2021). Two share their
-weights between the steps, and so can learn more: a plain one of the last weeks, and a curved one
-of the last years. Old blocks count for less, since markets and habits change.
+One is `analogues`, and three are ridge regressions. The first of those has weights of its own for
+each step of the block, as in Lago et al. (2021). The other two share their weights between the
+steps, and so can learn more: a plain one of the last weeks, and a curved one of the last years. Old
+blocks count for less, since markets and habits change.
 """
 
 from dataclasses import dataclass, replace
@@ -12,8 +13,11 @@ import numpy as np
 from ...common import Array
 from ...common.arrays import spread_sample
 from ...common.stored import learned
+from ...inference.prediction import Z95
+from .analogues import Analogues
 
 WAVES, FEWEST_FOR_CURVES = 100, 3000  # random Fourier features, and the steps that they need
+ANALOGUES = 0.75  # of the blocks that the ridge regressions read, if those are many
 PENALTIES = np.geomspace(0.1, 1e4, 11)
 
 
@@ -49,7 +53,7 @@ class Blocks:
 
 @dataclass(frozen=True, eq=False)
 class BlockRegressions:
-    """The three regressions of one channel. They work on its asinh, which tames spikes.
+    """The four regressions of one channel. They work on its asinh, which tames spikes.
 
     Attributes:
         centre: The channel's median.
@@ -58,9 +62,10 @@ class BlockRegressions:
         each_step: The weights [F, B] of the regression for each step.
         plain: The weights [P] of the plain regression.
         curved: Those of the curved one, whose first P are on the same features.
+        analogues: The Gaussian process.
         optimism: The factor by which errors on the blocks that were fitted understate new ones.
         history: The blocks that a forecast reads.
-        memories: The blocks over which the three forget.
+        memories: The blocks over which the three ridge regressions forget.
     """
 
     centre: float
@@ -69,6 +74,7 @@ class BlockRegressions:
     each_step: Array = learned()
     plain: Array = learned()
     curved: Array = learned()
+    analogues: Analogues = learned()
     optimism: float = 1.0
     history: int = 14
     memories: tuple[float, ...] = (300.0, 60.0, 400.0)
@@ -81,9 +87,8 @@ class BlockRegressions:
         unit = float(max(2.2 * np.median(np.abs(recent - centre)), 0.75 * recent.std(), 1e-6))
         rng = np.random.default_rng([seed, 4])
         count = WAVES if min(record.read.sum(), rows) >= FEWEST_FOR_CURVES else 0
-        waves = rng.normal(
-            0, (2 / (4 + 2 * len(record.drivers))) ** 0.5, (5 + 2 * len(record.drivers), count)
-        )
+        inputs = 4 + 2 * len(record.drivers)
+        waves = rng.normal(0, np.sqrt(2 / inputs), (inputs + 1, count))
         waves[-1] = rng.uniform(0, 2 * np.pi, count)
         found = cls(centre, unit, waves.astype(np.float32))
 
@@ -97,17 +102,21 @@ class BlockRegressions:
         design, weights = _by_block(past, drivers, day), each[:, 0] * read.mean(axis=1)
         errors = np.abs(y - design @ _ridge(design, y, weights)[0]).mean(axis=1)
         each_step, freedom = _ridge(design, y, weights / _excess(errors))
+        last = slice(max(int(ANALOGUES * len(y)), 200))
+        numbers = record.first + origins[last]
+        analogues = Analogues.fit(design[last, :-1], numbers, y[last], read[last].mean(axis=1))
         plain, more = found._by_step(past, drivers, day)
         some = spread_sample(np.arange(y.size), rows)
         plain, more = (one.reshape(y.size, -1)[some] for one in (plain, more))
         y, lately, long = (one.ravel()[some] for one in (y, lately * read, long * read))
-        near = lately > 0.05 * lately.max()
+        near = lately >= 0.05 * lately.max()
         freedom += (2 * plain.shape[1] + more.shape[1]) / max(long.sum(), 1)
         return replace(
             found,
             each_step=each_step,
             plain=_robust(plain[near], y[near], lately[near]),
             curved=_robust(np.hstack([plain, more]), y, long),
+            analogues=analogues,
             optimism=float(1 + min(freedom / 3, 1)),
         )
 
@@ -119,24 +128,39 @@ class BlockRegressions:
         """Undo `tamed`."""
         return self.centre + self.unit * np.sinh(tamed.clip(-12, 12))
 
+    def deviation(self, tamed: Array, spread: Array) -> Array:
+        """Return the standard deviations that match 95% intervals of this spread in its units."""
+        lower, upper = (self.original(tamed + side * Z95 * spread) for side in (-1, 1))
+        return (upper - lower) / (2 * Z95) + 1e-9
+
     def forecast(self, record: Blocks, origins: Array, blocks: int) -> Array:
-        """Return tamed forecasts [m, blocks × B] from the start of each of some blocks [m]."""
+        """Return tamed forecasts [m, blocks × B] from the start of each of some blocks [m].
+
+        The analogues have no say in those from within the record, which they would just repeat.
+        """
         past, found = self._windows(record, origins)[0], []
         tamed = self.tamed(record.values)
         for ahead in range(blocks):
             _, drivers, day = self._windows(record, origins + ahead)
             plain, more = self._by_step(past, drivers, day)
             P = plain.shape[2]
-            total = _by_block(past, drivers, day) @ self.each_step
+            design = _by_block(past, drivers, day)
+            total = design @ self.each_step
             total += plain @ (self.plain + self.curved[:P]) + more @ self.curved[P:]
-            block = total / 3 + past[:, -1].mean(axis=1, keepdims=True)
+            block = total / 3
+            if origins.min() >= record.count:
+                block = (total + self.analogues(design[:, :-1], record.first + origins + ahead)) / 4
+            block += past[:, -1].mean(axis=1, keepdims=True)
             found.append(block.clip(tamed.min() - 1, tamed.max() + 1).astype(np.float32))
             past = np.concatenate([past[:, 1:], found[-1][:, None]], axis=1)
         return np.hstack(found)
 
     def _windows(self, record: Blocks, origins: Array) -> tuple[Array, Array, Array]:
-        """Return the channel [m, history, B] before some blocks, the drivers [D, m, 8, B] up to and
-        in them, and their weekdays [m, 7]."""
+        """Return what is known at the start of some blocks [m].
+
+        That is the channel [m, history, B], the drivers [D, m, 8, B] up to the blocks' ends, and
+        the weekdays [m, 7].
+        """
         before = np.minimum(origins[:, None] + np.arange(-self.history, 0), record.count - 1)
         drivers = record.drivers[:, origins[:, None] + np.arange(-7, 1)].astype(np.float32)
         return self.tamed(record.values[before]), drivers, np.eye(7)[(record.first + origins) % 7]

@@ -17,7 +17,7 @@ from mogp.models import Ensemble, Predictor
 pytestmark = pytest.mark.usefixtures("one_split")
 LISTED = ["kernel=auto_gpflow", "Q=1", "fit.iterations=8", "fit.draws=1"]
 LISTED += ["~kernel.candidates.spectral", "~kernel.candidates.smooth"]
-TABLES = {"long": (600, []), "short": (90, []), "listed": (60, LISTED)}
+TABLES = {"long": (600, []), "short": (90, []), "listed": (60, LISTED), "driven": (90, [])}
 KINDS = sorted(Predictor.kinds)
 STRETCH, SHIFT, SCALE = 60.0, 1e6, 1e3
 
@@ -30,12 +30,22 @@ def table_of(name):
     return table
 
 
+def drivers_of(name, rescaled=False):
+    """A driver that is known well beyond the record's ends, and that is nearly channel b."""
+    if name != "driven":
+        return None
+    table = table_of(name)
+    times = np.arange(-30.0, 120)
+    push = np.interp(times, table["t"], gauges(90)["b"]) + np.sin(times**2) / 3
+    return pd.DataFrame({"t": STRETCH * times + SHIFT if rescaled else times, "push": push})
+
+
 @cache
 def model_of(name, rescaled=False):
     table = table_of(name)
     if rescaled:
         table = table.assign(t=STRETCH * table["t"] + SHIFT, b=SCALE * table["b"] - 7)
-    return fit(table, "t", overrides=TABLES[name][1])
+    return fit(table, "t", drivers_file=drivers_of(name, rescaled), overrides=TABLES[name][1])
 
 
 def parts(model, kind):
@@ -59,7 +69,7 @@ def intervals(predictor, x):
 
 @pytest.mark.parametrize("name", TABLES)
 def test_fill_is_fit_and_then_fill(name):
-    found = fill(table_of(name), "t", overrides=TABLES[name][1])
+    found = fill(table_of(name), "t", drivers_file=drivers_of(name), overrides=TABLES[name][1])
     pd.testing.assert_frame_equal(model_of(name).fill(table_of(name)), found)
 
 
@@ -107,7 +117,7 @@ def test_units_and_a_shift_in_time_change_nothing(kind):
         np.testing.assert_array_less(np.abs(found - expected) / tolerance, 1)
 
 
-@pytest.mark.parametrize("name", ["long", "short"])
+@pytest.mark.parametrize("name", ["long", "short", "driven"])
 def test_a_saved_model_depends_on_no_constant_of_the_default(name, tmp_path, monkeypatch):
     model_of(name).save(tmp_path / "model")
     expected = intervals(load(tmp_path / "model").fitted, points_of(name))

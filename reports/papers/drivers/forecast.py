@@ -16,8 +16,9 @@ def figures(first: Realisation) -> style.Figures:
     count = max(int(CONTEXT[0] * len(task.y_test)), CONTEXT[1])
     past, time = task.x_train[-count:, 0], task.x_test[:, 0]
     show = Ruler(task.axis, np.append(past, time))
-    figure, panels = style.panels(len(first.runs), 1, 0.9 + 1.6 * len(first.runs), sharex=True)
-    for (axes,), run in zip(panels, first.runs, strict=True):
+    runs = [run for run in first.runs if run.task.name == task.name]
+    figure, panels = style.panels(len(runs), 1, 0.9 + 1.6 * len(runs), sharex=True)
+    for (axes,), run in zip(panels, runs, strict=True):
         curves.observations(axes, show(past), task.y_train[-count:])
         axes.plot(show(time), task.y_test, color=style.BLACK, lw=0.6, label="hidden readings")
         curves.prediction(axes, show(time), run.prediction, run.colour, run.name)

@@ -2,12 +2,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.stats import norm
+from sklearn.metrics import mean_pinball_loss
 
 from mogp.common.errors import InputError
 from mogp.datasets import chirp, jura, synthetic
 from mogp.datasets.layout import grid, stack
-from mogp.datasets.task import Task
+from mogp.datasets.task import Target, Task
 from mogp.experiments.scoring.baselines import BASELINES, references
+from mogp.experiments.scoring.metrics import score
+from mogp.inference import Prediction
 
 
 def predict(name, x_train, y_train, x_test):
@@ -88,3 +92,15 @@ def test_the_oracle_is_the_dense_posterior(dataset):
 def test_an_unknown_baseline_lists_the_known_ones():
     with pytest.raises(InputError, match="Did you mean mean"):
         predict("median", stack(np.arange(3.0)), np.arange(3.0), stack(np.zeros(1)))
+
+
+def test_the_quantile_loss_is_twice_the_mean_pinball_loss():
+    x, y = np.zeros((3, 2)), np.array([-1.0, 0.2, 3.0])
+    target = Target("y", np.arange(3), error_unit=2.0, quantiles=True)
+    task = Task("t", x, y, x, y, (target,), ("x",), ("y",))
+    found = score(task, Prediction(np.zeros(3), np.full(3, 4.0), np.zeros(3, dtype=bool)))
+    losses = [
+        mean_pinball_loss(y, np.full(3, norm.ppf(level, scale=2)), alpha=level)
+        for level in np.arange(1, 10) / 10
+    ]
+    assert found["y"]["quantile"] == pytest.approx(np.mean(losses))
