@@ -54,6 +54,8 @@ class Driving:
         Raises:
             InputError: If a name is in neither table.
         """
+        if self.columns is None:
+            return []
         own = list(with_index(table, []).columns)
         other = [] if self.file is None else list(with_index(self.file, []).columns)
         every = list({key(name): name for name in other + own}.values())

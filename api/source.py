@@ -61,6 +61,8 @@ class Source:
     def _own(self) -> Conventions:
         """The conventions without the codes of columns that only the drivers' table has."""
         beside = set(map(key, self._columns_beside))
+        if not beside:
+            return self.conventions
         beside -= set(map(key, with_index(self.table, []).columns))
         codes = self.conventions.missing_in
         return replace(

@@ -13,6 +13,7 @@ from functools import cache
 from threadpoolctl import ThreadpoolController
 
 _warnings_turn = threading.RLock()
+_held = threading.local()
 
 
 @contextmanager
@@ -29,9 +30,16 @@ def one_thread() -> Iterator[None]:
 
     That is hardly slower at our sizes, and rounds alike however many cores there are.
     """
+    if getattr(_held, "already", False):  # setting a limit takes longer than a small prediction
+        yield
+        return
     # Some libraries have one limit for the process, and others one for each calling thread.
     with _process_limit, _blas().limit(limits=1):
-        yield
+        _held.already = True
+        try:
+            yield
+        finally:
+            _held.already = False
 
 
 @cache

@@ -1,8 +1,9 @@
 """The interface of everything that predicts: each candidate, a named kernel, and the ensemble."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import wraps
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
@@ -157,7 +158,7 @@ class Predictor(Stored, ABC):
     def further(self: P, **learned: Any) -> P:
         """Return a copy with the next stage of a fit, which keeps its cached properties."""
         found = replace(self, **learned)
-        cached = vars(self).keys() - vars(found).keys()
+        cached = vars(self).keys() - vars(found).keys() - {"_last"}
         vars(found).update({name: vars(self)[name] for name in cached})
         return found
 
@@ -244,6 +245,20 @@ class Predictor(Stored, ABC):
         `trusted` says which kernels and solvers from outside mogp may be imported.
         """
         return restored(cls, state)
+
+
+def remembered(predict: Callable[[P, Array, bool], Prediction]) -> Callable[..., Prediction]:
+    """Decorate a main process's `predict`, since all that build on it ask for the same points."""
+
+    @wraps(predict)
+    def once(self: P, x: Array, noise: bool = True) -> Prediction:
+        points, noisy, found = vars(self).get("_last", (None, None, None))
+        if points is None or noisy != noise or not np.array_equal(points, x):
+            found = predict(self, x, noise)
+            vars(self)["_last"] = np.array(x), noise, found
+        return found
+
+    return once
 
 
 def problem_of(panel: Panel, recipe: Recipe) -> Problem:

@@ -5,7 +5,8 @@ import sys
 from pathlib import Path
 
 FOLDER = Path(__file__).parents[1] / "benchmarks"
-OF_PEERS = {"forecasters", "imputers", "peer", "peer_models"}  # for the peers' environments
+# These are for the peers' environments.
+OF_PEERS = {"chronos_peer", "forecasters", "imputers", "peer", "peer_models"}
 
 
 def test_every_benchmark_can_be_imported():

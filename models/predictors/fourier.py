@@ -4,7 +4,7 @@ Each channel is the sum of its `seasons`, its `trend`, and a remainder with the 
 first two hold through any gap, before the record and after it. The Fourier solver takes the third.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -32,7 +32,7 @@ from ...tables.panel import Panel
 from ...tables.steps import Steps
 from ..distribution import with_common_part
 from ..parallel import logger, part
-from ..predictor import Predictor, Prior, Request, problem_of
+from ..predictor import Predictor, Prior, Request, problem_of, remembered
 from .curves import Curves
 from .lone_holes import LoneHoles
 from .seasons import Seasons, without_lines
@@ -75,7 +75,6 @@ class FourierProcess(Predictor):
     unrest_steps: tuple[int, ...] = (21, 7)
     handover: float = 12.0
     first_steps: float = 12.0
-    _last: list[Any] = field(default_factory=list, init=False, metadata={"transient": True})
 
     @classmethod
     def candidates(cls, panel: Panel, request: Request, main: Any) -> list[Predictor]:
@@ -117,12 +116,10 @@ class FourierProcess(Predictor):
         found = found.further(bands=bands.rescaled(np.array([self.step]), unit), mean=mean * unit)
         return found.further(lone=LoneHoles.fit(found.posterior, found.curves.table, request.rng))
 
+    @remembered
     @one_thread()
     def predict(self, x: Array, noise: bool = True) -> Prediction:
         """Return the prediction on the steps, between them or beyond them."""
-        # The candidates that build on this one all ask for the same points.
-        if last := [one for points, noisy, one in self._last if points is x and noisy == noise]:
-            return last[0]
         channel = channel_of(x)
         position = self.position(x)
         mean, variance = np.empty((2, len(x)))
@@ -133,9 +130,7 @@ class FourierProcess(Predictor):
         variance += self.curves.doubt(channel, position)
         if noise:
             variance += self._scatter[channel]
-        found = self.scaling.prediction(channel, mean, variance)
-        self._last[:] = [(x, noise, found)]
-        return found
+        return self.scaling.prediction(channel, mean, variance)
 
     def corrected(self, x: Array, noise: bool, values: Array) -> Prediction:
         """Return its prediction, moved to another candidate's values [C, T] at the holes.

@@ -21,7 +21,7 @@ from ...inference.solvers.vecchia import Vecchia
 from ...inference.trust import Trust
 from ...tables.panel import Panel
 from ..distribution import Distribution
-from ..predictor import Predictor, Prior, Request
+from ..predictor import Predictor, Prior, Request, remembered
 from ..transforms import Power
 
 
@@ -99,6 +99,7 @@ class Kernel(Predictor):
             process = process.given(panel.x, panel.y, panel.sigma)
         return replace(self, panel=panel, main=main, process=process)
 
+    @remembered
     def predict(self, x: Array, noise: bool = True) -> Prediction:
         """Return the process's prediction."""
         return self.process.predict(x, noise)

@@ -38,6 +38,8 @@ class Power(Transform):
         if panel.drivers:
             kept = [_suits_drivers(powers, panel, c) for c in range(panel.channels)]
             powers = replace(powers, exponent=np.where(kept, powers.exponent, 1.0))
+            if np.all(powers.exponent == 1):
+                return None
         doubted = missed | np.isfinite(lows)
         return cls(replace(powers, floor=np.where(doubted, -np.inf, powers.floor)))
 

@@ -18,6 +18,7 @@ pytestmark = pytest.mark.usefixtures("one_split")
 LISTED = ["kernel=auto_gpflow", "Q=1", "fit.iterations=8", "fit.draws=1"]
 LISTED += ["~kernel.candidates.spectral", "~kernel.candidates.smooth"]
 TABLES = {"long": (600, []), "short": (90, []), "listed": (60, LISTED), "driven": (90, [])}
+TABLES["longer"] = 1100, []  # enough days to regress on lagged readings
 KINDS = sorted(Predictor.kinds)
 STRETCH, SHIFT, SCALE = 60.0, 1e6, 1e3
 
@@ -117,7 +118,7 @@ def test_units_and_a_shift_in_time_change_nothing(kind):
         np.testing.assert_array_less(np.abs(found - expected) / tolerance, 1)
 
 
-@pytest.mark.parametrize("name", ["long", "short", "driven"])
+@pytest.mark.parametrize("name", ["longer", "short", "driven"])
 def test_a_saved_model_depends_on_no_constant_of_the_default(name, tmp_path, monkeypatch):
     model_of(name).save(tmp_path / "model")
     expected = intervals(load(tmp_path / "model").fitted, points_of(name))
