@@ -162,8 +162,7 @@ class Explanation(Findings):
             own = [one for one in self.effects if one.channel == channel]
             name, total = self.names[channel], sum(one.share for one in own)
             if len(own) > 1:
-                together = f"{_percent(total)} of the variance of {name}"
-                lines.append(f"Together they explain {together}, beyond what its seasons do.")
+                lines.append(f"Together they explain {_percent(total)} of the variance of {name}.")
             lines += [self._effect(one) for one in own if one.share >= LEAST_SHARE]
             if small := [self.drivers[one.driver] for one in own if one.share < LEAST_SHARE]:
                 lines.append(f"{name} owes under {LEAST_SHARE:.0%} each to {_named(small)}.")

@@ -76,12 +76,11 @@ def effects_of(response: Response, original: Callable[[Array, Array], Array]) ->
             [usual - run(u * (np.arange(len(u)) != d)[:, None]) for d in range(len(u))]
         )
         variances = parts[:, :, first:].var(axis=2)
-        # Together they get what they take off the error, out of sample.
-        shares = (
-            variances
-            / (variances.sum(axis=0) + 1e-300)
-            * (part.errors[2] - part.errors[1]).clip(0, 1 - part.errors[1].clip(0, 1))
-        )
+        # Together they get no more than the response explains out of sample.
+        traces = ((c, response.panel.traces[c].values) for c in part.channels)
+        whole = [original(values, np.full(len(values), c)).var() for c, values in traces]
+        together = np.minimum(parts.sum(axis=0)[:, first:].var(axis=1) / whole, 1 - part.errors[1])
+        shares = variances / (variances.sum(axis=0) + 1e-300) * together.clip(0)
         for d, number in enumerate(part.drivers):
             pulse, responses = _pulsed(run, u, d, first, usual)
             for k, c in enumerate(part.channels):

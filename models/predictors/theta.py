@@ -62,11 +62,13 @@ class Theta(Predictor):
         A season is kept only as far as it stands out, so one that is not there does no harm.
         """
         assert panel.steps is not None
-        periods = [*periods_of(panel)[::-1], *(CALENDAR if panel.dated else ())]
-        cycles = [period / panel.steps.step for period in periods]
-        whole = (round(one) for one in cycles if one > 1.5 and abs(one - round(one)) < 0.05)
+        step, own = panel.steps.step, periods_of(panel)[-1:]
+        cycles = [period / step for period in own or (CALENDAR if panel.dated else ())]
+        whole = [round(one) for one in cycles if one > 1.5 and abs(one - round(one)) < 0.05]
+        if own and not whole:  # it would miss the season
+            return []
         prior = Prior(NEVER, outside=LOGIT)
-        return [cls(panel.steps.step, next(whole, 1), label=cls.kind, prior=prior)]
+        return [cls(step, min(whole, default=1), label=cls.kind, prior=prior)]
 
     def fit(self, request: Request) -> "Theta":
         """Choose each channel's smoothing, by its errors one step ahead."""
