@@ -20,7 +20,7 @@ from ..predictor import NEVER, Predictor, Prior, Request
 from ..simple_rules import periods_of
 from .memory import averaged
 
-LOGIT = -0.3
+LOGIT = -0.6
 FEWEST = 8  # readings in each channel
 MEMORIES = (0.01, 0.5, 0.8, 1.25, 2.0, 2.8, 4.5, 6.0, 9.5, 19.5)  # steps, of the smoothing
 
@@ -80,9 +80,13 @@ class Theta(Predictor):
         return replace(self, memory=memory)
 
     def predict(self, x: Array, noise: bool = True) -> Prediction:
-        """Return the method's values after the record, with the main process's variances."""
+        """Return the method's values after the record.
+
+        Their variances are the main process's, and the square of the drift that is not carried on.
+        So it has little say where a trend is beyond doubt.
+        """
         found = self.main.predict(x, noise)
-        mean = found.mean.copy()
+        mean, variance = found.mean.copy(), found.variance.copy()
         speaks = self.standing(x) > NEVER
         for c, rows in enumerate(rows_by_channel(channel_of(x), self.panel.channels)):
             if len(rows := rows[speaks[rows]]):
@@ -90,7 +94,8 @@ class Theta(Predictor):
                 position = (x[rows, 0] - self.panel.traces[c].inputs[0, 0]) / self.step
                 mean[rows] = _smoothed(level, self.memory[c])[-1] + slope * position
                 mean[rows] += season[np.rint(position).astype(int) % self.cycle]
-        return replace(found, mean=mean)
+                variance[rows] += (slope * (1 / self.drift - 1) * (position - len(level) + 1)) ** 2
+        return replace(found, mean=mean, variance=variance)
 
     def standing(self, x: Array) -> Array:
         """Return `NEVER` but after the last of a channel's readings, if it has enough."""

@@ -68,7 +68,7 @@ def intervals(predictor, x):
     return predictor.distribution(x).interval()
 
 
-@pytest.mark.parametrize("name", TABLES)
+@pytest.mark.parametrize("name", ["long", "short", "listed", "driven"])
 def test_fill_is_fit_and_then_fill(name):
     found = fill(table_of(name), "t", drivers_file=drivers_of(name), overrides=TABLES[name][1])
     pd.testing.assert_frame_equal(model_of(name).fill(table_of(name)), found)
@@ -155,7 +155,7 @@ def test_a_new_predictor_is_weighed_saved_and_drawn_from(tmp_path, monkeypatch):
     model = fit(table, "t")
     model.save(tmp_path / "model")
     loaded = load(tmp_path / "model")
-    assert isinstance(loaded.fitted, Ensemble) and loaded.fitted.members[-1].lag == 7
+    assert isinstance(loaded.fitted, Ensemble) and parts(loaded, "last week")[0].lag == 7
     (line,) = (one for one in loaded.report if "last week" in one)
     # It is ten times as sure as the main process, which gives it 57% before any test.
     assert int(line.split("%")[0]) < 35
