@@ -80,28 +80,31 @@ class Theta(Predictor):
         return replace(self, memory=memory)
 
     def predict(self, x: Array, noise: bool = True) -> Prediction:
-        """Return the method's values after the record.
-
-        Their variances are the main process's, and the square of the drift that is not carried on.
-        So it has little say where a trend is beyond doubt.
-        """
+        """Return the method's values after the record, with the main process's variances."""
         found = self.main.predict(x, noise)
-        mean, variance = found.mean.copy(), found.variance.copy()
-        speaks = self.standing(x) > NEVER
-        for c, rows in enumerate(rows_by_channel(channel_of(x), self.panel.channels)):
-            if len(rows := rows[speaks[rows]]):
-                level, slope, season = self._parts(c)
-                position = (x[rows, 0] - self.panel.traces[c].inputs[0, 0]) / self.step
-                mean[rows] = _smoothed(level, self.memory[c])[-1] + slope * position
-                mean[rows] += season[np.rint(position).astype(int) % self.cycle]
-                variance[rows] += (slope * (1 / self.drift - 1) * (position - len(level) + 1)) ** 2
-        return replace(found, mean=mean, variance=variance)
+        values = self._forecast(x)[0]
+        return replace(found, mean=np.where(np.isnan(values), found.mean, values))
 
     def standing(self, x: Array) -> Array:
-        """Return `NEVER` but after the last of a channel's readings, if it has enough."""
-        traces = self.panel.traces
-        ends = [own.inputs[-1, 0] if len(own.values) >= self.fewest else np.inf for own in traces]
-        return np.where(x[:, 0] > np.array(ends)[channel_of(x)], 0.0, NEVER)
+        """Return `NEVER` where it has no forecast, and less than 0 where a trend is beyond doubt.
+
+        There the drift that it does not carry on is large beside the main process's deviation.
+        """
+        dropped = self._forecast(x)[1]
+        return np.nan_to_num(-np.log1p(dropped**2 / self.main.predict(x).variance), nan=NEVER)
+
+    def _forecast(self, x: Array) -> Array:
+        """Return its values, and the drift that they lack [2, M], or NaN where it has none."""
+        found = np.full((2, len(x)), np.nan)
+        for c, rows in enumerate(rows_by_channel(channel_of(x), self.panel.channels)):
+            times = self.panel.traces[c].inputs[:, 0]
+            if len(times) >= self.fewest and len(rows := rows[x[rows, 0] > times[-1]]):
+                level, slope, season = self._parts(c)
+                position = (x[rows, 0] - times[0]) / self.step
+                found[0, rows] = _smoothed(level, self.memory[c])[-1] + slope * position
+                found[0, rows] += season[np.rint(position).astype(int) % self.cycle]
+                found[1, rows] = slope * (1 / self.drift - 1) * (position - len(level) + 1)
+        return found
 
     def _parts(self, c: int) -> tuple[Array, float, Array]:
         """Return a channel's level [T], its slope and its season [cycle], on the main's scale."""
