@@ -26,7 +26,7 @@ FAR, FAR_FACTOR = 100.0, 2.0  # so many times beyond the furthest test, interval
 OWN = 2  # a channel has coefficients of its own for this many of the first facts
 # The priors' standard deviations, for all the channels and for each. Larger ones fit more chance.
 WEIGHT_FREEDOM, OWN_WEIGHT_FREEDOM = 0.7, 0.3
-AHEAD_FREEDOM, AHEAD_BEND, WEIGHT_KNOTS = 1.0, 0.4, 3  # of the weights outside the record
+AHEAD_FREEDOM, AHEAD_BEND, WEIGHT_KNOTS = 1.5, 0.4, 3  # of the weights outside the record
 WIDTH_FREEDOM, OWN_WIDTH_FREEDOM, BEND_FREEDOM = 0.2, 0.15, 0.1
 # The prior means of the logarithm of the intervals' factor, in the order of `Stacking._facts`.
 USUAL_INSIDE = np.array([-0.1, 0.0, 0.2, 0.05, 0.4, 0.4, 0.4, 0.1])

@@ -16,7 +16,7 @@ The others predict a channel from the rest, or from its own nearest readings:
 These are for forecasts:
 
     last           The last value, and the last season.
-    theta          A smoothed last value with a season and a drift, for short records.
+    theta          A smoothed or a median last level with a season and a drift, for short records.
     lagged         The next cycles from the last ones, by `lagged_regressions` and `analogues`.
 
 `response` follows the drivers, in gaps and in forecasts. It is built from `driven`, an average of

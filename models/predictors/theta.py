@@ -1,10 +1,12 @@
 """The theta method (Assimakopoulos and Nikolopoulos 2000), for forecasts of short records.
 
 It is a smoothed last value, with the record's mean season and half of its mean drift (Hyndman and
-Billah 2003). It errs in other ways than a Gaussian process does, so their average gains.
+Billah 2003). It errs in other ways than a Gaussian process does, so their average gains. A
+second variant, for noisy records, has the median of the last season as its level, and less drift.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,7 +22,8 @@ from ..predictor import NEVER, Predictor, Prior, Request
 from ..simple_rules import periods_of
 from .memory import averaged
 
-LOGIT = -0.6
+LOGIT, MEDIAN_LOGIT = -0.3, -0.6
+MEDIAN_DRIFT, FEWEST_IN_MEDIAN = 0.25, 4
 FEWEST = 8  # readings in each channel
 MEMORIES = (0.01, 0.5, 0.8, 1.25, 2.0, 2.8, 4.5, 6.0, 9.5, 19.5)  # steps, of the smoothing
 
@@ -33,6 +36,7 @@ class Theta(Predictor):
         step: The length of a step.
         cycle: The steps in a season, or 1 if there is none.
         memory: Over how many steps each channel's level [C] is smoothed.
+        recent: The level is the median of so many last steps instead, unless this is 0.
         drift: The share of the record's slope that is carried on.
         fewest: With fewer readings than this, a channel is left to the other candidates.
     """
@@ -43,6 +47,7 @@ class Theta(Predictor):
     step: float
     cycle: int
     memory: Array = learned()
+    recent: int = 0
     drift: float = 0.5
     fewest: int = FEWEST
 
@@ -57,7 +62,7 @@ class Theta(Predictor):
 
     @classmethod
     def candidates(cls, panel: Panel, request: Request, main: Any) -> list[Predictor]:
-        """Return it with a season of whole steps: the record's, or else one of the calendar.
+        """Return both with a season of whole steps: the record's, or else one of the calendar.
 
         A season is kept only as far as it stands out, so one that is not there does no harm.
         """
@@ -67,17 +72,25 @@ class Theta(Predictor):
         whole = [round(one) for one in cycles if one > 1.5 and abs(one - round(one)) < 0.05]
         if own and not whole:  # it would miss the season
             return []
-        prior = Prior(NEVER, outside=LOGIT)
-        return [cls(step, min(whole, default=1), label=cls.kind, prior=prior)]
+        cycle = min(whole, default=1)
+        smoothed = cls(step, cycle, label=cls.kind, prior=Prior(NEVER, outside=LOGIT))
+        median = cls(
+            step,
+            cycle,
+            recent=max(cycle, FEWEST_IN_MEDIAN),
+            drift=MEDIAN_DRIFT,
+            label="recent median",
+            prior=Prior(NEVER, outside=MEDIAN_LOGIT),
+        )
+        return [smoothed, median]
 
     def fit(self, request: Request) -> "Theta":
         """Choose each channel's smoothing, by its errors one step ahead."""
         memory = np.ones(self.panel.channels)
-        for c in range(len(memory)):
-            level = self._parts(c)[0]
+        for c, (level, _, _) in self._parts.items() if not self.recent else ():
             errors = [np.sum((level[1:] - _smoothed(level, one)[:-1]) ** 2) for one in MEMORIES]
             memory[c] = MEMORIES[np.argmin(errors)]
-        return replace(self, memory=memory)
+        return self.further(memory=memory)
 
     def predict(self, x: Array, noise: bool = True) -> Prediction:
         """Return the method's values after the record, with the main process's variances."""
@@ -91,22 +104,37 @@ class Theta(Predictor):
         There the drift that it does not carry on is large beside the main process's deviation.
         """
         dropped = self._forecast(x)[1]
-        return np.nan_to_num(-np.log1p(dropped**2 / self.main.predict(x).variance), nan=NEVER)
+        log_likelihood = -(dropped**2) / (2 * self.main.predict(x).variance)
+        return np.fmax(log_likelihood, NEVER)
 
     def _forecast(self, x: Array) -> Array:
         """Return its values, and the drift that they lack [2, M], or NaN where it has none."""
         found = np.full((2, len(x)), np.nan)
-        for c, rows in enumerate(rows_by_channel(channel_of(x), self.panel.channels)):
+        groups = rows_by_channel(channel_of(x), self.panel.channels)
+        for c, (level, slope, season) in self._parts.items():
             times = self.panel.traces[c].inputs[:, 0]
-            if len(times) >= self.fewest and len(rows := rows[x[rows, 0] > times[-1]]):
-                level, slope, season = self._parts(c)
-                position = (x[rows, 0] - times[0]) / self.step
-                found[0, rows] = _smoothed(level, self.memory[c])[-1] + slope * position
-                found[0, rows] += season[np.rint(position).astype(int) % self.cycle]
-                found[1, rows] = slope * (1 / self.drift - 1) * (position - len(level) + 1)
+            rows = groups[c][x[groups[c], 0] > times[-1]]
+            position = (x[rows, 0] - times[0]) / self.step
+            found[0, rows] = self._levels[c] + slope * position
+            found[0, rows] += season[np.rint(position).astype(int) % self.cycle]
+            age = position - (len(level) - 1 - self.recent / 2)  # of the level
+            found[1, rows] = slope * (1 / self.drift - 1) * age
         return found
 
-    def _parts(self, c: int) -> tuple[Array, float, Array]:
+    @cached_property
+    def _levels(self) -> dict[int, float]:
+        """Each channel's level at its end."""
+        levels = {c: level for c, (level, _, _) in self._parts.items()}
+        if self.recent:
+            return {c: float(np.median(one[-self.recent :])) for c, one in levels.items()}
+        return {c: _smoothed(one, self.memory[c])[-1] for c, one in levels.items()}
+
+    @cached_property
+    def _parts(self) -> dict[int, tuple[Array, float, Array]]:
+        """What `_split` gives for each channel that has enough readings."""
+        return {c: self._split(c) for c in np.flatnonzero(self.panel.counts >= self.fewest)}
+
+    def _split(self, c: int) -> tuple[Array, float, Array]:
         """Return a channel's level [T], its slope and its season [cycle], on the main's scale."""
         own = self.panel.traces[c].merged
         position = np.rint((own.inputs[:, 0] - own.inputs[0, 0]) / self.step)
