@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ..common import Array, InputError, logger
-from ..common.kinds import GAUSSIAN, NUMBER, Kind
+from ..common.kinds import GAUSSIAN, Kind
 from ..inference import Recipe
 from ..models import Ensemble
-from ..models.drivers import completed, is_complete
+from ..models.drivers import completed
 from ..models.predictors.response import Response
 from ..models.treated import Treated
 from ..tables import Conventions
@@ -75,33 +75,35 @@ class Driving:
             return ()
         if len(table.axes) > 1:
             raise InputError("Drivers need a single input, such as a time. Name one with --x.")
-        about = table.axes[0], table.channel_column, conventions
+        about = table.axes[0], table.channel_column, conventions, valid
         found: list[Driver] = []
         if own:
             timed = Timed.of(table.frame, *about, table.inputs[:, 0])
             found = timed.drivers(timed.named(own))
         if self.file is not None:
             timed = Timed.of(self.file, *about)
-            taken = {key(one.column) for one in found} | {
-                key(one.channel.column) for one in table.series
-            }
+            taken = {key(one.column) for one in found}
+            taken |= {key(one.channel.column) for one in table.series}
             named = timed.named(self.columns) or timed.evident()
             if not named and timed.free:
                 raise InputError(
                     "The drivers' table holds no measurements. Name some with --drivers."
                 )
             new = [at for at in named if key(timed.frame.columns[at]) not in taken]
-            found = [
-                *timed.joined(found, np.inf),
-                *(timed.drivers(new) if new or not named else ()),
-            ]
+            found = list(timed.joined(found, np.inf))
+            if new or not named:
+                found += timed.drivers(new)
         times = np.concatenate([table.inputs[one.rows[one.observed], 0] for one in table.series])
-        ranges = {
-            key(name): Kind(NUMBER, *pair) for name, pair in checked_ranges(valid, "valid").items()
-        }
-        found = usable(found, ranges, times.min(), times.max())
+        found = usable(found, times.min(), times.max())
         logger.info(f"Drivers: {listed(one.name for one in found)}.")
         return tuple(found)
+
+
+def for_outputs(valid: Ranges, drivers: Sequence[str], table: Observations) -> Ranges:
+    """Return the valid ranges without those of columns that are only drivers."""
+    names = set(map(key, drivers)) - {key(one.channel.column) for one in table.series}
+    ranges = checked_ranges(valid, "valid")
+    return {name: pair for name, pair in ranges.items() if key(name) not in names}
 
 
 def require_drivable(drivers: Sequence[Driver], recipe: Recipe, kinds: Sequence[Kind]) -> None:
@@ -124,7 +126,7 @@ def assigned(drivers: Sequence[Driver], channels: Sequence[Channel]) -> tuple[Dr
 
 def with_known_drivers(panel: Panel, times: Array) -> Panel:
     """Return a panel whose drivers have values up to some times [m], and say what was estimated."""
-    if is_complete(panel, times):
+    if not panel.drivers:
         return panel
     found = completed(panel, times, default_recipe())
     holes, ends = {}, {}
@@ -147,6 +149,7 @@ def with_new_values(
     file: Table | None,
     channel_column: str | None,
     conventions: Conventions,
+    valid: Ranges,
     after: float = -np.inf,
 ) -> Treated:
     """Return a model with the values of its drivers that a second table has, and then a table.
@@ -159,7 +162,7 @@ def with_new_values(
     before = drivers = treated.panel.drivers
     axis = treated.panel.axis
     if file is not None and drivers and axis:
-        timed = Timed.of(table_at(file), axis, channel_column, conventions)
+        timed = Timed.of(table_at(file), axis, channel_column, conventions, valid)
         drivers = timed.joined(drivers, after, own=True)
         if timed.free and not timed.named([one.column for one in drivers]):
             names = listed(dict.fromkeys(one.column for one in drivers))
@@ -167,7 +170,7 @@ def with_new_values(
     elif file is not None:
         raise InputError("This model has no drivers, so leave --drivers-file out, or fit with it.")
     if drivers and axis:
-        drivers = Timed.of(table, axis, channel_column, conventions).joined(drivers, after)
+        drivers = Timed.of(table, axis, channel_column, conventions, valid).joined(drivers, after)
     if drivers == before:
         return treated
     return treated.given(replace(treated.panel, drivers=drivers))

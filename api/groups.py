@@ -21,6 +21,7 @@ from ..experiments.engine.calls import Call, Died
 from ..experiments.engine.dispatch import results_of
 from ..experiments.store import cause_of
 from ..tables.conventions import ORDERS
+from ..tables.estimates import numbered
 from ..tables.names import Names, find_all, key, listed, split
 from ..tables.observations import Observations
 from ..tables.observations.columns import with_index
@@ -202,9 +203,13 @@ def labelled(
 def rejoined(groups: Groups, frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """Return a table whose groups' rows are replaced by these. All the other rows stay as typed.
 
-    They keep their order, unless rows were added or copied.
+    They keep their order, unless rows were added. If the groups' rows are numbered copies, as joint
+    draws are, so is the whole table.
     """
-    same = all(len(frames[level]) == len(groups.rows[level]) for level in frames)
+    first = next(iter(frames.values()))
+    label = first.attrs.get(SAMPLED, {}).get("column")
+    count = int(first[label].max()) if label else 1
+    same = all(len(frames[level]) == count * len(groups.rows[level]) for level in frames)
     places = [groups.rows[level] for level in frames]
     rest = np.setdiff1d(np.arange(len(groups.frame)), np.concatenate(places))
     parts = list(frames.values())
@@ -212,8 +217,16 @@ def rejoined(groups: Groups, frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame
         for name, cell in zip(groups.columns, groups.cells(level), strict=True):
             if name in part.columns:
                 part[name] = cell
-    frame = stacked([*parts, groups.frame.iloc[rest]] if len(rest) else parts)
-    return frame.iloc[np.argsort(np.concatenate([*places, rest]))] if same else frame
+    if len(rest):
+        others = groups.frame.iloc[rest]
+        parts.append(numbered([others] * count) if label else others)
+    frame = stacked(parts)
+    order = np.arange(len(frame))
+    if same:
+        order = np.concatenate([np.tile(rows, count) for rows in (*places, rest)])
+    frame = frame.iloc[np.lexsort([order, frame[label]] if label else [order])]
+    fresh = label and groups.frame.index.equals(pd.RangeIndex(len(groups.frame)))
+    return frame.reset_index(drop=True) if fresh else frame
 
 
 def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:

@@ -33,7 +33,7 @@ from ..tables.values.recognition import require_possible
 from ..tables.values.stated import Ranges, checked_ranges
 from . import archive
 from .answers import Answer, delivered
-from .driving import Table, warn_if_strange, with_known_drivers, with_new_values
+from .driving import Table, for_outputs, warn_if_strange, with_known_drivers, with_new_values
 from .estimating import (
     backtests,
     given,
@@ -384,7 +384,7 @@ class Model:
     ) -> pd.DataFrame:
         """Do the work of `fill`, and of `Imputer.transform`."""
         found, kinds = self._observed(table, sigma, screening)
-        model = self._with_drivers(table, drivers_file, screening.conventions)
+        model = self._with_drivers(table, drivers_file, screening)
         estimate = partial(model._estimate_in, wanted)
         return filled(found, kinds, self._sphere, estimate, wanted, every, max_gap)
 
@@ -637,7 +637,7 @@ class Model:
         points = self.points(grid, ahead) if points is None else points
         limits.refuse_above(self._most_values, len(points), "points to predict", FEWER)
         last = max(one[:, 0].max(initial=-np.inf) for one in self._data())
-        model = self._with_drivers(points, drivers_file, conventions, last)
+        model = self._with_drivers(points, drivers_file, Screening(conventions=conventions), last)
         return model._answer(points, conventions, wanted)
 
     def _forecast(
@@ -653,8 +653,9 @@ class Model:
         drop: FaultList | None = None,
     ) -> Answer:
         """Do the work of `forecast`, but for drawing and writing."""
-        found = self._observed(table, sigma, Screening(outliers, valid, drop, conventions))[0]
-        model = self._with_drivers(table, drivers_file, conventions)._admitting(found)
+        screening = Screening(outliers, valid, drop, conventions)
+        found = self._observed(table, sigma, screening)[0]
+        model = self._with_drivers(table, drivers_file, screening)._admitting(found)
         if any(series.observed.any() for series in found.series):
             model = model._given(found, 0, continued=True)
         return model._ahead(ahead, wanted)
@@ -720,7 +721,8 @@ class Model:
         conventions = screening.conventions or Conventions()
         found = observe_like(table, *about, sigma, conventions, self.conventions, self._usual)
         found = announced(found, screening.outliers)
-        valid = ranges_for(found, self.valid) | checked_ranges(screening.valid or {}, "valid")
+        valid = ranges_for(found, self.valid)
+        valid |= for_outputs(screening.valid or {}, self.drivers, found)
         found, invalid = replace(screening, valid=valid).stated(found)
         kinds = [self.kinds[self.channels.index(series.channel)] for series in found.series]
         require_possible(found, kinds)
@@ -730,14 +732,16 @@ class Model:
         self,
         table: pd.DataFrame,
         file: Table | None,
-        conventions: Conventions | None,
+        screening: Screening,
         after: float = -np.inf,
     ) -> "Model":
         """Return the model with the values of its drivers that a table and a second one have."""
         if self._treated is None:
             return self
-        conventions = (conventions or Conventions()).after(self.conventions)
-        found = with_new_values(self._treated, table, file, self.channel_column, conventions, after)
+        conventions = (screening.conventions or Conventions()).after(self.conventions)
+        valid = {**self.valid, **(screening.valid or {})}
+        reading = self.channel_column, conventions, valid
+        found = with_new_values(self._treated, table, file, *reading, after)
         if found is self._treated:
             return self
         return replace(self, fitted=found.fitted, treatment=found.treatment)

@@ -10,7 +10,7 @@ from ..tables import Conventions, Kinds
 from ..tables.names import Names, key
 from ..tables.observations import Observations, observe
 from ..tables.observations.columns import with_index
-from .driving import Driving
+from .driving import Driving, for_outputs
 from .preparing import Prepared
 from .screening import Screening
 
@@ -45,10 +45,7 @@ class Source:
         parsed = parsed or self.observed()
         valid = self.screening.valid or {}
         names = self.driving.within(self.table) + self._columns_beside
-        drivers = set(map(key, names)) - {key(one.channel.column) for one in parsed.series}
-        own = (
-            {name: valid[name] for name in valid if key(name) not in drivers} if drivers else valid
-        )
+        own = for_outputs(valid, names, parsed)
         found = Prepared.of(parsed, self.kinds, replace(self.screening, valid=own), likelihoods)
         return replace(found, drivers=self.driving.read(found.table, self.conventions, valid))
 

@@ -97,7 +97,7 @@ def with_holes_drawn(
         rows, _, draws, widths = _gathered(own[0].channel.column, estimates, count)
         for frame, cells in zip(copies, _cells(table.frame, own[0], draws, widths), strict=True):
             _put(frame, own, rows, cells)
-    return _numbered(copies)
+    return numbered(copies)
 
 
 def with_predictions(points: pd.DataFrame, estimates: Sequence[Estimate]) -> pd.DataFrame:
@@ -125,7 +125,7 @@ def with_draws(points: pd.DataFrame, estimates: Sequence[Estimate], count: int) 
         draws = _as_text(draws, widths, decimal) if separator_of(points) else draws
         places = np.add.outer(len(points) * np.arange(count), rows)
         columns.append((name, places.ravel(), draws.ravel()))
-    return _extended(_numbered([points] * count, [name for name, *_ in columns]), columns)
+    return _extended(numbered([points] * count, [name for name, *_ in columns]), columns)
 
 
 def check_samples(frame: pd.DataFrame, count: int, values: int) -> None:
@@ -208,7 +208,7 @@ def _free(name: str, taken: Sequence[object]) -> str:
     return label
 
 
-def _numbered(copies: list[pd.DataFrame], taken: Sequence[str] = ()) -> pd.DataFrame:
+def numbered(copies: list[pd.DataFrame], taken: Sequence[str] = ()) -> pd.DataFrame:
     """Return copies of a table under one another, after a column that numbers them from 1."""
     first, frame = copies[0], pd.concat(copies)
     label = _free("sample", [*first.columns, *taken])

@@ -22,6 +22,7 @@ from ..numbers.read import absent_rows
 from ..schedule import is_dated
 from ..times import DAY
 from ..times.calendar import from_local, to_local
+from ..values.stated import Ranges, checked_ranges
 from .columns import with_index
 from .inputs import evident_inputs
 from .levels import levels_of, spoken
@@ -45,6 +46,7 @@ class Timed:
         levels: The series that each row belongs to [rows] in a long table, or else None.
         free: The positions of the columns that are neither.
         conventions: How values are written, where the cells do not show it.
+        valid: The range outside which a value is a hole, by the name of its column.
     """
 
     frame: pd.DataFrame
@@ -53,6 +55,7 @@ class Timed:
     levels: Array | None
     free: list[int]
     conventions: Conventions
+    valid: Ranges
 
     @classmethod
     def of(
@@ -61,6 +64,7 @@ class Timed:
         axis: Axis,
         channel_column: str | None,
         conventions: Conventions,
+        valid: Ranges,
         times: Array | None = None,
     ) -> "Timed":
         """Place a table's rows, unless their `times` are given. Its input may have another name.
@@ -90,9 +94,8 @@ class Timed:
         times = own.read(frame, conventions) if times is None else times
         free = [at for at in free if key(names[at]) not in map(key, own.columns)]
         whole = len(labels) == len(split(channel_column, names)) > 0
-        return cls(
-            frame, axis, times, levels_of(frame, labels) if whole else None, free, conventions
-        )
+        levels = levels_of(frame, labels) if whole else None
+        return cls(frame, axis, times, levels, free, conventions, checked_ranges(valid, "valid"))
 
     def named(self, names: Names | None) -> list[int]:
         """Return the positions of those of some columns that it has."""
@@ -157,10 +160,8 @@ class Timed:
 
     def _cells(self, at: int) -> Array:
         column = self.frame.iloc[:, at]
-        texts = (
-            column.astype(str).str.strip().str.casefold().str.removesuffix(".0").to_numpy(object)
-        )
-        return np.where(absent_rows(column, self.conventions), "", texts)
+        texts = column.astype(str).str.strip().str.casefold().str.removesuffix(".0")
+        return np.where(absent_rows(column, self.conventions), "", texts.to_numpy(object))
 
     def _values(self, at: int | None, word: str | None) -> Array:
         if at is None:
@@ -168,7 +169,10 @@ class Timed:
         if word is None:
             if self.frame.iloc[:, at].dtype.kind == "b":
                 return self.frame.iloc[:, at].to_numpy(float, na_value=np.nan)
-            return read_measurements(self.frame, [at], self.conventions)[at].values
+            values = read_measurements(self.frame, [at], self.conventions)[at].values
+            ranges = {key(name): Kind(NUMBER, *pair) for name, pair in self.valid.items()}
+            low, high = ranges.get(key(self.frame.columns[at]), Kind()).bounds
+            return np.where((values < low) | (values > high), np.nan, values)
         cells = self._cells(at)
         return (cells == word if word else ~np.isin(cells, list(NO))).astype(float)
 
@@ -215,12 +219,10 @@ class Timed:
         return self._values(self.free[0], "")
 
 
-def usable(
-    drivers: Sequence[Driver], valid: dict[str, Kind], start: float, end: float
-) -> list[Driver]:
+def usable(drivers: Sequence[Driver], start: float, end: float) -> list[Driver]:
     """Return the drivers that vary while the targets were read, from `start` to `end`.
 
-    A value outside the `valid` range of its column is a hole, and what is very early is cut off.
+    What lies further before the start than the record is long is cut off.
 
     Raises:
         InputError: If there are too many, or none is left.
@@ -228,8 +230,7 @@ def usable(
     limits.refuse_above(MOST_DRIVERS, len(drivers), "drivers", "Name fewer with --drivers.")
     found, idle = [], []
     for one in drivers:
-        low, high = valid.get(key(one.column), Kind(NUMBER)).bounds
-        one = one.only((one.values >= low) & (one.values <= high) & (one.times >= 2 * start - end))
+        one = one.only(one.times >= 2 * start - end)
         margin = usual_step(one.times)
         during = one.values[(one.times >= start - margin) & (one.times <= end + margin)]
         if len(during) > 2 and np.ptp(during):

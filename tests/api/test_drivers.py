@@ -190,3 +190,14 @@ def test_a_sharp_delay_is_found():
         np.abs(forecast(table, "t", ahead=100, drivers="upper")["lower"] - lower[1100:]).mean()
         < 0.15
     )
+
+
+def test_a_valid_range_holds_for_a_driver_s_later_values():
+    table = shop()
+    table["offer"] += np.linspace(0, 0.1, 90)
+    later = table[-10:].assign(offer=table["offer"].mask(table.index == 89, 500))
+    kept = fit(table[:-10], drivers="offer", valid={"offer": (0, 2)}).forecast(later, ahead="3d")
+    model = fit(table[:-10], drivers="offer")
+    said = model.forecast(later, ahead="3d", valid={"offer": (0, 2)})
+    assert 95 < kept["sales"][2] == said["sales"][2] < 135
+    assert model.forecast(later, ahead="3d")["sales"][2] > 135

@@ -74,3 +74,13 @@ def test_compare_has_rows_for_each_group():
 def test_bad_input_is_one_error(options, message):
     with pytest.raises(InputError, match=message):
         forecast(shops(), **{"ahead": "1mo", "by": "shop"} | options)
+
+
+def test_each_joint_draw_is_a_whole_table_in_its_own_order():
+    table = shops(broken=True)
+    table.loc[30, "sales"] = np.nan
+    found = fill(table, by="shop", samples=2)
+    assert list(found["sample"]) == [1] * 72 + [2] * 72
+    twice = pd.concat([table] * 2, ignore_index=True)
+    pd.testing.assert_frame_equal(found[["shop", "month"]], twice[["shop", "month"]])
+    assert found["sales"][30] != found["sales"][102]
