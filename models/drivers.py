@@ -26,33 +26,27 @@ LEVELS = (np.arange(40) + 0.5) / 40  # the quantiles whose mean is an estimate
 MOST_ADDED = 2_000_000  # steps of one driver
 
 
-def is_complete(panel: Panel, times: Array) -> bool:
-    """Return whether a panel's drivers have a value at each step, up to any of some times [m]."""
-    return not any(np.isnan(one.values).any() for one in _with_holes(panel, times))
-
-
 def completed(panel: Panel, times: Array, recipe: Recipe) -> Panel:
     """Return the panel with drivers that have a value at each step, up to any of some times [m].
+
+    If they have that already, it is the same panel.
 
     Raises:
         InputError: If the times lie too many steps away.
     """
-    drivers = _with_holes(panel, times)
+    times = np.append(times[~np.isnan(times)], panel.x[:, 0])
+    drivers = [_with_absent(one, panel, times.min(), times.max()) for one in panel.drivers]
     paces = np.array([np.log(usual_step(one.times) or 1.0) for one in drivers])
     lacking = np.array([np.isnan(one.values).any() for one in drivers])
+    if not lacking.any():
+        return panel
     while lacking.any():
         alike = np.flatnonzero(np.abs(paces - paces[lacking.argmax()]) < 0.2)
-        for d, one in zip(
-            alike, _estimated([drivers[d] for d in alike], panel, recipe), strict=True
-        ):
+        estimated = _estimated([drivers[d] for d in alike], panel, recipe)
+        for d, one in zip(alike, estimated, strict=True):
             drivers[d] = one
         lacking[alike] = False
     return replace(panel, drivers=tuple(drivers))
-
-
-def _with_holes(panel: Panel, times: Array) -> list[Driver]:
-    times = np.append(times[~np.isnan(times)], panel.x[:, 0]) if panel.drivers else times
-    return [_with_absent(one, panel, times.min(), times.max()) for one in panel.drivers]
 
 
 def _with_absent(driver: Driver, panel: Panel, start: float, end: float) -> Driver:
@@ -67,8 +61,7 @@ def _with_absent(driver: Driver, panel: Panel, start: float, end: float) -> Driv
     )
     timetable = Timetable.of(panel.axis, times) if panel.axis and is_dated(panel.axis) else None
     if timetable:
-        due = timetable.between(min(start, times[0]), max(end, times[-1]))
-        added = due[~np.isin(np.rint(due), np.rint(times))]
+        added = timetable.lacking(times, min(start, times[0]), max(end, times[-1]))
     else:
         missed = np.rint(np.diff(times) / step).astype(np.int64) - 1
         missed = np.where(missed > (0 if steps else 3), missed, 0)

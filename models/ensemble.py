@@ -1,6 +1,6 @@
 """The default model: an average of predictors, weighted by how each does on hidden readings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
@@ -123,7 +123,8 @@ class Ensemble(Predictor):
             )
             if self.outside.peak == 1:
                 return gaussian
-            return gaussian.peaked(np.where(self._beyond(points), self.outside.peak, 1.0))
+            outside = self.ruler.beyond(self.panel, points) > 0
+            return gaussian.peaked(np.where(outside, self.outside.peak, 1.0))
 
         return self.transform.back(averaged, self.panel.checked(x))
 
@@ -144,7 +145,8 @@ class Ensemble(Predictor):
         ratio = (own.upper - own.lower) / (prediction.upper - prediction.lower)
         excess = 1 - np.minimum(ratio, 1) ** 2
         common = self.common[channel_of(x)]
-        common = np.where(self._beyond(x) & (common > 0.25), 1, common)  # not if often at a bound
+        outside = self.ruler.beyond(self.panel, x) > 0
+        common = np.where(outside & (common > 0.25), 1, common)  # not if often at a bound
         return with_common_part(z, excess * common, self.panel.gaps(x), rng)
 
     @one_thread()
@@ -241,30 +243,31 @@ class Ensemble(Predictor):
 
     def _fitted(self, folds: list[Fold], request: Request, progress: Progress) -> list["Ensemble"]:
         """Return a copy for each fold, with the first one's fit, or one for all the readings."""
-        found: list[Ensemble] = []
         if folds:
             request = replace(request, fills=not folds[0].forecast, forecasts=folds[0].forecast)
         request = replace(request, progress=part(progress, 0, 0.8 if len(folds) < 2 else 0.5))
-        each: Sequence[Fold | None] = folds or (None,)
-        for fold in each:
-            panel = fold.training if fold else self.panel
-            # A forecast cannot know of the level shifts that are still to come.
-            transform = self.transform.given(panel) if fold and fold.forecast else self.transform
-            if not found:
-                members: list[Any] = fitted_members(self.members, transform.forward(panel), request)
-            own = replace(self, panel=panel, members=members, transform=transform)
-            if any(isinstance(member, LeftOut) for member in members):
-                found.append(own)
-                continue
-            own = own._with_members((own.holding(panel) if found else own).members)
-            # What it will be asked is worked out now, while the other fits are running.
-            if fold:
-                own.predictions(fold.test.x)
-            elif request.holes is not None:
-                own.predictions(request.holes)
-            found.append(own)
+        unfitted = [self._before(fold) for fold in folds] or [self]
+        coded = unfitted[0].transform.forward(unfitted[0].panel)
+        members: list[Any] = fitted_members(self.members, coded, request)
+        first, *later = (replace(one, members=members) for one in unfitted)
+        if any(isinstance(member, LeftOut) for member in members):
+            progress(1)
+            return [first, *later]
+        found = [first, *(one.holding(one.panel) for one in later)]
+        found = [one._with_members(one.members) for one in found]
+        # What they will be asked is worked out now, while the other fits are running.
+        asked: list[Array | None] = [fold.test.x for fold in folds]
+        for one, x in zip(found, asked or [request.holes], strict=True):
+            if x is not None:
+                one.predictions(x)
         progress(1)
         return found
+
+    def _before(self, fold: Fold) -> "Ensemble":
+        """Return a copy that has only the readings which a fold leaves."""
+        # A forecast cannot know of the level shifts that are still to come.
+        transform = self.transform.given(fold.training) if fold.forecast else self.transform
+        return replace(self, panel=fold.training, transform=transform)
 
     def _with_members(self, members: list[Predictor]) -> "Ensemble":
         """Return a copy that gives these members their usual weights."""
@@ -317,11 +320,6 @@ class Ensemble(Predictor):
             half=validation.halves(test.x, fold.forecast),
             forecast=np.full(len(test.y), fold.forecast),
         )
-
-    def _beyond(self, x: Array) -> Array:
-        """Return which of the points [M] lie before the record's start or after its end."""
-        times, asked = (one[:, self.panel.along or 0] for one in (self.panel.x, x))
-        return (asked > times.max()) | (asked < times.min())
 
     def _shifts(self) -> list[Finding]:
         shifts = self.transform.find(LevelShifts)

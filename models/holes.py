@@ -68,6 +68,14 @@ class Ruler:
         step = own.merged.step or 1.0
         return cls(extent * step, 1 / step, max(LONG / step, 1.0))
 
+    def beyond(self, panel: Panel, x: Array) -> Array:
+        """Return how many steps [M] each point lies before the record or after it, or else 0."""
+        if panel.along is None:
+            return np.zeros(len(x))
+        times, asked = (one[:, panel.along] / self.step[panel.along] for one in (panel.x, x))
+        steps = np.maximum(asked - times.max(), times.min() - asked)
+        return np.where(steps > 1e-6, steps, 0.0)
+
     def holes(self, panel: Panel, x: Array) -> Holes:
         """Return the facts about the points x [M, D + 1], among the panel's readings."""
         channel = channel_of(x)
@@ -84,15 +92,14 @@ class Ruler:
             there[rows] = False
             present += there
 
-        beyond = np.zeros(len(x))
+        beyond = self.beyond(panel, x)
         length = back + on - 1
         if panel.along is not None:
             time = points[:, panel.along]
             first = readings[:, panel.along].min()
             last = readings[:, panel.along].max()
-            beyond = np.maximum(time - last, first - time)
             length = np.minimum(back, time - first + 1) + np.minimum(on, last - time + 1) - 1
-        outside = beyond > 1e-6
+        outside = beyond > 0
         closeness = 1 / np.maximum(back, 1e-9) + 1 / np.maximum(on, 1e-9) + 1 / self.span
         others = max(panel.channels - 1, 1)
         return Holes(

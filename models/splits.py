@@ -97,10 +97,7 @@ def end_splits(panel: Panel, cycle: float | None = None) -> list[Split]:
     """
     assert panel.along is not None
     time = panel.x[:, panel.along]
-    groups = rows_by_channel(panel.channel, panel.channels)
-    # Every channel needs some readings before the first origin.
-    begun = max(np.sort(time[rows])[:FEWEST_BEFORE][-1] for rows in groups)
-    span = min(TESTED * np.ptp(time), (time.max() - begun) / 2)
+    span = min(TESTED * np.ptp(time), (time.max() - begun(panel)) / 2)
     times = np.unique(time)
     step = usual_step(times)
     cycle = cycle if cycle and cycle < span / 10 else None
@@ -125,6 +122,12 @@ def end_splits(panel: Panel, cycle: float | None = None) -> list[Split]:
         found.append(Split(time > times[last], scored, forecast=True, refit=reached > stage))
         stage = reached
     return found
+
+
+def begun(panel: Panel) -> float:
+    """Return the time by which every channel has the few readings that a forecast needs."""
+    groups = rows_by_channel(panel.channel, panel.channels)
+    return max(np.sort(panel.x[rows, panel.along])[:FEWEST_BEFORE][-1] for rows in groups)
 
 
 @dataclass(frozen=True)

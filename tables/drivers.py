@@ -99,9 +99,8 @@ class Driver:
             return self
         found = self.values.copy()
         found[holes] = values
-        draws = np.hstack([self.draws.reshape(len(draws), len(self.estimated)), draws]).astype(
-            np.float32
-        )
+        earlier = self.draws.reshape(len(draws), len(self.estimated))
+        draws = np.hstack([earlier, draws]).astype(np.float32)
         return replace(self, values=found, estimated=np.append(self.estimated, holes), draws=draws)
 
     def _until(self, time: float) -> float:

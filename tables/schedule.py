@@ -130,6 +130,11 @@ class Timetable:
         first, last = self.positions(np.array([start, end]))
         return np.unique(self.at(np.arange(np.ceil(first - 1e-6), np.floor(last + 1e-6) + 1)))
 
+    def lacking(self, times: Array, start: float, end: float) -> Array:
+        """Return the times of its rows from `start` to `end` that none of some `times` is at."""
+        due = self.between(start, end)
+        return due[~np.isin(np.rint(due), np.rint(times))]
+
     def rows_in(self, length: float, working: bool) -> float:
         """Return how many rows a length of time holds, or so much `working` time."""
         if not working:

@@ -25,10 +25,8 @@ from ..predictor import Predictor, Prior, Request
 from .driven import Driven
 
 FEWEST = 12  # readings of a channel
-TRUST = (
-    2.0,
-    2.0,
-)  # the logit for each factor of e that the drivers take off the error, up to so many
+# The logit for each factor of e that the drivers take off the error, and the most that count.
+TRUST, MOST_SKILL = 2.0, 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +72,8 @@ class Response(Predictor):
         rest = type(main).candidates(found._residuals, _plain(request), None)[0]
         gain = np.full(panel.channels, -2.0)
         for part in parts:
-            skill = np.log(part.errors[2] / part.errors[1]).clip(0, TRUST[1])
-            gain[list(part.channels)] = TRUST[0] * skill
+            skill = np.log(part.errors[2] / part.errors[1]).clip(0, MOST_SKILL)
+            gain[list(part.channels)] = TRUST * skill
         return [replace(found, rest=rest, prior=Prior(lone=gain / 3, deep=gain / 3, outside=gain))]
 
     def fit(self, request: Request) -> "Response":

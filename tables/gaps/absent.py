@@ -36,7 +36,7 @@ def tell_of_absent_rows(table: Observations) -> bool:
     for rows in _levels(table).values():
         own = np.unique(times[rows])
         if timetable:
-            count += len(_unkept(timetable, own, np.array([np.nanmin(times), np.nanmax(times)])))
+            count += len(timetable.lacking(own, np.nanmin(times), np.nanmax(times)))
             continue
         step = usual_step(own)
         lapses = np.diff(own) / (step or 1)
@@ -81,7 +81,7 @@ def with_absent_rows(table: Observations, every: str | float) -> Observations:
     most, rows = limits.OBSERVATIONS // len({one.position for one in table.series}), len(groups)
     limits.refuse_above(most, int(rows * min(np.ptp(span) / step, 1e18)), "rows", LONGER_STEP)
     added = [
-        _unkept(timetable, own, span) if timetable else _absent(axis, own, span, step)
+        timetable.lacking(own, *span) if timetable else _absent(axis, own, span, step)
         for own in (np.unique(times[rows]) for rows in groups)
     ]
     logger.info(f"Added {sum(map(len, added)):,} absent rows.")
@@ -127,12 +127,6 @@ def _absent(axis: Axis, times: Array, span: Array, step: float) -> Array:
         return from_local(_between(own, outer) * step, axis.zone) - axis.origin
     numbers = _between(months_of(axis, times) / months, months_of(axis, span) / months) * months
     return Monthly.of(axis, times).in_months(np.rint(numbers).astype(np.int64))
-
-
-def _unkept(timetable: Timetable, times: Array, span: Array) -> Array:
-    """Return the times of a timetable within `span` [2] that none of some `times` is at."""
-    due = timetable.between(*span)
-    return due[~np.isin(np.rint(due), np.rint(times))]
 
 
 def _between(positions: Array, ends: Array) -> Array:
