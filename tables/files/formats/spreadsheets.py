@@ -40,7 +40,7 @@ def read_xls(data: bytes, name: str, sheet: str | None, expected: Sequence[str])
         if stream.encode("utf-16-le") in data and "Workbook".encode("utf-16-le") not in data:
             raise InputError(f"{name} is {kind}, which is not read. {SAVE}")
     with _damage(name, "xls"):
-        titles, title, rows, merged = _read(data, name, sheet, expected)
+        titles, title, rows, merged = _read(data, name, sheet, expected, merged=True)
         unsaved = unsaved_formulas(data, titles.index(title))
         limits.check_cells(sum(dict(unsaved).values()), name)
         mark_unsaved(rows, unsaved)
@@ -54,7 +54,8 @@ def read_ods(
     """Return what `read_xls` does, from the files in an ods workbook."""
     with _damage(name, "ods"):
         layouts = _layouts(members["content.xml"], name)
-        _, title, rows, _ = _read(zipped(members, zipfile.ZIP_STORED), name, sheet, expected)
+        data = zipped(members, zipfile.ZIP_STORED)
+        _, title, rows, _ = _read(data, name, sheet, expected, merged=False)
         merged, unsaved = layouts[title]
         mark_unsaved(rows, unsaved)
         spread_merged(rows, merged, name)
@@ -66,16 +67,16 @@ def _damage(name: str, kind: str) -> AbstractContextManager[None]:
 
 
 def _read(
-    data: bytes, name: str, wanted: str | None, expected: Sequence[str]
+    data: bytes, name: str, wanted: str | None, expected: Sequence[str], merged: bool
 ) -> tuple[list[str], str, list[Row], list[Range]]:
-    """Return all the titles, and one sheet's title, rows and, if calamine knows, merged ranges."""
+    """Return all the titles, and one sheet's title, rows and, if asked, `merged` ranges."""
     # calamine is written in Rust, which panics or aborts on some damaged files.
     apart = partial(call_apart, seconds=limits.patience(len(data)))
     titles = apart(_titles, data)
     title = choose_sheet(
-        titles, lambda one: apart(_sheet, data, name, one, 50)[0], name, wanted, expected
+        titles, lambda one: apart(_sheet, data, name, one, 50, False)[0], name, wanted, expected
     )
-    return list(titles), title, *apart(_sheet, data, name, title, None)
+    return list(titles), title, *apart(_sheet, data, name, title, None, merged)
 
 
 def _book(data: bytes) -> Any:
@@ -91,9 +92,13 @@ def _titles(data: bytes) -> dict[str, bool]:
     return {one.name: one.visible == SheetVisibleEnum.Visible for one in sheets}
 
 
-def _sheet(data: bytes, name: str, title: str, last: int | None) -> tuple[list[Row], list[Range]]:
+def _sheet(
+    data: bytes, name: str, title: str, last: int | None, merged: bool
+) -> tuple[list[Row], list[Range]]:
     sheet = _book(data).get_sheet_by_name(title)
-    ranges = [(*start, *end) for start, end in sheet.merged_cell_ranges or ()]
+    # Newer releases of calamine raise if an ods sheet is asked for these.
+    corners = sheet.merged_cell_ranges if merged else None
+    ranges = [(*start, *end) for start, end in corners or ()]
     return as_rows(sheet.to_python(False, nrows=last), name), ranges
 
 
