@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..common import Array, InputError, logger
-from ..common.kinds import GAUSSIAN, Kind
+from ..common.kinds import GAUSSIAN, NUMBER, Kind
 from ..inference import Recipe
 from ..models import Ensemble
 from ..models.drivers import completed
@@ -75,7 +75,7 @@ class Driving:
             return ()
         if len(table.axes) > 1:
             raise InputError("Drivers need a single input, such as a time. Name one with --x.")
-        about = table.axes[0], table.channel_column, conventions, valid
+        about = table.axes[0], table.channel_column, conventions, _bounds(valid)
         found: list[Driver] = []
         if own:
             timed = Timed.of(table.frame, *about, table.inputs[:, 0])
@@ -160,9 +160,9 @@ def with_new_values(
         InputError: If there is a second table, and it has none of the model's drivers.
     """
     before = drivers = treated.panel.drivers
-    axis = treated.panel.axis
+    axis, reading = treated.panel.axis, (channel_column, conventions, _bounds(valid))
     if file is not None and drivers and axis:
-        timed = Timed.of(table_at(file), axis, channel_column, conventions, valid)
+        timed = Timed.of(table_at(file), axis, *reading)
         drivers = timed.joined(drivers, after, own=True)
         if timed.free and not timed.named([one.column for one in drivers]):
             names = listed(dict.fromkeys(one.column for one in drivers))
@@ -170,7 +170,7 @@ def with_new_values(
     elif file is not None:
         raise InputError("This model has no drivers, so leave --drivers-file out, or fit with it.")
     if drivers and axis:
-        drivers = Timed.of(table, axis, channel_column, conventions, valid).joined(drivers, after)
+        drivers = Timed.of(table, axis, *reading).joined(drivers, after)
     if drivers == before:
         return treated
     return treated.given(replace(treated.panel, drivers=drivers))
@@ -198,3 +198,7 @@ def warn_if_strange(treated: Treated, x: Array) -> None:
 def written(panel: Panel, time: float) -> str:
     """Return a time as the table would write it, without the clock if it is midnight."""
     return panel.moment(time).removesuffix(" 00:00:00")
+
+
+def _bounds(valid: Ranges) -> dict[str, Kind]:
+    return {key(name): Kind(NUMBER, *pair) for name, pair in checked_ranges(valid, "valid").items()}

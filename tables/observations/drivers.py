@@ -4,14 +4,14 @@ A column of numbers is one driver. One of words, such as holidays' names, is a d
 each word. In a long table, a column that differs between the series is a driver for each.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ...common import Array, InputError, logger, usual_step
-from ...common.kinds import NUMBER, Kind
+from ...common.kinds import Kind
 from .. import limits
 from ..axes import Axis
 from ..conventions import Conventions
@@ -22,7 +22,6 @@ from ..numbers.read import absent_rows
 from ..schedule import is_dated
 from ..times import DAY
 from ..times.calendar import from_local, to_local
-from ..values.stated import Ranges, checked_ranges
 from .columns import with_index
 from .inputs import evident_inputs
 from .levels import levels_of, spoken
@@ -46,7 +45,7 @@ class Timed:
         levels: The series that each row belongs to [rows] in a long table, or else None.
         free: The positions of the columns that are neither.
         conventions: How values are written, where the cells do not show it.
-        valid: The range outside which a value is a hole, by the name of its column.
+        valid: The bounds outside which a value is a hole, by the key of its column's name.
     """
 
     frame: pd.DataFrame
@@ -55,7 +54,7 @@ class Timed:
     levels: Array | None
     free: list[int]
     conventions: Conventions
-    valid: Ranges
+    valid: Mapping[str, Kind]
 
     @classmethod
     def of(
@@ -64,7 +63,7 @@ class Timed:
         axis: Axis,
         channel_column: str | None,
         conventions: Conventions,
-        valid: Ranges,
+        valid: Mapping[str, Kind],
         times: Array | None = None,
     ) -> "Timed":
         """Place a table's rows, unless their `times` are given. Its input may have another name.
@@ -95,7 +94,7 @@ class Timed:
         free = [at for at in free if key(names[at]) not in map(key, own.columns)]
         whole = len(labels) == len(split(channel_column, names)) > 0
         levels = levels_of(frame, labels) if whole else None
-        return cls(frame, axis, times, levels, free, conventions, checked_ranges(valid, "valid"))
+        return cls(frame, axis, times, levels, free, conventions, valid)
 
     def named(self, names: Names | None) -> list[int]:
         """Return the positions of those of some columns that it has."""
@@ -170,8 +169,7 @@ class Timed:
             if self.frame.iloc[:, at].dtype.kind == "b":
                 return self.frame.iloc[:, at].to_numpy(float, na_value=np.nan)
             values = read_measurements(self.frame, [at], self.conventions)[at].values
-            ranges = {key(name): Kind(NUMBER, *pair) for name, pair in self.valid.items()}
-            low, high = ranges.get(key(self.frame.columns[at]), Kind()).bounds
+            low, high = self.valid.get(key(self.frame.columns[at]), Kind()).bounds
             return np.where((values < low) | (values > high), np.nan, values)
         cells = self._cells(at)
         return (cells == word if word else ~np.isin(cells, list(NO))).astype(float)
