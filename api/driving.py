@@ -1,7 +1,8 @@
 """Gather a table's drivers, keep a model's up to date, and say where they are in doubt."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -81,22 +82,22 @@ class Driving:
             timed = Timed.of(table.frame, *about, table.inputs[:, 0])
             found = timed.drivers(timed.named(own))
         if self.file is not None:
-            timed = Timed.of(self.file, *about)
-            taken = {key(one.column) for one in found}
-            taken |= {key(one.channel.column) for one in table.series}
-            named = timed.named(self.columns) or timed.evident()
-            if not named and timed.free:
-                raise InputError(
-                    "The drivers' table holds no measurements. Name some with --drivers."
-                )
-            new = [at for at in named if key(timed.frame.columns[at]) not in taken]
-            found = list(timed.joined(found, np.inf))
-            if new or not named:
-                found += timed.drivers(new)
+            with _blaming_the_file():
+                found = self._with_file(Timed.of(self.file, *about), found, table)
         times = np.concatenate([table.inputs[one.rows[one.observed], 0] for one in table.series])
         found = usable(found, times.min(), times.max())
         logger.info(f"Drivers: {listed(one.name for one in found)}.")
         return tuple(found)
+
+    def _with_file(self, timed: Timed, own: list[Driver], table: Observations) -> list[Driver]:
+        """Return the table's own drivers with the second table's values, and then its others."""
+        taken = {key(one.column) for one in own} | {key(one.channel.column) for one in table.series}
+        named = timed.named(self.columns) or timed.evident()
+        if not named and timed.free:
+            raise InputError("It holds no measurements. Name some with --drivers.")
+        new = [at for at in named if key(timed.frame.columns[at]) not in taken]
+        found = list(timed.joined(own, np.inf))
+        return found + timed.drivers(new) if new or not named else found
 
 
 def for_outputs(valid: Ranges, drivers: Sequence[str], table: Observations) -> Ranges:
@@ -162,8 +163,9 @@ def with_new_values(
     before = drivers = treated.panel.drivers
     axis, reading = treated.panel.axis, (channel_column, conventions, _bounds(valid))
     if file is not None and drivers and axis:
-        timed = Timed.of(table_at(file), axis, *reading)
-        drivers = timed.joined(drivers, after, own=True)
+        with _blaming_the_file():
+            timed = Timed.of(table_at(file), axis, *reading)
+            drivers = timed.joined(drivers, after, own=True)
         if timed.free and not timed.named([one.column for one in drivers]):
             names = listed(dict.fromkeys(one.column for one in drivers))
             raise InputError(f"--drivers-file has none of the model's drivers, which are {names}.")
@@ -198,6 +200,15 @@ def warn_if_strange(treated: Treated, x: Array) -> None:
 def written(panel: Panel, time: float) -> str:
     """Return a time as the table would write it, without the clock if it is midnight."""
     return panel.moment(time).removesuffix(" 00:00:00")
+
+
+@contextmanager
+def _blaming_the_file() -> Iterator[None]:
+    """Say which table an error is about, as a line number alone would point to the first."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"In the drivers' table: {error}") from error
 
 
 def _bounds(valid: Ranges) -> dict[str, Kind]:

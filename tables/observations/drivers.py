@@ -85,7 +85,7 @@ class Timed:
                 (parts,) = evident_inputs(frame, free, labels, conventions)
             except ValueError as error:
                 raise InputError(
-                    f"The drivers' table has no evident input. Call its column {quoted(axis.name)}."
+                    f"It has no evident input. Call its column {quoted(axis.name)}."
                 ) from error
             columns = tuple(names[at] for at in parts.values())
             own = replace(axis, columns=columns, parts=tuple(parts) if len(parts) > 1 else ())

@@ -201,3 +201,10 @@ def test_a_valid_range_holds_for_a_driver_s_later_values():
     said = model.forecast(later, ahead="3d", valid={"offer": (0, 2)})
     assert 95 < kept["sales"][2] == said["sales"][2] < 135
     assert model.forecast(later, ahead="3d")["sales"][2] > 135
+
+
+def test_a_bad_cell_is_traced_to_the_drivers_table():
+    offers = shop()[["day", "offer"]].astype({"offer": str})
+    offers.loc[4, "offer"] = "about 1"
+    with pytest.raises(InputError, match=r"In the drivers' table: .*'about 1' is not a number"):
+        fit(shop().drop(columns="offer"), drivers_file=offers)
