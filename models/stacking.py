@@ -31,9 +31,9 @@ WIDTH_FREEDOM, OWN_WIDTH_FREEDOM, BEND_FREEDOM = 0.2, 0.15, 0.1
 # The prior means of the logarithm of the intervals' factor, in the order of `Stacking._facts`.
 USUAL_INSIDE = np.array([-0.1, 0.0, 0.2, 0.05, 0.4, 0.4, 0.4, 0.1])
 USUAL_OUTSIDE = np.array([0.08, 0.0, 0.0, 0.0, 0.0, 0.0, 0.4, 0.0])
-# Seasons are chosen on the whole record, which flatters forecasts of its end. Over the root of the
-# steps that were tested, this is added to the logarithm of the factor.
-SHORT_TEST = 0.9
+# The tested end holds few separate forecasts that go far, and those may have been lucky. Over the
+# root of their number, this is added to the logarithm of the factor.
+THIN_TEST = 0.3
 SHARPEST, PEAK_WORTH = 0.4, 10.0  # the least `peak`, and the worth of tests that counts as half
 
 
@@ -292,7 +292,9 @@ class Stacking:
             freedom[1 : len(facts)] = 0
         rule = Rule(usual, knots).fitted(facts, found.holes, pinball, freedom, OWN_WIDTH_FREEDOM)
         if outside:
-            rule.coefficients[:, 0] += SHORT_TEST / np.sqrt(max(furthest, 10))
+            allowance = THIN_TEST * np.sqrt(knots[:KNOTS] / furthest)
+            rule.coefficients[:, 0] += allowance[0]
+            rule.coefficients[:, len(facts) : -1] += np.diff(allowance)[:, None]
         return rule
 
     def _facts(self, found: Predictions) -> tuple[Array, Array, Array]:
