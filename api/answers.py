@@ -13,9 +13,10 @@ from ..tables.axes import Axis
 from ..tables.estimates import Estimate
 from ..tables.files.write import write_table
 from ..tables.observations.levels import spoken
+from .each import Outcomes
 from .filling import Wanted
 from .findings import Backtested, BacktestedTogether
-from .groups import Outcomes, labelled, with_failures
+from .joining import labelled, with_failures
 
 MOST_TOLD = 12  # channels whose backtest gets a line
 

@@ -28,7 +28,8 @@ from ..tables.values.listed import FaultList
 from ..tables.values.stated import Ranges
 from .backtesting import Backtest, backtest
 from .driving import Driving, Table, assigned, require_drivable
-from .groups import Groups, for_each
+from .each import for_each
+from .groups import Groups
 from .preparing import Prepared
 from .screening import Screening
 from .settings import as_overrides, require_positive, require_room

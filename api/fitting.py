@@ -24,11 +24,13 @@ from ..tables.values.listed import FaultList
 from ..tables.values.stated import Ranges, checked_ranges
 from . import archive
 from .driving import Driving, Table, assigned, require_drivable, with_known_drivers
+from .each import for_each
 from .estimating import panel_of, readings, warn_if_untested
 from .filling import PathLike, Wanted, chosen, filled, written
 from .findings import FEW, ThinChannel, UnusedColumns
 from .grouped import ONE_FIGURE, Models
-from .groups import Groups, for_each, rejoined, with_failures
+from .groups import Groups
+from .joining import rejoined, with_failures
 from .matching import remembered
 from .model import Model
 from .preparing import Prepared

@@ -16,9 +16,10 @@ from ..tables.values.listed import FaultList
 from ..tables.values.stated import Ranges
 from .answers import Answer, delivered, joined_answers
 from .driving import Driving, Table
+from .each import for_each
 from .filling import PathLike, Wanted, chosen
 from .fitting import fitted
-from .groups import Groups, for_each
+from .groups import Groups
 from .screening import Screening
 from .settings import Settings
 from .source import Source

@@ -18,9 +18,11 @@ from ..tables.values.listed import lists_by_group
 from . import archive
 from .answers import delivered, joined_answers
 from .driving import Table
+from .each import Outcomes, for_each
 from .filling import PathLike, Wanted, written
-from .groups import Groups, Outcomes, for_each, rejoined, with_failures
+from .groups import Groups
 from .inspecting import table_at
+from .joining import rejoined, with_failures
 from .model import Model
 
 ONE_FIGURE = "--plot draws one model. Leave it out, or give the rows of one group without --by."

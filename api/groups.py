@@ -1,39 +1,22 @@
-"""Split a table into the groups of `by`, do the same work on each, and join the results.
+"""Split a table into the groups of `by`."""
 
-The groups share nothing, so they run on the engine of sweeps. One that fails stops no other.
-"""
-
-import logging
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..common import Array, FitError, InputError, logger
-from ..common.host import one_thread
-from ..experiments.config.schema import EngineSettings
-from ..experiments.engine.calls import Call, Died
-from ..experiments.engine.dispatch import results_of
-from ..experiments.store import cause_of
+from ..common import Array, InputError, logger
 from ..tables.conventions import ORDERS
-from ..tables.estimates import numbered
 from ..tables.names import Names, find_all, key, listed, split
 from ..tables.observations import Observations
 from ..tables.observations.columns import with_index
 from ..tables.observations.levels import NONE, levels_of, spoken, usable_rows
-from ..tables.source import SAMPLED, Notes
 from ..tables.values.listed import lists_by_group
+from .each import captured
 from .source import Source
 
-T = TypeVar("T")
-FAILED = "failed"  # in a result's `attrs`: the reason, by the name of each group that failed
-CALLS, MOST_IN_A_CALL = 40, 10  # groups are sent a few at a time, if there are more than so many
-MOST_TOLD = 8  # distinct warnings, and distinct failures
 TRIED = 3  # of the largest groups, to learn the columns' roles from
 
 
@@ -137,163 +120,6 @@ class Groups:
             except InputError as error:
                 errors.append(error)
         raise errors[0]
-
-
-@dataclass(frozen=True)
-class Outcomes(Generic[T]):
-    """What came of the work on each group.
-
-    Attributes:
-        results: The result of each that succeeded, by level, in the groups' order.
-        failed: The cause of each failure, by the group's name.
-    """
-
-    results: dict[str, T]
-    failed: dict[str, str]
-
-
-def for_each(
-    works: Mapping[str, Callable[[], T]],
-    engine: EngineSettings,
-    folders: Sequence[Path] = (),
-    things: str = "groups",
-) -> Outcomes[T]:
-    """Do each level's work on an engine, and tell of the warnings and the failures together.
-
-    Raises:
-        InputError: If all fail for bad input, or the workers cannot be used.
-        FitError: If all fail otherwise.
-    """
-    levels = list(works)
-    size = int(np.clip(len(levels) // CALLS, 1, MOST_IN_A_CALL))
-    batches = [levels[first : first + size] for first in range(0, len(levels), size)]
-    calls = {
-        Call(partial(_attempts, [works[level] for level in own]), len(own), size=len(own)): own
-        for own in batches
-    }
-    if len(calls) == 1 and not engine.address:
-        engine = EngineSettings("serial")
-    ends: dict[str, _End] = {}
-    for call, found in results_of(list(calls), engine, folders, things):
-        found = [_End(None, [], found.cause)] * call.size if isinstance(found, Died) else found
-        ends |= dict(zip(calls[call], found, strict=True))
-    ends = {level: ends[level] for level in levels}
-    failed = {spoken(level): end.error for level, end in ends.items() if end.error}
-    if len(failed) == len(ends):
-        name, cause = next(iter(failed.items()))
-        error = InputError if ends[levels[0]].bad_input else FitError
-        raise error(f"All the {things} failed, first {listed([name])}: {cause}")
-    _tell(logging.WARNING, {spoken(level): end.warnings for level, end in ends.items()}, "")
-    _tell(logging.ERROR, {name: [cause] for name, cause in failed.items()}, " failed")
-    return Outcomes({level: end.result for level, end in ends.items() if not end.error}, failed)
-
-
-def labelled(
-    frames: Mapping[str, pd.DataFrame], columns: Sequence[str], cells: Mapping[str, Sequence[Any]]
-) -> pd.DataFrame:
-    """Return the groups' tables under one another, each led by its cells in the groups' columns."""
-    frame = stacked(list(frames.values())).reset_index(drop=True)
-    sizes = [len(one) for one in frames.values()]
-    for number, name in enumerate(columns):
-        own = pd.Series([cells[level][number] for level in frames]).repeat(sizes)
-        frame.insert(number + (SAMPLED in frame.attrs), name, own.to_numpy(), allow_duplicates=True)
-    return frame
-
-
-def rejoined(groups: Groups, frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Return a table whose groups' rows are replaced by these. All the other rows stay as typed.
-
-    They keep their order, unless rows were added. If the groups' rows are numbered copies, as joint
-    draws are, so is the whole table.
-    """
-    first = next(iter(frames.values()))
-    label = first.attrs.get(SAMPLED, {}).get("column")
-    count = int(first[label].max()) if label else 1
-    same = all(len(frames[level]) == count * len(groups.rows[level]) for level in frames)
-    places = [groups.rows[level] for level in frames]
-    rest = np.setdiff1d(np.arange(len(groups.frame)), np.concatenate(places))
-    parts = list(frames.values())
-    for level, part in frames.items() if not same else ():
-        for name, cell in zip(groups.columns, groups.cells(level), strict=True):
-            if name in part.columns:
-                part[name] = cell
-    if len(rest):
-        others = groups.frame.iloc[rest]
-        parts.append(numbered([others] * count) if label else others)
-    frame = stacked(parts)
-    order = np.arange(len(frame))
-    if same:
-        order = np.concatenate([np.tile(rows, count) for rows in (*places, rest)])
-    frame = frame.iloc[np.lexsort([order, frame[label]] if label else [order])]
-    fresh = label and groups.frame.index.equals(pd.RangeIndex(len(groups.frame)))
-    return frame.reset_index(drop=True) if fresh else frame
-
-
-def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """Return tables under one another, with the notes of the first."""
-    frame = pd.concat(frames)
-    frame.attrs = dict(frames[0].attrs)
-    return frame
-
-
-def with_failures(frame: pd.DataFrame, failed: Mapping[str, str]) -> pd.DataFrame:
-    """Return a result, after noting in its `attrs` which groups failed."""
-    frame.attrs = {**frame.attrs, FAILED: Notes(failed)}
-    return frame
-
-
-@contextmanager
-def captured() -> Iterator[list[str]]:
-    """Hold back all that is logged within a `with` block, and yield a list of the warnings."""
-    found: list[str] = []
-
-    class Collector(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            found.append(record.getMessage())
-
-    before = logger.handlers, logger.propagate
-    logger.handlers, logger.propagate = [Collector(logging.WARNING)], False
-    try:
-        yield found
-    finally:
-        logger.handlers, logger.propagate = before
-
-
-@dataclass(frozen=True)
-class _End:
-    """One group's result or error, and its warnings."""
-
-    result: Any
-    warnings: list[str]
-    error: str = ""
-    bad_input: bool = False
-
-
-@one_thread()
-def _attempts(works: Sequence[Callable[[], Any]]) -> list[_End]:
-    found = []
-    for work in works:
-        with captured() as warnings:
-            try:
-                found.append(_End(work(), warnings))
-            except Exception as error:
-                found.append(_End(None, [], cause_of(error), isinstance(error, InputError)))
-    return found
-
-
-def _tell(level: int, messages: Mapping[str, Sequence[str]], verb: str) -> None:
-    """Log each distinct message once, with the names of the groups that it is about."""
-    names: dict[str, list[str]] = {}
-    for name, own in messages.items():
-        for message in dict.fromkeys(own):
-            names.setdefault(message, []).append(name)
-    ranked = sorted(names, key=lambda message: -len(names[message]))
-    most = len(ranked) if logger.isEnabledFor(logging.DEBUG) else MOST_TOLD
-    for message in ranked[:most]:
-        logger.log(level, f"{listed(names[message], 50 if verb else 4)}{verb}: {message}")
-    if rest := list(dict.fromkeys(name for message in ranked[most:] for name in names[message])):
-        what = verb or " had other warnings"
-        logger.log(level, f"{listed(rest, 50 if verb else 4)}{what} too. --debug lists them all.")
 
 
 def _filled_in(table: pd.DataFrame, outputs: list[str]) -> list[str]:

@@ -87,7 +87,9 @@ class Theta(Predictor):
     def fit(self, request: Request) -> "Theta":
         """Choose each channel's smoothing, by its errors one step ahead."""
         memory = np.ones(self.panel.channels)
-        for c, (level, _, _) in self._parts.items() if not self.recent else ():
+        if self.recent:  # a median is not smoothed
+            return self.further(memory=memory)
+        for c, (level, _, _) in self._parts.items():
             errors = [np.sum((level[1:] - _smoothed(level, one)[:-1]) ** 2) for one in MEMORIES]
             memory[c] = MEMORIES[np.argmin(errors)]
         return self.further(memory=memory)

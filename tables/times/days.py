@@ -20,6 +20,7 @@ DAY_OF_MONTH, TO_END, WORKING, WORKING_TO_END, WEEKDAY, LAST_WEEKDAY = MONTHLY =
 )
 YEARLY = (DAY_OF_MONTH, WEEKDAY, LAST_WEEKDAY)
 NONE, EACH_MONTH = -1, 100  # the key of a day that a rule skips, and what a month adds to a key
+DAY, MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 ORDINALS = ("first", "second", "third", "fourth", "fifth")
 
 
@@ -30,7 +31,7 @@ def keys_of(days: Array, rule: str, yearly: bool = False) -> Array:
     """
     dates = days.astype("datetime64[D]")
     months = dates.astype("datetime64[M]")
-    first, following = (one.astype("datetime64[D]") for one in (months, months + 1))
+    first, following = (one.astype("datetime64[D]") for one in (months, months + MONTH))
     since = (dates - first).astype(np.int64)
     left = (following - dates).astype(np.int64) - 1
     weekday = (dates.astype(np.int64) + 3) % 7
@@ -41,7 +42,7 @@ def keys_of(days: Array, rule: str, yearly: bool = False) -> Array:
     elif rule == LAST_WEEKDAY:
         keys = np.where(left < 7, weekday, NONE)
     else:
-        between = (first, dates) if rule == WORKING else (dates + 1, following)
+        between = (first, dates) if rule == WORKING else (dates + DAY, following)
         count = np.busday_count(*between)
         keys = np.where((weekday < 5) & (count < 3), count, NONE)
     if yearly:

@@ -47,7 +47,7 @@ def test_daily_rows_stay_at_midnight():
 
 def test_weekdays_have_no_weekends_to_forecast_or_to_miss(caplog):
     days = pd.bdate_range("2021-01-04", periods=60)
-    table = noisy(days, 100 - 10 * days.weekday)
+    table = noisy(days, 100 - 10 * days.day_of_week)
     found = forecast(table, ahead="5d")
     assert list(found["time"]) == list(pd.bdate_range("2021-03-29", periods=5))
     np.testing.assert_allclose(found["y"], [100, 90, 80, 70, 60], atol=3)
@@ -67,7 +67,7 @@ def test_an_absent_weekday_is_counted_and_added_alone(caplog):
 
 def test_office_hours_go_on_and_an_hour_never_seen_is_unsure():
     hours = pd.date_range("2021-01-04", "2021-01-29 23:00", freq="h")
-    hours = hours[(hours.weekday < 5) & (hours.hour >= 9) & (hours.hour < 17)]
+    hours = hours[(hours.day_of_week < 5) & (hours.hour >= 9) & (hours.hour < 17)]
     model = fit(noisy(hours, 50 + 10 * np.sin(np.pi * (hours.hour - 9) / 7)))
     monday = model.predict(ahead="1d")
     assert list(monday["time"]) == list(pd.date_range("2021-02-01 09:00", periods=8, freq="h"))
@@ -82,9 +82,9 @@ def test_office_hours_go_on_and_an_hour_never_seen_is_unsure():
 def test_a_day_that_is_special_each_year_is_learned_and_is_no_fault(caplog):
     caplog.set_level(logging.INFO, "mogp")
     days = pd.date_range("2016-01-01", "2019-11-20")
-    ordinary = 500 + 40 * (days.weekday > 4)
+    ordinary = 500 + 40 * (days.day_of_week > 4)
     christmas = (days.month == 12) & (days.day == 25)
-    feast = (days.month == 11) & (days.weekday == 3) & (days.day > 21) & (days.day < 29)
+    feast = (days.month == 11) & (days.day_of_week == 3) & (days.day > 21) & (days.day < 29)
     table = noisy(days, np.where(christmas, 100, ordinary + 300 * feast), 10)
     found = forecast(table, ahead="41d").set_index("time")
     assert (
