@@ -19,7 +19,8 @@ def seconds(stamps):
 @pytest.mark.parametrize(
     ("calendar", "ahead", "count"),
     [
-        *((one, "12mo", 12) for one in ("MS", "ME", "BME", "BMS", "WOM-3FRI", "LWOM-SUN")),
+        *((one, "12mo", 12) for one in ("MS", "ME", "BME", "BMS", "WOM-3FRI")),
+        (pd.offsets.LastWeekOfMonth(weekday=6), "12mo", 12),
         ("BQE", "1y", 4),
         ("YE", "2y", 2),
         ("28D", "84d", 3),
