@@ -96,6 +96,7 @@ nav:
       - results/heaton.md
       - results/outside.md
       - results/drivers.md
+      - results/places.md
       - results/logan.md
       - results/beyond.md
       - benchmarks.md

@@ -27,7 +27,7 @@ from ..tables.observations.levels import spoken
 from ..tables.values.listed import FaultList
 from ..tables.values.stated import Ranges
 from .backtesting import Backtest, backtest
-from .driving import Driving, Table, assigned, require_drivable
+from .driving import Table, assigned, require_drivable
 from .each import for_each
 from .groups import Groups
 from .preparing import Prepared
@@ -204,6 +204,7 @@ def compare(
     sigma: Names | None = None,
     drivers: Names | None = None,
     drivers_file: Table | None = None,
+    places: Table | None = None,
     by: Names | None = None,
     conventions: Conventions | None = None,
     kinds: Kinds | None = None,
@@ -244,6 +245,7 @@ def compare(
             value with a large error counts for less.
         drivers: Columns that are known where the outputs are not, as for `fit`. None is hidden.
         drivers_file: A second table of drivers, or its path, as for `fit`.
+        places: A table of the stations' places, or its path, as for `fit`.
         by: Columns that split the rows into groups, each of which is compared by itself.
         conventions: How the table writes missing values, numbers and dates, where the cells do not
             show it. See `Conventions`.
@@ -256,7 +258,7 @@ def compare(
         drop: A list of faults from `check`, or the path of one. Its stretches become holes.
         holdout: What to hide. "random" imitates scattered holes, "gap" a sensor that was dead for
             one stretch, and "end" a forecast. "end" needs a single input, or exactly one that is a
-            time.
+            time. "place" leaves out whole stations, beside the nearest one and inverse distance.
         fraction: The share of each target's values to hide, above 0 and at most 0.5.
         ahead: With a length such as "1d", it is a rolling backtest in place of `holdout`. From
             each of several moments, a model is fitted to all that came before, and forecasts so
@@ -302,9 +304,8 @@ def compare(
         raise InputError("--ahead says what to hide, so leave --holdout and --fraction out.")
     lines = [SEEDS] * (ahead is None) + [SERIAL, *as_overrides(overrides, settings)]
     screening = Screening(outliers, valid, drop, conventions)
-    source = Source(
-        table, x, y, channel, sigma, kinds, screening, Driving.of(drivers, drivers_file)
-    )
+    source = Source(table, x, y, channel, sigma, kinds, screening)
+    source = source.beside(drivers, drivers_file, places)
     hidden = (
         (holdout, fraction) if ahead is None else (ahead, WINDOWS if windows is None else windows)
     )

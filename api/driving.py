@@ -1,8 +1,7 @@
 """Gather a table's drivers, keep a model's up to date, and say where they are in doubt."""
 
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -10,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..common import Array, InputError, logger
+from ..common.errors import blaming
 from ..common.kinds import GAUSSIAN, NUMBER, Kind
 from ..inference import Recipe
 from ..models import Ensemble
@@ -82,7 +82,7 @@ class Driving:
             timed = Timed.of(table.frame, *about, table.inputs[:, 0])
             found = timed.drivers(timed.named(own))
         if self.file is not None:
-            with _blaming_the_file():
+            with blaming("the drivers' table"):
                 found = self._with_file(Timed.of(self.file, *about), found, table)
         times = np.concatenate([table.inputs[one.rows[one.observed], 0] for one in table.series])
         found = usable(found, times.min(), times.max())
@@ -163,7 +163,7 @@ def with_new_values(
     before = drivers = treated.panel.drivers
     axis, reading = treated.panel.axis, (channel_column, conventions, _bounds(valid))
     if file is not None and drivers and axis:
-        with _blaming_the_file():
+        with blaming("the drivers' table"):
             timed = Timed.of(table_at(file), axis, *reading)
             drivers = timed.joined(drivers, after, own=True)
         if timed.free and not timed.named([one.column for one in drivers]):
@@ -200,15 +200,6 @@ def warn_if_strange(treated: Treated, x: Array) -> None:
 def written(panel: Panel, time: float) -> str:
     """Return a time as the table would write it, without the clock if it is midnight."""
     return panel.moment(time).removesuffix(" 00:00:00")
-
-
-@contextmanager
-def _blaming_the_file() -> Iterator[None]:
-    """Say which table an error is about, as a line number alone would point to the first."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"In the drivers' table: {error}") from error
 
 
 def _bounds(valid: Ranges) -> dict[str, Kind]:

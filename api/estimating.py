@@ -17,6 +17,7 @@ from ..tables.cells import point_at
 from ..tables.durations import in_words, steps_in_words
 from ..tables.estimates import Estimate
 from ..tables.observations import Channel, Observations, Series
+from ..tables.observations.places import sitings_of
 from ..tables.panel import SAMPLE, Panel
 from .findings import Backtested, BeyondReadings, BeyondTests, FarFill, LiftedBound, LoneChannel
 
@@ -43,6 +44,7 @@ def panel_of(
         kinds=tuple(kinds),
         along=along,
         dated=clock_axis(table.axes) is not None,
+        sitings=sitings_of(table.places, [one.channel for one in series], kinds),
         axis=None if along is None else table.axes[along],
     )
     return panel, holes

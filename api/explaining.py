@@ -12,9 +12,12 @@ from ..reports.explanation import Explanation
 from ..tables.axes import Axis, time_axis
 from ..tables.observations import Channel
 from .driving import response_of
+from .placing import Networks
 
 
-def explained(treated: Treated, axes: Sequence[Axis], channels: Sequence[Channel]) -> Explanation:
+def explained(
+    treated: Treated, axes: Sequence[Axis], channels: Sequence[Channel], networks: Networks | None
+) -> Explanation:
     """Return the findings of a model that was fitted to these channels, as they were recoded.
 
     A cosine, a sine and a total's rise do not have their channel's unit.
@@ -31,6 +34,9 @@ def explained(treated: Treated, axes: Sequence[Axis], channels: Sequence[Channel
         shown.append(z)
     units = [unit_of.get(name) for name in names]
     explanation = Explanation(**vars(found), axes=tuple(shown), names=names, units=units)
+    if networks:
+        agreements = {one.quantity: one.agreement for one in networks.each}
+        explanation = replace(explanation, places=networks.places, agreements=agreements)
     response = response_of(treated)
     if response is None or not isinstance(treated.fitted, Ensemble):
         return explanation

@@ -320,3 +320,37 @@ class BacktestedTogether(Finding):
             f"Backtest of {self.count:,} series: {f'the median MAE was {shares}. ' * bool(shares)}"
             f"The 95% intervals covered {self.coverage:.0%}."
         ]
+
+
+@dataclass(frozen=True)
+class NoNetwork(Finding):
+    """That some stations have a place and hardly a reading, and nothing to be estimated from."""
+
+    kind = "no network"
+    level = logging.WARNING
+
+    names: list[str]
+
+    def lines(self) -> list[str]:
+        """Return one line."""
+        return [
+            f"{listed(self.names, 6)} cannot be estimated from their places. That takes three "
+            "stations which measure the same thing, and it cannot be an angle or a running total."
+        ]
+
+
+@dataclass(frozen=True)
+class OutsideNetwork(Finding):
+    """That some places lie further from the stations, or higher or lower, than any test did."""
+
+    kind = "outside the network"
+    level = logging.WARNING
+
+    names: list[str]
+
+    def lines(self) -> list[str]:
+        """Return one line."""
+        return [
+            f"Outside the network, in distance or in height: {listed(self.names, 4)}. No station "
+            "was tested so far out, so the intervals there are unchecked."
+        ]

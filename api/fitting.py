@@ -17,22 +17,25 @@ from ..models.treated import Treated
 from ..tables import Conventions, Kinds
 from ..tables.estimates import Estimate
 from ..tables.names import Names
-from ..tables.observations import Observations, Series
+from ..tables.observations import Channel, Observations, Series
 from ..tables.observations.columns import unused_measurements
+from ..tables.observations.places import station_of
 from ..tables.panel import Panel
 from ..tables.values.listed import FaultList
 from ..tables.values.stated import Ranges, checked_ranges
 from . import archive
-from .driving import Driving, Table, assigned, require_drivable, with_known_drivers
+from .driving import Table, assigned, require_drivable, with_known_drivers
 from .each import for_each
 from .estimating import panel_of, readings, warn_if_untested
 from .filling import PathLike, Wanted, chosen, filled, written
 from .findings import FEW, ThinChannel, UnusedColumns
+from .grids import fill_grids, is_gridded, refuse_for_grids
 from .grouped import ONE_FIGURE, Models
 from .groups import Groups
 from .joining import rejoined, with_failures
 from .matching import remembered
 from .model import Model
+from .placing import FEWEST, Networks
 from .preparing import Prepared
 from .screening import Screening
 from .settings import Settings, require_positive, require_room, require_savable
@@ -48,6 +51,7 @@ def fit(
     sigma: Names | None = None,
     drivers: Names | None = None,
     drivers_file: Table | None = None,
+    places: Table | None = None,
     by: Names | None = None,
     conventions: Conventions | None = None,
     kinds: Kinds | None = None,
@@ -84,6 +88,10 @@ def fit(
         drivers_file: A second table of drivers, or its path. It has a time of its own, which may be
             on another step, start earlier and go on longer. All its measurements are drivers,
             unless `drivers` names some. A bare list of dates is a driver too.
+        places: A table with a row for each station, or its path. It has the station's name, its
+            longitude and latitude or its x and y, and perhaps its height. An empty column whose
+            place is listed is estimated, and the model can predict at new places. A long table's
+            own coordinates are found without this, and so are those of a NetCDF file.
         by: Columns that split the rows into groups, each of which gets a model of its own. A group
             that fails is logged as an error, and stops no other. `engine="local"` spreads them over
             all cores, and a script must then make the call under `if __name__ == "__main__":`.
@@ -133,9 +141,8 @@ def fit(
     """
     found = Settings.of(overrides, settings, config_dirs, grouped=by is not None)
     screening = Screening(outliers, valid, drop, conventions)
-    source = Source(
-        table, x, y, channel, sigma, kinds, screening, Driving.of(drivers, drivers_file)
-    )
+    source = Source(table, x, y, channel, sigma, kinds, screening)
+    source = source.beside(drivers, drivers_file, places)
     if by is None:
         return _model(source, found.recipe)
     require_savable(found.recipe)
@@ -147,7 +154,7 @@ def fit(
 
 
 def fill(
-    table: pd.DataFrame,
+    table: Any,
     x: Names | None = None,
     y: Names | None = None,
     *,
@@ -155,6 +162,7 @@ def fill(
     sigma: Names | None = None,
     drivers: Names | None = None,
     drivers_file: Table | None = None,
+    places: Table | None = None,
     by: Names | None = None,
     conventions: Conventions | None = None,
     kinds: Kinds | None = None,
@@ -165,6 +173,7 @@ def fill(
     only: Names | None = None,
     every: str | float | None = None,
     max_gap: str | float | None = None,
+    mask: str | None = None,
     level: float = 0.95,
     samples: int | None = None,
     plot: PathLike | None = None,
@@ -172,13 +181,18 @@ def fill(
     overrides: Sequence[str] = (),
     config_dirs: Folders = (),
     **settings: Any,
-) -> pd.DataFrame:
+) -> Any:
     """Return a copy of a table with its empty cells estimated, each with a 95% interval.
 
     A hole is estimated from the values around it in its own column, and from the other outputs.
     Rows are added only with `every`. A row with an empty input is left as it is. If there is
     nothing to fill, a warning is logged and nothing is fitted. The cells that an earlier `fill`
     wrote are holes, and are filled again.
+
+    An xarray `DataArray` or `Dataset` of images has its clouds filled, and comes back as a
+    `Dataset` with NAME_lower and NAME_upper beside each variable NAME. Of the arguments, it takes
+    `y`, `mask`, `valid`, `level`, `plot`, `output`, and the codes and the bounds in `conventions`
+    and `kinds`. A large stack is done in tiles, which `engine="local"` spreads over all cores.
 
     Args:
         table: The measurements, as a DataFrame of your own or from `read_table`. It is not changed.
@@ -197,6 +211,7 @@ def fill(
             value with a large error counts for less.
         drivers: Columns that are known where the outputs are not, as for `fit`.
         drivers_file: A second table of drivers, or its path, as for `fit`.
+        places: A table of the stations' places, or its path, as for `fit`.
         by: Columns that split the rows into groups, each of which is filled by itself, as for
             `fit`. The result's `attrs["failed"]` has the cause for each that is left as it was.
         conventions: How the table writes missing values, numbers and dates, where the cells do not
@@ -217,6 +232,8 @@ def fill(
         every: A step, such as "1h", at which to add the rows that the table lacks. Without it, a
             warning says how many are absent.
         max_gap: The longest gap to fill, such as "6h". Longer ones are left empty, whole.
+        mask: In a grid, the variable that marks which cells to fill, or "-" for none. By default
+            it is found by its name, and in a stack the cells that are never seen stay empty too.
         level: The probability that an interval holds its value.
         samples: A number of joint draws of all the holes, to return in place of the intervals. Sum
             a month in each to learn how uncertain its total is.
@@ -261,12 +278,21 @@ def fill(
 
         The intervals are this narrow because these readings have no noise.
     """
-    found = Settings.of(overrides, settings, config_dirs, grouped=by is not None)
+    gridded = is_gridded(table)
+    found = Settings.of(overrides, settings, config_dirs, grouped=gridded or by is not None)
+    if gridded:
+        roles = {"x": x, "channel": channel, "sigma": sigma, "by": by, "only": only}
+        beside = {"drivers": drivers, "drivers_file": drivers_file, "places": places, "drop": drop}
+        asked = {"every": every, "max_gap": max_gap, "samples": samples, "audit": audit}
+        refuse_for_grids({**roles, **beside, **asked, "outliers": outliers == "fill"})
+        wanted = Wanted(level, plot=plot)
+        return fill_grids(table, y, mask, kinds, valid, conventions, found, wanted, output)
+    if mask is not None:
+        raise InputError("--mask applies to a grid, which is written with -o OUT.nc. Leave it out.")
     wanted = Wanted(level, samples, found.recipe.seed, plot, only=only, output=output, audit=audit)
     screening = Screening(outliers, valid, drop, conventions)
-    source = Source(
-        table, x, y, channel, sigma, kinds, screening, Driving.of(drivers, drivers_file)
-    )
+    source = Source(table, x, y, channel, sigma, kinds, screening)
+    source = source.beside(drivers, drivers_file, places)
     work = partial(_filled, recipe=found.recipe, every=every, max_gap=max_gap)
     if by is None:
         return work(source, wanted)
@@ -299,14 +325,20 @@ def fitted(
     require_drivable(found.drivers, recipe, found.kinds)
     if recipe.transform == "log":
         require_positive(table, found.kinds)
+    unread = [
+        one.channel
+        for one in table.series
+        if one.observed.sum() < FEWEST and station_of(table.places, one.channel)
+    ]
     for series in table.series:
-        _warn_if_thin(series)
+        if series.channel not in unread:
+            _warn_if_thin(series)
     channels = tuple(series.channel for series in table.series)
     unfitted = tuple(None if one.varies else readings(table, one) for one in table.series)
     model = Model(table.axes, channels, table.channel_column, None, unfitted, tuple(found.kinds))
     numbers = [number for number, series in enumerate(table.series) if series.varies]
     if not numbers:
-        return model
+        return _placed(model, table, unread, recipe, anywhere=False)
 
     varying = table.varying
     if holes is not None:  # the cross-validation copies only the holes that are to be filled
@@ -337,7 +369,17 @@ def fitted(
     else:
         for line in treated.fitted.report:
             logger.info(line)
-    return replace(model, fitted=treated.fitted, treatment=treated.treatment)
+    model = replace(model, fitted=treated.fitted, treatment=treated.treatment)
+    return _placed(model, table, unread, recipe, anywhere=holes is None and shown is None)
+
+
+def _placed(
+    model: Model, table: Observations, unread: list[Channel], recipe: Recipe, anywhere: bool
+) -> Model:
+    if table.places is None:
+        return model
+    networks = Networks.fit(table.places, model._treated, unread, recipe, anywhere)
+    return replace(model, networks=networks)
 
 
 def _model(source: Source, recipe: Recipe) -> Model:

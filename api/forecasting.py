@@ -15,7 +15,7 @@ from ..tables.points import after_end
 from ..tables.values.listed import FaultList
 from ..tables.values.stated import Ranges
 from .answers import Answer, delivered, joined_answers
-from .driving import Driving, Table
+from .driving import Table
 from .each import for_each
 from .filling import PathLike, Wanted, chosen
 from .fitting import fitted
@@ -35,6 +35,7 @@ def forecast(
     sigma: Names | None = None,
     drivers: Names | None = None,
     drivers_file: Table | None = None,
+    places: Table | None = None,
     by: Names | None = None,
     conventions: Conventions | None = None,
     kinds: Kinds | None = None,
@@ -68,6 +69,7 @@ def forecast(
         sigma: Columns of known measurement errors, as for `fit`.
         drivers: Columns that are known where the outputs are not, as for `fit`.
         drivers_file: A second table of drivers, or its path, as for `fit`.
+        places: A table of the stations' places, or its path, as for `fit`.
         by: Columns that split the rows into groups, each of which gets a model of its own, as for
             `fit`. They lead the result.
         conventions: How the table writes missing values, numbers and dates, where the cells do not
@@ -110,9 +112,8 @@ def forecast(
     found = Settings.of(overrides, settings, config_dirs, grouped=by is not None)
     wanted = Wanted(level, samples, found.recipe.seed, plot, only=only, output=output)
     screening = Screening(outliers, valid, drop, conventions)
-    source = Source(
-        table, x, y, channel, sigma, kinds, screening, Driving.of(drivers, drivers_file)
-    )
+    source = Source(table, x, y, channel, sigma, kinds, screening)
+    source = source.beside(drivers, drivers_file, places)
     work = partial(_forecast, recipe=found.recipe, ahead=ahead, wanted=wanted)
     if by is None:
         return delivered(work(source), wanted)
@@ -129,7 +130,7 @@ def _forecast(source: Source, recipe: Recipe, ahead: str | float, wanted: Wanted
     shown = chosen([one.channel for one in table.series], wanted.only)
     read = [table.inputs[one.rows[one.observed]] for one in table.series]
     after_end(table.axes, np.vstack(read), ahead, None, 10**7)  # so that no fit is wasted
-    ends = np.array([one.max(axis=0) for one in read])
+    ends = np.array([one.max(axis=0, initial=-np.inf) for one in read])
     # A channel that stopped before the others is filled up to their end.
     fills = bool(np.any(ends[shown].max(axis=0) < ends.max(axis=0)))
     model = fitted(found, recipe, shown=shown, fills=fills)

@@ -94,14 +94,16 @@ class Groups:
         if screening.drop is not None:
             drops = lists_by_group(screening.drop, names, outputs)
         beside = Groups.beside(whole.driving.file, self.columns)
+        every = whole.sigma or whole.places is not None  # an empty column is wanted too
         found = {}
         for level, drop in zip(self.rows, drops, strict=True):
             table, driving = self.part(level), whole.driving
             if beside:
                 driving = replace(driving, file=beside.without(level))
-            y = _filled_in(table, outputs) if len(outputs) > 1 and not whole.sigma else outputs
+            y = _filled_in(table, outputs) if len(outputs) > 1 and not every else outputs
             own = replace(screening, drop=drop)
-            found[level] = Source(table, x, y, channel, whole.sigma, whole.kinds, own, driving)
+            roles: dict[str, Any] = {"table": table, "x": x, "y": y, "channel": channel}
+            found[level] = replace(whole, **roles, screening=own, driving=driving)
         return found
 
     def _first(self, whole: Source) -> Observations:

@@ -37,7 +37,7 @@ def remembered(table: Observations, conventions: Conventions | None) -> Conventi
     every = {code for codes in table.codes.values() for code in codes}
     own = {name: as_texts(codes) for name, codes in conventions.missing_in.items()}
     for name, values in {one.channel.column: one.column for one in table.series}.items():
-        low, high = np.nanmin(values), np.nanmax(values)
+        low, high = np.fmin.reduce(values), np.fmax.reduce(values)
         outside = {code for code in every if not low - abs(code) / 2 < code < high + abs(code) / 2}
         if codes := sorted(outside.union(table.codes.get(name, ()))):
             own[name] = (*own.get(name, ()), *map(repr, codes))

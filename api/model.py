@@ -17,6 +17,7 @@ from ..common.kinds import TOTAL, Kind
 from ..inference.solvers import Solver
 from ..models import Fitted, restore
 from ..models.entry import as_predictor
+from ..models.network import Network
 from ..models.transforms import Chain, Globe
 from ..models.treated import Treated
 from ..reports.explanation import Explanation
@@ -33,11 +34,10 @@ from ..tables.values.recognition import require_possible
 from ..tables.values.stated import Ranges, checked_ranges
 from . import archive
 from .answers import Answer, delivered
-from .driving import Table, for_outputs, warn_if_strange, with_known_drivers, with_new_values
+from .driving import Table, for_outputs, with_new_values
 from .estimating import (
     backtests,
     given,
-    predicted,
     readings,
     tell_if_far,
     tell_of_extremes,
@@ -47,7 +47,9 @@ from .estimating import (
 from .explaining import explained
 from .filling import PathLike, Wanted, check_figure, chosen, filled
 from .inspecting import announced
+from .mapping import Where, answer_at, points_at
 from .matching import observe_like, ranges_for, rows_to_predict, with_levels
+from .placing import FEWEST, Asked, Networks, predicted_together
 from .screening import Screening
 from .settings import require_room, unsavable
 
@@ -78,6 +80,7 @@ class Model:
         conventions: How its table was read, with the missing-value codes that were found there. It
             is None in a model of format 1 or 2.
         valid: The valid ranges that it was fitted with, by name. They hold for new tables too.
+        networks: Its stations' places, and its models of the places between them, or None.
 
     Examples:
         >>> import numpy as np
@@ -101,6 +104,7 @@ class Model:
     treatment: Chain | None = None
     conventions: Conventions | None = None
     valid: Ranges = field(default_factory=dict)
+    networks: Networks | None = None
 
     def __post_init__(self) -> None:
         # A model of format 1 has neither.
@@ -136,7 +140,9 @@ class Model:
             >>> model.report[0]  # doctest: +ELLIPSIS
             'kernel=auto hid ... observed values in ... gaps, and chose this average:'
         """
-        return list(self.fitted.report) if self.fitted else []
+        networks = self.networks.each if self.networks else ()
+        tests = [line for one in networks for finding in one.findings for line in finding.lines()]
+        return [*self.fitted.report, *tests] if self.fitted else []
 
     @property
     def drivers(self) -> list[str]:
@@ -163,6 +169,8 @@ class Model:
         *,
         grid: int | None = None,
         ahead: str | float | None = None,
+        at: Names | None = None,
+        places: Table | None = None,
         drivers_file: Table | None = None,
         conventions: Conventions | None = None,
         level: float = 0.95,
@@ -176,6 +184,10 @@ class Model:
         the trend and the seasons past the end of the data. A warning is logged if you ask for more
         than the distance at which its forecasts were tested, which is a third of the record.
 
+        A model that knows its stations' places also predicts where there is none: at `points` that
+        have coordinates, at `places`, or on the map of a `grid`. The times are those of `points`,
+        `at` or `ahead`. By default they are the whole record's, or for a map the last.
+
         Args:
             points: A table with the model's input columns, and a row for each place or time. Its
                 other columns are carried along. One that is named like an output is not used, and
@@ -187,6 +199,8 @@ class Model:
             ahead: How far past the end of the data to forecast, by default in the data's own steps.
                 Give a duration such as "90min", "2d" or "6mo" if the input holds dates or times,
                 and otherwise a number in the input's units.
+            at: A time to predict at, or a list of them.
+            places: A table of new places, or its path, with coordinates as the stations have them.
             drivers_file: A table of the drivers' later values, or its path. The model has their
                 past, and forecasts any that it is not given.
             conventions: How `points` writes missing values, numbers and dates, where its cells do
@@ -230,9 +244,8 @@ class Model:
             1  98.0  13.0
         """
         wanted = Wanted(level, samples, seed, plot)
-        return delivered(
-            self._predict(points, grid, ahead, wanted, drivers_file, conventions), wanted
-        )
+        found = self._predict(points, grid, ahead, wanted, drivers_file, conventions, at, places)
+        return delivered(found, wanted)
 
     def forecast(
         self,
@@ -432,7 +445,7 @@ class Model:
         if self._treated is None:
             raise InputError("No channel of this model varies, so there is nothing to explain.")
         own = [self.channels[number] for number in self._fitted_channels]
-        explanation = explained(self._treated, self.axes, own)
+        explanation = explained(self._treated, self.axes, own, self.networks)
         if plot is not None and explanation.effects:
             from ..reports.figures.own_data_drivers import draw_effects
 
@@ -552,21 +565,26 @@ class Model:
         """
         Wanted(level, samples, seed)
         values, rng = dict[int, Array](), np.random.default_rng(seed)
+        rows, asked = list(rows), dict[int, Asked]()
         for number, data in enumerate(self.unfitted):
-            if data is not None:
-                kind, own = self.kinds[number], inputs[rows[number]]
+            own = inputs[rows[number]]
+            if number in self._unread and len(own):
+                network, site = self._unread[number]
+                asked[number] = Asked(network, own[:, 0], site.repeat(len(own), axis=0))
+            elif data is not None and len(data):
+                kind = self.kinds[number]
                 values[number] = unfitted_values(data, kind, own, level, samples or 0, rng)
-        if self._treated and any(len(rows[number]) for number in self._fitted_channels):
-            wanted = [rows[number] for number in self._fitted_channels]
+            elif data is not None:
+                rows[number] = rows[number][:0]
+        wanted = [rows[number] for number in self._fitted_channels]
+        if self._treated and (asked or any(map(len, wanted))):
             counts = [len(part) for part in wanted]
             x = np.column_stack([inputs[np.hstack(wanted)], np.repeat(range(len(counts)), counts)])
-            treated = self._treated
-            if (panel := with_known_drivers(treated.panel, x[:, 0])) is not treated.panel:
-                treated = treated.given(panel)
-            found = predicted(treated, self.axes, x, level, samples or 0, seed)
-            warn_if_strange(treated, x)
-            parts = np.hsplit(self._treated.written(x, found), np.cumsum(counts)[:-1])
-            values |= dict(zip(self._fitted_channels, parts, strict=True))
+            found, placed = predicted_together(
+                self._treated, self.axes, x, list(asked.values()), level, samples or 0, seed
+            )
+            parts = np.hsplit(found, np.cumsum(counts)[:-1])
+            values |= dict(zip([*self._fitted_channels, *asked], parts + placed, strict=True))
         estimates = []
         for number, (channel, own) in enumerate(zip(self.channels, rows, strict=True)):
             found = values.get(number, np.empty((3 + (samples or 0), 0)))
@@ -592,6 +610,7 @@ class Model:
             "kinds": [asdict(kind) for kind in self.kinds],
             "conventions": self.conventions and asdict(self.conventions),
             "valid": dict(self.valid),
+            "networks": self.networks and self.networks.state(),
             **treated,
         }
 
@@ -609,6 +628,7 @@ class Model:
             treatment=treated.treatment if treated else None,
             conventions=Conventions(**state["conventions"]) if state.get("conventions") else None,
             valid=checked_ranges(state.get("valid", {}), "valid"),
+            networks=Networks.restore(state["networks"]) if state.get("networks") else None,
         )
 
     def _points(self, inputs: Array, grid: int | None, ahead: str | float | None) -> pd.DataFrame:
@@ -630,14 +650,26 @@ class Model:
         wanted: Wanted,
         drivers_file: Table | None = None,
         conventions: Conventions | None = None,
+        at: Names | None = None,
+        places: Table | None = None,
     ) -> Answer:
         """Do the work of `predict`, but for drawing."""
-        if (points is None) == (grid is None and ahead is None):
+        where = Where(points, grid, ahead, at, places)
+        read = (conventions or Conventions()).after(self.conventions)
+        seen = np.unique(np.vstack(self._data())[:, 0])
+        new = where.is_new(self.networks, self.channels, self.channel_column)
+        if new and self.networks:
+            points = where.table(self.axes[0], seen, self.networks.places, read)
+        elif [points is None, grid is None and ahead is None, at is None].count(False) != 1:
             raise InputError("Say where to predict, in one way: POINTS, --grid N or --ahead 2d.")
+        elif at is not None:
+            points = points_at(self.axes, at, read)
         points = self.points(grid, ahead) if points is None else points
         limits.refuse_above(self._most_values, len(points), "points to predict", FEWER)
-        last = max(one[:, 0].max(initial=-np.inf) for one in self._data())
-        model = self._with_drivers(points, drivers_file, Screening(conventions=conventions), last)
+        screening = Screening(conventions=conventions)
+        model = self._with_drivers(points, drivers_file, screening, seen[-1])
+        if new and model.networks and model._treated:
+            return answer_at(points, model.networks, model._treated, self.axes[0], read, wanted)
         return model._answer(points, conventions, wanted)
 
     def _forecast(
@@ -791,7 +823,8 @@ class Model:
                 name = listed([series.channel.name])
                 logger.warning(f"Left {name} empty: a running total needs a reading to start from.")
         model = self._admitting(table)
-        if any(len(rows[number]) for number in self._fitted_channels) and not blind:
+        leaning = [*self._fitted_channels, *self._unread]
+        if any(len(rows[number]) for number in leaning) and not blind:
             model = model._given(table, sum(map(len, holes)))
         found = model._estimate_holes(table.inputs, rows, wanted)
         return [found[self.channels.index(series.channel)] for series in table.series]
@@ -824,6 +857,16 @@ class Model:
     @property
     def _most_values(self) -> int:
         return (self.fitted.solver if self.fitted else Solver).most_values
+
+    @cached_property
+    def _unread(self) -> dict[int, tuple[Network, Array]]:
+        """The network and the site of each channel that is estimated from its place alone."""
+        found = {}
+        for number, data in enumerate(self.unfitted):
+            thin = data is not None and len(data) < FEWEST
+            if thin and self.networks and (home := self.networks.of(self.channels[number])):
+                found[number] = home
+        return found
 
     @property
     def _fitted_channels(self) -> list[int]:

@@ -7,6 +7,7 @@ from ..common.kinds import GAUSSIAN, LIKELIHOODS, Kind
 from ..tables import Kinds
 from ..tables.drivers import Driver
 from ..tables.observations import Observations
+from ..tables.observations.places import tell_of_places
 from ..tables.values.recognition import (
     forms_of,
     require_possible,
@@ -60,6 +61,8 @@ class Prepared:
         strictest = max(likelihoods, key=LIKELIHOODS.index)
         table, invalid = screening.stated(announced(table, screening.outliers))
         require_readings(table)
+        if table.places:
+            tell_of_places(table.places, [series.channel for series in table.series])
         forms, sphere = forms_of(table, stated, strictest), sphere_of(table, stated)
         require_possible(table, forms)
         table = screening.screened(table, forms, invalid)

@@ -13,6 +13,7 @@ from ..reports.faults import set_aside_lines
 from ..tables import Conventions
 from ..tables.names import quoted
 from ..tables.observations import Observations
+from ..tables.observations.places import station_of
 from ..tables.schedule import is_dated
 from ..tables.times import DAY
 from ..tables.times.calendar import to_local
@@ -85,9 +86,10 @@ def off_special_days(table: Observations, faults: Sequence[Fault]) -> list[Fault
 
 
 def require_readings(table: Observations) -> None:
-    """Raise `InputError` if all of some channel's readings have been ruled out."""
+    """Raise `InputError` if some channel has no readings left, and no place to make up for that."""
+    read = any(series.observed.any() for series in table.series)
     for series in table.series:
-        if not series.observed.any():
+        if not series.observed.any() and not (read and station_of(table.places, series.channel)):
             raise InputError(
                 f"{quoted(series.channel.name)} has no readings left to learn from. Look again at "
                 "--valid and --drop, or leave it out with --y."

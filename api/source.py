@@ -10,7 +10,8 @@ from ..tables import Conventions, Kinds
 from ..tables.names import Names, key
 from ..tables.observations import Observations, observe
 from ..tables.observations.columns import with_index
-from .driving import Driving, for_outputs
+from .driving import Driving, Table, for_outputs
+from .inspecting import table_at
 from .preparing import Prepared
 from .screening import Screening
 
@@ -27,6 +28,12 @@ class Source:
     kinds: Kinds | None = None
     screening: Screening = field(default_factory=Screening)
     driving: Driving = field(default_factory=Driving)
+    places: pd.DataFrame | None = None
+
+    def beside(self, drivers: Names | None, file: Table | None, places: Table | None) -> "Source":
+        """Return it with its drivers and its places, whose tables are read if they are paths."""
+        listed = None if places is None else table_at(places)
+        return replace(self, driving=Driving.of(drivers, file), places=listed)
 
     @property
     def conventions(self) -> Conventions:
@@ -36,7 +43,8 @@ class Source:
     def observed(self) -> Observations:
         """Return the table with its inputs and its outputs found and parsed."""
         roles = self.x, self.y, self.channel, self.sigma
-        return observe(self.table, *roles, self._own, self.driving.within(self.table))
+        drivers = self.driving.within(self.table)
+        return observe(self.table, *roles, self._own, drivers, self.places, unread=True)
 
     def prepared(
         self, likelihoods: Sequence[str] = (GAUSSIAN,), parsed: Observations | None = None

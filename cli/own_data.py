@@ -13,6 +13,7 @@ from .options import Format, Metric
 from .own_data_output import check_outputs, is_grouped, require_groups, said_once, spinner, wrote
 from .streams import emit
 
+MAP = 60  # places along each side of the map that `fit --places --plot` draws
 FEW_GROUPS = 50  # saved models, which predict in less time than workers take to start
 
 
@@ -86,19 +87,26 @@ def fill(
     level: asked.Level = 0.95,
     samples: asked.Samples = None,
     audit: asked.Audit = False,
+    mask: own.Mask = None,
     *,
     values: asked.Values,
     faults: asked.Faults,
     reading: own.Reading,
 ) -> None:
-    """Fill the empty cells of a table, with 95% intervals."""
+    """Fill the empty cells of a table, or the clouds of a grid, with 95% intervals."""
     from .. import api
+    from ..tables.files.grids import SUFFIXES
 
+    asking: dict[str, Any] = {"only": only, "every": every, "max_gap": max_gap, "audit": audit}
+    asking |= {"level": level, "samples": samples, "plot": plot}
+    if output and output.suffix.lower() in SUFFIXES and model_file is None:
+        asking |= values.arguments | faults.arguments | {"mask": mask}
+        return _fill_grids(options, reading, asking, output)
+    asking |= {} if mask is None or model_file else {"mask": mask}
     check_outputs([*options.files, model_file, faults.drop], table=output, figure=plot)
     output = None if str(output) == "-" else output
     model, arguments = _fitted_or_saved(options, model_file, values, faults, reading)
-    arguments |= {"only": only, "every": every, "max_gap": max_gap, "audit": audit}
-    arguments |= {"level": level, "samples": samples, "plot": plot, "output": output}
+    arguments |= asking | {"output": output}
     with spinner(options.by or is_grouped(model)):
         filled = (api if model is None else model).fill(**arguments)
     if output is None:  # once the spinner has left the screen
@@ -158,7 +166,8 @@ def fit(
         model = api.fit(**arguments)
     model.save(output)
     if plot:
-        model.predict(grid=max(2, min(600, int(2500 ** (1 / len(_axes(model)))))), plot=plot)
+        count = max(2, min(600, int(2500 ** (1 / len(_first(model).axes)))))
+        model.predict(grid=MAP if options.places else count, plot=plot)
     wrote(output, plot)
     require_groups(getattr(model, "failed", None))
 
@@ -168,6 +177,8 @@ def predict(
     points: own.Points = None,
     grid: own.Grid = None,
     ahead: own.Ahead = None,
+    at: own.Times = None,
+    places: own.NewPlaces = None,
     output: own.Output = None,
     plot: own.Plot = None,
     level: asked.Level = 0.95,
@@ -180,14 +191,18 @@ def predict(
     """Predict with a saved model: at points, on a grid, or ahead."""
     from .. import api
 
-    check_outputs([model_file, points, drivers_file], table=output, figure=plot)
+    check_outputs([model_file, points, drivers_file, places], table=output, figure=plot)
     model = _loaded(model_file)
-    table = points and reading.table(points, *(list(axis.columns) for axis in _axes(model)))
+    # New places need not have the time.
+    inputs = [] if _first(model).networks else [list(one.columns) for one in _first(model).axes]
+    table = points and reading.table(points, *inputs)
     result = model.predict(
         table,
         grid=grid,
         ahead=ahead,
-        drivers_file=reading.drivers(drivers_file),
+        at=at or None,
+        places=reading.beside(places),
+        drivers_file=reading.beside(drivers_file),
         conventions=reading.conventions,
         level=level,
         samples=samples,
@@ -256,6 +271,22 @@ def compare(
     require_groups(found.failed)
 
 
+def _fill_grids(
+    options: own.FitOptions, reading: own.Reading, arguments: dict[str, Any], output: Path
+) -> None:
+    """Fill the grids of a NetCDF file, and write a copy of it."""
+    from .. import api
+    from ..tables.files.grids import read_grids, write_grids
+
+    check_outputs(options.files, model=output, figure=arguments["plot"])
+    dataset, names = read_grids(options.file, options.y)
+    arguments |= options.roles | options.others(reading, "engine=local")
+    arguments["y"] = names
+    filled = api.fill(dataset, **arguments, conventions=reading.conventions)
+    write_grids(filled, names, options.file, output)
+    wrote(output, arguments["plot"])
+
+
 def _loaded(path: Path) -> Any:
     """Return a saved model. Those of many groups use all the cores."""
     from .. import api
@@ -264,8 +295,8 @@ def _loaded(path: Path) -> Any:
     return model.on("local") if is_grouped(model) and len(model) > FEW_GROUPS else model
 
 
-def _axes(model: Any) -> Any:
-    return (next(iter(model.values())) if is_grouped(model) else model).axes
+def _first(model: Any) -> Any:
+    return next(iter(model.values())) if is_grouped(model) else model
 
 
 def _fitted_or_saved(

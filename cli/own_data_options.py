@@ -21,7 +21,11 @@ ModelFile = Annotated[Path, argument("MODEL", "A file that mogp fit wrote.")]
 Points = Annotated[Path | None, argument("[POINTS]", "A table with the inputs' columns.")]
 Output = Annotated[
     Path | None,
-    option("--output -o", "OUT", "A .csv, .tsv, .xlsx or .parquet. Default: standard output."),
+    option(
+        "--output -o",
+        "OUT",
+        "A .csv, .tsv, .xlsx or .parquet, or a grid's .nc. Default: standard output.",
+    ),
 ]
 ListOutput = Annotated[
     Path | None, option("--output -o", "OUT", "Write the list to a .csv or .xlsx, for --drop.")
@@ -31,11 +35,13 @@ SavedModel = Annotated[
     Path | None, option("--model", "MODEL", "Use what mogp fit learned, and fit nothing.")
 ]
 Plot = Annotated[Path | None, option("--plot", "FIGURE", "Draw it in this .png, .pdf or .svg.")]
-Grid = Annotated[int | None, option("--grid", "N", "N even steps along each input.")]
+Grid = Annotated[
+    int | None, option("--grid", "N", "N even steps along each input, or a map of N × N places.")
+]
 Ahead = Annotated[
     str | None, option("--ahead", "LENGTH", "Go this far past the data's end, such as 12h or 2d.")
 ]
-Pattern = Annotated[str, option("--holdout", "PATTERN", "random (the default), gap or end.")]
+Pattern = Annotated[str, option("--holdout", "PATTERN", "random (the default), gap, end or place.")]
 Fraction = Annotated[float, option("--fraction", "SHARE", "How much to hide. Default: 0.2.")]
 Targets = Annotated[
     list[str] | None, option("--target", "CHANNELS", "Those to hide and score. Default: all.")
@@ -62,9 +68,19 @@ CHANNEL = "In a long table, what names each row's channel, as in site,variable. 
 SIGMA = "Known standard errors: one column, or one for each output."
 DRIVERS = "Columns that are known where the outputs are not, such as rain or a holiday."
 DRIVERS_FILE = "A table of drivers, which may be on another step, and start or end elsewhere."
+PLACES = "A table of the stations: each one's name, its coordinates and perhaps its height."
 BY = "A separate model for each group of rows, as in --by store."
 
 DriversFile = Annotated[Path | None, option("--drivers-file", "FILE", DRIVERS_FILE)]
+NewPlaces = Annotated[
+    Path | None,
+    option("--places", "FILE", "A table of new places, for a model that knows its own."),
+]
+Times = Annotated[list[str] | None, option("--at", "TIMES", "The times to predict or to map.")]
+Mask = Annotated[
+    str | None,
+    option("--mask", "NAME", "In a grid, the variable that marks what to fill. - is none."),
+]
 Windows = Annotated[int | None, option("--windows", "N", "Forecasts in the backtest. Default: 20.")]
 Backtest = Annotated[
     str | None, option("--ahead", "LENGTH", "Make it a rolling backtest of forecasts so far.")
@@ -132,8 +148,8 @@ class Reading:
         form = self.encoding, self.separator, self.sheet, self.header
         return Reader(*form, expected, self.wide).read(path)
 
-    def drivers(self, path: Path | None) -> "pd.DataFrame | None":
-        """Read a table of drivers, if there is one. Its layout is found from the file itself."""
+    def beside(self, path: Path | None) -> "pd.DataFrame | None":
+        """Read a second table, if there is one. Its layout is found from the file itself."""
         from ..tables.files.read import Reader
 
         return None if path is None else Reader().read(path)
@@ -201,6 +217,7 @@ class FitOptions:
         sigma: The columns of known standard errors: one, or one for each output.
         drivers: The columns that are known where the outputs are not.
         drivers_file: A second table of those.
+        places: A table of the stations' places.
         by: The columns that split the rows into groups, each with a model of its own.
         config_dirs: The user's folders of configs and modules.
     """
@@ -213,13 +230,14 @@ class FitOptions:
     sigma: Errors = None
     drivers: Annotated[list[str] | None, option("--drivers", "COLUMNS", DRIVERS)] = None
     drivers_file: DriversFile = None
+    places: Annotated[Path | None, option("--places", "FILE", PLACES)] = None
     by: Annotated[list[str] | None, option("--by", "COLUMNS", BY)] = None
     config_dirs: ConfigDirs = None
 
     @property
     def files(self) -> list[Path | None]:
         """The tables that are read, which no output may replace."""
-        return [self.file, self.drivers_file]
+        return [self.file, self.drivers_file, self.places]
 
     def arguments(self, reading: Reading, *defaults: str) -> dict[str, Any]:
         """Read the table, and return the keywords for `api.fit`, `api.fill` or `api.compare`.
@@ -228,10 +246,21 @@ class FitOptions:
             reading: How to read the table.
             *defaults: Overrides that go before the user's, so that the user's win.
         """
+        table = reading.arguments(self.file, self.x, self.y, self.channel, self.sigma)
+        return table | self.others(reading, *defaults)
+
+    @property
+    def roles(self) -> dict[str, Any]:
+        """The keywords that give the columns their roles."""
+        return {"x": self.x, "y": self.y, "channel": self.channel, "sigma": self.sigma}
+
+    def others(self, reading: Reading, *defaults: str) -> dict[str, Any]:
+        """Return the keywords of `arguments` that are not about the table itself."""
         defaults += ("engine=local",) * bool(self.by)
-        return reading.arguments(self.file, self.x, self.y, self.channel, self.sigma) | {
+        return {
             "drivers": self.drivers or None,
-            "drivers_file": reading.drivers(self.drivers_file),
+            "drivers_file": reading.beside(self.drivers_file),
+            "places": reading.beside(self.places),
             "by": self.by or None,
             "overrides": [*defaults, *(self.overrides or ())],
             "config_dirs": self.config_dirs or (),
@@ -250,6 +279,8 @@ class FitOptions:
             raise InputError(
                 "--model fits nothing, so it takes no settings but seed=N: leave them out."
             )
+        if self.places:
+            raise InputError("--model knows its places, so leave --places out, or give it to fit.")
         by: list[str] = []
         if isinstance(model, Mapping):
             model, by = next(iter(model.values())), list(model.by)
@@ -270,7 +301,7 @@ class FitOptions:
         return {
             "table": table,
             "sigma": self.sigma,
-            "drivers_file": reading.drivers(self.drivers_file),
+            "drivers_file": reading.beside(self.drivers_file),
             "conventions": reading.conventions,
             "seed": seed,
         }

@@ -7,7 +7,7 @@ import typer
 from ..common import FitError, InputError, logger
 from .options import ConfigDirs, argument
 
-PAPERS = "parra, remes, simpson, heaton, outside, drivers, logan or beyond. All, by default."
+PAPERS = "parra, remes, simpson, heaton, outside, drivers, places, logan or beyond. Default: all."
 QUICK = "A rough trial in a few minutes, into results/quick."
 NO_FIT = "Write from the stored runs, and fit nothing."
 

@@ -110,6 +110,16 @@ def middle_of(longitudes: Array) -> float:
     return float(nearest_turn(opposite, np.sort(longitudes)[len(longitudes) // 2]))
 
 
+def in_space(longitudes: Array, latitudes: Array, radius: float = 6371.0) -> Array:
+    """Return places on the Earth as points [3, n] in space, in km.
+
+    They are rounded to a millimetre, so that two spellings of one place are one point.
+    """
+    east, north = np.radians([longitudes, latitudes])
+    across = radius * np.cos(north)
+    return np.round([across * np.cos(east), across * np.sin(east), radius * np.sin(north)], 6)
+
+
 def restarts(totals: Array) -> Array:
     """Return whether a running total [n] starts again after each reading but the last [n − 1].
 

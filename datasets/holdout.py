@@ -1,6 +1,7 @@
 """Make a user's table into a dataset, by hiding known values to be predicted and scored."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from ..tables.axes import clock_axis, time_axis
 from ..tables.drivers import Driver
 from ..tables.names import Names, find_all, quoted
 from ..tables.observations import Observations
+from ..tables.observations.places import sitings_of
+from ..tables.panel import Siting
+from ..tables.places import SPACE, STATIONS, place_folds
 from ..tables.values.recognition import with_bounds
 from .task import Target, Task
 
@@ -17,6 +21,7 @@ PATTERNS = {
     "random": "at random",
     "gap": "in one gap",
     "end": "at the end, which each seed cuts back a little",
+    "place": "by leaving out whole stations",
 }
 BASELINES = {
     "nearest": "the nearest value",
@@ -38,7 +43,8 @@ class Holdout:
         table: The parsed table.
         pattern: "random" hides scattered values. "gap" hides one stretch of each target, or one
             patch if no input runs like a time. "end" hides the last stretch, and each seed but 0
-            first drops some of the table's end, so that the seeds differ.
+            first drops some of the table's end, so that the seeds differ. "place" hides a share of
+            the targets whole, and successive seeds take them in turn.
         fraction: The share of each target's values to hide, above 0 and at most 0.5. For "end" it
             is a share of the distinct times. At least two are hidden.
         targets: The channels to hide and score. The default is all that vary and have at least
@@ -78,6 +84,13 @@ class Holdout:
         self.x, self.y, self.sigma, _ = table.stack(table.varying)
         pairs = zip(forms, table.series, strict=False)
         self.forms, self.sphere = [(form, one.channel) for form, one in pairs if one.varies], sphere
+        kinds = [form for form, _ in self.forms] or [Kind()] * len(self.names)
+        self.sitings = sitings_of(table.places, [one.channel for one in table.varying], kinds)
+        if pattern == "place" and all(len(one.channels) <= STATIONS for one in self.sitings):
+            raise InputError(
+                f"--holdout place needs more than {STATIONS} stations that measure the same thing, "
+                "and their places. Give --places."
+            )
 
     def __call__(self, seed: int) -> list[Task]:
         """Return a list of one task, whose hidden values depend only on the seed."""
@@ -86,7 +99,7 @@ class Holdout:
         shift = random.random()
         if self.pattern == "end":
             kept, hidden = self._end(shift if seed else 0.0)
-        else:
+        elif self.pattern != "place":
             for number, target in enumerate(self.targets):
                 rows = np.flatnonzero(channel == target)
                 # Gaps are spread out, so that the other channels are there to learn from.
@@ -123,8 +136,27 @@ class Holdout:
             along=self.along if len(self.axes) > 1 else None,
             axis=self.axes[0] if len(self.axes) == 1 else None,
             drivers=self.drivers,
+            sitings=self.sitings,
         )
-        return [task]
+        return [self._without_stations(task, seed) if self.pattern == "place" else task]
+
+    def _without_stations(self, task: Task, seed: int) -> Task:
+        """Return the task of one fold of the targets' stations, with all that they measure."""
+        usable = [one for one in self.sitings if len(one.channels) > STATIONS]
+        scored = [one.only(np.isin(one.channels, self.targets)) for one in usable]
+        channels, sites = (
+            np.concatenate(one)
+            for one in zip(*((s.channels, s.sites) for s in scored), strict=True)
+        )
+        if not len(channels):
+            raise InputError("No --target is a station of a network. Name one that has a place.")
+        count = min(round(1 / self.fraction), len(np.unique(sites[:, :SPACE], axis=0)))
+        folds = place_folds(sites, count, np.random.default_rng(seed // count))
+        hidden = np.isin(np.arange(len(self.names)), channels[folds == seed % count])
+        note = (
+            f"Each seed leaves out 1 in {count} of the stations, whole, and takes the next in turn."
+        )
+        return with_places_hidden(replace(task, note=note), hidden)
 
     def _count(self, size: int) -> int:
         return max(round(self.fraction * size), 2)
@@ -160,6 +192,45 @@ class Holdout:
                     "Choose others with --target or --y, or use --holdout gap."
                 )
         return kept, hidden
+
+
+def with_places_hidden(task: Task, hidden: Array) -> Task:
+    """Return a task that holds out whole channels [C] of one which trains on them all.
+
+    Those are numbered last, and each quantity is a target.
+    """
+    order = np.argsort(hidden, kind="stable")
+    number = np.argsort(order)
+    x = task.x_train.copy()
+    test = hidden[channel_of(x)]
+    x[:, -1] = number[channel_of(x)]
+    sitings = []
+    for one in task.sitings:
+        rising = np.argsort(number[one.channels])
+        sitings.append(Siting(one.quantity, number[one.channels][rising], one.sites[rising]))
+    rows = [np.flatnonzero(np.isin(x[test, -1], one.channels)) for one in sitings]
+    drivers = [
+        replace(one, channels=tuple(int(number[c]) for c in one.channels if not hidden[c]))
+        if one.channels
+        else one
+        for one in task.drivers
+        if not one.channels or not hidden[list(one.channels)].all()
+    ]
+    return replace(
+        task,
+        x_train=x[~test],
+        y_train=task.y_train[~test],
+        x_test=x[test],
+        y_test=task.y_train[test],
+        targets=tuple(
+            Target(one.quantity, own) for one, own in zip(sitings, rows, strict=True) if len(own)
+        ),
+        channels=tuple(task.channels[c] for c in order),
+        sigma=None if task.sigma is None else task.sigma[~test],
+        kinds=tuple(task.kinds[c] for c in order) if task.kinds else (),
+        drivers=tuple(drivers),
+        sitings=tuple(sitings),
+    )
 
 
 def scored_channels(table: Observations, names: Names | None) -> list[int]:

@@ -111,3 +111,21 @@ prices:
   files:
     NP.csv: cbba6af8cf505d6d1fcadf87e86b6651abdae4a1adf616ee4956f6c1cd039fb8
     DE.csv: 8cdf1e3f52a9c3530bb36432d5f956a287f951cff696f20478e5be069505388c
+
+pm10:
+  address: https://raw.githubusercontent.com/cran/gstat/e65dbf2a8927dc5658c64bb26078579d9712eda3/data
+  folder: networks
+  files:
+    DE_RB_2005.rda: ad04036c8fedee060d446ba68bc63714960de558fbb925352510feb91013043f
+
+aqi36_places:
+  address: https://raw.githubusercontent.com/LMZZML/PriSTI/8ba37cc1a84cf706e767ae071101b3f02c921c9a/data/pm25/SampleData
+  folder: networks
+  files:
+    pm25_latlng.txt: a7423dafe4ecdec5ba04b4b6b047a53df1b9c04aed0a2957f1c698761715d7c1
+
+alboran:
+  address: https://raw.githubusercontent.com/aida-alvera/DINEOF/b702649b3fc574ecc112589bd83c9419e9f9f7f4/SmallExample
+  folder: grids
+  files:
+    alboranSST_small.nc: d1ccbab330642e47c9c23df046333ce2df2eb30c346acc4d3b806047ddc29e3b

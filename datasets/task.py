@@ -10,6 +10,7 @@ from ..common import Array
 from ..common.kinds import Kind
 from ..tables.axes import Axis
 from ..tables.drivers import Driver
+from ..tables.panel import Siting
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,8 @@ class Task:
             left out of the fit.
         axis: How its one input is written. With dates, the default model then follows the calendar.
         drivers: The columns that are known at the test points too. Only `kernel=auto` uses them.
+        sitings: Where the channels are. The last few may then have no training values.
+        layout: "images", if the inputs are the numbers of an image, a row and a column.
     """
 
     name: str
@@ -92,3 +95,5 @@ class Task:
     raw: bool = False
     axis: Axis | None = None
     drivers: tuple[Driver, ...] = ()
+    sitings: tuple[Siting, ...] = ()
+    layout: str = ""

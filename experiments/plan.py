@@ -14,6 +14,7 @@ from ..datasets.task import Task
 from ..inference.solvers import Problem, Solver
 from ..inference.solvers.choice import choose
 from ..inference.solvers.variational import AS_STRUCTURAL, Variational
+from ..tables.panel import IMAGES
 from .config import Config, RunConfig, Sweep
 from .scoring import score
 from .store import Record, Store, digest
@@ -111,7 +112,7 @@ def pending(plan: Plan, force: bool = False) -> list[Job]:
             recipe = job.config.recipe
             laws = tuple(kind.likelihood or recipe.likelihood for kind in task.kinds)
             problem = Problem(task.x_train, task.y_train, recipe, task.sigma, likelihoods=laws)
-            solvers[key] = choose(problem)
+            solvers[key] = choose(replace(problem, images=task.layout == IMAGES))
         job.solver = solvers[key]
     if any(job.config.recipe.automatic and isinstance(job.solver, Variational) for job in jobs):
         logger.info(AS_STRUCTURAL)

@@ -24,10 +24,12 @@ from ..inference import Prediction, Recipe
 from ..inference.entry import fit_process
 from ..inference.solvers import Problem
 from ..inference.solvers.choice import choose
-from ..models import Fitted
+from ..models import Ensemble, Fitted
 from ..models.drivers import completed
 from ..models.faults import gross_faults
 from ..models.faults.sensor import Sensor
+from ..models.network import Fills, Network
+from ..models.stations import Stations
 from ..models.treated import Treated
 from ..tables.observations import Channel
 from ..tables.panel import Panel
@@ -94,17 +96,45 @@ def _predicted(task: Task, recipe: Recipe) -> tuple[Fitted, Prediction, Quantile
         )
         process = fit_process(problem, choose(problem))
         return process, process.predict(task.x_test, noise=task.noisy), None
-    panel = Panel.of(task.x_train, task.y_train, task.sigma, task.channels, task.time)
+    count = int(task.x_train[:, -1].max()) + 1
+    panel = Panel.of(task.x_train, task.y_train, task.sigma, task.channels[:count], task.time)
     along = task.along if panel.along is None else panel.along
-    panel = replace(panel, kinds=task.kinds or panel.kinds, along=along, axis=task.axis)
-    panel = replace(panel, drivers=task.drivers if recipe.even else ())
+    panel = replace(panel, kinds=task.kinds[:count] or panel.kinds, along=along, axis=task.axis)
+    if recipe.even:
+        panel = replace(panel, drivers=task.drivers, layout=task.layout)
+    panel = replace(panel, sitings=tuple(one.only(one.channels < count) for one in task.sitings))
     panel = completed(panel, task.x_test[:, 0], recipe)
+    if count < len(task.channels) and task.sitings:
+        return _at_places(task, panel, recipe)
     ahead = along is not None and task.x_test[:, along].min() > task.x_train[:, along].max()
     treated = Treated.fit(panel, recipe, task.x_test, task.sphere, fills=not ahead)
     if not (task.kinds or task.axis):
         return treated.fitted, treated.fitted.predict(task.x_test, noise=task.noisy), None
     distribution = treated.distribution(task.x_test)
     return treated.fitted, distribution.prediction(), distribution.quantile
+
+
+def _at_places(task: Task, panel: Panel, recipe: Recipe) -> tuple[Fitted, Prediction, None]:
+    """Predict the channels that have no training values, each from its own network."""
+    times = np.unique(task.x_test[:, 0])
+    every = Stations(np.arange(panel.channels), np.empty(0)).holes(panel, times)
+    treated = Treated.fit(panel, recipe, every if len(every) else None)
+    parts, order, findings = [], [], []
+    for siting, known in zip(task.sitings, panel.sitings, strict=True):
+        rows = np.flatnonzero(np.isin(channel_of(task.x_test), siting.channels))
+        if not len(rows):
+            continue
+        sites = siting.sites[np.searchsorted(siting.channels, channel_of(task.x_test[rows]))]
+        network = Network.fit(treated, known, recipe, sites)
+        if network is None:
+            raise FitError(f"Too few stations of {siting.quantity} are left to estimate any other.")
+        fills = Fills.of(treated, network.stations, times)
+        parts.append(network.distribution(panel, fills, task.x_test[rows, 0], sites).prediction())
+        order.append(rows)
+        findings += network.findings
+    fitted = treated.fitted
+    fitted = replace(fitted, findings=findings) if isinstance(fitted, Ensemble) else fitted
+    return fitted, Prediction.joined(parts)[np.argsort(np.hstack(order))], None
 
 
 @cache

@@ -16,6 +16,7 @@ from ..common.stored import learned, restored, state_of, transient
 from ..inference import FittedProcess, Prediction, Recipe
 from ..inference.data import Scaling
 from ..inference.fourier.learning import Progress
+from ..inference.powers import Powers
 from ..inference.solvers import Solver
 from ..inference.trust import Trust
 from ..tables.panel import Panel
@@ -230,7 +231,7 @@ class Ensemble(Predictor):
         """Return a copy with its transforms and its candidates, after one look at the table."""
         transform = _transform(self.panel, request.recipe)
         coded = transform.forward(self.panel)
-        members = all_candidates(coded, request)
+        members = all_candidates(coded, replace(request, transform=transform))
         log = np.any([member.log for member in members], axis=0)
         return replace(
             self,
@@ -376,7 +377,10 @@ def lasting_shares(panel: Panel) -> Array:
 
 
 def _transform(panel: Panel, recipe: Recipe) -> Chain:
-    """Return the level shifts and the powers, which are told from readings along one input."""
+    """Return the level shifts and the powers, which are told from neighbouring readings."""
+    if panel.layout:  # its readings are in such an order already
+        powers = None if recipe.transform == "none" else Powers.of([panel.y])
+        return Chain((Power(powers),) if powers else ())
     if not recipe.even or panel.x.shape[1] > 2:
         return Chain()
     shifts = LevelShifts.of(panel)

@@ -91,6 +91,29 @@ class Accuracy(Finding):
 
 
 @dataclass(frozen=True)
+class PlacesTested(Finding):
+    """How well the stations of a network were estimated from the others, with none of their own."""
+
+    kind = "places tested"
+
+    quantity: str
+    stations: int
+    weights: Weights
+    accuracy: Accuracy
+
+    def lines(self) -> list[str]:
+        """Return one line."""
+        labels, shares = self.weights.labels, self.weights.shares
+        parts = [f"{share:.0%} {label}" for label, share in zip(labels, shares, strict=True)]
+        return [
+            f"{quoted(self.quantity)} at a place with no sensor: MAE {self.accuracy.error:.3g} "
+            f"with each of {self.stations} stations left out; the nearest station has "
+            f"{self.accuracy.baseline_error:.3g}. The 95% intervals covered "
+            f"{self.accuracy.coverage:.0%}. The average is {' and '.join(parts)}."
+        ]
+
+
+@dataclass(frozen=True)
 class MoreTested(Finding):
     """That the columns with fewer holes were tested too, and have no line of their own."""
 

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common import Array, channel_of
+from ..common import Array, channel_of, usual_step
 from ..common.arrays import Columns, distinct_rows, row_numbers, rows_by_channel
-from ..tables.panel import Panel, traces_of
+from ..inference.kriging import spacing
+from ..tables.panel import NETWORK, Panel, traces_of
+from ..tables.places import SPACE
 
 LONG = 0.03  # of the record: a longer gap tests whether the channels' relation drifts
 
@@ -61,12 +63,25 @@ class Ruler:
     @classmethod
     def of(cls, panel: Panel) -> "Ruler":
         """Return the ruler whose step is the usual distance between the panel's readings."""
+        if panel.layout:
+            return cls._across(panel)
         extent = np.ptp(panel.x[:, :-1], axis=0)
         extent = np.where(extent > 0, extent, 1.0)
         fullest = panel[panel.channel == panel.counts.argmax()]
         (own,) = traces_of(fullest.x * np.append(1 / extent, 0), fullest.y, 1)
         step = own.merged.step or 1.0
         return cls(extent * step, 1 / step, max(LONG / step, 1.0))
+
+    @classmethod
+    def _across(cls, panel: Panel) -> "Ruler":
+        """Return the ruler of a layout, which measures within one time or image, and no height."""
+        step = np.ones(panel.x.shape[1] - 1)
+        if panel.layout == NETWORK:
+            step[1:] = spacing(distinct_rows(panel.x[:, 1:-1])[0])
+            step[1 + SPACE :] = 1e30
+        span = max(float(np.max(np.ptp(panel.x[:, 1:-1], axis=0) / step[1:])), 2.0)
+        step[0] = (usual_step(panel.x[:, 0]) or 1.0) / (10 * span)
+        return cls(step, span, max(LONG * span, 1.0))
 
     def beyond(self, panel: Panel, x: Array) -> Array:
         """Return how many steps [M] each point lies before the record or after it, or else 0."""

@@ -16,7 +16,7 @@ from ..inference.fourier.learning import Progress
 from ..inference.solvers import Problem, Solver
 from ..inference.solvers.fourier import Fourier
 from ..inference.trust import Trust
-from ..tables.panel import Panel
+from ..tables.panel import IMAGES, Panel
 from .distribution import Distribution
 from .transforms import Chain
 
@@ -36,6 +36,7 @@ class Request:
         wanted: The numbers of the channels whose errors are to be reported, or None for all.
         source: The table's own readings and holes, if `treatment` has recoded them for the fit.
         treatment: That recoding. The ensemble undoes it to say how large its errors are.
+        transform: What the ensemble itself has done to the readings that a candidate gets.
         fills: Whether the model may be asked about points within the record.
         tested: Whether there is any cross-validation. Without it, the main process is all there is.
         rng: The source of the fit's random choices.
@@ -49,6 +50,7 @@ class Request:
     wanted: Array | None = None
     source: tuple[Panel, Array | None] | None = None
     treatment: Chain = field(default_factory=Chain)
+    transform: Chain = field(default_factory=Chain)
     fills: bool = True
     tested: bool = True
     rng: Generator = field(default_factory=lambda: np.random.default_rng(0))
@@ -99,6 +101,7 @@ class Predictor(Stored, ABC):
         listed: Whether it serves `kernel=auto_gpflow`, and not `kernel=auto`.
         fourier: True if it needs the Fourier solver, False if it needs a dense one, or else None.
         regresses: Whether it needs other channels.
+        layout: The layout of the panels that it takes.
     """
 
     kinds: ClassVar[dict[str, Any]] = {}
@@ -106,6 +109,7 @@ class Predictor(Stored, ABC):
     listed: ClassVar[bool] = False
     fourier: ClassVar[bool | None] = None
     regresses: ClassVar[bool] = False
+    layout: ClassVar[str] = ""
 
     label: str = ""
     panel: Panel = transient()
@@ -115,6 +119,8 @@ class Predictor(Stored, ABC):
     @classmethod
     def refusal(cls, panel: Panel, request: Request) -> str | None:
         """Return why it cannot take these readings, or None if it can."""
+        if cls.layout or panel.layout:
+            return None if cls.layout == panel.layout else "It takes another layout."
         if cls.listed == request.recipe.even:
             return "It is a candidate of another kernel."
         if cls.fourier not in (None, isinstance(request.solver, Fourier)):
@@ -272,4 +278,5 @@ def problem_of(panel: Panel, recipe: Recipe) -> Problem:
         metric=panel.metric,
         likelihoods=tuple(kind.likelihood or recipe.likelihood for kind in panel.kinds),
         along=panel.along,
+        images=panel.layout == IMAGES,
     )

@@ -10,15 +10,17 @@ from functools import cached_property
 import numpy as np
 
 from ..common import Array
-from ..tables.panel import Panel
+from ..tables.panel import IMAGES, NETWORK, Panel
 from .holes import Holes, Ruler
 from .predictor import Request
 from .simple_rules import periods_of
 from .splits import Split, end_splits, gap_splits
+from .splits_across import cloud_splits, place_splits
 from .transforms import Chain
 
 MOST_WORTH = 8.0  # the most readings that one gap counts as
 FORECAST_WORTH = 0.5  # and the part of one forecast within a factor of three in distance
+SPLITTERS = {"": gap_splits, NETWORK: place_splits, IMAGES: cloud_splits}
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +100,8 @@ class Validation:
         points = source.x[:0] if points is None else points
         ruler = Ruler.of(source)
         holes = ruler.holes(source, points)
-        splits = gap_splits(source, points[~holes.outside], request.rng) if request.fills else []
+        splitter = SPLITTERS[source.layout]
+        splits = splitter(source, points[~holes.outside], request.rng) if request.fills else []
         forecasts = source.along is not None and bool(anywhere or holes.outside.any())
         forecasts &= request.tested
         periods = periods_of(source) if forecasts else []
@@ -126,7 +129,7 @@ class Validation:
         What is learned on one half is scored on the other. A reading is in the same half in every
         fold, and neighbours mostly are, so that nothing is scored on what it was learned from.
         """
-        along = self.source.along or 0
+        along = 1 if self.source.layout else self.source.along or 0
         tested = [one.scored.x[:, along] for one in self.folds if one.forecast == forecast]
         edges = np.quantile(np.concatenate(tested), [0.25, 0.5, 0.75])
         return np.searchsorted(edges, x[:, along]) % 2

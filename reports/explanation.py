@@ -1,7 +1,7 @@
 """The report of `mogp explain`: a model's findings, in the user's units and in plain words."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,11 @@ from ..models.explain.effects import Effect
 from ..models.explain.findings import Findings
 from ..models.explain.leads import Lead
 from ..models.explain.pairs import Correlation
+from ..models.explain.places import Agreement
 from ..tables.axes import Axis, time_axis
 from ..tables.durations import in_words, steps_in_words, three_digits, unit_for
+from ..tables.places import Places
+from .places import place_lines, place_records
 from .render import escape
 from .render.formats import as_csv, as_json, require_valid
 
@@ -42,6 +45,8 @@ class Explanation(Findings):
         units: Their units, each None if it is not known. It may be empty if none is.
         drivers: The names of the drivers, if the model has any.
         effects: What each driver does to each channel.
+        places: The stations' places, if the model knows them.
+        agreements: How each quantity changes from place to place, by its name.
     """
 
     axes: Sequence[Axis]
@@ -49,6 +54,8 @@ class Explanation(Findings):
     units: Sequence[str | None] = ()
     drivers: Sequence[str] = ()
     effects: Sequence[Effect] = ()
+    places: Places | None = None
+    agreements: Mapping[str, Agreement] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return self.render()
@@ -67,6 +74,8 @@ class Explanation(Findings):
         if form in ("csv", "json"):
             return (as_csv if form == "csv" else as_json)(self.findings)
         sections = {"Drivers": self._effects()} if self.effects else {}
+        if self.places and self.agreements:
+            sections["Places"] = place_lines(self.places, self.agreements)
         sections["Periods"] = self._periods()
         if self.trends:
             sections["Trends"] = self._trends()
@@ -90,6 +99,9 @@ class Explanation(Findings):
         With drivers, each has three records for a channel, in which it is the `other`. "driver" has
         its `share` of the variance, and as its value the peak of the response to a pulse. "pulse"
         has the size of that pulse, and "memory" the time by which nine tenths of it have passed.
+
+        With places, each quantity has the record "distance", over which its stations agree, and
+        perhaps "height", its change for each unit of height, with a 95% interval.
         """
         found: list[dict[str, Any]] = []
 
@@ -123,7 +135,8 @@ class Explanation(Findings):
             add("driver", one.channel, one.response[one.peak], other=other, share=one.share)
             add("pulse", one.channel, one.pulse, other=other)
             add("memory", one.channel, one.lasts, other=other, **along(self._time))
-        return found
+        records = place_records(self.places, self.agreements) if self.places else []
+        return found + [dict.fromkeys(FIELDS) | one for one in records]
 
     def periods(self, cycle: Cycle) -> dict[Axis, float]:
         """Return a cycle's period along each input over whose range it repeats at least once.

@@ -122,5 +122,6 @@ def _against_baselines(tables: Sequence[Table]) -> Iterator[str]:
 def _ahead(results: Results) -> bool:
     scores = Scores(results)
     errors = [(row, scores.mean(row, None, results.metric)) for row in scores.rows]
-    limit = min(error or 0.0 for row, error in errors if row.kernel == "baseline")
+    simple = [error for row, error in errors if row.is_reference and row.kernel != "oracle"]
+    limit = min(error or 0.0 for error in simple)
     return all(error is not None and error < limit for row, error in errors if row.Q is not None)

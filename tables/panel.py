@@ -16,6 +16,9 @@ from .drivers import Driver
 from .steps import Steps
 
 SAMPLE = 100_000  # the most readings that a usual step is measured on
+# Layouts of one channel. A network has the time and then a station's site as its inputs, with a
+# value for every station at every time. Images have the numbers of an image, a row and a column.
+NETWORK, IMAGES = "network", "images"
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +101,25 @@ def traces_of(x: Array, y: Array, channels: int) -> list[Trace]:
 
 
 @dataclass(frozen=True, eq=False)
+class Siting:
+    """Where the K channels are that measure one quantity.
+
+    Attributes:
+        quantity: Its name.
+        channels: Their rising numbers [K].
+        sites: Their points in space and then their heights [K, 4]. A height may be NaN.
+    """
+
+    quantity: str
+    channels: Array
+    sites: Array
+
+    def only(self, kept: Array) -> "Siting":
+        """Return the siting of those of its channels that a mask [K] marks."""
+        return replace(self, channels=self.channels[kept], sites=self.sites[kept])
+
+
+@dataclass(frozen=True, eq=False)
 class Panel:
     """The readings of C channels at D inputs. A hole has no row.
 
@@ -115,6 +137,8 @@ class Panel:
         metric: The length [D] of a unit of each input that is a distance, with 0 for the others, or
             None if that is not known.
         drivers: The columns that are known where the channels are not, with no holes left.
+        sitings: The places of the channels that have one, by what they measure.
+        layout: `NETWORK` or `IMAGES`, which have predictors and tests of their own, or else "".
         axis: How the table writes the input `along`, for messages and for the calendar.
     """
 
@@ -127,6 +151,8 @@ class Panel:
     dated: bool = False
     metric: Array | None = None
     drivers: tuple[Driver, ...] = ()
+    sitings: tuple[Siting, ...] = ()
+    layout: str = ""
     axis: Axis | None = transient()
 
     @classmethod
@@ -186,6 +212,8 @@ class Panel:
 
     def gaps(self, x: Array) -> Array:
         """Return a number [M] that the points x [M, D + 1] share if they lie in the same gap."""
+        if self.layout == NETWORK:  # a place errs alike at all times
+            return row_numbers(x[:, 1:])
         gap = np.zeros(len(x))
         for trace, rows in zip(
             self.traces, rows_by_channel(channel_of(x), self.channels), strict=True
@@ -196,6 +224,11 @@ class Panel:
     def __getitem__(self, rows: Array) -> "Panel":
         sigma = None if self.sigma is None else self.sigma[rows]
         return replace(self, x=self.x[rows], y=self.y[rows], sigma=sigma)
+
+
+def cells_of(x: Array) -> tuple[Array, ...]:
+    """Return the points x [M, 4] of a panel of images as an index into its stack."""
+    return tuple(x[:, :-1].T.astype(int))
 
 
 def checked_points(x: Array, inputs: int, channels: int) -> Array:

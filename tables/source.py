@@ -21,6 +21,7 @@ HEADING = "heading"  # the cells of a header of several rows, by the column's na
 UNITS = "units"  # by the column's name
 LEFT_OUT = "left out"  # the reason, by the name of the lines, variable or file
 SERIES = "series"  # the columns that the file's own layout splits the rows by
+PLACES = "places"  # the stations' names, and then their coordinates, each by its own name
 ACROSS = "across"  # how to turn a table back whose times ran across its columns
 EXACT = "exact"  # the predicted columns that must not be rounded
 SAMPLED = "sampled"  # the column that numbers the copies, in a table of joint draws

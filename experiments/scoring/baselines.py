@@ -18,19 +18,26 @@ from ...datasets import chirp, synthetic
 from ...datasets.outside import changing
 from ...datasets.task import Task
 from ...inference import Prediction
+from ...inference.kriging import distances
 from ...models.baseline import can_regress, least_squares
-from ...tables.panel import Trace
+from ...tables.panel import Trace, traces_of
 
 Channel = tuple[Array, Array]  # inputs [N, D] and values [N]
 Moments = tuple[Array, Array]  # mean [M] and variance [M]
 
 MONTHS = 12
 PAIRS = 20_000  # random pairs of training points, to estimate the nearest value's error
+POWERS = {"inverse distance": 2, "nearest station": np.inf}
 BASES = {"changing": changing.basis, "synthetic": synthetic.basis, "chirp": chirp.basis}
 
 
 def references(task: Task) -> dict[str, Prediction]:
-    """Return predictions at `task.x_test`: "baseline" and, if the truth is known, "oracle"."""
+    """Return predictions at `task.x_test`: "baseline" and, if the truth is known, "oracle".
+
+    For stations that were left out, they are "inverse distance" and "nearest station".
+    """
+    if task.sitings and task.x_test[:, -1].min() > task.x_train[:, -1].max():
+        return {name: _from_stations(task, power) for name, power in POWERS.items()}
     found = {"baseline": baseline(task.baseline, task.x_train, task.y_train, task.x_test)}
     if task.truth.get("dataset") in BASES:
         found["oracle"] = oracle(task)
@@ -86,6 +93,45 @@ def oracle(task: Task) -> Prediction:
     mean = test @ cho_solve(factor, training.T @ task.y_train)
     variance = noise * (np.sum(test.T * cho_solve(factor, test.T), axis=0) + task.noisy)
     return Prediction(mean, variance, np.zeros(len(mean), dtype=bool))
+
+
+def _from_stations(task: Task, power: float) -> Prediction:
+    """Predict each held-out reading by the stations that read then, weighted by their distance.
+
+    The variance is that of the same method's errors at those stations.
+    """
+    traces = traces_of(task.x_train, task.y_train, int(task.x_train[:, -1].max()) + 1)
+    times, time = np.unique(task.x_test[:, 0], return_inverse=True)
+    mean, variance = np.empty((2, len(time)))
+    for siting in task.sitings:
+        known = siting.only(siting.channels < len(traces))
+        if not len(known.channels):
+            continue
+        table = np.column_stack([traces[c].at(times[:, None]) for c in known.channels])
+        read = np.column_stack([traces[c].at(times[:, None], 0) for c in known.channels])
+        apart = distances(siting.sites, known.sites)
+        apart = np.maximum(apart, 1e-9 * apart.max())
+        np.fill_diagonal(apart, np.inf)
+        found = np.column_stack([_weighted(table, ~np.isnan(read), one, power) for one in apart])
+        errors = (found[:, : len(known.channels)] - table) ** 2
+        rows = np.isin(task.x_test[:, -1], siting.channels)
+        mean[rows] = found[time[rows], np.searchsorted(siting.channels, task.x_test[rows, -1])]
+        variance[rows] = errors.mean() + 1e-18
+    return Prediction(mean, variance, np.zeros(len(mean), dtype=bool))
+
+
+def _weighted(table: Array, read: Array, apart: Array, power: float) -> Array:
+    """Return the mean [T] of the stations that were `read` [T, C], or of all if none was."""
+    usable = read & np.isfinite(apart)
+    apart = np.where(usable | ~usable.any(axis=1, keepdims=True), apart, np.inf)
+    weights = (apart.min(axis=1, keepdims=True) / apart) ** power
+    return np.sum(weights * table, axis=1) / weights.sum(axis=1)
+
+
+def _nearest_in_image(own: Channel, others: list[Channel], query: Array) -> Moments:
+    """Predict the nearest value that has the same first input, which numbers the images."""
+    apart = np.append(1e6, np.ones(query.shape[1] - 1))
+    return _nearest((own[0] * apart, own[1]), others, query * apart)
 
 
 def _mean(own: Channel, others: list[Channel], query: Array) -> Moments:
@@ -165,6 +211,7 @@ BASELINES: dict[str, Callable[[Channel, list[Channel], Array], Moments]] = {
     "mean": _mean,
     "regression": _regression,
     "nearest": _nearest,
+    "nearest in image": _nearest_in_image,
     "last": _nearest,
     "better": _better,
     "seasonal": _seasonal,

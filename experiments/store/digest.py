@@ -34,6 +34,7 @@ NUMERICAL = {
     "variational": ("inference/variational/*.py", "inference/solvers/variational.py"),
     "models": (
         *("models/*.py", "models/predictors/*.py", "models/transforms/*.py"),
+        *("inference/kriging.py", "inference/images/*.py", "tables/places.py"),
         *("tables/drivers.py", "tables/schedule.py", "tables/times/days.py"),
     ),
     "faults": ("models/faults/*.py",),
@@ -50,6 +51,7 @@ def of_task(task: Task) -> str:
     arrays = [task.x_train, task.y_train, task.x_test, task.y_test, task.sigma]
     arrays += [target.rows for target in task.targets]
     arrays += [array for driver in task.drivers for array in (driver.times, driver.values)]
+    arrays += [array for one in task.sitings for array in (one.channels, one.sites)]
     digests = [
         None
         if array is None
@@ -61,6 +63,7 @@ def of_task(task: Task) -> str:
     kinds = [[vars(kind) for kind in task.kinds], task.sphere] if task.kinds else []
     raw: list[Any] = ["raw"] if task.raw else []
     raw += [task.axis.origin, task.axis.zone or ""] if task.axis else []
+    raw += [task.layout] if task.layout else []
     return of_json([digests, targets, task.channels, task.noisy, *time, *kinds, *raw])
 
 
@@ -77,8 +80,8 @@ def of_sources(paths: Iterable[Path]) -> str:
 
 
 def uses_models(task: Task, recipe: Recipe) -> bool:
-    """Return whether a run needs `mogp.models`: for an ensemble, or for kinds of column."""
-    return recipe.automatic or bool(task.kinds)
+    """Return whether a run needs `mogp.models`: for an ensemble, kinds of column, or places."""
+    return recipe.automatic or bool(task.kinds or task.sitings)
 
 
 def files_of(groups: Iterable[str]) -> set[Path]:

@@ -8,7 +8,7 @@ from typing import Any
 from ...common import Array, FitError, InputError
 from ...inference import Prediction
 
-REFERENCES = ("baseline", "oracle")
+REFERENCES = ("baseline", "oracle", "inverse distance", "nearest station")
 
 
 def cause_of(error: Exception) -> str:

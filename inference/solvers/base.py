@@ -40,6 +40,7 @@ class Problem:
             None if that is not known.
         likelihoods: The likelihood of each channel, if they do not all have the recipe's.
         along: The number of the input that has a before and an after but no dates, such as a year.
+        images: Whether the inputs are the numbers of an image, a row and a column.
     """
 
     x: Array
@@ -51,6 +52,7 @@ class Problem:
     metric: Array | None = None
     likelihoods: tuple[str, ...] = ()
     along: int | None = None
+    images: bool = False
 
     @cached_property
     def laws(self) -> tuple[str, ...]:

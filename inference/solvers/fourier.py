@@ -173,6 +173,8 @@ def passed_over(problem: Problem) -> str | None:
 
 def _obstacle(problem: Problem, automatic: bool) -> str | None:
     """Return what in the data rules this solver out or, if `automatic`, makes another better."""
+    if problem.images and problem.recipe.even:
+        return None
     if problem.x.shape[1] > 2:
         return f"There are {problem.x.shape[1] - 1} inputs, and not one."
     if problem.sigma is not None and problem.sigma.any():

@@ -22,6 +22,13 @@ These are for forecasts:
 `response` follows the drivers, in gaps and in forecasts. It is built from `driven`, an average of
 the regressions in `relevance` on the features in `memory`.
 
+These know where things are:
+
+    kriging        Places with no sensor, from a network of stations. Inverse distance is beside it.
+    neighbours     The same kriging, for a station whose own record is short.
+    images         A stack of images with clouds, by FFT.
+    low_rank       The same, as mixtures of a few patterns.
+
 `kernel` has any one GPflow kernel, and `residual_kernel` one on the residuals of least squares
 (`moments`). They are the candidates of `kernel=auto_gpflow`.
 """

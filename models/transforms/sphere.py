@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...common import Array
-from ...common.kinds import TURN, middle_of, nearest_turn
+from ...common.kinds import TURN, in_space, middle_of, nearest_turn
 from ...tables.panel import Panel
 from ..distribution import Distribution
 from .base import Predict, Transform
@@ -68,11 +68,9 @@ class Globe(Transform):
         x = self.joined(x)
         if not self.solid:
             return x
-        east, north = np.radians(x[:, [self.east, self.north]].T)
-        # Rounded to a millimetre, so that two spellings of one place are one point.
-        space = np.round(self.radius * np.cos(north) * [np.cos(east), np.sin(east)], 6)
-        x[:, [self.east, self.north]] = space.T
-        return np.insert(x, -1, np.round(self.radius * np.sin(north), 6), axis=1)
+        space = in_space(x[:, self.east], x[:, self.north], self.radius)
+        x[:, [self.east, self.north]] = space[:2].T
+        return np.insert(x, -1, space[2], axis=1)
 
     def forward(self, panel: Panel) -> Panel:
         """Return the readings at their places, with the length of a unit of each coordinate."""

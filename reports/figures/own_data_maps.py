@@ -16,6 +16,7 @@ from . import style
 from .own_data_parts import MANY, Drawn, Ruler
 
 MOST_ROWS = 6
+FEW_MARKED = 300  # measured places that are marked on the other two maps too
 
 
 def maps(
@@ -75,7 +76,7 @@ def maps(
 def _row(figure: Figure, row: Array, rulers: Sequence[Ruler], channel: Drawn, asked: Array) -> None:
     """Draw one channel's three maps. Its `seen` has two inputs, as the points `asked` [m, 2] do."""
     seen, (value, lower, upper) = channel.seen, channel.estimate.values
-    low, high = np.quantile(np.concatenate([seen[:, -1], value]), [0.01, 0.99])
+    low, high = np.nanquantile(np.concatenate([seen[:, -1], value]), [0.01, 0.99])
     scale: dict[str, Any] = {"vmin": low, "vmax": high}
     if angle := channel.kind.form == ANGLE:
         start = channel.kind.low or 0.0
@@ -90,6 +91,10 @@ def _row(figure: Figure, row: Array, rulers: Sequence[Ruler], channel: Drawn, as
         figure.colorbar(
             _map(row[2], rulers, asked, width, cmap="magma_r"), ax=row[2], label=channel.label
         )
+    if len(seen) <= FEW_MARKED < len(value):
+        marks: dict[str, Any] = {"s": 9, "facecolor": "white", "edgecolor": "black", "lw": 0.5}
+        for panel in row[1:]:
+            panel.scatter(rulers[0](seen[:, 0]), rulers[1](seen[:, 1]), **marks)
 
 
 def _map(panel: Axes, rulers: Sequence[Ruler], inputs: Array, values: Array, **look: Any) -> Any:

@@ -42,7 +42,7 @@ SEQUENTIAL, DIVERGING = "viridis", "RdBu_r"
 
 # Kernels outnumber these colours, so some that the papers' tables do not compare share one.
 KERNEL_COLOURS = {
-    "baseline": GREY,
+    **dict.fromkeys(("baseline", "inverse distance", "nearest station"), GREY),
     "oracle": BLACK,
     **dict.fromkeys(("mosm", "changepoint_gaussian", "sm"), BLUE),
     "conv": ORANGE,

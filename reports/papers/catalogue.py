@@ -14,6 +14,7 @@ from .heaton import lst_gaps
 from .outside import gaps, logan
 from .parra import claims as parra
 from .parra import climate, cross_spectra, jura, synthetic
+from .places import figures as places
 from .published import published_files
 from .remes import chirp, lst, portraits, textures
 from .remes import claims as remes
@@ -32,6 +33,8 @@ BY_DATASET = {
     "series": forecasts.figures,
     "outside": gaps.figures,
     "driven": forecast.figures,
+    "network": places.network,
+    "images": places.images,
 }
 
 
@@ -75,6 +78,7 @@ PAPERS = {
     "heaton": _paper("heaton"),
     "outside": _paper("outside"),
     "drivers": _paper("drivers"),
+    "places": _paper("places"),
     "logan": Paper(
         "Faults in a raw record",
         "A year of six probes in the Logan River, as its logger wrote them",

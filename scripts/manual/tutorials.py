@@ -50,7 +50,8 @@ def run(path: Path, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    for tutorial in map(Path, sys.argv[1:] or sorted((ROOT / "docs/tutorials").glob("*.md"))):
+    pages = [*sorted((ROOT / "docs/tutorials").glob("*.md")), ROOT / "docs/how-to/map.md"]
+    for tutorial in map(Path, sys.argv[1:] or pages):
         with TemporaryDirectory() as empty:
             shutil.copytree(ROOT / "examples", Path(empty, "examples"))
             run(tutorial, Path(empty).resolve())

@@ -6,17 +6,20 @@ import numpy as np
 import pandas as pd
 
 from ...common import Array, InputError, logger
+from ...common.errors import blaming
 from .. import limits
 from ..axes import Axis, group_inputs, read_axis
 from ..cells import point_at
 from ..conventions import Conventions
 from ..names import Names, distinct, find, find_all, key, listed, quoted, split
 from ..numbers import numeric_share, read_measurements, read_numbers
+from ..places import Places
 from ..source import Omission, unit_of
 from ..times.parts import Parts
 from .inputs import evident_inputs, hinting_at_wide, telling_levels
 from .levels import channel_columns, evident_labels, rows_of_levels, spoken, warn_of_repeats
-from .outputs import EMPTY, UNNAMED, sorted_out, tell_of_skipped
+from .outputs import EMPTY, PLACE, UNNAMED, sorted_out, tell_of_skipped
+from .places import listed_places, own_places, station_of
 from .series import Channel, Observations, Series
 
 
@@ -28,6 +31,8 @@ def observe(
     sigma: Names | None = None,
     conventions: Conventions | None = None,
     drivers: Names | None = None,
+    places: pd.DataFrame | None = None,
+    unread: bool = False,
 ) -> Observations:
     """Find and parse a table's inputs and outputs.
 
@@ -46,6 +51,8 @@ def observe(
             with "-" for none.
         conventions: How values are written, where the cells do not show it.
         drivers: The columns that are drivers, and so have no other role. They are not read here.
+        places: A table of the stations' places. Without it, the table's own are looked for.
+        unread: Whether a channel with no values is kept, if it has a place.
 
     Raises:
         InputError: If a column is not found or has two roles, no input is named or evident, a cell
@@ -86,30 +93,38 @@ def observe(
     if labels or channel is None:
         labels = evident_labels(frame, free, labels, outputs, values, conventions)
     outputs = [at for at in outputs if at not in labels]
-    skipped = [Omission(names[at], why) for at, why in reasons.items() if at not in labels]
+    reasons = {at: why for at, why in reasons.items() if at not in labels}
+    levels = rows_of_levels(frame, labels, ~np.isnan(values).any(axis=1))
+    found, held = own_places(frame, free, labels, conventions) if len(axes) == 1 else (None, [])
+    reasons |= {at: PLACE for at in held if at in outputs and not chosen}
+    outputs = [at for at in outputs if at not in reasons]
+    empty = [at for at, why in reasons.items() if why == EMPTY and not labels]
+    if places is not None:
+        named = [_channel(frame, at, level, outputs) for at in outputs + empty for level in levels]
+        found = _listed(places, named, axes)
+    kept = found if unread else None
+    if added := [at for at in empty if station_of(kept, Channel(names[at], names[at]))]:
+        outputs = sorted(outputs + added)
+    skipped = [Omission(names[at], why) for at, why in reasons.items() if at not in outputs]
     if not outputs:
         tell_of_skipped(skipped)
         raise InputError("No other column holds numbers. Name the outputs with --y to see why.")
     sigmas = known_errors(frame, errors, len(outputs), conventions)
-    levels = rows_of_levels(frame, labels, ~np.isnan(values).any(axis=1))
     columns, series = read_measurements(frame, outputs, conventions), list[Series]()
     for position, known in zip(outputs, sigmas, strict=True):
         name, column = names[position], columns[position]
-        if chosen and np.isnan(column.values).all():
+        if chosen and np.isnan(column.values).all() and not station_of(kept, Channel(name, name)):
             raise InputError(
                 f"The column {quoted(name)} has no values to learn from. Leave it out of --y."
             )
         for level, rows in levels.items():
-            label = name
-            if level is not None:
-                label = spoken(level) if len(outputs) == 1 else f"{name} {spoken(level)}"
-            about = Channel(label, name, level, unit_of(frame, name))
+            about = _channel(frame, position, level, outputs)
             own = None if known is None else known[rows]
             one = Series(about, position, rows, column.values, own, column.decimal)
-            if one.observed.any():
+            if one.observed.any() or station_of(kept, about):
                 series.append(one)
             else:
-                skipped.append(Omission(label, EMPTY))
+                skipped.append(Omission(about.name, EMPTY))
         fewer = "Choose fewer with --y, or keep fewer in the --channel column."
         limits.refuse_above(limits.CHANNELS, len(series), "channels or more", fewer)
     tell_of_skipped(skipped)
@@ -118,7 +133,8 @@ def observe(
         warn_of_repeats(frame, free, values[:, 0])
     codes = {names[at]: list(one.codes) for at, one in columns.items() if one.codes}
     level_column = ",".join(names[at] for at in labels) or None
-    return Observations(table, axes, values, tuple(series), level_column, tuple(skipped), codes)
+    read = table, axes, values, tuple(series), level_column
+    return Observations(*read, tuple(skipped), codes, places=found)
 
 
 def unused_measurements(table: Observations, conventions: Conventions) -> list[str]:
@@ -158,6 +174,23 @@ def with_index(frame: pd.DataFrame, wanted: Sequence[str] | None) -> pd.DataFram
         if key(name or "index") in lacking
     }
     return frame.assign(**levels)
+
+
+def _channel(frame: pd.DataFrame, at: int, level: str | None, outputs: list[int]) -> Channel:
+    name = label = str(frame.columns[at])
+    if level is not None:
+        label = spoken(level) if len(outputs) == 1 else f"{name} {spoken(level)}"
+    return Channel(label, name, level, unit_of(frame, name))
+
+
+def _listed(table: pd.DataFrame, channels: list[Channel], axes: tuple[Axis, ...]) -> Places:
+    """Return the places that `--places` gives some channels."""
+    if len(axes) > 1:
+        raise InputError("--places needs a single input, such as a time. Name one with --x.")
+    labels = [str(name or "index") for name in table.index.names if name != "line"]
+    with blaming("the table of places"):
+        numbered = table.index.equals(pd.RangeIndex(len(table)))
+        return listed_places(with_index(table, [] if numbered else labels), channels)
 
 
 def _index_labels(index: pd.Index) -> list[str]:

@@ -20,6 +20,7 @@ from ..times.counts import TOP, holds_years, is_named_as_time
 from ..times.parts import DATE, Parts
 from ..times.rivals import Rhythm
 from ..times.roles import find_times
+from .levels import ROWS_EACH, STATIONS
 
 _UNIT = r"( (in )?(n?s|[um]s|secs?|seconds|min|minutes|h|hrs?|hours|d|days|y|yrs?|years|utc))?"
 COUNTED_TIME = re.compile(
@@ -57,6 +58,9 @@ def evident_inputs(
     pairs = [pair for pair in coordinate_pairs(frame, numeric) if _varies(frame, pair, labels)]
     if pairs and times:
         times = [one for one in times if _varies(frame, list(one.values()), [])]
+        if len(times) == 1 and not labels:  # those of named stations are their places
+            names = [at for at in free if _names_stations(frame, at, times[0], at in numeric)]
+            pairs = [pair for pair in pairs if all(_varies(frame, pair, [at]) for at in names)]
         # Beside a time that never repeats, x and y are more likely to be what was measured.
         if len(times) == 1 and not frame.iloc[:TOP, list(times[0].values())].duplicated().any():
             pairs = [pair for pair in pairs if words(frame.columns[pair[0]]) != ["x"]]
@@ -194,6 +198,14 @@ def _varies(frame: pd.DataFrame, positions: list[int], labels: list[int]) -> boo
         if (~rows.iloc[:, positions + labels].duplicated()).sum() > own:
             return True
     return False
+
+
+def _names_stations(frame: pd.DataFrame, at: int, time: Parts, numeric: bool) -> bool:
+    """Return whether a column of text or of identifiers has values that recur at many times."""
+    named = not numeric or STATIONS.fullmatch(" ".join(words(frame.columns[at])))
+    if at in time.values() or not named:
+        return False
+    return 1 < frame.iloc[:, at].astype(str).nunique() <= len(frame) / ROWS_EACH
 
 
 def _is_ordered(column: pd.Series, conventions: Conventions) -> bool:

@@ -9,6 +9,7 @@ import pandas as pd
 from ...common import Array
 from ...common.arrays import Columns
 from ..axes import Axis
+from ..places import Places
 from ..source import Omission
 
 
@@ -111,6 +112,7 @@ class Observations:
         skipped: The columns that are not used, and why.
         codes: The missing-value codes that were found without being named, by the column's name.
         intervals: The positions of the two columns that an earlier fill added, by their output's.
+        places: Where its stations are, if that is known. A series that has one may be empty.
     """
 
     frame: pd.DataFrame
@@ -121,6 +123,7 @@ class Observations:
     skipped: tuple[Omission, ...] = ()
     codes: dict[str, list[float]] = field(default_factory=dict)
     intervals: dict[int, tuple[int, int]] = field(default_factory=dict)
+    places: Places | None = None
 
     @property
     def varying(self) -> list[Series]:

@@ -13,6 +13,7 @@ from ..names import distinct, listed
 from ..numbers import lenient_numbers
 from ..observations import Observations, Series
 from ..observations.outputs import audit_columns, interval_columns
+from ..observations.places import station_of
 from ..source import reading_log
 from .faults import with_holes
 
@@ -33,6 +34,10 @@ def without_earlier_fills(table: Observations) -> Observations:
     columns = {one.position: one for one in table.series}
     filled = {at: _filled(frame, one, intervals, audits) for at, one in columns.items()}
     known = {at: own for at, own in filled.items() if own is not None}
+    # Beside earlier fills, a station that has a place was an empty column.
+    for at in (intervals.keys() & columns.keys()) - known.keys() if known else ():
+        if station_of(table.places, columns[at].channel):
+            known[at] = ~np.isnan(columns[at].column)
     rows = [
         one.rows[known[one.position][one.rows]] if one.position in known else one.rows[:0]
         for one in table.series

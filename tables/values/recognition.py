@@ -41,6 +41,8 @@ def forms_of(table: Observations, kinds: Kinds, likelihood: str = GAUSSIAN) -> l
 def evident_form(channel: Channel, inputs: Array, values: Array) -> Kind:
     """Return whether sorted readings [n] at inputs [n, D] are an angle, a total or a number."""
     along = inputs.shape[1] == 1
+    if not len(values):
+        return Kind()
     if is_angle(channel, values, along):
         return Kind(ANGLE)
     return Kind(TOTAL if along and is_total(channel, inputs[:, 0], values) else NUMBER)
@@ -51,7 +53,7 @@ def with_bounds(kind: Kind, channel: Channel, values: Array, codes: Sequence[flo
 
     What is one of the table's missing-value `codes` is never a bound.
     """
-    if kind.stated or kind.discrete or kind.form != NUMBER:
+    if kind.stated or kind.discrete or kind.form != NUMBER or not len(values):
         return kind
     found = bounds_of(channel, values)
     low, high = (None if one in codes else one for one in (found.low, found.high))

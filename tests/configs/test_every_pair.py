@@ -29,6 +29,7 @@ TINY = {
 OUTSIDE = {"eeg": [], "exchange": [], "aqi36": ["dataset.steps=800"]}
 OUTSIDE |= {name: ["dataset.steps=300"] for name in ("etth1", "wind", "flux")}
 DRIVEN = {"wells": ["dataset.well=Netherlands"], "prices": ["dataset.market=NP"]}
+PLACED = {"pm10": ("dataset.steps=30", "stations"), "alboran": ("dataset.stride=8", "maps")}
 COMPOSER = Composer()
 KERNELS = COMPOSER.about("kernel")
 
@@ -45,7 +46,8 @@ def task_of(experiment):
 
 
 def test_no_experiment_is_left_out():
-    assert set(COMPOSER.files("config")) == {*TINY, *OUTSIDE, "changepoint_paper", "logan", *DRIVEN}
+    others = "changepoint_paper", "logan", *DRIVEN, *PLACED
+    assert set(COMPOSER.files("config")) == {*TINY, *OUTSIDE, *others}
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
@@ -99,3 +101,14 @@ def test_a_forecast_from_drivers_is_scored_and_drawn(name, results_folder):
     assert errors.keys() == {"auto", "baseline"} and min(errors.values()) > 0
     assert mogp("plot", *lines).status == 0
     assert len(list(results_folder.rglob("forecast.png"))) == 1
+
+
+@pytest.mark.parametrize("name", [pytest.param(one, marks=pytest.mark.data(one)) for one in PLACED])
+def test_a_network_or_a_stack_is_scored_and_drawn(name, results_folder, one_split):
+    smaller, figure = PLACED[name]
+    lines = [f"config={name}", smaller, "seed=0"]
+    found = entries("run", *lines, "engine=serial")
+    errors = {one["kernel"]: one["mean"] for one in found if one["metric"] == "mae"}
+    assert len(errors) == (3 if name == "pm10" else 2) and errors["auto"] < max(errors.values())
+    assert mogp("plot", *lines).status == 0
+    assert len(list(results_folder.rglob(f"{figure}.png"))) == 1

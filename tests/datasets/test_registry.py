@@ -162,5 +162,7 @@ def test_without_a_connection_the_error_says_what_to_put_where(server, tmp_path)
 
 
 def test_an_unknown_source_lists_the_known_ones():
-    with pytest.raises(InputError, match=r"aqi36, climate, eeg, .*, textures, wells, wind"):
+    with pytest.raises(
+        InputError, match=r"aqi36, aqi36_places, climate, eeg, .*, textures, wells, wind"
+    ):
         registry.fetch("weather")

@@ -19,7 +19,9 @@ LISTED = ["kernel=auto_gpflow", "Q=1", "fit.iterations=8", "fit.draws=1"]
 LISTED += ["~kernel.candidates.spectral", "~kernel.candidates.smooth"]
 TABLES = {"long": (600, []), "short": (90, []), "listed": (60, LISTED), "driven": (90, [])}
 TABLES["longer"] = 1100, []  # enough days to regress on lagged readings
-KINDS = sorted(Predictor.kinds)
+TABLES["placed"] = 90, []
+# Those of networks and of images are in test_layouts.py.
+KINDS = sorted(name for name, kind in Predictor.kinds.items() if not kind.layout)
 STRETCH, SHIFT, SCALE = 60.0, 1e6, 1e3
 
 
@@ -28,6 +30,9 @@ def table_of(name):
     table["a"] += table["t"] / 100 - 10
     table.loc[30:39, "b"] = np.nan
     table.loc[5::17, "c"] = np.nan
+    if name == "placed":  # b has a short record among three whole ones
+        table["d"] = table["c"] + np.sin(table["t"] ** 2) / 5
+        table.loc[15:, "b"] = np.nan
     return table
 
 
@@ -45,8 +50,13 @@ def drivers_of(name, rescaled=False):
 def model_of(name, rescaled=False):
     table = table_of(name)
     if rescaled:
-        table = table.assign(t=STRETCH * table["t"] + SHIFT, b=SCALE * table["b"] - 7)
-    return fit(table, "t", drivers_file=drivers_of(name, rescaled), overrides=TABLES[name][1])
+        scaled = list("abcd" if name == "placed" else "b")  # a network has one unit
+        table[scaled] = SCALE * table[scaled] - 7
+        table["t"] = STRETCH * table["t"] + SHIFT
+    places = pd.DataFrame({"id": list("abcd"), "x": [0, 1, 2, 2], "y": [0, 1, 0, 2]})
+    beside = {"places": places} if name == "placed" else {}
+    drivers = drivers_of(name, rescaled)
+    return fit(table, "t", drivers_file=drivers, overrides=TABLES[name][1], **beside)
 
 
 def parts(model, kind):

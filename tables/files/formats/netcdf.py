@@ -3,9 +3,10 @@
 xarray and cftime decode the values and the times. What is left to do here is to lay them out.
 """
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -16,13 +17,20 @@ from ....common.archive import damage_as
 from ....common.host import ignoring
 from ... import limits
 from ...names import distinct, listed, quoted, unused
-from ...source import LEFT_OUT, SERIES, TYPED, UNITS, Notes, Omission
+from ...source import LEFT_OUT, PLACES, SERIES, TYPED, UNITS, Notes, Omission
 from .signatures import SAVE
 from .typed import widened
 
+T = TypeVar("T")
 GRID, TEXT = "a grid, with more than a time and a station", "text"
 ELSEWHERE, IN_GROUP = "along another time", "in a group"
 LAYOUT = ("sample_dimension", "instance_dimension")  # the variables that place CF's ragged rows
+# What the name, the standard name or the unit of each coordinate of the stations may be.
+COORDINATES = (
+    {"longitude": "lon|longitude|degrees?_?e(ast)?", "latitude": "lat|latitude|degrees?_?n(orth)?"},
+    {"x": "x|easting|projection_x_coordinate", "y": "y|northing|projection_y_coordinate"},
+)
+HEIGHT = {"height": "alt|(surface_)?altitude|elev(ation)?|height|z"}
 
 
 def read_netcdf(data: bytes, name: str) -> pd.DataFrame:
@@ -36,6 +44,15 @@ def read_netcdf(data: bytes, name: str) -> pd.DataFrame:
         InputError: If netCDF4 is not installed, or the file is damaged, too large, or has no such
             variable.
     """
+    return apart(_read, name, len(data), data, name)
+
+
+def apart(read: Callable[..., T], name: str, size: int, *arguments: Any) -> T:
+    """Return what a function reads from the file called `name`, in a process that may crash.
+
+    Raises:
+        InputError: If netCDF4 is not installed, or the file, of `size` bytes, is damaged.
+    """
     if find_spec("netCDF4") is None:
         raise InputError(
             f"{name} is a NetCDF or HDF5 file, which needs netCDF4: pip install netCDF4"
@@ -43,25 +60,40 @@ def read_netcdf(data: bytes, name: str) -> pd.DataFrame:
     with damage_as(
         f"{name} is a damaged NetCDF file, or another kind of HDF5 file. Copy it again."
     ):
-        return call_apart(_read, data, name, seconds=limits.patience(len(data)))
+        return call_apart(read, *arguments, seconds=limits.patience(size))
+
+
+def decoded(file: Any) -> Any:
+    """Return an open file as an xarray dataset whose values are unpacked, but not its times."""
+    import xarray
+
+    raw = xarray.open_dataset(xarray.backends.NetCDF4DataStore(file), decode_cf=False)
+    for variable in raw.variables.values():
+        _mend_codes(variable)
+    return xarray.decode_cf(raw, decode_times=False, decode_timedelta=False, decode_coords=False)
+
+
+def without_invalid(variable: Any, stored: Any) -> Any:
+    """Return a variable without what was never written or is out of its valid range.
+
+    xarray knows neither of those conventions, and netCDF4, which has it as `stored`, masks by both.
+    """
+    if variable.dtype.kind not in "iuf":
+        return variable
+    stored.set_auto_mask(True)
+    masked = np.ma.getmaskarray(stored[:])
+    stored.set_auto_mask(False)
+    return variable.where(~masked) if masked.any() else variable
 
 
 def _read(data: bytes, name: str) -> pd.DataFrame:
     try:
         import netCDF4
-        import xarray
     except ImportError as error:
         raise InputError(f"{name} needs netCDF4, which cannot be imported: {error}") from error
-    # Both warn of attributes that do not suit their variable.
+    # It and xarray warn of attributes that do not suit their variable.
     with ignoring(), np.errstate(all="ignore"), netCDF4.Dataset("table", memory=data) as file:
-        store = xarray.backends.NetCDF4DataStore(file)
-        raw = xarray.open_dataset(store, decode_cf=False)
-        for variable in raw.variables.values():
-            _mend_codes(variable)
-        decoded = xarray.decode_cf(
-            raw, decode_times=False, decode_timedelta=False, decode_coords=False
-        )
-        frame = _Layout(decoded, file, name).table()
+        frame = _Layout(decoded(file), file, name).table()
         grouped = dict.fromkeys(_in_groups(file), IN_GROUP)
     frame.attrs[LEFT_OUT] = Notes(frame.attrs[LEFT_OUT] | grouped)
     return frame
@@ -106,7 +138,7 @@ class _Layout:
             raise InputError(
                 f"{self.name} has no series over time, or over time and station."
                 f"{others if skipped else ''} Take out the places that you need first, as xarray's "
-                "sel does."
+                "sel does, or fill it as a grid with mogp fill -o OUT.nc."
             )
         units = {}
         for name, across in found.items():
@@ -123,6 +155,8 @@ class _Layout:
                     widened(series) if series.dtype == np.float32 else series.astype(float)
                 )
                 units[own] = str(variable.attrs.get("units", ""))
+        if places := self._places():
+            notes[PLACES] = places
         frame = pd.DataFrame(columns)
         if self.time.ndim > 1:  # the shorter records are padded
             frame = frame[frame[self.clock].notna()]
@@ -221,17 +255,30 @@ class _Layout:
         return found, skipped
 
     def _values(self, name: str) -> Any:
-        """Return a variable without what was never written or is out of its valid range.
+        return without_invalid(self.variables[name], self.file[name])
 
-        xarray knows neither of those conventions, and netCDF4 masks by both.
-        """
-        variable = self.variables[name]
-        if variable.dtype.kind not in "iuf":
-            return variable
-        self.file[name].set_auto_mask(True)
-        masked = np.ma.getmaskarray(self.file[name][:])
-        self.file[name].set_auto_mask(False)
-        return variable.where(~masked) if masked.any() else variable
+    def _places(self) -> Notes | None:
+        """Return the stations' names, coordinates and any heights, if the file has them."""
+
+        def variable_for(role: str, dimensions: tuple[str, ...] | None) -> str | None:
+            for name, one in self.variables.items():
+                said = (name, *(one.attrs.get(key, "") for key in ("standard_name", "units")))
+                named = any(re.fullmatch(role, str(text), re.IGNORECASE) for text in said)
+                along = one.ndim == 1 and one.dims != self.time.dims
+                if named and along and one.dtype.kind in "iuf" and dimensions in (None, one.dims):
+                    return name
+            return None
+
+        for roles in COORDINATES:
+            if (east := variable_for(next(iter(roles.values())), None)) is None:
+                continue
+            dimensions = self.variables[east].dims
+            names = {own: variable_for(role, dimensions) for own, role in (roles | HEIGHT).items()}
+            if all(names[own] for own in roles):
+                found = {own: self._values(name).values for own, name in names.items() if name}
+                cells = {own: one.astype(float).tolist() for own, one in found.items()}
+                return Notes(station=self._stations(dimensions[0])[1], **cells)
+        return None
 
     def _station_variable(self, dimension: str) -> str | None:
         def merit(name: str) -> tuple[bool, bool, bool]:

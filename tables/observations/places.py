@@ -1,0 +1,181 @@
+"""Read the stations' places: from a table of their own, or from the columns of a long table."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...common import Array, InputError, logger
+from ...common.kinds import NUMBER, Kind
+from ..cells import Cells, point_at
+from ..conventions import Conventions
+from ..names import listed, quoted, words
+from ..numbers import lenient_numbers, numeric_share, read_measurements
+from ..panel import Siting
+from ..places import Places, name_key
+from ..source import PLACES
+from .inputs import PAIRS, coordinate_pairs
+from .levels import BETWEEN, levels_of, spoken
+from .series import Channel
+
+HEIGHT = re.compile(
+    r"((station|site|ground) ?)?(height|altitude|alt|elevation|elev|hohe|z)( ?(m|ft|a?m?sl))*"
+)
+NAMED = "longitude and latitude, easting and northing, or x and y"
+
+
+def coordinate_columns(frame: pd.DataFrame, positions: Sequence[int]) -> list[int]:
+    """Return the columns that are named as two coordinates and perhaps a height, or none."""
+    pairs = coordinate_pairs(frame, positions)
+    heights = [at for at in positions if HEIGHT.fullmatch(" ".join(words(frame.columns[at])))]
+    return pairs[0] + heights[:1] if pairs else []
+
+
+def read_coordinates(frame: pd.DataFrame, columns: list[int], sphere: bool) -> Array:
+    """Return two coordinates and a height [rows, 3] from their columns, with NaN for none.
+
+    Raises:
+        InputError: If a cell cannot be read, or is no longitude or latitude when it should be.
+    """
+    found = np.full((len(frame), 3), np.nan)
+    parsed = read_measurements(frame, columns, Conventions(), True)
+    found[:, : len(columns)] = np.column_stack([parsed[at].values for at in columns])
+    found[found[:, 2] <= -9999, 2] = np.nan  # a few heights are too few to show a code
+    for at, values, most in zip(columns, found.T, (360, 90) if sphere else (), strict=False):
+        if (wrong := np.abs(values) > most).any():
+            raise InputError(
+                f"{point_at(frame.iloc[:, at], wrong)} is not within ±{most} degrees. Check that "
+                "the two columns are not swapped, or name a projection's coordinates x and y."
+            )
+    return found
+
+
+def listed_places(frame: pd.DataFrame, stations: Sequence[Channel]) -> Places:
+    """Return the places in a table with a row for each station.
+
+    Of its other columns, the one that names the most of these channels has the stations' names.
+
+    Raises:
+        InputError: If it has no coordinates, names no channel, or gives a station two places.
+    """
+    columns = coordinate_columns(frame, range(frame.shape[1]))
+    if not columns:
+        raise InputError(f"It needs columns named {NAMED}. It has {listed(frame.columns)}.")
+    names = tuple(str(frame.columns[at]) for at in columns)
+    sphere = are_degrees(names)
+    unnamed = Places((), names, read_coordinates(frame, columns, sphere), sphere, stated=True)
+    others = (Cells.of(frame.iloc[:, at]) for at in range(frame.shape[1]) if at not in columns)
+    choices = [replace(unnamed, names=tuple(one.texts[k] for k in one.codes)) for one in others]
+    counts = [sum(station_of(places, one) is not None for one in stations) for places in choices]
+    if not any(counts):
+        raise InputError(
+            f"No column names any of the stations, {listed(one.name for one in stations)}. "
+            "Name them alike in both tables."
+        )
+    return _distinct(choices[int(np.argmax(counts))])
+
+
+def own_places(
+    frame: pd.DataFrame, free: list[int], labels: list[int], conventions: Conventions
+) -> tuple[Places | None, list[int]]:
+    """Return the places that a table has itself, if any, and the columns that hold them.
+
+    They are those of its file's stations, or coordinates that each station of a long table keeps.
+    """
+    if noted := frame.attrs.get(PLACES):
+        names, *coordinates = noted.values()
+        found = np.full((len(names), 3), np.nan)
+        found[:, : len(coordinates)] = np.array(coordinates, float).T
+        columns = tuple(noted)[1:]
+        return _distinct(Places(tuple(names), columns, found, are_degrees(columns))), []
+    numeric = [at for at in free + labels if numeric_share(frame.iloc[:, at], conventions) == 1]
+    used = coordinate_columns(frame, numeric) if labels else []
+    values = pd.DataFrame({at: lenient_numbers(frame.iloc[:, at], conventions) for at in used})
+    for own in [*([at] for at in labels), labels] if used else ():
+        stations = values.groupby(levels_of(frame, own))
+        steady = stations.nunique().drop(index="", errors="ignore").max() <= 1
+        if steady.iloc[:2].all():
+            used = [at for at in used if steady[at]]
+            table = stations.first().drop(index="", errors="ignore")
+            found = table[used].reindex(columns=[*used, -1][:3]).to_numpy(float, copy=True)
+            columns = tuple(str(frame.columns[at]) for at in used)
+            sphere = are_degrees(columns) and not np.any(np.abs(found[:, :2]) > (360, 90))
+            found[found[:, 2] <= -9999, 2] = np.nan
+            places = Places(tuple(map(spoken, table.index)), columns, found, sphere)
+            return _located(places), used
+    return None, []
+
+
+def sitings_of(
+    places: Places | None, channels: Sequence[Channel], kinds: Sequence[Kind]
+) -> tuple[Siting, ...]:
+    """Return where these channels are, by what they measure. Angles and totals are left out."""
+    groups: dict[str, dict[int, int]] = {}
+    for c, (channel, kind) in enumerate(zip(channels, kinds, strict=True)):
+        if kind.form == NUMBER and (own := station_of(places, channel)):
+            groups.setdefault(own[1], {})[c] = own[0]
+    return tuple(
+        Siting(quantity, np.array(list(own)), places.sites[list(own.values())])
+        for quantity, own in groups.items()
+        if places
+    )
+
+
+def station_of(places: Places | None, channel: Channel) -> tuple[int, str] | None:
+    """Return the number of a channel's station and what it measures, or None if it has no place."""
+    cells = () if channel.level is None else channel.level.split(BETWEEN)
+    return places.station_of(channel.column, cells) if places else None
+
+
+def tell_of_places(places: Places, channels: Sequence[Channel]) -> None:
+    """Say how many stations have places, and name those that are in only one of the two tables."""
+    found = [station_of(places, one) for one in channels]
+    used = sorted({one[0] for one in found if one})
+    how = ", on the sphere" if places.sphere else ""
+    logger.info(f"Places: {len(used):,} stations, by {listed(places.columns)}{how}.")
+    if lacking := [one.name for one, own in zip(channels, found, strict=True) if own is None]:
+        logger.warning(f"No place is given for {listed(lacking)}: only their readings are used.")
+    unused = [name for number, name in enumerate(places.names) if number not in used]
+    if unused and places.stated:
+        logger.warning(
+            f"The table lacks {listed(unused)}, whose places are listed. To estimate a station, "
+            "give it an empty column, or rows with no value."
+        )
+    level = [places.names[number] for number in used if np.isnan(places.coordinates[number, 2])]
+    if level and len(places.columns) > 2:
+        logger.warning(f"No height is given for {listed(level)}, so heights may not be used.")
+
+
+def are_degrees(columns: Sequence[str]) -> bool:
+    """Return whether the first of some coordinates is named as a longitude."""
+    return bool(PAIRS[0][0].fullmatch(" ".join(words(columns[0]))))
+
+
+def _located(places: Places, rows: Sequence[int] | None = None) -> Places:
+    """Return those of the places, or of some rows of them, that have a name and coordinates."""
+    rows = range(len(places.names)) if rows is None else rows
+    rows = [at for at in rows if places.names[at] and np.isfinite(places.coordinates[at, :2]).all()]
+    names = tuple(places.names[at] for at in rows)
+    return replace(places, names=names, coordinates=places.coordinates[rows])
+
+
+def _distinct(places: Places) -> Places:
+    """Return each station once. Names that differ only loosely count as one, if their places do."""
+    places = _located(places)
+    rows: dict[str, int] = {}
+    twice = []
+    for at, name in enumerate(places.names):
+        first = rows.setdefault(name_key(name), at)
+        if first == at:
+            continue
+        if np.array_equal(places.coordinates[first], places.coordinates[at], equal_nan=True):
+            twice.append(name)
+        elif name in places.names[:at]:
+            raise InputError(f"{quoted(name)} is listed twice, at different places. Keep one row.")
+        else:
+            rows[f"{BETWEEN}{name}"] = at
+    if twice:
+        logger.warning(f"The same place is listed twice for {listed(dict.fromkeys(twice))}.")
+    return _located(places, sorted(rows.values()))
