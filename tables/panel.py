@@ -19,6 +19,7 @@ SAMPLE = 100_000  # the most readings that a usual step is measured on
 # Layouts of one channel. A network has the time and then a station's site as its inputs, with a
 # value for every station at every time. Images have the numbers of an image, a row and a column.
 NETWORK, IMAGES = "network", "images"
+PATCH = 16  # cells along each side of a part of an image that errs as one
 
 
 @dataclass(frozen=True, eq=False)
@@ -214,6 +215,8 @@ class Panel:
         """Return a number [M] that the points x [M, D + 1] share if they lie in the same gap."""
         if self.layout == NETWORK:  # a place errs alike at all times
             return row_numbers(x[:, 1:])
+        if self.layout == IMAGES:  # a cloud may wind through a whole image, so it is cut up
+            return row_numbers(x // (1, PATCH, PATCH, 1))
         gap = np.zeros(len(x))
         for trace, rows in zip(
             self.traces, rows_by_channel(channel_of(x), self.channels), strict=True
