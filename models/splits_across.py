@@ -10,8 +10,8 @@ from ..tables.places import place_folds
 from .splits import Split
 
 PLACE_FOLDS = 10  # with fewer, the stations that are left are further apart than they really are
-ENOUGH_CELLS, MOST_CLOUD_SPLITS = 300_000, 3  # a smaller stack is split several times
-HIDDEN, MOST_HIDDEN = 0.2, 0.7  # the shares to hide: of all the readings, and of one image's
+ENOUGH_CELLS, MOST_CLOUD_SPLITS = 1_000_000, 3  # a smaller stack is split several times
+HIDDEN, MOST_HIDDEN = 0.2, 0.92  # the shares to hide: of all the readings, and of one image's
 MOST_SCORED = 24_000
 
 

@@ -19,6 +19,7 @@ from .spectrum import Spectrum, Waves
 
 ROUNDS, STEPS = 6, 8  # and the steps of each one's solve, which the next round carries on from
 SMALL, MOST_ROUNDS = 3e6, 24  # a small stack gets more, up to this many cells times rounds
+PADDING, CLEARANCE = 0.1, 3.0  # the least share of a side, and depths of a cloud at its edge
 KEPT = 3  # the last draws are pooled, which averages their noise out of the result
 
 
@@ -28,19 +29,13 @@ class Stack:
 
     Attributes:
         images: The images [T, rows, columns], which should have a variance near 1.
-        padding: The share of each side that is added as holes.
+        waves: The wavenumbers of the padded images.
         blurs: The widths, in cells, at which the first guess spreads the readings into the holes.
     """
 
     images: Array
-    padding: float = 0.1
+    waves: Waves
     blurs: tuple[float, ...] = (32.0, 12.0, 4.0, 1.5)
-
-    @cached_property
-    def waves(self) -> Waves:
-        """The wavenumbers of the padded images."""
-        sides = (int((1 + self.padding) * n) + 4 for n in self.images.shape[1:])
-        return Waves(tuple(fft.next_fast_len(n, real=True) for n in sides))
 
     @cached_property
     def completion(self) -> Completion:
@@ -107,6 +102,23 @@ class Stack:
             left = fft.rfft2(np.where(seen, padded - found, 0))
             found += blurred(left, width) / (blurred(weight, width) + 0.02)
         return np.where(seen, padded, found)
+
+
+def waves_for(images: Array) -> Waves:
+    """Return the wavenumbers of some images [T, rows, columns] with enough padding.
+
+    A cloud at an edge must be much further from the opposite edge than from its own readings, or it
+    would be filled from there.
+    """
+    seen = ~np.isnan(images)
+    wanted = seen.any(axis=0) | (len(images) == 1)  # a stack's land is not filled
+    depths = [ndimage.distance_transform_edt(~one) * wanted for one in seen if one.any()]
+    sides = []
+    for axis, length in enumerate(images.shape[1:]):
+        depth = np.median([one.take([0, -1], axis).max() for one in depths])
+        padding = int(np.clip(CLEARANCE * depth, PADDING * length, length)) + 4
+        sides.append(fft.next_fast_len(length + padding, real=True))
+    return Waves(tuple(sides))
 
 
 def learn(stack: Stack, rng: Generator, progress: Progress) -> tuple[Spectrum, list[Array]]:

@@ -15,6 +15,7 @@ from scipy import fft, ndimage
 from ...common import Array
 
 KNOTS, SECTORS, RINGS = 10, 8, 12
+DIRECTED = 300  # the longest waves, counted over all the images, take the direction of the next
 # An image's spectrum is shrunk toward that of all, and a sector's toward its neighbouring rings',
 # with the weight of so many wavenumbers.
 POOLED, ROUND = 30.0, 10.0
@@ -164,6 +165,9 @@ def _smoothed(raw: Array, waves: Waves) -> tuple[Array, Array]:
         sums = (by_size * left) @ by_direction.T + np.float32(1e-3)
         near, seen = (ndimage.gaussian_filter1d(one * share, 1.5, axis=0) for one in (sums, counts))
         directions += np.log((sums + ROUND * near / seen) / (counts + ROUND))
+    # The longest waves are too few to show a direction, and the learning would feed on chance.
+    longest = min(np.sum(area.cumsum() * len(raw) < DIRECTED), KNOTS - 2)
+    directions[:longest] = directions[longest : longest + 2].mean(axis=0)
     return heights, directions
 
 

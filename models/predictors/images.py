@@ -12,8 +12,8 @@ from ...common import Array
 from ...common.host import one_thread
 from ...common.stored import learned
 from ...inference import Prediction
-from ...inference.images.learning import Stack, learn
-from ...inference.images.spectrum import Spectrum
+from ...inference.images.learning import Stack, learn, waves_for
+from ...inference.images.spectrum import Spectrum, Waves
 from ...inference.solvers import Solver
 from ...inference.solvers.fourier import Fourier
 from ...tables.panel import IMAGES, Panel, cells_of
@@ -31,6 +31,7 @@ class Images(Predictor):
         shape: The numbers of images, rows and columns.
         centre: The readings' mean.
         unit: Their standard deviation.
+        waves: The wavenumbers of the padded images.
         spectrum: The covariance.
         depths: Some distances [K] from an image's nearest reading, in cells.
         variances: The variance of each image's holes at those depths [T, K].
@@ -45,6 +46,7 @@ class Images(Predictor):
     shape: tuple[int, ...]
     centre: float
     unit: float
+    waves: Waves = learned()
     spectrum: Spectrum = learned()
     depths: Array = learned()
     variances: Array = learned()
@@ -61,10 +63,11 @@ class Images(Predictor):
 
     def fit(self, request: Request) -> "Images":
         """Learn the spectrum, and from the last draws how the variance grows into a cloud."""
-        spectrum, draws = learn(self.stack, request.rng, request.progress)
-        found = self.further(spectrum=spectrum, depths=DEPTHS)
+        found = self.further(waves=waves_for(self.images), depths=DEPTHS)
+        spectrum, draws = learn(found.stack, request.rng, request.progress)
+        found = found.further(spectrum=spectrum)
         squares = np.mean([(one - found._mean) ** 2 for one in draws], axis=0)
-        return found.further(variances=self._by_depth(squares))
+        return found.further(variances=found._by_depth(squares))
 
     @one_thread()
     def predict(self, x: Array, noise: bool = True) -> Prediction:
@@ -92,7 +95,7 @@ class Images(Predictor):
 
     def unrest(self, x: Array) -> Array:
         """Return how rough the nearby readings are, in the same image and more widely in all."""
-        images = self.stack.images
+        images = self.images
         changes = np.abs(np.diff(images, axis=1, append=np.nan))
         changes += np.abs(np.diff(images, axis=2, append=np.nan))
         seen = (~np.isnan(changes)).astype(np.float32)
@@ -122,10 +125,15 @@ class Images(Predictor):
 
     @cached_property
     def stack(self) -> Stack:
+        """The images, as the solver takes them."""
+        return Stack(self.images, self.waves)
+
+    @cached_property
+    def images(self) -> Array:
         """The scaled readings, as images."""
         images = np.full(self.shape, np.nan, np.float32)
         images[cells_of(self.panel.x)] = (self.panel.y - self.centre) / self.unit
-        return Stack(images)
+        return images
 
     @cached_property
     def _mean(self) -> Array:
@@ -134,7 +142,7 @@ class Images(Predictor):
     @cached_property
     def _level_doubt(self) -> Array:
         """The variance [T] of the level of each image that has no reading, as a random walk's."""
-        some = np.flatnonzero(~np.isnan(self.stack.images).all(axis=(1, 2)))
+        some = np.flatnonzero(~np.isnan(self.images).all(axis=(1, 2)))
         levels = self.stack.trend[some, 0, 0]
         rate = np.mean(np.diff(levels) ** 2 / np.diff(some)) if len(some) > 1 else 1.0
         return rate * np.abs(np.arange(self.shape[0])[:, None] - some).min(axis=1)

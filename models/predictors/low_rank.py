@@ -92,7 +92,7 @@ class LowRank(Predictor):
 
     @property
     def _table(self) -> Array:
-        return self.main.stack.images.reshape(self.main.shape[0], -1)
+        return self.main.images.reshape(self.main.shape[0], -1)
 
     @cached_property
     def _seen(self) -> Array:

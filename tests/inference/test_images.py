@@ -5,7 +5,7 @@ import pytest
 from scipy.ndimage import gaussian_filter
 
 from mogp.inference.images.completion import Completion
-from mogp.inference.images.learning import Stack, learn
+from mogp.inference.images.learning import Stack, learn, waves_for
 from mogp.inference.images.spectrum import Spectrum, Waves
 
 SHAPE = 2, 10, 12
@@ -54,9 +54,21 @@ def test_a_push_has_the_inverse_covariance(spectrum):
 def test_learning_under_large_clouds_finds_the_noise_and_the_direction():
     shape = 1, 96, 96
     images = smooth(shape, (0, 1.5, 6)) + smooth(shape, 0, 1) / 10
-    stack = Stack(np.where(smooth(shape, (0, 8, 8), 2) > 0, np.nan, images))
+    images = np.where(smooth(shape, (0, 8, 8), 2) > 0, np.nan, images)
+    stack = Stack(images, waves_for(images))
     found = learn(stack, np.random.default_rng(0), lambda done: None)[0]
     power, vector = found.root[0] ** 2, found.waves.vector
     assert np.median(power[np.abs(vector) > 0.4]) == pytest.approx(0.01, rel=0.3)
     down, across = (power[np.abs(vector - one).argmin()] for one in (0.1j, 0.1))
     assert down > 10 * across
+
+
+def test_a_cloud_at_one_edge_is_not_filled_from_the_opposite_edge():
+    images = smooth((1, 80, 80), (0, 3, 3)) / 3 + smooth((1, 80, 80), 0, 1) / 20
+    images[:, :20] = np.nan
+    images[:, 60:] += np.outer(np.linspace(0, 2, 20), np.cos(2 * np.pi * np.arange(80) / 80))
+    stack = Stack(images, waves_for(images))
+    spectrum = learn(stack, np.random.default_rng(0), lambda done: None)[0]
+    found = stack.images_of(stack.completion.complete(spectrum, stack.first_guess, 0, 40))
+    # That difference is 4 at the opposite edge, and padding by a tenth alone lets 1.8 through.
+    assert abs(found[0, 0, :8].mean() - found[0, 0, 36:44].mean()) < 1.2
