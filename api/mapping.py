@@ -146,7 +146,7 @@ def answer_at(
         raise InputError(
             f"New places need the stations' coordinates, {listed(places.columns[:2])}."
         )
-    coordinates = read_coordinates(frame, columns, places.sphere)
+    coordinates = read_coordinates(frame, columns, places.sphere, conventions)
     times = axis.read(frame, conventions)
     rows = np.flatnonzero(usable_rows(frame, np.isfinite(times + coordinates[:, :2].sum(axis=1))))
     if not len(rows):

@@ -36,7 +36,7 @@ SavedModel = Annotated[
 ]
 Plot = Annotated[Path | None, option("--plot", "FIGURE", "Draw it in this .png, .pdf or .svg.")]
 Grid = Annotated[
-    int | None, option("--grid", "N", "N even steps along each input, or a map of N × N places.")
+    int | None, option("--grid", "N", "N even steps along each input, or a map of N by N places.")
 ]
 Ahead = Annotated[
     str | None, option("--ahead", "LENGTH", "Go this far past the data's end, such as 12h or 2d.")

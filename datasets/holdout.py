@@ -12,8 +12,7 @@ from ..tables.drivers import Driver
 from ..tables.names import Names, find_all, quoted
 from ..tables.observations import Observations
 from ..tables.observations.places import sitings_of
-from ..tables.panel import Siting
-from ..tables.places import SPACE, STATIONS, place_folds
+from ..tables.places import SPACE, STATIONS, Siting, place_folds
 from ..tables.values.recognition import with_bounds
 from .task import Target, Task
 

@@ -10,7 +10,7 @@ from ..common import Array
 from ..common.kinds import Kind
 from ..tables.axes import Axis
 from ..tables.drivers import Driver
-from ..tables.panel import Siting
+from ..tables.places import Siting
 
 
 @dataclass(frozen=True)

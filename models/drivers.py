@@ -90,6 +90,7 @@ def _estimated(drivers: list[Driver], like: Panel, recipe: Recipe) -> list[Drive
         names=tuple(one.name for one in drivers),
         kinds=tuple(bounds_of(Channel(one.name, one.column), own) for one, own in pairs),
         drivers=(),
+        sitings=(),
     )
     holes = points([np.isnan(one.values) for one in drivers])
     found = Treated.fit(panel, recipe, holes, tested=False).distribution(holes)

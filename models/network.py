@@ -18,8 +18,8 @@ from ..inference import Recipe
 from ..inference.kriging import distances
 from ..inference.prediction import Z95
 from ..inference.solvers.exact import Exact
-from ..tables.panel import Panel, Siting
-from ..tables.places import SPACE
+from ..tables.panel import Panel
+from ..tables.places import SPACE, Siting
 from .distribution import Distribution, Draws
 from .ensemble import Ensemble
 from .explain.places import Agreement, agreement_of

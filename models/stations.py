@@ -7,8 +7,8 @@ import numpy as np
 from ..common import Array
 from ..common.arrays import distinct_rows, spread_sample
 from ..common.kinds import NUMBER, Kind
-from ..tables.panel import NETWORK, Panel, Siting
-from ..tables.places import SPACE, STATIONS
+from ..tables.panel import NETWORK, Panel
+from ..tables.places import SPACE, STATIONS, Siting
 
 SHORT = 0.25  # a record with less than this share of the usual one's readings is short
 MOST_TIMES, RUN = 800, 4  # that a network is fitted to, in runs of so many

@@ -13,6 +13,7 @@ from ..common.kinds import Kind
 from ..common.stored import transient
 from .axes import Axis
 from .drivers import Driver
+from .places import Siting
 from .steps import Steps
 
 SAMPLE = 100_000  # the most readings that a usual step is measured on
@@ -99,25 +100,6 @@ def traces_of(x: Array, y: Array, channels: int) -> list[Trace]:
         rows = rows[np.argsort(x[rows, 0], kind="stable")]
         found.append(Trace(x[rows, :-1], y[rows]))
     return found
-
-
-@dataclass(frozen=True, eq=False)
-class Siting:
-    """Where the K channels are that measure one quantity.
-
-    Attributes:
-        quantity: Its name.
-        channels: Their rising numbers [K].
-        sites: Their points in space and then their heights [K, 4]. A height may be NaN.
-    """
-
-    quantity: str
-    channels: Array
-    sites: Array
-
-    def only(self, kept: Array) -> "Siting":
-        """Return the siting of those of its channels that a mask [K] marks."""
-        return replace(self, channels=self.channels[kept], sites=self.sites[kept])
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -65,6 +65,25 @@ class Places:
     @cached_property
     def _numbers(self) -> dict[str, int]:
         return {name_key(name): number for number, name in enumerate(self.names)}
+
+
+@dataclass(frozen=True, eq=False)
+class Siting:
+    """Where the K channels are that measure one quantity.
+
+    Attributes:
+        quantity: Its name.
+        channels: Their rising numbers [K].
+        sites: Their points in space and then their heights [K, 4]. A height may be NaN.
+    """
+
+    quantity: str
+    channels: Array
+    sites: Array
+
+    def only(self, kept: Array) -> "Siting":
+        """Return the siting of those of its channels that a mask [K] marks."""
+        return replace(self, channels=self.channels[kept], sites=self.sites[kept])
 
 
 def place_folds(sites: Array, count: int, rng: Generator) -> Array:

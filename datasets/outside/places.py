@@ -11,7 +11,8 @@ from ...common import Array, InputError
 from ...common.checks import whole
 from ...common.host import ignoring
 from ...common.kinds import Kind
-from ...tables.panel import IMAGES, Siting
+from ...tables.panel import IMAGES
+from ...tables.places import Siting
 from ..holdout import with_places_hidden
 from ..layout import stack
 from ..registry import locate

@@ -36,6 +36,7 @@ class Images(Predictor):
         depths: Some distances [K] from an image's nearest reading, in cells.
         variances: The variance of each image's holes at those depths [T, K].
         steps: The most steps of conjugate gradients.
+        fewest_draws: How many draws their spread is measured on, at least.
         unrest_cells: Over how many cells the roughness of the nearby readings is measured.
     """
 
@@ -51,6 +52,7 @@ class Images(Predictor):
     depths: Array = learned()
     variances: Array = learned()
     steps: int = 30
+    fewest_draws: int = 16
     unrest_cells: tuple[int, ...] = (9, 41)
 
     @classmethod
@@ -83,15 +85,16 @@ class Images(Predictor):
     def deviates(
         self, x: Array, prediction: Prediction, noise: bool, count: int, rng: Generator
     ) -> Array:
-        """Return posterior draws less the mean, over their deviation. Each takes one more solve."""
+        """Return posterior draws less the mean, over their own spread. Each takes one solve."""
         cells, solve = cells_of(x), self.stack.completion.complete
         draws = (
             solve(self.spectrum, self._mean, self.spectrum.push(rng), self.steps)
-            for _ in range(count)
+            for _ in range(max(count, self.fewest_draws))
         )
-        errors = np.array([(one - self._mean)[cells] for one in draws])
-        level = rng.standard_normal((count, self.shape[0])) * np.sqrt(self._level_doubt)
-        return self.unit * (errors + level[:, cells[0]]) / np.sqrt(self.predict(x).variance)
+        errors = np.array([(one - self._mean)[cells] for one in draws], float)
+        levels = rng.standard_normal((len(errors), self.shape[0])) * np.sqrt(self._level_doubt)
+        errors += levels[:, cells[0]]
+        return errors[:count] / np.sqrt(np.mean(errors**2, axis=0) + 1e-30)
 
     def unrest(self, x: Array) -> Array:
         """Return how rough the nearby readings are, in the same image and more widely in all."""

@@ -180,6 +180,8 @@ def _frame(
     written = cells_like(axis, own, times[known], new, table_decimal(old) or "point")
     labels = {name for name, why in table.skipped if why in (IDENTIFIER, PLACE, TEXT)}
     shared = {*inputs, *levels}
+    if table.places and not table.places.stated:  # each station keeps its own
+        shared.update(table.places.columns)
     groups = len(np.unique(source))
     columns = []
     for name, (_, column) in zip(names, whole.items(), strict=True):

@@ -101,7 +101,7 @@ def observe(
     empty = [at for at, why in reasons.items() if why == EMPTY and not labels]
     if places is not None:
         named = [_channel(frame, at, level, outputs) for at in outputs + empty for level in levels]
-        found = _listed(places, named, axes)
+        found = _listed(places, named, axes, conventions)
     kept = found if unread else None
     if added := [at for at in empty if station_of(kept, Channel(names[at], names[at]))]:
         outputs = sorted(outputs + added)
@@ -183,14 +183,16 @@ def _channel(frame: pd.DataFrame, at: int, level: str | None, outputs: list[int]
     return Channel(label, name, level, unit_of(frame, name))
 
 
-def _listed(table: pd.DataFrame, channels: list[Channel], axes: tuple[Axis, ...]) -> Places:
+def _listed(
+    table: pd.DataFrame, channels: list[Channel], axes: tuple[Axis, ...], conventions: Conventions
+) -> Places:
     """Return the places that `--places` gives some channels."""
     if len(axes) > 1:
         raise InputError("--places needs a single input, such as a time. Name one with --x.")
     labels = [str(name or "index") for name in table.index.names if name != "line"]
     with blaming("the table of places"):
         numbered = table.index.equals(pd.RangeIndex(len(table)))
-        return listed_places(with_index(table, [] if numbered else labels), channels)
+        return listed_places(with_index(table, [] if numbered else labels), channels, conventions)
 
 
 def _index_labels(index: pd.Index) -> list[str]:

@@ -13,8 +13,7 @@ from ..cells import Cells, point_at
 from ..conventions import Conventions
 from ..names import listed, quoted, words
 from ..numbers import lenient_numbers, numeric_share, read_measurements
-from ..panel import Siting
-from ..places import Places, name_key
+from ..places import STATIONS, Places, Siting, name_key
 from ..source import PLACES
 from .inputs import PAIRS, coordinate_pairs
 from .levels import BETWEEN, levels_of, spoken
@@ -23,6 +22,8 @@ from .series import Channel
 HEIGHT = re.compile(
     r"((station|site|ground) ?)?(height|altitude|alt|elevation|elev|hohe|z)( ?(m|ft|a?m?sl))*"
 )
+DEGREES = 360, 90  # the most of a longitude and of a latitude
+NO_HEIGHT = -9999  # a few heights are too few to show that this is a code
 NAMED = "longitude and latitude, easting and northing, or x and y"
 
 
@@ -33,17 +34,19 @@ def coordinate_columns(frame: pd.DataFrame, positions: Sequence[int]) -> list[in
     return pairs[0] + heights[:1] if pairs else []
 
 
-def read_coordinates(frame: pd.DataFrame, columns: list[int], sphere: bool) -> Array:
+def read_coordinates(
+    frame: pd.DataFrame, columns: list[int], sphere: bool, conventions: Conventions
+) -> Array:
     """Return two coordinates and a height [rows, 3] from their columns, with NaN for none.
 
     Raises:
         InputError: If a cell cannot be read, or is no longitude or latitude when it should be.
     """
     found = np.full((len(frame), 3), np.nan)
-    parsed = read_measurements(frame, columns, Conventions(), True)
+    parsed = read_measurements(frame, columns, conventions, True)
     found[:, : len(columns)] = np.column_stack([parsed[at].values for at in columns])
-    found[found[:, 2] <= -9999, 2] = np.nan  # a few heights are too few to show a code
-    for at, values, most in zip(columns, found.T, (360, 90) if sphere else (), strict=False):
+    found[found[:, 2] <= NO_HEIGHT, 2] = np.nan
+    for at, values, most in zip(columns, found.T, DEGREES if sphere else (), strict=False):
         if (wrong := np.abs(values) > most).any():
             raise InputError(
                 f"{point_at(frame.iloc[:, at], wrong)} is not within ±{most} degrees. Check that "
@@ -52,7 +55,9 @@ def read_coordinates(frame: pd.DataFrame, columns: list[int], sphere: bool) -> A
     return found
 
 
-def listed_places(frame: pd.DataFrame, stations: Sequence[Channel]) -> Places:
+def listed_places(
+    frame: pd.DataFrame, stations: Sequence[Channel], conventions: Conventions
+) -> Places:
     """Return the places in a table with a row for each station.
 
     Of its other columns, the one that names the most of these channels has the stations' names.
@@ -65,7 +70,9 @@ def listed_places(frame: pd.DataFrame, stations: Sequence[Channel]) -> Places:
         raise InputError(f"It needs columns named {NAMED}. It has {listed(frame.columns)}.")
     names = tuple(str(frame.columns[at]) for at in columns)
     sphere = are_degrees(names)
-    unnamed = Places((), names, read_coordinates(frame, columns, sphere), sphere, stated=True)
+    unnamed = Places(
+        (), names, read_coordinates(frame, columns, sphere, conventions), sphere, stated=True
+    )
     others = (Cells.of(frame.iloc[:, at]) for at in range(frame.shape[1]) if at not in columns)
     choices = [replace(unnamed, names=tuple(one.texts[k] for k in one.codes)) for one in others]
     counts = [sum(station_of(places, one) is not None for one in stations) for places in choices]
@@ -86,25 +93,19 @@ def own_places(
     """
     if noted := frame.attrs.get(PLACES):
         names, *coordinates = noted.values()
-        found = np.full((len(names), 3), np.nan)
-        found[:, : len(coordinates)] = np.array(coordinates, float).T
-        columns = tuple(noted)[1:]
-        return _distinct(Places(tuple(names), columns, found, are_degrees(columns))), []
+        return _found(names, list(noted)[1:], np.array(coordinates, float).T), []
     numeric = [at for at in free + labels if numeric_share(frame.iloc[:, at], conventions) == 1]
     used = coordinate_columns(frame, numeric) if labels else []
     values = pd.DataFrame({at: lenient_numbers(frame.iloc[:, at], conventions) for at in used})
-    for own in [*([at] for at in labels), labels] if used else ():
-        stations = values.groupby(levels_of(frame, own))
-        steady = stations.nunique().drop(index="", errors="ignore").max() <= 1
-        if steady.iloc[:2].all():
-            used = [at for at in used if steady[at]]
-            table = stations.first().drop(index="", errors="ignore")
-            found = table[used].reindex(columns=[*used, -1][:3]).to_numpy(float, copy=True)
-            columns = tuple(str(frame.columns[at]) for at in used)
-            sphere = are_degrees(columns) and not np.any(np.abs(found[:, :2]) > (360, 90))
-            found[found[:, 2] <= -9999, 2] = np.nan
-            places = Places(tuple(map(spoken, table.index)), columns, found, sphere)
-            return _located(places), used
+    singly = [[at] for at in labels if at not in used]
+    for own in [*singly, labels] if used else ():
+        levels = levels_of(frame, own)
+        stations = values[levels != ""].groupby(levels[levels != ""])
+        steady = stations.nunique().max() <= 1
+        table = stations.first().loc[:, steady]
+        if steady.iloc[:2].all() and len(table.iloc[:, :2].drop_duplicates()) >= STATIONS:
+            columns = [str(frame.columns[at]) for at in table]
+            return _found(list(map(spoken, table.index)), columns, table.to_numpy()), list(table)
     return None, []
 
 
@@ -151,6 +152,15 @@ def tell_of_places(places: Places, channels: Sequence[Channel]) -> None:
 def are_degrees(columns: Sequence[str]) -> bool:
     """Return whether the first of some coordinates is named as a longitude."""
     return bool(PAIRS[0][0].fullmatch(" ".join(words(columns[0]))))
+
+
+def _found(names: list[str], columns: list[str], values: Array) -> Places:
+    """Return the places [S, 2 or 3] that nobody asked for, and which are therefore no error."""
+    coordinates = np.full((len(names), 3), np.nan)
+    coordinates[:, : len(columns)] = values
+    coordinates[coordinates[:, 2] <= NO_HEIGHT, 2] = np.nan
+    sphere = are_degrees(columns) and not np.any(np.abs(values[:, :2]) > DEGREES)
+    return _located(Places(tuple(names), tuple(columns), coordinates, sphere))
 
 
 def _located(places: Places, rows: Sequence[int] | None = None) -> Places:

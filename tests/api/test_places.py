@@ -12,6 +12,7 @@ from scipy.spatial.distance import cdist
 
 from mogp.api import InputError, fill, fit, forecast, load, read_table
 from mogp.api.source import Source
+from mogp.tables.observations.places import station_of
 from mogp.tables.places import Places
 
 pytestmark = pytest.mark.usefixtures("one_split")
@@ -125,9 +126,18 @@ def test_explain_finds_the_distance_and_the_lapse_rate():
 def test_a_long_table_has_its_own_places_and_is_forecast_at_an_empty_station():
     table = long_table()
     table = table[table["id"].isin(["s001", "s002", "s003", "s004", "s014"])]
-    found = forecast(table, ahead="2d")
+    table = table.assign(sun=np.sin(table["date"].dt.day))
+    found = forecast(table, ahead="2d", drivers="sun")
     assert list(found) == ["date", "id", "temp", "temp_lower", "temp_upper"]
     assert found.notna().all(axis=None) and np.sum(found["id"] == "s014") == 2
+
+
+def test_coordinates_may_name_the_stations_and_those_of_one_site_are_no_network():
+    table = long_table().drop(columns="id")
+    found = Source(table, "date", channel="x,y").observed()
+    assert len(found.series) == STATIONS and found.places.columns == ("x", "y", "height")
+    assert {station_of(found.places, one.channel)[1] for one in found.series} == {"temp"}
+    assert observed(long_table().assign(x=1.0, y=2.0)).places is None
 
 
 def test_a_grid_of_a_model_whose_places_were_only_found_is_still_one_of_times():
