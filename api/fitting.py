@@ -29,7 +29,7 @@ from .each import for_each
 from .estimating import panel_of, readings, warn_if_untested
 from .filling import PathLike, Wanted, chosen, filled, written
 from .findings import FEW, ThinChannel, UnusedColumns
-from .grids import fill_grids, is_gridded, refuse_for_grids
+from .grids import MASK_OF_TABLE, fill_grids, is_gridded, refuse_for_grids
 from .grouped import ONE_FIGURE, Models
 from .groups import Groups
 from .joining import rejoined, with_failures
@@ -288,7 +288,7 @@ def fill(
         wanted = Wanted(level, plot=plot)
         return fill_grids(table, y, mask, kinds, valid, conventions, found, wanted, output)
     if mask is not None:
-        raise InputError("--mask applies to a grid, which is written with -o OUT.nc. Leave it out.")
+        raise InputError(MASK_OF_TABLE)
     wanted = Wanted(level, samples, found.recipe.seed, plot, only=only, output=output, audit=audit)
     screening = Screening(outliers, valid, drop, conventions)
     source = Source(table, x, y, channel, sigma, kinds, screening)

@@ -21,13 +21,14 @@ from ..tables.names import Names, find, listed, quoted, split, typed
 from ..tables.observations import Channel
 from ..tables.places import VALUE
 from ..tables.values.evidence import bounds_of, is_angle
-from ..tables.values.stated import Ranges, checked_kinds, checked_ranges
+from ..tables.values.stated import Bound, Ranges, checked_kinds, checked_ranges
 from .filling import PathLike, Wanted
 from .settings import Settings
 from .tiles import filled_stack
 
 SAMPLE = 100_000  # readings from which bounds are recognised
 MOST_DRAWN = 4  # images
+MASK_OF_TABLE = "--mask applies to a grid, which is written with -o OUT.nc. Leave it out."
 
 
 def is_gridded(table: object) -> bool:
@@ -66,15 +67,9 @@ def fill_grids(
         check_destination(Path(output), [Path(data.encoding.get("source", "."))])
     dataset = data if hasattr(data, "data_vars") else data.to_dataset(name=data.name or VALUE)
     grids = grids_of(dataset, names)
-    own = [one.name for one in grids]
-    valid = {
-        own[find(k, own, "--valid")]: v for k, v in checked_ranges(valid or {}, "valid").items()
-    }
-    bounds = {own[find(k, own, "--bounds")]: v for k, v in kinds.bounds.items()}
-    bounds = (
-        dict.fromkeys((own[find(k, own, "--plain")] for k in split(kinds.plain, own)), (None, None))
-        | bounds
-    )
+    valid = _by_grid(checked_ranges(valid or {}, "valid"), grids, "--valid")
+    plain = dict.fromkeys(split(kinds.plain, [one.name for one in grids]), (None, None))
+    bounds = _by_grid(plain, grids, "--plain") | _by_grid(kinds.bounds, grids, "--bounds")
 
     result = dataset.copy()
     drawn = []
@@ -98,11 +93,16 @@ def fill_grids(
     return result
 
 
+def _by_grid(ranges: Ranges, grids: list[Grid], option: str) -> dict[str, tuple[Bound, Bound]]:
+    names = [one.name for one in grids]
+    return {names[find(name, names, option)]: pair for name, pair in ranges.items()}
+
+
 def _filled(
     grid: Grid,
     values: Array,
     mask: str | None,
-    bounds: tuple[float | None, float | None] | None,
+    bounds: tuple[Bound, Bound] | None,
     settings: Settings,
     level: float,
 ) -> Array:

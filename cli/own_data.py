@@ -95,6 +95,7 @@ def fill(
 ) -> None:
     """Fill the empty cells of a table, or the clouds of a grid, with 95% intervals."""
     from .. import api
+    from ..api.grids import MASK_OF_TABLE
     from ..tables.files.grids import SUFFIXES
 
     asking: dict[str, Any] = {"only": only, "every": every, "max_gap": max_gap, "audit": audit}
@@ -102,7 +103,8 @@ def fill(
     if output and output.suffix.lower() in SUFFIXES and model_file is None:
         asking |= values.arguments | faults.arguments | {"mask": mask}
         return _fill_grids(options, reading, asking, output)
-    asking |= {} if mask is None or model_file else {"mask": mask}
+    if mask is not None:
+        raise InputError(MASK_OF_TABLE)
     check_outputs([*options.files, model_file, faults.drop], table=output, figure=plot)
     output = None if str(output) == "-" else output
     model, arguments = _fitted_or_saved(options, model_file, values, faults, reading)

@@ -143,10 +143,8 @@ class Holdout:
         """Return the task of one fold of the targets' stations, with all that they measure."""
         usable = [one for one in self.sitings if len(one.channels) > STATIONS]
         scored = [one.only(np.isin(one.channels, self.targets)) for one in usable]
-        channels, sites = (
-            np.concatenate(one)
-            for one in zip(*((s.channels, s.sites) for s in scored), strict=True)
-        )
+        channels = np.hstack([one.channels for one in scored])
+        sites = np.vstack([one.sites for one in scored])
         if not len(channels):
             raise InputError("No --target is a station of a network. Name one that has a place.")
         count = min(round(1 / self.fraction), len(np.unique(sites[:, :SPACE], axis=0)))

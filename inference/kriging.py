@@ -149,9 +149,9 @@ def _likeliest(shapes: Array, moments: Array, count: int) -> tuple[Array, Array]
     def cost(z: Array) -> tuple[float, Array]:
         amplitudes, nuggets = variances(z)
         covariance = UNKNOWN_MEAN + np.tensordot(amplitudes, shapes, 1) + np.diag(nuggets)
-        inverse: Array = np.linalg.inv(covariance)
+        inverse = np.linalg.inv(covariance)
         value = worth / 2 * (np.linalg.slogdet(covariance)[1] + np.sum(inverse * moments))
-        slope: Array = (inverse - inverse @ moments @ inverse) * (worth / 2)
+        slope = np.asarray(inverse - inverse @ moments @ inverse) * (worth / 2)
         by_nugget = nuggets * slope.diagonal()
         own = z[K + 1 :]
         gradient = [amplitudes * np.tensordot(shapes, slope), by_nugget.sum()]

@@ -112,9 +112,8 @@ class Grid:
         if kind.kind in "iu" and "_Unsigned" not in about:  # the ends are the usual fill values
             low, high = max(low, np.iinfo(kind).min + 2), min(high, np.iinfo(kind).max - 1)
         ends = np.array([low, high], float) * about.get("scale_factor", 1)
-        return float(ends.min() + about.get("add_offset", 0)), float(
-            ends.max() + about.get("add_offset", 0)
-        )
+        ends += about.get("add_offset", 0)
+        return float(ends.min()), float(ends.max())
 
     def _is_mask(self, name: str) -> bool:
         own = self.dataset[name]

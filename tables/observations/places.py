@@ -65,6 +65,7 @@ def listed_places(
     Raises:
         InputError: If it has no coordinates, names no channel, or gives a station two places.
     """
+    frame = pd.DataFrame(frame.attrs[PLACES]) if PLACES in frame.attrs else frame
     columns = coordinate_columns(frame, range(frame.shape[1]))
     if not columns:
         raise InputError(f"It needs columns named {NAMED}. It has {listed(frame.columns)}.")
@@ -101,9 +102,13 @@ def own_places(
     for own in [*singly, labels] if used else ():
         levels = levels_of(frame, own)
         stations = values[levels != ""].groupby(levels[levels != ""])
-        steady = stations.nunique().max() <= 1
-        table = stations.first().loc[:, steady]
-        if steady.iloc[:2].all() and len(table.iloc[:, :2].drop_duplicates()) >= STATIONS:
+        steady = stations.nunique() <= 1
+        fixed = steady.iloc[:, :2].all(axis=1)
+        table = stations.first().loc[fixed, steady[fixed].all()]
+        if fixed.mean() > 0.5 and len(table.iloc[:, :2].drop_duplicates()) >= STATIONS:
+            if not fixed.all():
+                moved = listed(map(spoken, fixed.index[~fixed]))
+                logger.warning(f"The table has more than one place for {moved}, so none is used.")
             columns = [str(frame.columns[at]) for at in table]
             return _found(list(map(spoken, table.index)), columns, table.to_numpy()), list(table)
     return None, []

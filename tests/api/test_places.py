@@ -158,6 +158,7 @@ def test_a_station_file_has_its_own_places(tmp_path):
     xarray.Dataset(variables, coordinates).to_netcdf(tmp_path / "s.nc")
     found = observed(read_table(tmp_path / "s.nc"))
     assert found.places.sphere and len(found.series) == 2 * STATIONS
+    assert observed(table, tmp_path / "s.nc").places.names == found.places.names
     assert found.places.station_of("v 014") == (13, "v")
     np.testing.assert_allclose(found.places.coordinates[:, 2], places["height"])
 
@@ -189,6 +190,10 @@ def test_stations_that_one_file_lacks_or_that_are_listed_twice_are_named(caplog)
     extra = places[:1].assign(id="hut")
     with caplog.at_level(logging.WARNING):
         observed(holed(), pd.concat([places.drop(index=2), extra, places[3:4]]))
+        moved = long_table()
+        moved.loc[100, "x"] += 1
+        Source(moved, "date").observed()
+    assert "more than one place for 's002'" in caplog.text
     for told in "No place is given for '003'", "The table lacks 'hut'", "twice for '004'":
         assert told in caplog.text
 

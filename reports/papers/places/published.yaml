@@ -6,5 +6,5 @@ about:
 tables:
   pm10:
     elsewhere: >-
-      Published by Gräler, Pebesma and Heuvelink 2016, leaving out one station at a time: gstat's
-      best space-time kriging has an MAE of 4.04 and an RMSE of 6.05.
+      Published for gstat's best space-time kriging, which leaves out one station at a time and so
+      has more neighbours: an MAE of 4.04 and an RMSE of 6.05.
