@@ -656,10 +656,10 @@ class Model:
         """Do the work of `predict`, but for drawing."""
         where = Where(points, grid, ahead, at, places)
         read = (conventions or Conventions()).after(self.conventions)
-        seen = np.unique(np.vstack(self._data())[:, 0])
+        seen = np.concatenate([one[:, 0] for one in self._data()])
         new = where.is_new(self.networks, self.channels, self.channel_column)
         if new and self.networks:
-            points = where.table(self.axes[0], seen, self.networks.places, read)
+            points = where.table(self.axes[0], np.unique(seen), self.networks.places, read)
         elif [points is None, grid is None and ahead is None, at is None].count(False) != 1:
             raise InputError("Say where to predict, in one way: POINTS, --grid N or --ahead 2d.")
         elif at is not None:
@@ -667,7 +667,7 @@ class Model:
         points = self.points(grid, ahead) if points is None else points
         limits.refuse_above(self._most_values, len(points), "points to predict", FEWER)
         screening = Screening(conventions=conventions)
-        model = self._with_drivers(points, drivers_file, screening, seen[-1])
+        model = self._with_drivers(points, drivers_file, screening, seen.max(initial=-np.inf))
         if new and model.networks and model._treated:
             return answer_at(points, model.networks, model._treated, self.axes[0], read, wanted)
         return model._answer(points, conventions, wanted)

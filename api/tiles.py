@@ -13,7 +13,6 @@ import numpy as np
 
 from ..common import Array, FitError, logger
 from ..common.findings import Finding
-from ..experiments.config.schema import EngineSettings
 from ..experiments.engine.calls import Call, Died
 from ..experiments.engine.dispatch import results_of
 from ..inference import Recipe
@@ -81,9 +80,10 @@ def filled_stack(
     tests: list[list[Finding]] = []
     if len(calls) > 1:
         logger.info(f"The stack is filled in {len(calls):,} overlapping tiles.")
-    engine = settings.engine if len(calls) > 1 else EngineSettings("serial")
-    ends = results_of(list(calls), engine, settings.folders, "tiles")
-    with closing(ends if len(calls) > 1 else ((one, one.function()) for one in calls)) as results:
+        results = results_of(list(calls), settings.engine, settings.folders, "tiles")
+    else:
+        results = ((one, one.function()) for one in calls)
+    with closing(results):
         for call, result in results:
             if isinstance(result, Died):
                 raise FitError(f"A tile could not be filled: {result.cause}")

@@ -152,7 +152,7 @@ class Network:
         distinct, site = distinct_rows(sites[:, :width])
         twin = distinct_rows(stations.sites)[1]
         weights = kriging.of_departures.kriged(distinct)[0][:, twin] / np.bincount(twin)[twin]
-        holes = np.isnan(stations.table(panel, fills.times))
+        holes = doubt > 0
         # The more stations are out together, the more alike are their errors.
         alike = holes.mean(axis=1)[time]
         variance = alike * weighted(doubt, time, weights, site) ** 2

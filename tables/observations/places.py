@@ -42,10 +42,8 @@ def read_coordinates(
     Raises:
         InputError: If a cell cannot be read, or is no longitude or latitude when it should be.
     """
-    found = np.full((len(frame), 3), np.nan)
     parsed = read_measurements(frame, columns, conventions, True)
-    found[:, : len(columns)] = np.column_stack([parsed[at].values for at in columns])
-    found[found[:, 2] <= NO_HEIGHT, 2] = np.nan
+    found = _with_heights(np.column_stack([parsed[at].values for at in columns]))
     for at, values, most in zip(columns, found.T, DEGREES if sphere else (), strict=False):
         if (wrong := np.abs(values) > most).any():
             raise InputError(
@@ -95,8 +93,10 @@ def own_places(
     if noted := frame.attrs.get(PLACES):
         names, *coordinates = noted.values()
         return _found(names, list(noted)[1:], np.array(coordinates, float).T), []
+    if not labels or not coordinate_columns(frame, free + labels):  # names cost less than cells
+        return None, []
     numeric = [at for at in free + labels if numeric_share(frame.iloc[:, at], conventions) == 1]
-    used = coordinate_columns(frame, numeric) if labels else []
+    used = coordinate_columns(frame, numeric)
     values = pd.DataFrame({at: lenient_numbers(frame.iloc[:, at], conventions) for at in used})
     singly = [[at] for at in labels if at not in used]
     for own in [*singly, labels] if used else ():
@@ -161,11 +161,16 @@ def are_degrees(columns: Sequence[str]) -> bool:
 
 def _found(names: list[str], columns: list[str], values: Array) -> Places:
     """Return the places [S, 2 or 3] that nobody asked for, and which are therefore no error."""
-    coordinates = np.full((len(names), 3), np.nan)
-    coordinates[:, : len(columns)] = values
-    coordinates[coordinates[:, 2] <= NO_HEIGHT, 2] = np.nan
     sphere = are_degrees(columns) and not np.any(np.abs(values[:, :2]) > DEGREES)
-    return _located(Places(tuple(names), tuple(columns), coordinates, sphere))
+    return _located(Places(tuple(names), tuple(columns), _with_heights(values), sphere))
+
+
+def _with_heights(values: Array) -> Array:
+    """Return coordinates [n, 2 or 3] as [n, 3], with NaN for a height that is absent or a code."""
+    found = np.full((len(values), 3), np.nan)
+    found[:, : values.shape[1]] = values
+    found[found[:, 2] <= NO_HEIGHT, 2] = np.nan
+    return found
 
 
 def _located(places: Places, rows: Sequence[int] | None = None) -> Places:
