@@ -1,47 +1,51 @@
-"""A table of predictions with what goes with it, from one model or from those of many groups."""
+"""What a fill or a prediction gives, and how it is joined by group, drawn and written."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..common import Array
-from ..common.kinds import Kind
+from ..common.findings import recording
+from ..reports.account import Account
+from ..reports.drawn import Drawn
 from ..tables.axes import Axis
-from ..tables.estimates import Estimate
-from ..tables.files.write import write_table
+from ..tables.files.write import write_annotated
 from ..tables.observations.levels import spoken
 from .each import Outcomes
-from .filling import Wanted
 from .findings import Backtested, BacktestedTogether
-from .joining import labelled, with_failures
+from .groups import Groups
+from .joining import labelled, rejoined, with_failures
+from .wanted import Wanted
 
 MOST_TOLD = 12  # channels whose backtest gets a line
-
-Curve = tuple[Array, Estimate, Kind]  # a channel's readings [n, D + 1], its estimates and its kind
 
 
 @dataclass(frozen=True)
 class Answer:
-    """Predictions as a table, with what a figure and the log show of them.
+    """A table of results, with what a figure, an account and the log show of them.
 
     Attributes:
         frame: The table.
         axes: The inputs.
-        curves: What to draw of each channel, if a figure is wanted.
+        curves: What to show of each channel, if a figure or an account is wanted.
         sphere: The numbers of the inputs that are longitude and latitude, if any are.
         tests: How each channel's forecasts did on the record's own end, if it is a forecast.
         reach: The latest time that it predicts.
+        verb: What was done: "predicted", "filled" or "checked".
+        marks: For a workbook, the table with a `Mark` in place of each cell that was changed.
     """
 
     frame: pd.DataFrame
     axes: tuple[Axis, ...]
-    curves: list[Curve] = field(default_factory=list)
+    curves: list[Drawn] = field(default_factory=list)
     sphere: tuple[int, int] | None = None
     tests: list[Backtested] = field(default_factory=list)
     reach: float = 0.0
+    verb: str = "predicted"
+    marks: pd.DataFrame | None = None
 
 
 def delivered(answer: Answer, wanted: Wanted) -> pd.DataFrame:
@@ -50,12 +54,22 @@ def delivered(answer: Answer, wanted: Wanted) -> pd.DataFrame:
     for one in told:
         one.tell()
     if wanted.plot is not None:
-        from ..reports.figures.own_data import Drawn, draw_estimates
+        from ..reports.figures.own_data import draw_estimates
 
-        channels = [Drawn(*one) for one in answer.curves]
-        draw_estimates(answer.axes, channels, wanted.plot, "predicted", wanted.level, answer.sphere)
+        draw_estimates(
+            answer.axes, answer.curves, wanted.plot, answer.verb, wanted.level, answer.sphere
+        )
+    periods = answer.frame if wanted.per and not wanted.samples else None
+    with recording() as findings:
+        account = Account(answer.verb, answer.axes, answer.curves, findings, wanted.level, periods)
     if wanted.output is not None:
-        write_table(answer.frame, wanted.output, rounded=True)
+        rounded = answer.verb == "predicted" or wanted.per is not None
+        notes = account.rows() if wanted.workbook else ()
+        write_annotated(answer.frame, Path(wanted.output), rounded, answer.marks, notes)
+    if wanted.report is not None:
+        from ..reports.page import write_page
+
+        write_page(account, Path(wanted.report))
     return answer.frame
 
 
@@ -63,17 +77,29 @@ def joined_answers(
     outcomes: Outcomes[Answer], columns: Sequence[str], cells: Mapping[str, Sequence[Any]]
 ) -> Answer:
     """Return the groups' answers as one. `cells` has what each group holds in the `columns`."""
+    frames = {level: one.frame for level, one in outcomes.results.items()}
+    return _joined(outcomes, labelled(frames, columns, cells))
+
+
+def joined_fills(outcomes: Outcomes[Answer], groups: Groups, wanted: Wanted) -> Answer:
+    """Return the groups' fills as one, in which the table's rows keep their places."""
     answers = outcomes.results
-    frame = labelled({level: one.frame for level, one in answers.items()}, columns, cells)
-    first = next(iter(answers.values()))
+    if wanted.per:
+        cells = {level: groups.cells(level) for level in answers}
+        return joined_answers(outcomes, groups.columns, cells)
+    frame = rejoined(groups, {level: one.frame for level, one in answers.items()})
+    marks = {level: one.marks for level, one in answers.items() if one.marks is not None}
+    return replace(_joined(outcomes, frame), marks=rejoined(groups, marks) if marks else None)
+
+
+def _joined(outcomes: Outcomes[Answer], frame: pd.DataFrame) -> Answer:
+    """Return the answer that has this table, and all the groups' curves and tests."""
+    first = next(iter(outcomes.results.values()))
     curves, tests = [], []
-    for level, one in answers.items():
-        shift = np.array(
-            [own.origin - axis.origin for own, axis in zip(one.axes, first.axes, strict=True)]
-        )
-        for seen, estimate, kind in one.curves:
-            channel = replace(estimate.channel, name=f"{spoken(level)}: {estimate.channel.name}")
-            moved = replace(estimate, channel=channel, inputs=estimate.inputs + shift)
-            curves.append((seen + np.append(shift, 0), moved, kind))
+    for level, one in outcomes.results.items():
+        origins = zip(one.axes, first.axes, strict=False)
+        shift = np.array([own.origin - axis.origin for own, axis in origins])
+        for curve in one.curves if len(one.axes) == len(first.axes) else ():
+            curves.append(curve.moved(f"{spoken(level)}: {curve.estimate.channel.name}", shift))
         tests += [replace(test, name=f"{spoken(level)}: {test.name}") for test in one.tests]
-    return Answer(with_failures(frame, outcomes.failed), first.axes, curves, first.sphere, tests)
+    return replace(first, frame=with_failures(frame, outcomes.failed), curves=curves, tests=tests)

@@ -7,20 +7,26 @@ from pathlib import Path
 import pandas as pd
 
 from ..models.faults import examine, gross_faults, sensors_of
-from ..reports.faults import for_file
-from ..tables import Conventions, Kinds, write_table
-from ..tables.files.write import check_destination, check_format
+from ..reports.drawn import Drawn
+from ..reports.faults import LISTED, SetAside, for_file
+from ..tables import Conventions, Kinds
+from ..tables.estimates import Estimate
+from ..tables.files.write import check_destination
 from ..tables.names import Names
 from ..tables.observations import observe
 from ..tables.values.faults import set_aside
 from ..tables.values.listed import FaultList, as_list
 from ..tables.values.recognition import forms_of
 from ..tables.values.stated import Ranges, checked_kinds, invalid_faults
-from .filling import PathLike, check_figure
+from .accounting import accounted, described
+from .answers import Answer, delivered
+from .estimating import readings
 from .inspecting import announced, table_at
 from .screening import Screening, off_special_days, require_readings
+from .wanted import PathLike, Wanted, check_figure
 
 
+@accounted
 def check(
     table: pd.DataFrame | PathLike,
     x: Names | None = None,
@@ -35,6 +41,7 @@ def check(
     outliers: str = "keep",
     plot: PathLike | None = None,
     output: PathLike | None = None,
+    report: PathLike | None = None,
 ) -> pd.DataFrame:
     """Return the faults in a table, worst first, each as a stretch of one channel's readings.
 
@@ -58,6 +65,7 @@ def check(
         outliers: With "use", no row is set aside for a stray time.
         plot: A .png, .pdf or .svg file in which to draw the faults, and the worst of them up close.
         output: A .csv, .tsv, .xlsx or .parquet file to write the list to.
+        report: An .html file in which to show every fault in a plot of its column.
 
     Returns:
         A DataFrame with a row for each fault. `channel` names its series. `kind` is "invalid",
@@ -86,9 +94,9 @@ def check(
     """
     check_figure(plot)
     inputs = [Path(one) for one in (table, drop) if isinstance(one, str | os.PathLike)]
-    if output is not None:
-        check_format(Path(output))
-        check_destination(Path(output), inputs)
+    wanted = Wanted(output=output, report=report)
+    for path in filter(None, (output, report)):
+        check_destination(Path(path), inputs)
     parsed = observe(table_at(table, x, y, channel, sigma), x, y, channel, sigma, conventions)
     whole = Screening(drop=drop, conventions=conventions).dropped(announced(parsed, outliers))
     invalid = invalid_faults(whole, valid or {})
@@ -98,8 +106,14 @@ def check(
     found = examine(sensors_of(whole, forms), invalid + gross_faults(sensors_of(left, forms)))
     found = replace(found, faults=off_special_days(whole, found.faults))
     faults = as_list(whole, found.faults)
-    if output is not None:
-        write_table(for_file(faults, Path(output)), output)
+    curves = []
+    if wanted.account:
+        sound = set_aside(whole, found.faults, holes=False)
+        SetAside(sound, found.faults, LISTED).tell()
+        for one, form in zip(sound.series, forms, strict=True):
+            curves.append(Drawn(readings(sound, one), Estimate.empty(one.channel, sound), form))
+    frame = faults if output is None else for_file(faults, Path(output))
+    delivered(Answer(frame, whole.axes, described(curves), verb="checked"), wanted)
     if plot is not None:
         from ..reports.figures.faults import draw_faults
 

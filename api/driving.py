@@ -8,8 +8,9 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from ..common import Array, InputError, logger
+from ..common import Array, InputError
 from ..common.errors import blaming
+from ..common.findings import Remark
 from ..common.kinds import GAUSSIAN, NUMBER, Kind
 from ..inference import Recipe
 from ..models import Ensemble
@@ -86,7 +87,7 @@ class Driving:
                 found = self._with_file(Timed.of(self.file, *about), found, table)
         times = np.concatenate([table.inputs[one.rows[one.observed], 0] for one in table.series])
         found = usable(found, times.min(), times.max())
-        logger.info(f"Drivers: {listed(one.name for one in found)}.")
+        Remark(f"Drivers: {listed(one.name for one in found)}.", "--drivers").tell()
         return tuple(found)
 
     def _with_file(self, timed: Timed, own: list[Driver], table: Observations) -> list[Driver]:

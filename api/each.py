@@ -6,7 +6,7 @@ The groups share nothing, so they run on the engine of sweeps. One that fails st
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -14,6 +14,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from ..common import FitError, InputError, logger
+from ..common.findings import Caution, Detail, Failure, Remark, recording
 from ..common.host import one_thread
 from ..experiments.config.schema import EngineSettings
 from ..experiments.engine.calls import Call, Died
@@ -71,8 +72,12 @@ def for_each(
         name, cause = next(iter(failed.items()))
         error = InputError if ends[levels[0]].bad_input else FitError
         raise error(f"All the {things} failed, first {listed([name])}: {cause}")
-    _tell(logging.WARNING, {spoken(level): end.warnings for level, end in ends.items()}, "")
-    _tell(logging.ERROR, {name: [cause] for name, cause in failed.items()}, " failed")
+    options = {line: option for end in ends.values() for line, option in end.guesses.items()}
+    warnings = {spoken(level): end.warnings for level, end in ends.items()}
+    _tell(Caution, warnings, options)
+    quiet = {spoken(level): end.guesses.keys() - end.warnings for level, end in ends.items()}
+    _tell(Detail, {name: sorted(lines) for name, lines in quiet.items()}, options)
+    _tell(Failure, {name: [cause] for name, cause in failed.items()}, {}, " failed")
     return Outcomes({level: end.result for level, end in ends.items() if not end.error}, failed)
 
 
@@ -88,43 +93,57 @@ def captured() -> Iterator[list[str]]:
     before = logger.handlers, logger.propagate
     logger.handlers, logger.propagate = [Collector(logging.WARNING)], False
     try:
-        yield found
+        with recording(alone=True):
+            yield found
     finally:
         logger.handlers, logger.propagate = before
 
 
 @dataclass(frozen=True)
 class _End:
-    """One group's result or error, and its warnings."""
+    """One group's result or error, its warnings, and the option against each of its guesses."""
 
     result: Any
     warnings: list[str]
     error: str = ""
     bad_input: bool = False
+    guesses: dict[str, str] = field(default_factory=dict)
 
 
 @one_thread()
 def _attempts(works: Sequence[Callable[[], Any]]) -> list[_End]:
     found = []
     for work in works:
-        with captured() as warnings:
+        with captured() as warnings, recording() as findings:
             try:
-                found.append(_End(work(), warnings))
+                result = work()
+                guesses = {
+                    line: one.option for one in findings if one.option for line in one.lines()
+                }
+                found.append(_End(result, warnings, guesses=guesses))
             except Exception as error:
                 found.append(_End(None, [], cause_of(error), isinstance(error, InputError)))
     return found
 
 
-def _tell(level: int, messages: Mapping[str, Sequence[str]], verb: str) -> None:
-    """Log each distinct message once, with the names of the groups that it is about."""
+def _tell(
+    remark: type[Remark],
+    messages: Mapping[str, Sequence[str]],
+    options: Mapping[str, str],
+    verb: str = "",
+) -> None:
+    """Tell each distinct message once, with the names of the groups that it is about."""
     names: dict[str, list[str]] = {}
     for name, own in messages.items():
         for message in dict.fromkeys(own):
             names.setdefault(message, []).append(name)
     ranked = sorted(names, key=lambda message: -len(names[message]))
-    most = len(ranked) if logger.isEnabledFor(logging.DEBUG) else MOST_TOLD
-    for message in ranked[:most]:
-        logger.log(level, f"{listed(names[message], 50 if verb else 4)}{verb}: {message}")
+    most = len(ranked) if logger.isEnabledFor(logging.DEBUG) or remark is Detail else MOST_TOLD
+    for number, message in enumerate(ranked):
+        text = f"{listed(names[message], 50 if verb else 4)}{verb}: {message}"
+        with recording(quiet=number >= most):  # an account has them all
+            remark(text, options.get(message, "")).tell()
     if rest := list(dict.fromkeys(name for message in ranked[most:] for name in names[message])):
         what = verb or " had other warnings"
-        logger.log(level, f"{listed(rest, 50 if verb else 4)}{what} too. --debug lists them all.")
+        text = f"{listed(rest, 50 if verb else 4)}{what} too. --debug lists them all."
+        logger.log(remark.level, text)

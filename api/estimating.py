@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 from numpy.random import Generator
 from scipy.special import stdtrit
 
-from ..common import Array, InputError, channel_of, logger, usual_step
+from ..common import Array, InputError, channel_of, usual_step
+from ..common.findings import Caution
 from ..common.kinds import ANGLE, BERNOULLI, NUMBER, POISSON, TOTAL, Kind, nearest_turn
 from ..models import Ensemble
 from ..models.faults.lone import furthest_out, inside, lone_stretches, swayed
@@ -19,8 +21,19 @@ from ..tables.estimates import Estimate
 from ..tables.observations import Channel, Observations, Series
 from ..tables.observations.places import sitings_of
 from ..tables.panel import SAMPLE, Panel
-from .findings import Backtested, BeyondReadings, BeyondTests, FarFill, LiftedBound, LoneChannel
+from .findings import (
+    Backtested,
+    BeyondLimits,
+    BeyondReadings,
+    BeyondTests,
+    FarFill,
+    LiftedBound,
+    LoneChannel,
+    MostlyLimits,
+)
+from .joint import Joint
 
+MOSTLY = 0.6  # of a channel's cells: with more of them censored, a warning is given
 FAR = 0.25  # of the range of a channel's readings: a fill that is further outside it is warned of
 
 
@@ -45,8 +58,11 @@ def panel_of(
         along=along,
         dated=clock_axis(table.axes) is not None,
         sitings=sitings_of(table.places, [one.channel for one in series], kinds),
+        censored=table.censored(series),
         axis=None if along is None else table.axes[along],
     )
+    if panel.censored and panel.censored.informs:
+        holes = holes[panel.censored.at(holes) < 0]
     return panel, holes
 
 
@@ -73,11 +89,15 @@ def given(
         for one in table.series
         if one.channel in numbers
     ]
-    if not any(one.observed.any() for one in series):
+    if not any(table.known(one).any() for one in series):
         raise InputError("The table has no readings to fill it from. mogp predict needs none.")
     x, y, sigma, _ = table.stack(series)
-    x[:, -1] = np.array([numbers[one.channel] for one in series])[channel_of(x)]
-    panel = replace(treated.panel, x=x, y=y, sigma=sigma)
+    own = np.array([numbers[one.channel] for one in series])
+    x[:, -1] = own[channel_of(x)]
+    censored = table.censored(series)
+    panel = replace(
+        treated.panel, x=x, y=y, sigma=sigma, censored=censored and censored.renumbered(own)
+    )
     return treated.given(_after(treated.panel, panel) if continued else panel)
 
 
@@ -100,31 +120,25 @@ def backtests(
     return found
 
 
-def predicted(
-    treated: Treated, axes: Sequence[Axis], x: Array, level: float, samples: int, seed: int
-) -> Array:
-    """Return the values, their intervals' ends and the draws [3 + samples, M] at x [M, D + 1].
+def predicted(treated: Treated, axes: Sequence[Axis], x: Array, level: float) -> Joint:
+    """Return the estimates at the points x [M, D + 1], in which angles and totals do not wrap.
 
     Where one channel alone is far outside its record, the others are predicted without it.
     """
     panel, x = treated.panel, treated.panel.checked(x)
     lone = lone_stretches(panel)
     apart = swayed(lone, panel, x)
-    parts = [(treated, ~apart)]
+    models = [(treated, ~apart)]
     if apart.any():
-        parts.append((treated.given(panel[~inside(lone, panel.x)]), apart))
+        models.append((treated.given(panel[~inside(lone, panel.x)]), apart))
         for one in lone:
             if swayed([one], panel, x[apart]).any():
                 times = (written_point(axes, np.array([time])) for time in (one.start, one.end))
                 LoneChannel(panel.names[one.channel], *times).tell()
-    found = np.empty((3 + samples, len(x)))
-    for number, (model, rows) in enumerate(parts):
-        if rows.any():
-            distribution = model.distribution(x[rows])
-            found[:3, rows] = distribution.interval(level)
-            if samples:
-                found[3:, rows] = distribution.draw(samples, seed + number)[0]
-    return found
+    parts = [
+        (rows, Joint.of(model.distribution(x[rows]), level)) for model, rows in models if rows.any()
+    ]
+    return Joint.gathered(parts, len(x))
 
 
 def tell_if_far(estimate: Estimate, treated: Treated, channel: int, axes: Sequence[Axis]) -> None:
@@ -157,6 +171,17 @@ def warn_if_untested(treated: Treated | None, axes: Sequence[Axis], inputs: Arra
     if ahead > reach * (1 + 1e-6):
         tested = in_words(reach, axes[along]) if reach else None
         BeyondTests(in_words(ahead, axes[along]), tested).tell()
+
+
+def tell_of_limits(panel: Panel) -> None:
+    """Say which channels have readings beyond a limit that inform the fit, if any do."""
+    if panel.censored is None or not panel.censored.informs:
+        return
+    counts = np.bincount(channel_of(panel.censored.x), minlength=panel.channels)
+    shares = counts / (counts + panel.counts)
+    BeyondLimits(list(compress(panel.names, counts)), int(counts.sum())).tell()
+    if mostly := list(compress(panel.names, shares > MOSTLY)):
+        MostlyLimits(mostly).tell()
 
 
 def tell_of_extremes(estimate: Estimate, kind: Kind) -> None:
@@ -239,8 +264,8 @@ def _positive(table: Observations, series: Series) -> Series:
     unusable[series.rows] = series.values <= 0
     if not unusable.any():
         return series
-    logger.warning(
+    Caution(
         f"{point_at(table.frame.iloc[:, series.position], unusable)} has no logarithm, which the "
         f"model takes of this channel. Such cells are kept but not used: {unusable.sum():,} in all."
-    )
+    ).tell()
     return replace(series, column=np.where(unusable, np.nan, series.column))

@@ -78,6 +78,7 @@ class LiftedBound(Finding):
     """
 
     kind = "lifted bound"
+    option = "--bounds"
     level = logging.WARNING
 
     name: str
@@ -160,6 +161,7 @@ class LoneChannel(Finding):
     """That a channel had no say in the others, from `start` to `end`, since it alone is far out."""
 
     kind = "lone channel"
+    option = "--drop, if it is a fault"
     level = logging.WARNING
 
     name: str
@@ -172,6 +174,65 @@ class LoneChannel(Finding):
             f"{quoted(self.name)} is far outside its own record from {self.start} to {self.end}, "
             "and no other channel is, so the others are estimated without it there. mogp check "
             "looks for a fault."
+        ]
+
+
+@dataclass(frozen=True)
+class BeyondLimits(Finding):
+    """That `count` cells of some channels give only a limit, which the fit has learned from."""
+
+    kind = "beyond limits"
+    option = "--censored half, limit or missing"
+
+    names: list[str]
+    count: int
+
+    def lines(self) -> list[str]:
+        """Return one line."""
+        return [
+            f"{listed(self.names, 6)}: the cells that give only a limit, {self.count:,} in all, "
+            "are estimated within it. The values are taken to go on there as the readings do, "
+            "which no test can check."
+        ]
+
+
+@dataclass(frozen=True)
+class MostlyLimits(Finding):
+    """That most cells of some channels give only a limit."""
+
+    kind = "mostly limits"
+    level = logging.WARNING
+
+    names: list[str]
+
+    def lines(self) -> list[str]:
+        """Return one line."""
+        return [
+            f"{listed(self.names, 6)}: most cells give only a limit, so their estimates rest on "
+            "few readings, and the intervals may be too narrow."
+        ]
+
+
+@dataclass(frozen=True)
+class ShortSums(Finding):
+    """That the fills of some channels add up to much less than their true values are likely to.
+
+    Attributes:
+        names: The channels' names.
+        periodic: Whether the table has a single input, so that it can be summed by period.
+    """
+
+    kind = "short sums"
+
+    names: list[str]
+    periodic: bool
+
+    def lines(self) -> list[str]:
+        """Return one line, which names `--per`."""
+        fix = f"--per STEP --sum {typed(self.names[0])}" if self.periodic else "--samples"
+        return [
+            f"{listed(self.names, 6)}: each fill is a median, so they add up to too little. For "
+            f"totals, give {fix}."
         ]
 
 
@@ -196,6 +257,7 @@ class DriverHoles(Finding):
     """That `count` values of some drivers were missing, and were estimated first."""
 
     kind = "holes in drivers"
+    option = "--drivers-file"
 
     names: list[str]
     count: int
@@ -213,6 +275,7 @@ class UnknownDrivers(Finding):
     """That some drivers have no values after the time `end`, and were forecast."""
 
     kind = "unknown drivers"
+    option = "--drivers-file"
     level = logging.WARNING
 
     names: list[str]

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common import Array, InputError, logger
+from ..common import Array, InputError
+from ..common.findings import Remark
 from ..experiments.config import Folders
 from ..inference import Recipe
 from ..inference.solvers import Solver
 from ..models import Ensemble
 from ..models.treated import Treated
 from ..tables import Conventions, Kinds
-from ..tables.estimates import Estimate
 from ..tables.names import Names
 from ..tables.observations import Channel, Observations, Series
 from ..tables.observations.columns import unused_measurements
@@ -24,15 +24,17 @@ from ..tables.panel import Panel
 from ..tables.values.listed import FaultList
 from ..tables.values.stated import Ranges, checked_ranges
 from . import archive
+from .accounting import accounted
+from .answers import Answer, delivered, joined_fills
 from .driving import Table, assigned, require_drivable, with_known_drivers
 from .each import for_each
-from .estimating import panel_of, readings, warn_if_untested
-from .filling import PathLike, Wanted, chosen, filled, written
+from .estimating import panel_of, readings, tell_of_limits, warn_if_untested
+from .filling import filled
 from .findings import FEW, ThinChannel, UnusedColumns
 from .grids import MASK_OF_TABLE, fill_grids, is_gridded, refuse_for_grids
 from .grouped import ONE_FIGURE, Models
 from .groups import Groups
-from .joining import rejoined, with_failures
+from .joint import Estimated
 from .matching import remembered
 from .model import Model
 from .placing import FEWEST, Networks
@@ -40,6 +42,7 @@ from .preparing import Prepared
 from .screening import Screening
 from .settings import Settings, require_positive, require_room, require_savable
 from .source import Source
+from .wanted import PathLike, Per, Wanted
 
 
 def fit(
@@ -153,6 +156,7 @@ def fit(
     return Models(tuple(groups.columns), outcomes.results, outcomes.failed)
 
 
+@accounted
 def fill(
     table: Any,
     x: Names | None = None,
@@ -173,11 +177,15 @@ def fill(
     only: Names | None = None,
     every: str | float | None = None,
     max_gap: str | float | None = None,
+    per: str | float | None = None,
+    sum: Names | None = None,
+    mean: Names | None = None,
     mask: str | None = None,
     level: float = 0.95,
     samples: int | None = None,
     plot: PathLike | None = None,
     output: PathLike | None = None,
+    report: PathLike | None = None,
     overrides: Sequence[str] = (),
     config_dirs: Folders = (),
     **settings: Any,
@@ -232,14 +240,22 @@ def fill(
         every: A step, such as "1h", at which to add the rows that the table lacks. Without it, a
             warning says how many are absent.
         max_gap: The longest gap to fill, such as "6h". Longer ones are left empty, whole.
+        per: The length of a period, such as "1d", "1mo" or "1y". The result then has a row for each
+            period of the local calendar. Absent rows count as holes, and so do gross faults.
+        sum: With `per`, the column to add up, or a list of them. For a running total it gives how
+            far that rose.
+        mean: With `per`, the column to average, or a list of them. Angles go the short way round.
         mask: In a grid, the variable that marks which cells to fill, or "-" for none. By default
             it is found by its name, and in a stack the cells that are never seen stay empty too.
         level: The probability that an interval holds its value.
-        samples: A number of joint draws of all the holes, to return in place of the intervals. Sum
-            a month in each to learn how uncertain its total is.
+        samples: A number of joint draws of all the holes, to return in place of the intervals. With
+            `per`, they are draws of the periods.
         plot: A .png, .pdf or .svg file in which to draw the data and the filled values.
         output: A file to write the result to, as `write_table` does. Its name and its room for the
-            table are checked before the fit.
+            table are checked before the fit. In a workbook the changed cells are tinted, and a
+            second sheet has the account that `report` gives.
+        report: An .html file to give an account in: what was done and guessed, how good the fills
+            are, the faults, and a plot of each column. It opens with no network.
         overrides: Settings as the command line writes them, such as `["fit.restarts=3"]`.
         config_dirs: Folders of your own YAML configs, such as one for a kernel that you wrote.
         **settings: How to fit, as for `fit`. None is needed: by default, several kinds of model are
@@ -251,6 +267,11 @@ def fill(
         of the time, and are empty for cells that were not filled. New cells are numbers, except
         that a table from `read_table` stays text. With `samples`, it is that many completed copies
         of the table, under a first column "sample" that counts from 1, and has no intervals.
+
+        With `per`, it has each period's start, and then NAME, NAME_lower, NAME_upper and
+        NAME_filled for each column named: the expected value, its interval, and the share of its
+        cells that were estimated. A last column, "partial", marks any period that is only partly
+        within the record.
 
     Raises:
         InputError: If a column is not found, a cell cannot be read, the table is too large, or a
@@ -284,25 +305,26 @@ def fill(
         roles = {"x": x, "channel": channel, "sigma": sigma, "by": by, "only": only}
         beside = {"drivers": drivers, "drivers_file": drivers_file, "places": places, "drop": drop}
         asked = {"every": every, "max_gap": max_gap, "samples": samples, "audit": audit}
-        refuse_for_grids({**roles, **beside, **asked, "outliers": outliers == "fill"})
+        periods = {"per": per, "sum": sum, "mean": mean, "report": report}
+        refuse_for_grids({**roles, **beside, **asked, **periods, "outliers": outliers == "fill"})
         wanted = Wanted(level, plot=plot)
         return fill_grids(table, y, mask, kinds, valid, conventions, found, wanted, output)
     if mask is not None:
         raise InputError(MASK_OF_TABLE)
     wanted = Wanted(level, samples, found.recipe.seed, plot, only=only, output=output, audit=audit)
-    screening = Screening(outliers, valid, drop, conventions)
+    wanted = replace(wanted, per=Per.of(per, sum, mean), report=report)
+    screening = Screening(outliers, valid, drop, conventions).serving(wanted)
     source = Source(table, x, y, channel, sigma, kinds, screening)
     source = source.beside(drivers, drivers_file, places)
-    work = partial(_filled, recipe=found.recipe, every=every, max_gap=max_gap)
+    work = partial(_filled, wanted=wanted, recipe=found.recipe, every=every, max_gap=max_gap)
     if by is None:
-        return work(source, wanted)
+        return delivered(work(source), wanted)
     if plot is not None:
         raise InputError(ONE_FIGURE)
     groups = Groups.of(table, by)
-    each = replace(wanted, output=None)
-    works = {level: partial(work, own, each) for level, own in groups.sources(source).items()}
+    works = {level: partial(work, own) for level, own in groups.sources(source).items()}
     outcomes = for_each(works, found.engine, found.folders)
-    return written(with_failures(rejoined(groups, outcomes.results), outcomes.failed), wanted)
+    return delivered(joined_fills(outcomes, groups, wanted), wanted)
 
 
 def fitted(
@@ -311,6 +333,7 @@ def fitted(
     holes: list[Array] | None = None,
     shown: Array | None = None,
     fills: bool = True,
+    thorough: bool = False,
 ) -> Model:
     """Fit the channels that vary, and keep the others' data so that they can be predicted too.
 
@@ -320,6 +343,7 @@ def fitted(
         holes: The rows at which each series may be estimated. Without them, that may be anywhere.
         shown: Whether each series' error is to be reported. By default all are.
         fills: Whether it may be asked about points within the record.
+        thorough: Whether the error of every series is measured, as an account needs.
     """
     table = found.table
     require_drivable(found.drivers, recipe, found.kinds)
@@ -349,18 +373,20 @@ def fitted(
 
     def announce(coded: Panel, solver: Solver) -> None:
         require_room(solver, len(varying), len(panel.y), len(points), recipe.fixed_shapes)
-        logger.info(f"Fitting {len(panel.y):,} values with the {solver.name} solver.")
+        Remark(f"Fitting {len(panel.y):,} values with the {solver.name} solver.").tell()
 
     treated = Treated.fit(
         panel,
         recipe,
-        holes=points if len(points) and fills else None,
+        holes=points if fills and (len(points) or holes is not None) else None,
         sphere=found.sphere,
         forecasts=holes is None,
         wanted=None if shown is None else np.flatnonzero(shown[numbers]),
         fills=fills,
+        thorough=thorough,
         before=announce,
     )
+    tell_of_limits(panel)
     for finding in treated.treatment.findings:
         finding.tell()
     if isinstance(treated.fitted, Ensemble):
@@ -368,7 +394,7 @@ def fitted(
             finding.tell()
     else:
         for line in treated.fitted.report:
-            logger.info(line)
+            Remark(line).tell()
     model = replace(model, fitted=treated.fitted, treatment=treated.treatment)
     return _placed(model, table, unread, recipe, anywhere=holes is None and shown is None)
 
@@ -399,15 +425,17 @@ def _filled(
     recipe: Recipe,
     every: str | float | None,
     max_gap: str | float | None,
-) -> pd.DataFrame:
+) -> Answer:
     parsed = source.observed()
-    if wanted.only is None and (unused := unused_measurements(parsed, source.conventions)):
+    if not (wanted.only or wanted.per) and (
+        unused := unused_measurements(parsed, source.conventions)
+    ):
         UnusedColumns(unused).tell()
     found = source.prepared([recipe.likelihood], parsed)
 
-    def estimate(whole: Observations, holes: list[Array]) -> list[Estimate]:
-        shown = chosen([one.channel for one in whole.series], wanted.only)
-        model = fitted(replace(found, table=whole), recipe, holes, shown)
+    def estimate(whole: Observations, holes: list[Array]) -> Estimated:
+        shown = wanted.shown([one.channel for one in whole.series])
+        model = fitted(replace(found, table=whole), recipe, holes, shown, thorough=wanted.account)
         rows = [own if kept else own[:0] for own, kept in zip(holes, shown, strict=True)]
         warn_if_untested(model._treated, model.axes, whole.inputs[np.hstack(rows)])
         return model._estimate_holes(whole.inputs, rows, wanted)

@@ -1,6 +1,7 @@
 """Fit a model to a table, and forecast what follows it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,17 +15,20 @@ from ..tables.names import Names
 from ..tables.points import after_end
 from ..tables.values.listed import FaultList
 from ..tables.values.stated import Ranges
+from .accounting import accounted
 from .answers import Answer, delivered, joined_answers
 from .driving import Table
 from .each import for_each
-from .filling import PathLike, Wanted, chosen
 from .fitting import fitted
 from .groups import Groups
 from .screening import Screening
 from .settings import Settings
 from .source import Source
+from .summing import check_periods
+from .wanted import PathLike, Per, Wanted
 
 
+@accounted
 def forecast(
     table: pd.DataFrame,
     x: Names | None = None,
@@ -43,10 +47,14 @@ def forecast(
     valid: Ranges | None = None,
     drop: FaultList | None = None,
     only: Names | None = None,
+    per: str | float | None = None,
+    sum: Names | None = None,
+    mean: Names | None = None,
     level: float = 0.95,
     samples: int | None = None,
     plot: PathLike | None = None,
     output: PathLike | None = None,
+    report: PathLike | None = None,
     overrides: Sequence[str] = (),
     config_dirs: Folders = (),
     **settings: Any,
@@ -79,10 +87,15 @@ def forecast(
         valid: The range outside which a reading is a gross fault, as for `fit`.
         drop: A list of faults from `check`, or the path of one. Its stretches become holes.
         only: The column to forecast, or a list of them. All the outputs are learned from.
+        per: The length of a period, such as "1w" or "1mo", to get a row for each, as from `fill`.
+            The first period also counts the readings that it already has.
+        sum: With `per`, the column to add up, or a list of them.
+        mean: With `per`, the column to average, or a list of them.
         level: The probability that an interval holds its value.
         samples: A number of joint draws of all the rows, to return in place of the intervals.
         plot: A .png, .pdf or .svg file in which to draw the last readings and the forecast.
         output: A file to write the result to, as `write_table` does.
+        report: An .html file to give an account of the work in, as for `fill`.
         overrides: Settings as the command line writes them, such as `["seed=1"]`.
         config_dirs: Folders of your own YAML configs.
         **settings: How to fit, as for `fit`.
@@ -111,7 +124,8 @@ def forecast(
     """
     found = Settings.of(overrides, settings, config_dirs, grouped=by is not None)
     wanted = Wanted(level, samples, found.recipe.seed, plot, only=only, output=output)
-    screening = Screening(outliers, valid, drop, conventions)
+    wanted = replace(wanted, per=Per.of(per, sum, mean), report=report)
+    screening = Screening(outliers, valid, drop, conventions).serving(wanted)
     source = Source(table, x, y, channel, sigma, kinds, screening)
     source = source.beside(drivers, drivers_file, places)
     work = partial(_forecast, recipe=found.recipe, ahead=ahead, wanted=wanted)
@@ -127,11 +141,15 @@ def forecast(
 def _forecast(source: Source, recipe: Recipe, ahead: str | float, wanted: Wanted) -> Answer:
     found = source.prepared([recipe.likelihood])
     table = found.table
-    shown = chosen([one.channel for one in table.series], wanted.only)
-    read = [table.inputs[one.rows[one.observed]] for one in table.series]
+    channels = [one.channel for one in table.series]
+    shown = wanted.shown(channels)
+    if wanted.per:
+        check_periods(wanted.per, table.axes, channels, found.kinds)
+    read = [table.inputs[one.rows[table.known(one)]] for one in table.series]
     after_end(table.axes, np.vstack(read), ahead, None, 10**7)  # so that no fit is wasted
     ends = np.array([one.max(axis=0, initial=-np.inf) for one in read])
     # A channel that stopped before the others is filled up to their end.
     fills = bool(np.any(ends[shown].max(axis=0) < ends.max(axis=0)))
-    model = fitted(found, recipe, shown=shown, fills=fills)
+    fills |= wanted.per is not None  # so are any holes of the period that has begun
+    model = fitted(found, recipe, shown=shown, fills=fills, thorough=wanted.account)
     return model._ahead(ahead, wanted)

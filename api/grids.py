@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..common import Array, InputError, logger
+from ..common import Array, InputError
 from ..common.arrays import spread_sample
 from ..common.files import atomic
+from ..common.findings import Caution, Remark
 from ..common.kinds import GAUSSIAN, NUMBER, Kind
 from ..tables import Conventions, Kinds
 from ..tables.axes import Axis
@@ -22,9 +23,9 @@ from ..tables.observations import Channel
 from ..tables.places import VALUE
 from ..tables.values.evidence import bounds_of, is_angle
 from ..tables.values.stated import Bound, Ranges, checked_kinds, checked_ranges
-from .filling import PathLike, Wanted
 from .settings import Settings
 from .tiles import filled_stack
+from .wanted import PathLike, Wanted
 
 SAMPLE = 100_000  # readings from which bounds are recognised
 MOST_DRAWN = 4  # images
@@ -77,7 +78,7 @@ def fill_grids(
         values = grid.readings(conventions or Conventions())
         low, high = Kind(NUMBER, *valid.get(grid.name, (None, None))).bounds
         if count := np.count_nonzero(invalid := (values < low) | (values > high)):
-            logger.warning(f"{count:,} cells of {quoted(grid.name)} are not valid, and are holes.")
+            Caution(f"{count:,} cells of {quoted(grid.name)} are not valid, and are holes.").tell()
             values[invalid] = np.nan
         stated = bounds.get(grid.name) or valid.get(grid.name)
         found = _filled(grid, values, mask, stated, settings, wanted.level)
@@ -111,15 +112,15 @@ def _filled(
     seen = ~np.isnan(values)
     if not seen.any():
         raise InputError(f"{name} has no values to learn from. Leave it out with --y.")
-    logger.info(
+    Remark(
         f"Grid: {name}, with {stacks * images:,} image{'s' * (stacks * images > 1)} of {rows:,} × "
         f"{columns:,} cells along {listed(grid.dims[-2:])}, and {seen.sum():,} values."
-    )
+    ).tell()
     found = np.full((3, *values.shape), np.nan, values.dtype)
     channel = Channel(grid.name, grid.name, unit=grid.dataset[grid.name].attrs.get("units"))
     sample = spread_sample(values[seen], SAMPLE).astype(float)
     if bounds is None and is_angle(channel, sample, False):
-        logger.warning(f"Left {name} as it was: it is an angle. Fill its two components instead.")
+        Caution(f"Left {name} as it was: it is an angle. Fill its two components instead.").tell()
         return found
     kind = bounds_of(channel, sample) if bounds is None else Kind(NUMBER, *bounds, stated=True)
     kind = kind.admitting(values)
@@ -133,8 +134,8 @@ def _filled(
     found.clip(*grid.limits, out=found)
     count = np.count_nonzero(~np.isnan(found[0]))
     if left := holes.sum() - count:
-        logger.warning(f"Left {left:,} cells of {name} empty: too few readings are anywhere near.")
-    logger.info(f"Filled cells: {count:,} of {name}.")
+        Caution(f"Left {left:,} cells of {name} empty: too few readings are anywhere near.").tell()
+    Remark(f"Filled cells: {count:,} of {name}.").tell()
     return found
 
 
@@ -146,7 +147,7 @@ def _holes(grid: Grid, seen: Array, mask: str | None) -> tuple[Array, Array]:
     name, each = quoted(grid.name), seen.shape[0] * seen.shape[1]
     if used is not None:
         count = np.sum(~inside & ~seen) // each
-        logger.info(f"{name} stays empty outside {quoted(used)}: {count:,} cells of each image.")
+        Remark(f"{name} stays empty outside {quoted(used)}: {count:,} cells of each image.").tell()
     # In a single image every hole is never seen. A mask that the user names has the last word.
     if seen.shape[1] > 1 and (used is None or mask is None):
         never = holes & ~seen.any(axis=1, keepdims=True)
@@ -154,7 +155,7 @@ def _holes(grid: Grid, seen: Array, mask: str | None) -> tuple[Array, Array]:
         if count := never.sum() // each:
             advice = f" --mask {typed(used)} fills those too." if used else ""
             cells = f"{count:,} cells of each image"
-            logger.info(f"{name} stays empty where it was never seen: {cells}.{advice}")
+            Remark(f"{name} stays empty where it was never seen: {cells}.{advice}").tell()
     return inside, holes
 
 
@@ -187,7 +188,8 @@ def _drawn(grid: Grid, values: Array, found: Array) -> list[tuple[Array, Estimat
 
 
 def _draw(grid: Grid, pictures: list[tuple[Array, Estimate]], wanted: Wanted) -> None:
-    from ..reports.figures.own_data import Drawn, draw_estimates
+    from ..reports.drawn import Drawn
+    from ..reports.figures.own_data import draw_estimates
 
     assert wanted.plot is not None
     axes = [Axis((str(one),)) for one in grid.dims[:-3:-1]]

@@ -9,21 +9,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common import InputError, logger
+from ..common import InputError
+from ..common.findings import Caution
 from ..experiments.config.schema import EngineSettings
 from ..reports.explanation import Explanations
 from ..tables.names import listed, quoted
 from ..tables.observations.levels import BETWEEN, spoken
 from ..tables.values.listed import lists_by_group
 from . import archive
-from .answers import delivered, joined_answers
+from .accounting import accounted
+from .answers import delivered, joined_answers, joined_fills
 from .driving import Table
 from .each import Outcomes, for_each
-from .filling import PathLike, Wanted, written
 from .groups import Groups
 from .inspecting import table_at
-from .joining import rejoined, with_failures
 from .model import Model
+from .wanted import PathLike, Per, Wanted
 
 ONE_FIGURE = "--plot draws one model. Leave it out, or give the rows of one group without --by."
 
@@ -101,46 +102,35 @@ class Models(Mapping[str, Model]):
         outcomes = self._each(work, tables, drivers_file)
         return delivered(joined_answers(outcomes, self.by, self._cells(groups)), wanted)
 
+    @accounted
     def forecast(
         self,
         table: pd.DataFrame,
         *,
         drivers_file: Table | None = None,
-        only: Any = None,
-        level: float = 0.95,
-        samples: int | None = None,
-        seed: int = 0,
-        plot: PathLike | None = None,
-        output: PathLike | None = None,
         **options: Any,
     ) -> pd.DataFrame:
         """Return what `Model.forecast` does for each group that the table has."""
-        wanted = Wanted(level, samples, seed, plot, only=only, output=output)
+        wanted = _wanted(options)
         groups = Groups.of(table, self.by)
         drop = options.pop("drop", None)
         work = partial(Model._forecast, wanted=wanted, **options)
         outcomes = self._each(work, self._parts(groups), drivers_file, drop)
         return delivered(joined_answers(outcomes, self.by, self._cells(groups)), wanted)
 
+    @accounted
     def fill(
-        self,
-        table: pd.DataFrame,
-        *,
-        drivers_file: Table | None = None,
-        plot: PathLike | None = None,
-        output: PathLike | None = None,
-        **options: Any,
+        self, table: pd.DataFrame, *, drivers_file: Table | None = None, **options: Any
     ) -> pd.DataFrame:
         """Return the table with each group's holes filled, as by `Model.fill`."""
-        wanted = Wanted(output=output)
-        if plot is not None:
+        wanted = _wanted(options)
+        if wanted.plot is not None:
             raise InputError(ONE_FIGURE)
         groups = Groups.of(table, self.by)
         drop = options.pop("drop", None)
-        outcomes = self._each(
-            partial(Model.fill, **options), self._parts(groups), drivers_file, drop
-        )
-        return written(with_failures(rejoined(groups, outcomes.results), outcomes.failed), wanted)
+        work = partial(Model._fill, wanted=wanted, **options)
+        outcomes = self._each(work, self._parts(groups), drivers_file, drop)
+        return delivered(joined_fills(outcomes, groups, wanted), wanted)
 
     def explain(self, plot: PathLike | None = None) -> Explanations:
         """Return what `Model.explain` does for each group, under its name."""
@@ -167,9 +157,9 @@ class Models(Mapping[str, Model]):
         if unknown := [spoken(level) for level in groups.rows if level not in self.packed]:
             if len(unknown) == len(groups.rows):
                 raise InputError(f"{quoted(unknown[0])} has no model. There are {listed(self)}.")
-            logger.warning(
+            Caution(
                 f"There is no model of {listed(unknown)}, so nothing is estimated there."
-            )
+            ).tell()
         return {level: groups.part(level) for level in groups.rows if level in self.packed}
 
     def _cells(self, groups: Groups | None) -> dict[str, list[Any]]:
@@ -236,6 +226,13 @@ def load(path: PathLike) -> Any:
         if not packed:
             raise ValueError("There is no group.")
         return Models(tuple(map(str, state["by"])), packed, dict(state["failed"]))
+
+
+def _wanted(options: dict[str, Any]) -> Wanted:
+    """Take out of a method's keywords those that give the form of its answer."""
+    per = Per.of(*(options.pop(name, None) for name in ("per", "sum", "mean")))
+    names = ("level", "samples", "seed", "plot", "only", "output", "audit", "report")
+    return Wanted(per=per, **{name: options.pop(name) for name in names if name in options})
 
 
 def _unpacked(content: bytes) -> Model:

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common import Array, InputError, logger
+from ..common import Array, InputError
+from ..common.findings import Remark
 from ..tables.conventions import ORDERS
 from ..tables.names import Names, find_all, key, listed, split
 from ..tables.observations import Observations
@@ -82,10 +83,10 @@ class Groups:
         x = whole.x or [name for axis in first.axes for name in axis.columns]
         channel = whole.channel or first.channel_column or NONE
         names = [spoken(level) for level in self.rows]
-        logger.info(
+        Remark(
             f"Groups by {listed(self.columns)}: {len(names):,}, each with a model of "
             f"{listed(outputs)} along {listed(axis.name for axis in first.axes)}."
-        )
+        ).tell()
         screening = whole.screening
         if whole.conventions.dates is None and first.axes[0].order in ORDERS:
             conventions = replace(whole.conventions, dates=first.axes[0].order)

@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
-from ..common import Array, InputError, logger
+from ..common import Array, InputError
+from ..common.findings import Caution
 from ..tables import Conventions, Kinds
 from ..tables.names import distinct, key, listed
 from ..tables.observations.levels import NONE
 from ..tables.values.stated import Ranges
-from .filling import Wanted
 from .fitting import fit
-from .screening import Screening
+from .wanted import Wanted
 
 try:
     from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
@@ -160,14 +160,14 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         check_is_fitted(self, "model_")
         table = self._table(X, reset=False)
         wanted = Wanted(seed=self.seed, advice=False, blind=True)
-        screening = Screening(self.outliers, conventions=self.conventions)
         placed = self._placed(table.set_axis(self._columns, axis="columns"))
         model = self.model_
         outputs = list({one.column for one in model.channels})
         if self._by_row and placed[outputs].isna().all(axis=None):
             # These rows are not the training rows that have the same numbers.
             model = replace(model, fitted=None, treatment=None, unfitted=tuple(model._data()))
-        found = model._fill(placed, wanted, None, screening, None, self.max_gap)
+        reading: dict[str, Any] = {"conventions": self.conventions, "outliers": self.outliers}
+        found = model._fill(placed, wanted, **reading, max_gap=self.max_gap).frame
         found = found.iloc[:, : table.shape[1]].set_axis(table.index)
         found = found.set_axis(self._columns, axis="columns")
         named = isinstance(X, pd.DataFrame) and X.columns.equals(self._columns)
@@ -236,5 +236,5 @@ def _numeric_columns(table: pd.DataFrame, inputs: Sequence[str]) -> list[str]:
     if not any(usable.values()):
         raise InputError("No column holds numbers to learn from. If they are text, name them in y.")
     if empty := [name for name in usable if not usable[name]]:
-        logger.warning(f"There is no value in {listed(empty)} to learn from, so it stays empty.")
+        Caution(f"There is no value in {listed(empty)} to learn from, so it stays empty.").tell()
     return [name for name in usable if usable[name]]

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..common import logger
+from ..common.findings import Detail, Remark
 from ..reports.inspection import Inspection, inspection_of
 from ..tables import Conventions
 from ..tables.files.read import Reader
-from ..tables.names import Names, as_list, candidates
+from ..tables.names import Names, as_list, candidates, listed, quoted
 from ..tables.observations import Observations, observe
 from ..tables.values.earlier import without_earlier_fills
 from ..tables.values.stated import Ranges
@@ -80,6 +80,20 @@ def announced(table: Observations, outliers: str) -> Observations:
     table = without_earlier_fills(without_strays(table, outliers))
     # A saved model may be given a table in which no row has its inputs, and so no range.
     if any(len(series.rows) for series in table.series):
-        for line in Inspection(table).lines:
-            logger.info(line)
+        inputs, channels = Inspection(table).lines
+        Remark(inputs, "--x").tell()
+        Remark(channels, "--y").tell()
+        _tell_of_spellings(table)
     return table
+
+
+def _tell_of_spellings(table: Observations) -> None:
+    """Record how the dates and the numbers were read, where another reading is common."""
+    for axis in table.axes:
+        if axis.order:
+            Detail(f"The dates of {quoted(axis.name)} are read as {axis.order}.", "--dates").tell()
+        if axis.kind == "date" and not axis.zone:
+            text = f"{quoted(axis.name)} has no time zone, so its clock is taken never to change."
+            Detail(text, "--timezone").tell()
+    if commas := [one.channel.column for one in table.series if one.decimal == "comma"]:
+        Detail(f"{listed(dict.fromkeys(commas))}: the decimal mark is a comma.", "--decimal").tell()

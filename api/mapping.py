@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..common import Array, InputError, logger
+from ..common import Array, InputError
 from ..common.arrays import distinct_rows, rows_by_channel
-from ..common.kinds import Kind, middle_of, nearest_turn
+from ..common.findings import Remark
+from ..common.kinds import middle_of, nearest_turn
 from ..inference.kriging import distances
 from ..models.treated import Treated
+from ..reports.drawn import Drawn
 from ..tables import Conventions, limits
 from ..tables.axes import Axis
 from ..tables.estimates import Estimate, check_samples, with_draws, with_predictions
@@ -21,13 +23,13 @@ from ..tables.observations.levels import levels_of, usable_rows
 from ..tables.observations.places import are_degrees, coordinate_columns, read_coordinates
 from ..tables.places import Places
 from ..tables.points import following_times, on_grid
-from .answers import Answer, Curve
+from .answers import Answer
 from .driving import Table, written
 from .estimating import warn_if_untested
-from .filling import Wanted
 from .findings import OutsideNetwork
 from .inspecting import table_at
 from .placing import Asked, Networks, predicted_together
+from .wanted import Wanted
 
 NO_NETWORK = "This model knows no places, or too few: fit it with --places, and three stations."
 FEW_PLACES = 6  # that are drawn as curves, and not as maps
@@ -108,7 +110,7 @@ class Where:
         if self.ahead is not None:
             return following_times(axis, seen, self.ahead)
         if self.grid is not None:
-            logger.info("The map is of the last time. --at chooses others.")
+            Remark("The map is of the last time. --at chooses others.").tell()
         return seen if self.grid is None else seen[-1:]
 
 
@@ -158,8 +160,9 @@ def answer_at(
     warn_if_untested(treated, [axis], times[:, None])
 
     asked = [Asked(one, times, sites) for one in networks.each]
-    how = wanted.level, wanted.samples or 0, wanted.seed
-    found = predicted_together(treated, [axis], np.empty((0, 2)), asked, *how)[1]
+    joint = predicted_together(treated, [axis], np.empty((0, 2)), asked, wanted.level)
+    draws = joint.draw(wanted.samples, wanted.seed) if wanted.samples else joint.values[:0]
+    found = np.hsplit(np.vstack([joint.values, draws]), len(asked))
     inputs = np.column_stack([times, coordinates[:, :2]])
     estimates = [
         Estimate(Channel(one.quantity, one.quantity), rows, inputs, own[:3], own[3:])
@@ -199,10 +202,10 @@ def _tell_of(sites: Array, coordinates: Array, networks: Networks) -> None:
     if len(outside):
         OutsideNetwork([f"{x:.8g}, {y:.8g}" for x, y, _ in coordinates[outside]]).tell()
     if np.isnan(sites).any() and any(len(one.ensembles) > 1 for one in networks.each):
-        logger.info(
+        Remark(
             "Places with no height are estimated without it. For one that is high or low, give "
             f"POINTS with a column {listed(networks.places.columns[2:])}."
-        )
+        ).tell()
 
 
 def _drawn(
@@ -213,12 +216,12 @@ def _drawn(
     inputs = estimates[0].inputs
     distinct, place = distinct_rows(inputs[:, 1:])
     times, time = np.unique(inputs[:, 0], return_inverse=True)
-    curves: list[Curve] = []
+    curves: list[Drawn] = []
     if len(distinct) <= FEW_PLACES and len(times) > 1:
         for one in estimates:
             for (x, y), rows in zip(distinct, rows_by_channel(place, len(distinct)), strict=True):
                 part = _part(one, rows, f"{x:.6g}, {y:.6g}", slice(1))
-                curves.append((np.empty((0, 2)), part, Kind()))
+                curves.append(Drawn(np.empty((0, 2)), part))
         return replace(answer, curves=curves)
     for network, one in zip(networks.each, estimates, strict=True):
         table = network.stations.table(treated.panel, times)
@@ -226,7 +229,7 @@ def _drawn(
         for when, values, rows in zip(times, table, rows_by_channel(time, len(times)), strict=True):
             seen = np.column_stack([places.coordinates[stations, :2], values])
             moment = written(replace(treated.panel, axis=axis), when)
-            curves.append((seen, _part(one, rows, moment, slice(1, 3)), Kind()))
+            curves.append(Drawn(seen, _part(one, rows, moment, slice(1, 3))))
     axes = tuple(Axis((name,)) for name in places.columns[:2])
     return replace(answer, axes=axes, curves=curves, sphere=(0, 1) if places.sphere else None)
 

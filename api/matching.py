@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..common import Array, InputError, logger
+from ..common import Array, InputError
+from ..common.findings import Caution
 from ..tables.axes import Axis
 from ..tables.cells import place
 from ..tables.conventions import Conventions, as_texts
@@ -98,7 +99,8 @@ def observe_like(
         for channel in channels:
             if channel.column == output and (rows := groups.get(channel.level)) is not None:
                 own = None if error is None else error[rows]
-                series.append(Series(channel, position, rows, column.values, own, column.decimal))
+                one = Series(channel, position, rows, column.values, own, column.decimal)
+                series.append(replace(one, limits=column.limits.among(rows)))
     if not series:
         raise InputError(
             "The table has none of the model's channels, which are "
@@ -106,11 +108,12 @@ def observe_like(
         )
     found = {one.channel for one in series}
     if absent := [channel.name for channel in channels if channel not in found]:
-        logger.warning(f"The table lacks {listed(absent)}, so the model does without.")
+        Caution(f"The table lacks {listed(absent)}, so the model does without.").tell()
     if unknown := groups.keys() - {channel.level for channel in channels}:
-        logger.warning(f"Left {listed(sorted(map(spoken, unknown)))} unfilled: not in the model.")
+        Caution(f"Left {listed(sorted(map(spoken, unknown)))} unfilled: not in the model.").tell()
     check_size(series)
-    return Observations(table, axes, inputs, tuple(series), channel_column)
+    censoring = conventions.censored == "below"
+    return Observations(table, axes, inputs, tuple(series), channel_column, censoring=censoring)
 
 
 def ranges_for(table: Observations, valid: Ranges) -> dict[str, tuple[Bound, Bound]]:

@@ -12,27 +12,33 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common import Array, InputError, logger
+from ..common import Array, InputError
+from ..common.findings import Caution, recording
 from ..common.kinds import TOTAL, Kind
 from ..inference.solvers import Solver
-from ..models import Fitted, restore
+from ..models import Ensemble, Fitted, restore
 from ..models.entry import as_predictor
 from ..models.network import Network
 from ..models.transforms import Chain, Globe
 from ..models.treated import Treated
+from ..reports.drawn import Drawn
 from ..reports.explanation import Explanation
 from ..reports.summary import model_sheet
 from ..tables import Conventions, limits
 from ..tables.axes import Axis, time_axis
 from ..tables.estimates import Estimate, check_samples, with_draws, with_predictions
+from ..tables.gaps.absent import Pace
 from ..tables.names import Names, listed, split
 from ..tables.observations import Channel, Observations
 from ..tables.observations.columns import with_index
-from ..tables.points import after_end, on_grid
+from ..tables.periods import edges_of
+from ..tables.points import after_end, following_times, on_grid
+from ..tables.schedule import Timetable
 from ..tables.values.listed import FaultList
 from ..tables.values.recognition import require_possible
 from ..tables.values.stated import Ranges, checked_ranges
 from . import archive
+from .accounting import accounted, described
 from .answers import Answer, delivered
 from .driving import Table, for_outputs, with_new_values
 from .estimating import (
@@ -45,13 +51,16 @@ from .estimating import (
     warn_if_untested,
 )
 from .explaining import explained
-from .filling import PathLike, Wanted, check_figure, chosen, filled
+from .filling import filled
 from .inspecting import announced
+from .joint import Estimated, Joint
 from .mapping import Where, answer_at, points_at
 from .matching import observe_like, ranges_for, rows_to_predict, with_levels
 from .placing import FEWEST, Asked, Networks, predicted_together
 from .screening import Screening
 from .settings import require_room, unsavable
+from .summing import Record, by_period, check_periods
+from .wanted import PathLike, Per, Wanted, check_figure
 
 FEWER = "Predict fewer at a time."
 
@@ -247,6 +256,7 @@ class Model:
         found = self._predict(points, grid, ahead, wanted, drivers_file, conventions, at, places)
         return delivered(found, wanted)
 
+    @accounted
     def forecast(
         self,
         table: pd.DataFrame,
@@ -259,11 +269,15 @@ class Model:
         valid: Ranges | None = None,
         drop: FaultList | None = None,
         only: Names | None = None,
+        per: str | float | None = None,
+        sum: Names | None = None,
+        mean: Names | None = None,
         level: float = 0.95,
         samples: int | None = None,
         seed: int = 0,
         plot: PathLike | None = None,
         output: PathLike | None = None,
+        report: PathLike | None = None,
     ) -> pd.DataFrame:
         """Forecast what follows a table of new readings, with what this model learned.
 
@@ -280,11 +294,15 @@ class Model:
             valid: Valid ranges, as for `fill`. They are added to those of the fit, and win.
             drop: A list of faults from `check`, or the path of one. Its stretches become holes.
             only: The column to forecast, or a list of them.
+            per: The length of a period, such as "1mo", to get a row for each, as for `forecast`.
+            sum: The column to add up in each period, or a list of them.
+            mean: The column to average in each period, or a list of them.
             level: The probability that an interval holds its value.
             samples: A number of joint draws, to return in place of the intervals.
             seed: Fixes those draws.
             plot: A .png, .pdf or .svg file in which to draw the last readings and the forecast.
             output: A file to write the result to.
+            report: An .html file to give an account of the work in, as for `fill`.
 
         Returns:
             The rows after the last reading, as from `forecast`.
@@ -305,10 +323,12 @@ class Model:
             0  120.0  10.0
             1  122.0  13.0
         """
-        wanted = Wanted(level, samples, seed, plot, only=only, output=output)
+        wanted = Wanted(level, samples, seed, plot, only=only, output=output, report=report)
+        wanted = replace(wanted, per=Per.of(per, sum, mean))
         reading = sigma, drivers_file, conventions, outliers, valid, drop
         return delivered(self._forecast(table, ahead, wanted, *reading), wanted)
 
+    @accounted
     def fill(
         self,
         table: pd.DataFrame,
@@ -323,11 +343,15 @@ class Model:
         only: Names | None = None,
         every: str | float | None = None,
         max_gap: str | float | None = None,
+        per: str | float | None = None,
+        sum: Names | None = None,
+        mean: Names | None = None,
         level: float = 0.95,
         samples: int | None = None,
         seed: int = 0,
         plot: PathLike | None = None,
         output: PathLike | None = None,
+        report: PathLike | None = None,
     ) -> pd.DataFrame:
         """Fill a new table from its own readings, with what this model learned. Nothing is fitted.
 
@@ -351,11 +375,15 @@ class Model:
             only: The column to fill, or a list of them, as for `fill`.
             every: A step, such as "1h", at which to add the rows that the table lacks.
             max_gap: The longest gap to fill, such as "6h".
+            per: The length of a period, such as "1mo", to get a row for each, as for `fill`.
+            sum: The column to add up in each period, or a list of them.
+            mean: The column to average in each period, or a list of them.
             level: The probability that an interval holds its value.
             samples: A number of joint draws of all the holes, to return in place of the intervals.
             seed: Fixes those draws.
             plot: A .png, .pdf or .svg file in which to draw the data and the filled values.
             output: A file to write the result to, as for `fill`.
+            report: An .html file to give an account of the work in, as for `fill`.
 
         Returns:
             The table with its holes filled and their 95% intervals added, as from `fill`.
@@ -382,22 +410,28 @@ class Model:
             4   728     15.0
         """
         wanted = Wanted(level, samples, seed, plot, only=only, output=output, audit=audit)
-        screening = Screening(outliers, valid, drop, conventions)
-        return self._fill(table, wanted, sigma, screening, every, max_gap, drivers_file)
+        wanted = replace(wanted, per=Per.of(per, sum, mean), report=report)
+        reading = sigma, drivers_file, conventions, outliers, valid, drop
+        return delivered(self._fill(table, wanted, *reading, every, max_gap), wanted)
 
     def _fill(
         self,
         table: pd.DataFrame,
         wanted: Wanted,
-        sigma: Names | None,
-        screening: Screening,
-        every: str | float | None,
-        max_gap: str | float | None,
+        sigma: Names | None = None,
         drivers_file: Table | None = None,
-    ) -> pd.DataFrame:
-        """Do the work of `fill`, and of `Imputer.transform`."""
+        conventions: Conventions | None = None,
+        outliers: str = "keep",
+        valid: Ranges | None = None,
+        drop: FaultList | None = None,
+        every: str | float | None = None,
+        max_gap: str | float | None = None,
+    ) -> Answer:
+        """Do the work of `fill` and of `Imputer.transform`, but for drawing and writing."""
+        screening = Screening(outliers, valid, drop, conventions).serving(wanted)
         found, kinds = self._observed(table, sigma, screening)
         model = self._with_drivers(table, drivers_file, screening)
+        self._tell_of_tests()
         estimate = partial(model._estimate_in, wanted)
         return filled(found, kinds, self._sphere, estimate, wanted, every, max_gap)
 
@@ -518,7 +552,7 @@ class Model:
             >>> model.points(grid=None, ahead=6)["hour"].tolist()
             [96.0, 98.0, 100.0]
         """
-        return self._points(np.vstack(self._data())[:, :-1], grid, ahead)
+        return self._points(np.vstack(self._read_at()), grid, ahead)
 
     def estimate(
         self,
@@ -564,35 +598,47 @@ class Model:
             ('temp', [15.8, 4.2])
         """
         Wanted(level, samples, seed)
-        values, rng = dict[int, Array](), np.random.default_rng(seed)
-        rows, asked = list(rows), dict[int, Asked]()
+        return self._estimated(inputs, rows, level).with_draws(samples, seed)
+
+    def _estimated(self, inputs: Array, rows: Sequence[Array], level: float) -> Estimated:
+        """Do the work of `estimate`, but for any draws."""
+        rows, asked, alone = list(rows), dict[int, Asked](), dict[int, Array]()
         for number, data in enumerate(self.unfitted):
             own = inputs[rows[number]]
             if number in self._unread and len(own):
                 network, site = self._unread[number]
                 asked[number] = Asked(network, own[:, 0], site.repeat(len(own), axis=0))
             elif data is not None and len(data):
-                kind = self.kinds[number]
-                values[number] = unfitted_values(data, kind, own, level, samples or 0, rng)
+                alone[number] = data
             elif data is not None:
                 rows[number] = rows[number][:0]
-        wanted = [rows[number] for number in self._fitted_channels]
-        if self._treated and (asked or any(map(len, wanted))):
-            counts = [len(part) for part in wanted]
-            x = np.column_stack([inputs[np.hstack(wanted)], np.repeat(range(len(counts)), counts)])
-            found, placed = predicted_together(
-                self._treated, self.axes, x, list(asked.values()), level, samples or 0, seed
+        numbers = [*self._fitted_channels, *asked]
+        counts = [len(rows[number]) for number in numbers]
+        joint = Joint.gathered([], 0)
+        if self._treated and any(counts):
+            wanted = [rows[number] for number in self._fitted_channels]
+            channel = np.repeat(range(len(wanted)), counts[: len(wanted)])
+            x = np.column_stack([inputs[np.hstack(wanted)], channel])
+            joint = predicted_together(self._treated, self.axes, x, list(asked.values()), level)
+
+        def by_channel(values: Array, count: int, seed: int) -> list[Array]:
+            """Split the joint values or draws, and add those of the unfitted channels."""
+            found = dict(
+                zip(numbers, np.hsplit(values, np.cumsum(counts, dtype=int)), strict=False)
             )
-            parts = np.hsplit(found, np.cumsum(counts)[:-1])
-            values |= dict(zip([*self._fitted_channels, *asked], parts + placed, strict=True))
-        estimates = []
-        for number, (channel, own) in enumerate(zip(self.channels, rows, strict=True)):
-            found = values.get(number, np.empty((3 + (samples or 0), 0)))
-            interval = found[:3]
-            draws = found[3:] if samples else None
-            how = self.kinds[number].form == TOTAL, self.kinds[number].likelihood
-            estimates.append(Estimate(channel, own, inputs[own], interval, draws, *how))
-        return estimates
+            rng = np.random.default_rng(seed)
+            for c, data in alone.items():
+                every = unfitted_values(data, self.kinds[c], inputs[rows[c]], level, count, rng)
+                found[c] = every[3:] if count else every
+            return [found.get(c, values[:, :0]) for c in range(len(rows))]
+
+        parts = zip(self.channels, self.kinds, rows, by_channel(joint.values, 0, 0), strict=True)
+        estimates = [
+            Estimate(channel, own, inputs[own], values, None, kind.form == TOTAL, kind.likelihood)
+            for channel, kind, own, values in parts
+        ]
+        cost = sum(map(len, rows)) + (len(self._treated.panel.y) if self._treated else 0)
+        return Estimated(estimates, lambda *how: by_channel(joint.draw(*how), *how), cost + 1)
 
     def _state(self) -> dict[str, Any]:
         """Return all that a file holds of it, or raise `InputError` if it could not be loaded."""
@@ -685,33 +731,73 @@ class Model:
         drop: FaultList | None = None,
     ) -> Answer:
         """Do the work of `forecast`, but for drawing and writing."""
-        screening = Screening(outliers, valid, drop, conventions)
+        screening = Screening(outliers, valid, drop, conventions).serving(wanted)
         found = self._observed(table, sigma, screening)[0]
         model = self._with_drivers(table, drivers_file, screening)._admitting(found)
-        if any(series.observed.any() for series in found.series):
+        if any(found.known(series).any() for series in found.series):
             model = model._given(found, 0, continued=True)
         return model._ahead(ahead, wanted)
 
     def _ahead(self, ahead: str | float, wanted: Wanted) -> Answer:
         """Return the rows after the wanted channels' last reading, with the tests of such rows."""
-        shown = chosen(self.channels, wanted.only)
+        shown = wanted.shown(self.channels)
         along = time_axis(self.axes) or 0
-        data = self._data()
-        last = max(data[c][:, along].max(initial=-np.inf) for c in np.flatnonzero(shown))
-        inputs = np.vstack(data)[:, :-1]
+        read = self._read_at()
+        last = max(read[c][:, along].max(initial=-np.inf) for c in np.flatnonzero(shown))
+        inputs = np.vstack(read)
         inputs = inputs[inputs[:, along] <= last] if np.isfinite(last) else inputs
-        answer = self._answer(self._points(inputs, None, ahead), None, wanted)
-        if self._treated is None:
-            return answer
-        length = answer.reach - inputs[:, along].max()
-        own = np.flatnonzero(shown[self._fitted_channels]).tolist()
-        return replace(answer, tests=backtests(self._treated, self.axes[along], own, length))
+        if wanted.per:
+            answer = self._periods_ahead(np.unique(inputs), ahead, wanted)
+        else:
+            answer = self._answer(self._points(inputs, None, ahead), None, wanted)
+        tests = []
+        if self._treated:
+            length = answer.reach - inputs[:, along].max()
+            own = np.flatnonzero(shown[self._fitted_channels]).tolist()
+            tests = backtests(self._treated, self.axes[along], own, length)
+        return replace(answer, tests=tests, curves=described(answer.curves, tests))
+
+    def _periods_ahead(self, times: Array, ahead: str | float, wanted: Wanted) -> Answer:
+        """Return the periods that follow some rising times. The first has its readings so far."""
+        assert wanted.per is not None
+        check_periods(wanted.per, self.axes, self.channels, self.kinds)
+        (axis,), data, read = self.axes, self._data(), self._read_at()
+        future = following_times(axis, times, ahead, self._most_values)
+        start = edges_of(axis, wanted.per.step, future[0], future[0])[0]
+        timetable = Timetable.of(axis, times)
+        shown = np.flatnonzero(wanted.shown(self.channels))
+        records, holes = [], [np.empty(0)] * len(data)
+        for c in shown:
+            own = np.unique(read[c])
+            pace = Pace.of(axis, own if len(own) > 1 else times, timetable)
+            due = np.append(own, future)
+            if pace:  # the channel may have a longer step than the table, or have stopped early
+                span = np.array([own[0] if len(own) else start, future[-1]])
+                due = np.append(own, pace.lacking(own if len(own) else future[-1:], span))
+                due = due if len(own) else np.append(due, future[-1])
+            holes[c] = np.setdiff1d(due[due >= start], data[c][:, 0])
+            records.append(Record(self.channels[c], self.kinds[c], data[c], np.empty(0), pace))
+        inputs = np.concatenate(holes)[:, None]
+        rows = np.split(np.arange(len(inputs)), np.cumsum(list(map(len, holes)))[:-1])
+        warn_if_untested(self._treated, self.axes, inputs)
+        found = self._estimated(inputs, rows, wanted.level).only(shown)
+        frame = by_period(axis, self.channel_column, records, found, wanted, future[0])
+        curves = self._curves(shown, found.estimates, wanted)
+        return Answer(frame, self.axes, curves, reach=float(future[-1]))
+
+    def _curves(self, shown: Array, estimates: list[Estimate], wanted: Wanted) -> list[Drawn]:
+        """Warn of any estimates past a guessed bound, and return what is to be shown of them."""
+        for number, one in zip(shown, estimates, strict=True):
+            tell_of_extremes(one, self.kinds[number])
+        data = self._data() if wanted.drawn else []
+        pairs = zip(shown, estimates, strict=True)
+        return [Drawn(data[c], one, self.kinds[c]) for c, one in pairs if data]
 
     def _answer(
         self, points: pd.DataFrame, conventions: Conventions | None, wanted: Wanted
     ) -> Answer:
         """Return the predictions of the wanted channels at some points."""
-        shown = np.flatnonzero(chosen(self.channels, wanted.only))
+        shown = np.flatnonzero(wanted.shown(self.channels))
         channels = [self.channels[number] for number in shown]
         columns = [name for axis in self.axes for name in axis.columns]
         points = with_levels(points, columns, channels, self.channel_column)
@@ -725,19 +811,14 @@ class Model:
         check_samples(points, wanted.samples or 0, sum(map(len, rows)))
         limits.refuse_above(self._most_values, sum(map(len, rows)), "values to predict", FEWER)
         if named := [c.column for c in self.channels if c.column in points.columns]:
-            logger.warning(
+            Caution(
                 f"The points' own values of {listed(dict.fromkeys(named))} are not used, and are "
                 "kept as NAME_given. mogp fill would learn from them."
-            )
+            ).tell()
         warn_if_untested(self._treated, self.axes, inputs)
-        every = self.estimate(
-            inputs, rows, level=wanted.level, samples=wanted.samples, seed=wanted.seed
-        )
-        estimates = [every[number] for number in shown]
-        for number in shown:
-            tell_of_extremes(every[number], self.kinds[number])
-        data = self._data() if wanted.plot is not None else []
-        curves = [(data[c], every[c], self.kinds[c]) for c in shown if data]
+        found = self._estimated(inputs, rows, wanted.level).only(shown)
+        estimates = found.with_draws(wanted.samples, wanted.seed)
+        curves = self._curves(shown, estimates, wanted)
         if wanted.samples:
             frame = with_draws(points, estimates, wanted.samples)
         else:
@@ -798,36 +879,32 @@ class Model:
         require_room(treated.predictor.solver, 0, len(treated.panel.y), holes)
         return replace(self, fitted=treated.fitted, treatment=treated.treatment)
 
-    def _estimate_holes(self, inputs: Array, rows: list[Array], wanted: Wanted) -> list[Estimate]:
+    def _estimate_holes(self, inputs: Array, rows: list[Array], wanted: Wanted) -> Estimated:
         """Return the estimates of a table's holes, and warn of any far outside their record."""
-        found = self.estimate(
-            inputs, rows, level=wanted.level, samples=wanted.samples, seed=wanted.seed
-        )
+        found = self._estimated(inputs, rows, wanted.level)
         if self._treated:
             for own, number in enumerate(self._fitted_channels):
-                tell_if_far(found[number], self._treated, own, self.axes)
+                tell_if_far(found.estimates[number], self._treated, own, self.axes)
         return found
 
-    def _estimate_in(
-        self, wanted: Wanted, table: Observations, holes: list[Array]
-    ) -> list[Estimate]:
+    def _estimate_in(self, wanted: Wanted, table: Observations, holes: list[Array]) -> Estimated:
         """Estimate the rows `holes` of each of a new table's series, from its own readings."""
         blind = wanted.blind and not any(series.observed.any() for series in table.series)
         rows = [np.empty(0, dtype=int)] * len(self.channels)
-        named = chosen([one.channel for one in table.series], wanted.only)
+        named = wanted.shown([one.channel for one in table.series])
         for series, own, shown in zip(table.series, holes, named, strict=True):
             number = self.channels.index(series.channel)
             rows[number] = own if shown else own[:0]
             if shown and self.kinds[number].form == TOTAL and not (blind or series.observed.any()):
                 rows[number] = own[:0]
                 name = listed([series.channel.name])
-                logger.warning(f"Left {name} empty: a running total needs a reading to start from.")
+                Caution(f"Left {name} empty: a running total needs a reading to start from.").tell()
         model = self._admitting(table)
         leaning = [*self._fitted_channels, *self._unread]
         if any(len(rows[number]) for number in leaning) and not blind:
             model = model._given(table, sum(map(len, holes)))
         found = model._estimate_holes(table.inputs, rows, wanted)
-        return [found[self.channels.index(series.channel)] for series in table.series]
+        return found.only([self.channels.index(series.channel) for series in table.series])
 
     @cached_property
     def _treated(self) -> Treated | None:
@@ -872,10 +949,27 @@ class Model:
     def _fitted_channels(self) -> list[int]:
         return [number for number, data in enumerate(self.unfitted) if data is None]
 
+    def _tell_of_tests(self) -> None:
+        """Add what its fit found to any account, without telling it all again."""
+        if self._treated and isinstance(self.fitted, Ensemble):
+            with recording() as findings:
+                findings += [*self._treated.treatment.findings, *self.fitted.findings]
+
+    def _read_at(self) -> list[Array]:
+        """Return the inputs [n, D] at which each channel was read, if only as beyond a limit."""
+        found = [one[:, :-1] for one in self._data()]
+        censored = self._treated.panel.censored if self._treated else None
+        for own, number in enumerate(self._fitted_channels):
+            if censored and censored.informs:
+                found[number] = np.vstack(
+                    [found[number], censored.x[censored.x[:, -1] == own, :-1]]
+                )
+        return found
+
     def _data(self) -> list[Array]:
         """Return each channel's observations [n, D + 1]: their inputs, and then their value."""
         data = dict(enumerate(self.unfitted))
-        traces = self._treated.panel.traces if self._treated else []
+        traces = self._treated.panel.measured.traces if self._treated else []
         for number, own in zip(self._fitted_channels, traces, strict=True):
             inputs = self._globe.joined(own.inputs) if self._globe else own.inputs
             data[number] = np.column_stack([inputs, own.values])

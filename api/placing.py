@@ -1,11 +1,11 @@
 """Fit the networks of a table's stations, and estimate places that have no readings from them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
 
 from ..common import Array
 from ..common.arrays import row_numbers
@@ -20,6 +20,7 @@ from ..tables.places import Places
 from .driving import warn_if_strange, with_known_drivers
 from .estimating import predicted
 from .findings import NoNetwork, OutsideNetwork
+from .joint import Joint
 
 FEWEST = 3  # readings: a station with fewer is estimated from its place alone
 
@@ -84,15 +85,9 @@ class Networks:
 
 
 def predicted_together(
-    treated: Treated,
-    axes: Sequence[Axis],
-    x: Array,
-    asked: Sequence[Asked],
-    level: float,
-    samples: int,
-    seed: int,
-) -> tuple[Array, list[Array]]:
-    """Return what `predicted` does at the channels' own points x, and at each of some places.
+    treated: Treated, axes: Sequence[Axis], x: Array, asked: Sequence[Asked], level: float
+) -> Joint:
+    """Return the estimates at the channels' own points x, and then at each of some places.
 
     The stations' holes at the places' times are predicted along with x, so all the draws are joint.
     """
@@ -102,42 +97,43 @@ def predicted_together(
     }
     holes = [network.stations.holes(treated.panel, own) for network, own in times.items()]
     points, rows = _joined(x, holes)
-    found = np.empty((3 + samples, 0))
+    found = Joint.gathered([], 0)
     if len(points):
         if (panel := with_known_drivers(treated.panel, points[:, 0])) is not treated.panel:
             treated = treated.given(panel)
-        found = predicted(treated, axes, points, level, samples, seed)
+        found = predicted(treated, axes, points, level)
         warn_if_strange(treated, points)
+    sizes = [len(one.times) for one in asked]
 
-    at_places = [np.empty((3 + samples, len(one.times))) for one in asked]
-    for count, (network, own) in enumerate(zip(times, rows, strict=True), 1):
-        value, lower, upper = found[:3, own]
-        deviation = (upper - lower) / (2 * ndtri((1 + level) / 2))
-        fills = Fills(times[network], value, deviation, found[3:, own])
-        numbers = [at for at, one in enumerate(asked) if one.network is network]
-        parts = [asked[at] for at in numbers]
-        values = _at_places(parts, treated, fills, level, seed + 10 * count)
-        edges = np.cumsum([len(one.times) for one in parts])[:-1]
-        for at, part in zip(numbers, np.hsplit(values, edges), strict=True):
-            at_places[at] = part
-    return treated.written(x, found[:, : len(x)]), at_places
+    def with_places(values: Array, draws: Array | None = None, seed: int = 0) -> Array:
+        """Return the values or the draws at x, followed by those at the places."""
+        stations = values if draws is None else draws
+        placed = np.empty((len(stations), sum(sizes)))
+        for count, (network, own) in enumerate(zip(times, rows, strict=True), 1):
+            fills = Fills.within(times[network], values[:, own], level)
+            fills = fills if draws is None else replace(fills, draws=draws[:, own])
+            mine = [one.network is network for one in asked]
+            places = _at_places(list(compress(asked, mine)), treated, fills, level)
+            wanted = places.values if draws is None else places.draw(len(draws), seed + 10 * count)
+            placed[:, np.repeat(mine, sizes)] = wanted
+        return np.hstack([treated.written(x, stations[:, : len(x)]), placed])
+
+    return Joint(
+        with_places(found.values),
+        lambda count, seed: with_places(found.values, found.draw(count, seed), seed),
+    )
 
 
-def _at_places(
-    asked: list[Asked], treated: Treated, fills: Fills, level: float, seed: int
-) -> Array:
-    """Return one network's values, intervals and draws, with heights wherever they are given."""
+def _at_places(asked: list[Asked], treated: Treated, fills: Fills, level: float) -> Joint:
+    """Return one network's estimates, with heights wherever they are given."""
     times, sites = np.hstack([one.times for one in asked]), np.vstack([one.sites for one in asked])
-    samples = 0 if fills.draws is None else len(fills.draws)
-    found = np.empty((3 + samples, len(times)))
     unknown = np.isnan(sites).any(axis=1)
-    for number, rows in enumerate((~unknown, unknown)):
+    parts = []
+    for rows in ~unknown, unknown:
         if rows.any():
             own = asked[0].network.distribution(treated.panel, fills, times[rows], sites[rows])
-            found[:3, rows] = own.interval(level)
-            if samples:
-                found[3:, rows] = own.draw(samples, seed + number)[0]
-    return found
+            parts.append((rows, Joint.of(own, level)))
+    return Joint.gathered(parts, len(times))
 
 
 def _joined(x: Array, others: list[Array]) -> tuple[Array, list[Array]]:

@@ -68,7 +68,9 @@ class Prepared:
         table = screening.screened(table, forms, invalid)
         codes = [code for own in table.codes.values() for code in own]
         kinds = [
-            with_bounds(form, series.channel, table.readings(series)[1], codes)
+            with_bounds(
+                form, series.channel, table.readings(series)[1], codes, series.limits.ranges
+            )
             for form, series in zip(forms, table.series, strict=True)
         ]
         tell_of_kinds(table, kinds)

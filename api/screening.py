@@ -1,15 +1,15 @@
 """Take out of a table the readings that the user rules out, and the gross faults that are found."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..common import InputError, logger
+from ..common import InputError
 from ..common.kinds import Kind
 from ..models.faults import gross_faults, sensors_of
 from ..models.special_days import special_days
-from ..reports.faults import set_aside_lines
+from ..reports.faults import DROPPED, SetAside
 from ..tables import Conventions
 from ..tables.names import quoted
 from ..tables.observations import Observations
@@ -20,6 +20,7 @@ from ..tables.times.calendar import to_local
 from ..tables.values.faults import INVALID, Fault, set_aside
 from ..tables.values.listed import FaultList, listed_faults
 from ..tables.values.stated import Ranges, invalid_faults
+from .wanted import Wanted
 
 
 @dataclass(frozen=True)
@@ -32,12 +33,22 @@ class Screening:
         valid: The range outside which a reading is a fault, by the name of a column or a channel.
         drop: A list of stretches that are to be holes, or its file.
         conventions: How the table is written.
+        replaces: Whether faults become holes under any rule, as they have no cell to stay in.
     """
 
     outliers: str = "keep"
     valid: Ranges | None = None
     drop: FaultList | None = None
     conventions: Conventions | None = None
+    replaces: bool = False
+
+    def serving(self, wanted: Wanted) -> "Screening":
+        """Return it for an answer of some form. No fault may be added into a period."""
+        return replace(self, replaces=wanted.per is not None)
+
+    @property
+    def _rule(self) -> str:
+        return "fill" if self.replaces else self.outliers
 
     def dropped(self, table: Observations) -> Observations:
         """Return the table with holes for the stretches in `drop`, and say how many there are."""
@@ -45,15 +56,14 @@ class Screening:
             return table
         faults = listed_faults(table, self.drop, self.conventions or Conventions())
         left = set_aside(table, faults, holes=True)
-        count = sum(len(one.doubted.rows) for one in left.series)
-        logger.info(f"Dropped {count:,} listed readings, which are now holes.")
+        SetAside(left, faults, DROPPED).tell()
         return left
 
     def stated(self, table: Observations) -> tuple[Observations, list[Fault]]:
         """Return the table without what `drop` and `valid` rule out, and the faults by `valid`."""
         table = self.dropped(table)
         invalid = invalid_faults(table, self.valid or {})
-        return set_aside(table, invalid, self.outliers == "fill"), invalid
+        return set_aside(table, invalid, self._rule == "fill"), invalid
 
     def screened(
         self, table: Observations, kinds: Sequence[Kind], invalid: Sequence[Fault]
@@ -61,9 +71,9 @@ class Screening:
         """Return what `stated` left without its gross faults, and warn of them and of `invalid`."""
         found = [] if self.outliers == "use" else gross_faults(sensors_of(table, kinds))
         found = off_special_days(table, found)
-        table = set_aside(table, found, self.outliers == "fill")
+        table = set_aside(table, found, self._rule == "fill")
         if found or invalid:
-            logger.warning("\n".join(set_aside_lines(table, [*invalid, *found], self.outliers)))
+            SetAside(table, [*invalid, *found], self._rule).tell()
         return table
 
 

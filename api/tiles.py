@@ -11,8 +11,8 @@ from itertools import product
 
 import numpy as np
 
-from ..common import Array, FitError, logger
-from ..common.findings import Finding
+from ..common import Array, FitError
+from ..common.findings import Finding, Remark
 from ..experiments.engine.calls import Call, Died
 from ..experiments.engine.dispatch import results_of
 from ..inference import Recipe
@@ -79,7 +79,7 @@ def filled_stack(
     total = np.zeros(images.shape, np.float32)
     tests: list[list[Finding]] = []
     if len(calls) > 1:
-        logger.info(f"The stack is filled in {len(calls):,} overlapping tiles.")
+        Remark(f"The stack is filled in {len(calls):,} overlapping tiles.").tell()
         results = results_of(list(calls), settings.engine, settings.folders, "tiles")
     else:
         results = ((one, one.function()) for one in calls)

@@ -15,6 +15,7 @@ from ..models.simple_rules import periods_of
 from ..models.splits import FEWEST_TIMES, begun
 from ..models.treated import Treated
 from ..tables.axes import Axis
+from ..tables.censored import ranges_of
 from ..tables.gaps.lengths import along_of
 from ..tables.names import Names
 from ..tables.observations import Channel
@@ -81,7 +82,14 @@ class Windows:
         """
         times = self.panel.x[:, self.panel.along]
         seen = self.panel[times <= origin]
-        kinds = map(with_bounds, seen.kinds, self.channels, (one.values for one in seen.traces))
+        if censored := seen.censored:
+            seen = replace(seen, censored=censored.only(censored.x[:, seen.along] <= origin))
+        kinds = [
+            with_bounds(kind, channel, own.values, ranges=ranges_of(seen.censored, c))
+            for c, (kind, channel, own) in enumerate(
+                zip(seen.kinds, self.channels, seen.traces, strict=True)
+            )
+        ]
         seen = replace(seen, kinds=tuple(kinds), drivers=seen.drivers if recipe.even else ())
         later = following_times(self.axis, np.unique(times[times <= origin]), self.ahead)
         later = later + usual_step(np.append(later, origin)) / 4

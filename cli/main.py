@@ -9,6 +9,7 @@ import functools
 import gc
 import inspect
 import logging
+import shlex
 import sys
 import traceback
 from collections.abc import Callable
@@ -19,6 +20,7 @@ from typing import Annotated, Any
 import typer
 
 from ..common import FitError, InputError, logger
+from ..common.findings import Command, recording
 from ..reports.render.escape import printable
 from . import catalogue, experiments, own_data, reproduce
 from .options import Debug
@@ -82,7 +84,9 @@ def _register(command: Callable[..., None]) -> None:
         if debug:
             logger.setLevel(logging.DEBUG)
         try:
-            command(**arguments)
+            with recording() as findings:
+                findings.append(Command(shlex.join(["mogp", *sys.argv[1:]])))
+                command(**arguments)
             sys.stdout.flush()
         except (typer.Exit, typer.BadParameter):
             raise

@@ -55,6 +55,7 @@ def check(
     valid: asked.Valid = None,
     drop: asked.Drop = None,
     outliers: asked.Strays = "keep",
+    report: own.Report = None,
     *,
     values: asked.Values,
     reading: own.Reading,
@@ -65,15 +66,15 @@ def check(
     from ..reports.render.formats import require_valid
 
     require_valid(form, None)
-    check_outputs([file, drop], table=output, figure=plot)
+    check_outputs([file, drop], table=output, figure=plot, report=report)
     if str(output) == "-":
         output, form = None, "csv" if form == "table" else form
     arguments = values.arguments | asked.Faults(outliers, valid, drop).arguments
     arguments |= reading.arguments(file, x, y, channel, sigma)
     with spinner():
-        found = api.check(**arguments, plot=plot, output=output)
+        found = api.check(**arguments, plot=plot, output=output, report=report)
     emit(faults.render(found, form), form)
-    wrote(output, plot)
+    wrote(output, plot, report)
 
 
 def fill(
@@ -88,7 +89,9 @@ def fill(
     samples: asked.Samples = None,
     audit: asked.Audit = False,
     mask: own.Mask = None,
+    report: own.Report = None,
     *,
+    periods: asked.Periods,
     values: asked.Values,
     faults: asked.Faults,
     reading: own.Reading,
@@ -99,21 +102,22 @@ def fill(
     from ..tables.files.grids import SUFFIXES
 
     asking: dict[str, Any] = {"only": only, "every": every, "max_gap": max_gap, "audit": audit}
-    asking |= {"level": level, "samples": samples, "plot": plot}
+    asking |= {"level": level, "samples": samples, "plot": plot, "report": report}
+    asking |= periods.arguments
     if output and output.suffix.lower() in SUFFIXES and model_file is None:
         asking |= values.arguments | faults.arguments | {"mask": mask}
         return _fill_grids(options, reading, asking, output)
     if mask is not None:
         raise InputError(MASK_OF_TABLE)
-    check_outputs([*options.files, model_file, faults.drop], table=output, figure=plot)
+    check_outputs([*options.files, model_file, faults.drop], output, figure=plot, report=report)
     output = None if str(output) == "-" else output
     model, arguments = _fitted_or_saved(options, model_file, values, faults, reading)
     arguments |= asking | {"output": output}
     with spinner(options.by or is_grouped(model)):
         filled = (api if model is None else model).fill(**arguments)
     if output is None:  # once the spinner has left the screen
-        api.write_table(filled)
-    wrote(output, plot)
+        api.write_table(filled, rounded=periods.per is not None)
+    wrote(output, plot, report)
     require_groups(filled.attrs.get("failed"))
 
 
@@ -126,7 +130,9 @@ def forecast(
     only: asked.Only = None,
     level: asked.Level = 0.95,
     samples: asked.Samples = None,
+    report: own.Report = None,
     *,
+    periods: asked.Periods,
     values: asked.Values,
     faults: asked.Faults,
     reading: own.Reading,
@@ -134,15 +140,16 @@ def forecast(
     """Forecast the rows after a table's last reading, with 95% intervals."""
     from .. import api
 
-    check_outputs([*options.files, model_file, faults.drop], table=output, figure=plot)
+    check_outputs([*options.files, model_file, faults.drop], output, figure=plot, report=report)
     output = None if str(output) == "-" else output
     model, arguments = _fitted_or_saved(options, model_file, values, faults, reading)
     arguments |= {"ahead": ahead, "only": only, "level": level, "samples": samples}
+    arguments |= periods.arguments | {"report": report}
     with spinner(options.by or is_grouped(model)):
         found = (api if model is None else model).forecast(**arguments, plot=plot, output=output)
     if output is None:
         api.write_table(found, rounded=True)
-    wrote(output, plot)
+    wrote(output, plot, report)
     require_groups(found.attrs.get("failed"))
 
 
@@ -311,6 +318,9 @@ def _fitted_or_saved(
     """Return the saved model or None, and the keywords for its method or for the function."""
     if model_file is None:
         return None, values.arguments | faults.arguments | options.arguments(reading)
+    from ..tables.source import Input
+
     model = _loaded(model_file)
+    Input.of(str(model_file), model_file.read_bytes()).tell()
     values.require_none()
     return model, faults.arguments | options.arguments_for(model, reading)

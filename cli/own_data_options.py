@@ -35,6 +35,9 @@ SavedModel = Annotated[
     Path | None, option("--model", "MODEL", "Use what mogp fit learned, and fit nothing.")
 ]
 Plot = Annotated[Path | None, option("--plot", "FIGURE", "Draw it in this .png, .pdf or .svg.")]
+Report = Annotated[
+    Path | None, option("--report", "OUT.html", "Write a page to hand on, with plots and reasons.")
+]
 Grid = Annotated[
     int | None, option("--grid", "N", "N even steps along each input, or a map of N by N places.")
 ]
@@ -56,7 +59,7 @@ READ_AS = "The value of a word among the numbers, as in --read-as T=0."
 WIDE = "Years or dates run across the columns."
 DATES = "day-first, month-first, year-first, unix, unix-ms, excel, number, or such as %d%m%Y."
 ZONE = "Of times with no offset, such as Europe/London."
-CENSORED = "What <0.5 counts as: half, limit or missing."
+CENSORED = "For cells such as <0.5: below (estimate within the limit), half, limit or missing."
 SEPARATOR = "A character, tab or space."
 SHEET = "Of a workbook, or a zip's file."
 HEADER = "The line of the columns' names, or 0 for none."
@@ -106,7 +109,7 @@ class Reading:
         decimal: The decimal mark, "point" or "comma".
         dates: How dates are written: a name such as "day-first", or a format such as "%d%m%Y".
         timezone: The zone of times that have no offset, such as "Europe/London".
-        censored: What a cell such as "<0.5" counts as: "half", "limit" or "missing".
+        censored: What a cell such as "<0.5" counts as: "below", "half", "limit" or "missing".
         encoding: The text encoding, such as "cp1252".
         separator: What divides the cells: a character, "tab" or "space".
         sheet: Which sheet of a workbook to read, or which file of a zip archive.

@@ -14,6 +14,7 @@ def check_outputs(
     table: Path | None = None,
     model: Path | None = None,
     figure: Path | None = None,
+    report: Path | None = None,
 ) -> None:
     """Check the output paths before any work, so that a long fit is not lost to a bad name.
 
@@ -22,23 +23,26 @@ def check_outputs(
         table: Where a table will be written, or "-" for standard output.
         model: Where a model will be saved.
         figure: Where a figure will be drawn.
+        report: Where a page will be written.
 
     Raises:
         InputError: If a path has an unsuitable suffix, cannot be written, or names the same file
             as an input or another output.
     """
-    from ..api.filling import check_figure
+    from ..api.wanted import check_figure, check_report
     from ..tables.files.folders import files_of
     from ..tables.files.write import check_destination, check_format
 
     check_figure(figure)
+    check_report(report)
     if table:
         check_format(table)
     if model and (str(model) == "-" or (model.exists() and not model.is_file())):
         raise InputError(f"Cannot save a model as {model}. Give the name of a file.")
-    paths = [path for path in (table, model, figure) if path and str(path) != "-"]
+    paths = [path for path in (table, model, figure, report) if path and str(path) != "-"]
     if len({path.resolve() for path in paths}) < len(paths):
-        raise InputError("--plot and --output name the same file. Give two names.")
+        other = "--plot" if figure and paths[0].resolve() == figure.resolve() else "--report"
+        raise InputError(f"{other} and --output name the same file. Give two names.")
     files = [file for source in inputs if source for file in files_of(source)]
     for path in paths:
         check_destination(path, files)

@@ -23,6 +23,7 @@ ONLY = "Estimate just these, and learn from all the columns."
 EVERY = "Add the rows that are absent at this step, such as 1h, or usual for the table's own."
 MAX_GAP = "Leave gaps that are longer than this empty, such as 6h."
 SAMPLES = "Write N joint draws, numbered by a first column, in place of intervals."
+PER = "Write a row for each period, such as 1d, 1mo or 1y, with --sum or --mean."
 
 Valid = Annotated[list[str] | None, option("--valid", "NAME=LOW:HIGH", VALID)]
 Drop = Annotated[Path | None, option("--drop", "FILE", DROP)]
@@ -102,6 +103,28 @@ class Faults:
             "valid": ranges(self.valid, "--valid"),
             "drop": self.drop,
         }
+
+
+@dataclass(frozen=True)
+class Periods:
+    """What to give for each period. Each field is an option of `fill` and `forecast`.
+
+    Attributes:
+        per: The periods' length.
+        sum: The columns to add up.
+        mean: The columns to average.
+    """
+
+    per: Annotated[str | None, option("--per", "STEP", PER)] = None
+    sum: Annotated[list[str] | None, option("--sum", "COLUMNS", "With --per, add these up.")] = None
+    mean: Annotated[list[str] | None, option("--mean", "COLUMNS", "With --per, average these.")] = (
+        None
+    )
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The keywords for `api.fill` and `api.forecast`, and for a saved model's."""
+        return {"per": self.per, "sum": self.sum or None, "mean": self.mean or None}
 
 
 def ranges(texts: list[str] | None, flag: str) -> dict[str, tuple[float | None, float | None]]:

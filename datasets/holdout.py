@@ -8,6 +8,7 @@ import numpy as np
 from ..common import Array, InputError, channel_of
 from ..common.kinds import ANGLE, Kind
 from ..tables.axes import clock_axis, time_axis
+from ..tables.censored import Censored, ranges_of
 from ..tables.drivers import Driver
 from ..tables.names import Names, find_all, quoted
 from ..tables.observations import Observations
@@ -81,6 +82,7 @@ class Holdout:
         self.names = [series.channel.name for series in table.varying]
         self.targets = scored_channels(table, targets)
         self.x, self.y, self.sigma, _ = table.stack(table.varying)
+        self.censored = table.censored(table.varying) if table.censoring else None
         pairs = zip(forms, table.series, strict=False)
         self.forms, self.sphere = [(form, one.channel) for form, one in pairs if one.varies], sphere
         kinds = [form for form, _ in self.forms] or [Kind()] * len(self.names)
@@ -108,9 +110,10 @@ class Holdout:
         forecast = self.pattern == "end" and len(self.targets) == len(self.names)
         alone = forecast or len(self.names) == 1
         baseline = "nearest" if alone else "better" if self.pattern == "end" else "regression"
+        censored = self._censored(train)
         kinds = tuple(
-            with_bounds(*pair, self.y[train & (channel == number)])
-            for number, pair in enumerate(self.forms)
+            with_bounds(*pair, self.y[train & (channel == c)], ranges=ranges_of(censored, c))
+            for c, pair in enumerate(self.forms)
         )
         angles = {number for number, kind in enumerate(kinds) if kind.form == ANGLE}
         task = Task(
@@ -130,14 +133,23 @@ class Holdout:
             note=f"Each seed hides {100 * self.fraction:g}% of each target's values "
             f"{PATTERNS[self.pattern]}. The baseline is {BASELINES[baseline]}.",
             time=clock_axis(self.axes),
-            kinds=kinds if self.sphere or any(kind != Kind() for kind in kinds) else (),
+            kinds=kinds if self.sphere or censored or any(kind != Kind() for kind in kinds) else (),
             sphere=self.sphere,
             along=self.along if len(self.axes) > 1 else None,
             axis=self.axes[0] if len(self.axes) == 1 else None,
             drivers=self.drivers,
             sitings=self.sitings,
+            censored=censored,
         )
         return [self._without_stations(task, seed) if self.pattern == "place" else task]
+
+    def _censored(self, train: Array) -> Censored | None:
+        """Return the readings beyond a limit, but for any in an end that is held out."""
+        if self.censored is None or self.pattern != "end":
+            return self.censored
+        x, own = self.x[train], self.censored.x
+        ends = np.array([x[x[:, -1] == c, self.along].max() for c in range(len(self.names))])
+        return self.censored.only(own[:, self.along] <= ends[channel_of(own)])
 
     def _without_stations(self, task: Task, seed: int) -> Task:
         """Return the task of one fold of the targets' stations, with all that they measure."""
@@ -227,6 +239,7 @@ def with_places_hidden(task: Task, hidden: Array) -> Task:
         kinds=tuple(task.kinds[c] for c in order) if task.kinds else (),
         drivers=tuple(drivers),
         sitings=tuple(sitings),
+        censored=task.censored and task.censored.renumbered(np.where(hidden, -1, number)),
     )
 
 

@@ -112,6 +112,12 @@ prices:
     NP.csv: cbba6af8cf505d6d1fcadf87e86b6651abdae4a1adf616ee4956f6c1cd039fb8
     DE.csv: 8cdf1e3f52a9c3530bb36432d5f956a287f951cff696f20478e5be069505388c
 
+ammonia:
+  address: https://raw.githubusercontent.com/cran/EGRET/999a2df49becce4b8941599251feefcab0a98512/data
+  folder: censored
+  files:
+    Arkansas_eList.RData: 6fb621bf7634df876c40766904fc8805493aedbb92c9085a7814dc6adede8e12
+
 pm10:
   address: https://raw.githubusercontent.com/cran/gstat/e65dbf2a8927dc5658c64bb26078579d9712eda3/data
   folder: networks

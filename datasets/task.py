@@ -9,6 +9,7 @@ from typing import Any
 from ..common import Array
 from ..common.kinds import Kind
 from ..tables.axes import Axis
+from ..tables.censored import Censored
 from ..tables.drivers import Driver
 from ..tables.places import Siting
 
@@ -72,6 +73,7 @@ class Task:
         drivers: The columns that are known at the test points too. Only `kernel=auto` uses them.
         sitings: Where the channels are. The last few may then have no training values.
         layout: "images", if the inputs are the numbers of an image, a row and a column.
+        censored: The training readings that give only a limit, if any do. They need `kinds`.
     """
 
     name: str
@@ -97,3 +99,4 @@ class Task:
     drivers: tuple[Driver, ...] = ()
     sitings: tuple[Siting, ...] = ()
     layout: str = ""
+    censored: Censored | None = None

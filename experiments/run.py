@@ -100,6 +100,7 @@ def _predicted(task: Task, recipe: Recipe) -> tuple[Fitted, Prediction, Quantile
     panel = Panel.of(task.x_train, task.y_train, task.sigma, task.channels[:count], task.time)
     along = task.along if panel.along is None else panel.along
     panel = replace(panel, kinds=task.kinds[:count] or panel.kinds, along=along, axis=task.axis)
+    panel = replace(panel, censored=task.censored)
     if recipe.even:
         panel = replace(panel, drivers=task.drivers, layout=task.layout)
     panel = replace(panel, sitings=tuple(one.only(one.channels < count) for one in task.sitings))

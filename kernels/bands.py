@@ -216,6 +216,13 @@ class Bands:
         table, size = np.append(table, table[0]), len(table)
         return np.interp(at * finer % size, np.arange(size + 1), table)
 
+    def at_steps(self, reach: int) -> Array:
+        """Return what `lagged` does for every pair, at the steps from −reach to reach [C, C, L]."""
+        every = np.arange(len(self.heights))
+        lags = np.arange(-reach, reach + 1) % self.period
+        spectra = (self.cross_spectra(np.full(len(every), c), every) for c in every)
+        return np.array([fft.irfft(one, self.period)[:, lags] for one in spectra])
+
     def gram(self, x1: Array, x2: Array) -> Array:
         """Return the covariance [N, M] between the points x1 [N, 2] and x2 [M, 2].
 

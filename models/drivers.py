@@ -91,6 +91,7 @@ def _estimated(drivers: list[Driver], like: Panel, recipe: Recipe) -> list[Drive
         kinds=tuple(bounds_of(Channel(one.name, one.column), own) for one, own in pairs),
         drivers=(),
         sitings=(),
+        censored=None,
     )
     holes = points([np.isnan(one.values) for one in drivers])
     found = Treated.fit(panel, recipe, holes, tested=False).distribution(holes)

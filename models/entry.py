@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..common import Array, logger
+from ..common import Array
+from ..common.findings import Remark
 from ..inference import FittedProcess, Recipe
 from ..inference.entry import KINDS, fit_process, restore_process
 from ..inference.solvers import Problem, Solver
@@ -65,7 +66,7 @@ def fit_panel(panel: Panel, request: Request) -> Fitted:
     """Fit the request's kernel with its solver, as `fit` does."""
     problem = problem_of(panel, request.recipe)
     if reason := _passed_over(problem, request.solver):
-        logger.info(f"{reason} So the {request.solver.name} solver is used, which takes longer.")
+        Remark(f"{reason} So the {request.solver.name} solver is used, which takes longer.").tell()
     if request.recipe.automatic and not isinstance(request.solver, Variational):
         return Ensemble(panel=panel).fit(request)
     return fit_process(problem, request.solver)

@@ -7,6 +7,7 @@ from ..common.findings import Finding
 from ..tables.names import listed, quoted
 
 MOST_DAYS = 8  # that one line names
+NAMED = "A named kernel, such as kernel=structural"  # only the default looks for these
 
 
 @dataclass(frozen=True)
@@ -162,6 +163,7 @@ class LevelShift(Finding):
     """
 
     kind = "level shift"
+    option = NAMED
 
     name: str
     when: str
@@ -195,6 +197,7 @@ class SpecialDaysFound(Finding):
     """That some channels differ from the weeks around on certain days, which are given in words."""
 
     kind = "special days"
+    option = NAMED
 
     names: list[str]
     days: list[str]
@@ -211,6 +214,7 @@ class FollowsClock(Finding):
     """That the daily pattern moves with a zone's summer time, as was `shown` or is assumed."""
 
     kind = "follows the clock"
+    option = "--timezone UTC"
 
     zone: str
     shown: bool

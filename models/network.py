@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
 
 from ..common import Array
 from ..common.arrays import distinct_rows
@@ -16,7 +17,6 @@ from ..common.findings import Finding
 from ..common.stored import restored, state_of
 from ..inference import Recipe
 from ..inference.kriging import distances
-from ..inference.prediction import Z95
 from ..inference.solvers.exact import Exact
 from ..tables.panel import Panel
 from ..tables.places import SPACE, Siting
@@ -54,8 +54,13 @@ class Fills:
         holes = stations.holes(treated.panel, times)
         if not len(holes):
             return cls(times, np.empty(0), np.empty(0))
-        value, lower, upper = treated.distribution(holes).interval()
-        return cls(times, value, (upper - lower) / (2 * Z95))
+        return cls.within(times, treated.distribution(holes).interval())
+
+    @classmethod
+    def within(cls, times: Array, interval: Array, level: float = 0.95) -> "Fills":
+        """Return the estimates that have these values and ends [3, H] of their intervals."""
+        value, lower, upper = interval
+        return cls(times, value, (upper - lower) / (2 * ndtri((1 + level) / 2)))
 
 
 @dataclass(frozen=True, eq=False)

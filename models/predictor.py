@@ -39,6 +39,7 @@ class Request:
         transform: What the ensemble itself has done to the readings that a candidate gets.
         fills: Whether the model may be asked about points within the record.
         tested: Whether there is any cross-validation. Without it, the main process is all there is.
+        thorough: Whether every channel's error is measured, and not only those of the first few.
         rng: The source of the fit's random choices.
         progress: Is told the share of the fit that is done, and raises if the fit is to stop.
     """
@@ -53,6 +54,7 @@ class Request:
     transform: Chain = field(default_factory=Chain)
     fills: bool = True
     tested: bool = True
+    thorough: bool = False
     rng: Generator = field(default_factory=lambda: np.random.default_rng(0))
     progress: Progress = lambda done: None
 

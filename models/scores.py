@@ -23,7 +23,6 @@ from .transforms import Chain, Totals
 from .transforms.totals import FEWEST_DRAWS
 from .validation import Fold, Validation
 
-MOST_CHANNELS = 12  # that get a line: those with the most holes
 ROWS = 10_000  # the most readings that the baseline is fitted to
 UNLIKE = 2.0  # a hole is unlike the tests if its distance is this many times beyond all of theirs
 MANY = 0.25  # the share of a channel's holes that have to be, for the user to be told
@@ -57,8 +56,8 @@ def scores_of(
     """
     shown = shown_channels(validation)
     if fold.forecast:  # a channel with no holes may be forecast too
-        shown = np.union1d(shown, np.arange(MOST_CHANNELS))
-    scored = fold.scored[np.isin(fold.scored.channel, shown)]
+        shown = np.union1d(shown, np.arange(validation.most_scored))
+    scored = fold.scored.measured[np.isin(fold.scored.measured.channel, shown)]
     x = scored.x
     links = fold.treatment.links
     brief = [
@@ -100,7 +99,7 @@ def shown_channels(validation: Validation) -> Array:
     """Return the channels that get a line: those with the most holes, or the first if none has."""
     counts = np.bincount(validation.holes.channel, minlength=validation.source.channels)
     ranked = np.argsort(-counts, kind="stable")
-    return np.sort(ranked[: min(np.count_nonzero(counts) or len(counts), MOST_CHANNELS)])
+    return np.sort(ranked[: min(np.count_nonzero(counts) or len(counts), validation.most_scored)])
 
 
 def accuracy(validation: Validation, scores: Scores, tested: Holes) -> list[Finding]:

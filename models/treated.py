@@ -14,6 +14,7 @@ from ..inference import Recipe
 from ..inference.solvers import Solver
 from ..inference.solvers.choice import choose
 from ..tables.panel import Panel
+from .censoring import as_holes, completed, with_medians, within_limits
 from .distribution import Distribution
 from .ensemble import Ensemble
 from .entry import Fitted, as_predictor, fit_panel, restore
@@ -46,6 +47,7 @@ class Treated:
         wanted: Array | None = None,
         fills: bool = True,
         tested: bool = True,
+        thorough: bool = False,
         before: Callable[[Panel, Solver], None] = lambda panel, solver: None,
     ) -> "Treated":
         """Recode a panel, choose a solver and fit.
@@ -59,9 +61,12 @@ class Treated:
             wanted: The numbers of the channels whose errors are to be reported. None is all.
             fills: Whether points within the record may be asked for.
             tested: Whether the default model tests its candidates, or is its main process alone.
+            thorough: Whether it reports the error of every channel, however many there are.
             before: Is given the recoded readings and their solver before the fit, and may refuse.
         """
         panel = replace(panel, kinds=tuple(kind.under(recipe.likelihood) for kind in panel.kinds))
+        if panel.censored is not None and panel.censored.informs:
+            panel = completed(panel, recipe.seed)
         treatment = treatment_of(panel, recipe, sphere)
         coded = treatment.forward(panel)
         solver = choose(problem_of(coded, recipe))
@@ -70,7 +75,11 @@ class Treated:
         source = panel, holes
         request = Request(recipe, solver, points, forecasts, wanted, source, treatment)
         request = replace(request, fills=fills and tested, tested=tested)
-        return cls(treatment, fit_panel(coded, request))
+        found = cls(treatment, fit_panel(coded, replace(request, thorough=thorough)))
+        if panel.censored is None:
+            return found
+        # It was fitted to a draw, which varies as true values would, and predicts from the medians.
+        return found.given(with_medians(panel) if panel.censored.informs else panel)
 
     @classmethod
     def restore(cls, state: Mapping[str, Any]) -> "Treated":
@@ -92,7 +101,7 @@ class Treated:
         return {
             "fitted": self.fitted.state(),
             "treatment": self.treatment.state(),
-            "readings": state_of(self.panel) if recoded else None,
+            "readings": state_of(self.panel) if recoded or self.panel.censored else None,
         }
 
     @property
@@ -106,7 +115,15 @@ class Treated:
         return as_predictor(self.fitted)
 
     def given(self, panel: Panel) -> "Treated":
-        """Return the model that predicts from other readings of the same channels, with no fit."""
+        """Return the model that predicts from other readings of the same channels, with no fit.
+
+        Any censored ones are estimated first, by a process that is fitted to its own readings.
+        """
+        if panel.censored is not None and panel.censored.quantiles is None:
+            if panel.censored.informs:
+                panel = with_medians(completed(panel, 0, self.panel))
+            else:
+                panel = as_holes(panel, self.given(replace(panel, censored=None)).distribution)
         treatment = self.treatment.given(panel)
         coded = treatment.forward(panel)
         coded = coded[(coded.y > 0) | ~self.fitted.log[coded.channel]]
@@ -120,7 +137,11 @@ class Treated:
 
     def distribution(self, x: Array) -> Distribution:
         """Return the distribution at the points x [M, D + 1]. Angles and totals do not wrap."""
-        return self.treatment.back(self.predictor.distribution, self.panel.checked(x))
+        x = self.panel.checked(x)
+        found = self.treatment.back(self.predictor.distribution, x)
+        if self.panel.censored is None:
+            return found
+        return within_limits(found, x, self.panel, lambda one, at: self.given(one).distribution(at))
 
     def written(self, x: Array, values: Array) -> Array:
         """Return values [..., M] at the points x as the table holds them.

@@ -20,6 +20,7 @@ from .transforms import Chain
 
 MOST_WORTH = 8.0  # the most readings that one gap counts as
 FORECAST_WORTH = 0.5  # and the part of one forecast within a factor of three in distance
+MOST_SCORED = 12  # channels that get a line, unless all are wanted
 SPLITTERS = {"": gap_splits, NETWORK: place_splits, IMAGES: cloud_splits}
 
 
@@ -83,6 +84,7 @@ class Validation:
         folds: The tests. There are none if there is too little to hide.
         forecasts: Whether times outside the record may be asked.
         period: The length of the season that the simple rule repeats, if there is one.
+        most_scored: The most channels whose errors are measured: those with the most holes.
     """
 
     source: Panel
@@ -91,6 +93,7 @@ class Validation:
     folds: list[Fold]
     forecasts: bool = False
     period: float | None = None
+    most_scored: int = MOST_SCORED
 
     @classmethod
     def of(cls, panel: Panel, request: Request) -> "Validation":
@@ -111,7 +114,8 @@ class Validation:
             holes = holes[np.isin(holes.channel, request.wanted)]
         folds = [Fold.of(source, split, request.treatment) for split in splits]
         usable = [one for one in folds if one.training.counts.min() > 1 and len(one.test.y)]
-        return cls(source, ruler, holes, usable, forecasts, periods[-1] if periods else None)
+        most = source.channels if request.thorough else MOST_SCORED
+        return cls(source, ruler, holes, usable, forecasts, periods[-1] if periods else None, most)
 
     def runs(self, forecast: bool) -> list[list[Fold]]:
         """Return the folds of forecasts or of gaps, in runs that each share their first's fit."""

@@ -1,16 +1,20 @@
 """Put faults into words: the list that `check` gives, and the warning of those that a fit omits."""
 
+import logging
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from ..common.findings import Finding
 from ..tables.cells import place
 from ..tables.names import quoted, some
 from ..tables.observations import Observations, Series
 from ..tables.values.faults import ERRATIC, INVALID, SPIKE, STUCK, Fault
 from ..tables.values.listed import COLUMNS, in_iso
+from .drawn import Stretch
 from .render import escape
 from .render.formats import as_csv, as_json
 from .render.sheet import Sheet
@@ -22,6 +26,14 @@ ENDINGS = {
     "--outliers use says that they are real.",
     "fill": "These are treated as holes. --outliers use says that they are real.",
     "use": "These are left out of the fit, and stay as typed.",
+}
+DROPPED, LISTED = "dropped", "listed"  # by --drop, and by `check`, which changes nothing
+FATES = {
+    "keep": "left out of the fit",
+    "use": "left out of the fit",
+    "fill": "treated as a hole",
+    DROPPED: "treated as a hole",
+    LISTED: "only listed",
 }
 CHECK = "mogp check lists them all, and looks for offsets, drifts and steps too."
 
@@ -62,7 +74,57 @@ def for_file(faults: pd.DataFrame, path: Path) -> pd.DataFrame:
     return written.assign(channel=[escape.spreadsheet(one) for one in faults["channel"]])
 
 
-def set_aside_lines(table: Observations, faults: Sequence[Fault], rule: str) -> list[str]:
+@dataclass(frozen=True, eq=False)
+class SetAside(Finding):
+    """That some faults were taken out of a table.
+
+    Attributes:
+        table: The table, whose series have those readings as `doubted`.
+        faults: The faults.
+        rule: What became of them: one of the rules of `--outliers`, `DROPPED` or `LISTED`.
+    """
+
+    table: Observations
+    faults: Sequence[Fault]
+    rule: str
+
+    @property
+    def level(self) -> int:  # type: ignore[override]
+        """The level at which it is told, which is a warning unless the user asked for it."""
+        return {DROPPED: logging.INFO, LISTED: logging.DEBUG}.get(self.rule, logging.WARNING)
+
+    @property
+    def option(self) -> str:
+        """The option that says that the readings are real, unless the user ruled them out."""
+        guessed = self.rule in ENDINGS and any(one.kind != INVALID for one in self.faults)
+        return "--outliers use" if guessed else ""
+
+    def lines(self) -> list[str]:
+        """Return one message, which has a line for each channel with gross faults."""
+        if self.rule == LISTED:
+            return []
+        if self.rule == DROPPED:
+            count = sum(len(one.doubted.rows) for one in self.table.series)
+            return [f"Dropped {count:,} listed readings, which are now holes."]
+        return ["\n".join(_set_aside_lines(self.table, self.faults, self.rule))]
+
+    def stretches(self) -> dict[str, list[Stretch]]:
+        """Return the faults of each channel that has any, by its name."""
+        found: dict[str, list[Stretch]] = {}
+        columns = {}
+        for fault in self.faults:
+            series = self.table.series[fault.channel]
+            if fault.channel not in columns:
+                columns[fault.channel] = series.column.copy()
+                columns[fault.channel][series.doubted.rows] = series.doubted.values
+            values = columns[fault.channel][fault.rows]
+            readings = np.column_stack([self.table.inputs[fault.rows], values])
+            stretch = Stretch(fault.kind, readings, fault.reason, FATES[self.rule], fault.score)
+            found.setdefault(series.channel.name, []).append(stretch)
+        return found
+
+
+def _set_aside_lines(table: Observations, faults: Sequence[Fault], rule: str) -> list[str]:
     """Return a line for each channel with gross faults, and one on what became of them."""
     lines = []
     for number, series in enumerate(table.series):

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common import Array, InputError, logger
+from ..common import Array, InputError
+from ..common.findings import Caution
 from .conventions import COUNTS, Conventions
 from .names import find, quoted
 from .numbers import is_typed, numeric_share, read_measurements
@@ -102,7 +103,10 @@ class Axis:
             wanted = "times of day" if self.kind == "clock" else "dates"
             raise InputError(f"The model was fitted to {wanted}: give {quoted(self.name)} as such.")
         if other.zone and not self.zone:
-            logger.warning("These times have a zone and the model's have none: took those as UTC.")
+            Caution(
+                "These times have a zone and the model's have none: took those as UTC.",
+                "--timezone",
+            ).tell()
         return values + (other.origin - self.origin)
 
     def seconds(self, values: Array) -> Array:

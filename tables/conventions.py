@@ -13,7 +13,7 @@ from .names import key, quoted
 DECIMALS = ("point", "comma")
 ORDERS = ("day-first", "month-first", "year-first")
 COUNTS = ("unix", "unix-ms", "unix-us", "unix-ns", "excel")
-CENSORED = ("half", "limit", "missing")
+CENSORED = ("below", "half", "limit", "missing")
 
 Codes = str | float | Sequence[str | float]
 
@@ -39,9 +39,10 @@ class Conventions:
             column of numbers is a date or a part of one.
         timezone: The zone of times that have no offset from UTC, such as "Europe/London". Give it
             if the clocks change during the record.
-        censored: What to do with a cell that gives only a limit, such as <0.5 or >100. "limit" uses
-            the limit, "half" uses half of it after < and all of it after >, and "missing" makes the
-            cell a hole. By default such a cell is an error.
+        censored: What to do with a cell that gives only a limit, such as <0.5 or >100. With
+            "below", the fit learns that its value is beyond the limit, and it is estimated there.
+            "missing" makes it a hole, whose fill keeps to the limit. "limit" uses the limit, and
+            "half" uses half of it after < and all of it after >. By default it is an error.
         missing_in: Codes that hold in one column only, by its name, as in `{"dew": 999}`.
         keep: A number, or a list of them, that is a real value though it looks like a code.
         flags: Letters or signs, or a list of them, that stand beside a number and are to be passed

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common import Array, logger
+from ..common import Array
+from ..common.findings import Caution
 from ..common.kinds import POISSON, TAKES
 from . import limits
 from .conventions import Conventions
@@ -46,6 +47,11 @@ class Estimate:
     draws: Array | None = None
     exact: bool = False
     likelihood: str | None = None
+
+    @classmethod
+    def empty(cls, channel: Channel, table: Observations) -> "Estimate":
+        """Return the estimate of none of a table's rows."""
+        return cls(channel, np.empty(0, dtype=int), table.inputs[:0], np.empty((3, 0)))
 
     def width(self, drawn: bool = False) -> float | None:
         """Return the width that sets the digits of its values or its draws, if one does for all."""
@@ -204,7 +210,7 @@ def _over(earlier: pd.Series, column: pd.Series, own: list[Series]) -> pd.Series
 
 def _free(name: str, taken: Sequence[object]) -> str:
     if (label := unused(name, taken)) != name:
-        logger.warning(f"{quoted(name)} is taken: wrote {quoted(label)}.")
+        Caution(f"{quoted(name)} is taken: wrote {quoted(label)}.").tell()
     return label
 
 

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common import Array, InputError, logger
+from ..common import Array, InputError
+from ..common.findings import Remark
 from . import limits
 from .conventions import Conventions
 from .names import Names, find, find_all, listed, quoted, words
@@ -65,7 +66,7 @@ class Grid:
         if f"{self.name}_lower" in self.dataset:
             earlier = ~np.isnan(self.stacks(f"{self.name}_lower"))
             values[earlier] = np.nan
-            logger.info(f"{earlier.sum():,} cells are earlier fills, and count as holes.")
+            Remark(f"{earlier.sum():,} cells are earlier fills, and count as holes.").tell()
         sample = values.ravel()[:: values.size // SAMPLE | 1]
         sample = np.append(sample, [np.fmin.reduce(values, None), np.fmax.reduce(values, None)])
         parsed = read_measurements(pd.DataFrame({self.name: sample}), [0], conventions)[0]

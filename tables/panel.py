@@ -12,6 +12,7 @@ from ..common.arrays import distinct_rows, row_numbers, rows_by_channel
 from ..common.kinds import Kind
 from ..common.stored import transient
 from .axes import Axis
+from .censored import Censored
 from .drivers import Driver
 from .places import Siting
 from .steps import Steps
@@ -122,6 +123,7 @@ class Panel:
         drivers: The columns that are known where the channels are not, with no holes left.
         sitings: The places of the channels that have one, by what they measure.
         layout: `NETWORK` or `IMAGES`, which have predictors and tests of their own, or else "".
+        censored: The readings that give only a limit, if any do.
         axis: How the table writes the input `along`, for messages and for the calendar.
     """
 
@@ -136,6 +138,7 @@ class Panel:
     drivers: tuple[Driver, ...] = ()
     sitings: tuple[Siting, ...] = ()
     layout: str = ""
+    censored: Censored | None = None
     axis: Axis | None = transient()
 
     @classmethod
@@ -177,6 +180,13 @@ class Panel:
     def traces(self) -> list[Trace]:
         """Each channel's own readings."""
         return traces_of(self.x, self.y, self.channels)
+
+    @cached_property
+    def measured(self) -> "Panel":
+        """The panel without any estimates that stand for censored readings."""
+        if self.censored is None or self.censored.values is None:
+            return replace(self)
+        return self[~self.censored.among(self.x, self.y)]
 
     @cached_property
     def steps(self) -> Steps | None:

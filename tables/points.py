@@ -25,7 +25,7 @@ def on_grid(axes: tuple[Axis, ...], inputs: Array, count: int, most: int) -> pd.
     _check_count(count, 2)
     _check_size(count ** len(axes), most, "Give a smaller --grid.")
     ticks = [np.linspace(values.min(), values.max(), count) for values in inputs.T]
-    return _table(axes, np.stack(np.meshgrid(*ticks, indexing="ij"), -1).reshape(-1, len(axes)))
+    return table_of(axes, np.stack(np.meshgrid(*ticks, indexing="ij"), -1).reshape(-1, len(axes)))
 
 
 def after_end(
@@ -61,7 +61,7 @@ def after_end(
         _check_size(len(sites) * count, most, "Give a smaller --grid.")
         future = seen[-1] + length * np.arange(1, count + 1) / count
     rest = np.tile(sites, (len(future), 1))
-    return _table(axes, np.insert(rest, along, np.repeat(future, len(sites)), axis=1))
+    return table_of(axes, np.insert(rest, along, np.repeat(future, len(sites)), axis=1))
 
 
 def following_times(axis: Axis, seen: Array, ahead: str | float, most: int = 10**7) -> Array:
@@ -86,7 +86,8 @@ def _length(axis: Axis, seen: Array, ahead: str | float) -> float:
     return length
 
 
-def _table(axes: tuple[Axis, ...], values: Array) -> pd.DataFrame:
+def table_of(axes: tuple[Axis, ...], values: Array) -> pd.DataFrame:
+    """Return the table of some points [M, D], written as their inputs are."""
     written = (axis.write(column) for axis, column in zip(axes, values.T, strict=True))
     return pd.DataFrame({name: cells for columns in written for name, cells in columns.items()})
 

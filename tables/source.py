@@ -4,14 +4,18 @@ The notes are in the DataFrame's `attrs`, which pandas carries through copies. T
 values, because pandas stores `attrs` as JSON when it writes Parquet.
 """
 
+import hashlib
 import logging
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import Enum
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from ..common import logger
+from ..common.findings import Finding, Remark
 from .names import some
 
 SEPARATOR = "separator"
@@ -24,6 +28,7 @@ SERIES = "series"  # the columns that the file's own layout splits the rows by
 PLACES = "places"  # the stations' names, and then their coordinates, each by its own name
 ACROSS = "across"  # how to turn a table back whose times ran across its columns
 EXACT = "exact"  # the predicted columns that must not be rounded
+READ = "read"  # the findings of its reading, with its files' checksums, as they are stored
 SAMPLED = "sampled"  # the column that numbers the copies, in a table of joint draws
 BRACKETED = re.compile(r".*\S\s*(?:[(（]([^()]{1,16})[)）]|\[([^\[\]]{1,16})\])")
 
@@ -36,6 +41,33 @@ class Notes(dict[str, Any]):
 
     def __deepcopy__(self, memo: object) -> "Notes":
         return self
+
+
+class Mark(Enum):
+    """Stands for a cell that was changed. Its value is the colour that a workbook tints it."""
+
+    FILLED = "D6EAF8"
+    REPLACED = "FCE0C0"
+
+
+@dataclass(frozen=True)
+class Input(Finding):
+    """That a file was read, with the SHA-256 of its bytes."""
+
+    kind = "input"
+    level = logging.DEBUG
+
+    name: str
+    sha256: str
+
+    @classmethod
+    def of(cls, name: str, data: bytes) -> "Input":
+        """Return the record of a file's contents."""
+        return cls(name, hashlib.sha256(data).hexdigest())
+
+    def lines(self) -> list[str]:
+        """Return one line."""
+        return [f"{self.name} has the SHA-256 {self.sha256}."]
 
 
 class Omission(NamedTuple):
@@ -82,7 +114,7 @@ def by_reason(omissions: Iterable[Omission]) -> dict[str, list[str]]:
     return groups
 
 
-def tell_of(omissions: Iterable[Omission], level: int = logging.WARNING) -> None:
-    """Log one line for each reason, however many things it applies to."""
+def tell_of(omissions: Iterable[Omission], remark: type[Remark], option: str) -> None:
+    """Tell one line for each reason, however many things it applies to."""
     for why, names in by_reason(omissions).items():
-        reading_log.log(level, f"Left out {some(names, 6)}: {why}.")
+        remark(f"Left out {some(names, 6)}: {why}.", option).tell(reading_log)

@@ -28,7 +28,7 @@ def pm10(seed: int, steps: int | None = None) -> list[Task]:
     """
     if not 0 <= seed < FOLDS:
         raise InputError(f"A seed of pm10 is one of {FOLDS} folds: give 0 to {FOLDS - 1}.")
-    names, sites, table = _stations()
+    names, sites, table = pm10_stations()
     table = table if steps is None else table[: whole("dataset.steps", steps, 30)]
     kept = np.sum(~np.isnan(table), axis=0) > 2
     hidden = (np.arange(len(names)) % FOLDS == seed)[kept]
@@ -89,7 +89,7 @@ def alboran(seed: int, stride: int = 1) -> list[Task]:
 
 
 @cache
-def _stations() -> tuple[Array, Array, Array]:
+def pm10_stations() -> tuple[Array, Array, Array]:
     """Return the stations' names [C], their sites in km and heights in m [C, 4], and [T, C]."""
     import rdata
 

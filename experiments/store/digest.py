@@ -36,6 +36,7 @@ NUMERICAL = {
         *("models/*.py", "models/predictors/*.py", "models/transforms/*.py"),
         *("inference/kriging.py", "inference/images/*.py", "tables/places.py"),
         *("tables/drivers.py", "tables/schedule.py", "tables/times/days.py"),
+        *("models/censoring/*.py", "tables/censored.py"),
     ),
     "faults": ("models/faults/*.py",),
 }
@@ -52,6 +53,7 @@ def of_task(task: Task) -> str:
     arrays += [target.rows for target in task.targets]
     arrays += [array for driver in task.drivers for array in (driver.times, driver.values)]
     arrays += [array for one in task.sitings for array in (one.channels, one.sites)]
+    arrays += [task.censored.x, task.censored.ranges] if task.censored else []
     digests = [
         None
         if array is None

@@ -142,6 +142,15 @@ class Conditioned:
                 "Ask for nearer points, or use another kernel."
             )
         found = np.empty((count, len(position)))
+        cell = np.rint(position).astype(np.int64) % self.bands.period
+        at_holes = (
+            np.all(position == np.rint(position))
+            and self._spread(np.float32(1))[channel, cell].all()
+        )
+        if noise and at_holes and _are_distinct(channel * self.bands.period + cell):
+            for row, (_, error) in zip(found, self._errors(count, rng), strict=True):
+                row[:] = self.mean[channel, cell] + self._spread(error)[channel, cell]
+            return found
         for row, (_, error) in zip(found, self._errors(count, rng), strict=True):
             signal = self._denoised(self.mean + self._spread(error)) + self._signal_error(rng)
             row[:] = _between(signal, channel, position)
@@ -227,6 +236,10 @@ class Conditioned:
         for coefficient in series[:0:-1].tolist():
             last, before = coefficient * white + 2 * mapped(last) - before, last
         return root * (float(series[0]) * white + mapped(last) - before)
+
+
+def _are_distinct(numbers: Array) -> bool:
+    return len(np.unique(numbers)) == len(numbers)
 
 
 def _between(table: Array, channel: Array, position: Array) -> Array:

@@ -9,12 +9,11 @@ from matplotlib.figure import Figure
 
 from ...common import Array
 from ...tables.axes import Axis
+from ..drawn import Drawn
 from . import style
 from .own_data_maps import maps
 from .own_data_overview import overview
-from .own_data_parts import Drawn, Ruler, curve
-
-__all__ = ["Drawn", "draw_estimates"]
+from .own_data_parts import Ruler, channel_label, curve
 
 FEW, SHORT = 6, 1500  # channels, and values in one, that can be drawn whole and still be read
 MOST_PANELS = 48
@@ -76,9 +75,14 @@ def _panels(show: Ruler, channels: Sequence[Drawn], label: str, window: Array) -
     for panel, channel in zip(panels, shown, strict=True):
         curve(panel, show, channel, label, window)
         if columns == 1:
-            panel.set_ylabel(channel.label)
+            panel.set_ylabel(channel_label(channel.estimate.channel))
         else:
-            panel.set_title(channel.label.replace("\n", " "), loc="left", size=7, pad=2)
+            panel.set_title(
+                channel_label(channel.estimate.channel).replace("\n", " "),
+                loc="left",
+                size=7,
+                pad=2,
+            )
     for panel in panels[-columns:]:
         show.label(panel.xaxis, 8 if columns == 1 else 4)
         panel.tick_params(labelbottom=True)

@@ -12,8 +12,9 @@ from matplotlib.ticker import FuncFormatter
 from ...common import Array
 from ...common.kinds import ANGLE, TURN, middle_of, nearest_turn
 from ...tables.axes import Axis
+from ..drawn import Drawn
 from . import style
-from .own_data_parts import MANY, Drawn, Ruler
+from .own_data_parts import MANY, Ruler, channel_label
 
 MOST_ROWS = 6
 FEW_MARKED = 300  # measured places that are marked on the other two maps too
@@ -83,13 +84,18 @@ def _row(figure: Figure, row: Array, rulers: Sequence[Ruler], channel: Drawn, as
         scale = {"vmin": start, "vmax": start + TURN, "cmap": "twilight_shifted"}
     measured = _map(row[0], rulers, seen, seen[:, -1], **scale)
     figure.colorbar(
-        measured, ax=row[:2], label=channel.label, extend="neither" if angle else "both"
+        measured,
+        ax=row[:2],
+        label=channel_label(channel.estimate.channel),
+        extend="neither" if angle else "both",
     )
     if len(value):
         _map(row[1], rulers, asked, value, **scale)
         width = (upper - lower) % TURN if angle else upper - lower
         figure.colorbar(
-            _map(row[2], rulers, asked, width, cmap="magma_r"), ax=row[2], label=channel.label
+            _map(row[2], rulers, asked, width, cmap="magma_r"),
+            ax=row[2],
+            label=channel_label(channel.estimate.channel),
         )
     if len(seen) <= FEW_MARKED < len(value):
         marks: dict[str, Any] = {"s": 9, "facecolor": "white", "edgecolor": "black", "lw": 0.5}

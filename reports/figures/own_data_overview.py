@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 
 from ...common import Array, usual_step
 from ...tables.durations import in_words
+from ..drawn import Drawn
 from . import style
-from .own_data_parts import Drawn, Ruler, curve
+from .own_data_parts import Ruler, channel_label, curve
 
 CLOSE_UPS, COLUMNS = 6, 2
 BINS, MOST_NAMES = 600, 48
@@ -33,7 +34,7 @@ def overview(show: Ruler, channels: Sequence[Drawn], span: Array) -> Figure:
         curve(panel, show, channels[c], "filled", window)
         length = in_words(end - start + step, show.axis)
         panel.set_title(f"{letter}: a gap of {length}", loc="left")
-        panel.set_ylabel(channels[c].label)
+        panel.set_ylabel(channel_label(channels[c].estimate.channel))
         show.label(panel.xaxis, 6)
         panel.set_xlabel("")
         box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "linewidth": 0.5}

@@ -1,6 +1,5 @@
 """What the figures of a user's table share: a channel's marks, its curve, and an input's ruler."""
 
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -8,42 +7,16 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 
 from ...common import Array
-from ...common.kinds import ANGLE, TURN, Kind, mean_direction, nearest_turn
+from ...common.kinds import ANGLE, TURN, mean_direction, nearest_turn
 from ...tables.axes import Axis
 from ...tables.durations import unit_for
-from ...tables.estimates import Estimate
 from ...tables.observations import Channel
+from ..drawn import Drawn
 from . import style
 
 MANY = 3000  # with more marks than this, a PDF or SVG holds them as an image
 SHORTEST_CURVE = 4  # a stretch of fewer points is drawn as dots with error bars
 DOUBTED = "set aside"
-
-
-@dataclass(frozen=True)
-class Drawn:
-    """All that is drawn of one channel.
-
-    Attributes:
-        seen: Its measurements [n, D + 1]: the inputs, and then the value.
-        estimate: Its estimates.
-        kind: What it holds.
-        doubted: The readings that were set aside as faults [k, D + 1].
-    """
-
-    seen: Array
-    estimate: Estimate
-    kind: Kind = field(default_factory=Kind)
-    doubted: Array = field(default_factory=lambda: np.empty((0, 2)))
-
-    @property
-    def label(self) -> str:
-        """Its name and its unit."""
-        return channel_label(self.estimate.channel)
-
-    def gaps(self, x: Array) -> Array:
-        """Return a label [m] that rising inputs [m] share if no measurement lies between them."""
-        return np.searchsorted(np.sort(self.seen[:, 0]), x)
 
 
 def channel_label(channel: Channel) -> str:

@@ -9,7 +9,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...common import Array, InputError, logger
+from ...common import Array, InputError
+from ...common.findings import Caution
 from .. import limits
 from ..names import distinct
 from ..source import HEADING, LEFT_OUT, SEPARATOR, UNITS, Notes, Omission
@@ -68,7 +69,7 @@ def to_frame(
     names = outline.names
     if not outline.line:
         width = max(len(grid.columns), *(len(cells) for _, cells in body))
-        logger.warning(f"{name} has no header, so its columns are named 1 to {width}.")
+        Caution(f"{name} has no header, so its columns are named 1 to {width}.", "--header").tell()
         names = [str(number + 1) for number in range(width)]
     ends = [line for line, why in reasons.items() if why in (FOOTER, SECOND)]
     count = int(np.searchsorted(grid.lines, min(ends))) if ends else len(grid.lines)

@@ -12,10 +12,12 @@ from typing import IO
 
 import charset_normalizer
 
-from ...common import InputError, logger
+from ...common import InputError
+from ...common.findings import Caution
 from ...common.unpacking import PIECE
 from .. import limits
 from ..names import key
+from ..source import Input
 from .formats.signatures import refuse_if_foreign
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
@@ -50,6 +52,7 @@ def read_bytes(path: Path, name: str) -> bytes:
                 data = _up_to_limit(file)
     except OSError as error:
         raise InputError(f"Cannot read {name}: {error.strerror}. Check the path.") from error
+    Input.of(name, data).tell()
     return unpacked(data, name)
 
 
@@ -143,5 +146,7 @@ def _code_page(data: bytes, name: str, expected: Sequence[str]) -> str:
     if re.search(rb"[\x80-\xff]{3}", sample):
         best = charset_normalizer.from_bytes(sample, cp_isolation=pages).best()
         page = best.encoding if best else page
-    logger.warning(f"{name} is not UTF-8, and was read as {page}. --encoding names another.")
+    Caution(
+        f"{name} is not UTF-8, and was read as {page}. --encoding names another.", "--encoding"
+    ).tell()
     return page

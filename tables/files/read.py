@@ -1,7 +1,6 @@
 """Read a user's table from a file, working out its format from its contents."""
 
 import gc
-import logging
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -10,10 +9,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...common import InputError, logger
+from ...common import InputError
+from ...common.findings import Caution, Detail, Finding, recording
 from .. import limits
 from ..names import Names, candidates, quoted
-from ..source import TYPED, Omission, omitted_from, tell_of
+from ..source import READ, TYPED, Notes, Omission, omitted_from, tell_of
 from . import decoding
 from .body import HARMLESS, NoTable, to_frame
 from .folders import files_of, joined
@@ -110,18 +110,22 @@ class Reader:
                 f"--header {self.header} is not valid: give a line's number, or 0 for none."
             )
         files = [path] if str(path) == "-" else files_of(path)
-        with _collector_paused():
+        with _collector_paused(), recording() as findings:
+            earlier = len(findings)
             if files == [path]:
                 frame = self._parse(decoding.read_bytes(path, name), name)
             else:
                 frame = self._join(files, name)
-        tell_of(one for one in omitted_from(frame) if one.why not in HARMLESS)
+            omitted = omitted_from(frame)
+            tell_of((one for one in omitted if one.why not in HARMLESS), Caution, "--header")
+            tell_of((one for one in omitted if one.why in HARMLESS), Detail, "--header")
+        frame.attrs[READ] = Notes((str(n), one.state()) for n, one in enumerate(findings[earlier:]))
         return turned(frame, name) if self.wide else frame
 
     def _join(self, files: list[Path], name: str) -> pd.DataFrame:
         tables, skipped, size = {}, [], 0
         folder = os.path.commonpath([one.parent for one in files] or [Path()])
-        with _each_warning_once():
+        with _each_guess_once():
             for path in files:
                 short = str(path.relative_to(folder))
                 data = decoding.read_bytes(path, str(path))
@@ -182,21 +186,17 @@ def _with_rows(frame: pd.DataFrame, name: str) -> pd.DataFrame:
 
 
 @contextmanager
-def _each_warning_once() -> Iterator[None]:
+def _each_guess_once() -> Iterator[None]:
     """Let only the first file warn of its encoding or its sheet, since the rest are like it."""
-    seen = set()
-
-    def is_new(record: logging.LogRecord) -> bool:
-        origin = (record.pathname, record.lineno)
-        new = origin not in seen
-        seen.add(origin)
-        return new
-
-    logger.addFilter(is_new)
     try:
-        yield
+        with recording(alone=True, quiet=True) as held:
+            yield
     finally:
-        logger.removeFilter(is_new)
+        first: dict[object, Finding] = {}
+        for one in held:
+            first.setdefault(one.option or one, one)
+        for one in first.values():
+            one.tell()
 
 
 @contextmanager

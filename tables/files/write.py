@@ -5,7 +5,7 @@ import io
 import os
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -17,7 +17,7 @@ from ..numbers import table_decimal
 from ..source import TYPED, separator_of
 from .formats.parquet import parquet_bytes
 from .formats.typed import in_double
-from .formats.xlsx import check_sheet, write_sheet
+from .formats.xlsx import AccountRow, check_sheet, write_sheet
 from .heading import header_rows
 from .wide import turned_back
 
@@ -55,9 +55,14 @@ def check_format(path: Path) -> None:
         )
 
 
+def is_workbook(path: Path) -> bool:
+    """Return whether a table is written there as xlsx."""
+    return path.suffix.lower() == ".xlsx"
+
+
 def check_room(path: Path, frame: pd.DataFrame, samples: int | None) -> None:
     """Raise `InputError` if the file's format cannot hold a table, or so many samples of it."""
-    if path.suffix.lower() == ".xlsx":
+    if is_workbook(path):
         rows, columns = (frame if samples else turned_back(frame)).shape
         check_sheet(rows * (samples or 1), columns)
 
@@ -102,7 +107,20 @@ def write_table(
         1,2.12346,1.12346,3.12346
         2,3.5,2.5,4.5
     """
-    path = Path("-" if path is None else path)
+    write_annotated(frame, Path("-" if path is None else path), rounded)
+
+
+def write_annotated(
+    frame: pd.DataFrame,
+    path: Path,
+    rounded: bool = False,
+    marks: pd.DataFrame | None = None,
+    account: Sequence[AccountRow] = (),
+) -> None:
+    """Do the work of `write_table`. A workbook also gets tints, and a sheet with an account.
+
+    `marks` is a table of the same shape, with a `Mark` in each cell that is to be tinted.
+    """
     check_format(path)
     frame = turned_back(rounded_by_intervals(frame) if rounded else frame)
     if str(path) == "-":
@@ -121,8 +139,10 @@ def write_table(
         path.write_bytes(_encoded(frame, path))
     else:
         with atomic(path) as temporary:
-            if path.suffix.lower() == ".xlsx":
-                write_sheet(frame, temporary)
+            if is_workbook(path):
+                write_sheet(
+                    frame, temporary, None if marks is None else turned_back(marks), account
+                )
             else:
                 temporary.write_bytes(_encoded(frame, path))
 

@@ -1,12 +1,14 @@
 """Count the rows that are absent from a record, or add them with empty cells."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from ...common import Array, logger, usual_step
+from ...common import Array, usual_step
 from ...common.arrays import ranges
+from ...common.findings import Caution, Remark
 from .. import limits
 from ..axes import Axis
 from ..durations import MONTH, as_option, read_length
@@ -22,71 +24,141 @@ from ..times.calendar import from_local, to_local
 from .lengths import along_of, places_of
 from .stamps import cells_like
 
-EVEN = 0.6  # the share of a record's steps that have to be the usual one, for rows to be missed
+FEWEST_SINGLE = 0.3  # the share of a record's lapses that have to be one step, for it to be even
+SLACK = 0.11  # of a step, by which a row may be off, as the months of a year are
 USUAL = "usual"  # as a step: the table's own days and hours
 LONGER_STEP = "Give --every a longer step, and check the first and the last of the times."
+
+
+@dataclass(frozen=True)
+class Pace:
+    """The times at which a record should have its rows.
+
+    Attributes:
+        axis: The input.
+        step: The length of a step. Whole days and months follow the local calendar.
+        timetable: Its days and hours, if it has no rows at some.
+    """
+
+    axis: Axis
+    step: float
+    timetable: Timetable | None = None
+
+    @classmethod
+    def of(cls, axis: Axis, times: Array, timetable: Timetable | None) -> "Pace | None":
+        """Return the pace of some distinct, rising times, or None if they keep to no even step."""
+        if timetable:
+            return cls(axis, timetable.step, timetable)
+        lapses = np.diff(times)
+        if not len(lapses):
+            return None
+        # However many rows are lost at random, a single step is the commonest lapse.
+        sizes, counts = np.unique(
+            np.rint(4 * np.log(lapses / np.median(lapses))), return_counts=True
+        )
+        common = np.median(lapses) * np.exp(sizes[counts.argmax()] / 4)
+        step = float(np.median(lapses[np.abs(np.log(lapses / common)) <= 0.13]))
+        near = np.abs(lapses / step - np.rint(lapses / step)) <= SLACK
+        if near.mean() <= 0.9 or np.mean(near & (lapses < 1.5 * step)) < FEWEST_SINGLE:
+            return None
+        return cls(axis, read_length(as_option(step, axis), axis, "--every"))
+
+    @classmethod
+    def usual(cls, axis: Axis, times: Array) -> "Pace":
+        """Return the pace of the usual step between some times, however uneven they are."""
+        return cls(axis, read_length(as_option(usual_step(times) or 1.0, axis), axis, "--every"))
+
+    def lacking(self, times: Array, span: Array) -> Array:
+        """Return the times of its rows within `span` [2] that none of some rising `times` is at."""
+        if self.timetable:
+            return self.timetable.lacking(times, *span)
+        return _absent(self.axis, times, span, self.step)
+
+
+Paces = Mapping[str | None, Pace | None]  # by the level of a long table, or else under None
+
+
+def paces_of(table: Observations, every: str | float | None) -> Paces:
+    """Return the paces that `--every` gives or, without it, each level's own.
+
+    With "usual", the steps are the table's own, without any days or hours at which it never has
+    rows.
+
+    Raises:
+        InputError: If `every` is not a length, or there is no input for it to run along.
+    """
+    along = along_of(table, "--every")
+    axis, times, levels = table.axes[along], table.inputs[:, along], _levels(table)
+    if every is None:
+        timetable = Timetable.of(axis, times)
+        return {
+            level: Pace.of(axis, np.unique(times[rows]), timetable)
+            for level, rows in levels.items()
+        }
+    if every == USUAL:
+        pace = Pace.usual(axis, times[~np.isnan(times)])
+        return dict.fromkeys(levels, replace(pace, timetable=Timetable.of(axis, times)))
+    return dict.fromkeys(levels, Pace(axis, read_length(every, axis, "--every")))
 
 
 def tell_of_absent_rows(table: Observations) -> bool:
     """Warn if a record on even steps lacks some rows, and return whether it does."""
     if len(table.axes) > 1:
         return False
-    times, count, steps = table.inputs[:, 0], 0, []
-    timetable = Timetable.of(table.axes[0], times)
-    for rows in _levels(table).values():
+    times, count, paces = table.inputs[:, 0], 0, []
+    span = np.array([np.fmin.reduce(times), np.fmax.reduce(times)])
+    for rows, pace in zip(_levels(table).values(), paces_of(table, None).values(), strict=True):
         own = np.unique(times[rows])
-        if timetable:
-            count += len(timetable.lacking(own, np.nanmin(times), np.nanmax(times)))
-            continue
-        step = usual_step(own)
-        lapses = np.diff(own) / (step or 1)
-        whole = np.rint(lapses)
-        near = np.abs(lapses - whole) <= 0.11
-        if len(own) > 4 and near.mean() > 0.9 and np.mean(near & (whole == 1)) >= EVEN:
-            ends = np.array([own[0] - np.nanmin(times), np.nanmax(times) - own[-1]]) / step
-            count += int(np.maximum(whole - 1, 0).sum() + np.floor(ends + 0.11).sum())
-            steps.append(step)
+        if pace and pace.timetable:
+            count += len(pace.lacking(own, span))
+            paces.append(pace)
+        elif pace and len(own) > 4:  # they are counted and not listed, as they may be very many
+            missed = np.maximum(np.rint(np.diff(own) / pace.step) - 1, 0)
+            count += int(
+                missed.sum() + np.floor(np.abs(own[[0, -1]] - span) / pace.step + SLACK).sum()
+            )
+            paces.append(pace)
     if count:
-        every = USUAL if timetable else as_option(min(steps), table.axes[0])
-        logger.warning(
+        step = min(one.step for one in paces)
+        every = USUAL if paces[0].timetable else as_option(step, table.axes[0])
+        Caution(
             f"{count:,} row{' is' if count == 1 else 's are'} absent from the table, and not "
             f"filled. --every {every} adds them."
-        )
+        ).tell()
     return count > 0
 
 
-def with_absent_rows(table: Observations, every: str | float) -> Observations:
+def with_absent_rows(table: Observations, paces: Paces) -> Observations:
     """Return the table with an empty row at each step at which it has none.
 
     The steps run from the table's first time to its last, for each channel of a long table and at
-    each place. The rows that it has keep their order, even those that are off the steps. With
-    "usual", the steps are the table's own, without any days or hours at which it never has rows.
+    each place. The rows that it has keep their order, even those that are off the steps.
 
     Raises:
-        InputError: If `every` is not a length, there is no input for it to run along, or the table
-            would be too large.
+        InputError: If the table would be too large.
     """
     along = along_of(table, "--every")
     axis, times, place = table.axes[along], table.inputs[:, along], places_of(table, along)
-    timetable = Timetable.of(axis, times) if every == USUAL else None
-    if every == USUAL:
-        every = as_option(usual_step(times[~np.isnan(times)]), axis)
-    step, levels = read_length(every, axis, "--every"), _levels(table)
-    groups = [
-        rows[own]
-        for rows in levels.values()
-        for own in pd.Series(rows).groupby(place[rows]).indices.values()
-    ]
+    levels = _levels(table)
+    groups, steps = [], []
+    for level, rows in levels.items():
+        if pace := paces[level]:
+            places = pd.Series(rows).groupby(place[rows]).indices.values()
+            groups += [rows[own] for own in places]
+            steps += [pace] * len(places)
     span = np.array([np.nanmin(times), np.nanmax(times)])
-    most, rows = limits.OBSERVATIONS // len({one.position for one in table.series}), len(groups)
-    limits.refuse_above(most, int(rows * min(np.ptp(span) / step, 1e18)), "rows", LONGER_STEP)
+    most = limits.OBSERVATIONS // len({one.position for one in table.series})
+    count = sum(min(np.ptp(span) / pace.step, 1e18) for pace in steps)
+    limits.refuse_above(most, int(count), "rows", LONGER_STEP)
     added = [
-        timetable.lacking(own, *span) if timetable else _absent(axis, own, span, step)
-        for own in (np.unique(times[rows]) for rows in groups)
+        pace.lacking(np.unique(times[rows]), span) for rows, pace in zip(groups, steps, strict=True)
     ]
-    logger.info(f"Added {sum(map(len, added)):,} absent rows.")
+    if len(lengths := {pace.step for pace in steps}) > 1:  # a long step's slack is no part of it
+        slack = SLACK * min(lengths)
+        added = [one[(one > span[0] - slack) & (one < span[1] + slack)] for one in added]
     if not any(map(len, added)):
         return table
+    Remark(f"Added {sum(map(len, added)):,} absent rows.", "--every").tell()
     source, ranks = map(np.concatenate, zip(*map(_Order(times).of, groups, added), strict=True))
     inputs = table.inputs[source]
     inputs[:, along] = np.concatenate(added)
@@ -137,9 +209,9 @@ def _between(positions: Array, ends: Array) -> Array:
     if 2 * steady.sum() > len(positions):
         on = pd.Series(np.where(steady, positions, np.nan)).ffill().bfill().to_numpy()
         positions = on + np.rint(positions - on)
-    missed = np.append(np.rint(np.diff(positions)) - 1, np.floor(ends[1] - positions[-1] + 0.11))
+    missed = np.append(np.rint(np.diff(positions)) - 1, np.floor(ends[1] - positions[-1] + SLACK))
     missed = missed.clip(0).astype(np.int64)
-    early = positions[0] - np.arange(np.floor(positions[0] - ends[0] + 0.11), 0, -1)
+    early = positions[0] - np.arange(np.floor(positions[0] - ends[0] + SLACK), 0, -1)
     return np.append(early, np.repeat(positions, missed) + ranges(1, missed))
 
 
@@ -213,4 +285,5 @@ def _moved(series: Series, new: Array, moved: Array, columns: dict[int, Array]) 
     sigma = None if series.sigma is None else np.append(series.sigma, 0 * new)[order]
     doubted = replace(series.doubted, rows=moved[series.doubted.rows])
     column = columns[series.position]
+    series = replace(series, limits=replace(series.limits, rows=moved[series.limits.rows]))
     return replace(series, rows=rows[order], column=column, sigma=sigma, doubted=doubted)

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from ...common import Array, InputError, logger, usual_step
+from ...common import Array, InputError, usual_step
+from ...common.findings import Remark
 from ..axes import time_axis
 from ..durations import counts_working_time, in_words, read_length
-from ..observations import Observations, Series
+from ..observations import Observations
 from ..schedule import Timetable
 
 
@@ -31,12 +32,14 @@ def holes_to_fill(table: Observations, max_gap: str | float | None) -> list[Arra
     for series, rows in zip(table.series, holes, strict=True):
         times = table.inputs[series.rows, along]
         times = timetable.positions(times) if timetable else times
-        lengths, step = _lengths(series, times, places[series.rows])
-        short.append(rows[lengths <= limit + step / 10])  # months and clocks are not exact
+        lengths, step = _lengths(table.known(series), times, places[series.rows])
+        short.append(
+            rows[lengths[~series.observed] <= limit + step / 10]
+        )  # months and clocks are not exact
     if left := sum(map(len, holes)) - sum(map(len, short)):
-        logger.info(
+        Remark(
             f"Left {left:,} cells empty, in gaps longer than {in_words(most, table.axes[along])}."
-        )
+        ).tell()
     return short
 
 
@@ -55,12 +58,12 @@ def places_of(table: Observations, along: int) -> Array:
     return others.groupby(list(others.columns), dropna=False).ngroup().to_numpy()
 
 
-def _lengths(series: Series, times: Array, place: Array) -> tuple[Array, float]:
-    """Return the length of the gap that each of a series' holes is in, and its rows' usual step."""
-    step, order = usual_step(times), np.lexsort((~series.observed, times, place))
-    seen = pd.Series(np.where(series.observed, times, np.nan)[order]).groupby(place[order])
+def _lengths(known: Array, times: Array, place: Array) -> tuple[Array, float]:
+    """Return the length of the gap that each cell is in, 0 if it is `known`, and the usual step."""
+    step, order = usual_step(times), np.lexsort((~known, times, place))
+    seen = pd.Series(np.where(known, times, np.nan)[order]).groupby(place[order])
     every = pd.Series(times[order]).groupby(place[order])
     before = seen.ffill().fillna(every.transform("min") - step).to_numpy()
     after = seen.bfill().fillna(every.transform("max") + step).to_numpy()
     lengths = np.where(before == times[order], 0, after - before - step)
-    return lengths[order.argsort()][~series.observed], step
+    return lengths[order.argsort()], step

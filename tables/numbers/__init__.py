@@ -2,8 +2,9 @@
 
 Start with `read.read_numbers`. `text` parses single cells, which may have thousands separators or
 be censored values: limits such as <0.5. `marks` works out each column's decimal mark, "point" or
-"comma", `flags` takes flags off, and `codes` finds the numbers that stand for a missing value. The
-shape [texts] has an entry for each of a column's distinct texts, as in `Cells`.
+"comma", `flags` takes flags off, `limits` keeps what those cells say, and `codes` finds the numbers
+that stand for a missing value. The shape [texts] has an entry for each of a column's distinct
+texts, as in `Cells`.
 """
 
 from .codes import read_measurements

@@ -13,12 +13,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...common import Array, InputError, logger
+from ...common import Array, InputError
+from ...common.findings import Caution
 from ..cells import SAMPLED, point_at
 from ..conventions import Conventions
 from ..names import listed, quoted, some, typed
 from ..source import reading_log, unit_of
 from .flags import tell_of_comma_flags
+from .limits import Limits, limits_in
 from .read import parsed, require_finite
 from .text import code_value
 
@@ -42,11 +44,13 @@ class Measurements:
         values: Its numbers [rows], with NaN where one is missing.
         decimal: The decimal mark for new cells.
         codes: How many cells held each code that was found without being named.
+        limits: The holes that give a limit.
     """
 
     values: Array
     decimal: str
     codes: dict[float, int]
+    limits: Limits
 
 
 @dataclass(frozen=True)
@@ -126,7 +130,10 @@ def read_measurements(
         looks = [one for one in looks if not is_input or _is_blatant(one)]
         suspects += _suspects(frame, at, values, looks, None if usual is None else usual[at])
     sure = _beyond_doubt(suspects) if usual is None else [one.absurd for one in suspects]
-    found = {at: Measurements(values, decimal, {}) for at, (values, decimal) in columns.items()}
+    found = {
+        at: Measurements(*one, {}, limits_in(frame.iloc[:, at], *one, conventions))
+        for at, one in columns.items()
+    }
     doubtful = []
     for one, is_code in zip(suspects, sure, strict=True):
         if is_code:
@@ -256,19 +263,21 @@ def _tell(frame: pd.DataFrame, found: dict[int, Measurements]) -> None:
             names.setdefault(code, []).append(frame.columns[at])
     if cells:
         each = [f"{_digits(code)} in {listed(names[code], 4)} ({cells[code]:,})" for code in cells]
-        reading_log.warning(
+        Caution(
             f"Cells with a missing-value code are holes: {some(each, 4)}. "
-            f"If one is a real value, say so as in --keep={_digits(next(iter(cells)))}."
-        )
+            f"If one is a real value, say so as in --keep={_digits(next(iter(cells)))}.",
+            "--keep",
+        ).tell(reading_log)
 
 
 def _warn(frame: pd.DataFrame, doubtful: list[_Suspect]) -> None:
     first, *rest = doubtful
     column = frame.iloc[:, first.position]
     more = [f"{_digits(one.value)} in {quoted(frame.columns[one.position])}" for one in rest]
-    logger.warning(
+    Caution(
         f"{point_at(column, np.arange(len(column)) == first.rows[0])} looks like a missing-value "
         f"code{f' (as does {some(more, 3)})' if more else ''}, but is used as a value. If it is a "
         f"code, give --missing={first.value:.15g}, or for this column alone --missing-in "
-        f"{typed(f'{column.name}={first.value:.15g}')}."
-    )
+        f"{typed(f'{column.name}={first.value:.15g}')}.",
+        "--missing, or --missing-in",
+    ).tell()

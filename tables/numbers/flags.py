@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from ...common.findings import Caution
 from ..cells import Cells, glance
 from ..conventions import Conventions
 from ..names import listed, quoted
@@ -51,10 +52,11 @@ def tell_of_comma_flags(frame: pd.DataFrame, positions: Sequence[int]) -> None:
     found = [one for one in likely if has_comma_flags(Cells.of(one))]
     if found:
         cell = next(cell for cell in glance(found[0]) if "," in cell)
-        reading_log.warning(
+        Caution(
             f"Cells such as {quoted(cell)} in {listed((one.name for one in found), 4)} are read as "
-            "a whole number and a flag. If the comma is a decimal mark, give --decimal comma."
-        )
+            "a whole number and a flag. If the comma is a decimal mark, give --decimal comma.",
+            "--decimal",
+        ).tell(reading_log)
 
 
 def bare_texts(cells: Cells, conventions: Conventions) -> list[str]:

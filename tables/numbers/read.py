@@ -26,7 +26,7 @@ from ..conventions import Conventions
 from ..names import listed, typed
 from .flags import bare_texts, unflagged
 from .marks import column_decimal, majority
-from .text import both_ways, code_value, to_number, uncensored
+from .text import OVER, UNDER, both_ways, code_value, to_number, uncensored
 
 BARE = re.compile(r"-?[0-9]*[.,]?[0-9]+")
 FLAGGED = re.compile(r"-?\d[\d.,]*\s*([A-Za-z*#]{1,2})")
@@ -227,16 +227,16 @@ def _carefully(frame: pd.DataFrame, cells: Cells, conventions: Conventions) -> t
             )
         raise InputError(f"{cells.point_at(unread)} is not a number. {_advice(cells, unread)}")
     signs = np.array([text[:1] for text in texts])
-    censored = np.isin(signs, list("<>≤≥")) & ~words
+    censored = np.isin(signs, UNDER + OVER) & ~words
     if censored.any() and conventions.censored is None:
         raise InputError(
-            f"{cells.point_at(censored)} is a limit, not a value. Count such cells as half the "
-            "limit, the limit or empty, with --censored half, limit or missing."
+            f"{cells.point_at(censored)} is a limit, not a value. Give --censored below to have "
+            "such cells estimated within their limits. The other rules are half, limit and missing."
         )
-    if conventions.censored == "missing":
+    if conventions.censored in ("below", "missing"):
         values[censored] = np.nan
     elif conventions.censored == "half":
-        values[np.isin(signs, list("<≤"))] /= 2
+        values[np.isin(signs, UNDER)] /= 2
     return np.where(words, stated, values)[cells.codes], decimal
 
 

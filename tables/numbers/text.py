@@ -16,6 +16,7 @@ GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}((,\d\d)*,\d{3}|([, '’]\d{3})+)(\.\d*)
 ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")  # the commonest cell that is no number
 SWAP_MARKS = str.maketrans(".,", ",.")
 WHOLE = -1.0  # stands for the width of a count
+UNDER, OVER = ("<", "≤"), (">", "≥")
 CENSORED = re.compile(r"([<>≤≥])=?\s*(.+)")
 
 

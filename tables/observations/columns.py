@@ -1,12 +1,14 @@
 """Find the columns that the user named in a table, and parse them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ...common import Array, InputError, logger
+from ...common import Array, InputError
 from ...common.errors import blaming
+from ...common.findings import Caution
 from .. import limits
 from ..axes import Axis, group_inputs, read_axis
 from ..cells import point_at
@@ -18,7 +20,7 @@ from ..source import Omission, unit_of
 from ..times.parts import Parts
 from .inputs import evident_inputs, hinting_at_wide, telling_levels
 from .levels import channel_columns, evident_labels, rows_of_levels, spoken, warn_of_repeats
-from .outputs import EMPTY, PLACE, UNNAMED, sorted_out, tell_of_skipped
+from .outputs import EMPTY, ONLY_LIMITS, PLACE, UNNAMED, sorted_out, tell_of_skipped
 from .places import listed_places, own_places, station_of
 from .series import Channel, Observations, Series
 
@@ -111,9 +113,11 @@ def observe(
         raise InputError("No other column holds numbers. Name the outputs with --y to see why.")
     sigmas = known_errors(frame, errors, len(outputs), conventions)
     columns, series = read_measurements(frame, outputs, conventions), list[Series]()
+    censoring = conventions.censored == "below"
     for position, known in zip(outputs, sigmas, strict=True):
         name, column = names[position], columns[position]
-        if chosen and np.isnan(column.values).all() and not station_of(kept, Channel(name, name)):
+        blank = np.isnan(column.values).all() and not (censoring and len(column.limits.rows))
+        if chosen and blank and not station_of(kept, Channel(name, name)):
             raise InputError(
                 f"The column {quoted(name)} has no values to learn from. Leave it out of --y."
             )
@@ -121,20 +125,27 @@ def observe(
             about = _channel(frame, position, level, outputs)
             own = None if known is None else known[rows]
             one = Series(about, position, rows, column.values, own, column.decimal)
-            if one.observed.any() or station_of(kept, about):
+            one = replace(one, limits=column.limits.among(rows))
+            if censoring and len(one.limits.rows) and not one.varies:
+                skipped.append(Omission(about.name, ONLY_LIMITS))
+            elif one.observed.any() or station_of(kept, about):
                 series.append(one)
             else:
                 skipped.append(Omission(about.name, EMPTY))
         fewer = "Choose fewer with --y, or keep fewer in the --channel column."
         limits.refuse_above(limits.CHANNELS, len(series), "channels or more", fewer)
     tell_of_skipped(skipped)
+    if not series and any(why == ONLY_LIMITS for _, why in skipped):
+        raise InputError(
+            "Nearly all the cells are limits, so nothing can be learned of the values."
+        )
     check_size(series)
     if not labels and len(axes) == 1 and axes[0].tells_time:
         warn_of_repeats(frame, free, values[:, 0])
     codes = {names[at]: list(one.codes) for at, one in columns.items() if one.codes}
     level_column = ",".join(names[at] for at in labels) or None
     read = table, axes, values, tuple(series), level_column
-    return Observations(*read, tuple(skipped), codes, places=found)
+    return Observations(*read, tuple(skipped), codes, places=found, censoring=censoring)
 
 
 def unused_measurements(table: Observations, conventions: Conventions) -> list[str]:
@@ -216,7 +227,7 @@ def _inputs(
     if not varying:
         raise InputError(f"The input {constant} never changes. Name one that does with --x.")
     if constant:
-        logger.warning(f"Ignored the input {constant}, which never changes.")
+        Caution(f"Ignored the input {constant}, which never changes.", "--x").tell()
     return tuple(axis for axis, _ in varying), np.column_stack([v for _, v in varying])
 
 

@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ...common import Array, InputError, logger, usual_step
+from ...common import Array, InputError, usual_step
+from ...common.findings import Caution
 from ...common.kinds import Kind
 from .. import limits
 from ..axes import Axis
@@ -239,7 +240,7 @@ def usable(drivers: Sequence[Driver], start: float, end: float) -> list[Driver]:
     if not found:
         raise InputError(f"There is no driver to learn from: {why}. Check the drivers' times.")
     if idle:
-        logger.warning(f"The driver {why}, so it is left out.")
+        Caution(f"The driver {why}, so it is left out.").tell()
     return found
 
 

@@ -10,7 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...common import Array, logger
+from ...common import Array
+from ...common.findings import Caution, Remark
 from .. import limits
 from ..cells import Cells, glance, looks_whole, place
 from ..conventions import Conventions
@@ -74,17 +75,19 @@ def rows_of_levels(
     limits.refuse_above(limits.CHANNELS, len(distinct), what, fix)
     folded = [level.casefold() for level in distinct]
     if alike := [spoken(level) for level in distinct if folded.count(level.casefold()) > 1]:
-        logger.warning(f"{listed(alike)} differ only in case, and count as separate channels.")
+        Caution(
+            f"{listed(alike)} differ only in case, and count as separate channels.", "--channel"
+        ).tell()
     return {level: np.flatnonzero(usable & (codes == numbers[level])) for level in distinct}
 
 
 def usable_rows(frame: pd.DataFrame, usable: Array) -> Array:
     """Warn of any rows that the mask `usable` [rows] leaves out, and return the mask unchanged."""
     if not usable.all():
-        logger.warning(
+        Caution(
             f"Rows that lack an input or a channel are left as they are: {np.sum(~usable):,}, "
             f"starting at {place(frame.index, int(np.argmin(usable)))}."
-        )
+        ).tell()
     return usable
 
 
@@ -145,11 +148,12 @@ def evident_labels(
             found.append(at)
     if added := found[len(labels) :]:
         names = [str(frame.columns[at]) for at in sorted(added)]
-        logger.info(
+        Remark(
             f"The rows are split into series by {listed(names)}, as with --channel "
             f"{typed(','.join(str(frame.columns[at]) for at in labels + sorted(added)))}. "
-            f"--channel {NONE} takes them all as one."
-        )
+            f"--channel {NONE} takes them all as one.",
+            "--channel",
+        ).tell()
     return labels + sorted(added)
 
 
@@ -165,7 +169,9 @@ def warn_of_repeats(frame: pd.DataFrame, free: list[int], times: Array) -> None:
         if repeats:
             first = place(frame.index[known], int(own.duplicated().argmax()))
             more = f", and so do {repeats - 1:,} more" * (repeats > 1)
-            logger.info(f"The row at {first} has the time of another{more}. {advice}")
+            Remark(
+                f"The row at {first} has the time of another{more}. {advice}", "--channel"
+            ).tell()
         return
     most = 2 * own.value_counts().max()  # levels that a channel column could have
     for at in free:
@@ -176,7 +182,7 @@ def warn_of_repeats(frame: pd.DataFrame, free: list[int], times: Array) -> None:
                 f"If {quoted(column.name)} names the series, give --channel {typed(column.name)}."
             )
             break
-    logger.warning(f"{repeats:,} rows repeat the time of another. {advice}")
+    Caution(f"{repeats:,} rows repeat the time of another. {advice}", "--channel").tell()
 
 
 class _Record:

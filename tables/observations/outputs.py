@@ -1,6 +1,5 @@
 """Tell the columns of measurements from the others, such as notes, counters and flags."""
 
-import logging
 import re
 from collections.abc import Collection, Sequence
 
@@ -8,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...common import Array
+from ...common.findings import Caution, Detail, Remark
 from ..axes import Axis
 from ..cells import glance, looks_whole, sampled
 from ..conventions import Conventions
@@ -24,6 +24,7 @@ from .inputs import COUNTED_TIME, coordinate_pairs
 from .levels import STATIONS
 
 EMPTY, MOSTLY_TEXT, TEXT = "no values", "mostly text, which --y would include", "text"
+ONLY_LIMITS = "too few values beside its limits, which --censored half would count as values"
 COUNTER, FLAG, TIME = "a row counter", "quality flags", "the time, told again"
 UNNAMED = "not named by --y"
 IDENTIFIER, SERIAL = "the number of a station", "serial numbers"
@@ -72,12 +73,14 @@ def sorted_out(
 
 def tell_of_skipped(skipped: Sequence[Omission]) -> None:
     """Log a line for each reason why columns are skipped, as a warning if it may be a surprise."""
-    levels = {
-        logging.WARNING: (EMPTY, MOSTLY_TEXT),
-        logging.INFO: (COUNTER, FLAG, TIME, PLACE, IDENTIFIER, SERIAL),
+    remarks = {
+        Caution: (EMPTY, MOSTLY_TEXT, ONLY_LIMITS),
+        Remark: (COUNTER, FLAG, TIME, PLACE, IDENTIFIER, SERIAL),
+        Detail: (TEXT, INTERVAL, AUDIT),
     }
-    for level, reasons in levels.items():
-        tell_of((Omission(quoted(name), why) for name, why in skipped if why in reasons), level)
+    for remark, reasons in remarks.items():
+        own = (Omission(quoted(name), why) for name, why in skipped if why in reasons)
+        tell_of(own, remark, "--y")
 
 
 def _fault(column: pd.Series, names: Collection[str], conventions: Conventions) -> str | None:

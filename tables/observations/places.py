@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...common import Array, InputError, logger
+from ...common import Array, InputError
+from ...common.findings import Caution, Remark
 from ...common.kinds import NUMBER, Kind
 from ..cells import Cells, point_at
 from ..conventions import Conventions
@@ -108,7 +109,7 @@ def own_places(
         if fixed.mean() > 0.5 and len(table.iloc[:, :2].drop_duplicates()) >= STATIONS:
             if not fixed.all():
                 moved = listed(map(spoken, fixed.index[~fixed]))
-                logger.warning(f"The table has more than one place for {moved}, so none is used.")
+                Caution(f"The table has more than one place for {moved}, so none is used.").tell()
             columns = [str(frame.columns[at]) for at in table]
             return _found(list(map(spoken, table.index)), columns, table.to_numpy()), list(table)
     return None, []
@@ -140,18 +141,18 @@ def tell_of_places(places: Places, channels: Sequence[Channel]) -> None:
     found = [station_of(places, one) for one in channels]
     used = sorted({one[0] for one in found if one})
     how = ", on the sphere" if places.sphere else ""
-    logger.info(f"Places: {len(used):,} stations, by {listed(places.columns)}{how}.")
+    Remark(f"Places: {len(used):,} stations, by {listed(places.columns)}{how}.", "--places").tell()
     if lacking := [one.name for one, own in zip(channels, found, strict=True) if own is None]:
-        logger.warning(f"No place is given for {listed(lacking)}: only their readings are used.")
+        Caution(f"No place is given for {listed(lacking)}: only their readings are used.").tell()
     unused = [name for number, name in enumerate(places.names) if number not in used]
     if unused and places.stated:
-        logger.warning(
+        Caution(
             f"The table lacks {listed(unused)}, whose places are listed. To estimate a station, "
             "give it an empty column, or rows with no value."
-        )
+        ).tell()
     level = [places.names[number] for number in used if np.isnan(places.coordinates[number, 2])]
     if level and len(places.columns) > 2:
-        logger.warning(f"No height is given for {listed(level)}, so heights may not be used.")
+        Caution(f"No height is given for {listed(level)}, so heights may not be used.").tell()
 
 
 def are_degrees(columns: Sequence[str]) -> bool:
@@ -197,5 +198,5 @@ def _distinct(places: Places) -> Places:
         else:
             rows[f"{BETWEEN}{name}"] = at
     if twice:
-        logger.warning(f"The same place is listed twice for {listed(dict.fromkeys(twice))}.")
+        Caution(f"The same place is listed twice for {listed(dict.fromkeys(twice))}.").tell()
     return _located(places, sorted(rows.values()))

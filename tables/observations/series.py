@@ -1,5 +1,6 @@
 """A parsed table and its channels, and the arrays that a fit takes from them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -9,6 +10,8 @@ import pandas as pd
 from ...common import Array
 from ...common.arrays import Columns
 from ..axes import Axis
+from ..censored import Censored
+from ..numbers.limits import Limits
 from ..places import Places
 from ..source import Omission
 
@@ -60,6 +63,7 @@ class Series:
             None if no column gives them.
         decimal: The column's decimal mark, "point" or "comma".
         doubted: The readings that were taken out as faults.
+        limits: The holes that give a limit, such as <0.05.
     """
 
     channel: Channel
@@ -69,6 +73,7 @@ class Series:
     sigma: Array | None
     decimal: str
     doubted: Doubted = field(default_factory=Doubted)
+    limits: Limits = field(default_factory=Limits)
 
     @cached_property
     def values(self) -> Array:
@@ -90,7 +95,8 @@ class Series:
         if kept.all():
             return self
         sigma = None if self.sigma is None else self.sigma[kept]
-        return replace(self, rows=self.rows[kept], sigma=sigma)
+        rows = self.rows[kept]
+        return replace(self, rows=rows, sigma=sigma, limits=self.limits.among(rows))
 
     def with_holes(self, rows: Array) -> "Series":
         """Return the series with its readings, and only those of its holes that are in `rows`."""
@@ -113,6 +119,7 @@ class Observations:
         codes: The missing-value codes that were found without being named, by the column's name.
         intervals: The positions of the two columns that an earlier fill added, by their output's.
         places: Where its stations are, if that is known. A series that has one may be empty.
+        censoring: Whether the cells that give a limit are to inform the fit.
     """
 
     frame: pd.DataFrame
@@ -124,6 +131,7 @@ class Observations:
     codes: dict[str, list[float]] = field(default_factory=dict)
     intervals: dict[int, tuple[int, int]] = field(default_factory=dict)
     places: Places | None = None
+    censoring: bool = False
 
     @property
     def varying(self) -> list[Series]:
@@ -136,6 +144,22 @@ class Observations:
         if not np.all(np.diff(self._place[rows]) > 0):
             rows = rows[np.lexsort((series.column[rows], self._place[rows]))]
         return self.inputs[rows], series.column[rows], rows
+
+    def known(self, series: Series) -> Array:
+        """Return whether each of a series' cells [n] tells the fit anything, as a limit may."""
+        if not (self.censoring and len(series.limits.rows)):
+            return series.observed
+        return series.observed | np.isin(series.rows, series.limits.rows)
+
+    def censored(self, series: Sequence[Series]) -> Censored | None:
+        """Return the cells of some series that give a limit, numbered as by `stack`, if any do."""
+        limits = Limits.joined([Limits(), *(one.limits for one in series)])
+        if not len(limits.rows):
+            return None
+        channel = np.repeat(np.arange(len(series)), [len(one.limits.rows) for one in series])
+        x = np.column_stack([self.inputs[limits.rows], channel])
+        order = np.lexsort([*limits.ranges, *x[:, :-1].T[::-1], channel])
+        return Censored(x[order], limits.ranges[:, order], self.censoring)
 
     def stack(self, series: list[Series]) -> tuple[Array, Array, Array | None, Array]:
         """Return the given series as the arrays that a fit takes.

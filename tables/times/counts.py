@@ -8,7 +8,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from ...common import Array, InputError, logger
+from ...common import Array, InputError
+from ...common.findings import Caution
 from ..cells import glance
 from ..conventions import COUNTS, ORDERS, Conventions
 from ..names import quoted, words
@@ -140,11 +141,12 @@ def warn_of_serials(name: str, values: Array, kind: str | None, conventions: Con
     known = values[~np.isnan(values)]
     if conventions.dates in ("number", *COUNTS) or not _may_be_serials(name, known):
         return
-    logger.warning(
+    Caution(
         f"{quoted(name)} is read as a spreadsheet's dates. If it is not, give --dates number."
         if kind
-        else f"{quoted(name)} is used as a number. If it holds dates, give --dates excel."
-    )
+        else f"{quoted(name)} is used as a number. If it holds dates, give --dates excel.",
+        "--dates",
+    ).tell()
 
 
 def to_seconds(values: Array, kind: str) -> Array:

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...common import Array, InputError, logger
+from ...common import Array, InputError
+from ...common.findings import Caution
 from ..cells import Cells, glance, point_at
 from .calendar import to_timestamps
 from .fields import Wall
@@ -111,7 +112,9 @@ def _local_offsets(wall: Array, zone: str) -> Array:
     try:
         local = stamps.tz_localize(zone, ambiguous="infer", nonexistent="shift_forward")
     except Exception:  # a ValueError, or pytz's own before pandas 3
-        logger.warning("Some times fall in the hour that the clocks repeat: took the second.")
+        Caution(
+            "Some times fall in the hour that the clocks repeat: took the second.", "--timezone UTC"
+        ).tell()
         winter = np.zeros(len(wall), bool)
         local = stamps.tz_localize(zone, ambiguous=winter, nonexistent="shift_forward")
     return (stamps - local.tz_convert(None)).total_seconds().to_numpy()

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...common import Array
+from ...common.findings import Remark
 from ..conventions import Conventions
 from ..names import distinct, listed
 from ..numbers import lenient_numbers
@@ -44,10 +45,11 @@ def without_earlier_fills(table: Observations) -> Observations:
     ]
     if count := sum(map(len, rows)):
         which = listed((names[at] for at, own in known.items() if own.any()), 6)
-        reading_log.info(
+        Remark(
             f"{count:,} cells of {which} are earlier fills, and count as holes. To keep them, "
-            "delete the columns that were added with them."
-        )
+            "delete the columns that were added with them.",
+            "Delete the added columns",
+        ).tell(reading_log)
     own_intervals = {at: intervals[at] for at in known if at in intervals}
     return replace(with_holes(table, rows), intervals=own_intervals)
 

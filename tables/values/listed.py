@@ -9,7 +9,8 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ...common import Array, InputError, logger
+from ...common import Array, InputError
+from ...common.findings import Caution
 from ..axes import Axis
 from ..cells import place
 from ..conventions import Conventions
@@ -87,7 +88,7 @@ def listed_faults(table: Observations, source: FaultList, conventions: Conventio
         if len(found) == before:
             outside.append(place(rows.frame.index, row))
     if outside:
-        logger.warning(f"{rows.name}: there is no reading to drop at {some(outside, 6)}.")
+        Caution(f"{rows.name}: there is no reading to drop at {some(outside, 6)}.").tell()
     return found
 
 

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...common import Array, InputError, logger
+from ...common import Array, InputError
+from ...common.findings import Caution, Remark
 from ...common.kinds import ANGLE, GAUSSIAN, NUMBER, TAKES, TOTAL, Kind, impossible
 from ..cells import point_at
 from ..names import listed, quoted, words
 from ..observations import Channel, Observations, Series
 from ..observations.inputs import PAIRS
-from .evidence import bounds_of, is_angle, is_total
+from .evidence import bounds_of, is_angle, is_signed, is_total
 from .stated import Kinds, plain_inputs, stated_kinds, stated_likelihoods, stated_sphere
 
 
@@ -28,7 +29,9 @@ def forms_of(table: Observations, kinds: Kinds, likelihood: str = GAUSSIAN) -> l
     laws = stated_likelihoods(table, kinds)
     for number, series in enumerate(table.series):
         (inputs, values, _), law = table.readings(series), laws[number] or likelihood
-        kind = stated.get(number) or evident_form(series.channel, inputs, values)
+        censored = table.censoring and len(series.limits.rows) > 0
+        evident = Kind() if censored else evident_form(series.channel, inputs, values)
+        kind = stated.get(number) or evident
         if law != GAUSSIAN and kind.stated:
             _require_agreement(series.channel, kind, law)
         kind = replace(kind, likelihood=laws[number]).under(likelihood)
@@ -48,21 +51,38 @@ def evident_form(channel: Channel, inputs: Array, values: Array) -> Kind:
     return Kind(TOTAL if along and is_total(channel, inputs[:, 0], values) else NUMBER)
 
 
-def with_bounds(kind: Kind, channel: Channel, values: Array, codes: Sequence[float] = ()) -> Kind:
+def with_bounds(
+    kind: Kind,
+    channel: Channel,
+    values: Array,
+    codes: Sequence[float] = (),
+    ranges: Array | None = None,
+) -> Kind:
     """Return a kind from `forms_of` with the bounds of sorted readings [n], unless it is set.
 
-    What is one of the table's missing-value `codes` is never a bound.
+    What is one of the table's missing-value `codes` is never a bound. Where some cells give only
+    `ranges` [2, k], the readings do not show how far the channel goes on that side. It is then
+    taken not to be negative, if none of them is.
     """
     if kind.stated or kind.discrete or kind.form != NUMBER or not len(values):
         return kind
     found = bounds_of(channel, values)
     low, high = (None if one in codes else one for one in (found.low, found.high))
+    if ranges is not None and len(under := ranges[1, np.isfinite(ranges[1])]):
+        low = 0.0 if values.min() >= 0 and under.min() > 0 and not is_signed(channel) else None
+    if ranges is not None and high is not None and ranges[0].max(initial=-np.inf) >= values.min():
+        high = high if high == 100 and ranges[0].max() < high else None  # a share stays one
     return replace(found, low=low, high=high, likelihood=kind.likelihood)
 
 
 def require_possible(table: Observations, kinds: Sequence[Kind]) -> None:
     """Raise `InputError` at the first cell that its series' likelihood cannot have."""
     for series, kind in zip(table.series, kinds, strict=True):
+        if table.censoring and len(series.limits.rows) and (kind.form != NUMBER or kind.discrete):
+            raise InputError(
+                f"{quoted(series.channel.name)} has limits, which an angle, a running total or a "
+                "count cannot learn from. Give --censored missing, or treat it as a plain number."
+            )
         if (wrong := impossible(kind.likelihood, series.values)).any():
             rows = np.isin(np.arange(len(series.column)), series.rows[wrong])
             cell, law = point_at(table.frame.iloc[:, series.position], rows), str(kind.likelihood)
@@ -101,10 +121,11 @@ def sphere_of(table: Observations, kinds: Kinds) -> tuple[int, int] | None:
     east, north = easts[0], norths[0]
     if outside(east, 360).any() or outside(north, 90).any():
         return None
-    logger.info(
+    Remark(
         f"{listed([table.axes[east].name, table.axes[north].name])}: longitude and latitude, with "
-        "distances on the sphere. --plain turns this off."
-    )
+        "distances on the sphere. --plain turns this off.",
+        "--plain",
+    ).tell()
     return east, north
 
 
@@ -117,7 +138,9 @@ def tell_of_kinds(table: Observations, kinds: Sequence[Kind]) -> None:
         elif replace(kind, likelihood=None) != Kind():
             groups.setdefault(_described(kind), []).append(series.channel.name)
     for description, names in groups.items():
-        logger.info(f"{listed(names, 6)}: {description}. --plain turns this off.")
+        Remark(
+            f"{listed(names, 6)}: {description}. --plain turns this off.", "--plain, or --bounds"
+        ).tell()
 
 
 def _require_agreement(channel: Channel, kind: Kind, likelihood: str) -> None:
@@ -147,7 +170,7 @@ def _warn_if_outside(table: Observations, series: Series, kind: Kind) -> None:
     outside = np.zeros(len(series.column), dtype=bool)
     outside[series.rows] = (series.values < kind.bounds[0]) | (series.values > kind.bounds[1])
     if outside.any():
-        logger.warning(
+        Caution(
             f"{point_at(table.frame.iloc[:, series.position], outside)} is beyond its bounds. Such "
             f"cells stay as typed, and count as being at the bound: {outside.sum():,} in all."
-        )
+        ).tell()

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...common import Array, InputError, usual_step
+from ...common.findings import Caution
 from ..axes import time_axis
 from ..cells import place
 from ..names import quoted, some
@@ -50,11 +51,12 @@ def without_strays(table: Observations, rule: str) -> Observations:
     places = [place(index, row) for row in np.flatnonzero(stray)]
     cells = axis.write(times[stray][:1]).values()
     first = " ".join(str(one[0]) for one in cells)
-    reading_log.warning(
+    Caution(
         f"{quoted(axis.name)} is {first} at {places[0]}, far from all the other times. Such rows "
         f"are left as they are, and not used: {some(places, MOST_NAMED)}. Correct them, or say "
-        "that they are real with --outliers use."
-    )
+        "that they are real with --outliers use.",
+        "--outliers use",
+    ).tell(reading_log)
     inputs = np.where(stray[:, None], np.nan, table.inputs)
     every = [(one, one.only(~stray[one.rows])) for one in table.series]
     kept = tuple(new for old, new in every if new.observed.any() or not old.observed.any())

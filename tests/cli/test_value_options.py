@@ -59,7 +59,7 @@ def test_filled_rain_is_said_to_add_up_to_too_little(tmp_path):
     table = hourly(light=sun(240), rain=(np.random.default_rng(0).normal(size=240) - 0.8).clip(0))
     table = holed(holed(table, "rain", range(50, 60)), "light", range(120, 144))
     table.to_csv(tmp_path / "a.csv", index=False)
-    assert "\n'rain': many fills are 0" in written("fill", tmp_path / "a.csv", *QUICK)[1]
+    assert "\n'rain': each fill is a median" in written("fill", tmp_path / "a.csv", *QUICK)[1]
     assert "too little" not in written("fill", tmp_path / "a.csv", "--samples=1", *QUICK)[1]
 
 

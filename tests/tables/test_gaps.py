@@ -6,7 +6,7 @@ import pytest
 from signals import gauges, holed, hourly
 
 from mogp.api import Conventions, InputError, read_table, write_table
-from mogp.tables.gaps.absent import tell_of_absent_rows, with_absent_rows
+from mogp.tables.gaps.absent import paces_of, tell_of_absent_rows, with_absent_rows
 from mogp.tables.gaps.lengths import holes_to_fill
 from mogp.tables.observations import observe
 
@@ -36,7 +36,8 @@ SPELLINGS = {
 
 
 def added(table, every, **roles):
-    return with_absent_rows(observe(table, **roles), every)
+    found = observe(table, **roles)
+    return with_absent_rows(found, paces_of(found, every))
 
 
 def through_a_file(path, lines, every, **roles):

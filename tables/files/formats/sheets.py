@@ -3,7 +3,8 @@
 import datetime
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from ....common import InputError, logger
+from ....common import InputError
+from ....common.findings import Caution
 from ... import limits
 from ...cells import Stored, StoredNumber
 from ...names import key, listed, quoted
@@ -11,6 +12,7 @@ from ...times.calendar import as_clock
 from ..rows import Row, is_value
 
 Range = tuple[int, int, int, int]  # top, left, bottom and right, from 0 and with both ends
+ACCOUNT = "mogp account"  # the title of the sheet that says what was done to a table
 FIRST_DAY = datetime.datetime(1900, 1, 1)
 
 
@@ -57,11 +59,11 @@ def choose_sheet(
         named = keys & {key(cell) for cells in rows for cell in cells}
         return len(named), sum(count > 1 for count in counts) > 2, sum(counts) > 3
 
-    shown = [title for title in titles if titles[title]] or list(titles)
+    shown = [title for title in titles if titles[title] and title != ACCOUNT] or list(titles)
     promises = [promise(title) for title in shown] if len(shown) > 1 else [(0, True, True)]
     chosen = shown[promises.index(max(promises))]
     if promises.count(max(promises)) > 1:
-        logger.warning(f"Reading the sheet {quoted(chosen)}. --sheet names another.")
+        Caution(f"Reading the sheet {quoted(chosen)}. --sheet names another.", "--sheet").tell()
     return chosen
 
 

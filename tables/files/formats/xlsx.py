@@ -8,7 +8,7 @@ import re
 import zipfile
 from collections.abc import Sequence
 from decimal import Decimal
-from itertools import islice
+from itertools import islice, repeat
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -19,15 +19,19 @@ import pandas as pd
 from ....common.archive import damage_as, zipped
 from ....common.host import ignoring
 from ... import limits
+from ...source import Mark
 from ..heading import header_rows
 from ..rows import Row
-from .sheets import as_rows, choose_sheet, mark_unsaved, spread_merged
+from .sheets import ACCOUNT, as_rows, choose_sheet, mark_unsaved, spread_merged
 from .typed import EXACT, in_double, stored_value, typed_columns
 
 ROWS, COLUMNS = 1_048_576, 16_384  # the most that Excel allows in a sheet
 MERGED = re.compile(rb"""mergeCell\s[^<>]*?ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 MAIN = ".main+xml"  # how the type of a workbook's own file ends
 FORMULA = re.compile(rb"<(\w+:)?f[ />]")
+HEADING = "heading"
+
+AccountRow = tuple[Mark | str | None, Sequence[Any]]  # a tint, `HEADING` or None, and the cells
 
 
 def read_xlsx(
@@ -113,36 +117,59 @@ def check_sheet(rows: int, columns: int) -> None:
     limits.refuse_above(COLUMNS, columns, "columns for an xlsx sheet", "Write a .csv file.")
 
 
-def write_sheet(frame: pd.DataFrame, path: Path) -> None:
-    """Write a table, without its index, as a workbook with one sheet.
+def write_sheet(
+    frame: pd.DataFrame,
+    path: Path,
+    marks: pd.DataFrame | None = None,
+    account: Sequence[AccountRow] = (),
+) -> None:
+    """Write a table, without its index, as the first sheet of a workbook.
 
-    Each cell has its own type, as far as Excel has it, and is otherwise text, never a formula.
+    Each cell has its own type, as far as Excel has it, and is otherwise text, never a formula. It
+    is tinted where `marks` has a `Mark`. Any `account` goes on a second sheet.
 
     Raises:
         InputError: If the table has more rows or columns than a sheet can hold.
     """
     import openpyxl
     from openpyxl.cell.cell import ERROR_CODES, ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+    from openpyxl.styles import Font, PatternFill
 
     header = header_rows(frame)
     check_sheet(len(frame) + len(header) - 1, frame.shape[1])
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("Sheet1")
 
-    def cell(value: Any) -> object:
+    tints = {mark: PatternFill("solid", fgColor=mark.value) for mark in Mark}
+
+    def cell(value: Any, look: object = None) -> object:
         value = _storable(value)
         # openpyxl would round a number to sixteen digits.
         long = isinstance(value, int | float) and float(f"{value:.16g}") != value
-        if not (long or isinstance(value, str)):
+        if long or isinstance(value, str):
+            found = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", str(value)))
+            found.data_type = "n" if long else "e" if value in ERROR_CODES else "s"
+        elif isinstance(look, Mark):
+            found = WriteOnlyCell(sheet, value)
+        else:
             return value
-        found = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", str(value)))
-        found.data_type = "n" if long else "e" if value in ERROR_CODES else "s"
+        if isinstance(look, Mark):
+            found.fill = tints[look]
+        elif look is HEADING:
+            found.font = Font(bold=True)
         return found
 
     for row in header:
         sheet.append([cell(stored_value(one) or None) for one in row])
-    for values in zip(*typed_columns(in_double(frame)), strict=True):
-        sheet.append([cell(value) for value in values])
+    looks = repeat([None] * frame.shape[1]) if marks is None else marks.to_numpy(object)
+    for values, own in zip(zip(*typed_columns(in_double(frame)), strict=True), looks, strict=False):
+        sheet.append(list(map(cell, values, own)))
+    if account:
+        sheet = book.create_sheet(ACCOUNT)
+        for letter in "ABCDEFGHIJ":
+            sheet.column_dimensions[letter].width = 22
+        for look, texts in account:
+            sheet.append([cell(value, look) for value in texts])
     book.save(path)
 
 
