@@ -55,6 +55,8 @@ nav:
       - how-to/check.md
       - how-to/fill.md
       - how-to/totals.md
+      - how-to/limits.md
+      - how-to/report.md
       - how-to/reuse.md
       - how-to/map.md
       - how-to/forecast.md

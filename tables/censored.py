@@ -19,6 +19,7 @@ class Censored:
         values: What stands for each among the panel's readings [K], once anything does.
         quantiles: Their estimates [Q, K], at evenly spaced normal deviates.
         draws: A few joint draws of them [S, K].
+        factor: By how much their deviations were widened, after a test on true readings.
     """
 
     x: Array
@@ -27,6 +28,7 @@ class Censored:
     values: Array | None = None
     quantiles: Array | None = None
     draws: Array | None = None
+    factor: float = 1.0
 
     @classmethod
     def none(cls, x: Array) -> "Censored":

@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
+from scipy.stats import truncnorm
 
 from ...common import Array
 from ...common.kinds import NUMBER, Kind
@@ -30,6 +31,8 @@ MOST_FITTED = 1e6  # the table's readings times the rounds, which is what they c
 FEWEST_EVEN = 1000  # readings on even steps, from which `bands` is the better kernel
 MOST_DRIVERS = 6
 KEPT_DRAWS = 4
+HIDDEN, FEWEST_HIDDEN = 0.1, 100  # the share and the least number of readings that test the widths
+FACTORS = np.geomspace(1, 2, 15)
 DOUBT = 0.08  # of the depth beyond a limit, since the shape there is only assumed
 
 
@@ -41,19 +44,21 @@ def completed(panel: Panel, seed: int, earlier: Panel | None = None) -> Panel:
     """
     assert panel.censored is not None
     rng = np.random.default_rng([seed, 3])
+    learner = Learner(panel, earlier or panel)
     if earlier is None:
-        learner = Learner(panel, panel)
-        posteriors = learner.posteriors(rng)
+        posteriors, values = learner.posteriors(rng)
+        factor = learner.calibration(values, rng)
     else:
-        learner = Learner(panel, earlier)
         posteriors = [learner.posterior(Learner(earlier, earlier).refitted())]
+        factor = earlier.censored.factor if earlier.censored else 1.0
     # Each round's fit has an error of its own, which the last few average out.
     means = np.array([one.mean for one in posteriors])
     variance = np.mean([one.deviation**2 for one in posteriors], axis=0) + means.var(axis=0)
-    moments = means.mean(axis=0), np.sqrt(variance)
+    moments = means.mean(axis=0), factor * np.sqrt(variance)
     draws = learner.tails.within(*moments, posteriors[-1].deviates(KEPT_DRAWS, rng))
     quantiles = learner.tails.within(*moments, NODES[:, None], DOUBT)
-    return with_values(panel, replace(panel.censored, quantiles=quantiles, draws=draws), draws[0])
+    censored = replace(panel.censored, quantiles=quantiles, draws=draws, factor=factor)
+    return with_values(panel, censored, draws[0])
 
 
 def with_medians(panel: Panel) -> Panel:
@@ -90,8 +95,8 @@ class Learner:
         censored = self._extended(self.panel).censored
         return Tails.of(self._extended(self.model), censored or Censored.none(self.panel.x))
 
-    def posteriors(self, rng: Generator) -> list[Posterior]:
-        """Return the posteriors of the last rounds of the EM."""
+    def posteriors(self, rng: Generator) -> tuple[list[Posterior], Array]:
+        """Return the posteriors of the last rounds of the EM, and a draw [K] from the last."""
         count = int(np.clip(MOST_FITTED / len(self.panel.y), FEWEST_ROUNDS, MOST_ROUNDS))
         values, found = self.tails.censored.limits, []
         for number in range(count):
@@ -100,7 +105,37 @@ class Learner:
             z = found[-1].deviates(1, rng)[0]
             values = self.tails.within(found[-1].mean, found[-1].deviation, z)
             found[:-1] = [replace(one, steps=[]) for one in found[:-1]]
-        return found[-(count // 2) :]
+        return found[-(count // 2) :], values
+
+    def calibration(self, values: Array, rng: Generator) -> float:
+        """Return the factor on the deviations under which hidden readings near a limit are covered.
+
+        Some true readings are left out of a fit, and then known only to be on their own side of
+        their channel's limits. `values` [K] stand for the censored ones in that fit.
+        """
+        own, tails = self._scaled, self.tails
+        ranges = np.tile([[-np.inf], [np.inf]], own.channels)
+        np.maximum.at(ranges[0], tails.channel, np.nan_to_num(tails.ranges[1], posinf=-np.inf))
+        np.minimum.at(ranges[1], tails.channel, np.nan_to_num(tails.ranges[0], neginf=np.inf))
+        ranges[1, np.isfinite(ranges[0])] = np.inf  # with both kinds of limit, the lower is tested
+        low, high = ranges[:, own.channel]
+        usable = np.isfinite([low, high]).any(axis=0) & (low < own.y) & (own.y < high)
+        hidden = usable & (rng.random(len(own.y)) < HIDDEN)
+        if hidden.sum() < FEWEST_HIDDEN or own[~hidden].counts.min() < 3:
+            return 1.0
+        seen, low, high = own[~hidden], low[hidden], high[hidden]
+        x = np.vstack([seen.x, own.x[hidden], tails.censored.x])
+        process = self._fitted(values, seen)
+        found = Posterior.of(process, x, seen.y, seen.sigma, np.hstack([[low, high], tails.ranges]))
+        mean, deviation = found.mean[: len(low)], found.deviation[: len(low)]
+        clear = np.minimum(mean - low, high - mean) / deviation
+        near = clear <= np.median(clear)
+        deviations = FACTORS[:, None] * deviation
+        ends = (low - mean) / deviations, (high - mean) / deviations
+        shares = truncnorm.cdf(own.y[hidden], *ends, mean, deviations)[:, near]
+        covered = np.mean(np.abs(shares - 0.5) <= 0.475, axis=1)
+        enough = covered >= min(0.95, covered.max()) - np.sqrt(0.05 * 0.95 / near.sum()) / 2
+        return float(FACTORS[enough.argmax()])
 
     def refitted(self) -> FittedProcess:
         """Return the process of a panel whose censored readings, if it has any, have been drawn."""
@@ -115,9 +150,11 @@ class Learner:
         x = np.vstack([own.x, self.tails.censored.x])
         return Posterior.of(process, x, own.y, own.sigma, self.tails.ranges)
 
-    def _fitted(self, values: Array) -> FittedProcess:
-        """Return the process of the table in which some values [K] stand for the censored."""
-        panel = with_values(self._scaled, self.tails.censored, self.tails.scaled(values))
+    def _fitted(self, values: Array, readings: Panel | None = None) -> FittedProcess:
+        """Return the process of the readings, or of some, and of values [K] for the censored."""
+        panel = with_values(
+            readings or self._scaled, self.tails.censored, self.tails.scaled(values)
+        )
         problem = problem_of(panel, Recipe({"_target_": BANDS}, transform="none"))
         even = len(panel.y) > FEWEST_EVEN and panel.steps and panel.steps.occupied > 0.5
         if not even or Fourier().refusal(problem):
