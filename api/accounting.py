@@ -14,6 +14,7 @@ import pandas as pd
 from ..common.findings import Command, Finding, recording
 from ..common.stored import restored
 from ..models.findings import Accuracy, PlacesTested
+from ..reports.account import UNSAVED
 from ..reports.drawn import Drawn, Tested
 from ..reports.faults import SetAside
 from ..tables.source import READ, Input
@@ -83,7 +84,7 @@ def _of_call(name: str, given: Mapping[str, Any]) -> list[Finding]:
             # It may have been changed since it was read, or never have been a file.
             if given.get("report") is not None or str(given["output"]).lower().endswith(".xlsx"):
                 digest = hashlib.sha256(table.to_csv(lineterminator="\n").encode()).hexdigest()
-                found.append(Input(f"The DataFrame `{key}`, as to_csv writes it", digest))
+                found.append(Input(f"{UNSAVED} {key}, as to_csv writes it", digest))
     return found
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..common import Array, InputError
 from ..common.findings import Caution, Remark
-from ..common.kinds import ANGLE, TOTAL, Kind, nearest_turn, restarts
+from ..common.kinds import ANGLE, NUMBER, TOTAL, Kind, nearest_turn
 from ..models.transforms.meters import Meter
 from ..tables import limits
 from ..tables.axes import Axis
@@ -94,7 +94,7 @@ def by_period(
     edges = edges_of(axis, wanted.per.step, max(every.min(), start), every.max())
     added = wanted.per.named(channels)[0]
     tallies = [
-        _Tally(record, axis, edges, own, len(holes.rows), bool(adds))
+        _Tally(record, axis, edges, own, holes.values[0], bool(adds))
         for record, holes, own, adds in zip(records, estimated.estimates, times, added, strict=True)
     ]
     _tell_of(tallies, wanted.per)
@@ -103,20 +103,21 @@ def by_period(
     fewer = "Ask for fewer --samples, or give --per a longer step."
     size = (wanted.samples or 1) * len(periods) * len(records)
     limits.refuse_above(limits.OBSERVATIONS, size, "values to write", fewer)
-    batches = [
-        [one.of(own) for one, own in zip(tallies, draws, strict=True)]
-        for draws in estimated.batches(count, wanted.seed)
-    ]
+    sums: list[list[Array]] = [[] for _ in tallies]
+    for batch in estimated.batches(count, wanted.seed):
+        for own, tally, draws in zip(sums, tallies, batch, strict=True):
+            own.append(tally.of_both(draws)[..., periods])
 
     points = with_levels(table_of((axis,), edges[periods, None]), [], channels, channel_column)
     levels = list(dict.fromkeys(one.level for one in channels))
     estimates = []
     shares = {one.column: np.full(len(points), np.nan) for one in channels}
     partial = np.zeros(len(points), dtype=bool)
-    for tally, draws in zip(tallies, zip(*batches, strict=True), strict=True):
+    for tally, own in zip(tallies, sums, strict=True):
         channel = tally.record.channel
         rows = len(levels) * np.arange(len(periods)) + levels.index(channel.level)
-        estimate = tally.estimate(np.vstack(draws), wanted.level, periods)
+        draws, held = np.hstack(own)
+        estimate = tally.estimate(draws, held, wanted.level, periods)
         estimates.append(replace(estimate, rows=rows))
         shares[channel.column][rows] = tally.shares[periods]
         partial[rows] |= tally.partial[periods]
@@ -150,7 +151,7 @@ class _Tally:
         axis: The input.
         edges: Where the periods start, and where the last one ends [P + 1].
         times: The inputs of its readings, then of its estimates, and then of its empty holes.
-        holes: The number of its estimates, m.
+        medians: Its estimates [m].
         added: Whether it is added up, and not averaged.
     """
 
@@ -158,8 +159,21 @@ class _Tally:
     axis: Axis
     edges: Array
     times: Array
-    holes: int
+    medians: Array
     added: bool
+
+    def of_both(self, draws: Array) -> Array:
+        """Return what `of` does, and the same with the draws held near the record [2, k, P].
+
+        The mean of a very wide, lopsided estimate would rest on values that no reading is like.
+        """
+        found = self.of(draws)
+        if self.record.kind.form != NUMBER or not len(self._values):
+            return np.array([found, found])
+        low = np.minimum(self._values.min(), self.medians) - np.ptp(self._values)
+        high = np.maximum(self._values.max(), self.medians) + np.ptp(self._values)
+        held = draws.clip(low, high)
+        return np.array([found, found if np.array_equal(held, draws) else self.of(held)])
 
     def of(self, draws: Array) -> Array:
         """Return the periods' values [k, P] for some draws [k, m] of the holes."""
@@ -172,18 +186,20 @@ class _Tally:
             found = self._sums(draws)
         if not self.added and self.record.kind.form != ANGLE:
             found /= np.maximum(self.counts, 1e-300)
-        unknown = self._by_period(np.arange(len(self.times)) >= len(self._values) + self.holes)
+        unknown = self._by_period(
+            np.arange(len(self.times)) >= len(self._values) + len(self.medians)
+        )
         return np.where((self.counts > 0) & (unknown == 0), found, np.nan)
 
-    def estimate(self, draws: Array, level: float, periods: Array) -> Estimate:
-        """Return the expected values and the intervals of some periods, from draws [k, P]."""
-        kind, draws = self.record.kind, draws[:, periods]
+    def estimate(self, draws: Array, held: Array, level: float, periods: Array) -> Estimate:
+        """Return the expected values and the intervals of some periods, from `of_both`."""
+        kind = self.record.kind
         if kind.form == ANGLE:
             middle = np.angle(np.exp(1j * np.radians(draws)).sum(axis=0), deg=True)
-            draws = nearest_turn(draws, middle)
+            draws = held = nearest_turn(draws, middle)
         # With this rule, one more draw would lie within the interval as often as `level` says.
         lower, upper = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], 0, method="weibull")
-        mean = draws[0] + (draws - draws[0]).mean(axis=0)  # exact if all the draws are the same
+        mean = held[0] + (held - held[0]).mean(axis=0)  # exact if all the draws are the same
         values = np.array([mean, np.minimum(lower, mean), np.maximum(upper, mean)])
         inputs = self.edges[periods, None]
         return Estimate(
@@ -249,12 +265,10 @@ class _Tally:
         values = np.append(self._values, drawn)
         if not len(values):
             return np.full(len(self.edges) - 1, np.nan)
-        meter = Meter.of(Trace(self.times[: len(values), None], values), self._meter.step)
-        change = np.diff(meter.readings)
-        again = restarts(meter.readings)
-        rolled = np.isfinite(self._meter.modulus)
-        change[again] = change[again] + self._meter.modulus if rolled else meter.readings[1:][again]
-        return np.diff(np.interp(self.edges, meter.times, np.append(0, np.cumsum(change))))
+        risen = self._meter.risen(Trace(self.times[: len(values), None], values))
+        found = np.diff(np.interp(self.edges, risen.inputs[:, 0], risen.values))
+        # Rounded, or a period whose ends were both read would differ from draw to draw.
+        return found.round(10 - int(np.log10(np.abs(values).max() + 1e-30)))
 
     @cached_property
     def _meter(self) -> Meter:

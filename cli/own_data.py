@@ -321,6 +321,7 @@ def _fitted_or_saved(
     from ..tables.source import Input
 
     model = _loaded(model_file)
-    Input.of(str(model_file), model_file.read_bytes()).tell()
     values.require_none()
-    return model, faults.arguments | options.arguments_for(model, reading)
+    arguments = faults.arguments | options.arguments_for(model, reading)
+    Input.of(str(model_file), model_file.read_bytes()).tell()
+    return model, arguments

@@ -38,6 +38,7 @@ OFTEN_AT_BOUND = 0.05  # of a channel's readings
 # The share of an interval's excess that a whole gap has in common, chosen on simulated gaps. A
 # channel that is often at a bound gets less, as its widths differ mostly by chance.
 COMMON, COMMON_AT_BOUND = 0.5, 0.1
+FEWEST_DRAWS = 16  # from which it is judged how far the errors of a forecast last
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,19 +137,25 @@ class Ensemble(Predictor):
 
         An average has no joint distribution of its own. Where its intervals are wider than the main
         process's, the excess stands for errors of the model. Some of those, such as a drift, last
-        for a whole gap, and all of them do outside the record.
+        for a whole gap. Outside the record they last as far as the main process's own errors do,
+        or a month of white noise would get the doubt of a single hour.
         """
         main = next((one for one in self.members if one.knows_best), self.members[0])
-        z = main.deviates(x, prediction, noise, count, rng)
         if x.shape[1] > 2:
-            return z
+            return main.deviates(x, prediction, noise, count, rng)
+        outside = self.ruler.beyond(self.panel, x) > 0
+        enough = max(count, FEWEST_DRAWS) if outside.any() else count
+        z = main.deviates(x, prediction, noise, enough, rng)
         own = main.predict(x, noise)
         ratio = (own.upper - own.lower) / (prediction.upper - prediction.lower)
         excess = 1 - np.minimum(ratio, 1) ** 2
         common = self.common[channel_of(x)]
-        outside = self.ruler.beyond(self.panel, x) > 0
-        common = np.where(outside & (common > 0.25), 1, common)  # not if often at a bound
-        return with_common_part(z, excess * common, self.panel.gaps(x), rng)
+        gap = self.panel.gaps(x)
+        if outside.any():
+            means = np.array([np.bincount(gap, one) for one in z]) / np.bincount(gap)
+            lasting = np.minimum(np.sqrt(np.mean(means**2, axis=0)), 1)[gap]
+            common = np.where(outside & (common > 0.25), lasting, common)  # not if often at a bound
+        return with_common_part(z[:count], excess * common, gap, rng)
 
     @one_thread()
     def predictions(self, x: Array, noise: bool = True) -> Predictions:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from importlib.metadata import version
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from .render.escape import printable
 
 MOST_FAULTS, MOST_LINES, MOST_PERIODS = 2000, 300, 400  # rows in one part
 IN_COLUMNS = ("accuracy", "backtest")  # the kinds of finding that the table of columns gives
+UNSAVED = "the DataFrame"  # how the name of an input starts if it is no file
 TITLES = {"checked": "Check", "filled": "Fill", "predicted": "Forecast"}
 
 
@@ -65,9 +67,11 @@ class Account:
     @property
     def title(self) -> str:
         """What was done, and to which file."""
-        files = [one.name for one in self._inputs if not one.name.endswith(".mogp")]
-        named = f" of {files[0]}" if files and not files[0].startswith("The DataFrame") else ""
-        return f"{TITLES[self.verb]}{named}{' and others' if named and len(files) > 2 else ''}"
+        files = [one.name for one in self._inputs]
+        if not files or files[0].startswith(UNSAVED):
+            return TITLES[self.verb]
+        more = " and other files" if len(files) > 3 else ""  # fewer may be drivers and places
+        return f"{TITLES[self.verb]} of {PurePath(files[0]).name}{more}"
 
     @property
     def summary(self) -> list[str]:

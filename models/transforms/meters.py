@@ -74,6 +74,18 @@ class Meter:
         digits = 12 - int(np.log10(np.abs(self.totals).max(initial=0) + 1e-30))
         return rows + 1, change[rows].round(digits) / (lapse[rows] / self.step).round(9)
 
+    def risen(self, own: Trace) -> Trace:
+        """Return how far it has risen since the first of some readings or estimates, at each."""
+        other = Meter.of(own, self.step)
+        change = np.diff(other.readings)
+        again = restarts(other.readings)
+        if np.isfinite(self.modulus):
+            change[again] += self.modulus
+        else:
+            again |= self._scheduled(other.times[:-1])
+            change[again] = other.readings[1:][again]
+        return Trace(other.times[:, None], np.append(0, np.cumsum(change)))
+
     def written(self, totals: Array) -> Array:
         """Return totals as the meter would show them, after any rollover."""
         if np.isinf(self.modulus):

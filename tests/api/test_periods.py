@@ -140,6 +140,15 @@ def test_a_running_total_gives_its_rise(form):
     assert found.partial.tolist() == [False] * 4 + [True]
 
 
+def test_a_gauge_that_restarts_each_day_loses_no_rain():
+    time = pd.date_range("2024-03-01", periods=24 * 40, freq="h")
+    rain = pd.Series(np.random.default_rng(0).normal(size=len(time)) - 1.2).clip(0).round(1)
+    rain[[23, 24]] = 0.1, 9.0  # so this restart is no fall
+    table = pd.DataFrame({"time": time, "gauge": rain.groupby(time.normalize()).cumsum()})
+    found = fill(table, per="1y", sum="gauge", kinds=Kinds(cumulative="gauge"), outliers="use")
+    assert found.gauge[0] == pytest.approx(rain[1:].sum())
+
+
 def test_a_gross_fault_is_not_summed_and_a_repeated_row_counts_once():
     table = daily()
     truth = by(table, "MS").flow.sum().to_numpy()
@@ -192,6 +201,24 @@ def test_a_forecast_of_a_period_counts_what_it_has_so_far():
     assert found.flow[:2].to_numpy() == pytest.approx([april, days.flow[15:46].sum()], rel=0.01)
     again = fit(table, **QUICK).forecast(table, ahead="50d", per="1mo", sum="flow")
     assert again.flow.to_numpy() == pytest.approx(found.flow.to_numpy(), rel=0.01)
+
+
+def test_the_forecast_sum_of_white_noise_is_far_surer_than_its_parts():
+    use = np.random.default_rng(0).gamma(2, 1, 24 * 70)
+    table = pd.DataFrame(
+        {"time": pd.date_range("2024-03-04", periods=len(use), freq="h"), "use": use}
+    )
+    weeks = forecast(table, ahead="3w", per="1w", sum="use")
+    assert (weeks.use_lower < 2 * 168).all() and (weeks.use_upper > 2 * 168).all()
+    hours = forecast(table, ahead="3w")
+    added = (hours.use_upper - hours.use_lower).sum()
+    assert (weeks.use_upper - weeks.use_lower).sum() < 0.5 * added
+
+
+def test_an_expected_value_does_not_rest_on_draws_far_beyond_the_record():
+    table = daily(60).assign(flow=np.exp(np.random.default_rng(0).normal(0, 0.8, 60).cumsum()))
+    found = forecast(table, ahead="1y", per="1y", mean="flow", transform="log", **QUICK)
+    assert found.flow_upper.max() > 10 * table.flow.max() > 5 * found.flow.max()
 
 
 def test_saved_groups_give_periods():
