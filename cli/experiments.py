@@ -13,6 +13,8 @@ import typer
 from .options import Format, Metric, Selection, ShowConfig, option
 
 Force = Annotated[bool, typer.Option("--force", help="Refit runs that are stored.")]
+BARE = "No title, notes or published figures. In LaTeX, a tabular alone."
+Bare = Annotated[bool, typer.Option("--bare", help=BARE)]
 Folder = Annotated[Path | None, option("--output -o", "DIR", "Instead of results/NAME/figures.")]
 
 
@@ -22,31 +24,38 @@ def run(
     metric: Metric = None,
     force: Force = False,
     cfg: ShowConfig = False,
+    bare: Bare = False,
 ) -> None:
     """Fit an experiment's kernels and print its table."""
     from ..experiments.running import run_sweeps
     from .output import require_success
 
-    require_success(_show(partial(run_sweeps, force=force), selection, form, metric, cfg))
+    require_success(_show(partial(run_sweeps, force=force), selection, form, metric, cfg, bare))
 
 
 def table(
-    selection: Selection, form: Format = "table", metric: Metric = None, cfg: ShowConfig = False
+    selection: Selection,
+    form: Format = "table",
+    metric: Metric = None,
+    cfg: ShowConfig = False,
+    bare: Bare = False,
 ) -> None:
     """Print an experiment's table from stored runs."""
     from ..experiments.running import stored_sweeps
 
-    _show(stored_sweeps, selection, form, metric, cfg)
+    _show(stored_sweeps, selection, form, metric, cfg, bare)
 
 
-def ks(selection: Selection, form: Format = "table", metric: Metric = None) -> None:
+def ks(
+    selection: Selection, form: Format = "table", metric: Metric = None, bare: Bare = False
+) -> None:
     """Test each pair of kernels for a difference, from stored runs."""
     from ..experiments.running import stored_sweeps
     from ..reports import pairwise
     from .output import show
 
     experiments = stored_sweeps(*selection.arguments)
-    show(pairwise.render(experiments, form, metric), experiments, form)
+    show(pairwise.render(experiments, form, metric, bare), experiments, form, bare)
 
 
 def plot(selection: Selection, output: Folder = None) -> None:
@@ -63,7 +72,9 @@ def plot(selection: Selection, output: Folder = None) -> None:
             print(path)
 
 
-def _show(get: Callable, selection: Selection, form: str, metric: str | None, cfg: bool) -> list:
+def _show(
+    get: Callable, selection: Selection, form: str, metric: str | None, cfg: bool, bare: bool
+) -> list:
     """Print and return the results from `get`, or with `cfg` print each sweep's first config."""
     from omegaconf import OmegaConf
 
@@ -78,5 +89,5 @@ def _show(get: Callable, selection: Selection, form: str, metric: str | None, cf
         return []
     tables.require_valid(form, metric)
     experiments = get(overrides, folders)
-    show(tables.render(experiments, form, metric), experiments, form)
+    show(tables.render(experiments, form, metric, bare), experiments, form, bare)
     return experiments

@@ -18,13 +18,14 @@ def argument(metavar: str, text: str) -> Any:
 
 
 OVERRIDES = "Overrides and sweeps, such as config=jura_cadmium kernel=mosm,csm 'seed=range(5)'."
+METRICS = "mae, rmse, smse, nlpd, coverage, or nlml for the marginal likelihood."
 MULTIRUN = "Accepted, as in Hydra: sweeps need no flag."
 
 ConfigDirs = Annotated[
     list[Path] | None, option("--config-dir", "DIR", "A folder of your own configs and modules.")
 ]
 Format = Annotated[str, option("--format", "FORMAT", "table (default), md, latex, csv or json.")]
-Metric = Annotated[str | None, option("--metric", "METRIC", "mae, rmse, smse, nlpd or coverage.")]
+Metric = Annotated[str | None, option("--metric", "METRIC", METRICS)]
 ShowConfig = Annotated[bool, typer.Option("--cfg", help="Print the resolved config and stop.")]
 Debug = Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")]
 

@@ -10,7 +10,7 @@ from ..reports.notes import about_fits, about_runs
 from .streams import emit
 
 
-def show(text: str, experiments: Sequence[Results], form: str) -> None:
+def show(text: str, experiments: Sequence[Results], form: str, bare: bool = False) -> None:
     """Print a rendered table on standard output.
 
     Args:
@@ -18,9 +18,10 @@ def show(text: str, experiments: Sequence[Results], form: str) -> None:
         experiments: The results that it shows.
         form: Its format. "csv" and "json" have no room for notes on the fits and the runs, so
             those go to standard error.
+        bare: Whether it was rendered without its notes, which then go there too.
     """
     emit(text, form)
-    if form in ("csv", "json"):
+    if bare or form in ("csv", "json"):
         for results in experiments:
             for note in about_fits(results):
                 logger.info(note)

@@ -22,6 +22,7 @@ fit:
   prior: 1.0
   anchor: 300
   sketch: true
+  starts: data # or random, as in the papers of Remes et al. and Simpson et al.
 
 experiment:
   title: ""

@@ -7,6 +7,7 @@ The signal is drawn from a generalised spectral mixture (GSM) kernel with one co
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,13 +19,18 @@ from .simulation import fourier_basis, observe
 from .task import Target, Task
 
 LENGTHSCALE = float(np.exp(-1))
+GAP = (-0.75, -0.5)  # about two cycles
 CURVE = np.arange(-200, 201) / 200  # where the figures show the true functions
 
 
 def load(
-    seed: int, noise_variance: float = 0.1, train_size: int = 200, test_size: int = 200
+    seed: int,
+    noise_variance: float = 0.1,
+    train_size: int = 200,
+    test_size: int = 200,
+    gap: bool = False,
 ) -> list[Task]:
-    """Return one task: to predict a noisy chirp on [−1, 1] between its training points.
+    """Return the task of predicting a noisy chirp on [−1, 1] between its training points.
 
     Args:
         seed: Fixes the signal, the noise and the held-out inputs.
@@ -32,6 +38,8 @@ def load(
             variance is 1.
         train_size: The number of training points, which are evenly spaced.
         test_size: The number of held-out points, which are drawn uniformly.
+        gap: Whether to add a second task, which hides the training points within `GAP` and scores
+            as many held-out points there. It shows whether a kernel has learned the oscillation.
 
     Raises:
         InputError: If an option is out of range.
@@ -68,7 +76,21 @@ def load(
         "The baseline is the mean; the oracle knows the true covariance.",
         truth=truth,
     )
-    return [task]
+    if not gap:
+        return [task]
+    kept = (x_train[:, 0] <= GAP[0]) | (x_train[:, 0] >= GAP[1])
+    inside = stack(np.sort(sampling.uniform(*GAP, test_size)))
+    hidden = replace(
+        task,
+        name="gap",
+        x_train=x_train[kept],
+        y_train=y_train[kept],
+        x_test=inside,
+        y_test=observe(basis(inside, truth), weights, noise * sampling.standard_normal(test_size)),
+        targets=(Target("gap", np.arange(test_size)),),
+        note=f"The gap is ours: a second fit sees no point between {GAP[0]} and {GAP[1]}.",
+    )
+    return [task, hidden]
 
 
 def frequency(x: Array) -> Array:

@@ -4,8 +4,10 @@ This is Parra and Tobar's experiment on filling a dead sensor's gap from its nei
 record is from 2020, whereas the paper's is from 2017.
 """
 
+import math
 from collections.abc import Sequence
-from datetime import date
+from dataclasses import replace
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -17,6 +19,11 @@ from .readers.stations import STATIONS, record
 from .task import Target, Task
 
 PAPER_START = date(2017, 3, 12)
+SPACING = 4  # so ten windows of five days span half a year
+UNITS = (
+    "Errors are in standard deviations of the station's readings. "
+    "The baseline is least squares on the other three stations."
+)
 
 
 def load(
@@ -26,6 +33,7 @@ def load(
     train_size: int = 1000,
     stations: Sequence[str] | str | None = None,
     folder: str | None = None,
+    windows: int = 1,
 ) -> list[Task]:
     """Return a task for each failing station, whose second half of the period is hidden.
 
@@ -39,18 +47,48 @@ def load(
         train_size: The most training readings, over all stations.
         stations: The station that fails, or a list of them. The default is each of the four.
         folder: A folder of the stations' own CSV files, to use instead of the public record.
+        windows: How many such periods to take, each `SPACING` lengths after the one before. With
+            several, a target is a period, and its error is the mean over the failing stations.
 
     Raises:
         InputError: If an option is not valid, the files cannot be had, or a station has too few
             readings in the period.
     """
     whole("dataset.train_size", train_size, 2 * len(STATIONS))
-    first = _day(start)
-    readings = _window(record(folder), first, number("dataset.days", days, 0.01, 3660))
+    first, everything = _day(start), record(folder)
+    number("dataset.days", days, 0.01, 3660)
+    failing = subset("dataset.stations", stations, STATIONS)
+    if whole("dataset.windows", windows, 1, 100) == 1:
+        return _tasks(seed, everything, first, days, train_size, failing)
+    step = math.ceil(SPACING * days)
+    note = (
+        f"{windows} windows of {days:g} days, one every {step} days from {first}, each put off "
+        f"until every station has readings on all of its days. {UNITS}"
+    )
+    tasks = []
+    for count in range(windows):
+        day = _first_whole(everything, first + timedelta(step * count), days)
+        for task in _tasks(seed, everything, day, days, train_size, failing):
+            target = replace(task.targets[0], name=str(day))
+            name = f"{task.name} {day}"
+            tasks.append(replace(task, name=name, targets=(target,), note=note, truth={}))
+    return tasks
+
+
+def _tasks(
+    seed: int,
+    everything: pd.DataFrame,
+    first: date,
+    days: float,
+    train_size: int,
+    failing: Sequence[str],
+) -> list[Task]:
+    """Return a task for each failing station, in one period of the record."""
+    readings = _window(everything, first, days)
     x = stack(*(station["day"].to_numpy() for station in readings))
     y = np.concatenate([station["temperature"] for station in readings])
     tasks = []
-    for name in subset("dataset.stations", stations, STATIONS):
+    for name in failing:
         channel = STATIONS.index(name)
         own = channel_of(x) == channel
         hidden = own & (x[:, 0] >= days / 2)
@@ -81,6 +119,19 @@ def load(
     return tasks
 
 
+def _first_whole(everything: pd.DataFrame, first: date, days: float) -> date:
+    """Return the earliest start from `first` on with readings of every station on every day.
+
+    If there is none before the next window, it is `first` itself.
+    """
+    stations = everything.groupby(everything["time"].dt.date)["station"].nunique()
+    whole_days, length = set(stations.index[stations == len(STATIONS)]), math.ceil(days)
+    for start in (first + timedelta(later) for later in range((SPACING - 1) * length)):
+        if whole_days >= {start + timedelta(day) for day in range(length)}:
+            return start
+    return first
+
+
 def _day(start: object) -> date:
     try:
         return date.fromisoformat(str(start))
@@ -107,7 +158,4 @@ def _note(first: date, days: float) -> str:
     origin = f"The data is from {first.year} ({days:g} days from {first.day} {first:%B})"
     if (first, days) != (PAPER_START, 5):
         origin += " and the paper's from 12–16 March 2017, so the figures are not comparable"
-    return (
-        f"{origin}. Errors are in standard deviations of the station's readings. "
-        "The baseline is least squares on the other three stations."
-    )
+    return f"{origin}. {UNITS}"

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..common import Array, InputError
-from ..common.checks import subset, whole
+from ..common.checks import number, subset, whole
 from .layout import grid
 from .readers.images import Box, read_grey
 from .registry import locate
@@ -20,9 +20,17 @@ TEXTURES: dict[str, tuple[str, Box]] = {
 }
 SMALLEST, LARGEST = 8, 1024  # pixels along a side
 BORDER, CROSS = 12 / 128, 56 / 128  # training lies between these shares of a side, from each end
+RIM = 6 / 128  # the share of a side by which validation widens the border and the cross
 
 
-def load(seed: int, texture: str = "metal", path: str | None = None, size: int = 128) -> list[Task]:
+def load(
+    seed: int,
+    texture: str = "metal",
+    path: str | None = None,
+    size: int = 128,
+    warp: float = 0.0,
+    validation: bool = False,
+) -> list[Task]:
     """Return one task: to predict an image's hidden pixels from their row and column.
 
     An opaque image has a central cross and a border hidden. Otherwise the transparent pixels are
@@ -35,6 +43,10 @@ def load(seed: int, texture: str = "metal", path: str | None = None, size: int =
         texture: The built-in image, "metal" or "wood".
         path: A PNG or JPEG file to use in place of `texture`.
         size: The most pixels along the longer side. A larger image is shrunk.
+        warp: Stretches the image, so that the period of its pattern grows along each axis from
+            1 − `warp` to 1 + `warp` times that in the middle.
+        validation: Whether to hide and score a rim of the training pixels instead, on which
+            settings can be chosen. The usual hidden pixels are then not used at all.
 
     Raises:
         InputError: If an option is not valid, or the image cannot be read, is too small or too
@@ -56,7 +68,19 @@ def load(seed: int, texture: str = "metal", path: str | None = None, size: int =
             f"{file} comes to {grey.shape[1]} × {grey.shape[0]} pixels, and each side needs "
             f"{SMALLEST}: use a larger image or dataset.size."
         )
-    if not hole.any():
+    if (warp or validation) and hole.any():
+        raise InputError(
+            f"dataset.warp and dataset.validation need an opaque image, unlike {file}."
+        )
+    if number("dataset.warp", warp, 0, 0.9):
+        grey = _warped(grey, warp)
+        note += f"It is made so: we warped its period by ±{warp:.0%} along each axis. "
+    if validation:
+        hole = np.any(list(_cross_and_border(*grey.shape).values()), axis=0)
+        wider = _cross_and_border(*grey.shape, rim=RIM)
+        regions = {region: mask & ~hole for region, mask in wider.items()}
+        note += "Scored on a rim of the training pixels, not on the cross and border themselves. "
+    elif not hole.any():
         regions = _cross_and_border(*grey.shape)
     elif kept:
         regions = {"hole": hole}
@@ -88,14 +112,25 @@ def load(seed: int, texture: str = "metal", path: str | None = None, size: int =
     return [task]
 
 
-def _cross_and_border(height: int, width: int) -> dict[str, Array]:
+def _cross_and_border(height: int, width: int, rim: float = 0.0) -> dict[str, Array]:
     """Return the masks [H, W] of the two hidden regions, which leave a full grid for training."""
     inside, seen = [], []
     for side in (height, width):
         depth = np.minimum(np.arange(side), np.arange(side)[::-1])
-        inside.append(depth >= round(BORDER * side))
-        seen.append(inside[-1] & (depth < int(CROSS * side)))
+        inside.append(depth >= round((BORDER + rim) * side))
+        seen.append(inside[-1] & (depth < int((CROSS - rim) * side)))
     return {"cross": np.outer(*inside) & ~np.outer(*seen), "border": ~np.outer(*inside)}
+
+
+def _warped(grey: Array, warp: float) -> Array:
+    """Return the image resampled so that its local scale is 1 + warp · t, for t from −1 to 1."""
+    from scipy.interpolate import make_interp_spline
+
+    for axis, side in enumerate(grey.shape):
+        travelled = np.log1p(warp * np.linspace(-1, 1, side))
+        source = (side - 1) * (travelled - travelled[0]) / np.ptp(travelled)
+        grey = make_interp_spline(np.arange(side), grey, axis=axis)(source)
+    return grey
 
 
 def _shifted(hole: Array) -> Array:

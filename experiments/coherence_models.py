@@ -57,7 +57,13 @@ def power(terms: Terms, cycles: Array) -> Array:
     return np.einsum("fii->fi", terms.spectrum(CYCLE * cycles)).real
 
 
-def tiled(target: Callable[[Array], Array], tiles: int, dimensions: int, blocks: bool) -> Terms:
+def tiled(
+    target: Callable[[Array], Array],
+    tiles: int,
+    dimensions: int,
+    blocks: bool,
+    width: float = GAUSSIAN_WIDTH,
+) -> Terms:
     """Return the terms of a kernel with a component on each tile, fitted to target spectra.
 
     Only the components' variances are fitted. They minimise the L1 distance (the sum of absolute
@@ -67,8 +73,8 @@ def tiled(target: Callable[[Array], Array], tiles: int, dimensions: int, blocks:
         target: Maps frequencies [F, D], in cycles, to spectral densities [F, C], per radian.
         tiles: The even number of tiles across [−EDGE, EDGE], along each axis.
         dimensions: The number of inputs, D.
-        blocks: Whether each component is a block that fills its tile. If not, it is a Gaussian
-            with the standard deviation `GAUSSIAN_WIDTH`.
+        blocks: Whether each component is a block that fills its tile. If not, it is a Gaussian.
+        width: A Gaussian's standard deviation, in cycles.
 
     Raises:
         FitError: If the linear programme that finds the variances fails.
@@ -77,15 +83,20 @@ def tiled(target: Callable[[Array], Array], tiles: int, dimensions: int, blocks:
 
     def model(variance: Array) -> Terms:
         if not blocks:
-            start = components(np.sqrt(variance), centres, GAUSSIAN_WIDTH)
+            start = components(np.sqrt(variance), centres, width)
             return kernels.SMLMC(start, rank=1).terms().numpy()
-        start = components(np.sqrt(variance), centres, EDGE / tiles / np.sqrt(3))
+        start = components(np.sqrt(variance), centres, block_width(tiles))
         return kernels.Minecraft(start, rank=1, softness=0.0).terms().numpy()
 
     unit = model(np.ones((1, len(centres))))
     alone = (replace(unit, amplitude=one[None, None]) for one in np.eye(len(centres)))
     basis = np.hstack([power(terms, points) for terms in alone])
     return model(np.array([_nearest_in_l1(basis, density) for density in target(points).T]))
+
+
+def block_width(tiles: int = TILES) -> float:
+    """Return the standard deviation, in cycles, of a block that fills its tile."""
+    return EDGE / tiles / np.sqrt(3)
 
 
 def _nearest_in_l1(basis: Array, target: Array) -> Array:
@@ -135,10 +146,16 @@ def _colours() -> list[Terms]:
 
 
 @cache
+def colour_gaussians(width: float) -> Terms:
+    """Return the fit to `colour_power` of Gaussians with this standard deviation, in cycles."""
+    return tiled(colour_power, TILES, dimensions=2, blocks=False, width=width)
+
+
+@cache
 def colour_models() -> dict[str, Terms]:
     """Return the "gaussian" and "minecraft" fits to `colour_power`, for the paper's Table 1."""
     return {
-        "gaussian": tiled(colour_power, TILES, dimensions=2, blocks=False),
+        "gaussian": colour_gaussians(GAUSSIAN_WIDTH),
         "minecraft": tiled(colour_power, TILES, dimensions=2, blocks=True),
     }
 

@@ -1,4 +1,4 @@
-"""Learned delays and frequencies, which reports compare with the truth of simulated data.
+"""What reports say of a fitted model: its marginal likelihood, its delays and its frequencies.
 
 They are worked out straight after a fit and stored with the run, so that printing a table needs
 neither the model nor TensorFlow.
@@ -18,10 +18,17 @@ def diagnose(task: Task, fitted: Fitted) -> dict[str, Array]:
     """Return the diagnostics that apply to this model, by name.
 
     Returns:
+        "nlml", the negative log marginal likelihood, if the model has one. With one input, also
         "delay" [C] for a stationary kernel with a delay other than zero, or "frequency" [M] at
-        `task.x_test` for a kernel whose frequency varies with the input, such as GSM. It is empty
-        for other kernels, and for a task with more than one input.
+        `task.x_test` for a kernel whose frequency varies with the input, such as GSM.
     """
+    found = _learned(task, fitted)
+    if isinstance(fitted, FittedProcess) and fitted.nlml is not None:
+        found["nlml"] = np.array(fitted.nlml)
+    return found
+
+
+def _learned(task: Task, fitted: Fitted) -> dict[str, Array]:
     if task.x_train.shape[1] != 2:
         return {}
     if fitted.solver.name == "fourier":

@@ -32,11 +32,25 @@ from .prediction import Prediction
 from .recipe import Recipe
 from .solvers.choice import check
 
-__all__ = ["Fitted", "FittedProcess", "Prediction", "Recipe", "check", "fit", "restore"]
+__all__ = [
+    "Fitted",
+    "FittedProcess",
+    "Prediction",
+    "Recipe",
+    "check",
+    "fit",
+    "restore",
+    "start_from",
+]
+# Programs import these from here. The first three serve the default too, so are defined with it.
+# The last loads TensorFlow.
+_ELSEWHERE = {
+    **dict.fromkeys(("Fitted", "fit", "restore"), "models"),
+    "start_from": "inference.training.starting",
+}
 
 
 def __getattr__(name: str) -> Any:
-    # Programs import these from here. They serve the default too, so are defined with it.
-    if name not in ("Fitted", "fit", "restore"):
+    if name not in _ELSEWHERE:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return resolve_name(f"mogp.models:{name}")
+    return resolve_name(f"mogp.{_ELSEWHERE[name]}:{name}")

@@ -50,6 +50,8 @@ class FittedProcess:
             of rounds.
         scaled_bands: The kernel, if it is `bands`.
         scaled_structure: The kernel, if it is `structural`.
+        nlml: The negative log marginal likelihood of the training values in the user's units, with
+            no penalty. It is None unless the kernel was trained in GPflow on all of them.
     """
 
     x: Array
@@ -65,6 +67,7 @@ class FittedProcess:
     steps: int
     scaled_bands: Bands | None = None
     scaled_structure: Structure | None = None
+    nlml: float | None = None
 
     def predict(self, x: Array, noise: bool = True) -> Prediction:
         """Return the predictive distribution at each of the points x [M, D + 1].
@@ -110,7 +113,7 @@ class FittedProcess:
         scaling, settings = self.scaling.admitting(x, y), self.settings
         if settings.get("solver") == "exact" and len(y) > max(MOST_EXACT, len(self.y)):
             settings = Vecchia().state()
-        return replace(self, x=x, y=y, sigma=sigma, scaling=scaling, settings=settings)
+        return replace(self, x=x, y=y, sigma=sigma, scaling=scaling, settings=settings, nlml=None)
 
     def rows(self, which: Array) -> tuple[Array, Array, Array | None]:
         """Return the points, values and known errors of some observations, by number or by mask."""

@@ -28,6 +28,7 @@ class FitSettings:
         prior: The weight of the kernel's prior and of the anchor. 0 is maximum likelihood.
         anchor: How many rows of simultaneous values hold the channels' covariance near the data's.
         sketch: Whether to optimise a cheap likeness of the likelihood first, if the solver has one.
+        starts: "data" reads the starting points from the data, and "random" draws them blind.
     """
 
     iterations: int = 100
@@ -39,12 +40,14 @@ class FitSettings:
     prior: float = 1.0
     anchor: float = 300.0
     sketch: bool = True
+    starts: str = "data"
 
     def __post_init__(self) -> None:
         for name, least in {"iterations": 0, "restarts": 1, "draws": 1, "finalists": 1}.items():
             whole(f"fit.{name}", getattr(self, name), least)
         for name in ("tolerance", "prior", "anchor"):
             number(f"fit.{name}", getattr(self, name), 0)
+        one_of("fit.starts", self.starts, ("data", "random"))
 
 
 @dataclass

@@ -6,9 +6,9 @@ which holds initial values for its parameters.
 
 Start reading at `base`, which shows how to write a kernel, then `start` and `terms.table`. The
 kernels themselves are in `stationary` and `nonstationary`. `backend` makes their parameters,
-`libraries` says whether GPflow is installed, `priors` has the penalties that they share, and
-`options` checks their settings. `bands` and `structure` stand apart: they are kernels of fixed
-shapes in plain NumPy, of which only the amplitudes are learned.
+`libraries` says whether GPflow is installed, `priors` has the penalties that they share, `points`
+checks their inputs, and `options` their settings. `bands` and `structure` stand apart: they are
+kernels of fixed shapes in plain NumPy, of which only the amplitudes are learned.
 
 The kernel classes are imported on first use, so that code which needs only `Terms` or `Start`
 avoids the nine seconds or so that TensorFlow takes to load.

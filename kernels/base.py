@@ -13,11 +13,12 @@ from abc import abstractmethod
 import numpy as np
 
 from .backend import gpflow, tf
+from .points import Kernel, check_points
 from .terms import Terms, reference
 from .terms.envelopes import MATERN
 
 
-class Stationary(gpflow.kernels.Kernel):
+class Stationary(Kernel):
     """The base class of kernels that depend only on the channels and the lag between two points.
 
     A subclass defines a constructor and `terms`, and may define `penalty` to add a prior. The
@@ -73,7 +74,8 @@ class Stationary(gpflow.kernels.Kernel):
         """Return the negative log prior of the parameters, up to a constant, as a scalar.
 
         Training multiplies it by `fit.prior`, and adds it to the negative log likelihood. It is
-        zero unless a subclass overrides it, usually with a sum of functions from `priors`.
+        zero unless a subclass overrides it, usually with a sum of functions from `priors`. GPflow's
+        own models leave it out of their `training_loss` unless they go through `with_priors`.
         """
         return tf.zeros((), tf.float64)
 
@@ -83,6 +85,7 @@ class Stationary(gpflow.kernels.Kernel):
         X2 defaults to X. This is the version that GPflow's models call and differentiate. It
         holds arrays of shape [N, M, Q, D], and `Terms.gram` is far faster if no gradient is needed.
         """
+        terms = self._terms_for(X, X2)
         X2 = X if X2 is None else X2
         rows, columns = (tf.cast(tf.round(x[:, -1]), tf.int32) for x in (X, X2))
 
@@ -90,12 +93,18 @@ class Stationary(gpflow.kernels.Kernel):
             return tf.gather(tf.gather(table, rows), columns, axis=1)
 
         lag = X[:, None, None, :-1] - X2[None, :, None, :-1]
-        return reference.covariance(self.terms(), lag, pick)
+        return reference.covariance(terms, lag, pick)
 
     def K_diag(self, X: tf.Tensor) -> tf.Tensor:
         """Return the variance [N] at each of the points X [N, D + 1]."""
-        variance = tf.linalg.diag_part(tf.reduce_sum(self.terms().amplitude, axis=-1))
+        variance = tf.linalg.diag_part(tf.reduce_sum(self._terms_for(X).amplitude, axis=-1))
         return tf.gather(variance, tf.cast(tf.round(X[:, -1]), tf.int32))
+
+    def _terms_for(self, *points: tf.Tensor | None) -> Terms:
+        """Return the terms, after checking that the points have their inputs and channels."""
+        terms = self.terms()
+        check_points(terms.scale.shape[-1], terms.amplitude.shape[0], *points)
+        return terms
 
 
 def table(

@@ -25,7 +25,7 @@ STATIONARY = {
     **dict.fromkeys(("LMC", "IMC", "SMLMC", "CSM"), ("rank", "envelope")),
     **dict.fromkeys(("StudentMOSM", "MultivariateMatern"), ("nu", "learn_nu", "spread")),
     **dict.fromkeys(("Minecraft", "Ellipsoid"), ("rank", "delay", "phase", "softness")),
-    "MOSM": ("spread",),
+    "MOSM": ("spread", "delay", "phase"),
     "BlockSM": ("softness",),
 }
 OPTIONS = {

@@ -5,11 +5,18 @@ channels at once. Left free, the parameters for those effects fit noise. So each
 spike at the simple value, on a flat floor. Leaving the spike costs a few nats (units of natural
 log likelihood), and further out the prior hardly pulls, so a real period or delay is not biased.
 
-Each function returns a negative log prior as a scalar, to be summed in a kernel's `penalty`.
+Each of these functions returns a negative log prior as a scalar, to be summed in a kernel's
+`penalty`. `with_priors` makes one of GPflow's own models heed that.
 """
 
-from .backend import tf
+from functools import cache
+from typing import Any, TypeVar
+
+from ..common.checks import number
+from .backend import gpflow, tf
 from .base import differences
+
+Model = TypeVar("Model", bound=gpflow.models.GPModel)
 
 COST = 6.0  # the most that leaving one spike costs, in nats
 
@@ -57,3 +64,42 @@ def in_step(shift: tf.Tensor) -> tf.Tensor:
         shift: Each channel's phases in radians, or its delays in lengthscales, [C, ..., D].
     """
     return alike(shift, 0.25)
+
+
+def with_priors(model: Model, weight: float = 1.0) -> Model:
+    """Make a GPflow model's `training_loss` include its kernel's priors, and return the model.
+
+    GPflow knows only priors on single parameters. Those of mogp's kernels join several, and are in
+    the kernel's `penalty()`, so without this call a model is trained by maximum likelihood. The
+    model is changed in place, and stays an instance of its class.
+
+    Args:
+        model: Any GPflow model, such as `GPR` or `SVGP`. Its kernel may be a sum or a product.
+        weight: What the penalty is multiplied by, as by `fit.prior`.
+    """
+    checked = number("weight", weight, 0)
+    if not isinstance(model, _Penalised):
+        model.__class__ = _penalised(type(model))
+    model.penalty_weight = checked
+    return model
+
+
+def penalty_of(kernel: gpflow.kernels.Kernel) -> tf.Tensor:
+    """Return a kernel's `penalty()`, or else the sum of those of the kernels that it combines."""
+    if hasattr(kernel, "penalty"):
+        return kernel.penalty()
+    parts = {id(part): part for part in getattr(kernel, "kernels", ())}
+    return sum(map(penalty_of, parts.values()), tf.zeros((), tf.float64))
+
+
+class _Penalised:
+    """Takes the kernel's penalty from the log prior density of the GPflow model that it joins."""
+
+    def log_prior_density(self: Any) -> tf.Tensor:
+        own = super().log_prior_density()  # type: ignore[misc]
+        return own - self.penalty_weight * penalty_of(self.kernel)
+
+
+@cache
+def _penalised(kind: type) -> type:
+    return type(kind.__name__, (_Penalised, kind), {})

@@ -25,7 +25,8 @@ class Start:
     tell the kernel its numbers of channels C, components Q and inputs D.
 
     In a fit the values are in scaled units: inputs lie in [−1, 1], and each channel has unit
-    variance. To build a kernel by hand, use `Start.random` or `Start.in_step`.
+    variance. To build a kernel by hand, use `mogp.inference.start_from`, which works in the data's
+    own units, or else `Start.random` or `Start.in_step`.
 
     Attributes:
         loadings: How strongly each channel responds to each of a component's R independent
@@ -56,8 +57,8 @@ class Start:
     def random(cls, channels: int = 1, Q: int = 1, dimensions: int = 1, seed: int = 0) -> "Start":
         """Return a random start, which suits inputs and outputs of about unit size.
 
-        It ignores the data, so it is best for examples and tests. `inference.starts` has better
-        starts for real fits.
+        It ignores the data, so it is best for examples and tests. For a real fit, use
+        `mogp.inference.start_from`.
 
         Args:
             channels: The number of channels C. The loadings have as many columns.

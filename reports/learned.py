@@ -59,7 +59,8 @@ def frequency_errors(results: Results) -> dict[Row, list[tuple[float, float]]]:
     """
     found = defaultdict(list)
     for task, record in results.runs:
-        if "instantaneous_frequency" in task.truth and "frequency" in record.diagnostics:
+        whole = task.name != "gap"  # whose test inputs span too little for a constant to be wrong
+        if whole and "instantaneous_frequency" in task.truth and "frequency" in record.diagnostics:
             curve = task.truth["x"][:, 0], task.truth["instantaneous_frequency"]
             true = np.interp(task.x_test[:, 0], *curve)
             learned, constant = (

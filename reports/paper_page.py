@@ -3,6 +3,7 @@
 import shlex
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
@@ -13,7 +14,7 @@ from ..experiments.scoring import Results
 from ..experiments.store.names import run_key
 from .folder import Written
 from .papers.catalogue import Paper
-from .papers.verdicts import FAILED, HELD, INCOMPARABLE, Claim, Verdict
+from .papers.verdicts import INCOMPARABLE, OUTCOMES, Claim, Verdict
 from .render.escape import markdown
 from .render.sheet import Bold, Sheet
 
@@ -21,35 +22,74 @@ INTRODUCTION = """\
 `mogp reproduce` writes this page, and [the summary](README.md) of all the results. An error is the
 mean over seeds. A column headed "published" is the paper's, and every other figure is ours."""
 VERDICTS = """\
-A verdict is computed from the stored runs, by the rule that its reason states under each table.
-There, p is that of the exact two-sample Kolmogorov–Smirnov test over seeds, at the level 0.05. The
+The verdicts follow [these rules](README.md#the-rules), and the reasons are under each table. There,
+a difference is a share of the second figure, with its 95% interval and the paired test's p. The
 paper's pictures are not copied here: ours name the figure to hold them against."""
 
-Judged = dict[str, list[tuple[Claim, Verdict]]]
+
+@dataclass(frozen=True)
+class Judgement:
+    """A claim with its verdict.
+
+    Attributes:
+        claim: What the paper asserts.
+        verdict: What we find.
+        table: The name of the table that tests it, or "gallery".
+        data: What it was tested on.
+        stand_in: Whether that stands in for the paper's data.
+    """
+
+    claim: Claim
+    verdict: Verdict
+    table: str
+    data: str
+    stand_in: bool
+
+    @property
+    def outcome(self) -> Bold:
+        """The verdict's outcome as a cell, which says so if it is on a stand-in."""
+        qualified = self.stand_in and self.verdict.outcome != INCOMPARABLE
+        return Bold(self.verdict.outcome + (" on a stand-in" if qualified else ""))
 
 
-def judge(paper: Paper, tables: Sequence[Table], quick: bool) -> Judged:
-    """Return a paper's claims with their verdicts, by the name of the table that tests them."""
-    results = {table.name: table.results for table in tables}
-    return {
-        name: [
-            (claim, claim.rule() if name == "gallery" else claim.judge(results.get(name), quick))
-            for claim in claims
+def judge(paper: Paper, tables: Sequence[Table], quick: bool) -> list[Judgement]:
+    """Return the verdict on each of a paper's claims."""
+    results, judged = {table.name: table.results for table in tables}, []
+    for name, claims in paper.claims.items():
+        experiment = name.partition("/")[0]
+        data = paper.data.get(experiment, ""), experiment in paper.stand_ins
+        for claim in claims:
+            gallery = name == "gallery"
+            verdict = claim.rule() if gallery else claim.judge(results.get(name), quick, results)
+            judged.append(Judgement(claim, verdict, name, *data))
+    return judged
+
+
+def summary(judged: Sequence[Judgement]) -> str:
+    """Return the table of claims, with each one's verdict, figure and data, as Markdown."""
+    rows = [
+        [
+            f"{one.claim.text} ({one.claim.place})",
+            one.outcome,
+            one.verdict.figure or one.verdict.why,
+            f"not the paper's: {one.data}" if one.stand_in else one.data,
         ]
-        for name, claims in paper.claims.items()
-    }
+        for one in judged
+    ]
+    header = ["the paper claims", "our verdict", "the figure behind it", "the data"]
+    return Sheet("", header, rows).markdown().rstrip()
 
 
-def tally(judged: Sequence[tuple[Claim, Verdict]]) -> str:
+def tally(judged: Sequence[Judgement]) -> str:
     """Return a sentence that counts the verdicts."""
-    counts = Counter(verdict.outcome for _, verdict in judged)
-    held, failed, rest = (f"{counts[one]} {one}" for one in (HELD, FAILED, INCOMPARABLE))
-    return f"Of {len(judged)} claims, {held}, {failed} and {rest}."
+    counts = Counter(one.verdict.outcome for one in judged)
+    listed = ", ".join(f"{counts[outcome]} {outcome}" for outcome in OUTCOMES if counts[outcome])
+    return f"Of {len(judged)} claims: {listed}."
 
 
 def text(
     paper: Paper,
-    judged: Judged,
+    judged: Sequence[Judgement],
     standalone: Written,
     tables: Sequence[tuple[Table, Written]],
     root: Path,
@@ -67,34 +107,22 @@ def text(
     """
     blocks = [f"# {markdown(paper.title)}", f"**{QUICK_NOTE}**" * quick]
     blocks += [paper.reference and f"{paper.reference}.", INTRODUCTION]
-    blocks += _summary([pair for pairs in judged.values() for pair in pairs])
+    blocks += [VERDICTS, tally(judged)] if judged else []
     blocks.append(_method([table.results for table, _ in tables if table.results]))
 
-    order = list(paper.claims)
+    order = [name.partition("/")[0] for name in paper.claims]
     tables = sorted(tables, key=lambda pair: [*order, pair[0].experiment].index(pair[0].experiment))
     for table, written in tables:
         within = table.extra and any(one.name == table.experiment for one, _ in tables)
         blocks.append(f"{'###' if within else '##'} {markdown(table.title)}")
         blocks += _status(table)
-        blocks += _evidence(
-            written, judged.get(table.name, ()), paper.figures.get(table.name), root
-        )
+        own = [one for one in judged if one.table == table.name]
+        blocks += _evidence(written, own, paper.figures.get(table.name), root)
     if paper.gallery:
         blocks.append(f"## {paper.gallery_title}")
-        blocks += _evidence(
-            standalone, judged.get("gallery", ()), paper.figures.get("gallery"), root
-        )
+        own = [one for one in judged if one.table == "gallery"]
+        blocks += _evidence(standalone, own, paper.figures.get("gallery"), root)
     return "\n\n".join(filter(None, blocks)) + "\n"
-
-
-def _summary(judged: Sequence[tuple[Claim, Verdict]]) -> Iterator[str]:
-    """Yield a count of the verdicts, and a table of them."""
-    if not judged:
-        return
-    yield VERDICTS
-    yield tally(judged)
-    rows = [[claim.text, claim.place, Bold(verdict.outcome)] for claim, verdict in judged]
-    yield Sheet("", ["claim", "in the paper", "verdict"], rows).markdown().rstrip()
 
 
 def _method(found: Sequence[Results]) -> str:
@@ -133,7 +161,7 @@ def _status(table: Table) -> Iterator[str]:
 
 def _evidence(
     written: Written,
-    judged: Sequence[tuple[Claim, Verdict]],
+    judged: Sequence[Judgement],
     theirs: str | None,
     root: Path,
 ) -> Iterator[str]:
@@ -142,8 +170,8 @@ def _evidence(
         yield written.sheet.markdown().rstrip()
         yield "Files: " + ", ".join(f"[{one.name}]({_link(one, root)})" for one in written.files)
     if judged:
-        rows = [[f"{one.text} ({one.place})", Bold(v.outcome), v.why] for one, v in judged]
-        yield Sheet("", ["claim", "verdict", "why"], rows).markdown().rstrip()
+        rows = [[one.claim.text, one.outcome, one.verdict.why] for one in judged]
+        yield Sheet("", ["the paper claims", "our verdict", "why"], rows).markdown().rstrip()
     if written.problem:
         yield f"**The figures could not be drawn.** {markdown(written.problem)}"
     pictures = [path for path in written.pictures if path.suffix == ".png"]

@@ -1,4 +1,4 @@
-"""Write the results: a page for each paper, and a README of one screen that sums them up.
+"""Write the results: a page for each paper, and a README with the table of verdicts.
 
 Each paper's part of the README lies between two HTML comments, so that it can be replaced alone.
 """
@@ -16,12 +16,13 @@ from ..experiments.scoring import Results, Scores
 from . import paper_page
 from .folder import write_standalone, write_table
 from .papers.catalogue import PAPERS, Paper
-from .papers.verdicts import FAILED, HELD
+from .papers.verdicts import RULES
 from .render.escape import markdown
 
 INTRODUCTION = """\
-`mogp reproduce` writes this page and all that is beside it. Each verdict is computed from the runs,
-and its reason, its table and its figures are on the paper's page."""
+`mogp reproduce` writes this page and all that is beside it. The first column of a table is what
+a paper asserts, and only the second is our finding, by [the rules](#the-rules) at the foot. Each
+verdict's full reason, its table and its figures are on the paper's page."""
 PART = re.compile(r"<!-- paper: (.+?) -->\n(.*?)\n<!-- end -->", re.DOTALL)
 WHOLE = re.compile(r"^One command fitted all .*$", re.MULTILINE)
 
@@ -78,31 +79,26 @@ def _write_readme(root: Path, parts: Mapping[str, str], quick: bool, effort: Eff
         for name in dict.fromkeys([*PAPERS, *merged])
         if name in merged
     ]
+    blocks += ["## The rules", RULES]
     write_whole(path, "\n\n".join(blocks) + "\n")
     return path
 
 
 def _part(
-    paper: Paper, judged: paper_page.Judged, tables: Sequence[Table], page: Path
+    paper: Paper, judged: Sequence[paper_page.Judgement], tables: Sequence[Table], page: Path
 ) -> Iterator[str]:
     """Yield the paragraphs that sum up one paper."""
-    pairs = [pair for own in judged.values() for pair in own]
     words = [f"**[{markdown(paper.title)}]({page.name}).**"]
-    if pairs:
-        words.append(paper_page.tally(pairs))
+    if judged:
+        words.append(paper_page.tally(judged))
     else:
         words += [f"{paper.reference}."] if paper.reference else []
         words += _against_baselines([table for table in tables if table.results])
     if unsound := [table.name for table in tables if not _sound(table.results)]:
         words.append(f"**Incomplete or out of date:** {markdown(', '.join(unsound))}.")
     yield " ".join(words)
-    lines = [
-        f"- **{outcome.capitalize()}:** {' '.join(texts)}"
-        for outcome in (HELD, FAILED)
-        if (texts := [f"{markdown(one.text)}." for one, found in pairs if found.outcome == outcome])
-    ]
-    if lines:
-        yield "\n".join(lines)
+    if judged:
+        yield paper_page.summary(judged)
 
 
 def _sound(results: Results | None) -> bool:

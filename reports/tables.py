@@ -11,8 +11,8 @@ from typing import Any
 
 from ..experiments.config.schema import METRICS
 from ..experiments.scoring import Results, Row, Scores
-from ..experiments.scoring.scores import ROOT_SMSE, as_text
-from ..experiments.scoring.significance import FEWEST_SEEDS, LEVEL, leaders
+from ..experiments.scoring.scores import NLML, ROOT_SMSE, as_text
+from ..experiments.scoring.significance import FEWEST_SEEDS, LEVEL, leaders, paired_test_name
 from .notes import about_data, about_fits, about_runs
 from .papers.published import Published, published
 from .render.formats import as_csv, as_json, decimals, metric_name, number, require_valid
@@ -20,9 +20,18 @@ from .render.sheet import Bold, Sheet
 
 MOST_ACROSS = 6  # more targets than this go down the page
 BEST, TIED = " *", " †"
+ABOUT_NLML = (
+    "It is of the training values in their own units, in nats, with no prior, and lower is better. "
+    "A fit has none unless it is of one GPflow kernel, with Gaussian noise, on all of those values."
+)
 
 
-def render(experiments: Sequence[Results], form: str = "table", metric: str | None = None) -> str:
+def render(
+    experiments: Sequence[Results],
+    form: str = "table",
+    metric: str | None = None,
+    bare: bool = False,
+) -> str:
     """Return the errors of some experiments as text.
 
     Args:
@@ -31,13 +40,15 @@ def render(experiments: Sequence[Results], form: str = "table", metric: str | No
             of all their `entries`.
         metric: The error to show. By default a table shows its experiment's own metric, and CSV and
             JSON hold every metric.
+        bare: Whether a table leaves out its title, its notes and the published figures.
 
     Raises:
         InputError: If there is no such format or metric.
     """
     require_valid(form, metric)
     if form not in ("csv", "json"):
-        return "\n".join(error_sheet(results, metric).render(form) for results in experiments)
+        sheets = (error_sheet(results, metric, alone=bare) for results in experiments)
+        return "\n".join(sheet.render(form, bare) for sheet in sheets)
     found = [entry for results in experiments for entry in entries(results, metric)]
     if form == "json":
         return as_json(found)
@@ -96,17 +107,17 @@ def _metrics(results: Results) -> list[str]:
     return list(dict.fromkeys([*METRICS, results.config.experiment.metric]))
 
 
-def error_sheet(results: Results, metric: str | None = None) -> Sheet:
+def error_sheet(results: Results, metric: str | None = None, alone: bool = False) -> Sheet:
     """Return the table of mean errors ± their standard deviations over seeds, with its notes.
 
     Kernels go down the page and targets across, unless the targets outnumber both `MOST_ACROSS` and
     the rows, when the two are swapped. Given enough seeds, the best kernel on each target is marked
-    *, and those that a Kolmogorov–Smirnov test cannot tell from it †. Published numbers stand in a
-    column beside ours, after the root of our SMSE if they may be roots. The metric is by default
-    the experiment's own.
+    *, and those that the paired test cannot tell from it †. Unless ours are to stand `alone`,
+    published numbers are in a column beside them, after the root of our SMSE if they may be roots.
+    The metric is by default the experiment's own.
     """
     metric = metric or results.metric
-    scores, paper = Scores(results), published(results)
+    scores, paper = Scores(results), Published() if alone else published(results)
     targets = scores.columns(metric)
     ours = {target: _column(scores, target, metric) for target in targets}
     theirs = {
@@ -146,6 +157,7 @@ def error_sheet(results: Results, metric: str | None = None) -> Sheet:
 
     marked = any(isinstance(cell, Bold) for column in ours.values() for cell in column.values())
     notes = _legend(scores, metric, marked) + _over_baseline(scores, metric)
+    notes += [ABOUT_NLML] if metric == NLML else []
     notes += _about_paper(paper, bool(theirs))
     notes += about_data(results) + about_fits(results) + about_runs(results)
     return Sheet(_title(scores, metric), header, rows, notes, keys, frozenset(attached))
@@ -155,6 +167,7 @@ def _column(scores: Scores, target: str | None, metric: str) -> dict[Row, str]:
     """Return each row's cell for one target, where None stands for the mean over the targets."""
     means = {row: scores.mean(row, target, metric) for row in scores.rows}
     places = decimals([mean for mean in means.values() if mean is not None])
+    places = max(places, 1) if metric == NLML else places  # a nat matters, however large the sum
     leading = leaders(scores, target, metric)
     cells = {}
     for row, mean in means.items():
@@ -189,7 +202,7 @@ def _legend(scores: Scores, metric: str, marked: bool) -> list[str]:
         best = "kernel nearest to 0.95" if metric == "coverage" else "best kernel"
         return [
             f"{BEST.strip()} marks the {best}, and{TIED} those not distinguishable from it "
-            f"(Kolmogorov–Smirnov test over seeds, p ≥ {LEVEL})."
+            f"({paired_test_name(len(scores.seeds))} over seeds, p ≥ {LEVEL})."
         ]
     if len(scores.kernels) > 1:
         return [f"No kernel is marked best: the test needs at least {FEWEST_SEEDS} seeds of each."]

@@ -7,8 +7,12 @@ experiment:
   paper: remes
   metric: nlpd
   notes:
-    - The paper took ten restarts of 100 draws each, which fit.restarts=10 fit.draws=100 gives.
+    - The paper started from the spectrogram, as we do.
     - GSM's priors were chosen on simulations with other seeds.
+  extras:
+    - name: unpenalised
+      title: The chirp, with no prior against SM's oscillation
+      overrides: [kernel=sm, fit.prior=0]
 
 Q: 1
 transform: none

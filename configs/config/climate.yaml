@@ -6,9 +6,12 @@ experiment:
   title: A failed temperature sensor
   paper: parra
   notes:
-    - Settings were chosen on other weeks. The fits have weak priors and an anchor, which the paper's did not; fit.prior=0 removes both.
+    - Settings were chosen on other weeks of 2020 than that of 12 March. The fits have weak priors and an anchor, which the paper's did not; fit.prior=0 removes both.
     - LMC is not in the paper. Here its default is a Matérn 1/2 envelope of full rank.
   extras:
+    - name: windows
+      title: The failed sensor, in ten windows of 2020
+      overrides: ["kernel=conv,sm_lmc,csm,mosm", dataset.start=2020-01-01, dataset.windows=10, seed=0]
     - name: kernels
       title: The failed sensor, with further kernels
       overrides: ["kernel=mosm,mosm_t,minecraft"]

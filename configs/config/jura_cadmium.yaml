@@ -6,12 +6,23 @@ experiment:
   title: Cadmium in the Swiss Jura
   paper: parra
   notes:
-    - The paper does not say whether it took logs. The default, transform=log, is the better of the two on the validation sites. No other setting was chosen on those.
+    - The paper probably took no logs, since its IGP agrees with ours without them. So its figures and claims go with transform=none. The default, transform=log, is the better on the validation sites, and on folds of the training sites too. No other setting was chosen on the validation sites.
     - The fits have weak priors, which the paper's did not. They were tuned on the training sites, on seeds of the synthetic task and on weeks of the climate record. fit.prior=0 removes them.
   extras:
     - name: plain
       title: Cadmium, without logs
       overrides: [transform=none]
+    - name: logs
+      title: Cadmium, without logs and with them
+      overrides: ["transform=none,log"]
+    - name: choice
+      title: Cadmium without logs, with MOSM's prior, delays and phases tried on the training sites
+      overrides: [kernel=mosm, transform=none, dataset.validation=true, seed=range(4),
+                  "fit.prior=1,4", "kernel.delay=true,false", "kernel.phase=true,false"]
+    - name: noise
+      title: Cadmium, with logs and heavy tails tried on the training sites
+      overrides: [kernel=mosm, "transform=none,log", dataset.validation=true, seed=range(4),
+                  "likelihood=gaussian,student_t"]
     - name: components
       title: Cadmium, against the number of components
       overrides: [kernel=mosm, "Q=1,2,3,5"]

@@ -6,12 +6,12 @@ experiment:
   title: Copper in the Swiss Jura
   paper: parra
   notes:
-    - The paper does not say whether it took logs. The default, transform=none, is the better of the two on the validation sites. No other setting was chosen on those.
+    - The paper probably took no logs, since its IGP agrees with ours without them. The default, transform=none, is also the better on the validation sites. No other setting was chosen on those.
     - The fits have weak priors, which the paper's did not. They were tuned on the training sites, on seeds of the synthetic task and on weeks of the climate record. fit.prior=0 removes them.
   extras:
     - name: logs
-      title: Copper, on logs
-      overrides: [transform=log]
+      title: Copper, without logs and with them
+      overrides: ["transform=none,log"]
     - name: kernels
       title: Copper, with further kernels
       overrides: ["kernel=mosm,mosm_t,minecraft,structural,auto"]

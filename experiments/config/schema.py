@@ -19,7 +19,7 @@ from . import slurm
 from .overrides import Config
 
 METRICS = ("mae", "rmse", "smse", "nlpd", "coverage")
-OWN_METRICS = ("quantile",)  # which only some experiments have
+OWN_METRICS = ("quantile", "nlml")  # which only some experiments or kernels have
 # The keys that each kind of engine has a use for.
 ENGINES = {
     "local": ("workers", "address", "timeout", "tls"),

@@ -18,6 +18,9 @@ from ..store.record import REFERENCES
 from .results import Results
 
 ROOT_SMSE = "root smse"  # a metric that no run stores
+NLML = (
+    "nlml"  # of the training data, so it is among a run's diagnostics and the same for its targets
+)
 
 
 @dataclass(frozen=True)
@@ -108,7 +111,8 @@ class Scores:
             return np.sqrt(self.values(row, target, "smse"))
         by_seed = defaultdict(list)
         for _, record in self.runs(row, target):
-            by_seed[record.seed].append(record.metrics[target].get(metric, np.nan))
+            found = record.diagnostics if metric == NLML else record.metrics[target]
+            by_seed[record.seed].append(float(found.get(metric, np.nan)))
         return np.array([np.mean(by_seed.get(seed, np.nan)) for seed in self.seeds])
 
     def sample(self, row: Row, target: str | None, metric: str) -> Array:

@@ -1,7 +1,9 @@
 """Tests of whether the differences between a table's rows are more than chance.
 
-The Kolmogorov–Smirnov test compares two rows' values over seeds. The bootstrap, which repeats the
-scoring on data drawn with replacement, gives an interval for the difference between their means.
+All rows see the same data for the same seed, so the paired test compares them seed by seed. It sets
+the marks in the tables. The Kolmogorov–Smirnov test, which Parra and Tobar used, ignores that
+pairing. The bootstrap, which repeats the scoring on data drawn with replacement, gives an interval
+for the difference between two means.
 """
 
 import itertools
@@ -10,13 +12,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import stdtr
 
 from ...common import Array
 from .metrics import from_mean_loss, losses
-from .scores import Row, Scores
+from .scores import NLML, ROOT_SMSE, Row, Scores
 
 LEVEL = 0.05
 FEWEST_SEEDS = 4  # with three seeds in each sample, the smallest possible p-value is 0.1
+FEWEST_RANKED = 6  # with five pairs, the signed-rank test's smallest p-value is 0.0625
 RESAMPLES = 2000
 
 
@@ -39,6 +43,41 @@ def ks_test(first: Array, second: Array) -> tuple[float, float]:
     return gap / (n * m), (orderings - paths[m]) / orderings
 
 
+def paired_test(differences: Array) -> float:
+    """Return the two-sided p-value that paired differences [n] are centred on zero.
+
+    It is that of Wilcoxon's signed-rank test, which is exact even with ties. With fewer than
+    `FEWEST_RANKED` pairs, that could never reach `LEVEL`, and Student's t-test takes its place. A
+    NaN is a missing pair, and fewer than two pairs give 1.
+    """
+    differences = differences[~np.isnan(differences)]
+    count = len(differences)
+    if count < 2 or not differences.any():
+        return 1.0
+    if count >= FEWEST_RANKED:
+        return _signed_rank(differences[differences != 0])
+    error = differences.std(ddof=1) / np.sqrt(count)
+    return float(2 * stdtr(count - 1, -abs(differences.mean()) / error)) if error else 0.0
+
+
+def paired_test_name(pairs: int) -> str:
+    """Return the name of the test that `paired_test` makes of so many pairs."""
+    return "Wilcoxon's signed-rank test" if pairs >= FEWEST_RANKED else "the paired t-test"
+
+
+def _signed_rank(differences: Array) -> float:
+    sizes = np.abs(differences)
+    # Tied sizes share the mean of their ranks, which is whole once it is doubled.
+    ranks = 1 + sum(np.searchsorted(np.sort(sizes), sizes, side) for side in ("left", "right"))
+    lesser = min(ranks[differences > 0].sum(), ranks[differences < 0].sum())
+    # The chance of each sum of ranks up to that, if every sign is a coin's toss.
+    chance = np.zeros(lesser + 1)
+    chance[0] = 1.0
+    for rank in ranks:
+        chance = (chance + np.concatenate([np.zeros(rank), chance])[: len(chance)]) / 2
+    return min(2 * float(chance.sum()), 1.0)
+
+
 def holm(p_values: Sequence[float]) -> Array:
     """Return the p-values, in the same order, adjusted for their number by Holm's method.
 
@@ -58,7 +97,7 @@ def badness(metric: str, mean: float) -> float:
 
 
 def leaders(scores: Scores, target: str | None, metric: str) -> list[Row]:
-    """Return the best kernel's row, then the rows that `ks_test` cannot tell from it at `LEVEL`.
+    """Return the best kernel's row, then the rows that `paired_test` cannot tell from it.
 
     The p-values are not adjusted, and rows with no values are left out. The list is empty if the
     test could find no difference: with fewer than two rows, or one with under `FEWEST_SEEDS` seeds.
@@ -69,7 +108,12 @@ def leaders(scores: Scores, target: str | None, metric: str) -> list[Row]:
     if len(samples) < 2 or min(map(len, samples.values())) < FEWEST_SEEDS:
         return []
     best, *rest = sorted(samples, key=lambda row: badness(metric, samples[row].mean()))
-    return [best, *(row for row in rest if ks_test(samples[best], samples[row])[1] >= LEVEL)]
+    return [best, *(row for row in rest if paired_p(scores, best, row, target, metric) >= LEVEL)]
+
+
+def paired_p(scores: Scores, first: Row, second: Row, target: str | None, metric: str) -> float:
+    """Return the p-value of `paired_test` on two rows' values, over the seeds that both have."""
+    return paired_test(scores.values(first, target, metric) - scores.values(second, target, metric))
 
 
 @dataclass(frozen=True)
@@ -88,6 +132,7 @@ class PairTest:
             out, as when seeds are resampled and there are too few, or one has no value.
         resampled: What the bootstrap drew: "test points", or "seeds" where the test values differ
             from run to run.
+        p_paired: The p-value of `paired_test`.
     """
 
     target: str
@@ -99,6 +144,7 @@ class PairTest:
     p_holm: float
     interval: tuple[float, float] | None
     resampled: str
+    p_paired: float
 
 
 def comparisons(scores: Scores, metric: str) -> list[PairTest]:
@@ -115,48 +161,56 @@ def comparisons(scores: Scores, metric: str) -> list[PairTest]:
         if not pairs:
             continue
         tests = [ks_test(samples[first], samples[second]) for first, second in pairs]
-        resampled, draws = _bootstrap(scores, rows, target, metric)
+        resampled, draws = bootstrap(scores, rows, target, metric)
         adjusted = holm([p for _, p in tests])
         for (first, second), test, p_holm in zip(pairs, tests, adjusted, strict=True):
             difference = float(samples[first].mean() - samples[second].mean())
             low, high = np.percentile(draws[first] - draws[second], [2.5, 97.5])
             interval = None if np.isnan(low) else (float(low), float(high))
-            tested = *test, float(p_holm), interval, resampled
+            paired = paired_p(scores, first, second, target, metric)
+            tested = *test, float(p_holm), interval, resampled, paired
             found.append(PairTest(target, first, second, difference, *tested))
     return found
 
 
-def _bootstrap(
-    scores: Scores, rows: Sequence[Row], target: str, metric: str
+def bootstrap(
+    scores: Scores, rows: Sequence[Row], target: str | None, metric: str
 ) -> tuple[str, dict[Row, Array]]:
     """Return what was resampled, and each row's metric [RESAMPLES] under the same resamples.
 
     Sharing the resamples pairs the rows, so that what is hard for all cancels in a difference.
     """
-    truths, point_losses = set(), {}
-    for row in rows:
-        columns = []
-        for task, record in scores.runs(row, target):
-            assert record.prediction is not None
-            scored = next(one for one in task.targets if one.name == target)
-            truths.add(task.y_test[scored.rows].tobytes())
-            columns.append(losses(task, scored, record.prediction)[metric])
-        point_losses[row] = columns
-
-    if len(truths) > 1:
+    point_losses = _shared_losses(scores, rows, target, metric)
+    if point_losses is None:
         # Each seed has its own test points, which are correlated, so whole seeds are resampled.
         values = np.column_stack([scores.values(row, target, metric) for row in rows])
         if len(values) < FEWEST_SEEDS:
             values[:] = np.nan
-        return "seeds", dict(zip(rows, _resampled_means(values).T, strict=True))
+        return "seeds", dict(zip(rows, resampled_means(values).T, strict=True))
 
-    means = _resampled_means(np.column_stack([one for row in rows for one in point_losses[row]]))
+    means = resampled_means(np.column_stack([one for row in rows for one in point_losses[row]]))
     ends = np.cumsum([len(point_losses[row]) for row in rows])[:-1]
     blocks = np.split(from_mean_loss(metric, means), ends, axis=1)
     return "test points", {row: block.mean(axis=1) for row, block in zip(rows, blocks, strict=True)}
 
 
-def _resampled_means(values: Array) -> Array:
+def _shared_losses(
+    scores: Scores, rows: Sequence[Row], target: str | None, metric: str
+) -> dict[Row, list[Array]] | None:
+    """Return each run's loss at each test point, by row, or None unless all share those points."""
+    if target is None or metric in (NLML, ROOT_SMSE):
+        return None
+    truths, found = set(), dict[Row, list[Array]]()
+    for row in rows:
+        for task, record in scores.runs(row, target):
+            assert record.prediction is not None
+            scored = next(one for one in task.targets if one.name == target)
+            truths.add(task.y_test[scored.rows].tobytes())
+            found.setdefault(row, []).append(losses(task, scored, record.prediction)[metric])
+    return found if len(truths) == 1 else None
+
+
+def resampled_means(values: Array) -> Array:
     """Return the column means [RESAMPLES, K] of bootstrap resamples of the rows of [M, K]."""
     generator, size = np.random.default_rng(0), len(values)
     counts = (

@@ -36,8 +36,7 @@ def draw(data: Data, recipe: Recipe, per_axis: bool, rng: np.random.Generator) -
         unit. Those from a grid add "variance" [Q, D], each component's share along each axis. Those
         with changing frequencies add "ridge" [T, Q, 1], from `Spectrogram.components`.
     """
-    # Half the typical sampling rate, in cycles per unit.
-    nyquist = np.array([0.5 / (usual_step(column) or 0.5) for column in data.inputs.T])
+    nyquist = nyquist_of(data)
     grid = Grid.of(data.x) if per_axis or len(nyquist) > 1 else None
     if grid is not None:
         draws = _from_axes(data, grid, nyquist, recipe.Q, rng)
@@ -47,6 +46,11 @@ def draw(data: Data, recipe: Recipe, per_axis: bool, rng: np.random.Generator) -
         pairs = zip(_from_ridges(data, nyquist[0], recipe.Q, rng), draws, strict=True)
         draws = (start for pair in pairs for start in pair)
     return (replace(start, extra={**start.extra, "nyquist": nyquist}) for start in draws)
+
+
+def nyquist_of(data: Data) -> Array:
+    """Return half of each input's typical sampling rate [D], in cycles per unit."""
+    return np.array([0.5 / (usual_step(column) or 0.5) for column in data.inputs.T])
 
 
 def _from_axes(

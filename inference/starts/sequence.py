@@ -9,7 +9,7 @@ from ...kernels import Start
 from ...kernels.nonstationary import has_regimes, has_windows
 from ..data import Data
 from ..recipe import Recipe
-from . import changes, local, spectral, windowed
+from . import blind, changes, local, spectral, windowed
 
 
 def starting_points(
@@ -23,6 +23,8 @@ def starting_points(
         per_axis: Whether the kernel will be a product of one kernel for each input.
         rng: Shakes each starting point a little, so that no two are the same.
     """
+    if recipe.fit.starts == "random":
+        return blind.draw(data, recipe.Q, rng)
     kind = imported(recipe.kernel, "kernel")
     if has_regimes(kind):
         return changes.draw(data, recipe, rng)

@@ -10,6 +10,7 @@ from ...common import Array
 from ...common.errors import FitError
 from ...kernels import Terms
 from ...kernels.backend import gpflow, tf
+from ...kernels.priors import penalty_of
 from ...kernels.terms import reference
 from ..solvers import Likelihood
 from . import graphs
@@ -122,7 +123,7 @@ def _describe(
     likelihood: Likelihood, anchored: bool, kernel: gpflow.kernels.Kernel, rest: MeanAndNoise
 ) -> tuple[dict[str, tf.Tensor], Terms | None]:
     """Return the likelihood's parts, the mean, the noise and the penalty, and any terms apart."""
-    penalty = kernel.penalty() if hasattr(kernel, "penalty") else np.zeros(())
+    penalty = penalty_of(kernel)
     for parameter in kernel.trainable_parameters:
         if parameter.prior is not None:
             penalty = penalty - parameter.log_prior_density()

@@ -171,4 +171,16 @@ class _Fitting:
             scaled_noise=rest["noise"].numpy(),
             objective=entrant.value,
             steps=entrant.steps,
+            nlml=self.nlml(entrant.objective),
         )
+
+    def nlml(self, objective: Objective) -> float | None:
+        """Return the negative log likelihood in the user's units, unless it is of a sample."""
+        if objective.likelihood.size < len(self.data):
+            return None
+        scaled = Objective(objective.likelihood, objective.kernel, objective.rest, 0.0).value()
+        # The Jacobian of the scaling and of any logarithm makes transforms comparable.
+        channel = self.data.channel
+        stretch = np.log(self.scaling.output_unit[channel]).sum()
+        stretch += np.log(self.y[self.scaling.log[channel]]).sum()
+        return float(scaled + stretch) if np.isfinite(scaled) else None

@@ -53,6 +53,7 @@ def fit_variational(problem: Problem, solver: Variational) -> VariationalProcess
 
     own = fields_of(model, y=problem.y, sigma=problem.sigma, settings=solver.state(), steps=steps)
     own["scaling"] = replace(model.scaling, log=log)
+    own["nlml"] = None  # it is that of the surrogates
     return VariationalProcess(**own, laws=found.laws, notes=[AS_STRUCTURAL] * recipe.automatic)
 
 

@@ -7,10 +7,11 @@ from scipy.special import logit
 
 from ...common import Array, InputError
 from .. import Start
-from ..backend import free, gpflow, positive, tf
+from ..backend import free, positive, tf
+from ..points import Kernel, check_points
 
 
-class BSM(gpflow.kernels.Kernel):
+class BSM(Kernel):
     """The bivariate spectral mixture, whose components each couple two frequencies.
 
         k(x, x′) = Σ_q w² exp(−2π²σ²(x² − 2ρxx′ + x′²)) Ψ(x)·Ψ(x′)
@@ -50,6 +51,7 @@ class BSM(gpflow.kernels.Kernel):
 
     def K(self, X: tf.Tensor, X2: tf.Tensor | None = None) -> tf.Tensor:
         """Return the covariance [N, M] between X [N, 2] and X2 [M, 2], which defaults to X."""
+        check_points(1, 1, X, X2)
         left = self._waves(X[:, 0])
         right, X2 = (left, X) if X2 is None else (self._waves(X2[:, 0]), X2)
         rate = 2 * np.pi**2 * tf.square(self.bandwidth) * tf.sigmoid(self.correlation_logit)
@@ -58,6 +60,7 @@ class BSM(gpflow.kernels.Kernel):
 
     def K_diag(self, X: tf.Tensor) -> tf.Tensor:
         """Return the variance [N] at each of the points X [N, 2]."""
+        check_points(1, 1, X)
         return tf.reduce_sum(tf.square(self._waves(X[:, 0])), axis=[0, 2])
 
     def _waves(self, x: tf.Tensor) -> tf.Tensor:

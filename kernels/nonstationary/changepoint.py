@@ -16,6 +16,7 @@ from .. import Start, Terms
 from ..backend import free, gpflow, positive, tf
 from ..base import Stationary
 from ..options import checked_regimes
+from ..points import Kernel, check_channels
 
 CORRELATION = 0.9  # between the regimes, if the start has only one channel
 STEEPNESS = 10.0  # of the sigmoid, if the start gives none
@@ -25,7 +26,7 @@ SHARP = 10.0  # a block this many half-widths from zero is a sharp line, and is 
 INDEPENDENCE_COST = 3.0  # the penalty, in nats, for a component whose regimes are uncorrelated
 
 
-class ChangePoint(gpflow.kernels.Kernel):
+class ChangePoint(Kernel):
     """A correlated change point, for one channel whose size or behaviour changes at some time.
 
     The signal is f(x) = s_0(x) f_0(x) + s_1(x) f_1(x). The regimes f_0 and f_1 are the two channels
@@ -43,7 +44,8 @@ class ChangePoint(gpflow.kernels.Kernel):
             into two strongly correlated ones. `start.extra` may hold "location" and "steepness".
         regimes: The kernel k_ij. Give the name of a stationary class in `mogp.kernels`, which is
             then built from the start, or any GPflow kernel whose last input column is the channel.
-        tethered: Whether a prior keeps the regimes' spectrum near its initial value. It needs
+        tethered: Whether a prior keeps the regimes' spectrum near its initial value. It takes the
+            place of the regimes' own prior, so that every kind of component has the same. It needs
             `regimes` to be a `Stationary`.
         **options: Passed to the class that `regimes` names.
 
@@ -73,20 +75,21 @@ class ChangePoint(gpflow.kernels.Kernel):
 
     def shares(self, X: tf.Tensor) -> tf.Tensor:
         """Return the weights s_0 and s_1 of the regimes, [2, N], at the points X [N, D + 1]."""
+        check_channels(X, 1)
         after = tf.sigmoid(self.steepness * (X[:, 0] - self.location))
         return tf.stack([1 - after, after])
 
     def penalty(self) -> tf.Tensor:
         """Return the negative log prior, up to a constant.
 
-        It adds the regimes' own penalty, one that prefers them to differ only in size, and the
-        tether if there is one. It is zero if `regimes` is not a `Stationary`.
+        One part prefers the regimes to differ only in size. The other is the tether if there is
+        one, or else the regimes' own penalty. It is zero if `regimes` is not a `Stationary`.
         """
         if not isinstance(self.regimes, Stationary):
             return tf.zeros((), tf.float64)
         terms = self.regimes.terms()
-        total = self.regimes.penalty() + _unlikeness(terms)
-        return total if self.tether is None else total + _drift(terms, self.tether)
+        spectrum = self.regimes.penalty() if self.tether is None else _drift(terms, self.tether)
+        return spectrum + _unlikeness(terms)
 
     def K(self, X: tf.Tensor, X2: tf.Tensor | None = None) -> tf.Tensor:
         """Return the covariance [N, M] of X [N, D + 1] with X2 [M, D + 1], which defaults to X."""

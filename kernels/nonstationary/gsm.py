@@ -11,12 +11,13 @@ from ...common.checks import number
 from .. import Start
 from ..backend import free, gpflow, tf
 from ..options import SHORTEST_PRIOR
+from ..points import Kernel, check_points
 from .separable import along
 
 RIDGE_ERROR = 0.05  # the standard deviation assumed for the logit of a start's ridge
 
 
-class GSM(gpflow.kernels.Kernel):
+class GSM(Kernel):
     """The generalised spectral mixture, for a signal whose size, period or smoothness drifts.
 
     It is the spectral mixture `SM`, with each component's weight w, lengthscale ℓ and frequency m
@@ -121,10 +122,12 @@ class GSM(gpflow.kernels.Kernel):
 
     def K(self, X: tf.Tensor, X2: tf.Tensor | None = None) -> tf.Tensor:
         """Return the covariance [N, M] of X [N, D + 1] with X2 [M, D + 1], which defaults to X."""
+        check_points(len(self.nyquist), 1, X, X2)
         return prod(self._factor(X, X2, axis) for axis in range(len(self.nyquist)))
 
     def K_diag(self, X: tf.Tensor) -> tf.Tensor:
         """Return the variance [N] at each of the points X [N, D + 1]."""
+        check_points(len(self.nyquist), 1, X)
         weights = (self.functions(X[:, axis], axis)[0] for axis in range(len(self.nyquist)))
         return prod(tf.reduce_sum(tf.square(weight), axis=0) for weight in weights)
 

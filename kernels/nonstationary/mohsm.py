@@ -7,7 +7,8 @@ import numpy as np
 from ...common import Array
 from ...common.checks import whole
 from .. import Start, Terms
-from ..backend import free, gpflow, positive, tf
+from ..backend import free, positive, tf
+from ..points import Kernel
 from ..stationary.mosm import MOSM
 
 WINDOWS = 2
@@ -15,7 +16,7 @@ REACH = 0.5  # a window's first width, as a share of the distance between neighb
 WIDE = 4.0  # its first width along the other inputs, over which it then hardly changes
 
 
-class MOHSM(gpflow.kernels.Kernel):
+class MOHSM(Kernel):
     """The multi-output harmonizable spectral mixture: a `MOSM` for each of P windows.
 
         k_ij(x, x′) = Σ_p g_p(x) g_p(x′) k_p,ij(x − x′)

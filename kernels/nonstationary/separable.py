@@ -11,12 +11,14 @@ import numpy as np
 
 from .. import Start
 from ..backend import gpflow, tf
+from ..points import Kernel, check_points
+from ..priors import penalty_of
 
 # The entries of `Start.extra` whose last axis runs over the inputs.
 PER_INPUT = ("nyquist", "ridge")
 
 
-class Separable(gpflow.kernels.Kernel):
+class Separable(Kernel):
     """A product of kernels of one input each, for one channel that is measured on a grid.
 
         k(x, x′) = Π_d k_d(x_d, x′_d)
@@ -38,16 +40,17 @@ class Separable(gpflow.kernels.Kernel):
 
     def penalty(self) -> tf.Tensor:
         """Return the sum of the factors' negative log priors, for those that have one."""
-        penalties = [factor.penalty() for factor in self.factors if hasattr(factor, "penalty")]
-        return sum(penalties, tf.zeros((), tf.float64))
+        return tf.add_n([penalty_of(factor) for factor in self.factors])
 
     def K(self, X: tf.Tensor, X2: tf.Tensor | None = None) -> tf.Tensor:
         """Return the covariance [N, M] of X [N, D + 1] with X2 [M, D + 1], which defaults to X."""
+        check_points(len(self.factors), 1, X, X2)
         X2 = X if X2 is None else X2
         return prod(k(_column(X, d), _column(X2, d)) for d, k in enumerate(self.factors))
 
     def K_diag(self, X: tf.Tensor) -> tf.Tensor:
         """Return the variance [N] at each of the points X [N, D + 1]."""
+        check_points(len(self.factors), 1, X)
         return prod(k(_column(X, d), full_cov=False) for d, k in enumerate(self.factors))
 
 

@@ -7,11 +7,12 @@ import numpy as np
 
 from .. import Start
 from ..backend import gpflow, tf
+from ..points import Kernel, check_points
 from ..structure import Shape, Structure
 from ..terms.profiles import MATERN_POLYNOMIALS
 
 
-class Structural(gpflow.kernels.Kernel):
+class Structural(Kernel):
     """Fixed shapes S_k, each with a covariance F_k F_kᵀ between the channels, which is trained.
 
         k((x, i), (x′, j)) = Σ_k (F_k F_kᵀ)[i, j] · S_k(x − δ_i, x′ − δ_j) + level · [i = j]
@@ -50,6 +51,8 @@ class Structural(gpflow.kernels.Kernel):
         )
 
     def _split(self, X: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
+        channels, inputs = self.delay.shape
+        check_points(inputs, channels, X)
         channel = tf.cast(tf.round(X[:, -1]), tf.int32)
         return X[:, :-1] - tf.gather(self.delay, channel), channel
 

@@ -32,9 +32,14 @@ class MOSM(Stationary):
         start: The initial values, which also set the numbers of channels, components and inputs.
         spread: The width of the prior on the offsets. Those of Σ are measured in log Σ, and those
             of μ in bandwidths √Σ. A larger value lets the channels' peaks differ more easily.
+        delay: Whether the channels learn their delays θ. If not, those are zero.
+        phase: Whether they learn their phases φ. Switch both off where no channel can lead
+            another, as on a map of soil, since they would only fit noise there.
     """
 
-    def __init__(self, start: Start, spread: float = 0.35) -> None:
+    def __init__(
+        self, start: Start, spread: float = 0.35, delay: bool = True, phase: bool = True
+    ) -> None:
         super().__init__()
         self.spread = spread
         self.weight = free(start.factor(1)[..., 0], 0.5 * start.size)
@@ -42,8 +47,9 @@ class MOSM(Stationary):
         self.frequency = free(start.frequency, start.bandwidth)
         self.scale_offset = free(np.zeros_like(start.delay), 0.15)
         self.frequency_offset = free(np.zeros_like(start.delay), 0.15)
-        self.delay = free(start.delay, 0.15 / np.sqrt(start.flat_scale))
-        self.phase = free(start.phase, 0.15)
+        step = 0.15 / np.sqrt(start.flat_scale)
+        self.delay = free(start.delay, step) if delay else np.zeros_like(start.delay)
+        self.phase = free(start.phase, 0.15) if phase else np.zeros_like(start.phase)
 
     def terms(self) -> Terms:
         """Return the terms, in which each pair of channels has its own scale and frequency."""

@@ -48,6 +48,8 @@ class Paper:
         claims: Its claims, by the name of the experiment that tests them. Those that need no runs
             are under "gallery".
         figures: A sentence on what the paper's own figures show, by experiment or "gallery".
+        data: What the claims are tested on, in a few words, by experiment or "gallery".
+        stand_ins: Those of the experiments whose data stands in for the paper's.
         gallery: Yields our figures that need no runs, if there are any.
         sheet: Returns our table that needs no runs. It is written only if there is a gallery too.
         gallery_title: The heading of both.
@@ -62,10 +64,12 @@ class Paper:
     sheet: Callable[[], Sheet] | None = None
     gallery_title: str = "With no fit to data"
     folder: str | None = None
+    data: Mapping[str, str] = field(default_factory=dict)
+    stand_ins: Sequence[str] = ()
 
 
 def _paper(name: str, **own: Any) -> Paper:
-    """Return a `Paper` with the title, reference and `figures` of its published.yaml."""
+    """Return a `Paper` with the fields under `about` in its published.yaml."""
     return Paper(**published_files()[name]["about"], **own)
 
 

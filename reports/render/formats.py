@@ -25,7 +25,11 @@ def require_valid(form: str, metric: str | None) -> None:
 
 def metric_name(metric: str) -> str:
     """Return a metric's name as titles show it, such as "MAE" for "mae"."""
-    names = {"coverage": "coverage of the 95% intervals", "quantile": "quantile loss"}
+    names = {
+        "coverage": "coverage of the 95% intervals",
+        "quantile": "quantile loss",
+        "nlml": "negative log marginal likelihood",
+    }
     return names.get(metric, metric.upper())
 
 

@@ -50,9 +50,15 @@ class Sheet:
     keys: int = 1
     attached: frozenset[int] = field(default_factory=frozenset)
 
-    def render(self, form: str) -> str:
-        """Return the table in the format "table" (for the terminal), "md" or "latex"."""
-        return {"table": self.terminal, "md": self.markdown, "latex": self.latex}[form]()
+    def render(self, form: str, bare: bool = False) -> str:
+        """Return the table in the format "table" (for the terminal), "md" or "latex".
+
+        If it is `bare`, it has no title and no notes, and in LaTeX it is one `tabular` alone.
+        """
+        if bare and form == "latex":
+            return "\n".join(self._tabular(range(len(self.header)))) + "\n"
+        sheet = replace(self, title="", notes=()) if bare else self
+        return {"table": sheet.terminal, "md": sheet.markdown, "latex": sheet.latex}[form]()
 
     def terminal(self) -> str:
         """Return the table as text for standard output.
@@ -137,20 +143,22 @@ class Sheet:
             pages.append(replace(self, title=title, rows=self.rows[first:][:step], notes=notes))
         return "".join(page._latex_table() for page in pages)
 
-    def _latex_table(self) -> str:
-        def line(row: Sequence[str], columns: Sequence[int]) -> str:
+    def _tabular(self, columns: Sequence[int]) -> list[str]:
+        def line(row: Sequence[str]) -> str:
             cells = (_escaped(escape.latex, r"\textbf{%s}", row[column]) for column in columns)
             return " & ".join(cells) + r" \\"
 
+        lines = [rf"\begin{{tabular}}{{{'l' * len(columns)}}}", r"\hline"]
+        lines += [line(self.header), r"\hline", *map(line, self.rows)]
+        return [*lines, r"\hline", r"\end{tabular}"]
+
+    def _latex_table(self) -> str:
         lines = [r"\begin{table}[htbp]", rf"\caption{{{escape.latex(self.title)}}}"]
         lines += [r"\centering\footnotesize\setlength{\tabcolsep}{4pt}"]
         for columns in self._blocks(LATEX_WIDTH):
             # The box centres a block that is wider than the text.
-            lines += [r"\medskip\makebox[\linewidth]{%"]
-            lines += [rf"\begin{{tabular}}{{{'l' * len(columns)}}}", r"\hline"]
-            lines += [line(self.header, columns), r"\hline"]
-            lines += [line(row, columns) for row in self.rows]
-            lines += [r"\hline", r"\end{tabular}}\par"]
+            lines += [r"\medskip\makebox[\linewidth]{%", *self._tabular(columns)]
+            lines[-1] += r"}\par"
         if self.notes:
             lines += [r"\medskip\raggedright", *(escape.latex(n) + r"\par" for n in self.notes)]
         return "\n".join([*lines, r"\end{table}"]) + "\n"

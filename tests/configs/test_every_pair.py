@@ -46,7 +46,7 @@ def task_of(experiment):
 
 
 def test_no_experiment_is_left_out():
-    others = "changepoint_paper", "logan", *DRIVEN, *PLACED
+    others = "changepoint_paper", "texture_warped", "logan", *DRIVEN, *PLACED
     assert set(COMPOSER.files("config")) == {*TINY, *OUTSIDE, *others}
 
 

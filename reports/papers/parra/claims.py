@@ -6,17 +6,9 @@ linear model of coregionalisation with spectral components (SM-LMC), the cross-s
 """
 
 from ... import learned
-from ..verdicts import (
-    Claim,
-    Evidence,
-    Undecided,
-    Verdict,
-    figure,
-    on_other_data,
-    reaches,
-    versus,
-    with_caveat,
-)
+from ..evidence import Evidence, Undecided, against, figure
+from ..rules import across, judged, on_other_data, reaches, times, versus
+from ..verdicts import MARGIN, Claim, Verdict
 
 RIVALS = ("conv", "sm_lmc", "csm")
 NEAR_ORACLE = 2.0  # by this rule, the published table has MOSM alone extrapolate both signals
@@ -26,19 +18,18 @@ OUR_DAYS = "Our five days are from 2020, and the paper's from 2017."
 
 def _alone_extrapolates(runs: Evidence) -> Verdict:
     """Judge whether MOSM alone comes near the oracle's error on both extrapolated signals."""
-    ratios = {
-        kernel: max(
-            runs.mean(kernel, target, "mae") / runs.mean("oracle", target, "mae")
-            for target in ("derivative", "delayed")
+
+    def worse_signal(kernel: str) -> str:
+        return max(
+            ("derivative", "delayed"),
+            key=lambda one: runs.mean(kernel, one, "mae") / runs.mean("oracle", one, "mae"),
         )
-        for kernel in (*RIVALS, "mosm")
-    }
-    quotes = ", ".join(f"{runs.row(kernel).label} {ratio:.2f}" for kernel, ratio in ratios.items())
-    return Verdict.of(
-        [kernel for kernel, ratio in ratios.items() if ratio <= NEAR_ORACLE] == ["mosm"],
-        f"We count it as done at up to {NEAR_ORACLE:g} times the oracle's MAE on both. "
-        f"The larger of the two ratios: {quotes}.",
-    )
+
+    parts = [times(runs, "mosm", "beats", NEAR_ORACLE, "oracle", worse_signal("mosm"))]
+    parts += [
+        times(runs, one, "trails", NEAR_ORACLE, "oracle", worse_signal(one)) for one in RIVALS
+    ]
+    return Verdict.of_parts(parts, "Each kernel is judged on the worse of its two signals.")
 
 
 def _finds_the_delay(runs: Evidence) -> Verdict:
@@ -46,9 +37,11 @@ def _finds_the_delay(runs: Evidence) -> Verdict:
     found = learned.delays(runs.results).get(runs.row("mosm"))
     if not found:
         raise Undecided("No run of MOSM has a delay.")
+    close = sum(delay.is_close for delay in found)
     return Verdict.of(
-        10 * sum(delay.is_close for delay in found) >= 9 * len(found),
+        10 * close >= 9 * len(found),
         f"We ask for nine seeds in ten. {learned.describe_delays('MOSM', found)}",
+        f"The delay is within {learned.DELAY_TOLERANCE} in {close} of {len(found)} seeds",
     )
 
 
@@ -59,16 +52,14 @@ def _all_follow_the_signal(runs: Evidence) -> Verdict:
         for kernel in (*RIVALS, "mosm")
         for station in runs.scores.targets
     )
-    return Verdict.of(
-        worst < 1,
-        "We ask for an SMSE below 1, which no constant reaches, of each kernel at each station. "
-        f"The largest is {figure(worst)}, of {runs.row(kernel).label} on {station}.",
-    )
+    words = f"The largest SMSE is {figure(worst)}, of {runs.label(kernel)} on {station}"
+    found = judged(against(runs.values(kernel, station, "smse"), 1.0), "beats", words)
+    return Verdict.of_parts([found], "We ask for an SMSE below 1, which no constant reaches.")
 
 
 def _jura_table(metal: str) -> list[Claim]:
     """Return the claims that our errors on one metal reach those of the paper's Table 3."""
-    mosm, others = reaches(["mosm"]), reaches(("igp", *RIVALS), slack=0.05)
+    mosm, others = reaches(["mosm"]), reaches(("igp", *RIVALS), slack=MARGIN)
     near = f"The other errors on {metal} are near the published ones, or lower"
     return [
         Claim(f"MOSM's error on {metal} is no worse than published", "Table 3", mosm),
@@ -81,12 +72,12 @@ CLAIMS = {
         Claim(
             "MOSM has the lowest error on all three signals",
             "Table 1",
-            with_caveat(OUR_SIGNAL, versus("mosm", "beats", RIVALS)),
+            versus("mosm", "beats", RIVALS),
         ),
         Claim(
             "Only MOSM extrapolates both the derivative and the delayed signal",
             "Section 4.1",
-            with_caveat(OUR_SIGNAL, _alone_extrapolates),
+            _alone_extrapolates,
         ),
         Claim(
             "MOSM learns the delayed cross-covariance without being told of the delay",
@@ -103,18 +94,12 @@ CLAIMS = {
         Claim(
             "Every kernel follows the failed sensor through its gap",
             "Figure 3",
-            with_caveat(OUR_DAYS, _all_follow_the_signal),
-        ),
-        Claim(
-            "Over the four stations, MOSM and the latent-process kernels do not differ "
-            "significantly",
-            "Section 4.2",
-            with_caveat(OUR_DAYS, versus("mosm", "matches", ["conv", "sm_lmc"], [None])),
+            _all_follow_the_signal,
         ),
         Claim(
             "MOSM is significantly the best at Sotonmet",
             "Section 4.2",
-            on_other_data(OUR_DAYS, versus("mosm", "clearly beats", RIVALS, ["sotonmet"])),
+            on_other_data(OUR_DAYS, versus("mosm", "beats", RIVALS, ["sotonmet"])),
         ),
         Claim(
             "MOSM and CSM cannot be told apart at the other three stations",
@@ -129,11 +114,18 @@ CLAIMS = {
             on_other_data(OUR_DAYS, reaches(["mosm"])),
         ),
     ],
-    "jura_cadmium": [
+    "climate/windows": [
+        Claim(
+            "Over the four stations, MOSM and the latent-process kernels do not differ",
+            "Section 4.2",
+            across("windows", "mosm", "matches", ["conv", "sm_lmc"]),
+        ),
+    ],
+    "jura_cadmium/plain": [
         Claim(
             "MOSM is significantly the best on cadmium",
             "Section 4.3",
-            versus("mosm", "clearly beats", ("igp", *RIVALS)),
+            versus("mosm", "beats", ("igp", *RIVALS)),
         ),
         *_jura_table("cadmium"),
     ],

@@ -6,6 +6,12 @@ about:
       and a phase.
     synthetic: Figure 2 has MOSM's three signals and their covariances, each close to the truth.
     climate: Figure 3 has each kernel's imputation of Cambermet.
+  data: # what our verdicts rest on
+    synthetic: our own signal, as the paper gives no generating values
+    climate: the paper's stations, in 2020 and not 2017
+    jura_cadmium: the paper's
+    jura_copper: the paper's
+  stand_ins: [synthetic, climate]
 
 # Published figures, by experiment. A cell is "mean ± deviation", with the digits as printed.
 tables:

@@ -1,5 +1,7 @@
 """Figures of a chirp, which is a simulated signal whose frequency changes along the input."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -12,9 +14,17 @@ from . import portraits
 
 def figures(first: Realisation) -> style.Figures:
     """Yield the figures of the fits, of the learned frequency and of the learned kernels."""
-    yield "fit", fit(first)
-    yield "frequency", frequency(first)
-    yield "kernels", learned_kernels(first)
+    whole = _of_task(first, "chirp")
+    if whole.fitted:
+        yield "fit", fit(whole)
+        yield "frequency", frequency(whole)
+        yield "kernels", learned_kernels(whole)
+    if (gap := _of_task(first, "gap")).fitted:
+        yield "gap", fit(gap)
+
+
+def _of_task(first: Realisation, name: str) -> Realisation:
+    return replace(first, runs=[run for run in first.runs if run.task.name == name])
 
 
 def fit(first: Realisation) -> Figure:
@@ -26,7 +36,7 @@ def fit(first: Realisation) -> Figure:
         curves.observations(axes, task.x_train[:, 0], task.y_train)
         curves.truth(axes, x[:, 0], task.truth["y"])
         curves.prediction(axes, x[:, 0], run.model.predict(x, noise=False), run.colour, run.name)
-        title = f"{run.name}, {run.error('chirp')}, {run.error('chirp', 'nlpd')}"
+        title = f"{run.name}, {run.error(task.name)}, {run.error(task.name, 'nlpd')}"
         axes.set_title(style.folded(title, 45))
         axes.margins(x=0)
         axes.locator_params(axis="x", nbins=4)
@@ -93,5 +103,6 @@ def _all_seeds(first: Realisation, run: Run) -> list[Run]:
     return [
         Run(task, record, run.name)
         for task, record in first.results.runs
-        if Row.of(record) == Row.of(run.record) and "frequency" in record.diagnostics
+        if (task.name, Row.of(record)) == (run.task.name, Row.of(run.record))
+        and "frequency" in record.diagnostics
     ]

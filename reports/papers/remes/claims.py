@@ -11,11 +11,17 @@ from collections.abc import Mapping
 import numpy as np
 
 from ... import learned
-from ..verdicts import INCOMPARABLE, Claim, Evidence, Rule, Undecided, Verdict, versus, with_caveat
+from ..evidence import Evidence, Undecided, against
+from ..rules import judged, times, versus
+from ..verdicts import INCOMPARABLE, Claim, Rule, Verdict
 
 STRUCTURE = 0.9  # below this fraction of the baseline's MAE, a kernel has found some pattern
-OUR_IMAGE = "The image is a stand-in for the paper's."
-OUR_MAPS = "The maps are a stand-in for the paper's."
+SETTINGS = {"random": "random starts", "loose": "GSM's frequency_deviation at 1"}
+
+
+def _sweep(experiment: str, *extras: str) -> dict[str, str]:
+    """Return some of an experiment's extra tables, each with the setting that it changes."""
+    return {f"{experiment}/{extra}": SETTINGS[extra] for extra in extras}
 
 
 def _finds_the_frequency(runs: Evidence) -> Verdict:
@@ -23,43 +29,43 @@ def _finds_the_frequency(runs: Evidence) -> Verdict:
     found = learned.frequency_errors(runs.results).get(runs.row("gsm"))
     if not found:
         raise Undecided("No run of GSM has an instantaneous frequency.")
-    error, constant = np.mean(found, axis=0)
-    return Verdict.of(
-        error < constant / 2,
-        f"We ask for under half a constant's error. {learned.describe_frequency('GSM', found)}",
-    )
+    error, constant = np.transpose(found)
+    words = f"Its error is {error.mean():.2f} cycles, and the best constant's {constant.mean():.2f}"
+    verdict = judged(against(error, constant / 2), "beats", words)
+    return Verdict.of_parts([verdict], "We ask for under half of a constant's error.")
 
 
 def _finds_pattern(kernel: str, expected: Mapping[str, bool]) -> Rule:
     """Return the rule that a kernel finds an image's pattern in just the `expected` regions."""
 
     def rule(runs: Evidence) -> Verdict:
-        ratios = {
-            region: runs.mean(kernel, region, "mae") / runs.mean("baseline", region, "mae")
-            for region in expected
-        }
-        quotes = " and ".join(f"{ratio:.2f} on the {region}" for region, ratio in ratios.items())
-        return Verdict.of(
-            all((ratio < STRUCTURE) == expected[region] for region, ratio in ratios.items()),
-            f"We count the pattern as found below {STRUCTURE} times the baseline's MAE. "
-            f"{runs.row(kernel).label} has {quotes}.",
+        return Verdict.of_parts(
+            times(runs, kernel, "beats" if found else "trails", STRUCTURE, "baseline", region)
+            for region, found in expected.items()
         )
 
-    return with_caveat(OUR_IMAGE, rule)
+    return rule
+
+
+def _gsm_is_best(experiment: str, image: str) -> Claim:
+    return Claim(
+        f"GSM is the best on {image}, in the cross and past the border",
+        "Figure 4",
+        versus("gsm", "beats", ["sm", "ss", "se"]),
+        _sweep(experiment, "random", "loose"),
+    )
 
 
 def _texture(material: str) -> list[Claim]:
     """Return the claims that the paper makes of both the metal and the wood."""
+    experiment = f"texture_{material}"
     return [
-        Claim(
-            f"GSM is the best on {material}, in the cross and past the border",
-            "Figure 4",
-            with_caveat(OUR_IMAGE, versus("gsm", "beats", ["sm", "ss", "se"])),
-        ),
+        _gsm_is_best(experiment, material),
         Claim(
             f"SS finds too little of the {material}'s pattern",
             "Figure 4",
             _finds_pattern("ss", {"cross": False, "border": False}),
+            _sweep(experiment, "random"),
         ),
         Claim(
             f"SE extrapolates the {material} poorly",
@@ -76,6 +82,7 @@ def _other_region(runs: Evidence) -> Verdict:
         INCOMPARABLE,
         f"That is a finding about North America. Our {size:,} values are of another region, and "
         "the kernel's slices there are among the figures.",
+        "It is about another region than ours",
     )
 
 
@@ -85,12 +92,13 @@ CLAIMS = {
         Claim(
             "Even a simple series of this kind needs a non-stationary kernel",
             "Abstract",
-            versus("gsm", "beats", ["sm", "se"], metric="nlpd"),
+            versus("gsm", "beats", ["sm", "se"], ["gap"]),
+            {"chirp/unpenalised": "no prior on SM"},
         ),
         Claim(
             "BSM is of less practical use than GSM",
             "Section 6",
-            versus("gsm", "beats", ["bsm"], metric="nlpd"),
+            versus("gsm", "beats", ["bsm"], ["gap"]),
         ),
     ],
     "texture_metal": [
@@ -99,22 +107,23 @@ CLAIMS = {
             "SM fills the metal's cross, but does not extrapolate past the border",
             "Figure 4",
             _finds_pattern("sm", {"cross": True, "border": False}),
+            _sweep("texture_metal", "random"),
         ),
     ],
-    "texture_wood": [*_texture("wood")],
+    "texture_wood": _texture("wood"),
+    "texture_warped": [_gsm_is_best("texture_warped", "a texture that drifts")],
     "lst": [
         Claim(
             "GSM forecasts three months of temperature reasonably well",
             "Figure 5c",
-            with_caveat(
-                f"We ask it to beat the monthly means. {OUR_MAPS}",
-                versus("gsm", "beats", ["baseline"]),
-            ),
+            versus("gsm", "beats", ["baseline"]),
+            _sweep("lst", "loose"),
         ),
         Claim(
             "One stationary covariance does not suit a whole map",
             "Section 6",
-            with_caveat(OUR_MAPS, versus("gsm", "beats", ["sm", "se"])),
+            versus("gsm", "beats", ["sm", "se"]),
+            _sweep("lst", "loose"),
         ),
         Claim("The spatial covariances are far from symmetric", "Figure 5a", _other_region),
     ],

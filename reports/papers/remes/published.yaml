@@ -9,6 +9,13 @@ about:
       the cross.
     texture_wood: Figure 4, f to j, has GSM fill the cross with grain, where SM gives the mean.
     lst: Figure 5 has the kernel's slices, a winter and a summer month, and the forecast.
+  data: # what our verdicts rest on
+    chirp: simulated as in the paper
+    texture_metal: another metal plate
+    texture_wood: another piece of wood
+    texture_warped: our metal plate, which we warped
+    lst: another region's temperatures
+  stand_ins: [texture_metal, texture_wood, texture_warped, lst]
 
 # The paper has no tables.
 tables: {}

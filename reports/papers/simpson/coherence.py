@@ -6,12 +6,17 @@ and blue channels with a coherence of 1, which is approximated once with Gaussia
 once with blocks. The models are in `experiments.coherence_models`.
 """
 
+from functools import cache
+
 import numpy as np
 
+from ....common import Array
 from ....experiments import coherence_models as models
+from ....kernels import Terms
 from ...render.sheet import Sheet
 
 PAIRS = {"R, G": (0, 1), "R, B": (0, 2), "G, B": (1, 2)}
+WIDTHS = (models.block_width(), 0.2, models.GAUSSIAN_WIDTH, 0.3, 0.35)
 PUBLISHED = {
     "target": [0.897, 0.960, 0.744],
     "gaussian": [0.849, 0.908, 0.566],
@@ -19,27 +24,39 @@ PUBLISHED = {
 }
 
 
+@cache
 def colour_correlations() -> dict[str, list[float]]:
     """Return the correlations between the colour channels at zero lag, in the order of `PAIRS`.
 
     The keys are "target" and its two approximations, "gaussian" and "minecraft".
     """
     root = np.sqrt(models.colour_power(models.half_grid(200, dimensions=2)))
-    covariances = {"target": root.T @ root}
-    for name, terms in models.colour_models().items():
-        covariances[name] = terms.covariance(np.zeros((1, 2)))[0]
-    return {
-        name: [float(k[i, j] / np.sqrt(k[i, i] * k[j, j])) for i, j in PAIRS.values()]
-        for name, k in covariances.items()
-    }
+    fitted = {name: _at_lag_zero(terms) for name, terms in models.colour_models().items()}
+    return {"target": _correlations(root.T @ root), **fitted}
+
+
+def gaussian_correlations() -> dict[float, list[float]]:
+    """Return the same for the Gaussian model at each of `WIDTHS`."""
+    return {width: _at_lag_zero(models.colour_gaussians(width)) for width in WIDTHS}
+
+
+def _at_lag_zero(terms: Terms) -> list[float]:
+    return _correlations(terms.covariance(np.zeros((1, 2)))[0])
+
+
+def _correlations(k: Array) -> list[float]:
+    return [float(k[i, j] / np.sqrt(k[i, i] * k[j, j])) for i, j in PAIRS.values()]
 
 
 def colour_table() -> Sheet:
     """Return our Table 1: the colour correlations and their errors, above the published ones."""
+    found = colour_correlations()
+    gaussians = {f"gaussian, width {w:.3g}": one for w, one in gaussian_correlations().items()}
+    ours = {"target": found["target"], **gaussians, "minecraft": found["minecraft"]}
     rows = []
-    for source, found in (("mogp", colour_correlations()), ("published", PUBLISHED)):
-        for name, values in found.items():
-            errors = np.divide(values, found["target"]) - 1
+    for source, table in (("mogp", ours), ("published", PUBLISHED)):
+        for name, values in table.items():
+            errors = np.divide(values, table["target"]) - 1
             cells = [
                 f"{value:.3f}" if name == "target" else f"{value:.3f} ({error:+.1%})"
                 for value, error in zip(values, errors, strict=True)
@@ -57,8 +74,8 @@ def colour_table() -> Sheet:
             "channel's total power kept.",
             f"The paper gives no lengthscales: ours ({lengthscales}) were solved for, to give its "
             "target row.",
-            f"The Gaussians have a standard deviation of {models.GAUSSIAN_WIDTH} cycles. Their row "
-            "depends strongly on it, and the paper does not give its own.",
+            "The paper does not give its Gaussians' width, which is their standard deviation in "
+            f"cycles. The first is a block's own, and the figures have {models.GAUSSIAN_WIDTH}.",
             "The published rows are from Simpson et al. 2021, Table 1. Their errors are worked out "
             "from the rounded correlations.",
         ],

@@ -4,6 +4,9 @@ about:
   figures: # what the paper's own show, by experiment; `gallery` is those that need no runs
     gallery: Figures 1 and 2 have the cross-spectrum of Gaussians and of blocks, Figure 3 a colour
       sample of each model, and Figure 4 samples across a change point.
+  data: # what our verdicts rest on
+    gallery: none, as the models are built from spectra
+    changepoint: the paper's
 
 # Published figures, by experiment. A cell is "mean ± deviation", with the digits as printed.
 tables:

@@ -104,7 +104,7 @@ def test_the_colour_table_tells_our_rows_from_the_published_ones():
     rows = {tuple(row[:2]): row[2:] for row in coherence.colour_table().rows}
     assert rows["Gaussian", "published"][2] == "0.566 (-23.9%)"
     ours = coherence.colour_correlations()["gaussian"][2]
-    assert rows["Gaussian", "mogp"][2].startswith(f"{ours:.3f}")
+    assert rows["Gaussian, width 0.25", "mogp"][2].startswith(f"{ours:.3f}")
 
 
 def test_the_papers_four_figures_are_drawn(tmp_path):

@@ -1,0 +1,9 @@
+_target_: mogp.datasets.textures.load
+texture: metal
+path: null # any PNG or JPEG in its place; transparent pixels are the hole
+size: 128 # pixels along the longer side, at most
+warp: 0.3 # the period drifts by ±30% across the image
+validation: false # true scores a rim of the training pixels, to choose settings on
+about:
+  summary: The tread plate, warped so that its period drifts (made so, from a stand-in)
+  source: textures
