@@ -7,7 +7,7 @@ experiment:
   paper: remes
   notes:
     - The paper has no table. It took ten restarts, each the best of 100 random draws, which fit.starts=random fit.restarts=10 fit.draws=100 gives. By default the starts are read from the data.
-    - GSM's frequency_deviation is 0.01 by default, where its authors' example has 1. That is the tightest that the paired test cannot tell from the best, on a rim of the training pixels.
+    - GSM's frequency_deviation is 0.1 by default, where its authors' example has 1. That is the tightest that the paired test cannot tell from the best, on a rim of the training pixels.
   extras:
     - name: choice
       title: The warped metal, with GSM's prior chosen on the training pixels
@@ -32,7 +32,7 @@ per_kernel:
     kernel:
       weight_deviation: 0.1
       lengthscale_deviation: 0.1
-      frequency_deviation: 0.01
+      frequency_deviation: 0.1
 
 sweep:
   kernel: se,ss,sm,gsm

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import shutil
 import subprocess
 
@@ -14,7 +15,7 @@ from running import WAVE, entries, fabricate, mogp
 from scipy import stats
 
 from mogp.experiments.config.sweep import expand
-from mogp.experiments.scoring.significance import holm, ks_test
+from mogp.experiments.scoring.significance import holm, ks_test, paired_test
 from mogp.reports.render.sheet import Sheet
 
 JURA = "config=jura_cadmium"
@@ -24,7 +25,11 @@ AWKWARD = ["=1+1", "[red]x", "a|b", "50%_$x$", "\\input{x} & ~^#", "Zürich μ �
 
 @pytest.fixture
 def jura():
-    fabricate([JURA], lambda kernel, seed: MISSES[kernel] + seed / 100)
+    def miss(kernel, seed):
+        wobble = (-1) ** seed / 200 if kernel == "csm" else 0
+        return MISSES[kernel] + seed / 100 + wobble
+
+    fabricate([JURA], miss, lambda job: {"nlml": np.array(2000.0 + job.config.recipe.seed)})
 
 
 def line_of(text, start):
@@ -132,6 +137,29 @@ def test_the_table_marks_the_best_and_its_equals_beside_the_published_figures(ju
     assert (rows[0]["kernel"], rows[0]["paper_mean"]) == ("igp", "0.56")
 
 
+def test_a_small_gain_on_every_seed_sets_the_marks_though_ks_misses_it():
+    overrides = [JURA, "kernel=csm,mosm"]
+    fabricate(overrides, lambda kernel, seed: MISSES[kernel] + seed / 100)
+    assert "†" not in line_of(mogp("table", *overrides).out, "CSM")
+    pair = entries("ks", *overrides)[0]
+    assert pair["p"] > 0.9
+    assert pair["p_paired"] == pytest.approx(2 / 2**10)
+
+
+def test_a_table_can_show_the_marginal_likelihood(jura):
+    found = {one["kernel"]: one["mean"] for one in entries("table", JURA, "--metric=nlml")}
+    assert found["mosm"] == pytest.approx(2004.5)
+    assert found.get("baseline") is None
+
+
+@pytest.mark.parametrize("command", ["table", "ks"])
+def test_bare_latex_is_a_tabular_alone(jura, command):
+    whole, bare = (mogp(command, JURA, "--format=latex", *flag).out for flag in ([], ["--bare"]))
+    assert bare.startswith("\\begin{tabular}") and bare.rstrip().endswith("\\end{tabular}")
+    assert "MOSM" in bare and "Jura" in whole
+    assert "Jura" not in bare and "published" not in bare
+
+
 def test_failed_and_missing_runs_are_counted_under_the_table():
     fabricate([JURA, "kernel=mosm", "seed=0,1,2"], lambda _, seed: 1 if seed else "No memory.")
     arguments = ("table", JURA, "kernel=mosm", "seed=range(4)")
@@ -176,6 +204,22 @@ def test_the_ks_test_is_scipys(first, second):
     expected = stats.ks_2samp(first, second, method="exact")
     found = ks_test(np.array(first), np.array(second))
     assert found == pytest.approx((expected.statistic, expected.pvalue), abs=1e-4)
+
+
+@settings(derandomize=True, deadline=None, max_examples=50)
+@given(st.lists(st.integers(-5, 5), min_size=6, max_size=9).filter(any))
+def test_the_paired_test_counts_every_choice_of_signs(differences):
+    found = np.array([one for one in differences if one])
+    ranks = stats.rankdata(np.abs(found))
+    sums = np.array(list(itertools.product([-1, 1], repeat=len(found)))) @ ranks
+    expected = np.mean(np.abs(sums) >= abs(np.sign(found) @ ranks))
+    assert paired_test(np.array(differences, float)) == pytest.approx(expected)
+
+
+def test_a_few_pairs_get_students_test():
+    differences = np.array([0.3, 0.1, np.nan, 0.4, -0.1])
+    expected = stats.ttest_1samp(differences, 0, nan_policy="omit").pvalue
+    assert paired_test(differences) == pytest.approx(expected)
 
 
 def test_holm_matches_a_worked_example():

@@ -2,6 +2,9 @@
 
 import numpy as np
 import pytest
+from PIL import Image
+from scipy.signal import find_peaks
+from scipy.spatial.distance import cdist
 
 from mogp.common.arrays import channel_of
 from mogp.common.errors import InputError
@@ -36,6 +39,24 @@ def test_jura_has_the_published_split_and_means(metal, others, means):
     assert (task.y_train[:259].mean(), task.y_test.mean()) == pytest.approx(means, rel=5e-6)
     assert not shared_inputs(task)
     assert jura.region().shape == (5957, 2)
+
+
+def test_juras_folds_hide_whole_clusters_of_the_training_sites():
+    (whole,), folds = jura.load(0), jura.load(0, validation=True)
+    hidden = np.concatenate([task.y_test for task in folds])
+    assert sorted(hidden) == sorted(whole.y_train[:259])
+    for task in folds:
+        kept = task.x_train[channel_of(task.x_train) == 0]
+        assert len(kept) + len(task.x_test) == 259
+        assert cdist(kept, task.x_test).min() > 0.1
+
+
+def test_the_chirps_gap_leaves_the_first_task_as_it_was():
+    (before,), (first, gap) = chirp.load(2), chirp.load(2, gap=True)
+    assert np.array_equal(before.y_test, first.y_test)
+    assert np.abs(gap.x_test[:, 0] + 0.625).max() < 0.125 < np.abs(gap.x_train[:, 0] + 0.625).min()
+    signal = np.interp(gap.x_test[:, 0], chirp.CURVE, gap.truth["y"])
+    assert np.var(gap.y_test - signal) == pytest.approx(0.1, rel=0.3)
 
 
 def test_synthetic_hides_the_right_half_of_two_channels():
@@ -107,6 +128,16 @@ def test_the_smallest_climate_sample_has_every_station():
 
 
 @needs("climate")
+def test_the_windows_follow_their_rule():
+    tasks = climate.load(0, start="2020-01-01", windows=10, stations="chimet")
+    starts = np.array([task.targets[0].name for task in tasks], "datetime64[D]")
+    late = (starts - np.datetime64("2020-01-01")).astype(int) - 20 * np.arange(10)
+    assert np.median(late) == 0 and late.min() >= 0 and late.max() < 15
+    (alone,) = climate.load(0, start=str(starts[3]), stations="chimet")
+    assert np.array_equal(alone.y_test, tasks[3].y_test)
+
+
+@needs("climate")
 def test_days_outside_the_record_are_refused_with_its_range():
     with pytest.raises(InputError, match="from 2020-01-01 to 2020-07-08"):
         climate.load(0, start="2017-03-12")
@@ -122,6 +153,25 @@ def test_textures_train_on_a_full_grid(texture):
     sizes = {target.name: len(target.rows) for target in task.targets}
     assert sizes == {"cross": 104**2 - 88**2, "border": 128**2 - 104**2}
     assert "stand-in" in task.note
+
+
+@needs("textures")
+def test_a_textures_rim_is_of_its_training_pixels_alone():
+    (whole,), (rim,) = textures.load(0), textures.load(0, validation=True)
+    assert {*map(tuple, rim.x_train), *map(tuple, rim.x_test)} == set(map(tuple, whole.x_train))
+    assert not shared_inputs(rim)
+
+
+def test_a_warp_stretches_the_period_evenly(tmp_path):
+    stripes = 128 + 100 * np.sin(2 * np.pi * np.arange(256) / 8)
+    Image.fromarray(np.tile(stripes, (32, 1)).astype(np.uint8)).save(tmp_path / "stripes.png")
+    (task,) = textures.load(0, path=str(tmp_path / "stripes.png"), size=256, warp=0.3)
+    x, y = np.concatenate([task.x_train, task.x_test]), np.concatenate([task.y_train, task.y_test])
+    row = y[x[:, 0] == 0][np.argsort(x[x[:, 0] == 0, 1])]
+    peaks, _ = find_peaks(row)
+    slope, first = np.polyfit(peaks[1:] / 255, np.diff(peaks), 1)
+    assert (first + slope) / first == pytest.approx(1.3 / 0.7, rel=0.05)
+    assert "made so" in task.note
 
 
 @needs("lst")

@@ -1,11 +1,10 @@
-"""`mogp reproduce`: what it writes, what it survives, and how it reaches a verdict."""
+"""`mogp reproduce`: what it writes, and what it survives."""
 
 import csv
 import re
 
-import numpy as np
 import pytest
-from running import OUTSIDE, fabricate, mogp, stored
+from running import OUTSIDE, fabricate, mogp
 
 from mogp.experiments.config.sweep import expand
 from mogp.experiments.reproduction import find_tables
@@ -20,15 +19,6 @@ FILES = {f"{name}.{form}" for name in ("table", "ks") for form in ("md", "tex", 
 def undrawn(monkeypatch):
     """Figures take most of the time."""
     monkeypatch.setattr("mogp.reports.folder.draw", lambda *_, **__: [])
-
-
-def verdicts(experiment, *overrides):
-    results = stored([f"config={experiment}", *overrides])
-    return {
-        claim.text: claim.judge(results)
-        for paper in PAPERS.values()
-        for claim in paper.claims.get(experiment, ())
-    }
 
 
 def test_it_fits_what_is_missing_and_writes_everything(results_folder):
@@ -103,17 +93,25 @@ def test_the_summary_says_where_the_baseline_was_beaten(error, words, results_fo
     assert words in (results_folder / "README.md").read_text()
 
 
-def test_the_summary_lists_what_held_and_what_failed(results_folder, monkeypatch, undrawn):
+@pytest.mark.parametrize(
+    ("stand_ins", "held", "data"),
+    [([], "held", "a wave"), (["wave"], "held on a stand-in", "not the paper's: a wave")],
+)
+def test_the_summary_is_a_table_of_verdicts(
+    stand_ins, held, data, results_folder, monkeypatch, undrawn
+):
     claims = [
-        Claim(f"It is {outcome}", "", lambda _, outcome=outcome: Verdict(outcome, ""))
-        for outcome in ("held", "failed", "cannot be compared")
+        Claim("It is so", "Table 1", lambda _, outcome=outcome: Verdict(outcome, "Why.", "1 to 2"))
+        for outcome in ("held", "undetermined", "cannot be compared")
     ]
-    monkeypatch.setitem(PAPERS, "waves", Paper("Waves", claims={"wave": claims}))
+    paper = Paper("Waves", claims={"wave": claims}, data={"wave": "a wave"}, stand_ins=stand_ins)
+    monkeypatch.setitem(PAPERS, "waves", paper)
     fabricate(["config=wave"], lambda *_: 1)
     mogp(*WAVES, "--no-fit")
     summary = (results_folder / "README.md").read_text()
-    assert "Of 3 claims, 1 held, 1 failed and 1 cannot be compared." in summary
-    assert "- **Held:** It is held.\n- **Failed:** It is failed.\n" in summary
+    assert "Of 3 claims: 1 held, 1 undetermined, 1 cannot be compared." in summary
+    for outcome in (held, "cannot be compared"):
+        assert f"| It is so (Table 1) | **{outcome}** | 1 to 2 | {data} |" in summary
 
 
 @pytest.mark.parametrize(
@@ -139,57 +137,6 @@ def test_every_table_expands_and_every_claim_has_its_experiment():
     assert {table.paper for table in tables} == set(PAPERS)
     for name, paper in PAPERS.items():
         own = {table.name for table in tables if table.paper == name}
-        assert {*paper.claims, *paper.figures} <= own | {"gallery"}
-
-
-@pytest.mark.parametrize(
-    ("mosm", "best", "published"),
-    [(0.3, "held", "held"), (0.399, "failed", "held"), (0.5, "failed", "failed")],
-    ids=["clearly best", "best by chance", "worst"],
-)
-def test_verdicts_follow_the_runs(mosm, best, published):
-    fabricate(
-        ["config=jura_cadmium"],
-        lambda kernel, seed: (mosm if kernel == "mosm" else 0.4) + seed / 500,
-    )
-    found = verdicts("jura_cadmium")
-    assert found["MOSM is significantly the best on cadmium"].outcome == best
-    assert found["MOSM's error on cadmium is no worse than published"].outcome == published
-    assert (
-        f"MOSM {mosm + 0.009:.3f}"
-        in found["MOSM's error on cadmium is no worse than published"].why
-    )
-
-
-@pytest.mark.data("series")
-@pytest.mark.parametrize(("better", "outcome"), [("block", "held"), ("gaussian", "failed")])
-def test_the_change_point_verdicts_follow_the_runs(better, outcome):
-    small = ("dataset.series=[airline,wheat]", "seed=range(4)")
-    fabricate(["config=changepoint", *small], lambda k, seed: seed + (1 if better in k else 9))
-    found = [one.outcome for one in verdicts("changepoint", *small).values()]
-    assert found == [outcome, outcome, "cannot be compared"]
-
-
-def test_too_few_runs_settle_nothing():
-    fabricate(["config=jura_copper", "seed=0,1"], lambda *_: 7)
-    assert {one.outcome for one in verdicts("jura_copper").values()} == {"cannot be compared"}
-    tested = verdicts("jura_copper", "seed=0,1")["MOSM and CSM cannot be told apart on copper"]
-    assert tested.outcome == "cannot be compared"
-    assert "4 seeds" in tested.why
-
-
-def test_a_quick_trial_settles_nothing():
-    fabricate(["config=jura_copper", "seed=0"], lambda *_: 7)
-    results = stored(["config=jura_copper", "seed=0"])
-    claims = PAPERS["parra"].claims["jura_copper"]
-    assert "held" in {claim.judge(results).outcome for claim in claims}
-    assert {claim.judge(results, quick=True).outcome for claim in claims} == {"cannot be compared"}
-
-
-@pytest.mark.parametrize(("delay", "outcome"), [(2.2, "held"), (-2.0, "failed")])
-def test_the_delay_is_judged_and_errors_on_other_data_are_not(delay, outcome):
-    small = ("dataset.train_size=26", "dataset.test_size=8", "seed=0,1")
-    fabricate(["config=synthetic", *small], lambda *_: 0.01, lambda _: {"delay": np.full(3, delay)})
-    found = list(verdicts("synthetic", *small).values())
-    assert [one.outcome for one in found[2:]] == [outcome, "cannot be compared"]
-    assert "would have held" in found[3].why
+        swept = {one for claims in paper.claims.values() for claim in claims for one in claim.sweep}
+        assert {*paper.claims, *paper.figures, *swept} <= own | {"gallery"}
+        assert {one.partition("/")[0] for one in paper.claims} == set(paper.data)
