@@ -120,8 +120,9 @@ class Comparison:
             the first's mean error minus the second's, so it is negative if the first is better.
             `lower` and `upper` are its 95% interval, from resampling what `resampled` names, and
             are empty with two or three seeds. `statistic` and `p` are the test's result, and
-            `p_holm` is p adjusted for the number of pairs. `config` is the comparison's name, and
-            `metric` the error that was tested.
+            `p_holm` is p adjusted for the number of pairs. `p_paired` is that of a test that
+            compares the two seed by seed, which is the more sensitive. `config` is the comparison's
+            name, and `metric` the error that was tested.
 
         Examples:
             The model beats the baseline by about 2 degrees, and p is below 0.05.

@@ -76,12 +76,12 @@ def load(
         grey = _warped(grey, warp)
         note += f"It is made so: we warped its period by ±{warp:.0%} along each axis. "
     if validation:
-        hole = np.any(list(_cross_and_border(*grey.shape).values()), axis=0)
-        wider = _cross_and_border(*grey.shape, rim=RIM)
+        hole = np.any(list(_cross_and_border(grey.shape).values()), axis=0)
+        wider = _cross_and_border(grey.shape, rim=RIM)
         regions = {region: mask & ~hole for region, mask in wider.items()}
         note += "Scored on a rim of the training pixels, not on the cross and border themselves. "
     elif not hole.any():
-        regions = _cross_and_border(*grey.shape)
+        regions = _cross_and_border(grey.shape)
     elif kept:
         regions = {"hole": hole}
         note += "The hole is scored on the picture that the file keeps under it. "
@@ -112,10 +112,10 @@ def load(
     return [task]
 
 
-def _cross_and_border(height: int, width: int, rim: float = 0.0) -> dict[str, Array]:
+def _cross_and_border(shape: tuple[int, ...], rim: float = 0.0) -> dict[str, Array]:
     """Return the masks [H, W] of the two hidden regions, which leave a full grid for training."""
     inside, seen = [], []
-    for side in (height, width):
+    for side in shape:
         depth = np.minimum(np.arange(side), np.arange(side)[::-1])
         inside.append(depth >= round((BORDER + rim) * side))
         seen.append(inside[-1] & (depth < int((CROSS - rim) * side)))

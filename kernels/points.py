@@ -33,7 +33,7 @@ class Kernel(gpflow.kernels.Kernel):
             if active_dims is not None:
                 self.active_dims = active_dims
 
-        cls.__init__ = with_active_dims  # type: ignore[method-assign]
+        cls.__init__ = with_active_dims  # type: ignore[assignment, method-assign]
 
 
 def check_points(inputs: int, channels: int, *given: tf.Tensor | None) -> None:
@@ -59,7 +59,7 @@ def _check_columns(points: tf.Tensor, inputs: int) -> None:
         raise InputError(
             f"The points have the shape {shape}, and this kernel needs {inputs + 1} columns: "
             f"{inputs} of inputs, and then the channel's number, which is 0 for a single channel. "
-            "active_dims picks them from wider points."
+            "If the points have others too, active_dims has to list just these."
         )
 
 

@@ -79,7 +79,8 @@ def with_priors(model: Model, weight: float = 1.0) -> Model:
     """
     checked = number("weight", weight, 0)
     if not isinstance(model, _Penalised):
-        model.__class__ = _penalised(type(model))
+        kind: type = type(model)
+        model.__class__ = _penalised(kind)
     model.penalty_weight = checked
     return model
 

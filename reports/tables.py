@@ -21,8 +21,8 @@ from .render.sheet import Bold, Sheet
 MOST_ACROSS = 6  # more targets than this go down the page
 BEST, TIED = " *", " †"
 ABOUT_NLML = (
-    "It is of the training values in their own units, in nats, with no prior, and lower is better. "
-    "A fit has none unless it is of one GPflow kernel, with Gaussian noise, on all of those values."
+    "It is of all the training values, so targets that share a fit have the same. It is in nats, "
+    "in the data's units and with no prior, and lower is better. Only the papers' kernels have one."
 )
 
 

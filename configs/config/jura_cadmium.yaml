@@ -22,6 +22,10 @@ experiment:
     - name: noise
       title: Cadmium, with logs and heavy tails tried on the training sites
       overrides: [kernel=mosm, "transform=none,log", dataset.validation=true, seed=range(4),
+                  fit.prior=4, kernel.delay=false, kernel.phase=false, "likelihood=gaussian,student_t"]
+    - name: chosen
+      title: Cadmium without logs, with MOSM as the training sites choose it
+      overrides: [kernel=mosm, transform=none, fit.prior=4, kernel.delay=false, kernel.phase=false,
                   "likelihood=gaussian,student_t"]
     - name: components
       title: Cadmium, against the number of components

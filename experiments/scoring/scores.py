@@ -18,9 +18,7 @@ from ..store.record import REFERENCES
 from .results import Results
 
 ROOT_SMSE = "root smse"  # a metric that no run stores
-NLML = (
-    "nlml"  # of the training data, so it is among a run's diagnostics and the same for its targets
-)
+NLML = "nlml"  # of the training data, so it is among a run's diagnostics
 
 
 @dataclass(frozen=True)

@@ -68,7 +68,8 @@ def paired_test_name(pairs: int) -> str:
 def _signed_rank(differences: Array) -> float:
     sizes = np.abs(differences)
     # Tied sizes share the mean of their ranks, which is whole once it is doubled.
-    ranks = 1 + sum(np.searchsorted(np.sort(sizes), sizes, side) for side in ("left", "right"))
+    ordered = np.sort(sizes)
+    ranks = 1 + ordered.searchsorted(sizes, "left") + ordered.searchsorted(sizes, "right")
     lesser = min(ranks[differences > 0].sum(), ranks[differences < 0].sum())
     # The chance of each sum of ranks up to that, if every sign is a coin's toss.
     chance = np.zeros(lesser + 1)

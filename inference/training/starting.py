@@ -32,7 +32,8 @@ def start_from(
         kernel: The kernel's class, such as `MOSM`.
         Q: The number of components.
         seed: Fixes the small random changes to each estimate.
-        **options: The other arguments with which the kernel is to be built.
+        **options: The other arguments with which the kernel is to be built. With `active_dims`,
+            only those columns of x are read.
 
     Returns:
         The start. Its `extra["noise"]` estimates each channel's noise variance [C].
@@ -40,6 +41,8 @@ def start_from(
     Raises:
         InputError: If the points or the values are unusable, or do not suit the kernel.
     """
+    if (columns := options.pop("active_dims", None)) is not None:
+        x = np.asarray(x)[:, columns]
     x, y = _checked(x, y)
     if not isinstance(kernel, type):
         raise InputError("Give the kernel's class, as in start_from(x, y, MOSM).")
@@ -68,7 +71,10 @@ def _checked(x: Array, y: Array) -> tuple[Array, Array]:
             "channel's number, which is 0 for a single channel."
         )
     if y.shape not in ((len(x),), (len(x), 1)):
-        raise InputError(f"y needs one value for each of the {len(x)} rows of x.")
+        raise InputError(
+            f"y has the shape {y.shape}, and needs one value for each of the {len(x)} rows of x. "
+            "Stack the channels' values, as their points are."
+        )
     found = np.unique(x[:, -1])
     if not np.array_equal(found, np.arange(len(found))):
         raise InputError(

@@ -120,7 +120,7 @@ class Evidence:
         """Return the logarithm of the first kernel's error over the second's, on each target."""
         targets = self.scores.targets
         means = [[self.mean(kernel, one, metric) for one in targets] for kernel in (first, second)]
-        return np.log(np.divide(*means))
+        return np.log(np.divide(means[0], means[1]))
 
     def across(self, first: str, second: str, metric: str) -> Contrast:
         """Return how two kernels compare over the targets, by the mean of their `log_ratios`.

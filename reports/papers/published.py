@@ -71,10 +71,11 @@ class Published:
 def published(results: Results) -> Published:
     """Return the published errors to set beside these runs.
 
-    The result is empty unless the runs are of a published experiment, and no `dataset=` override
-    has replaced its dataset.
+    The result is empty unless the runs are of a published experiment, with its own dataset, and are
+    scored on its held-out values and not on a split of the training values.
     """
-    other_data = any(line.startswith("dataset=") for line in results.changed)
+    splits = ("dataset=", "dataset.validation=true")
+    other_data = any(line.lower().startswith(splits) for line in results.changed)
     experiment = None if other_data else results.config.choices.config
     tables = ChainMap(*(file["tables"] for file in published_files().values()))
     return Published(**tables.get(experiment, {}))

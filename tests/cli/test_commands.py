@@ -137,6 +137,12 @@ def test_the_table_marks_the_best_and_its_equals_beside_the_published_figures(ju
     assert (rows[0]["kernel"], rows[0]["paper_mean"]) == ("igp", "0.56")
 
 
+def test_folds_of_the_training_sites_have_no_published_figure():
+    overrides = [JURA, "kernel=mosm", "seed=0", "dataset.validation=true"]
+    fabricate(overrides, lambda *_: 1)
+    assert {entry["paper"] for entry in entries("table", *overrides)} == {None}
+
+
 def test_a_small_gain_on_every_seed_sets_the_marks_though_ks_misses_it():
     overrides = [JURA, "kernel=csm,mosm"]
     fabricate(overrides, lambda kernel, seed: MISSES[kernel] + seed / 100)

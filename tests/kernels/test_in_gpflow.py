@@ -69,7 +69,7 @@ def test_with_priors_adds_the_penalties_of_a_sum_once(kind):
 def test_a_start_from_data_is_in_the_units_of_the_data():
     (task,) = synthetic.load(seed=100, train_size=520)
     x, y = task.x_train * [50, 1] + [1000, 0], 30 * task.y_train
-    start = start_from(x, y[:, None], MOSM, Q=1)
+    start = start_from(x[:, [1, 0, 0]], y[:, None], MOSM, Q=1, active_dims=[2, 0])
     assert abs(start.frequency.item()) == pytest.approx(1.25 / 50, rel=0.3)
     assert (start.delay[0] - start.delay[2]).item() == pytest.approx(2 * 50, rel=0.3)
     total = start.variance[:, 0] + start.extra["noise"]
