@@ -24,7 +24,7 @@ experiment:
       overrides: [kernel=mosm, "transform=none,log", dataset.validation=true, seed=range(4),
                   fit.prior=4, kernel.delay=false, kernel.phase=false, "likelihood=gaussian,student_t"]
     - name: chosen
-      title: Cadmium without logs, with MOSM as the training sites choose it
+      title: Cadmium without logs, with the prior and the frozen delays and phases that the training sites choose, and with both kinds of noise, which they do not tell apart
       overrides: [kernel=mosm, transform=none, fit.prior=4, kernel.delay=false, kernel.phase=false,
                   "likelihood=gaussian,student_t"]
     - name: components
