@@ -11,6 +11,7 @@ from running import mogp
 from mogp import api
 
 CHIRP = ["config=chirp", "dataset.train_size=20", "dataset.test_size=4", "seed=0", "Q=1"]
+CHIRP += ["dataset.gap=false"]  # so that there is one run
 QUICK = ["fit.iterations=0", "fit.draws=1", "fit.restarts=1", "engine=serial"]
 FILES = {
     "unasked.py": "class Class: ...",

@@ -61,7 +61,8 @@ def test_jura_maps_each_metal():
 
 def test_chirp_shows_the_learned_frequency_beside_the_true_one():
     first, figures = drawn("config=chirp kernel=se,gsm seed=0,1 dataset.train_size=80")
-    gsm = first.fitted[1]
+    gsm, _ = (run for run in first.fitted if run.name == "GSM")
+    assert "gap" in figures
     spectrogram, every_seed = figures["frequency"].axes[:2]
     x, learned = curve(spectrogram, "learned by GSM")
     assert learned == pytest.approx(abs(gsm.model.kernel.instantaneous_frequency(x)[:, 0]))
