@@ -16,7 +16,7 @@ experiment:
       title: Cadmium, without logs and with them
       overrides: ["transform=none,log"]
     - name: choice
-      title: Cadmium without logs, with MOSM's prior, delays and phases tried on the training sites
+      title: Cadmium without logs, with MOSM's options tried on the training sites
       overrides: [kernel=mosm, transform=none, dataset.validation=true, seed=range(4),
                   "fit.prior=1,4", "kernel.delay=true,false", "kernel.phase=true,false"]
     - name: noise
@@ -24,7 +24,7 @@ experiment:
       overrides: [kernel=mosm, "transform=none,log", dataset.validation=true, seed=range(4),
                   fit.prior=4, kernel.delay=false, kernel.phase=false, "likelihood=gaussian,student_t"]
     - name: chosen
-      title: Cadmium without logs, with the prior and the frozen delays and phases that the training sites choose, and with both kinds of noise, which they do not tell apart
+      title: Cadmium without logs, with the chosen options and both kinds of noise
       overrides: [kernel=mosm, transform=none, fit.prior=4, kernel.delay=false, kernel.phase=false,
                   "likelihood=gaussian,student_t"]
     - name: components

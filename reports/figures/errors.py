@@ -35,7 +35,9 @@ def across_seeds(scores: Scores, metric: str) -> Figure:
     The rows of the table, including the baseline's, go down each panel, and the error goes across.
     """
     rows = scores.rows
-    figure, panels = _panels(scores, metric, 0.65 + 0.2 * len(rows), sharey=True)
+    names = [style.folded(style.plain(scores.name(row)), 40) for row in rows]
+    lines = 1 + max(name.count("\n") for name in names)
+    figure, panels = _panels(scores, metric, 0.65 + 0.2 * lines * len(rows), sharey=True)
     for target, axes in panels.items():
         for position, row in enumerate(rows):
             sample = scores.sample(row, target, metric)
@@ -48,7 +50,7 @@ def across_seeds(scores: Scores, metric: str) -> Figure:
             shade = style.colour(row.kernel)
             axes.plot(sample, position + offset, "o", color=shade, alpha=0.7, ms=3.5, mew=0)
             axes.vlines(sample.mean(), position - 0.36, position + 0.36, color=shade)
-        axes.set_yticks(range(len(rows)), [style.plain(scores.name(row), 40) for row in rows])
+        axes.set_yticks(range(len(rows)), names)
         axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel=_label(scores, target, metric))
         axes.locator_params(axis="x", nbins=4 if len(panels) > 1 else 8)
         axes.margins(x=0.08)
