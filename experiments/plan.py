@@ -112,7 +112,7 @@ def pending(plan: Plan, force: bool = False) -> list[Job]:
             recipe = job.config.recipe
             laws = tuple(kind.likelihood or recipe.likelihood for kind in task.kinds)
             problem = Problem(task.x_train, task.y_train, recipe, task.sigma, likelihoods=laws)
-            solvers[key] = choose(replace(problem, images=task.layout == IMAGES))
+            solvers[key] = choose(replace(problem, images=task.layout == IMAGES, holes=task.x_test))
         job.solver = solvers[key]
     if any(job.config.recipe.automatic and isinstance(job.solver, Variational) for job in jobs):
         logger.info(AS_STRUCTURAL)

@@ -90,6 +90,14 @@ def solved(matrix: Array, values: Array) -> tuple[Array, Array]:
     return inverse.T @ (inverse @ values), np.einsum("nm,nm->m", inverse, inverse)
 
 
+def inverse(factor: Array) -> Array:
+    """Return the whole of K⁻¹ [N, N], given the factor that `cholesky` returned."""
+    lower = np.tril(
+        lapack.dlauum(_inverted(factor.copy(order="F")), lower=True, overwrite_c=True)[0]
+    )
+    return lower + np.tril(lower, -1).T
+
+
 def _inverted(factor: Array) -> Array:
     """Overwrite a lower triangular matrix with its inverse, and return it.
 

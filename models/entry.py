@@ -1,6 +1,7 @@
 """The two ways to get a model of any kernel: fit one, or restore a stored one."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -56,15 +57,18 @@ def fit(
     """
     x = np.asarray(x, dtype=float)
     y = np.asarray(y, dtype=float)
-    solver = choose(Problem(x, y, recipe, sigma, time))
+    problem = Problem(x, y, recipe, sigma, time)
+    solver = choose(problem)
     panel = Panel.of(x, y, sigma, channels, time)
-    holes = None if holes is None else panel.checked(holes)
+    if holes is not None:
+        holes = panel.checked(holes)
+        solver = choose(replace(problem, holes=holes))
     return fit_panel(panel, Request(recipe, solver, holes))
 
 
 def fit_panel(panel: Panel, request: Request) -> Fitted:
     """Fit the request's kernel with its solver, as `fit` does."""
-    problem = problem_of(panel, request.recipe)
+    problem = problem_of(panel, request.recipe, None if request.forecasts else request.holes)
     if reason := _passed_over(problem, request.solver):
         Remark(f"{reason} So the {request.solver.name} solver is used, which takes longer.").tell()
     if request.recipe.automatic and not isinstance(request.solver, Variational):

@@ -269,8 +269,11 @@ def remembered(predict: Callable[[P, Array, bool], Prediction]) -> Callable[...,
     return once
 
 
-def problem_of(panel: Panel, recipe: Recipe) -> Problem:
-    """Return a panel's readings in the form by which a solver is chosen and a kernel is fitted."""
+def problem_of(panel: Panel, recipe: Recipe, holes: Array | None = None) -> Problem:
+    """Return a panel's readings in the form by which a solver is chosen and a kernel is fitted.
+
+    `holes` [M, D + 1] are the points that will be predicted, if nothing else will be asked.
+    """
     return Problem(
         panel.x,
         panel.y,
@@ -281,4 +284,5 @@ def problem_of(panel: Panel, recipe: Recipe) -> Problem:
         likelihoods=tuple(kind.likelihood or recipe.likelihood for kind in panel.kinds),
         along=panel.along,
         images=panel.layout == IMAGES,
+        holes=holes,
     )

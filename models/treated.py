@@ -69,9 +69,9 @@ class Treated:
             panel = completed(panel, recipe.seed)
         treatment = treatment_of(panel, recipe, sphere)
         coded = treatment.forward(panel)
-        solver = choose(problem_of(coded, recipe))
-        before(coded, solver)
         points = None if holes is None else treatment.points(holes)
+        solver = choose(problem_of(coded, recipe, None if forecasts else points))
+        before(coded, solver)
         source = panel, holes
         request = Request(recipe, solver, points, forecasts, wanted, source, treatment)
         request = replace(request, fills=fills and tested, tested=tested)

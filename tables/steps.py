@@ -2,18 +2,21 @@
 
 Real records are only nearly even. Rows are absent or repeated, clocks drift, months differ in
 length, and channels are logged at different multiples of one step. So the steps' phase is followed
-from one stretch of the record to the next, and each reading goes to the nearest step.
+from one stretch of the record to the next, and each reading goes to the nearest step. A record that
+has no steps of its own can be given some, with `Steps.over`.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import uniform_filter1d
 
 from ..common import Array, channel_of
 
 STRETCH = 32  # steps that share one phase
 NEAR = 0.2  # of a step: a time that is further from its step is a stray
+WANDER = 0.35  # the same, for times that only wander around their steps
 STRAYS = 0.05  # the largest share of strays in a record that counts as even
 DIVISORS = (1, 2, 3, 4, 5, 6)  # so that channels every 10 and 15 minutes have steps of 5
 LONGEST = 10**9  # steps
@@ -40,8 +43,7 @@ class Steps:
     @classmethod
     def of(cls, x: Array) -> "Steps | None":
         """Return the longest steps that the points x [N, 2] lie on, or None if there are none."""
-        channel = channel_of(x)
-        fullest = np.diff(_distinct(x[channel == np.bincount(channel).argmax(), 0]))
+        fullest = _spacings(x)
         times = _distinct(x[:, 0])
         usual = [(fullest, 0.5), (fullest, 0.03), (np.diff(times), 0.5)]
         guesses = {np.quantile(gaps, at, method="lower") for gaps, at in usual if len(gaps)}
@@ -59,7 +61,26 @@ class Steps:
         return cls._on(_distinct(x[:, 0]), step, 2 * STRAYS)
 
     @classmethod
-    def _on(cls, times: Array, step: float, strays: float = STRAYS) -> "Steps | None":
+    def over(cls, x: Array, step: float | None = None) -> "Steps":
+        """Return steps for any points x [N, 2], on which every time counts as at its nearest step.
+
+        Unless its length is given, a step is the usual spacing of the fullest channel. If the times
+        wander around a lattice, the steps are those.
+        """
+        times, gaps = _distinct(x[:, 0]), _spacings(x)
+        if lattice := cls._on(times, step or _refined(np.median(gaps), gaps), 2 * STRAYS, WANDER):
+            # Each reading's own wandering is averaged out of the clock.
+            late = uniform_filter1d(lattice.stamps - lattice.clock(), 4 * STRETCH)
+            length, stamps = lattice.step, lattice.clock() + late
+        else:
+            length = step or float(gaps.clip(0, np.quantile(gaps, 0.95)).mean())
+            stamps = times[0] + length * np.arange(np.rint(np.ptp(times) / length) + 1)
+        return cls(length, stamps, np.arange(len(stamps)), len(stamps), 0.5)
+
+    @classmethod
+    def _on(
+        cls, times: Array, step: float, strays: float = STRAYS, reach: float = NEAR
+    ) -> "Steps | None":
         if times[-1] - times[0] > LONGEST * step:
             return None
         turns = (times - times[0]) / step
@@ -68,12 +89,17 @@ class Steps:
         turns -= np.unwrap(np.arctan2(sine, cosine))[stretch] / (2 * np.pi)
         cells = np.maximum.accumulate(np.rint(turns))
         off = np.abs(turns - cells)
-        near = off <= NEAR
+        near = off <= reach
         if near.mean() < 1 - strays:
             return None
         tolerance = float(np.clip(3 * off[near].max(), 1e-6, NEAR))
         cells -= cells[0]
         return cls(step, times[near], cells[near], int(cells[-1]) + 1, tolerance)
+
+    @property
+    def loose(self) -> bool:
+        """Whether every time counts as on its nearest step, however far from that it is."""
+        return self.tolerance >= 0.5
 
     @property
     def occupied(self) -> float:
@@ -115,6 +141,12 @@ class Steps:
 
 def _distinct(times: Array) -> Array:
     return np.sort(pd.unique(times))
+
+
+def _spacings(x: Array) -> Array:
+    """Return the gaps between the distinct times of the channel that has the most readings."""
+    channel = channel_of(x)
+    return np.diff(_distinct(x[channel == np.bincount(channel).argmax(), 0]))
 
 
 def _refined(step: float, gaps: Array) -> float:

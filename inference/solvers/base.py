@@ -24,6 +24,8 @@ from ...tables.steps import Steps
 from ..data import Data
 from ..recipe import Recipe
 
+OUTSIDE = 0.1  # the share of a table's holes outside its readings from which it is a forecast
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -41,6 +43,7 @@ class Problem:
         likelihoods: The likelihood of each channel, if they do not all have the recipe's.
         along: The number of the input that has a before and an after but no dates, such as a year.
         images: Whether the inputs are the numbers of an image, a row and a column.
+        holes: The points [M, D + 1] that will be predicted, if nothing else will be asked.
     """
 
     x: Array
@@ -53,6 +56,7 @@ class Problem:
     likelihoods: tuple[str, ...] = ()
     along: int | None = None
     images: bool = False
+    holes: Array | None = None
 
     @cached_property
     def laws(self) -> tuple[str, ...]:
@@ -63,6 +67,14 @@ class Problem:
     def gaussian(self) -> bool:
         """Whether all the likelihoods are Gaussian."""
         return set(self.likelihoods or [self.recipe.likelihood]) == {GAUSSIAN}
+
+    @property
+    def within(self) -> bool:
+        """Whether it is only to fill holes, of which nearly all lie within the record."""
+        if self.holes is None or not len(self.holes):
+            return False
+        time = self.holes[:, 0]
+        return bool(np.mean((time < self.x[:, 0].min()) | (time > self.x[:, 0].max())) < OUTSIDE)
 
     @cached_property
     def steps(self) -> Steps | None:

@@ -67,7 +67,8 @@ def most_channels(panel: Panel, recipe: Recipe) -> int:
         return recipe.about.channels
     short = (recipe.even or recipe.structural) and len(panel.y) <= limits.SHORT
     even = (recipe.even or recipe.banded) and panel.sigma is None
-    wide = short or (even and 2 * panel.channels > Solver.most_channels and panel.steps)
+    series = panel.x.shape[1] == 2 if recipe.even else panel.steps
+    wide = short or (even and 2 * panel.channels > Solver.most_channels and series)
     return Fourier.most_channels if wide else Solver.most_channels
 
 

@@ -27,6 +27,7 @@ FEWEST_STEPS = 16
 LEAST_OCCUPIED = 0.02  # the share of the steps that need a reading in some channel
 # kernel=auto wants more: these shares of the steps, and of the cells.
 AUTO_OCCUPIED, AUTO_FILLED = 0.25, 0.04
+FILLS_FROM = 0.3  # the share of `fewest` that a table needs if it is only to be filled
 
 
 @dataclass
@@ -140,9 +141,12 @@ class FourierPosterior(Posterior):
         )
 
 
-def steps_of(data: Data, step: float, channels: int) -> Steps:
-    """Return the steps of a known length that readings lie on, or else raise `InputError`."""
-    steps = Steps.at(data.x, step)
+def steps_of(data: Data, step: float, channels: int, loose: bool = False) -> Steps:
+    """Return the steps of a known length that readings lie on, or else raise `InputError`.
+
+    If `loose`, the readings may lie anywhere between the steps.
+    """
+    steps = Steps.over(data.x, step) if loose else Steps.at(data.x, step)
     if steps is None or data.known_noise.any():
         raise InputError(
             "This model takes readings on the even steps that it was fitted to, with no known "
@@ -171,6 +175,18 @@ def passed_over(problem: Problem) -> str | None:
     return _obstacle(problem, automatic=True) if long else None
 
 
+def steps_for(x: Array, own: Steps | None) -> Steps:
+    """Return the steps on which `kernel=auto` lays out the points x [N, 2].
+
+    They are the points' `own` even steps, unless there are none or those are far finer than the
+    readings are spaced, as when uneven times are rounded to the minute.
+    """
+    if own is not None and not _nearly_empty(own, x):
+        return own
+    over = Steps.over(x)
+    return over if own is None or over.step > 2 * own.step else own
+
+
 def _obstacle(problem: Problem, automatic: bool) -> str | None:
     """Return what in the data rules this solver out or, if `automatic`, makes another better."""
     if problem.images and problem.recipe.even:
@@ -180,23 +196,37 @@ def _obstacle(problem: Problem, automatic: bool) -> str | None:
     if problem.sigma is not None and problem.sigma.any():
         return "The values have known errors."
     steps, channels = problem.steps, int(problem.x[:, -1].max()) + 1
+    if problem.recipe.even and len(problem.y) > 2 * channels:
+        steps = steps_for(problem.x, steps)
     if steps is None:
         return "The readings are not on even steps."
-    choosy = automatic and channels <= Solver.most_channels
     # A table that is too wide for a dense solver to link well is taken however short it is.
-    shortest = 0 if problem.recipe.even and channels > Solver.most_channels else FEWEST_STEPS
-    if choosy:
-        shortest = max(shortest, _settings(problem.recipe).shortest)
-    if steps.count < shortest:
+    wide = problem.recipe.even and channels > Solver.most_channels
+    choosy = automatic and not wide
+    if steps.count < FEWEST_STEPS and not wide:
         return f"There are only {steps.count} steps."
-    if choosy and len(problem.y) <= _settings(problem.recipe).fewest:
-        return f"There are only {len(problem.y):,} values."
-    filled = len(problem.y) / (channels * steps.count)
-    if steps.occupied < (AUTO_OCCUPIED if choosy else LEAST_OCCUPIED) or (
-        choosy and filled < AUTO_FILLED
-    ):
+    if automatic and (not wide or steps.loose) and _is_small(problem, steps):
+        return f"There are only {len(problem.y):,} values, on {steps.count:,} steps."
+    if _nearly_empty(steps, problem.x) if choosy else steps.occupied < LEAST_OCCUPIED:
+        filled = len(problem.y) / (channels * steps.count)
         return f"On even steps the table would be nearly empty ({filled:.1%} full)."
     return _too_many(steps, channels)
+
+
+def _is_small(problem: Problem, steps: Steps) -> bool:
+    """Return whether a dense solver is worth its time. It gains most in forecasts and delays."""
+    settings, values = _settings(problem.recipe), len(problem.y)
+    short = steps.count < settings.shortest
+    if problem.within:
+        return values <= FILLS_FROM * settings.fewest or (short and values <= 2 * settings.shortest)
+    if steps.loose:
+        return values <= max(settings.fewest, limits.SHORT)
+    return short or values <= settings.fewest
+
+
+def _nearly_empty(steps: Steps, x: Array) -> bool:
+    filled = len(x) / ((x[:, -1].max() + 1) * steps.count)
+    return steps.occupied < AUTO_OCCUPIED or filled < AUTO_FILLED
 
 
 def _settings(recipe: Recipe) -> EvenSettings:

@@ -1,17 +1,24 @@
 """Find the likeliest amplitudes of some fixed shapes, by Newton's method with damping."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
 from ...common import Array, FitError
 from .amplitudes import Amplitudes
-from .evidence import LinearLikelihood
 
 LEAST_GAIN, GAIN_EACH = 0.07, 0.004  # the log likelihood a step must promise: all, per parameter
 LONGEST_STEP = 1.5  # in any one parameter
 ITERATIONS = 30
+
+
+class Evidence(Protocol):
+    """A negative log likelihood that is a function of the amplitudes."""
+
+    def slopes(self, amplitude: Array, derivative: Array) -> tuple[float, Array, Array]:
+        """Return its value, and its gradient [P] and curvature [P, P] in some parameters."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +39,7 @@ class Optimum:
 
 
 def optimum(
-    evidence: LinearLikelihood,
+    evidence: Evidence,
     amplitudes: Amplitudes,
     start: Array | None = None,
     iterations: int = ITERATIONS,

@@ -59,14 +59,14 @@ class FirstLook:
             fits = with_seasons(fits, second)
         layout, gain = fits[0].layout, np.where(log, np.inf, -np.inf)
         singles = {(c, bool(log[c])): fit for c, fit in enumerate(fits)}
-        free = np.array([transform == "auto" and _may_be_logged(y[own]) for own in rows])
+        free = np.array([transform == "auto" and may_be_logged(y[own]) for own in rows])
         other = Scaling.of(x, y, log ^ free)
         swapped = other.data(x, y, problem.sigma)
         for c in np.flatnonzero(free):
             singles[c, not log[c]] = Single.fit(swapped[rows[c]], layout, like=fits[c])
             values = y[rows[c]][sample(fits[c].whole.inputs, MOST_VALUES)]
             units = (scaling.output_unit[c] / other.output_unit[c]) ** (-1 if log[c] else 1)
-            stretch = len(values) * np.log(units) - np.log(values).sum()
+            stretch = log_stretch(values, units)
             gain[c] = singles[c, False].found.value - singles[c, True].found.value + stretch
         delay, sure = np.zeros((len(log), len(layout.stretch))), True
         timed = [c for c, own in enumerate(rows) if len(own) >= FEWEST_FOR_DELAYS]
@@ -79,7 +79,16 @@ class FirstLook:
         return np.column_stack([self.singles[c, bool(one)].deviations for c, one in enumerate(log)])
 
 
-def _may_be_logged(values: Array) -> bool:
+def log_stretch(values: Array, units: float) -> float:
+    """Return what a fit to scaled logarithms gains over one to scaled values, by their Jacobians.
+
+    `units` is the unit of the scaled values [n], over that of their scaled logarithms.
+    """
+    return float(len(values) * np.log(units) - np.log(values).sum())
+
+
+def may_be_logged(values: Array) -> bool:
+    """Return whether a channel's values [n] are positive, and vary enough for a log to matter."""
     return len(values) >= FEWEST_FOR_LOGS and values.max() > LEAST_RANGE * values.min() > 0
 
 

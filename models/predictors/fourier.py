@@ -24,7 +24,7 @@ from ...inference.fourier.learning import learn
 from ...inference.powers import grows
 from ...inference.recipe import BANDS
 from ...inference.solvers import Solver
-from ...inference.solvers.fourier import Fourier, settings_of, steps_of
+from ...inference.solvers.fourier import Fourier, settings_of, steps_for, steps_of
 from ...inference.structural.periodogram import sharp_lines
 from ...inference.structural.periods import CALENDAR, COMMON_STEPS
 from ...kernels import Bands
@@ -58,6 +58,7 @@ class FourierProcess(Predictor):
         unrest_steps: Over how many steps unrest is measured, in one channel and in all.
         handover: Over how many steps outside the record the channels' leads narrow an interval.
         first_steps: So many steps outside it do not depend on how much further it is asked.
+        loose: Whether the times are uneven, so that each counts as at its nearest step.
     """
 
     kind = "fourier"
@@ -75,12 +76,14 @@ class FourierProcess(Predictor):
     unrest_steps: tuple[int, ...] = (21, 7)
     handover: float = 12.0
     first_steps: float = 12.0
+    loose: bool = False
 
     @classmethod
     def candidates(cls, panel: Panel, request: Request, main: Any) -> list[Predictor]:
         """Return the process with its logarithms and its periods settled."""
         logger.debug("Looking for seasons")
-        assert isinstance(request.solver, Fourier) and panel.steps is not None
+        assert isinstance(request.solver, Fourier)
+        steps = steps_for(panel.x, panel.steps)
         transform = request.recipe.transform
         log = np.full(panel.channels, transform == "log")
         if transform == "auto":
@@ -88,11 +91,11 @@ class FourierProcess(Predictor):
         scaling = Scaling.of(panel.x, panel.y, log)
         unit = scaling.input_unit[0]
         draws = -(-request.solver.draws // DRAW_SHARE)
-        found = cls(scaling, panel.steps.step / unit, draws, panel=panel)
+        found = cls(scaling, steps.step / unit, draws, loose=steps.loose, panel=panel)
         table = found.table
         clock = found.steps.clock()
 
-        periods = [one / panel.steps.step for one in CALENDAR] if panel.dated else COMMON_STEPS
+        periods = [one / steps.step for one in CALENDAR] if panel.dated else COMMON_STEPS
         slowest = 1 / (FEWEST_BLOCKS * block_length(*table.shape))
         frequencies = sharp_lines(interpolated(without_lines(table)), slowest, periods) / found.step
         seasons = Seasons.fit(table, clock, frequencies)
@@ -194,7 +197,7 @@ class FourierProcess(Predictor):
     @cached_property
     def steps(self) -> Steps:
         """The steps of the readings. It raises `InputError` if they are not the model's own."""
-        return steps_of(self._data, self.step, self.panel.channels)
+        return steps_of(self._data, self.step, self.panel.channels, self.loose)
 
     @cached_property
     def table(self) -> Array:
@@ -216,6 +219,10 @@ class FourierProcess(Predictor):
     def spectral(self) -> FittedProcess:
         """The `bands` kernel of the readings themselves, whose spectra have the seasons in them."""
         scaled = replace(self.panel, y=self.scaling.transformed(self.panel.y, self.panel.channel))
+        if self.loose:
+            clock = self.steps.clock(self.position(self.panel.x))
+            times = self.scaling.input_centre + self.scaling.input_unit * clock
+            scaled = replace(scaled, x=np.column_stack([times, self.panel.channel]))
         recipe = Recipe({"_target_": BANDS}, transform="none")
         found = fit_process(problem_of(scaled, recipe), Fourier())
         return replace(found, y=self.panel.y, scaling=replace(found.scaling, log=self.log))

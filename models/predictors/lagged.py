@@ -77,11 +77,12 @@ class Lagged(Predictor):
     @classmethod
     def candidates(cls, panel: Panel, request: Request, main: Any) -> list[Predictor]:
         """Return it with the record's shortest cycle as its block, if there are enough of those."""
-        assert panel.steps is not None
-        cycles = [period / panel.steps.step for period in periods_of(panel)[:1]]
+        cycles = [
+            period / (main.step * main.scaling.input_unit[0]) for period in periods_of(panel)[:1]
+        ]
         whole = [round(one) for one in cycles if abs(one - round(one)) < 0.01]
         block = next((one for one in whole if one <= LONGEST_BLOCK), PLAIN_BLOCK)
-        if panel.steps.count < FEWEST_BLOCKS * block:
+        if main.steps.count < FEWEST_BLOCKS * block:
             return []
         rows = min(ROWS[0], ROWS[1] // panel.channels)
         prior = Prior(NEVER, outside=LOGIT[bool(panel.drivers)])

@@ -95,7 +95,7 @@ class Link(Predictor):
     def candidates(cls, panel: Panel, request: Request, main: Any) -> list[Predictor]:
         """Return each variant for each of the main process's choices of logarithms, fitted."""
         C = panel.channels
-        predictors = _predictors(panel, request.holes)
+        predictors = _predictors(panel, request.holes) if request.fills else {}
         linked = np.isin(np.arange(C), list(predictors))
         prior = Prior(lone=np.where(linked, -2.0, NEVER), deep=1.0)
         found: list[Predictor] = []
