@@ -22,7 +22,7 @@ def explained(
 
     A cosine, a sine and a total's rise do not have their channel's unit.
     """
-    found = explain(treated.fitted.spectral, time_axis(axes))
+    found = explain(treated.fitted.spectral, time_axis(axes), treated.panel.dated)
     named = replace(treated.panel, names=tuple(one.name for one in channels))
     names = list(treated.treatment.forward(named).names)
     unit_of = {one.name: one.unit for one in channels}

@@ -41,13 +41,23 @@ def first_guess(table: Array, linked: bool, rng: Generator) -> Array:
     depth[missing] = np.minimum(*distances(missing))
     full = np.vstack([interpolated(table), np.ones(T, np.float32)])
     unexplained, vague = np.nanvar(table, axis=1), depth > MEMORY / 2
+    rows = spread_sample(np.arange(T), SAMPLE) if linked else np.arange(0)
+    sample = full[:, rows].astype(float)
+    moments, vague_counts = sample @ sample.T, vague[:, rows].sum(axis=1)
     for last in (False, True)[not linked :]:
         for c in np.flatnonzero(missing.any(axis=1)):
             seen, holes = np.flatnonzero(~missing[c]), np.flatnonzero(missing[c])
             fit = np.full(T, table[c, seen].mean())
             if linked:
-                rows = spread_sample(seen, SAMPLE)
-                fit = _regression(full, c, rows, vague[:, rows].sum(axis=1) * unexplained)
+                # Taking a channel's few holes out of the moments is quicker than summing its rest.
+                unread = rows[missing[c, rows]]
+                if 2 * len(unread) < len(rows):
+                    own = moments - _moments(full, unread)
+                    guessed = vague_counts - vague[:, unread].sum(axis=1)
+                else:
+                    read = spread_sample(seen, SAMPLE)
+                    own, guessed = _moments(full, read), vague[:, read].sum(axis=1)
+                fit = _regression(own, c, guessed * unexplained) @ full
             residual = table[c, seen] - fit[seen]
             unexplained[c] = residual.var()
             usual = np.median(np.diff(seen)) if len(seen) > 2 else 1
@@ -56,24 +66,29 @@ def first_guess(table: Array, linked: bool, rng: Generator) -> Array:
                 guess += _bridges(residual, seen, holes, rng) * (depth[c, holes] < 2 * usual)
             beyond = np.maximum(depth[c, holes] / usual - 1, 0)
             full[c, holes] = fit[holes] + guess * np.exp(-beyond / MEMORY)
+            sample[c] = full[c, rows]
+            moments[c] = moments[:, c] = sample @ sample[c]
     return full[:-1]
 
 
-def _regression(full: Array, channel: int, rows: Array, doubt: Array) -> Array:
-    """Return one channel [T] as least squares on the others predicts it.
+def _moments(full: Array, rows: Array) -> Array:
+    known = full[:, rows].astype(float)
+    return known @ known.T
+
+
+def _regression(moments: Array, channel: int, doubt: Array) -> Array:
+    """Return the weights [C + 1] by which least squares predicts one channel from the others.
 
     Args:
-        full: The channels with no holes, and then a row of ones [C + 1, T].
+        moments: The summed products [C + 1, C + 1] of the channels, and then of a row of ones.
         channel: The channel to predict.
-        rows: The steps to fit to.
-        doubt: The summed squared error [C] of each channel's guessed values at those steps.
+        doubt: The summed squared error [C] of each channel's guessed values in those sums.
     """
-    known = full[:, rows].astype(float)
-    moments = known @ known.T + np.diag(np.append(doubt, 0) + 1e-5 * len(rows) + 0.01)
-    others = np.arange(len(full)) != channel
-    weights = np.zeros(len(full), np.float32)
+    moments = moments + np.diag(np.append(doubt, 0) + 1e-5 * moments[-1, -1] + 0.01)
+    others = np.arange(len(moments)) != channel
+    weights = np.zeros(len(moments), np.float32)
     weights[others] = np.linalg.solve(moments[others][:, others], moments[others, channel])
-    return weights @ full
+    return weights
 
 
 def _bridges(values: Array, seen: Array, holes: Array, rng: Generator) -> Array:

@@ -70,8 +70,8 @@ class Detrended:
     def without(self, frequency: float) -> "Detrended":
         """Return the series less a sine wave of this frequency and a line, fitted together."""
         angle = 2 * np.pi * frequency * self.place
-        wave = np.column_stack([np.cos(angle), np.sin(angle), np.ones(len(angle)), self.place])
-        fitted = wave @ np.linalg.lstsq(wave, self.values, rcond=None)[0]
+        wave = np.array([np.cos(angle), np.sin(angle), np.ones(len(angle)), self.place])
+        fitted = np.linalg.lstsq(wave @ wave.T, wave @ self.values, rcond=None)[0] @ wave
         return replace(self, values=self.values - fitted)
 
     def refined(self, frequency: float) -> float:
@@ -93,7 +93,7 @@ class Detrended:
         first = np.unique(np.floor(np.log2(frequencies[peaks])), return_index=True)[1]
         return frequencies[peaks[np.sort(first)]].tolist()
 
-    def chance(self, frequency: float, reach: float = 0.0) -> float:
+    def chance(self, frequency: float, reach: float = 0.0, picked: bool = True) -> float:
         """Return the p-value of the power at a frequency, if the spectrum has no real peak there.
 
         The background is a power law fitted to the neighbouring frequencies, and an F-test compares
@@ -104,6 +104,8 @@ class Detrended:
             frequency: The frequency to test.
             reach: The half-width of a band over which to average the power. Below 1, the peak is
                 tested as a single sine wave.
+            picked: Whether the data suggested the frequency. One that was known beforehand, such as
+                the day's, was picked from no others.
 
         Returns:
             The p-value. It is 1 if there are too few neighbours to judge by, or if the power is
@@ -130,7 +132,7 @@ class Detrended:
         # The log of an exponential variable is low by Euler's constant, with variance π²/6.
         expected = np.exp(weights @ np.log(background) + np.euler_gamma)
         freedom = 2 * self.covered / (np.pi**2 / 6 * weights @ weights)
-        trials = frequency * np.log(self.highest)
+        trials = frequency * np.log(self.highest) if picked else 1.0
         return float(trials * fdtrc(2 * len(inside), freedom, height / expected))
 
 

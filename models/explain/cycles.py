@@ -6,18 +6,20 @@ wave is a steady sine wave, measured in the data itself. A swing is an oscillati
 kernel, which counts only if the data's power at its frequency stands out.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...common import Array
 from ...inference.structural.periodogram import FEWEST_CYCLES, Detrended
+from ...inference.structural.periods import CALENDAR
 from .spectral import Spectral
 
 LEVEL = 0.01
 LEAST_SHARE = 0.002  # of a channel's variance, for a wave; a swing needs ten times as much
 LEAST_SHARPNESS = 2.5  # a component's frequency over its bandwidth: a blunter one does not repeat
+NEAR = 1.5  # cycles in the record: a cycle whose size changes with the year peaks one cycle off
 MOST_WAVES = 5  # per channel
 FEWEST_VALUES = 12
 
@@ -51,7 +53,7 @@ class _Peak:
 
 
 def find_cycles(
-    kernel: Spectral | None, noise: Array, data: list[Array], along: int | None
+    kernel: Spectral | None, noise: Array, data: list[Array], along: int | None, dated: bool = False
 ) -> list[Cycle]:
     """Return the cycles that the data bears out, in falling order of their largest share.
 
@@ -63,13 +65,14 @@ def find_cycles(
         noise: Each channel's noise variance [C].
         data: An array [n, D + 1] for each channel: the inputs, with the values as the last column.
         along: The number of the input along which to seek waves, or None to seek none.
+        dated: Whether that input is in seconds, so that the day, the week and the year are expected.
     """
     span, peaks = np.ptp(np.vstack(data)[:, :-1], axis=0), list[_Peak]()
     for channel, own in enumerate(data):
         if not np.ptp(own[:, -1]):  # as the rise of a steady total is
             continue
         if along is not None:
-            peaks += _waves(channel, own, along)
+            peaks += _waves(channel, own, along, CALENDAR if dated else ())
         if kernel is not None:
             peaks += _swings(channel, own, kernel, noise[channel])
     groups: list[list[_Peak]] = []
@@ -84,20 +87,25 @@ def find_cycles(
     return sorted(cycles, key=lambda cycle: -max(cycle.shares.values()))
 
 
-def _waves(channel: int, data: Array, along: int) -> Iterator[_Peak]:
-    """Yield significant sine waves along one input, subtracting each before seeking the next."""
+def _waves(channel: int, data: Array, along: int, expected: Sequence[float]) -> Iterator[_Peak]:
+    """Yield significant sine waves along one input, subtracting each before seeking the next.
+
+    A wave that is near an `expected` period needs less evidence.
+    """
     times, variance = data[:, along], data[:, -1].var()
     if len(np.unique(times)) < FEWEST_VALUES:
         return
     series = Detrended.of(times, data[:, -1])
     unit = np.eye(data.shape[1] - 1)[along] / np.ptp(times)
+    known = np.ptp(times) / np.array(expected)
     for _ in range(MOST_WAVES):
         for cycles in map(series.refined, series.tallest()):
             rest = series.without(cycles)
             share = (series.values.var() - rest.values.var()) / variance
             if share < LEAST_SHARE:
                 return
-            if cycles >= FEWEST_CYCLES and (chance := series.chance(cycles)) < LEVEL:
+            picked = not np.any(np.abs(known - cycles) < np.minimum(NEAR, 0.05 * known))
+            if cycles >= FEWEST_CYCLES and (chance := series.chance(cycles, 0, picked)) < LEVEL:
                 yield _Peak(channel, cycles * unit, max(1 / cycles, 0.02), share, chance, True)
                 series = rest
                 break

@@ -54,13 +54,14 @@ class Findings:
 
 
 @one_thread()
-def explain(model: FittedProcess, along: int | None) -> Findings:
+def explain(model: FittedProcess, along: int | None, dated: bool = False) -> Findings:
     """Return the findings of a fitted process, checked against the data that it holds.
 
     Args:
         model: The process.
         along: The number of the input that is time. With None, no leads, trends or steady
             cycles are sought.
+        dated: Whether that input holds dates or times, in seconds.
     """
     channel, kernel, C = channel_of(model.x), Spectral.of(model), len(model.log)
     both = np.column_stack([model.x[:, :-1], model.scaling.transformed(model.y, channel)])
@@ -76,7 +77,7 @@ def explain(model: FittedProcess, along: int | None) -> Findings:
             fixed = model.scaled_structure is not None
             leads = likely_leads(hidden, kernel) if fixed else find_leads(kernel, data, along)
     span, spread = np.ptp(model.x[:, :-1], axis=0), np.array([one[:, -1].std() for one in data])
-    cycles = find_cycles(kernel, model.noise, data, along)
+    cycles = find_cycles(kernel, model.noise, data, along, dated)
     powers = model.scaling.powers.exponent if model.scaling.powers else None
     readings = [np.column_stack([model.x[rows, :-1], model.y[rows]]) for rows in groups]
     trends = [] if along is None else find_trends(readings, cycles, along)

@@ -24,6 +24,7 @@ from ...inference.fourier.conditioned import Conditioned
 from ...inference.fourier.learning import BandSettings, learn
 from ...kernels import Bands
 from ..predictor import Predictor, Prior, Request
+from .others import Others
 from .random_features import RandomFeatures
 from .ridge import Ridge
 
@@ -77,9 +78,9 @@ class Regression(Predictor):
             curve=curve,
         )
         steps = [spread_sample(np.flatnonzero(~np.isnan(row)), ROWS) for row in table]
-        units = [one.std(axis=1) + np.float32(1e-6) for one in found._tables]
+        others = [Others(one) for one in found._tables]
         for c in range(C):
-            found._learn(c, steps[c], units)
+            found._learn(c, steps[c], others)
         for c, inputs in enumerate(found._inputs()):
             request.progress(0.7 * c / C)
             curve.learn(c, inputs[steps[c]], (table[c] - found._lines[c])[steps[c]])
@@ -95,35 +96,32 @@ class Regression(Predictor):
         """Return the regression with its residual filled, and the main process's variance."""
         return self.main.corrected(x, noise, self._filled)
 
-    def _learn(self, c: int, steps: Array, units: list[Array]) -> None:
+    def _learn(self, c: int, steps: Array, others: list[Others]) -> None:
         """Set a channel's linear weights, from its readings at these steps.
 
-        `units` has the standard deviations [C] in both tables, by which a ridge treats all alike.
+        `others` has the predictors in each of the two tables.
         """
-        C = len(self.linear)
-        others = np.arange(C + 1) != c
-        options = np.outer(LINEAR_RIDGES, np.append(np.ones(C - 1), 0))
         fits = []
-        for table, unit in zip(self._tables, units, strict=True):
-            design = np.ones((len(steps), C), np.float32)
-            design[:, :-1] = np.delete(table.take(steps, axis=1) / unit[:, None], c, axis=0).T
+        for table, own in zip(self._tables, others, strict=True):
+            design, basis = own.design(c, steps)
+            options = np.outer(LINEAR_RIDGES, np.append(np.ones(design.shape[1] - 1), 0))
             line = Ridge.fit(design, table[c, steps], options)
-            fits.append((np.var(table[c, steps] - design @ line.weights), design, line))
+            fits.append((np.var(table[c, steps] - design @ line.weights), design, basis, line))
         self.detrended[c] = self.main.trend.trending[c] or fits[1][0] < OWN_CURVE * fits[0][0]
         which = int(self.detrended[c])
-        _, design, line = fits[which]
-        self.linear[c, others] = line.weights
-        use = np.where(others[:-1], np.abs(self.linear[c, :-1]), -1)
+        _, design, basis, line = fits[which]
+        use = np.abs(basis @ line.weights)[:-1]
+        use[c] = -1
         nearest = self.nearest[c] = np.argsort(-use, kind="stable")[: self.nearest.shape[1]]
 
-        unit = np.repeat(units[which][nearest], 2)
+        unit = np.repeat(others[which].unit[nearest], 2)
         moves = self._moves[which][nearest].take(steps, axis=2).reshape(-1, len(steps)).T / unit
         options = np.array([np.append(line.penalty, [one] * len(unit)) for one in MOVE_RIDGES])
         design = np.hstack([design, moves])
         weights = Ridge.fit(design, self._tables[which][c, steps], options).weights
-        self.linear[c, others] = weights[:C]
-        self.linear[c, :-1] /= units[which]
-        self.moving[c] = weights[C:] / unit
+        self.linear[c] = basis @ weights[: -len(unit)]
+        self.linear[c, :-1] /= others[which].unit
+        self.moving[c] = weights[-len(unit) :] / unit
 
     @cached_property
     def _tables(self) -> tuple[Array, Array]:

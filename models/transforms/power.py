@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...common import Array, channel_of
+from ...common.arrays import distinct_rows
 from ...inference.powers import LEAST_GAIN, Powers
 from ...tables.panel import Panel, Trace
 from ..distribution import Distribution
@@ -94,11 +95,12 @@ def _shared_lows(traces: list[Trace]) -> tuple[Array, Array]:
     """
     rows = [np.argsort(own.values)[:: len(own.values) // SAMPLE + 1] for own in traces]
     points = np.vstack([own.inputs[at] for own, at in zip(traces, rows, strict=True)])
+    points, back = distinct_rows(points)  # the channels mostly share their times
     edges = np.cumsum(list(map(len, rows)))[:-1]
     lows = np.full(len(traces), -np.inf)
     missed = np.zeros(len(traces), dtype=bool)
     for number, other in enumerate(traces):
-        for c, beside in enumerate(np.split(other.at(points, other.step), edges)):
+        for c, beside in enumerate(np.split(other.at(points, other.step)[back], edges)):
             seen = ~np.isnan(beside)
             if seen.mean() < 0.5 or seen.argmax() <= max(RARE * len(seen), 2):
                 continue
