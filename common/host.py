@@ -4,6 +4,7 @@ mogp may be called from several threads of another program. The usual context ma
 back what they found, so two that overlap would leave the program with mogp's settings for good.
 """
 
+import gc
 import threading
 import warnings
 from collections.abc import Iterator
@@ -22,6 +23,18 @@ def ignoring(message: str = "", category: type[Warning] = Warning) -> Iterator[N
     with _warnings_turn, warnings.catch_warnings():
         warnings.filterwarnings("ignore", message, category)
         yield
+
+
+@contextmanager
+def uncollected() -> Iterator[None]:
+    """Pause the garbage collector, which takes a quarter of a large import and finds nothing."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 @contextmanager

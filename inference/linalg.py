@@ -8,6 +8,7 @@ symmetric matrix is held as the lower triangle of a square array.
 import ctypes
 import sys
 from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from ..common import Array
 JITTERS = (0.0, 1e-8, 1e-6, 1e-4)  # added to the diagonal in turn, as fractions of its mean
 LOG_2PI = np.log(2 * np.pi)
 HALVED = 64  # the fewest rows of a triangle that is inverted by halves
+SINGLE_FROM = 150  # the fewest rows for which single precision saves time
+SINGLE_FACTOR, SINGLE_INVERSE = 50.0, 1000.0  # the contrasts up to which it is good enough
 
 
 def cholesky(build: Callable[[], Array]) -> Array:
@@ -41,14 +44,19 @@ def cholesky(build: Callable[[], Array]) -> Array:
         matrix = build()
         if jitter:
             np.einsum("ii->i", matrix)[:] += jitter * matrix.diagonal().mean()
-        factor, failed = lapack.dpotrf(matrix, lower=True, clean=False, overwrite_a=True)
+        potrf = lapack.get_lapack_funcs("potrf", dtype=matrix.dtype)
+        factor, failed = potrf(matrix, lower=True, clean=False, overwrite_a=True)
         if not failed and np.isfinite(factor.diagonal()).all():
             return factor
     raise np.linalg.LinAlgError("the covariance matrix is not positive definite")
 
 
 def likelihood(
-    build: Callable[[], Array], residual: Array, gradient: bool, given: int = 0
+    build: Callable[[], Array],
+    residual: Array,
+    gradient: bool,
+    given: int = 0,
+    contrast: float = np.inf,
 ) -> tuple[Any, ...]:
     """Return the negative log density of N(0, K) at `residual` [N], with its gradients if asked.
 
@@ -59,29 +67,45 @@ def likelihood(
         residual: The values less their mean, r.
         gradient: Whether the gradients are wanted. If not, they are None.
         given: How many values are conditioned on.
+        contrast: K's largest variance over its least eigenvalue, or a bound on that. Where it is
+            low, a large matrix with a gradient is worked in single precision, in half the time.
+            The gradient then has four digits or more, and the value is good to about 10⁻⁶ N.
 
     Returns:
         The value; the lower triangle of K⁻¹ − ααᵀ, which is twice the gradient in K; and α = K⁻¹r,
         which is the gradient in r.
     """
-    factor = cholesky(build)
-    white = blas.dtrsv(factor, residual, lower=True)
-    spread = np.log(factor.diagonal()[given:]).sum() + 0.5 * (len(white) - given) * LOG_2PI
+    if not gradient or len(residual) < SINGLE_FROM:
+        contrast = np.inf
+    factor = cholesky((lambda: _single(build())) if contrast < SINGLE_FACTOR else build)
+    solve = partial(blas.get_blas_funcs("trsv", dtype=factor.dtype), factor, lower=True)
+    white, pivots = solve(residual).astype(float), factor.diagonal().astype(float)
+    spread = np.log(pivots[given:]).sum() + 0.5 * (len(white) - given) * LOG_2PI
     value = float(0.5 * white[given:] @ white[given:] + spread)
     if not gradient:
         return value, None, None
-    inverse = _inverted(factor)
-    alpha = blas.dtrmv(inverse, white, lower=True, trans=True)
-    if given:
-        white[given:] = 0.0
-        alpha_given = blas.dtrmv(inverse, white, lower=True, trans=True)
-        inverse[:given, :given] = 0.0
-    weights, _ = lapack.dlauum(inverse, lower=True, overwrite_c=True)
+    alpha = solve(white, trans=True).astype(float)
+    white[given:] = 0.0
+    alpha_given = solve(white, trans=True) if given else 0.0
+    inverse = _inverted(_single(factor) if contrast < SINGLE_INVERSE else factor)
+    inverse[:given, :given] = 0.0
+    lauum = lapack.get_lapack_funcs("lauum", dtype=inverse.dtype)
+    weights = lauum(inverse, lower=True, overwrite_c=True)[0]
     weights = blas.dsyr(-1.0, alpha, a=weights, lower=True, overwrite_a=True)
-    if not given:
-        return value, weights, alpha
-    weights = blas.dsyr(1.0, alpha_given, a=weights, lower=True, overwrite_a=True)
+    if given:
+        weights = blas.dsyr(1.0, alpha_given, a=weights, lower=True, overwrite_a=True)
     return value, weights, alpha - alpha_given
+
+
+def _single(triangle: Array) -> Array:
+    """Return a lower triangle in single precision."""
+    if triangle.dtype == np.float32:
+        return triangle
+    with np.errstate(all="ignore"):  # the other triangle may hold anything
+        found = triangle.astype(np.float32)
+        # Entries that fade to nothing would become subnormal numbers, which are very slow.
+        found += 1e-10 * found[0, 0]
+    return found
 
 
 def solved(matrix: Array, values: Array) -> tuple[Array, Array]:
@@ -104,10 +128,12 @@ def _inverted(factor: Array) -> Array:
     By halves, nearly all the work becomes matrix products, which OpenBLAS does faster than its own
     `trtri`: by a tenth on a thousand rows, and nearly twice on some hundreds.
     """
-    factor = np.require(factor, np.float64, ["F_CONTIGUOUS", "WRITEABLE"])
-    if _trtri is None or _trmm is None:
-        return lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
-    trtri, trmm = _trtri, _trmm
+    factor = np.require(factor, requirements=["F_CONTIGUOUS", "WRITEABLE"])
+    prefix, number = ("s", ctypes.c_float) if factor.itemsize == 4 else ("d", ctypes.c_double)
+    trtri = _routine(cython_lapack, f"{prefix}trtri", 6)
+    trmm = _routine(cython_blas, f"{prefix}trmm", 11)
+    if trtri is None or trmm is None:
+        return getattr(lapack, f"{prefix}trtri")(factor, lower=True, overwrite_c=True)[0]
     size, origin, step = len(factor), factor.ctypes.data, factor.itemsize
     stride = _int(size)
 
@@ -119,18 +145,20 @@ def _inverted(factor: Array) -> Array:
         invert(first + half, rows - half)
         corner, bottom = top + step * half, top + step * half * (size + 1)
         for side, sign, triangle in (b"R", -1.0, top), (b"L", 1.0, bottom):
-            shape = _int(rows - half), _int(half), ctypes.byref(ctypes.c_double(sign))
+            shape = _int(rows - half), _int(half), ctypes.byref(number(sign))
             trmm(side, b"L", b"N", b"N", *shape, triangle, stride, corner, stride)
 
     invert(0, size)
     return factor
 
 
+@cache
 def _int(number: int) -> Any:
     """Return the address of a number, for a LAPACK whose integers have either 32 or 64 bits."""
     return ctypes.byref(ctypes.c_int64(number))  # the low half comes first
 
 
+@cache
 def _routine(module: Any, name: str, arguments: int) -> Callable[..., None] | None:
     """Return a routine of SciPy's interface for Cython, whose arguments are all addresses.
 
@@ -150,7 +178,3 @@ def _routine(module: Any, name: str, arguments: int) -> Callable[..., None] | No
     opener = ctypes.PYFUNCTYPE(address, ctypes.py_object, ctypes.c_char_p)
     pointer = opener(("PyCapsule_GetPointer", api))(capsule, signature)
     return ctypes.CFUNCTYPE(None, *[address] * arguments)(pointer)
-
-
-_trtri = _routine(cython_lapack, "dtrtri", 6)
-_trmm = _routine(cython_blas, "dtrmm", 11)

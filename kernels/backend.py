@@ -6,16 +6,21 @@ a kernel's parameters with `free` and `positive`.
 
 import logging
 import os
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..common import Array
-from ..common.host import ignoring
+from ..common.host import ignoring, uncollected
 from .libraries import require_gpflow
+
+EAGER = "keras.src.optimizers"  # TensorFlow imports this at once, but does without it
+LEGACY = "TF_USE_LEGACY_KERAS"
 
 
 @contextmanager
@@ -31,12 +36,34 @@ def _silence() -> Iterator[None]:
             os.close(original)
 
 
+def _load() -> None:
+    """Import TensorFlow and GPflow without two things that would take half of the time.
+
+    One is Keras 3, since GPflow uses Keras 2. `tf.keras` still loads it when it is first used.
+    The other is GPflow's parsing of its own docstrings.
+    """
+    with ExitStack() as stack:
+        if not {"tensorflow", "keras"} & set(sys.modules) and LEGACY not in os.environ:
+            sys.modules[EAGER] = None  # type: ignore[assignment]
+            try:
+                import_module("tensorflow")
+            finally:
+                del sys.modules[EAGER]
+            os.environ[LEGACY] = "1"
+            stack.callback(os.environ.pop, LEGACY)
+        checks = import_module("check_shapes")
+        stack.callback(checks.set_rewrite_docstrings, checks.get_rewrite_docstrings())
+        checks.set_rewrite_docstrings(None)
+        import_module("gpflow")
+
+
 require_gpflow()
 os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
 os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "0")
 logging.getLogger("tensorflow").setLevel(logging.ERROR)
 
-with _silence():
+with _silence(), uncollected():
+    _load()
     import gpflow
     import tensorflow as tf
     import tensorflow_probability as tfp

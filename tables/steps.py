@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import uniform_filter1d
 
 from ..common import Array, channel_of
 
@@ -70,8 +69,9 @@ class Steps:
         times, gaps = _distinct(x[:, 0]), _spacings(x)
         if lattice := cls._on(times, step or _refined(np.median(gaps), gaps), 2 * STRAYS, WANDER):
             # Each reading's own wandering is averaged out of the clock.
-            late = uniform_filter1d(lattice.stamps - lattice.clock(), 4 * STRETCH)
-            length, stamps = lattice.step, lattice.clock() + late
+            late = pd.Series(lattice.stamps - lattice.clock())
+            usual = late.rolling(4 * STRETCH, min_periods=1, center=True).mean().to_numpy()
+            length, stamps = lattice.step, lattice.clock() + usual
         else:
             length = step or float(gaps.clip(0, np.quantile(gaps, 0.95)).mean())
             stamps = times[0] + length * np.arange(np.rint(np.ptp(times) / length) + 1)

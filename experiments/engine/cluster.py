@@ -49,10 +49,11 @@ def on_workers(
         function = (
             partial(worker.work_for, worker.release(), worker.pack(folders))
             if elsewhere
-            else worker.timed
+            else worker.work_here
         )
         unsent = iter(calls)
         flying: dict[Future, Call] = {}
+        done: list[tuple[Call, Future]] = []
         while True:
             threads = _threads(client)
             progress.workers = max(threads, 1)
@@ -61,6 +62,10 @@ def on_workers(
                 whole = partial(function, call.function)  # so Dask does not search the arguments
                 flying[client.submit(whole, key=f"run-{uuid.uuid4().hex}")] = call
                 progress.started(call)
+            # Results are handed on only now, so that no worker is idle while they are stored.
+            for call, future in done:
+                yield call, *_outcome(future, engine)
+            progress.refresh()
             if not flying:
                 return
             if not threads:
@@ -68,10 +73,8 @@ def on_workers(
             else:  # the workers that mogp starts itself are never paused
                 progress.wait_for(_pause(client) if engine.address else "")
             with suppress(asyncio.TimeoutError), client.as_current():
-                wait(list(flying), timeout=0.5, return_when="FIRST_COMPLETED")
-            for future in [future for future in flying if future.done()]:
-                yield flying.pop(future), *_outcome(future, engine)
-            progress.refresh()
+                wait(list(flying), timeout=0.5 if threads else 0.05, return_when="FIRST_COMPLETED")
+            done = [(flying.pop(future), future) for future in list(flying) if future.done()]
 
 
 def _threads(client: Client) -> int:

@@ -190,7 +190,7 @@ def _local(security: Security | None) -> Iterator[LocalCluster]:
         # A fit cannot be interrupted, and Dask would wait for it.
         nannies = list(cluster.workers.values())
         await asyncio.gather(
-            *(nanny.close(timeout=0.5) for nanny in nannies), return_exceptions=True
+            *(nanny.close(timeout=0.15) for nanny in nannies), return_exceptions=True
         )
         # If a killed worker is slow to go, older Dask leaves its nanny closing, and waits for ever.
         for nanny in nannies:

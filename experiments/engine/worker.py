@@ -4,6 +4,7 @@ A worker on another machine may have other code and no shared disk. So its relea
 checked against the command's, and the user's own modules are sent with each run.
 """
 
+import gc
 import importlib
 import os
 import sys
@@ -51,6 +52,13 @@ def timed(function: Callable[[], Any]) -> tuple[Any, float]:
     """Return a function's result, and the seconds that it took."""
     started = time.perf_counter()
     return function(), time.perf_counter() - started
+
+
+def work_here(function: Callable[[], Any]) -> tuple[Any, float]:
+    """Do what `timed` does, in a process that mogp started for nothing else."""
+    # The libraries' objects are not garbage, and each search of them takes a quarter of a second.
+    gc.set_threshold(100_000)
+    return timed(function)
 
 
 def work_for(client: str, modules: Modules, function: Callable[[], Any]) -> tuple[Any, float]:

@@ -27,7 +27,11 @@ class Minimum:
 
 
 def minimise(
-    objective: Callable[[Array], tuple[float, Array]], start: Array, iterations: int, gain: float
+    objective: Callable[[Array], tuple[float, Array]],
+    start: Array,
+    iterations: int,
+    gain: float,
+    patience: int = PATIENCE,
 ) -> Minimum:
     """Minimise a function by L-BFGS, and return the best point seen, which may not be the last.
 
@@ -36,8 +40,9 @@ def minimise(
             numbers that are not finite, the search backs off and goes on.
         start: The vector to start from.
         iterations: The most iterations. With 0, nothing is evaluated and the value is infinite.
-        gain: The search stops early once the last `PATIENCE` iterations have lowered the value by
-            less than this each, on average.
+        gain: The search stops early once the last few iterations have lowered the value by less
+            than this each, on average.
+        patience: How many those few are.
     """
     best, history = Minimum(start), list[float]()
 
@@ -56,7 +61,7 @@ def minimise(
 
     def watch(intermediate_result: OptimizeResult) -> None:
         history.append(intermediate_result.fun)
-        if len(history) > PATIENCE and history[-1 - PATIENCE] - history[-1] < PATIENCE * gain:
+        if len(history) > patience and history[-1 - patience] - history[-1] < patience * gain:
             raise StopIteration
 
     if iterations:

@@ -2,8 +2,8 @@
 
 The likelihood has many local optima, so where the optimiser starts matters. Each restart scores
 `fit.draws` starting points and keeps the best `fit.finalists`. If there are several finalists, each
-gets a few iterations. The best one is then optimised in full, mostly on the solver's sketch of the
-likelihood if it has one.
+gets a few iterations. The best one is then optimised in full. If the solver has a sketch of the
+likelihood, all but the last few iterations use that.
 """
 
 from dataclasses import asdict, dataclass, replace
@@ -28,10 +28,12 @@ from ..starts.sequence import starting_points
 from .anchor import Anchor
 from .mean_and_noise import MeanAndNoise
 from .objective import Objective
-from .optimiser import minimise
+from .optimiser import PATIENCE, minimise
 
 HEAT = 10  # iterations that each finalist gets
-SLACK = 30  # after a sketch, the likelihood itself is optimised to this multiple of the tolerance
+# A sketch is optimised to this multiple of the tolerance, and then the likelihood itself to that
+# one, which is judged over fewer iterations than usual.
+SKETCH_SLACK, SLACK, SHORT_PATIENCE = 10, 30, 5
 
 
 @one_thread()
@@ -82,7 +84,8 @@ def retrain(
     The data replaces the model's own, and must have the same inputs and channels. The model's
     scaling is kept, and there are no restarts. The other arguments are as for `train`.
     """
-    fitting = _Fitting(x, y, sigma, model.scaling, recipe, check(x, y, recipe, sigma))
+    solver = check(x, y, recipe, sigma)
+    fitting = _Fitting(x, y, sigma, model.scaling, recipe, solver, sketches=False)
     kernel = building.rebuild(model.stored_kernel, model.solver.per_axis)
     rest = MeanAndNoise.fitted(model.scaled_mean, model.scaled_noise, recipe.fit.nugget)
     entrant = fitting.entered(kernel, rest, model.stored_kernel["start"])
@@ -101,7 +104,7 @@ class _Entrant:
 
 @dataclass
 class _Fitting:
-    """What all starting points of a fit share. The first one makes the likelihood and anchor."""
+    """What all starting points of a fit share. The first one makes the likelihoods and anchor."""
 
     x: Array
     y: Array
@@ -109,7 +112,9 @@ class _Fitting:
     scaling: Scaling
     recipe: Recipe
     solver: Solver
+    sketches: bool = True
     likelihood: Likelihood | None = None
+    sketch: Likelihood | None = None
     anchor: Anchor | None = None
 
     def __post_init__(self) -> None:
@@ -119,12 +124,16 @@ class _Fitting:
 
     def entered(self, kernel: Any, rest: MeanAndNoise, start: dict[str, Any]) -> _Entrant:
         """Return an entrant for a kernel that is already built, scored at its present values."""
+        settings = self.recipe.fit
         if self.likelihood is None:
             self.likelihood = self.solver.likelihood(self.data, kernel, self.recipe, self.rng)
+            if self.sketches and settings.sketch and settings.iterations:
+                self.sketch = self.solver.sketch(self.data, kernel, self.recipe)
             coupled = self.data.channels > 1 and not getattr(kernel, "independent", True)
-            if coupled and self.recipe.fit.anchor:
-                self.anchor = Anchor(self.data, self.recipe.fit.anchor)
-        objective = Objective(self.likelihood, kernel, rest, self.recipe.fit.prior, self.anchor)
+            if coupled and settings.anchor:
+                self.anchor = Anchor(self.data, settings.anchor)
+        likelihood = self.sketch or self.likelihood
+        objective = Objective(likelihood, kernel, rest, settings.prior, self.anchor)
         return _Entrant(objective, objective.value(), start)
 
     def entrant(self, start: Start) -> _Entrant:
@@ -134,24 +143,25 @@ class _Fitting:
         return self.entered(kernel, rest, asdict(start))
 
     def finish(self, entrant: _Entrant) -> _Entrant:
-        """Optimise the winner in full: first on a sketch, if there is one and it is of use."""
-        objective, settings = entrant.objective, self.recipe.fit
-        wanted = settings.sketch and settings.iterations
-        if wanted and (sketch := self.solver.sketch(self.data, objective.kernel, self.recipe)):
-            start = objective.vector
-            rough = Objective(sketch, objective.kernel, objective.rest, settings.prior, self.anchor)
-            steps = self.advance(replace(entrant, objective=rough), settings.iterations).steps
-            entrant = replace(entrant, steps=steps)
-            if (value := objective.value()) < entrant.value:
-                return self.advance(replace(entrant, value=value), settings.iterations, SLACK)
-            objective.assign(start)
-        return self.advance(entrant, settings.iterations)
+        """Optimise the winner in full: first on the sketch, if there is one and it is of use."""
+        rough, settings = entrant.objective, self.recipe.fit
+        if self.sketch is None or self.likelihood is None:
+            return self.advance(entrant, settings.iterations)
+        whole = Objective(self.likelihood, rough.kernel, rough.rest, settings.prior, self.anchor)
+        start, value = whole.vector, whole.value()
+        sketched = self.advance(entrant, settings.iterations, SKETCH_SLACK)
+        sketched = replace(sketched, objective=whole, value=value)
+        polished = self.advance(sketched, settings.iterations, SLACK, SHORT_PATIENCE)
+        if polished.value < value:
+            return polished
+        whole.assign(start)
+        return self.advance(polished, settings.iterations)
 
-    def advance(self, entrant: _Entrant, iterations: int, slack: float = 1.0) -> _Entrant:
+    def advance(self, entrant: _Entrant, iterations: int, slack: float = 1.0, patience: int = PATIENCE) -> _Entrant:
         """Optimise the entrant's parameters in place, and return it with its new value."""
         objective = entrant.objective
         gain = slack * self.recipe.fit.tolerance * objective.likelihood.size
-        minimum = minimise(objective, objective.vector, iterations, gain)
+        minimum = minimise(objective, objective.vector, iterations, gain, patience)
         objective.assign(minimum.vector)
         value = min(entrant.value, minimum.value)
         return replace(entrant, value=value, steps=entrant.steps + minimum.steps)

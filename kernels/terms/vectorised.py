@@ -26,7 +26,7 @@ def _compiler() -> Any:
         numba.njit("void()", _nrt=False)(lambda: None)
     except Exception:
         return numba.njit(**options)
-    return numba.njit(**options, _nrt=False)
+    return numba.njit(**options, _nrt=False, no_cfunc_wrapper=True)
 
 
 compiled = _compiler()

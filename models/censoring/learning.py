@@ -9,7 +9,6 @@ from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
-from scipy.stats import truncnorm
 
 from ...common import Array
 from ...common.kinds import NUMBER, Kind
@@ -113,6 +112,8 @@ class Learner:
         Some true readings are left out of a fit, and then known only to be on their own side of
         their channel's limits. `values` [K] stand for the censored ones in that fit.
         """
+        from scipy.stats import truncnorm  # slow to import, and few tables need it
+
         own, tails = self._scaled, self.tails
         ranges = np.tile([[-np.inf], [np.inf]], own.channels)
         np.maximum.at(ranges[0], tails.channel, np.nan_to_num(tails.ranges[1], posinf=-np.inf))

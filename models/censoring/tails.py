@@ -10,7 +10,6 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import log_ndtr, ndtr
-from scipy.stats import truncnorm
 
 from ...common import Array, channel_of
 from ...common.arrays import spread_sample
@@ -68,6 +67,8 @@ class Tails:
         They are as the table has them, and within their channels' bounds unless a limit is not.
         `doubt` is the standard deviation of the logarithm of their depth beyond the limits.
         """
+        from scipy.stats import truncnorm  # slow to import, and few tables need it
+
         bounds, (low, high) = self.bounds[self.channel].T, self.censored.ranges
         least = np.where(bounds[0] < high, np.maximum(bounds[0], low), low)
         most = np.where(bounds[1] > low, np.minimum(bounds[1], high), high)

@@ -65,7 +65,7 @@ def find_cycles(
         noise: Each channel's noise variance [C].
         data: An array [n, D + 1] for each channel: the inputs, with the values as the last column.
         along: The number of the input along which to seek waves, or None to seek none.
-        dated: Whether that input is in seconds, so that the day, the week and the year are expected.
+        dated: Whether that input is in seconds. The day, the week and the year are then expected.
     """
     span, peaks = np.ptp(np.vstack(data)[:, :-1], axis=0), list[_Peak]()
     for channel, own in enumerate(data):

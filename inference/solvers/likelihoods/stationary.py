@@ -73,6 +73,14 @@ class _Matrix:
         by_noise += np.bincount(self.noise_pair, self.share * weights[self.noise_at], len(by_noise))
 
 
+def _contrast(terms: Any, noise: Array) -> float:
+    """Return a bound on a reading's variance over the least eigenvalue of any group's matrix."""
+    if not np.isfinite(noise).all():
+        return np.inf
+    variance = terms.amplitude.sum(axis=-1).diagonal() + noise.diagonal()
+    return variance.max() / max(np.linalg.eigvalsh(noise)[0], 1e-300)
+
+
 def independent_parts(data: Data, kernel: Any, recipe: Recipe) -> list[Array]:
     """Return the row numbers of each part of the data that can be treated separately, exactly.
 
@@ -145,9 +153,10 @@ class StationaryLikelihood(Likelihood):
         table = self.table.values(terms)
         value, by_table = 0.0, np.zeros(len(table) if gradient else 0)
         by_mean, by_noise = np.zeros(mean.size), np.zeros(noise.size)
+        contrast = _contrast(terms, noise)
         for matrix in self.matrices:
             build, rest = partial(matrix.build, table, noise), matrix.data.y - mean[matrix.channel]
-            part, weights, alpha = linalg.likelihood(build, rest, gradient, matrix.given)
+            part, weights, alpha = linalg.likelihood(build, rest, gradient, matrix.given, contrast)
             value += part
             if gradient:
                 matrix.pull_back(weights, by_table, by_noise)

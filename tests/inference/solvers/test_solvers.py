@@ -103,7 +103,8 @@ def test_a_nugget_is_a_covariance_between_channels_at_the_same_input():
     assert variance == pytest.approx(joint[-1, -1] - weights @ joint[:-1, -1])
 
 
-def test_patches_of_many_strips_give_the_dense_result():
+def test_patches_of_many_strips_give_the_dense_result(monkeypatch):
+    monkeypatch.setattr("mogp.inference.linalg.SINGLE_FROM", np.inf)
     data, kernel = observations(700, channels=2), make("mosm", 2, 3)
     rest = MeanAndNoise(np.full(2, 0.3), nugget=False)
     fast, dense = (Objective(solvers(data)[n], kernel, rest, 1.0) for n in ("exact", "dense"))
