@@ -10,17 +10,19 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.random import Generator
 
-from ...common import channel_of
+from ...common import Array, channel_of
 from ...common.checks import number, own_keys
 from ...common.kinds import GAUSSIAN, TAKES, impossible
 from ..data import Data
 from ..recipe import STRUCTURAL, Recipe
+from ..structural.periodic import Hidden, Prior
 from .base import Likelihood, Posterior, Problem, Process, Solver
 from .exact import Exact
 from .vecchia import EXACT_UP_TO, Vecchia
 
 AS_STRUCTURAL = "kernel=auto uses the structural kernel here, since the solver is variational."
 STRUCTURAL_EXACT_UP_TO = 700  # readings: it is fitted many times, so it goes to blocks early
+DRAWS = 24  # from which the variances of a long record's holes are estimated
 FITS = 3  # about how many Gaussian fits a variational one costs
 
 
@@ -87,7 +89,49 @@ class Variational(Vecchia):
 
     def condition(self, process: Process, data: Data) -> Posterior:
         """Return the process given Gaussian surrogates."""
-        return self._inner(len(data) > EXACT_UP_TO).condition(process, data)
+        plain = self._inner(len(data) > EXACT_UP_TO).condition(process, data)
+        prior = Prior.of(process.kernel, process.noise, data.x)
+        return PeriodicPosterior(process, data, Hidden(prior, data), plain) if prior else plain
 
     def _inner(self, large: bool) -> Solver:
         return Vecchia(**own_keys(Vecchia, asdict(self))) if large else Exact()
+
+
+@dataclass
+class PeriodicPosterior(Posterior):
+    """Answers for the holes of a long record on even steps by FFT, from all of its readings.
+
+    Attributes:
+        hidden: The posterior of the table.
+        plain: The posterior that answers for any other point, and for the signal.
+    """
+
+    hidden: Hidden
+    plain: Posterior
+
+    def predict(self, x: Array, noise: bool) -> tuple[Array, Array]:
+        """Return the mean [M] and the variance [M] at the points x [M, 2]."""
+        cells, holes = self._holes(x, noise)
+        found = np.empty((2, len(x)))
+        if holes.any():
+            tables = self.hidden.mean(), self.hidden.variance(DRAWS)
+            found[:, holes] = [table.ravel()[cells[holes]] for table in tables]
+        if not holes.all():
+            found[:, ~holes] = self.plain.predict(x[~holes], noise)
+        return found[0], found[1]
+
+    def draw(self, x: Array, noise: bool, count: int, rng: Generator) -> Array:
+        """Return joint draws [count, M] at the points x [M, 2]."""
+        cells, holes = self._holes(x, noise)
+        if not holes.all() or len(np.unique(cells)) < len(cells):
+            return self.plain.draw(x, noise, count, rng)
+        errors = [error.ravel()[cells] for error, _ in self.hidden.errors(count, rng)]
+        return self.hidden.mean().ravel()[cells] + np.reshape(errors, (count, len(x)))
+
+    def _holes(self, x: Array, noise: bool) -> tuple[Array, Array]:
+        """Return the points' places [M] in the table, and whether each is a new reading at a hole."""
+        prior = self.hidden.prior
+        steps, cells = prior.circle.steps, prior.circle.cells(x, prior.delay)
+        position = steps.position(x[:, 0])
+        on_step = (position == np.rint(position)) & (position >= 0) & (position < steps.count)
+        return cells, noise & on_step & (self.hidden.weight.ravel()[cells] == 0)

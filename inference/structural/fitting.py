@@ -89,21 +89,7 @@ class Joint:
             amplitudes = Amplitudes([one.usual for one in shapes], correlation)
         learner = Learner(shapes, delay, amplitudes, solver, problem.recipe)
         found = learner.learn(data, amplitudes.start(survey.deviations(log)))
-        structure, noise = learner.parts(found)
-        model = FittedProcess(
-            x=x,
-            y=y,
-            sigma=sigma,
-            scaling=scaling,
-            settings=solver.state(),
-            stored_kernel={"config": {"_target_": STRUCTURAL}},
-            scaled_terms=None,
-            scaled_mean=np.zeros(len(log)),
-            scaled_noise=noise,
-            objective=found.value,
-            steps=found.steps,
-            scaled_structure=structure,
-        )
+        model = process_of(problem, solver, scaling, *learner.parts(found), found)
         return cls(model, learner, found)
 
     def refitted(self, model: FittedProcess, iterations: int) -> FittedProcess:
@@ -124,9 +110,33 @@ def fit_joint(problem: Problem, solver: Solver) -> Joint:
     """Do the work of `fit_structural`, and keep what it takes to fit the process again."""
     settings = StructuralSettings.of(problem.recipe)
     survey = FirstLook.of(problem, settings.seasons, settings.delays)
-    joint = Joint.fit(problem, solver, survey, survey.log_gain > 0, survey.delay)
-    stored = {"config": {"_target_": STRUCTURAL, **vars(settings)}}
-    return replace(joint, model=replace(joint.model, stored_kernel=stored))
+    return Joint.fit(problem, solver, survey, survey.log_gain > 0, survey.delay)
+
+
+def process_of(
+    problem: Problem,
+    solver: Solver,
+    scaling: Scaling,
+    kernel: Structure,
+    noise: Array,
+    found: Optimum,
+) -> FittedProcess:
+    """Return the process of a learned kernel and its noise [C, C], with the problem's readings."""
+    options = vars(StructuralSettings.of(problem.recipe)) if problem.recipe.structural else {}
+    return FittedProcess(
+        x=problem.x,
+        y=problem.y,
+        sigma=problem.sigma,
+        scaling=scaling,
+        settings=solver.state(),
+        stored_kernel={"config": {"_target_": STRUCTURAL, **options}},
+        scaled_terms=None,
+        scaled_mean=np.zeros(len(noise)),
+        scaled_noise=noise,
+        objective=found.value,
+        steps=found.steps,
+        scaled_structure=kernel,
+    )
 
 
 def _shifted(data: Data, delay: Array) -> Data:

@@ -1,9 +1,11 @@
 """The `structural` kernel on a table of C channels by T rows, in time T C³ and not (T C)³.
 
 On a full table the covariance is Σ_k B_k ⊗ S_k. The shapes S_k are all smooth functions of the same
-times, so the eigenvectors U of their usual sum nearly diagonalise each of them, as sine waves would
-on an endless record. With s_k the diagonal of Uᵀ S_k U, each of those T *modes* is then independent
-of the rest, with the covariance Σ_k s_k B_k between the channels. The times need not be even.
+times, so one basis U nearly diagonalises each of them, as sine waves would on an endless record. It
+starts as the eigenvectors of their usual sum, with the lines and fixed seasons set apart, and is
+then made uncorrelated under that sum. With s_k the diagonal of Uᵀ S_k U, each of those T *modes* is
+independent of the rest, with the covariance Σ_k s_k B_k between the channels. The times need not be
+even.
 
 That is the only approximation. With Q the full table's inverse covariance, its m holes have the
 mean −Q_mm⁻¹ Q_mo y and the covariance Q_mm⁻¹, and the readings' determinant follows from Q_mm's.
@@ -149,14 +151,8 @@ class ModalPosterior:
 
         It is that of a full table, scaled to the share of this one that was read.
         """
-        K, each, C, _ = derivative.shape
-        # Single precision halves the time, and the curvature only steers the search.
-        pull, white = self._pull(self.completed).astype(np.float32), self._white.astype(np.float32)
-        push = (pull @ derivative.reshape(-1, C).T.astype(np.float32)).reshape(-1, K, each, C)
-        push *= self.modes.power.T[:, :, None, None]
-        push = white @ push.reshape(-1, K * each, C).transpose(0, 2, 1)
-        push = push.reshape(-1, K * each)
-        return (push.T @ push).astype(float) * (1 - len(self.channel) / self.completed.size) / 2
+        found = information(self._white, self._pull(self.completed), self.modes.power, derivative)
+        return found * (1 - len(self.channel) / self.completed.size)
 
     def _completing(self, table: Array) -> Array:
         """Return a table [C, T] with the mean in its holes that its other cells give."""
@@ -183,6 +179,25 @@ class ModalPosterior:
             weighted = self._precision[:, c].T[self.channel[later]] * self._at_holes[later]
             found[own, later] = self._at_holes[own] @ weighted.T
         return found.T
+
+
+def information(white: Array, pull: Array, power: Array, derivative: Array) -> Array:
+    """Return the average information [P, P] of T independent modes.
+
+    Args:
+        white: The inverse Cholesky factors [T, C, C] of their covariances.
+        pull: Their values times their inverse covariances [T, C].
+        power: Their variances [K + 1, T] in each shape.
+        derivative: Each amplitude's derivatives [K + 1, P / (K + 1), C, C].
+    """
+    K, each, C, _ = derivative.shape
+    # Single precision halves the time, and the curvature only steers the search.
+    push = pull.astype(np.float32) @ derivative.reshape(-1, C).T.astype(np.float32)
+    push = push.reshape(-1, K, each, C)
+    push *= power.T[:, :, None, None]
+    push = white.astype(np.float32) @ push.reshape(-1, K * each, C).transpose(0, 2, 1)
+    push = push.reshape(-1, K * each)
+    return (push.T @ push).astype(float) / 2
 
 
 class ModalLikelihood:

@@ -16,7 +16,7 @@ from ...common import Array
 from ..data import Data
 from .amplitudes import correlation_of
 from .layout import SPAN, Layout
-from .periodogram import Detrended
+from .periodogram import Detrended, sharp_lines
 from .single import Single
 
 CALENDAR = (86_400.0, 604_800.0, 31_556_952.0)  # a day, a week and a year, in seconds
@@ -27,6 +27,7 @@ FEWEST_CYCLES, CALENDAR_CYCLES = 2.3, 1.4  # in the record
 # The log likelihood that a period must add. One from the periodogram was picked from about as many
 # as there are values, and pays for that too.
 CALENDAR_COST, COMMON_COST, FREE_COST = 0.0, 3.5, 3.0
+SELDOM = 30  # cycles, under which a season may not show as a sharp line
 CLEAR = 0.05  # a peak of the periodogram with a lower p-value is always tried
 SIZES = np.geomspace(1e-4, 4, 12)  # the variances that a season is tried with
 
@@ -60,6 +61,25 @@ def with_seasons(singles: Sequence[Single], second: float | None) -> list[Single
         if len(layout.periods) == MOST_PERIODS:
             break
     return singles
+
+
+def with_lines(layout: Layout, table: Array, second: float | None) -> Layout:
+    """Return the layout with the seasons that a long table [C, T] shows as sharp lines.
+
+    A period of the calendar that repeats too seldom to show so is added on trust, since a fit can
+    shrink it to nothing. `second` is as for `with_seasons`.
+    """
+    known = _known(layout, second)
+    lines = sharp_lines(table, FEWEST_CYCLES / table.shape[1], [p / layout.step for p in known])
+    found = [layout.step / line for line in lines]
+    found += [p for p in known if second is not None and p > SPAN / SELDOM]
+    for period in found:
+        if _is_new(period, layout):
+            # The strongest line may have been only a harmonic of this one.
+            others = [old for old in layout.periods if not _is_harmonic(old, period, layout)]
+            if len(others) < MOST_PERIODS:
+                layout = replace(layout, periods=(*others, period))
+    return layout
 
 
 def _gained(fits: dict[int, Single], over: Sequence[Single] | dict[int, Single]) -> float:

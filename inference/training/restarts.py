@@ -157,7 +157,9 @@ class _Fitting:
         whole.assign(start)
         return self.advance(polished, settings.iterations)
 
-    def advance(self, entrant: _Entrant, iterations: int, slack: float = 1.0, patience: int = PATIENCE) -> _Entrant:
+    def advance(
+        self, entrant: _Entrant, iterations: int, slack: float = 1.0, patience: int = PATIENCE
+    ) -> _Entrant:
         """Optimise the entrant's parameters in place, and return it with its new value."""
         objective = entrant.objective
         gain = slack * self.recipe.fit.tolerance * objective.likelihood.size

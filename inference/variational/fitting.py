@@ -12,16 +12,20 @@ import numpy as np
 
 from ...common.host import one_thread
 from ...common.kinds import GAUSSIAN, LIKELIHOODS, STUDENT_T
-from ..data import log_channels
+from ..data import Data, Scaling, log_channels
 from ..fitted import FittedProcess
+from ..recipe import StructuralSettings
 from ..solvers import Problem, Solver
 from ..solvers.variational import AS_STRUCTURAL, Variational
-from ..structural.fitting import fit_joint
+from ..structural.fitting import fit_joint, process_of
+from ..structural.periodic import long_steps
+from ..structural.whittle import WhittleLearner
 from .process import VariationalProcess, fields_of
 from .surrogates import STUDENT, Surrogates
 
 ROUNDS, SETTLED = 10, 0.03  # the most, and the usual change in posterior deviations that ends them
 NEWTON_STEPS, ITERATIONS = 4, 25  # in each round, of `structural` and of any other kernel
+WHITTLE_STEPS = 8  # the same on a long record, where they cost little
 Refit = Callable[[FittedProcess, Surrogates], FittedProcess]
 
 
@@ -36,7 +40,12 @@ def fit_variational(problem: Problem, solver: Variational) -> VariationalProcess
     found = Surrogates.first(x, problem.y, problem.sigma, log, laws)
 
     plain, inner = solver.gaussian(replace(problem, y=found.value, sigma=found.sigma))
-    model, refit = (_structural if plain.recipe.structural else _trained)(plain, inner)
+    if not plain.recipe.structural:
+        model, refit = _trained(plain, inner)
+    elif STUDENT_T not in names and long_steps(x):
+        model, refit = _by_whittle(plain, inner)
+    else:
+        model, refit = _structural(plain, inner)
     # The noise that this first fit found is where Student's t starts, and is then mostly its.
     found = replace(found, laws=np.array([laws[0], np.sqrt(model.noise / 2), laws[2]]))
     steps, before = model.steps, None
@@ -70,6 +79,30 @@ def _structural(problem: Problem, solver: Solver) -> tuple[FittedProcess, Refit]
         return replace(model, objective=best.value, steps=best.steps)
 
     return joint.model, refit
+
+
+def _by_whittle(problem: Problem, solver: Solver) -> tuple[FittedProcess, Refit]:
+    """Return the same for a long record on even steps."""
+    x, y, recipe = problem.x, problem.y, problem.recipe
+    scaling, settings = Scaling.of(x, y, log_channels(x, y, "none")), StructuralSettings.of(recipe)
+    assert problem.steps is not None
+    steps = problem.steps.rescaled(scaling.input_centre[0], scaling.input_unit[0])
+    second = None if problem.time is None else 1 / scaling.input_unit[0]
+    data = scaling.data(x, y, problem.sigma)
+    learner = WhittleLearner.of(data, steps, settings, second)
+
+    def learned(model: FittedProcess, data: Data) -> FittedProcess:
+        nonlocal learner
+        iterations = min(WHITTLE_STEPS, recipe.fit.iterations)
+        learner = learner.learned(data, iterations, recipe.fit.prior, recipe.seed)
+        model = replace(model, scaled_structure=learner.kernel, scaled_noise=learner.noise)
+        return replace(model, objective=learner.found.value, steps=learner.found.steps)
+
+    def refit(model: FittedProcess, found: Surrogates) -> FittedProcess:
+        return learned(model, scaling.data(found.x, found.value, found.sigma))
+
+    start = process_of(problem, solver, scaling, learner.kernel, learner.noise, learner.found)
+    return learned(start, data), refit
 
 
 def _trained(problem: Problem, solver: Solver) -> tuple[FittedProcess, Refit]:

@@ -21,9 +21,11 @@ from ..data import Data, Scaling, logged, measured_together
 from ..prediction.families import StudentT, families, usual_level
 from ..solvers import Process
 from ..solvers.vecchia import partition
+from ..structural.periodic import Hidden, Prior
 
 WHOLE, BLOCK, AROUND = 1200, 256, 128  # readings: the most in one matrix, and else a block's share
 SWEEPS, SETTLED = 60, 3e-3  # the most updates, and the change in deviations that ends them
+ROUGHLY_SETTLED = 0.15  # that change on a long record, where it is the largest of very many
 WEAKEST, SMALLEST_SCALE = 1e-4, 1e-3  # a precision and a scale of noise, both in scaled units
 NEAR = 9  # readings whose median is the first guess at one that may be wild
 STUDENT = LIKELIHOODS.index(STUDENT_T)
@@ -96,31 +98,21 @@ class Surrogates:
             scaling: The map to those units, which takes no logarithms.
             learn: Whether to learn the scales of Student's t too.
         """
-        channel = channel_of(self.x)
-        data, unit = scaling.data(self.x, self.value, np.sqrt(self.known)), scaling.output_unit
-        prior = (scaling.output_centre + unit * process.mean)[channel]
-        blocks = [
-            (rows, own, _covariance(process, data[rows], unit[channel[rows]]))
-            for rows, own in _blocks(data)
-        ]
-
-        def beliefs(now: Surrogates) -> tuple[Array, Array]:
-            found = np.empty((2, len(data)))
-            for rows, own, matrix in blocks:
-                noise, rest = now.variance[rows], now.value[rows] - prior[rows]
-                weights, diagonal = linalg.solved(matrix + np.diag(noise), rest)
-                moments = now.value[rows] - noise * weights, noise - noise**2 * diagonal
-                found[:, rows[:own]] = np.array(moments)[:, :own]
-            return found[0], found[1].clip(0)
+        channel, unit = channel_of(self.x), scaling.output_unit
+        data = scaling.data(self.x, self.value, np.sqrt(self.known))
+        light = not np.any(self.laws[0] == STUDENT)  # its scale needs better variances
+        prior = Prior.of(process.kernel, process.noise, data.x) if light else None
+        beliefs = _by_fft(prior, data, scaling) if prior else _by_blocks(process, data, scaling)
+        settled = ROUGHLY_SETTLED if prior else SETTLED
 
         # A reading that `first` has tamed starts as wild, so that the process is not drawn to it.
         laws = self.laws[:, channel]
         fresh = (laws[0] == STUDENT) & (self.variance == 0)
         start = np.where(fresh, laws[1] ** 2 + (self.y - self.value) ** 2, self.variance)
-        return replace(self, variance=start)._settled(beliefs, unit, learn)
+        return replace(self, variance=start)._settled(beliefs, unit, learn, settled)
 
     def _settled(
-        self, beliefs: Beliefs, unit: Array, learn: bool
+        self, beliefs: Beliefs, unit: Array, learn: bool, settled: float = SETTLED
     ) -> tuple["Surrogates", Array, Array]:
         """Update the surrogates until the posterior no longer changes. `unit` [C] is its scale."""
         now, (m, v) = self, beliefs(self)
@@ -128,7 +120,7 @@ class Surrogates:
             now, before = now._updated(m, v, unit), np.array([m, np.sqrt(v)])
             m, v = beliefs(now)
             now = now._rescaled(m, v, unit) if learn else now
-            if np.all(np.abs([m, np.sqrt(v)] - before) <= SETTLED * np.sqrt(v) + 1e-9 * np.abs(m)):
+            if np.all(np.abs([m, np.sqrt(v)] - before) <= settled * np.sqrt(v) + 1e-9 * np.abs(m)):
                 break
         return now, m, v
 
@@ -167,6 +159,44 @@ def _tamed(inputs: Array, y: Array) -> Array:
     # The upper quartile, since a median is often its own reading.
     usual = np.quantile(np.abs(y - middle), 0.75) or np.abs(y - middle).mean()
     return np.where(np.abs(y - middle) > 4 * usual, middle, y)
+
+
+def _by_fft(prior: Prior, data: Data, scaling: Scaling) -> Beliefs:
+    """Return the beliefs of a long record on even steps, given its readings' points and errors."""
+    centre, unit = scaling.output_centre[data.channel], scaling.output_unit[data.channel]
+    table, hidden = None, None
+
+    def beliefs(now: Surrogates) -> tuple[Array, Array]:
+        nonlocal table, hidden
+        scaled = Data(
+            data.x, (now.value - centre) / unit, data.known_noise + now.variance / unit**2
+        )
+        hidden = Hidden(prior, scaled, hidden)
+        table = hidden.mean(table, enough=0.01)
+        mean, variance = hidden.at_readings(table)
+        return centre + unit * mean, unit**2 * variance
+
+    return beliefs
+
+
+def _by_blocks(process: Process, data: Data, scaling: Scaling) -> Beliefs:
+    """Return the beliefs that come from the exact posterior of each block of readings."""
+    unit = scaling.output_unit[data.channel]
+    prior = (scaling.output_centre + scaling.output_unit * process.mean)[data.channel]
+    blocks = [
+        (rows, own, _covariance(process, data[rows], unit[rows])) for rows, own in _blocks(data)
+    ]
+
+    def beliefs(now: Surrogates) -> tuple[Array, Array]:
+        found = np.empty((2, len(data)))
+        for rows, own, matrix in blocks:
+            noise, rest = now.variance[rows], now.value[rows] - prior[rows]
+            weights, diagonal = linalg.solved(matrix + np.diag(noise), rest)
+            moments = now.value[rows] - noise * weights, noise - noise**2 * diagonal
+            found[:, rows[:own]] = np.array(moments)[:, :own]
+        return found[0], found[1].clip(0)
+
+    return beliefs
 
 
 def _blocks(data: Data) -> list[tuple[Array, int]]:

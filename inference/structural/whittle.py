@@ -1,0 +1,129 @@
+"""Learn the `structural` kernel of a long record on even steps, by Whittle's likelihood.
+
+That likelihood needs a full table whose noise is level in each channel. So a reading that is better
+than the level gets noise added, and a worse one or a hole is topped up with a draw from the
+posterior. This is a round of stochastic expectation maximisation, as in the Fourier solver.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import fft
+
+from ...common import Array
+from ...kernels.structure import Structure
+from ...tables.steps import Steps
+from ..data import Data
+from ..fourier.first_guess import interpolated
+from ..fourier.spectra import find_delays, tiling_for
+from ..recipe import StructuralSettings
+from .amplitudes import Amplitudes, correlation_of
+from .evidence import NOISE_FLOOR
+from .layout import Layout
+from .modes import information
+from .newton import Optimum, optimum
+from .periodic import Circle, Hidden, Prior, spectra
+from .periods import with_lines
+
+LEVEL_AT = 0.75  # the quantile of a channel's precisions that its table is levelled to
+PROBES = 12  # random numbers in each band, from which the curvature is estimated
+START = 0.3  # of the shapes' usual sizes, since the readings' spread is partly their known noise
+
+
+class WhittleLikelihood:
+    """The negative log likelihood of a full table [C, period], up to a constant.
+
+    Args:
+        circle: The shapes.
+        table: The table.
+        noise: The known variance [C] of its further white noise.
+    """
+
+    def __init__(self, circle: Circle, table: Array, noise: Array) -> None:
+        z = fft.rfft(table, norm="ortho").T
+        self.scatter = circle.summed((z[:, :, None] * z[:, None].conj()).real)
+        self.counts, self.power = circle.banded
+        self.noise = np.diag(noise + NOISE_FLOOR)
+        shape = -(-PROBES // len(table)), len(self.counts), len(table)
+        self.probes = np.random.default_rng(0).choice([-1.0, 1.0], shape)
+
+    def slopes(self, amplitude: Array, derivative: Array) -> tuple[float, Array, Array]:
+        """Return what `LinearLikelihood.slopes` does."""
+        root = np.linalg.cholesky(spectra(self.power, amplitude) + self.noise)
+        white = np.linalg.inv(root)
+        precision = white.transpose(0, 2, 1) @ white
+        spread = self.counts @ np.log(np.einsum("bii->bi", root)).sum(axis=1)
+        weights = self.counts[:, None, None] * precision - precision @ self.scatter @ precision
+        by_amplitude = np.tensordot(self.power[:-1], weights, 1) / 2
+        pulls = np.einsum("bij,rbi,b->rbj", white, self.probes, np.sqrt(self.counts))
+        curvature = sum(information(white, pull, self.power[:-1], derivative) for pull in pulls)
+        return (
+            float(spread + np.vdot(precision, self.scatter) / 2),
+            np.einsum("kpij,kij->kp", derivative, by_amplitude).ravel(),
+            curvature / len(pulls),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class WhittleLearner:
+    """Fixed shapes on a circle, with their amplitudes so far.
+
+    Attributes:
+        circle: The shapes' spectra.
+        kernel: The shapes, their amplitudes and the delays.
+        amplitudes: The parameters and their prior.
+        found: The parameters so far.
+    """
+
+    circle: Circle
+    kernel: Structure
+    amplitudes: Amplitudes
+    found: Optimum
+
+    @classmethod
+    def of(
+        cls, data: Data, steps: Steps, settings: StructuralSettings, second: float | None
+    ) -> "WhittleLearner":
+        """Settle the seasons and the delays of scaled readings. `second` is as for `with_seasons`."""
+        table = interpolated(steps.table(data.x, data.y, data.channels))
+        layout = replace(Layout.of(data, None), step=steps.step)
+        if settings.seasons:
+            layout = with_lines(layout, table, second)
+        shapes, delay = layout.shapes, np.zeros((data.channels, 1))
+        circle = Circle.of(shapes, steps)
+        if settings.delays and data.channels > 1:
+            z = fft.rfft(table - table.mean(axis=1, keepdims=True), circle.period, norm="ortho")
+            delay[:, 0] = steps.step * find_delays(z, tiling_for(circle.period, 0.6))
+        shifted = replace(
+            data, x=np.column_stack([data.inputs - delay[data.channel], data.channel])
+        )
+        usual = [shape.usual for shape in shapes]
+        amplitudes = Amplitudes(usual, correlation_of(shifted))
+        vector = amplitudes.start(
+            np.outer([START * one for one in usual] + [START], delay[:, 0] * 0 + 1)
+        )
+        found = Optimum(vector, amplitudes(vector)[0], np.inf, 0)
+        return cls(circle, Structure(shapes, found.amplitude[:-1], delay), amplitudes, found)
+
+    @property
+    def noise(self) -> Array:
+        """The learned noise [C, C]."""
+        return self.found.amplitude[-1] + NOISE_FLOOR * np.eye(len(self.kernel.delay))
+
+    def learned(self, data: Data, iterations: int, prior: float, seed: int) -> "WhittleLearner":
+        """Return it after one round, of so many Newton steps. `prior` is the prior's weight."""
+        # Every round takes the same random numbers, so that the rounds settle.
+        rng = np.random.default_rng(seed)
+        hidden = Hidden(Prior(self.circle, self.kernel, self.noise), data)
+        drawn = hidden.mean(enough=0.05) + next(hidden.errors(1, rng))[0]
+        weight = hidden.weight
+        read = [row[row > 0] for row in weight]
+        level = np.array([[max(np.quantile(row, LEVEL_AT), row.mean())] for row in read])
+        share = np.minimum(weight / level, 1)
+        missing = np.where(share < 1, 1 - share, 1 - level / np.maximum(weight, level)) / level
+        table = drawn + share * (hidden.value - drawn)
+        table += np.sqrt(missing) * rng.standard_normal(table.shape)
+        evidence = WhittleLikelihood(self.circle, table, 1 / level[:, 0])
+        found = optimum(evidence, self.amplitudes, self.found.vector, iterations, prior)
+        kernel = replace(self.kernel, amplitude=found.amplitude[:-1])
+        return replace(self, kernel=kernel, found=found)
