@@ -98,12 +98,18 @@ class Ensemble(Predictor):
         ]
         # TensorFlow's graphs are shared between fits, so those take turns.
         threads = MOST_THREADS if request.recipe.even else 1
-        fits = [one for run in in_parallel(jobs, "Fitting and testing", threads) for one in run]
+        once = validation.fitted_once and not request.forecasts
+        runs = in_parallel(jobs[once:], "Fitting and testing", threads)
+        fits = [one for run in runs for one in run]
         kept, failures = survivors([one.members for one in fits])
         if failures:
             fits = [replace(one, members=[one.members[k] for k in kept]) for one in fits]
             fits = [one._with_members(one.holding(one.panel).members) for one in fits]
-        whole = fits[0]._stacked(validation, fits[1:])
+        whole = fits[0]._stacked(validation, fits if once else fits[1:])
+        if once:
+            del fits, runs  # so that the fold's tables are gone before the whole one's are made
+            whole = whole.holding(self.panel)
+            whole = whole._with_others_refitted(request)
         return replace(whole, findings=[*whole.findings, *failures, *whole._shifts()])
 
     def conditioned(self, panel: Panel, main: Any = None) -> "Ensemble":
@@ -270,6 +276,11 @@ class Ensemble(Predictor):
                 one.predictions(x)
         progress(1)
         return found
+
+    def _with_others_refitted(self, request: Request) -> "Ensemble":
+        """Return a copy in which the members that build on the main process have learned anew."""
+        main, *others = self.members
+        return replace(self, members=[main, *(one.fit(request) for one in others)], _asked={})
 
     def _before(self, fold: Fold) -> "Ensemble":
         """Return a copy that has only the readings which a fold leaves."""

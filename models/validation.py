@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ..common import Array
+from ..tables.limits import WIDE
 from ..tables.panel import IMAGES, NETWORK, Panel
 from .holes import Holes, Ruler
 from .predictor import Request
@@ -21,6 +22,7 @@ from .transforms import Chain
 MOST_WORTH = 8.0  # the most readings that one gap counts as
 FORECAST_WORTH = 0.5  # and the part of one forecast within a factor of three in distance
 MOST_SCORED = 12  # channels that get a line, unless all are wanted
+KEPT = 0.7  # the share of each channel that a fold has to keep, for its fit to serve the whole
 SPLITTERS = {"": gap_splits, NETWORK: place_splits, IMAGES: cloud_splits}
 
 
@@ -116,6 +118,16 @@ class Validation:
         usable = [one for one in folds if one.training.counts.min() > 1 and len(one.test.y)]
         most = source.channels if request.thorough else MOST_SCORED
         return cls(source, ruler, holes, usable, forecasts, periods[-1] if periods else None, most)
+
+    @property
+    def fitted_once(self) -> bool:
+        """Whether the one fold's main process is to serve the whole table too.
+
+        With very many channels a fit is slow, and a second one to a few more readings gains little.
+        """
+        if self.source.channels < WIDE or self.source.layout or len(self.folds) != 1:
+            return False
+        return bool(np.all(self.folds[0].seen.counts >= KEPT * self.source.counts))
 
     def runs(self, forecast: bool) -> list[list[Fold]]:
         """Return the folds of forecasts or of gaps, in runs that each share their first's fit."""

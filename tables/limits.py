@@ -10,6 +10,7 @@ CHANNELS = 256
 # Only the Fourier solver goes beyond these.
 UNEVEN_OBSERVATIONS, UNEVEN_CHANNELS = 2_000_000, 32
 SHORT = 4000  # observations: the default takes this many in any number of channels, at any inputs
+WIDE = 100  # channels, from which a fit takes the short cuts that so many allow
 INPUTS = 16
 GRID_CELLS = 200_000_000  # which take about 30 bytes each, beside the tiles that are being filled
 SMALLER = "Keep only the rows and columns that you need."

@@ -9,6 +9,7 @@ Both rest on `completion`, which solves for the holes by conjugate gradients.
     preconditioner  Solves each gap by itself, which speeds up conjugate gradients.
     first_guess     Fills the holes roughly, for the learning to start from.
     spectra         Estimates the kernel from a table with no holes.
+    factors         Simplifies that estimate for hundreds of channels.
 
 Tables are [C, T] in single precision, with NaN at the holes. That halves time and memory, and its
 rounding is far below any sensor's noise.

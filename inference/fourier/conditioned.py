@@ -16,11 +16,13 @@ from scipy import fft
 
 from ...common import Array, InputError
 from ...kernels.bands import Bands
+from ...tables.limits import WIDE
 from .completion import Completion
 from .first_guess import interpolated, wrapped
 from .learning import holes_of, padded, period_for
 
 MEAN_TOLERANCE, DRAW_TOLERANCE, ITERATIONS = 2e-5, 0.05, 300
+WIDE_TOLERANCE = 1e-3  # of the mean, where so many channels leave few waves slow to settle
 EDGE = 8  # steps at each end of a long gap
 TAYLOR_TERMS = 10  # for a wave of two steps, half a step away, the error is then 3e-5
 
@@ -66,7 +68,8 @@ class Conditioned:
     def mean(self) -> Array:
         """The table [C, period] with the posterior mean in its holes and its padding."""
         guess = wrapped(interpolated(self.table), self.bands.period)
-        return self.system.complete(guess, 0, MEAN_TOLERANCE, ITERATIONS)
+        tolerance = WIDE_TOLERANCE if len(guess) >= WIDE else MEAN_TOLERANCE
+        return self.system.complete(guess, 0, tolerance, ITERATIONS)
 
     @cached_property
     def pull(self) -> Array:

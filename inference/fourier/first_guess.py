@@ -9,6 +9,7 @@ from numpy.random import Generator
 
 from ...common import Array
 from ...common.arrays import spread_sample
+from ...tables.limits import WIDE
 from .gaps import distances
 
 MEMORY = 16  # a regression's residual fades over this many of a channel's usual steps
@@ -72,8 +73,10 @@ def first_guess(table: Array, linked: bool, rng: Generator) -> Array:
 
 
 def _moments(full: Array, rows: Array) -> Array:
-    known = full[:, rows].astype(float)
-    return known @ known.T
+    known = full.take(rows, axis=1)
+    # Single precision halves the time of a wide table, and its ridge is larger than the rounding.
+    known = known if len(full) > WIDE else known.astype(float)
+    return (known @ known.T).astype(float)
 
 
 def _regression(moments: Array, channel: int, doubt: Array) -> Array:

@@ -111,4 +111,5 @@ def learn(
         like = system if done & (done + 1) else None
         system = Completion(estimate([transforms[-1]], tiling, delay, linked), gaps, like)
         full = keep(system.complete(full, system.push(rng), TOLERANCE, ITERATIONS))
-    return estimate(transforms, tiling, delay, linked), np.mean(levels, axis=0, dtype=float)[:, 0]
+    bands = estimate(transforms, tiling, delay, linked, last=True)
+    return bands, np.mean(levels, axis=0, dtype=float)[:, 0]

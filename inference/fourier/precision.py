@@ -32,7 +32,11 @@ class Precision:
                 factor[:, lines] = own[:, index, None]
             self.diagonal *= factor
             slopes = np.hstack([matrices[: B - 1], np.diff(matrices[:B], axis=0)])
-            self._slopes = slopes.astype(np.complex64)
+            # Most bands of a wide table have no phases, and a real product takes half the time.
+            self._slopes = [
+                one.astype(np.complex64) if one.imag.any() else one.real.astype(np.float32)
+                for one in slopes
+            ]
             self._rises = [weights[1].astype(np.complex64) for _, weights in self._spans]
         self._roots: Array | None = None
 
@@ -43,7 +47,8 @@ class Precision:
         z *= self._whiten
         lines = [(at, self._matrices[index] @ z[:, at]) for index, at in self.bands.line_groups]
         for b, (bins, _) in enumerate(self._spans):
-            lower, rise = (self._slopes[b] @ z[:, bins]).reshape(2, len(z), -1)
+            product = self._slopes[b] @ z[:, bins].view(self._slopes[b].dtype)
+            lower, rise = product.view(z.dtype).reshape(2, len(z), -1)
             rise *= self._rises[b]
             np.add(lower, rise, out=z[:, bins])
         for at, product in lines:

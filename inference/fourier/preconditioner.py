@@ -8,16 +8,17 @@ Where every channel is out, what alike channels do in common is far less certain
 them would be alone. That is added as a second term, or it would take hundreds of iterations.
 """
 
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 from scipy import fft, linalg
 
 from ...common import Array
 from ...kernels.bands import Bands
-from .gaps import SHORT, GapGroup, Gaps
+from .gaps import GapGroup, Gaps
 from .precision import Precision
 
+LONGEST_MATRIX = 512  # steps, up to which a sine transform is quicker as a product
 LOOSE = 0.7  # a mix of channels gets the second term if its precision is under this share of one's
 
 
@@ -129,14 +130,14 @@ class _Common:
         for n, count in self._groups:
             rows, start = slice(start, start + n * count), start + n * count
             part, into = values[rows].reshape(count, n, -1), found[rows].reshape(count, n, -1)
-            if n <= SHORT[-1]:
+            if n <= LONGEST_MATRIX:
                 np.matmul(_sines(n), part, out=into)
             else:
                 into[:] = fft.dst(part, 1, axis=1, norm="ortho")
         return found
 
 
-@cache
+@lru_cache(maxsize=160)
 def _sines(size: int) -> Array:
     return fft.dst(np.eye(size, dtype=np.float32), 1, norm="ortho")
 

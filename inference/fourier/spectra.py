@@ -13,6 +13,7 @@ from scipy import fft, ndimage, special
 
 from ...common import Array
 from ...kernels.bands import Bands, Tiling
+from .factors import factored
 from .precision import turn
 
 NARROWEST = 8  # bins between two knots
@@ -35,7 +36,9 @@ def tiling_for(period: int, width: float) -> Tiling:
     return Tiling(np.array([*knots[:-1], top]) / period, period)
 
 
-def estimate(transforms: Sequence[Array], tiling: Tiling, delay: Array, linked: bool) -> Bands:
+def estimate(
+    transforms: Sequence[Array], tiling: Tiling, delay: Array, linked: bool, last: bool = False
+) -> Bands:
     """Return the kernel that fits some completed tables, with a step of length 1.
 
     Args:
@@ -43,6 +46,7 @@ def estimate(transforms: Sequence[Array], tiling: Tiling, delay: Array, linked: 
         tiling: The bands.
         delay: How many steps late each channel is [C].
         linked: Whether the channels are related. If not, only their own spectra are estimated.
+        last: Whether this is the estimate to keep, for which it is worth seeking common factors.
     """
     raw = reduce(np.add, (z.real**2 + z.imag**2 for z in transforms)) / len(transforms)
     raw[:, 0] = raw[:, 1]  # the mean was removed, but it is as uncertain as the slowest wave
@@ -53,7 +57,10 @@ def estimate(transforms: Sequence[Array], tiling: Tiling, delay: Array, linked: 
         return bands
     whiten = turn(delay, tiling.period) / np.sqrt(bands.power)
     sums = np.mean([_products(z * whiten, tiling, lines) for z in transforms], axis=0)
-    return Bands(*own, np.linalg.inv(_shrunk(sums, _counts(bands))), delay)
+    coherence = _shrunk(sums, _counts(bands))
+    if last:
+        coherence = factored(coherence, _counts(bands) + SHRINKAGE * len(raw))
+    return Bands(*own, np.linalg.inv(coherence), delay)
 
 
 def find_delays(z: Array, tiling: Tiling) -> Array:

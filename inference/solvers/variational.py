@@ -129,7 +129,7 @@ class PeriodicPosterior(Posterior):
         return self.hidden.mean().ravel()[cells] + np.reshape(errors, (count, len(x)))
 
     def _holes(self, x: Array, noise: bool) -> tuple[Array, Array]:
-        """Return the points' places [M] in the table, and whether each is a new reading at a hole."""
+        """Return the points' places [M] in the table, and which are new readings at holes."""
         prior = self.hidden.prior
         steps, cells = prior.circle.steps, prior.circle.cells(x, prior.delay)
         position = steps.position(x[:, 0])

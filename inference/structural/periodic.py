@@ -29,7 +29,10 @@ PADDED, LASTS = 1.25, 0.25  # the circle's length in records, and the longest me
 BAND = 0.4  # the most that the logarithm of a shape's spectrum changes within a band
 FAINT = 0.1  # of the usual spectrum
 SHARPEST = 25.0  # a reading's precision is held to this multiple of what the other cells give
-ITERATIONS, DRAW_SETTLED = 300, 0.3  # of conjugate gradients: the most, and the move that ends a draw
+ITERATIONS, DRAW_SETTLED = (
+    300,
+    0.3,
+)  # of conjugate gradients: the most, and the move that ends a draw
 NEARBY = 25  # steps over which the precision is taken to be level, in a rough variance
 RATIOS = np.geomspace(1e-3, 1e2, 9)  # of that precision to the usual one
 
@@ -97,7 +100,7 @@ class Circle:
         return counts, self.summed(self.power.T).T / counts
 
     def cells(self, x: Array, delay: Array) -> Array:
-        """Return the places [N] of points x [N, 2] in a flattened table, given the delays [C, 1]."""
+        """Return the places [N] of points x [N, 2] in a flat table, given the delays [C, 1]."""
         channel = channel_of(x)
         position = self.steps.position(x[:, 0]) - delay[channel, 0] / self.steps.step
         return channel * self.period + np.rint(position).astype(np.int64) % self.period
@@ -126,7 +129,7 @@ class Prior:
 
     @classmethod
     def of(cls, kernel: object, noise: Array, x: Array) -> "Prior | None":
-        """Return the prior for readings at the points x, or None if they or the kernel do not suit."""
+        """Return the prior for readings at the points x, or None if the two do not suit."""
         if not isinstance(kernel, Structure) or (steps := long_steps(x)) is None:
             return None
         late = kernel.delay / steps.step

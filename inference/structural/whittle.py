@@ -84,7 +84,7 @@ class WhittleLearner:
     def of(
         cls, data: Data, steps: Steps, settings: StructuralSettings, second: float | None
     ) -> "WhittleLearner":
-        """Settle the seasons and the delays of scaled readings. `second` is as for `with_seasons`."""
+        """Settle the readings' seasons and delays. `second` is as for `with_seasons`."""
         table = interpolated(steps.table(data.x, data.y, data.channels))
         layout = replace(Layout.of(data, None), step=steps.step)
         if settings.seasons:
@@ -99,9 +99,8 @@ class WhittleLearner:
         )
         usual = [shape.usual for shape in shapes]
         amplitudes = Amplitudes(usual, correlation_of(shifted))
-        vector = amplitudes.start(
-            np.outer([START * one for one in usual] + [START], delay[:, 0] * 0 + 1)
-        )
+        sizes = START * np.append(usual, 1.0)
+        vector = amplitudes.start(np.outer(sizes, np.ones(data.channels)))
         found = Optimum(vector, amplitudes(vector)[0], np.inf, 0)
         return cls(circle, Structure(shapes, found.amplitude[:-1], delay), amplitudes, found)
 

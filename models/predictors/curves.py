@@ -1,6 +1,6 @@
 """The seasons and the trend that one table has, at any positions along its steps."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -45,10 +45,11 @@ class Curves:
         for number in range(count):
             data = self._blocks[group[self._blocks.channel] == number]
             if len(data):
-                together = data.inputs == data.inputs.T
-                noise = together * self._noise[np.ix_(data.channel, data.channel)]
-                matrix = self._kernel.gram(data.x, data.x) + noise + np.diag(data.known_noise)
-                factor = linalg.cholesky(matrix.copy)
+                matrix = self._kernel.gram(data.x, data.x)
+                row, column = np.nonzero(data.inputs == data.inputs.T)
+                matrix[row, column] += self._noise[data.channel[row], data.channel[column]]
+                np.einsum("ii->i", matrix)[:] += data.known_noise
+                factor = linalg.cholesky(partial(matrix.T.copy, "F"))
                 pull = cho_solve((factor, True), data.y - trend.mean[data.channel])
                 self._groups.append((np.flatnonzero(group == number), data, factor, pull))
 
@@ -80,7 +81,9 @@ class Curves:
                 rows = channel == c
                 own = self._blocks.inputs[self._blocks.channel == c]
                 distance = np.abs(inputs - own.T).min(axis=1, initial=np.inf)
+                after = np.searchsorted(knots, position[rows])
                 far = distance > 0.75 * self._length * self._steps.step
+                far &= np.isin(np.arange(len(knots)), [after - 1, after])
                 points = np.column_stack([inputs[far], np.full(far.sum(), c)])
                 variance = np.zeros(len(knots))
                 if far.any():

@@ -28,6 +28,7 @@ from ...inference.solvers.fourier import Fourier, settings_of, steps_for, steps_
 from ...inference.structural.periodogram import sharp_lines
 from ...inference.structural.periods import CALENDAR, COMMON_STEPS
 from ...kernels import Bands
+from ...tables.limits import WIDE
 from ...tables.panel import Panel
 from ...tables.steps import Steps
 from ..distribution import with_common_part
@@ -90,7 +91,8 @@ class FourierProcess(Predictor):
             log = np.array([grows(own.inputs[:, 0], own.values) for own in panel.traces])
         scaling = Scaling.of(panel.x, panel.y, log)
         unit = scaling.input_unit[0]
-        draws = -(-request.solver.draws // DRAW_SHARE)
+        # Among very many channels, most of a hole's variance is known without draws.
+        draws = -(-request.solver.draws // (DRAW_SHARE * (2 if panel.channels >= WIDE else 1)))
         found = cls(scaling, steps.step / unit, draws, loose=steps.loose, panel=panel)
         table = found.table
         clock = found.steps.clock()
@@ -115,8 +117,12 @@ class FourierProcess(Predictor):
         unit = np.nanstd(rest, axis=1) + np.float32(1e-6)
         progress = part(request.progress, 0.1, 0.7)
         settings = settings_of(request.recipe)
+        if len(rest) >= WIDE and settings.rounds is None:  # the first guess is then nearly right
+            settings = replace(settings, rounds=settings.rounds_for(rest) // 2)
         bands, mean = learn(rest / unit[:, None], settings, request.rng, progress=progress)
         found = found.further(bands=bands.rescaled(np.array([self.step]), unit), mean=mean * unit)
+        if self.panel.channels >= WIDE:  # so many others leave little of a lone hole to correct
+            return found
         return found.further(lone=LoneHoles.fit(found.posterior, found.curves.table, request.rng))
 
     @remembered

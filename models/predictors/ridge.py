@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import lapack
 
 from ...common import Array
 
@@ -48,7 +49,7 @@ class Ridge:
         def tested(penalty: Array, grams: Array, sums: Array) -> tuple[float, float]:
             """Return Σ f² and Σ f y, where f predicts each part from all the others."""
             matrices = gram - grams + np.diag(n * (penalty + 1e-5))
-            weights = np.linalg.solve(matrices, (total - sums)[..., None])
+            weights = np.array(list(map(_solved, matrices, total - sums)))[..., None]
             squares = np.sum(weights * (grams @ weights))
             products = np.sum(weights * sums[..., None])
             return float(squares), float(products)
@@ -62,3 +63,9 @@ class Ridge:
             left=1 + errors.min() / float(y @ y + 1e-30),
             carry=float(np.clip(products / (squares + 1e-30), 0, 1)),
         )
+
+
+def _solved(matrix: Array, right: Array) -> Array:
+    """Solve by Cholesky's method, which is twice as quick, unless rounding defeats it."""
+    _, found, failed = lapack.dposv(matrix, right, lower=True)
+    return np.linalg.solve(matrix, right) if failed else found

@@ -55,8 +55,8 @@ class Seasons:
             if rank and missing[c] > PARTIAL:
                 steps = spread_sample(np.flatnonzero(~np.isnan(table[c])), ROWS)
                 others = rest[order[:rank]]
-                design = np.vstack([others[:, steps], found._waves(times[steps])]).astype(float)
-                gram = design @ design.T
+                design = np.vstack([others.take(steps, axis=1), found._waves(times[steps])])
+                gram = (design @ design.T).astype(float)
                 gram += np.diag(RIDGE * gram.diagonal() * (np.arange(len(gram)) < rank) + 1e-6)
                 adjusted[c] -= np.linalg.solve(gram, design @ rest[c, steps])[:rank] @ others
         return found._refitted(adjusted, times) if missing.max() > PARTIAL else found

@@ -31,7 +31,7 @@ MOST_PREDICTORS = 6
 # The log likelihood by which a channel's own trend has to beat a random walk, for it to be carried
 # on beside other channels. With less, chance drifts are extrapolated through long gaps.
 OWN_TREND = 4.0
-NEARLY_ALL = 0.92  # of a channel's blocks
+FEW_LOST = 0.08  # of a channel's blocks
 MOST_JUDGES = 4  # channels in which seasons are sought
 
 
@@ -95,8 +95,10 @@ class Trend:
         C = len(table)
         blocks, _ = self.means(table, step)
         counts = np.bincount(blocks.channel, minlength=C)
-        if self.counts is not None and np.all(counts >= NEARLY_ALL * self.counts):
-            return self
+        if self.counts is not None:
+            lost = self.counts - counts
+            if np.all(lost <= np.maximum(FEW_LOST * self.counts, FEWEST_BLOCKS // 6)):
+                return self
         times, column = np.unique(blocks.inputs[:, 0], return_inverse=True)
         seen = np.zeros((C, len(times)), dtype=bool)
         seen[blocks.channel, column] = True

@@ -142,10 +142,17 @@ class Bounds(Transform):
         outward = 1 if side else -1
         bound = outward * self.limits[c, side]
         own = self._traces[c]
-        for other in self._traces if len(points) and len(own.values) else ():
-            if np.any(outward * other.values > bound) and _alike(own, other):
+        passing = np.flatnonzero(outward * self._extremes[side] > bound)
+        for other in (self._traces[k] for k in passing if len(points) and len(own.values)):
+            if _alike(own, other):
                 found |= outward * other.at(points / self.unit, other.step) > bound
         return found
+
+    @cached_property
+    def _extremes(self) -> Array:
+        """Each channel's lowest reading and its highest [2, C]."""
+        values = [one.values for one in self._traces]
+        return np.array([(one.min(initial=np.inf), one.max(initial=-np.inf)) for one in values]).T
 
     def _shift(self, free: Distribution, channel: Array, low: Array, high: Array) -> Array:
         """Return the moves [M] that bring medians from beyond a guessed bound to it.

@@ -96,11 +96,14 @@ def _shared_lows(traces: list[Trace]) -> tuple[Array, Array]:
     rows = [np.argsort(own.values)[:: len(own.values) // SAMPLE + 1] for own in traces]
     points = np.vstack([own.inputs[at] for own, at in zip(traces, rows, strict=True)])
     points, back = distinct_rows(points)  # the channels mostly share their times
-    edges = np.cumsum(list(map(len, rows)))[:-1]
+    edges = np.cumsum([0, *map(len, rows)])
     lows = np.full(len(traces), -np.inf)
     missed = np.zeros(len(traces), dtype=bool)
     for number, other in enumerate(traces):
-        for c, beside in enumerate(np.split(other.at(points, other.step)[back], edges)):
+        every = other.at(points, other.step)[back]
+        # Most pairs are ruled out at once, since the other was read at the very lowest value.
+        for c in np.flatnonzero(np.isnan(every[edges[:-1]])):
+            beside = every[edges[c] : edges[c + 1]]
             seen = ~np.isnan(beside)
             if seen.mean() < 0.5 or seen.argmax() <= max(RARE * len(seen), 2):
                 continue
