@@ -114,6 +114,12 @@ def solved(matrix: Array, values: Array) -> tuple[Array, Array]:
     return inverse.T @ (inverse @ values), np.einsum("nm,nm->m", inverse, inverse)
 
 
+def inverse_diagonal(factor: Array) -> Array:
+    """Return the diagonal [N] of K⁻¹, given the factor that `cholesky` returned."""
+    lower = np.tril(_inverted(factor.copy(order="F")))
+    return np.einsum("nm,nm->m", lower, lower)
+
+
 def inverse(factor: Array) -> Array:
     """Return the whole of K⁻¹ [N, N], given the factor that `cholesky` returned."""
     lower = np.tril(

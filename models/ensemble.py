@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ..common import Array, channel_of
-from ..common.arrays import distinct_rows
+from ..common.arrays import distinct_rows, row_numbers
 from ..common.findings import Finding
 from ..common.host import one_thread
 from ..common.stored import learned, restored, state_of, transient
@@ -88,6 +88,8 @@ class Ensemble(Predictor):
         validation = Validation.of(self.panel, request)
         request = replace(request, forecasts=validation.forecasts)
         unfitted = self._prepared(request)
+        for member in unfitted.members:
+            validation = validation.shortened(member.most_tests(self.panel))
         gaps, ends = validation.runs(forecast=False), validation.runs(forecast=True)
         # The forecasts' random numbers do not depend on whether gaps are tested too.
         rngs = request.rng.spawn(1 + len(gaps))
@@ -168,8 +170,8 @@ class Ensemble(Predictor):
         """Return what each member says of the points x [M, D + 1], on the common scale."""
         x, numbers = distinct_rows(x)
         key = x.tobytes(), noise
-        if self._asked is not None and key in self._asked:
-            return self._asked[key][numbers]
+        if (known := self._recalled(x, noise)) is not None:
+            return known[numbers]
         holes = self.ruler.holes(self.panel, x)
         mean, deviation, standing = np.zeros((3, len(self.members), len(x)))
         for rows, stacking in (~holes.outside, self.inside), (holes.outside, self.outside):
@@ -239,6 +241,16 @@ class Ensemble(Predictor):
         main = self.members[0].conditioned(coded)
         members = [main, *(member.conditioned(coded, main) for member in self.members[1:])]
         return replace(self, panel=panel, members=members, _asked=None)
+
+    def _recalled(self, x: Array, noise: bool) -> Predictions | None:
+        """Return the predictions at distinct points, if they were among some asked for earlier."""
+        for (points, noisy), found in (self._asked or {}).items():
+            earlier = np.frombuffer(points).reshape(-1, x.shape[1])
+            if noisy == noise and len(earlier) >= len(x):
+                number = row_numbers(np.vstack([earlier, x]))
+                if number.max() < len(earlier):
+                    return found[number[len(earlier) :]]  # the earlier ones are in sorted order
+        return None
 
     def _prepared(self, request: Request) -> "Ensemble":
         """Return a copy with its transforms and its candidates, after one look at the table."""

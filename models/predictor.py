@@ -163,6 +163,10 @@ class Predictor(Stored, ABC):
         main = self.main and self.main.given(x, y, sigma)
         return self.conditioned(replace(self.panel, x=x, y=y, sigma=sigma), main)
 
+    def most_tests(self, panel: Panel) -> int | None:
+        """Return the most folds of gaps that are worth its time on this table, if it has a limit."""
+        return None
+
     def further(self: P, **learned: Any) -> P:
         """Return a copy with the next stage of a fit, which keeps its cached properties."""
         found = replace(self, **learned)

@@ -4,7 +4,7 @@ Readings are hidden from the table as the user has it, before any recoding. So t
 sine of an angle are hidden together, and an error can be given in the column's own terms.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -128,6 +128,11 @@ class Validation:
         if self.source.channels < WIDE or self.source.layout or len(self.folds) != 1:
             return False
         return bool(np.all(self.folds[0].seen.counts >= KEPT * self.source.counts))
+
+    def shortened(self, most: int | None) -> "Validation":
+        """Return it with at most so many folds of gaps."""
+        gaps = [one for one in self.folds if not one.forecast][:most]
+        return replace(self, folds=gaps + [one for one in self.folds if one.forecast])
 
     def runs(self, forecast: bool) -> list[list[Fold]]:
         """Return the folds of forecasts or of gaps, in runs that each share their first's fit."""

@@ -216,12 +216,11 @@ def _obstacle(problem: Problem, automatic: bool) -> str | None:
 def _is_small(problem: Problem, steps: Steps) -> bool:
     """Return whether a dense solver is worth its time. It gains most in forecasts and delays."""
     settings, values = _settings(problem.recipe), len(problem.y)
-    short = steps.count < settings.shortest
     if problem.within:
-        return values <= FILLS_FROM * settings.fewest or (short and values <= 2 * settings.shortest)
+        return values <= FILLS_FROM * settings.fewest
     if steps.loose:
         return values <= max(settings.fewest, limits.SHORT)
-    return short or values <= settings.fewest
+    return steps.count < settings.shortest or values <= settings.fewest
 
 
 def _nearly_empty(steps: Steps, x: Array) -> bool:

@@ -25,6 +25,7 @@ from .evidence import NOISE_FLOOR
 
 APART = 1e5  # the weight that gives lines and fixed seasons modes of their own
 NOISE = 0.03  # the usual variance of the noise, beside that of the usual shapes
+MANY, REFRESHED = 100, 4  # with so many parameters, the curvature serves for so many steps
 ITERATIONS, SETTLED = 20, 1e-3  # of conjugate gradients, and the misfit of a reading that ends them
 
 
@@ -122,7 +123,8 @@ class ModalPosterior:
     def variance(self) -> Array:
         """The variance [C, T] of a reading at each hole, and 1 at the other cells."""
         found = np.ones(self.completed.shape)
-        found[self.channel, self._row] = self.covariance.diagonal()
+        if len(self.channel):
+            found[self.channel, self._row] = linalg.inverse_diagonal(self._factor)
         return found
 
     @property
@@ -205,10 +207,13 @@ class ModalLikelihood:
 
     def __init__(self, parts: Sequence[tuple[Modes, Array]]) -> None:
         self.parts = parts
+        self._calls, self._curvature = 0, np.empty((0, 0))
 
     def slopes(self, amplitude: Array, derivative: Array) -> tuple[float, Array, Array]:
-        """Return what `LinearLikelihood.slopes` does."""
+        """Return what `LinearLikelihood.slopes` does, with a curvature that may be a little old."""
         found = [ModalPosterior(modes, table, amplitude) for modes, table in self.parts]
         gradient = np.einsum("kpij,kij->kp", derivative, sum(one.gradient() for one in found))
-        curvature = sum(one.curvature(derivative) for one in found)
-        return sum(one.value for one in found), gradient.ravel(), curvature
+        if gradient.size < MANY or not self._calls % REFRESHED:
+            self._curvature = sum(one.curvature(derivative) for one in found)
+        self._calls += 1
+        return sum(one.value for one in found), gradient.ravel(), self._curvature

@@ -5,7 +5,7 @@ periodogram. Each is ranked by how much a fixed season would add to the likeliho
 channels' own fits. The best is kept if a new fit bears that out, and then the next is sought.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -73,7 +73,12 @@ def with_lines(layout: Layout, table: Array, second: float | None) -> Layout:
     lines = sharp_lines(table, FEWEST_CYCLES / table.shape[1], [p / layout.step for p in known])
     found = [layout.step / line for line in lines]
     found += [p for p in known if second is not None and p > SPAN / SELDOM]
-    for period in found:
+    return with_periods(layout, found)
+
+
+def with_periods(layout: Layout, periods: Iterable[float]) -> Layout:
+    """Return the layout with the first few of these periods that are no harmonics of the others."""
+    for period in periods:
         if _is_new(period, layout):
             # The strongest line may have been only a harmonic of this one.
             others = [old for old in layout.periods if not _is_harmonic(old, period, layout)]

@@ -188,6 +188,12 @@ class FourierProcess(Predictor):
         crowd = nearby(size.sum(axis=0), seen.sum(axis=0), self.unrest_steps[1])
         return np.array([own[channel_of(x), cell], crowd[cell]])
 
+    @property
+    def periods(self) -> list[float]:
+        """The periods of its seasons and their harmonics in scaled units, the strongest first."""
+        slow = (one.frequency[0] for one in self.trend.shapes if one.frequency is not None)
+        return [*(1 / self.seasons.frequencies), *(2 * np.pi / one for one in dict.fromkeys(slow))]
+
     def position(self, x: Array) -> Array:
         """Return the position [M] of the points x [M, 2] along the steps."""
         return self.steps.position(self.scaling.inputs(x)[:, 0])

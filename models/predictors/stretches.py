@@ -17,15 +17,14 @@ from ...common.arrays import spread_sample
 from ...common.host import one_thread
 from ...common.stored import learned, transient
 from ...inference import Prediction
-from ...inference.data import Data, Scaling
+from ...inference.data import Scaling
 from ...inference.solvers import Solver
 from ...inference.solvers.fourier import EvenSettings
 from ...inference.structural.amplitudes import Amplitudes, correlation_of
-from ...inference.structural.layout import Layout
+from ...inference.structural.layout import SPAN, Layout
 from ...inference.structural.modes import ModalLikelihood, ModalPosterior, Modes
 from ...inference.structural.newton import ITERATIONS, optimum
-from ...inference.structural.periods import with_seasons
-from ...inference.structural.single import Single
+from ...inference.structural.periods import CALENDAR_CYCLES, with_periods
 from ...inference.structural.survey import log_stretch, may_be_logged
 from ...kernels.structure import Shape
 from ...tables.panel import Panel
@@ -34,13 +33,11 @@ from ..predictor import Predictor, Prior, Request, remembered
 SURVEYED = 200  # rows in which seasons and logarithms are judged, and the most of a whole table
 ROWS, CELLS = 100, 2400  # the most of a stretch
 LEARNED = 3000  # cells: the amplitudes are learned from a sample of the stretches
-REFIT_STEPS = 2  # of Newton's method, from the whole table's fit to a fold's
-JUDGES = 3  # channels in which seasons are sought
+REFIT_STEPS = 3  # of Newton's method, from the whole table's fit to a fold's
+FEW_FOLDS, PLENTY = 3, 1500  # so many folds test a table of more readings than this
 LEAST_FILLED = 0.3  # of the cells: each hole costs more than a reading
 CROWDED = 0.95  # uneven rows share steps if they occupy fewer steps than this share of their number
-MOST_WANDERING = (
-    10_000  # rows that each have a step of their own: more gain too little for the time
-)
+MOST_WANDERING = 10_000  # rows that each have a step of their own: more gain too little
 REMEMBERED = 48  # stretches whose modes are kept, since every fold has the same rows
 
 
@@ -82,8 +79,9 @@ class Stretches(Predictor):
         scaling = _around_fullest(main.scaling, times, counts)
         window = panel[np.abs(scaling.inputs(panel.x)[:, 0]) <= 1 + 1e-9]
         data = scaling.data(window.x, window.y, None)
-        second = 1 / scaling.input_unit[0] if panel.dated else None
-        shapes = _surveyed(data, second)
+        layout = Layout.of(data, None)
+        periods = np.array(main.periods) * main.scaling.input_unit[0] / scaling.input_unit[0]
+        shapes = with_periods(layout, periods[periods < SPAN / CALENDAR_CYCLES]).shapes
         rows = min(SURVEYED, CELLS // panel.channels)
         rows = rows if len(times) <= rows else min(rows, ROWS)
         found = cls(scaling, shapes, rows=rows, label="structural", _modes=_remembering(shapes))
@@ -124,6 +122,10 @@ class Stretches(Predictor):
             found.mean[read], found.variance[read] = main.mean, main.variance
             found.log[read] = main.log
         return found
+
+    def most_tests(self, panel: Panel) -> int | None:
+        """Ask for fewer folds where each takes long and hides plenty of readings."""
+        return FEW_FOLDS if len(panel.y) > PLENTY else None
 
     @property
     def log(self) -> Array:
@@ -198,14 +200,6 @@ def _around_fullest(scaling: Scaling, times: Array, counts: Array) -> Scaling:
     first = np.convolve(counts, np.ones(rows), "valid").argmax()
     low, high = times[[first]], times[[first + rows - 1]]
     return replace(scaling, input_centre=(low + high) / 2, input_unit=(high - low) / 2)
-
-
-def _surveyed(data: Data, second: float | None) -> list[Shape]:
-    """Return the shapes for these readings, with the seasons that a few of the channels show."""
-    layout = Layout.of(data, None)
-    judges = spread_sample(np.unique(data.channel), JUDGES)
-    singles = [Single.fit(data[data.channel == c], layout) for c in judges]
-    return with_seasons(singles, second)[0].layout.shapes
 
 
 def _remembering(shapes: list[Shape]) -> Callable[[bytes], Modes]:
