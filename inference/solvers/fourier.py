@@ -172,7 +172,9 @@ def passed_over(problem: Problem) -> str | None:
         return None
     settings = _settings(problem.recipe)
     long = len(problem.y) > settings.fewest and len(np.unique(problem.x[:, 0])) >= settings.shortest
-    return _obstacle(problem, automatic=True) if long else None
+    if not long or _is_small(problem, steps_for(problem.x, problem.steps)):
+        return None
+    return _obstacle(problem, automatic=True)
 
 
 def steps_for(x: Array, own: Steps | None) -> Steps:

@@ -5,12 +5,14 @@ spacing choose which solver works it out:
 
     structural     By dense algebra, for short or irregular tables and maps.
     fourier        By FFT, for long records on even steps. It is built from `seasons`, `trend`,
-                   their posterior in `curves`, and `lone_holes`.
+                   their posterior in `curves`, and `lone_holes`. It fills short and uneven tables
+                   too, and `stretches` then adds the structural kernel at the true times.
 
 The others predict a channel from the rest, or from its own nearest readings:
 
     link           A Gaussian process over the other channels' values, by dense algebra.
-    regression     The same on even steps, by `ridge` regression and `random_features`.
+    regression     The same on even steps, by `ridge` regression and `random_features` of the
+                   `others`.
     interpolation  Straight lines across gaps.
 
 These are for forecasts:

@@ -17,27 +17,30 @@ from ...common.arrays import spread_sample
 from ...common.host import one_thread
 from ...common.stored import learned, transient
 from ...inference import Prediction
-from ...inference.data import Scaling
+from ...inference.data import Data, Scaling
 from ...inference.solvers import Solver
 from ...inference.solvers.fourier import EvenSettings
 from ...inference.structural.amplitudes import Amplitudes, correlation_of
 from ...inference.structural.layout import SPAN, Layout
 from ...inference.structural.modes import ModalLikelihood, ModalPosterior, Modes
 from ...inference.structural.newton import ITERATIONS, optimum
-from ...inference.structural.periods import CALENDAR_CYCLES, with_periods
+from ...inference.structural.periods import CALENDAR_CYCLES, with_periods, with_seasons
+from ...inference.structural.single import Single
 from ...inference.structural.survey import log_stretch, may_be_logged
 from ...kernels.structure import Shape
 from ...tables.panel import Panel
 from ..predictor import Predictor, Prior, Request, remembered
 
-SURVEYED = 200  # rows in which seasons and logarithms are judged, and the most of a whole table
-ROWS, CELLS = 100, 2400  # the most of a stretch
+SURVEYED = 300  # rows in which seasons and logarithms are judged
+ROWS, CELLS = 200, 2400  # the most of a stretch
+FEWER_ROWS = 100  # where the main process knows the times nearly as well, or the table is long
+LONG = 10_000  # rows
+JUDGES = 3  # channels in which seasons are sought
 LEARNED = 3000  # cells: the amplitudes are learned from a sample of the stretches
 REFIT_STEPS = 3  # of Newton's method, from the whole table's fit to a fold's
 FEW_FOLDS, PLENTY = 3, 1500  # so many folds test a table of more readings than this
 LEAST_FILLED = 0.3  # of the cells: each hole costs more than a reading
 CROWDED = 0.95  # uneven rows share steps if they occupy fewer steps than this share of their number
-MOST_WANDERING = 10_000  # rows that each have a step of their own: more gain too little
 REMEMBERED = 48  # stretches whose modes are kept, since every fold has the same rows
 
 
@@ -79,11 +82,10 @@ class Stretches(Predictor):
         scaling = _around_fullest(main.scaling, times, counts)
         window = panel[np.abs(scaling.inputs(panel.x)[:, 0]) <= 1 + 1e-9]
         data = scaling.data(window.x, window.y, None)
-        layout = Layout.of(data, None)
-        periods = np.array(main.periods) * main.scaling.input_unit[0] / scaling.input_unit[0]
-        shapes = with_periods(layout, periods[periods < SPAN / CALENDAR_CYCLES]).shapes
-        rows = min(SURVEYED, CELLS // panel.channels)
-        rows = rows if len(times) <= rows else min(rows, ROWS)
+        crowded = _is_crowded(main, len(times))
+        shapes = _with_seasons(data, scaling, main, crowded).shapes
+        whole = len(times) <= ROWS or (crowded and len(times) <= LONG)
+        rows = min(ROWS if whole else FEWER_ROWS, CELLS // panel.channels)
         found = cls(scaling, shapes, rows=rows, label="structural", _modes=_remembering(shapes))
         if request.recipe.transform == "auto":
             found = found._with_logs(panel, window)
@@ -190,8 +192,13 @@ def _is_worth_fitting(panel: Panel, main: Any, rows: int) -> bool:
     steps = main.steps
     if not steps.loose:
         return steps.count < EvenSettings.shortest
-    occupied = np.count_nonzero(~np.isnan(main.table).all(axis=0))
-    return rows <= MOST_WANDERING or occupied < CROWDED * rows
+    # Of a long table whose rows each have a step of their own, the main process loses little.
+    return rows <= LONG or _is_crowded(main, rows)
+
+
+def _is_crowded(main: Any, rows: int) -> bool:
+    """Return whether the main process has to put many of the rows on the same steps."""
+    return main.loose and np.count_nonzero(~np.isnan(main.table).all(axis=0)) < CROWDED * rows
 
 
 def _around_fullest(scaling: Scaling, times: Array, counts: Array) -> Scaling:
@@ -200,6 +207,17 @@ def _around_fullest(scaling: Scaling, times: Array, counts: Array) -> Scaling:
     first = np.convolve(counts, np.ones(rows), "valid").argmax()
     low, high = times[[first]], times[[first + rows - 1]]
     return replace(scaling, input_centre=(low + high) / 2, input_unit=(high - low) / 2)
+
+
+def _with_seasons(data: Data, scaling: Scaling, main: Any, crowded: bool) -> Layout:
+    """Return the layout of some readings, with the main process's seasons unless it blurs them."""
+    layout, unit = Layout.of(data, None), scaling.input_unit[0]
+    if crowded:
+        judges = spread_sample(np.unique(data.channel), JUDGES)
+        singles = [Single.fit(data[data.channel == c], layout) for c in judges]
+        return with_seasons(singles, 1 / unit if main.panel.dated else None)[0].layout
+    periods = np.array(main.periods) * main.scaling.input_unit[0] / unit
+    return with_periods(layout, periods[periods < SPAN / CALENDAR_CYCLES])
 
 
 def _remembering(shapes: list[Shape]) -> Callable[[bytes], Modes]:
