@@ -6,7 +6,7 @@ USERS := tests/api tests/cli tests/tables
 TESTING := --editable '.[netcdf,sklearn,slurm]' hypothesis pytest pytest-xdist xlwt
 NEWEST := 3.14
 
-.PHONY: install run test lint docs pages wheel lowest newest bare benchmark benchmark-filling benchmark-forecasts benchmark-kernels clean
+.PHONY: install run test lint docs pages wheel lowest newest bare benchmark benchmark-filling benchmark-forecasts benchmark-kernels benchmark-shapes clean
 
 install: .venv/installed
 
@@ -47,7 +47,7 @@ newest: .venv/newest/installed
 bare: .venv/bare/installed
 	.venv/bare/bin/pytest -n 2 --dist loadscope $(USERS) tests/models
 
-benchmark: benchmark-filling benchmark-forecasts benchmark-kernels
+benchmark: benchmark-filling benchmark-forecasts benchmark-kernels benchmark-shapes
 
 benchmark-filling: install .venv/imputers/installed .venv/released/mogp
 	$(BIN)/python benchmarks/short_table.py $(CURDIR)/.venv/released
@@ -64,6 +64,10 @@ benchmark-kernels: install .venv/peer/installed .venv/released/mogp
 	$(BIN)/python benchmarks/against_peer.py --peer .venv/peer/bin/python
 	$(BIN)/python benchmarks/kronecker.py
 	$(BIN)/python benchmarks/race.py --peer .venv/peer/bin/python --traces .venv/traces
+
+benchmark-shapes: install .venv/celerite/installed .venv/released/mogp
+	$(BIN)/python benchmarks/shapes.py \
+		--peer .venv/celerite/bin/python --released $(CURDIR)/.venv/released
 
 .venv/installed: pyproject.toml
 	@sh scripts/environment.sh .venv --editable '.[dev]'
@@ -105,10 +109,14 @@ benchmark-kernels: install .venv/peer/installed .venv/released/mogp
 	@sh scripts/environment.sh .venv/chronos chronos-forecasting==3.0.0 pandas pyarrow
 	@touch $@
 
-# The first release, from this repository's history. It runs on the same dependencies.
+.venv/celerite/installed: | .venv/installed
+	@sh scripts/environment.sh .venv/celerite celerite2==0.3.2 pandas scipy
+	@touch $@
+
+# The previous release, from this repository's history. It runs on the same dependencies.
 .venv/released/mogp: | .venv/installed
 	@mkdir -p .venv/released
-	git archive --prefix=mogp/ --output=.venv/released/source.tar 2b4affd
+	git archive --prefix=mogp/ --output=.venv/released/source.tar af242c0
 	@tar -xf .venv/released/source.tar -C .venv/released
 
 clean:

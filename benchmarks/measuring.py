@@ -20,9 +20,15 @@ FILL = (*MOGP, "fill")
 FEWEST, MOST, SECONDS = 3, 1000, 3.0  # repeats of a step, and the time after which they end
 
 
-def apart(script: Path, function: str, *arguments: Any, python: str = sys.executable) -> Any:
-    """What a function of a script that calls `serve` returns, with the peak memory as `GB`."""
+def apart(
+    script: Path, function: str, *arguments: Any, python: str = sys.executable, path: str = ""
+) -> Any:
+    """What a function of a script that calls `serve` returns, with the peak memory as `GB`.
+
+    `path` is a folder to import from first.
+    """
     one = {f"{name}_THREADS" if "TF" in name else f"{name}_NUM_THREADS": "1" for name in THREADS}
+    one |= {"PYTHONPATH": path} if path else {}
     command = [python, str(script), function, json.dumps(arguments)]
     done = subprocess.run(command, env=os.environ | one, capture_output=True, text=True)
     if done.returncode:

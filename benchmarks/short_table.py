@@ -1,4 +1,4 @@
-"""`mogp fill examples/sensors.csv`, from start to exit, beside the first release.
+"""`mogp fill examples/sensors.csv`, from start to exit, beside the previous release.
 
 The argument is a folder that holds the old `mogp`.
 """
@@ -22,7 +22,7 @@ def rows(released: str, folder: Path) -> Iterator[list[str]]:
     table = EXAMPLES / "sensors.csv"
     truth = runpy.run_path(str(EXAMPLES / "simulate.py"))["simulate"](holes=False)
     hidden = truth.where(pd.read_csv(table).isna()).drop(columns="time")
-    versions = {"mogp": {}, "mogp at 2b4affd": {"PYTHONPATH": released}}
+    versions = {"mogp": {}, "The previous release": {"PYTHONPATH": released}}
     runs: dict[str, list[dict[str, Any]]] = {label: [] for label in versions}
     for label in [*versions] * REPEATS:  # in turns, since a machine's speed drifts
         command = (*FILL, table, "--x", "time", "-o", folder / f"{label}.csv")

@@ -21,6 +21,7 @@ from ..common.stored import restored
 from .terms import profiles
 
 LEVEL = 1.0  # the prior variance of a channel's mean, in scaled units
+USUAL_NOISE = 0.15  # a share of a channel's standard deviation
 
 
 @dataclass(frozen=True, eq=False)

@@ -164,7 +164,7 @@ class Predictor(Stored, ABC):
         return self.conditioned(replace(self.panel, x=x, y=y, sigma=sigma), main)
 
     def most_tests(self, panel: Panel) -> int | None:
-        """Return the most folds of gaps that are worth its time on this table, if it has a limit."""
+        """Return the most folds of gaps that are worth its time on this table, or None."""
         return None
 
     def further(self: P, **learned: Any) -> P:

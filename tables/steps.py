@@ -47,7 +47,7 @@ class Steps:
         usual = [(fullest, 0.5), (fullest, 0.03), (np.diff(times), 0.5)]
         guesses = {np.quantile(gaps, at, method="lower") for gaps, at in usual if len(gaps)}
         for guess in sorted({one / parts for one in guesses for parts in DIVISORS}, reverse=True):
-            if found := cls._on(times, _refined(guess, fullest)):
+            if found := cls._on(times, _refined(float(guess), fullest)):
                 return found
         return None
 
@@ -67,7 +67,9 @@ class Steps:
         wander around a lattice, the steps are those.
         """
         times, gaps = _distinct(x[:, 0]), _spacings(x)
-        if lattice := cls._on(times, step or _refined(np.median(gaps), gaps), 2 * STRAYS, WANDER):
+        if lattice := cls._on(
+            times, step or _refined(float(np.median(gaps)), gaps), 2 * STRAYS, WANDER
+        ):
             # Each reading's own wandering is averaged out of the clock.
             late = pd.Series(lattice.stamps - lattice.clock())
             usual = late.rolling(4 * STRETCH, min_periods=1, center=True).mean().to_numpy()

@@ -11,6 +11,9 @@ Both rest on `completion`, which solves for the holes by conjugate gradients.
     spectra         Estimates the kernel from a table with no holes.
     factors         Simplifies that estimate for hundreds of channels.
 
-Tables are [C, T] in single precision, with NaN at the holes. That halves time and memory, and its
-rounding is far below any sensor's noise.
+`periodic` does the same for the `structural` kernel, given readings that each have their own noise,
+as counts do. It works in double precision.
+
+The other tables are [C, T] in single precision, with NaN at the holes. That halves time and
+memory, and its rounding is far below any sensor's noise.
 """

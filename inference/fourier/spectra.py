@@ -23,6 +23,7 @@ FLOOR = 1e-9  # of a channel's highest power, since single precision cannot span
 NEIGHBOURS = 1.5  # bands: the reach of the average that a band is shrunk toward
 # That average includes bins that say the channels are unrelated: this many for each, up to a limit.
 APART, MOST_APART = 0.03, 1.2
+CLEAR, BETTER = 6.0, 1.2  # what a delay needs, as for `aligned`
 SHRINKAGE = 0.5  # that average counts as this many bins for each channel
 
 
@@ -69,11 +70,24 @@ def find_delays(z: Array, tiling: Tiling) -> Array:
     A long delay turns the phase so fast that a band's average would lose it. So each channel is
     lined up with the sum of the others, and the result is kept if it raises the likelihood.
     """
-    period, none = tiling.period, np.zeros(len(z), dtype=int)
+    none = np.zeros(len(z), dtype=int)
     plain = estimate([z], tiling, none, True)
     white = z / np.sqrt(plain.power)
     white[:, [0, *plain.lines]] = 0
-    reach, delay = period // 20, none.copy()
+    delay = aligned(white, CLEAR, BETTER)
+    if delay.any() and _evidence(estimate([z], tiling, delay, True)) > _evidence(plain):
+        return delay
+    return none
+
+
+def aligned(white: Array, clear: float, better: float) -> Array:
+    """Return the delays [C] that line up each weighted transform [C, F] with the others' sum.
+
+    A channel is moved only if it then matches by `clear` standard errors, and `better` times as
+    well as it did.
+    """
+    period = 2 * (white.shape[1] - 1)
+    reach, delay = period // 20, np.zeros(len(white), dtype=int)
     lags, placed, total = np.arange(-reach, reach + 1), np.zeros_like(white), 0 * white[0]
     central = np.argsort(-np.sum(np.abs(white @ white.conj().T) ** 2, axis=1), kind="stable")
     for c in [*central, *central]:
@@ -81,14 +95,13 @@ def find_delays(z: Array, tiling: Tiling) -> Array:
         cross = white[c] * total.conj()
         match = fft.irfft(cross)[lags] * (period / 2)
         best = np.abs(match).argmax()
-        if abs(match[best]) <= max(4.25 * np.linalg.norm(cross), 1.2 * abs(match[reach])):
-            best = reach  # within six standard errors of nothing, or hardly better than no lag
+        error = np.linalg.norm(cross) / np.sqrt(2)
+        if abs(match[best]) <= max(clear * error, better * abs(match[reach])):
+            best = reach
         delay[c] = lags[best]
         placed[c] = white[c] * turn(delay[c : c + 1], period)[0] * (-1 if match[best] < 0 else 1)
         total += placed[c]
-    if delay.any() and _evidence(estimate([z], tiling, delay, True)) > _evidence(plain):
-        return delay
-    return none
+    return delay
 
 
 def _spectra(raw: Array, tiling: Tiling) -> tuple[Array, Array, Array]:

@@ -14,8 +14,8 @@ from ...common import Array, channel_of
 from ...common.checks import number, own_keys
 from ...common.kinds import GAUSSIAN, TAKES, impossible
 from ..data import Data
+from ..fourier.periodic import Hidden, Prior
 from ..recipe import STRUCTURAL, Recipe
-from ..structural.periodic import Hidden, Prior
 from .base import Likelihood, Posterior, Problem, Process, Solver
 from .exact import Exact
 from .vecchia import EXACT_UP_TO, Vecchia

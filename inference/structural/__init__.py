@@ -7,5 +7,5 @@ amplitudes, with the parameters and the prior in `amplitudes`, and the likelihoo
 
 Two faster likelihoods serve special tables. `modes` is for many channels on few rows. `whittle` is
 for a long record on even steps whose readings each have their own noise, as counts do, and rests
-on the posterior in `periodic`.
+on the posterior in `fourier.periodic`.
 """

@@ -14,10 +14,10 @@ from scipy.linalg import block_diag
 from scipy.spatial import KDTree
 
 from ...common import Array
+from ...kernels.structure import USUAL_NOISE
 from ..data import Data, spacing
 from ..simultaneous import Simultaneous
 
-USUAL_NOISE = 0.15  # a share of a channel's standard deviation
 SIZE = 1.5  # the prior's standard deviation of what a shape adds to the d of all channels
 # Those of d, m and E: a shape's own part, the part that all shapes share, and those of the noise.
 OWN, SHARED, OF_NOISE = (0.7, 0.5, 0.4), (0.5, 0.7, 0.4), (1.05, 0.5, 0.7)

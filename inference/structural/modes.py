@@ -214,6 +214,6 @@ class ModalLikelihood:
         found = [ModalPosterior(modes, table, amplitude) for modes, table in self.parts]
         gradient = np.einsum("kpij,kij->kp", derivative, sum(one.gradient() for one in found))
         if gradient.size < MANY or not self._calls % REFRESHED:
-            self._curvature = sum(one.curvature(derivative) for one in found)
+            self._curvature = np.sum([one.curvature(derivative) for one in found], axis=0)
         self._calls += 1
         return sum(one.value for one in found), gradient.ravel(), self._curvature

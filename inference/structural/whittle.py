@@ -15,18 +15,20 @@ from ...kernels.structure import Structure
 from ...tables.steps import Steps
 from ..data import Data
 from ..fourier.first_guess import interpolated
-from ..fourier.spectra import find_delays, tiling_for
+from ..fourier.periodic import Circle, Hidden, Prior, spectra
+from ..fourier.spectra import aligned
 from ..recipe import StructuralSettings
 from .amplitudes import Amplitudes, correlation_of
+from .delays import GAIN
 from .evidence import NOISE_FLOOR
 from .layout import Layout
 from .modes import information
 from .newton import Optimum, optimum
-from .periodic import Circle, Hidden, Prior, spectra
 from .periods import with_lines
 
 LEVEL_AT = 0.75  # the quantile of a channel's precisions that its table is levelled to
 PROBES = 12  # random numbers in each band, from which the curvature is estimated
+CLEAR, BETTER = 4.0, 1.0  # what a delay needs to be tried, as for `aligned`
 START = 0.3  # of the shapes' usual sizes, since the readings' spread is partly their known noise
 
 
@@ -60,7 +62,7 @@ class WhittleLikelihood:
         return (
             float(spread + np.vdot(precision, self.scatter) / 2),
             np.einsum("kpij,kij->kp", derivative, by_amplitude).ravel(),
-            curvature / len(pulls),
+            np.asarray(curvature) / len(pulls),
         )
 
 
@@ -84,21 +86,15 @@ class WhittleLearner:
     def of(
         cls, data: Data, steps: Steps, settings: StructuralSettings, second: float | None
     ) -> "WhittleLearner":
-        """Settle the readings' seasons and delays. `second` is as for `with_seasons`."""
+        """Settle the readings' seasons. `second` is as for `with_seasons`."""
         table = interpolated(steps.table(data.x, data.y, data.channels))
         layout = replace(Layout.of(data, None), step=steps.step)
         if settings.seasons:
             layout = with_lines(layout, table, second)
         shapes, delay = layout.shapes, np.zeros((data.channels, 1))
         circle = Circle.of(shapes, steps)
-        if settings.delays and data.channels > 1:
-            z = fft.rfft(table - table.mean(axis=1, keepdims=True), circle.period, norm="ortho")
-            delay[:, 0] = steps.step * find_delays(z, tiling_for(circle.period, 0.6))
-        shifted = replace(
-            data, x=np.column_stack([data.inputs - delay[data.channel], data.channel])
-        )
         usual = [shape.usual for shape in shapes]
-        amplitudes = Amplitudes(usual, correlation_of(shifted))
+        amplitudes = Amplitudes(usual, correlation_of(data))
         sizes = START * np.append(usual, 1.0)
         vector = amplitudes.start(np.outer(sizes, np.ones(data.channels)))
         found = Optimum(vector, amplitudes(vector)[0], np.inf, 0)
@@ -111,6 +107,31 @@ class WhittleLearner:
 
     def learned(self, data: Data, iterations: int, prior: float, seed: int) -> "WhittleLearner":
         """Return it after one round, of so many Newton steps. `prior` is the prior's weight."""
+        return self._fitted(*self._levelled(data, seed), iterations, prior)
+
+    def delayed(self, data: Data, iterations: int, prior: float, seed: int) -> "WhittleLearner":
+        """Return it with any delays that the readings bear out, in whole steps."""
+        table, noise = self._levelled(data, seed)
+        whole = np.einsum("fii->if", spectra(self.circle.power, self.found.amplitude))
+        white = self.noise.diagonal()[:, None]
+        # Each frequency counts as it does in the channel's own signal.
+        weight = np.sqrt((whole - white).clip(0)) / (whole + noise[:, None])
+        late = aligned(weight * fft.rfft(table, norm="ortho"), CLEAR, BETTER)
+        if not late.any():
+            return self
+        moved = np.array([np.roll(row, -steps) for row, steps in zip(table, late, strict=True)])
+        delay = late[:, None] * self.circle.steps.step
+        inputs = data.inputs - delay[data.channel]
+        correlation = correlation_of(replace(data, x=np.column_stack([inputs, data.channel])))
+        amplitudes = Amplitudes([shape.usual for shape in self.kernel.shapes], correlation)
+        other = replace(self, kernel=replace(self.kernel, delay=delay), amplitudes=amplitudes)
+        other = other._fitted(moved, noise, 2 * iterations, prior)
+        plain = self._fitted(table, noise, 2 * iterations, prior)
+        needed = GAIN * np.count_nonzero(late)
+        return other if plain.found.value - other.found.value > needed else plain
+
+    def _levelled(self, data: Data, seed: int) -> tuple[Array, Array]:
+        """Return a full table [C, period], and the variance [C] of its known noise."""
         # Every round takes the same random numbers, so that the rounds settle.
         rng = np.random.default_rng(seed)
         hidden = Hidden(Prior(self.circle, self.kernel, self.noise), data)
@@ -122,7 +143,12 @@ class WhittleLearner:
         missing = np.where(share < 1, 1 - share, 1 - level / np.maximum(weight, level)) / level
         table = drawn + share * (hidden.value - drawn)
         table += np.sqrt(missing) * rng.standard_normal(table.shape)
-        evidence = WhittleLikelihood(self.circle, table, 1 / level[:, 0])
+        return table, 1 / level[:, 0]
+
+    def _fitted(
+        self, table: Array, noise: Array, iterations: int, prior: float
+    ) -> "WhittleLearner":
+        evidence = WhittleLikelihood(self.circle, table, noise)
         found = optimum(evidence, self.amplitudes, self.found.vector, iterations, prior)
         kernel = replace(self.kernel, amplitude=found.amplitude[:-1])
         return replace(self, kernel=kernel, found=found)

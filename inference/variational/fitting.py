@@ -12,13 +12,13 @@ import numpy as np
 
 from ...common.host import one_thread
 from ...common.kinds import GAUSSIAN, LIKELIHOODS, STUDENT_T
-from ..data import Data, Scaling, log_channels
+from ..data import Scaling, log_channels
 from ..fitted import FittedProcess
+from ..fourier.periodic import long_steps
 from ..recipe import StructuralSettings
 from ..solvers import Problem, Solver
 from ..solvers.variational import AS_STRUCTURAL, Variational
 from ..structural.fitting import fit_joint, process_of
-from ..structural.periodic import long_steps
 from ..structural.whittle import WhittleLearner
 from .process import VariationalProcess, fields_of
 from .surrogates import STUDENT, Surrogates
@@ -89,20 +89,20 @@ def _by_whittle(problem: Problem, solver: Solver) -> tuple[FittedProcess, Refit]
     steps = problem.steps.rescaled(scaling.input_centre[0], scaling.input_unit[0])
     second = None if problem.time is None else 1 / scaling.input_unit[0]
     data = scaling.data(x, y, problem.sigma)
-    learner = WhittleLearner.of(data, steps, settings, second)
+    how = min(WHITTLE_STEPS, recipe.fit.iterations), recipe.fit.prior, recipe.seed
+    learner = WhittleLearner.of(data, steps, settings, second).learned(data, *how)
+    if settings.delays and data.channels > 1:
+        learner = learner.delayed(data, *how)
 
-    def learned(model: FittedProcess, data: Data) -> FittedProcess:
+    def model() -> FittedProcess:
+        return process_of(problem, solver, scaling, learner.kernel, learner.noise, learner.found)
+
+    def refit(_: FittedProcess, found: Surrogates) -> FittedProcess:
         nonlocal learner
-        iterations = min(WHITTLE_STEPS, recipe.fit.iterations)
-        learner = learner.learned(data, iterations, recipe.fit.prior, recipe.seed)
-        model = replace(model, scaled_structure=learner.kernel, scaled_noise=learner.noise)
-        return replace(model, objective=learner.found.value, steps=learner.found.steps)
+        learner = learner.learned(scaling.data(found.x, found.value, found.sigma), *how)
+        return model()
 
-    def refit(model: FittedProcess, found: Surrogates) -> FittedProcess:
-        return learned(model, scaling.data(found.x, found.value, found.sigma))
-
-    start = process_of(problem, solver, scaling, learner.kernel, learner.noise, learner.found)
-    return learned(start, data), refit
+    return model(), refit
 
 
 def _trained(problem: Problem, solver: Solver) -> tuple[FittedProcess, Refit]:

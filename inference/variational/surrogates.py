@@ -18,10 +18,10 @@ from ...common.arrays import rows_by_channel
 from ...common.kinds import LIKELIHOODS, STUDENT_T
 from .. import linalg
 from ..data import Data, Scaling, logged, measured_together
+from ..fourier.periodic import Hidden, Prior
 from ..prediction.families import StudentT, families, usual_level
 from ..solvers import Process
 from ..solvers.vecchia import partition
-from ..structural.periodic import Hidden, Prior
 
 WHOLE, BLOCK, AROUND = 1200, 256, 128  # readings: the most in one matrix, and else a block's share
 SWEEPS, SETTLED = 60, 3e-3  # the most updates, and the change in deviations that ends them

@@ -86,7 +86,8 @@ class Stretches(Predictor):
         shapes = _with_seasons(data, scaling, main, crowded).shapes
         whole = len(times) <= ROWS or (crowded and len(times) <= LONG)
         rows = min(ROWS if whole else FEWER_ROWS, CELLS // panel.channels)
-        found = cls(scaling, shapes, rows=rows, label="structural", _modes=_remembering(shapes))
+        found = cls(label="structural", scaling=scaling, shapes=shapes, rows=rows)
+        found = replace(found, _modes=_remembering(shapes))
         if request.recipe.transform == "auto":
             found = found._with_logs(panel, window)
         correlation = correlation_of(

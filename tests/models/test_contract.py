@@ -19,6 +19,7 @@ LISTED = ["kernel=auto_gpflow", "Q=1", "fit.iterations=8", "fit.draws=1"]
 LISTED += ["~kernel.candidates.spectral", "~kernel.candidates.smooth"]
 TABLES = {"long": (600, []), "short": (90, []), "listed": (60, LISTED), "driven": (90, [])}
 TABLES["longer"] = 1100, []  # enough days to regress on lagged readings
+TABLES["stretched"] = 90, ["inference=fourier"]
 TABLES["placed"] = 90, []
 # Those of networks and of images are in test_layouts.py.
 KINDS = sorted(name for name, kind in Predictor.kinds.items() if not kind.layout)

@@ -8,7 +8,6 @@ import pytest
 from gauges import red
 
 from mogp.api import fill, fit
-from mogp.inference.solvers import vecchia
 
 pytestmark = pytest.mark.usefixtures("one_split")
 HOUR = np.arange(2000.0)
@@ -78,6 +77,9 @@ def test_years_beside_coordinates_are_a_time():
     assert (found["level"] - found["lon"] - (found["year"] - 2000) / 2).abs().max() < 0.2
 
 
+WAYS = r"with the \w+ solver|%  structural"
+
+
 def errors(steps, channels, gap, trend, uneven, largest):
     """The errors at the start, in the middle and at the end of a table's first `steps` rows.
 
@@ -105,18 +107,17 @@ def errors(steps, channels, gap, trend, uneven, largest):
 @pytest.mark.parametrize(
     ("small", "large", "gap", "uneven"),
     [
-        pytest.param((650, 2), (651, 2), 100, False, id="1000 values"),
+        pytest.param((195, 2), (196, 2), 30, False, id="300 values"),
         pytest.param((299, 4), (300, 4), 40, False, id="300 steps"),
         pytest.param((48, 32), (48, 33), 6, False, id="32 channels"),
-        pytest.param((180, 2), (181, 2), 20, True, id="exact to Vecchia"),
+        pytest.param((180, 2), (181, 2), 20, True, id="300 uneven values"),
     ],
 )
-def test_the_error_hardly_changes_at_a_threshold(
-    small, large, gap, uneven, trend, monkeypatch, caplog
-):
+def test_the_error_hardly_changes_at_a_threshold(small, large, gap, uneven, trend, caplog):
     caplog.set_level("INFO", "mogp")
-    monkeypatch.setattr(vecchia, "PREDICTED_EXACTLY_UP_TO", 300 if uneven else 4000)
     before = errors(*small, gap, trend, uneven, large)
+    way = set(re.findall(WAYS, caplog.text))
+    caplog.clear()
     after = errors(*large, gap, trend, uneven, large)
-    assert len(set(re.findall(r"values with the (\w+) solver", caplog.text))) == 2
+    assert set(re.findall(WAYS, caplog.text)) != way
     assert after == pytest.approx(before, rel=0.2)

@@ -1,29 +1,30 @@
 """The `structural` kernel on a long record of even steps, where every reading has its own noise.
 
-The record is padded with empty steps and bent into a circle, as the Fourier solver does. The shapes
+The record is padded with empty steps and bent into a circle, as for `bands`. The shapes
 are then spectra, and the inverse covariance Q is a C × C matrix for each frequency. Readings of
 precision W give the hidden table the posterior precision Q + W. Conjugate gradients solve with
 that, preconditioned by the same system with each channel's mean W, which the FFT inverts.
 
-The circle is the only approximation: it lets no shape last beyond about a third of the record.
+The circle is the only approximation: only a season that fits into it exactly can last for
+more than about a third of the record.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import lcm
 
 import numpy as np
 from numpy.random import Generator
 from scipy import fft, ndimage
 
 from ...common import Array, channel_of
-from ...kernels.structure import LEVEL, Shape, Structure
+from ...kernels.structure import LEVEL, USUAL_NOISE, Shape, Structure
 from ...tables.steps import Steps
 from ..data import Data
-from ..fourier.learning import period_for
-from .amplitudes import USUAL_NOISE
+from .learning import period_for
 
-FEWEST_VALUES, FEWEST_STEPS = 1200, 300
+FEWEST_VALUES, FEWEST_STEPS = 2000, 300
 LEAST_FILLED, MOST_SHARED = 0.25, 0.05  # the shares of cells read, and of readings that share one
 PADDED, LASTS = 1.25, 0.25  # the circle's length in records, and the longest memory in circles
 BAND = 0.4  # the most that the logarithm of a shape's spectrum changes within a band
@@ -66,7 +67,8 @@ class Circle:
     @classmethod
     def of(cls, shapes: Sequence[Shape], steps: Steps) -> "Circle":
         """Return the circle of these shapes, for steps in scaled units."""
-        period = period_for(int(PADDED * steps.count))
+        cycle = _common_cycle(shapes, steps)
+        period = cycle * period_for(-(-int(PADDED * steps.count) // cycle))
         lags = np.arange(period + 1.0)
         fading = np.exp(-((lags / (LASTS * period)) ** 2) / 2)
         power = np.zeros((len(shapes) + 2, period // 2 + 1))
@@ -75,7 +77,10 @@ class Circle:
             lagged = np.full(len(lags), shape.rate[0] ** 2 / 3)
             if shape.smoothness is not None:
                 lagged = shape.matrix(steps.step * lags[:, None], np.zeros((1, 1)))[:, 0]
-            lagged = fading * (lagged - fading[-1] * lagged[-1])
+            if shape.rate.any() or not _is_whole(period / _steps_in(shape, steps)):
+                lagged = fading * lagged - fading[-1] * lagged[-1]
+            else:  # a fixed season that closes on itself need not fade
+                lagged = lagged / 2
             row[:] = fft.rfft((lagged + lagged[::-1])[:-1]).real.clip(0)
         power[-2], power[-1, 0] = 1.0, period * LEVEL
         usual = power.T * np.square([*(shape.usual for shape in shapes), USUAL_NOISE, 1.0])
@@ -104,6 +109,24 @@ class Circle:
         channel = channel_of(x)
         position = self.steps.position(x[:, 0]) - delay[channel, 0] / self.steps.step
         return channel * self.period + np.rint(position).astype(np.int64) % self.period
+
+
+def _steps_in(season: Shape, steps: Steps) -> float:
+    assert season.frequency is not None
+    return float(2 * np.pi / (season.frequency[0] * steps.step))
+
+
+def _is_whole(number: float) -> bool:
+    return abs(number - round(number)) < 1e-4
+
+
+def _common_cycle(shapes: Sequence[Shape], steps: Steps) -> int:
+    """Return a number of steps, short beside the record, that most seasons fit into exactly."""
+    cycle = 1
+    for length in (_steps_in(one, steps) for one in shapes if one.frequency is not None):
+        if _is_whole(length) and lcm(cycle, round(length)) < steps.count / 8:
+            cycle = lcm(cycle, round(length))
+    return cycle
 
 
 def spectra(power: Array, amplitude: Array) -> Array:
