@@ -31,14 +31,15 @@ def by_mogp(path: str, likelihood: str = "gaussian") -> dict[str, float]:
 
 
 def by_mogp_each(paths: list[str]) -> dict[str, list[float]]:
-    """The less of two tries at each, so that none pays for a first use."""
-    return {"seconds": [min(by_mogp(path)["seconds"] for _ in range(2)) for path in paths]}
+    """After a first fill, so that none pays for what is loaded on first use."""
+    by_mogp(paths[-1])
+    return {"seconds": [by_mogp(path)["seconds"] for path in paths]}
 
 
 def by_celerite(path: str) -> dict[str, float]:
     """Each channel alone, with the simulation's own kinds of signal and its true period.
 
-    It gives no intervals, since those would take time in proportion to the readings times the holes.
+    It gives no intervals, whose time would grow with the readings times the holes.
     """
     from celerite2 import GaussianProcess, terms
     from scipy.optimize import minimize

@@ -6,6 +6,7 @@ is a folder that holds the previous release's `mogp`, and `--peer` is a Python t
 
 import argparse
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -18,7 +19,7 @@ from mogp.datasets.outside import holes, records
 
 FILLERS = Path(__file__).with_name("shape_fillers.py")
 ROWS, CHANNELS = (30, 60, 120, 250, 299, 300, 1000, 3000), (1, 2, 5, 8, 16, 32, 33, 64)
-SEEDS = (0, 1, 2)  # of a small table, whose error and time depend much on the draw
+SEEDS = (0, 1, 2, 3)  # of a small table, whose error and time depend much on the draw
 FINE = 16  # points of the hidden signals in each step
 
 
@@ -32,8 +33,9 @@ def written(path: Path, rows: int, channels: int, how: str = "even", seed: int =
         for _ in range(order):
             signal = lfilter([1], [1, -np.exp(-1 / (FINE * steps))], signal)
         signals.append(signal / signal.std())
-    times = np.arange(rows) + (how == "wandering") * rng.uniform(-0.25, 0.25, rows)
-    times = np.sort(rng.uniform(0, rows, rows)) if how == "random" else times
+    chance = rng.random(rows)
+    times = np.arange(rows) + (how == "wandering") * (chance - 0.5) / 2
+    times = np.sort(rows * chance) if how == "random" else times
     values = np.column_stack([np.interp(times, fine, one) for one in signals])
     values = values @ rng.normal(size=(5, channels)) / 5**0.5
     values += 0.2 * rng.normal(size=values.shape)
@@ -82,8 +84,10 @@ def uneven(path: Path, peer: str) -> Iterator[list[str]]:
 def grid(path: Path) -> None:
     seconds = np.zeros((len(ROWS), len(CHANNELS)))
     for row, rows in zip(seconds, ROWS, strict=True):
-        tables = [written(path.with_stem(f"{count}"), rows, count) for count in CHANNELS]
-        row[:] = apart(FILLERS, "by_mogp_each", tables)["seconds"]
+        sizes = list(product(CHANNELS, SEEDS))
+        tables = [written(path.with_stem(f"{c}-{seed}"), rows, c, seed=seed) for c, seed in sizes]
+        each = apart(FILLERS, "by_mogp_each", tables)["seconds"]
+        row[:] = np.reshape(each, (len(CHANNELS), -1)).mean(axis=1)
     lines = (
         [rows, *(f"{one:.2f}" for one in row)] for rows, row in zip(ROWS, seconds, strict=True)
     )

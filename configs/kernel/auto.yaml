@@ -2,7 +2,7 @@ defaults:
   - auto_gpflow
   - _self_
 
-# For long records on even steps. Other tables get the structural kernel. Every table gets the
+# For the Fourier solver, which takes most tables of one input. Others get the structural kernel. Every table gets the
 # candidates of auto_gpflow if those are changed, or if the solver is a user's own.
 even:
   shortest: 300 # steps

@@ -30,10 +30,8 @@ PADDED, LASTS = 1.25, 0.25  # the circle's length in records, and the longest me
 BAND = 0.4  # the most that the logarithm of a shape's spectrum changes within a band
 FAINT = 0.1  # of the usual spectrum
 SHARPEST = 25.0  # a reading's precision is held to this multiple of what the other cells give
-ITERATIONS, DRAW_SETTLED = (
-    300,
-    0.3,
-)  # of conjugate gradients: the most, and the move that ends a draw
+ITERATIONS = 300  # of conjugate gradients
+DRAW_SETTLED = 0.3  # the move that ends a draw, in squared posterior deviations
 NEARBY = 25  # steps over which the precision is taken to be level, in a rough variance
 RATIOS = np.geomspace(1e-3, 1e2, 9)  # of that precision to the usual one
 

@@ -37,7 +37,7 @@ class Modes:
         vectors: U [T, T], with a column for each mode.
         power: Each mode's variance [K + 1, T] in each shape, and then in white noise.
         level: Its variance [T] in a channel's unknown mean.
-        matrices: The shapes themselves [K, T, T].
+        matrices: The shapes themselves [K, T, T], in single precision to save memory.
     """
 
     vectors: Array
@@ -59,7 +59,12 @@ class Modes:
         vectors = solve_triangular(root / root.diagonal(), vectors.T, lower=True).T
         power = np.einsum("knt,nt->kt", matrices @ vectors, vectors).clip(0)
         white = np.sum(vectors**2, axis=0)
-        return cls(vectors, np.vstack([power, white]), vectors.sum(axis=0) ** 2, matrices)
+        return cls(
+            vectors,
+            np.vstack([power, white]),
+            vectors.sum(axis=0) ** 2,
+            matrices.astype(np.float32),
+        )
 
 
 class ModalPosterior:
@@ -103,7 +108,7 @@ class ModalPosterior:
 
         It is found by conjugate gradients, which the modes precondition.
         """
-        seen = ~self._missing
+        seen, matrices = ~self._missing, self.modes.matrices.astype(float)
         residual = seen * self.completed
         found, direction, size = np.zeros_like(residual), np.zeros_like(residual), np.inf
         for _ in range(ITERATIONS):
@@ -112,7 +117,7 @@ class ModalPosterior:
             if not size > SETTLED * seen.sum():
                 break
             direction = solved + size / before * direction
-            image = self._times_covariance(direction)
+            image = self._times_covariance(direction, matrices)
             step = size / np.vdot(direction, image)
             found += step * image
             residual -= step * image * seen
@@ -168,8 +173,8 @@ class ModalPosterior:
         """Return Q times a full table, by mode [T, C]."""
         return np.einsum("tij,jt->ti", self._precision, table @ self.modes.vectors)
 
-    def _times_covariance(self, table: Array) -> Array:
-        shapes = np.sum(self._amplitude[:-1] @ (table @ self.modes.matrices), axis=0)
+    def _times_covariance(self, table: Array, matrices: Array) -> Array:
+        shapes = np.sum(self._amplitude[:-1] @ (table @ matrices), axis=0)
         own = LEVEL * table.sum(axis=1, keepdims=True) + NOISE_FLOOR * table
         return shapes + self._amplitude[-1] @ table + own
 

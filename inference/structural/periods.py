@@ -73,13 +73,23 @@ def with_lines(layout: Layout, table: Array, second: float | None) -> Layout:
     lines = sharp_lines(table, FEWEST_CYCLES / table.shape[1], [p / layout.step for p in known])
     found = [layout.step / line for line in lines]
     found += [p for p in known if second is not None and p > SPAN / SELDOM]
-    return with_periods(layout, found)
+    return with_periods(layout, found, second)
 
 
-def with_periods(layout: Layout, periods: Iterable[float]) -> Layout:
-    """Return the layout with the first few of these periods that are no harmonics of the others."""
+def with_periods(layout: Layout, periods: Iterable[float], second: float | None = None) -> Layout:
+    """Return the layout with the first few of these periods that are no harmonics of the others.
+
+    A usual period, such as the day, may be a high harmonic of another and still be a season.
+    """
+    known = _known(layout, second)
     for period in periods:
-        if _is_new(period, layout):
+        multiples = np.divide(layout.periods, period)
+        whole = np.abs(multiples - multiples.round()) * SPAN < 0.5 * np.array(layout.periods)
+        overtone = (
+            np.any(whole & (multiples > 1) & (multiples < 50))
+            and not np.isclose(period, [*known]).any()
+        )
+        if _is_new(period, layout) and not overtone:
             # The strongest line may have been only a harmonic of this one.
             others = [old for old in layout.periods if not _is_harmonic(old, period, layout)]
             if len(others) < MOST_PERIODS:

@@ -33,20 +33,21 @@ START = 0.3  # of the shapes' usual sizes, since the readings' spread is partly 
 
 
 class WhittleLikelihood:
-    """The negative log likelihood of a full table [C, period], up to a constant.
+    """The negative log likelihood of a full table, up to a constant.
 
     Args:
         circle: The shapes.
-        table: The table.
+        table: Uncorrelated parts [R, C, period] whose sum is the table. Leaving out their products,
+            whose mean is zero, takes most of the chance out of the result.
         noise: The known variance [C] of its further white noise.
     """
 
     def __init__(self, circle: Circle, table: Array, noise: Array) -> None:
         z = fft.rfft(table, norm="ortho").T
-        self.scatter = circle.summed((z[:, :, None] * z[:, None].conj()).real)
+        self.scatter = circle.summed((z @ z.conj().transpose(0, 2, 1)).real)
         self.counts, self.power = circle.banded
         self.noise = np.diag(noise + NOISE_FLOOR)
-        shape = -(-PROBES // len(table)), len(self.counts), len(table)
+        shape = -(-PROBES // len(noise)), len(self.counts), len(noise)
         self.probes = np.random.default_rng(0).choice([-1.0, 1.0], shape)
 
     def slopes(self, amplitude: Array, derivative: Array) -> tuple[float, Array, Array]:
@@ -116,10 +117,10 @@ class WhittleLearner:
         white = self.noise.diagonal()[:, None]
         # Each frequency counts as it does in the channel's own signal.
         weight = np.sqrt((whole - white).clip(0)) / (whole + noise[:, None])
-        late = aligned(weight * fft.rfft(table, norm="ortho"), CLEAR, BETTER)
+        late = aligned(weight * fft.rfft(table[0], norm="ortho"), CLEAR, BETTER)
         if not late.any():
             return self
-        moved = np.array([np.roll(row, -steps) for row, steps in zip(table, late, strict=True)])
+        moved = np.stack([np.roll(table[:, c], -by, axis=1) for c, by in enumerate(late)], axis=1)
         delay = late[:, None] * self.circle.steps.step
         inputs = data.inputs - delay[data.channel]
         correlation = correlation_of(replace(data, x=np.column_stack([inputs, data.channel])))
@@ -131,19 +132,18 @@ class WhittleLearner:
         return other if plain.found.value - other.found.value > needed else plain
 
     def _levelled(self, data: Data, seed: int) -> tuple[Array, Array]:
-        """Return a full table [C, period], and the variance [C] of its known noise."""
+        """Return a full table's mean and its random part [2, C, period], and its known noise [C]."""
         # Every round takes the same random numbers, so that the rounds settle.
         rng = np.random.default_rng(seed)
         hidden = Hidden(Prior(self.circle, self.kernel, self.noise), data)
-        drawn = hidden.mean(enough=0.05) + next(hidden.errors(1, rng))[0]
+        mean, (error, _) = hidden.mean(enough=0.05), next(hidden.errors(1, rng))
         weight = hidden.weight
         read = [row[row > 0] for row in weight]
         level = np.array([[max(np.quantile(row, LEVEL_AT), row.mean())] for row in read])
         share = np.minimum(weight / level, 1)
         missing = np.where(share < 1, 1 - share, 1 - level / np.maximum(weight, level)) / level
-        table = drawn + share * (hidden.value - drawn)
-        table += np.sqrt(missing) * rng.standard_normal(table.shape)
-        return table, 1 / level[:, 0]
+        chance = (1 - share) * error + np.sqrt(missing) * rng.standard_normal(error.shape)
+        return np.array([mean + share * (hidden.value - mean), chance]), 1 / level[:, 0]
 
     def _fitted(
         self, table: Array, noise: Array, iterations: int, prior: float

@@ -38,7 +38,7 @@ LONG = 10_000  # rows
 JUDGES = 3  # channels in which seasons are sought
 LEARNED = 3000  # cells: the amplitudes are learned from a sample of the stretches
 REFIT_STEPS = 3  # of Newton's method, from the whole table's fit to a fold's
-FEW_FOLDS, PLENTY = 3, 1500  # so many folds test a table of more readings than this
+FOLDS = (4500, 2), (1500, 3)  # a table of more readings than the first gets so many folds
 LEAST_FILLED = 0.3  # of the cells: each hole costs more than a reading
 CROWDED = 0.95  # uneven rows share steps if they occupy fewer steps than this share of their number
 REMEMBERED = 48  # stretches whose modes are kept, since every fold has the same rows
@@ -128,7 +128,7 @@ class Stretches(Predictor):
 
     def most_tests(self, panel: Panel) -> int | None:
         """Ask for fewer folds where each takes long and hides plenty of readings."""
-        return FEW_FOLDS if len(panel.y) > PLENTY else None
+        return next((folds for count, folds in FOLDS if len(panel.y) > count), None)
 
     @property
     def log(self) -> Array:
@@ -213,12 +213,13 @@ def _around_fullest(scaling: Scaling, times: Array, counts: Array) -> Scaling:
 def _with_seasons(data: Data, scaling: Scaling, main: Any, crowded: bool) -> Layout:
     """Return the layout of some readings, with the main process's seasons unless it blurs them."""
     layout, unit = Layout.of(data, None), scaling.input_unit[0]
+    second = 1 / unit if main.panel.dated else None
     if crowded:
         judges = spread_sample(np.unique(data.channel), JUDGES)
         singles = [Single.fit(data[data.channel == c], layout) for c in judges]
-        return with_seasons(singles, 1 / unit if main.panel.dated else None)[0].layout
+        return with_seasons(singles, second)[0].layout
     periods = np.array(main.periods) * main.scaling.input_unit[0] / unit
-    return with_periods(layout, periods[periods < SPAN / CALENDAR_CYCLES])
+    return with_periods(layout, periods[periods < SPAN / CALENDAR_CYCLES], second)
 
 
 def _remembering(shapes: list[Shape]) -> Callable[[bytes], Modes]:

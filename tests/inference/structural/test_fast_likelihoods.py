@@ -79,7 +79,7 @@ def test_the_circle_gives_nearly_the_dense_posterior_under_uneven_noise(late):
 def test_whittles_gradient_is_its_slope():
     case = Case(1150)
     circle = Circle.of(case.shapes, long_steps(case.data.x))
-    table = np.random.default_rng(0).normal(size=(2, circle.period))
+    table = np.random.default_rng(0).normal(size=(1, 2, circle.period))
     evidence = WhittleLikelihood(circle, table, np.array([0.1, 0.4]))
     assert_its_gradient_is_its_slope(evidence, case.amplitudes)
 
@@ -91,3 +91,12 @@ def test_only_a_long_full_record_on_even_steps_is_put_on_a_circle():
     repeated = np.repeat(times, 2)
     for x in stack(times), stack(uneven, uneven), stack(repeated), stack(times, times + 9000):
         assert long_steps(x) is None
+
+
+def test_high_harmonics_of_the_day_take_no_place_from_the_week():
+    hour = 2 / 9999
+    x = stack(np.linspace(-1, 1, 10_000))
+    layout = Layout.of(Data.of(x, x[:, 0]), None)
+    for lines, seasons in ([12, 24, 24 / 7, 3, 168], [24, 168]), ([168, 24, 84], [168, 24]):
+        found = with_periods(layout, hour * np.array(lines), hour / 3600).periods
+        np.testing.assert_allclose(np.array(found) / hour, seasons)
