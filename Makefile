@@ -110,7 +110,7 @@ benchmark-shapes: install .venv/celerite/installed .venv/released/mogp
 	@touch $@
 
 .venv/celerite/installed: | .venv/installed
-	@sh scripts/environment.sh .venv/celerite celerite2==0.3.2 pandas scipy
+	@sh scripts/environment.sh .venv/celerite celerite2==0.3.3 pandas scipy
 	@touch $@
 
 # The previous release, from this repository's history. It runs on the same dependencies.

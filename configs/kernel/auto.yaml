@@ -2,8 +2,8 @@ defaults:
   - auto_gpflow
   - _self_
 
-# For the Fourier solver, which takes most tables of one input. Others get the structural kernel. Every table gets the
-# candidates of auto_gpflow if those are changed, or if the solver is a user's own.
+# For the Fourier solver, which takes most tables of one input. Others get the structural kernel.
+# Every table gets the candidates of auto_gpflow if those are changed, or with a user's own solver.
 even:
   shortest: 300 # steps
   fewest: 1000 # values

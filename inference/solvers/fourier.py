@@ -18,6 +18,7 @@ from ...tables import limits
 from ...tables.steps import Steps
 from ..data import Data
 from ..fourier.conditioned import Conditioned
+from ..fourier.gaps import runs
 from ..fourier.learning import BandSettings, learn
 from ..recipe import Recipe
 from .base import Likelihood, Posterior, Problem, Process, Solver
@@ -27,6 +28,7 @@ FEWEST_STEPS = 16
 LEAST_OCCUPIED = 0.02  # the share of the steps that need a reading in some channel
 # kernel=auto wants more: these shares of the steps, and of the cells.
 AUTO_OCCUPIED, AUTO_FILLED = 0.25, 0.04
+FEW_CHANNELS, LONG_GAP, LONG_SHARE = 8, 24, 0.125  # a long gap, in steps and in the record
 FILLS_FROM = 0.3  # the share of `fewest` that a table needs if it is only to be filled
 
 
@@ -216,13 +218,23 @@ def _obstacle(problem: Problem, automatic: bool) -> str | None:
 
 
 def _is_small(problem: Problem, steps: Steps) -> bool:
-    """Return whether a dense solver is worth its time. It gains most in forecasts and delays."""
+    """Return whether a dense solver is worth its time. It gains most far from any reading."""
     settings, values = _settings(problem.recipe), len(problem.y)
-    if problem.within:
+    if problem.within and not _has_long_gap(problem, steps):
         return values <= FILLS_FROM * settings.fewest
     if steps.loose:
         return values <= max(settings.fewest, limits.SHORT)
     return steps.count < settings.shortest or values <= settings.fewest
+
+
+def _has_long_gap(problem: Problem, steps: Steps) -> bool:
+    """Return whether one of a few channels is out for long, so that its links decide."""
+    channels = int(problem.x[:, -1].max()) + 1
+    if not 1 < channels <= FEW_CHANNELS or _nearly_empty(steps, problem.x):
+        return False
+    missing = np.isnan(steps.table(problem.x, problem.y, channels))
+    longest = runs(missing[:, ~missing.all(axis=0)])[2].max(initial=0)
+    return bool(longest >= max(LONG_GAP, LONG_SHARE * steps.count))
 
 
 def _nearly_empty(steps: Steps, x: Array) -> bool:

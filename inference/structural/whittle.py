@@ -132,7 +132,7 @@ class WhittleLearner:
         return other if plain.found.value - other.found.value > needed else plain
 
     def _levelled(self, data: Data, seed: int) -> tuple[Array, Array]:
-        """Return a full table's mean and its random part [2, C, period], and its known noise [C]."""
+        """Return a full table's mean and random part [2, C, period], and its known noise [C]."""
         # Every round takes the same random numbers, so that the rounds settle.
         rng = np.random.default_rng(seed)
         hidden = Hidden(Prior(self.circle, self.kernel, self.noise), data)

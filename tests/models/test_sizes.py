@@ -12,6 +12,8 @@ from mogp.experiments.config import compose
 from mogp.inference import fit as fit_arrays
 from mogp.inference.fourier import periodic
 from mogp.inference.fourier.factors import factored
+from mogp.inference.solvers import Problem
+from mogp.inference.solvers.choice import choose
 from mogp.models.predictors.fourier import FourierProcess
 
 
@@ -131,3 +133,11 @@ def test_a_daily_cycle_that_waxes_and_wanes_under_much_weather_is_named():
     table = pd.DataFrame((weather + size * np.sin(2 * np.pi * hours / 24)).T).add_prefix("c")
     table["time"] = pd.date_range("2020-01-01", periods=len(hours), freq="h")
     assert "24 hours" in str(fit(table, "time").explain())
+
+
+@pytest.mark.parametrize(("gap", "solver"), [(10, "fourier"), (40, "exact")])
+def test_a_short_table_is_worth_a_dense_solver_only_for_a_long_gap(gap, solver):
+    x = stack(np.arange(200.0), np.arange(200.0), np.arange(200.0))
+    hole = (x[:, 1] == 1) & (x[:, 0] >= 80) & (x[:, 0] < 80 + gap)
+    problem = Problem(x[~hole], x[~hole, 0], compose(["kernel=auto"]).recipe, holes=x[hole])
+    assert choose(problem).name == solver

@@ -107,8 +107,8 @@ def errors(steps, channels, gap, trend, uneven, largest):
 @pytest.mark.parametrize(
     ("small", "large", "gap", "uneven"),
     [
-        pytest.param((195, 2), (196, 2), 30, False, id="300 values"),
-        pytest.param((299, 4), (300, 4), 40, False, id="300 steps"),
+        pytest.param((180, 2), (181, 2), 20, False, id="300 values"),
+        pytest.param((299, 4), (300, 4), 36, False, id="300 steps"),
         pytest.param((48, 32), (48, 33), 6, False, id="32 channels"),
         pytest.param((180, 2), (181, 2), 20, True, id="300 uneven values"),
     ],
