@@ -84,7 +84,8 @@ class Stretches(Predictor):
         data = scaling.data(window.x, window.y, None)
         crowded = _is_crowded(main, len(times))
         shapes = _with_seasons(data, scaling, main, crowded).shapes
-        whole = len(times) <= ROWS or (crowded and len(times) <= LONG)
+        small = len(times) <= ROWS or len(times) * panel.channels <= CELLS
+        whole = small or (crowded and len(times) <= LONG)
         rows = min(ROWS if whole else FEWER_ROWS, CELLS // panel.channels)
         found = cls(label="structural", scaling=scaling, shapes=shapes, rows=rows)
         found = replace(found, _modes=_remembering(shapes))
