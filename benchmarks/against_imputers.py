@@ -75,7 +75,7 @@ def rows(name: str, folder: Path, peer: str, released: str) -> Iterator[list[str
     def errors(mae: float) -> list[str]:
         return [f"{mae:#.4g}", f"{mae / simple['Least squares']:.3f}"]
 
-    contenders = {"mogp": (fill, {}), "mogp at 2b4affd": (fill, {"PYTHONPATH": released})}
+    contenders = {"mogp": (fill, {}), "Version 0.2": (fill, {"PYTHONPATH": released})}
     script = Path(__file__).with_name("imputers.py")
     contenders |= {label: ((peer, script, one, wide, out), {}) for label, one in PEERS.items()}
     for label, (command, environment) in contenders.items():
