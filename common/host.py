@@ -27,7 +27,7 @@ def ignoring(message: str = "", category: type[Warning] = Warning) -> Iterator[N
 
 @contextmanager
 def uncollected() -> Iterator[None]:
-    """Pause the garbage collector, which takes a quarter of a large import and finds nothing."""
+    """Pause Python's search for cycles, which slows a large import or a parse of many rows."""
     was_on = gc.isenabled()
     gc.disable()
     try:

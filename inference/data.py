@@ -80,6 +80,10 @@ class Data:
         """
         return int(self.x[:, -1].max()) + 1
 
+    def shifted(self, delay: Array) -> "Data":
+        """Return the same readings, with each channel's delay [C, D] taken off its inputs."""
+        return replace(self, x=np.column_stack([self.inputs - delay[self.channel], self.channel]))
+
     def __len__(self) -> int:
         return len(self.y)
 

@@ -50,7 +50,7 @@ class Learner:
             solver = Vecchia(block=BLOCK, neighbours=BLOCK)
         if isinstance(solver, Vecchia):
             rng, most = np.random.default_rng(self.recipe.seed), min(solver.blocks, MOST_BLOCKS)
-            groups = solver.groups(_shifted(data, self.delay), np.arange(len(data)), most, rng)
+            groups = solver.groups(data.shifted(self.delay), np.arange(len(data)), most, rng)
         evidence, fit = LinearLikelihood(data, self.shapes, self.delay, groups), self.recipe.fit
         return optimum(evidence, self.amplitudes, start, min(iterations, fit.iterations), fit.prior)
 
@@ -82,7 +82,7 @@ class Joint:
         x, y, sigma, shapes = problem.x, problem.y, problem.sigma, survey.layout.shapes
         scaling = Scaling.of(x, y, log)
         data = scaling.data(x, y, sigma)
-        correlation = correlation_of(_shifted(data, delay))
+        correlation = correlation_of(data.shifted(delay))
         if len(log) > Solver.most_channels:
             amplitudes: Amplitudes = SharedAmplitudes(survey.deviations(log), correlation)
         else:
@@ -137,7 +137,3 @@ def process_of(
         steps=found.steps,
         scaled_structure=kernel,
     )
-
-
-def _shifted(data: Data, delay: Array) -> Data:
-    return replace(data, x=np.column_stack([data.inputs - delay[data.channel], data.channel]))

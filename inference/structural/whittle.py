@@ -122,8 +122,7 @@ class WhittleLearner:
             return self
         moved = np.stack([np.roll(table[:, c], -by, axis=1) for c, by in enumerate(late)], axis=1)
         delay = late[:, None] * self.circle.steps.step
-        inputs = data.inputs - delay[data.channel]
-        correlation = correlation_of(replace(data, x=np.column_stack([inputs, data.channel])))
+        correlation = correlation_of(data.shifted(delay))
         amplitudes = Amplitudes([shape.usual for shape in self.kernel.shapes], correlation)
         other = replace(self, kernel=replace(self.kernel, delay=delay), amplitudes=amplitudes)
         other = other._fitted(moved, noise, 2 * iterations, prior)

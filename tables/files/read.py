@@ -1,6 +1,5 @@
 """Read a user's table from a file, working out its format from its contents."""
 
-import gc
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -11,6 +10,7 @@ import pandas as pd
 
 from ...common import InputError
 from ...common.findings import Caution, Detail, Finding, recording
+from ...common.host import uncollected
 from .. import limits
 from ..names import Names, candidates, quoted
 from ..source import READ, TYPED, Notes, Omission, omitted_from, tell_of
@@ -110,7 +110,7 @@ class Reader:
                 f"--header {self.header} is not valid: give a line's number, or 0 for none."
             )
         files = [path] if str(path) == "-" else files_of(path)
-        with _collector_paused(), recording() as findings:
+        with uncollected(), recording() as findings:
             earlier = len(findings)
             if files == [path]:
                 frame = self._parse(decoding.read_bytes(path, name), name)
@@ -197,15 +197,3 @@ def _each_guess_once() -> Iterator[None]:
             first.setdefault(one.option or one, one)
         for one in first.values():
             one.tell()
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Pause Python's search for cycles, which would take longer over the rows than parsing does."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
