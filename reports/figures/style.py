@@ -26,6 +26,7 @@ from PIL import Image
 from ...common import Array
 from ...common.files import atomic
 from ...common.host import ignoring
+from .fonts import cover_letters
 
 Figures = Iterator[tuple[str, Figure]]  # each with its file's name, without the suffix
 
@@ -91,7 +92,7 @@ def styled() -> Iterator[None]:
     """Apply the package's Matplotlib settings, in place of the user's, within a `with` block.
 
     Build figures inside it. There no text is parsed as mathematics, so a user's labels may contain
-    `$`, and warnings of characters that the font lacks are silenced.
+    `$`, and Matplotlib's warnings of letters that a font lacks are left to `save`.
     """
     # Threads take turns at the warnings, and so at these settings too.
     with ignoring("Glyph .* missing from"), matplotlib.rc_context():
@@ -214,6 +215,9 @@ def save(figure: Figure, path: Path) -> Path:
     The file holds no date or software version, so the same figure gives the same bytes.
     """
     with styled(), atomic(path) as temporary:
+        if cover_letters(figure):
+            # Type 42 cannot hold the outlines of an OpenType font.
+            matplotlib.rcParams["pdf.fonttype"] = 3
         figure.savefig(temporary, dpi=DPI, metadata=UNDATED[path.suffix[1:]])
         if path.suffix == ".png":
             _to_palette(temporary)

@@ -1,8 +1,12 @@
 """The figures that every experiment has, which runs are shown, and the files."""
 
+from pathlib import Path
+
+import matplotlib
 import numpy as np
 import pytest
 from drawing import assert_legible, built, curve
+from matplotlib import font_manager
 from PIL import Image
 from running import fabricate, stored
 
@@ -82,6 +86,25 @@ def test_a_users_text_is_drawn_as_it_is(name, tmp_path):
     (text,) = figure.legends[0].get_texts()
     assert name[:79] in text.get_text()
     assert not text.get_parse_math()
+
+
+def test_an_installed_font_is_found_for_letters_that_the_usual_one_lacks(
+    tmp_path, monkeypatch, caplog
+):
+    # Matplotlib ships this font, which has the script letter and no Chinese.
+    folder = Path(matplotlib.get_data_path(), "fonts/ttf")
+    installed = [str(folder / "STIXGeneral.ttf"), __file__]
+    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: installed)
+    pictures = []
+    for letter in "\U0001d4d0", "\U0001d4d1", "\u9f98":
+        with style.styled():
+            figure, ((axes,),) = style.panels(1, 1, 1.5)
+            axes.set_ylabel(letter)
+        pictures.append(style.save(figure, tmp_path / "a.png").read_bytes())
+        found = letter != "\u9f98"
+        assert ("STIXGeneral" in axes.yaxis.label.get_fontfamily()) == found
+        assert (f"No installed font has {letter}" in caplog.text) != found
+    assert pictures[0] != pictures[1]  # as two boxes would be
 
 
 def test_a_legend_of_long_names_stays_on_the_page():
