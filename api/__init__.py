@@ -6,7 +6,8 @@ replace. `fit` returns a `Model`, which can predict elsewhere, explain what it f
 for `load`. `compare` measures how accurate the predictions are on your table. `read_table` and
 `write_table` handle files, `inspect` shows how a table is understood, `Conventions` describes
 unusual ways of writing values, and `Kinds` says which columns have bounds, or are angles or running
-totals. `Imputer` does what `fill` does as a step of a scikit-learn pipeline.
+totals. `Imputer` does what `fill` does as a step of a scikit-learn pipeline. `example` writes some
+tables to try them on.
 
 A few terms recur:
 
@@ -34,6 +35,7 @@ from ..tables import Conventions, Kinds, read_table, write_table
 from .backtesting import Backtest
 from .checking import check
 from .comparison import Comparison, compare
+from .examples import example
 from .fitting import fill, fit
 from .forecasting import forecast
 from .grouped import Models, load
@@ -52,6 +54,7 @@ __all__ = [
     "Models",
     "check",
     "compare",
+    "example",
     "fill",
     "fit",
     "forecast",

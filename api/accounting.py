@@ -50,7 +50,7 @@ def described(curves: Sequence[Drawn], tests: Sequence[Finding] | None = None) -
     """
     with recording() as findings:
         faults = [one.stretches() for one in findings if isinstance(one, SetAside)]
-    tested = dict(_tested(findings if tests is None else tests))
+    tested = dict(tests_of(findings if tests is None else tests))
     found = []
     for curve in curves:
         channel = curve.estimate.channel
@@ -60,18 +60,22 @@ def described(curves: Sequence[Drawn], tests: Sequence[Finding] | None = None) -
     return found
 
 
-def _tested(findings: Sequence[Finding]) -> Iterator[tuple[str | None, Tested]]:
+def tests_of(findings: Sequence[Finding]) -> Iterator[tuple[str | None, Tested]]:
     """Yield each test by its channel's name, and under None that of a table's only network."""
     networks = [one.accuracy for one in findings if isinstance(one, PlacesTested)]
     for one in networks[: len(networks) == 1]:
-        yield None, Tested(one.error, one.coverage, one.baseline_error, "the nearest station")
+        words = "the nearest station", "stations that were left out in turn"
+        yield None, Tested(one.error, one.coverage, one.baseline_error, *words)
     for test in findings:
         if isinstance(test, Accuracy):
             yield test.name, Tested(test.error, test.coverage, test.baseline_error, test.baseline)
         elif isinstance(test, Backtested):
             rules = {"the last value": test.last_value, "the last season": test.last_season}
             best = min(rules, key=lambda rule: np.nan_to_num(rules[rule], nan=np.inf))
-            yield test.name, Tested(test.error, test.coverage, rules[best], best)
+            trial = f"forecasts from earlier moments, up to {test.ahead} ahead"
+            if test.driven:
+                trial += ", with the drivers known"
+            yield test.name, Tested(test.error, test.coverage, rules[best], best, trial)
 
 
 def _of_call(name: str, given: Mapping[str, Any]) -> list[Finding]:

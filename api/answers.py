@@ -11,6 +11,7 @@ import pandas as pd
 from ..common.findings import recording
 from ..reports.account import Account
 from ..reports.drawn import Drawn
+from ..reports.tally import Tallies
 from ..tables.axes import Axis
 from ..tables.files.write import write_annotated
 from ..tables.observations.levels import spoken
@@ -30,7 +31,7 @@ class Answer:
     Attributes:
         frame: The table.
         axes: The inputs.
-        curves: What to show of each channel, if a figure or an account is wanted.
+        curves: What to show of each channel.
         sphere: The numbers of the inputs that are longitude and latitude, if any are.
         tests: How each channel's forecasts did on the record's own end, if it is a forecast.
         reach: The latest time that it predicts.
@@ -70,6 +71,7 @@ def delivered(answer: Answer, wanted: Wanted) -> pd.DataFrame:
         from ..reports.page import write_page
 
         write_page(account, Path(wanted.report))
+    Tallies.of(answer.curves, answer.verb).tell()
     return answer.frame
 
 

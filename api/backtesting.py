@@ -17,6 +17,7 @@ from ..experiments.engine.calls import Call, Died
 from ..experiments.engine.dispatch import results_of
 from ..models.backtest import Misses
 from ..models.simple_rules import periods_of
+from ..reports.advice import Contest, lead
 from ..reports.backtest import render_backtest
 from ..tables.durations import in_words, steps_in_words
 from ..tables.names import Names
@@ -79,6 +80,23 @@ class Backtest:
         """
         return pd.DataFrame(self.records).astype(dict.fromkeys(SCORES, float))
 
+    @property
+    def advice(self) -> list[str]:
+        """Which model to use, and why.
+
+        Returns:
+            A few sentences. Models are ranked by their mean absolute error over the simple rules',
+            and the default is kept unless another is clearly ahead.
+
+        Examples:
+            >>> import pandas as pd
+            >>> from mogp.api import compare
+            >>> table = pd.DataFrame({"day": range(30), "height": range(100, 160, 2)})
+            >>> compare(table, x="day", ahead=2, windows=2).advice[0][:38]
+            'Use kernel=auto, which is the default.'
+        """
+        return Contest.of_backtest(self.records).advice()
+
     def render(self, form: str = "table") -> str:
         """Return the backtest as text, as `mogp compare --ahead` prints it.
 
@@ -86,7 +104,7 @@ class Backtest:
             form: "table" for plain text, "md" for Markdown, "latex", "csv" or "json".
 
         Returns:
-            The table of errors. CSV and JSON hold the rows of `errors`, without the notes.
+            The `advice`, and the table of errors. CSV and JSON hold just the rows of `errors`.
 
         Raises:
             InputError: If the form is not one of those.
@@ -98,7 +116,7 @@ class Backtest:
             >>> compare(table, x="day", ahead=2, windows=2).render("csv").split()[0]
             'target,kernel,ahead,first,last,values,mae,coverage,last_value,last_season'
         """
-        return render_backtest(self.name, self.records, self.notes, form)
+        return lead(self.advice, form) + render_backtest(self.name, self.records, self.notes, form)
 
     def __repr__(self) -> str:
         return self.render()

@@ -106,12 +106,12 @@ def check(
     found = examine(sensors_of(whole, forms), invalid + gross_faults(sensors_of(left, forms)))
     found = replace(found, faults=off_special_days(whole, found.faults))
     faults = as_list(whole, found.faults)
-    curves = []
-    if wanted.account:
-        sound = set_aside(whole, found.faults, holes=False)
-        SetAside(sound, found.faults, LISTED).tell()
-        for one, form in zip(sound.series, forms, strict=True):
-            curves.append(Drawn(readings(sound, one), Estimate.empty(one.channel, sound), form))
+    sound = set_aside(whole, found.faults, holes=False)
+    SetAside(sound, found.faults, LISTED).tell()
+    curves = [
+        Drawn(readings(sound, one), Estimate.empty(one.channel, sound), form)
+        for one, form in zip(sound.series, forms, strict=True)
+    ]
     frame = faults if output is None else for_file(faults, Path(output))
     delivered(Answer(frame, whole.axes, described(curves), verb="checked"), wanted)
     if plot is not None:

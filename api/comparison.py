@@ -21,6 +21,7 @@ from ..inference.solvers import Problem
 from ..inference.solvers.choice import choose
 from ..inference.solvers.variational import Variational
 from ..reports import pairwise, tables
+from ..reports.advice import Contest, lead
 from ..tables import Conventions, Kinds
 from ..tables.names import Names
 from ..tables.observations.levels import spoken
@@ -60,10 +61,11 @@ class Comparison:
         >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
         >>> comparison = compare(table, x="hour", seed=range(2))
         >>> print(comparison)  # doctest: +ELLIPSIS
+        Use kernel=auto, which is the default. Its error was ... of the baseline's.
+        <BLANKLINE>
         table: MAE, mean ± deviation over 2 seeds
         ...
         Each seed hides 20% of each target's values at random. The baseline is the nearest value.
-        ...
         <BLANKLINE>
         table: pairwise tests of MAE
         ...
@@ -157,16 +159,34 @@ class Comparison:
         """
         return [self.results, *self.others]
 
-    def render(self, form: str = "table", metric: str | None = None) -> str:
+    @property
+    def advice(self) -> list[str]:
+        """Which model to use, and why.
+
+        Returns:
+            A few sentences. Models are ranked by their mean absolute error over the baseline's, and
+            the default is kept unless another is clearly ahead.
+
+        Examples:
+            >>> import pandas as pd
+            >>> from mogp.api import compare
+            >>> table = pd.DataFrame({"day": range(30), "height": range(100, 160, 2)})
+            >>> compare(table, x="day", seed=0).advice[0][:38]
+            'Use kernel=auto, which is the default.'
+        """
+        return Contest.of_runs(self.every).advice()
+
+    def render(self, form: str = "table", metric: str | None = None, verbose: bool = False) -> str:
         """Return the comparison as text, as `mogp compare` prints it.
 
         Args:
             form: "table" for plain text, "md" for Markdown, "latex", "csv" or "json".
             metric: The error to show: "mae", "rmse", "smse", "nlpd" or "coverage", which `errors`
                 explains. By default, CSV and JSON hold all five, and the other forms show "mae".
+            verbose: Whether the notes give the weights that the default chose.
 
         Returns:
-            The table of errors, and then the table of tests. CSV and JSON hold the errors alone.
+            The `advice`, and the tables of errors and of tests. CSV and JSON hold the errors alone.
 
         Raises:
             InputError: If the form or the metric is not one of those.
@@ -179,6 +199,8 @@ class Comparison:
             >>> table = pd.DataFrame({"hour": hour, "temp": 10 + 6 * np.sin(2 * np.pi * hour / 24)})
             >>> comparison = compare(table, x="hour", seed=range(2))
             >>> print(comparison.render("md", metric="rmse"))  # doctest: +ELLIPSIS
+            Use kernel=auto, which is the default. Its error was ... of the baseline's.
+            <BLANKLINE>
             **table: RMSE, mean ± deviation over 2 seeds**
             <BLANKLINE>
             | kernel | Q | temp |
@@ -187,10 +209,10 @@ class Comparison:
             | baseline |  | ... ± ... |
             ...
         """
-        errors = tables.render(self.every, form, metric)
+        errors = tables.render(self.every, form, metric, fits=verbose)
         if form in ("csv", "json"):
             return errors
-        return f"{errors}\n{pairwise.render(self.every, form, metric)}"
+        return f"{lead(self.advice, form)}{errors}\n{pairwise.render(self.every, form, metric)}"
 
     def __repr__(self) -> str:
         return self.render()

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from ..common import Array
-from ..common.findings import Caution, Remark
+from ..common.findings import Aside, Caution
 from ..common.kinds import NUMBER, Kind
 from ..reports.drawn import Drawn
 from ..tables.audit import marked, with_audit
@@ -87,16 +87,14 @@ def filled(
         ).tell()
 
     parts = list(zip(table.series, kinds, found.estimates, strict=True))
-    answer = Answer(pd.DataFrame(), table.axes, sphere=sphere, verb="filled")
-    if wanted.drawn:
-        curves = [Drawn(readings(table, series), own, kind) for series, kind, own in parts]
-        answer = replace(answer, curves=described(curves))
+    curves = [Drawn(readings(table, series), own, kind) for series, kind, own in parts]
+    answer = Answer(pd.DataFrame(), table.axes, described(curves), sphere, verb="filled")
     if wanted.per:
         records = []
-        for series, kind, own in parts:
+        for (series, kind, own), curve in zip(parts, curves, strict=True):
             empty = table.inputs[np.setdiff1d(series.rows[~series.observed], own.rows), 0]
             pace = paces[series.channel.level]
-            records.append(Record(series.channel, kind, readings(table, series), empty, pace))
+            records.append(Record(series.channel, kind, curve.seen, empty, pace))
         frame = by_period(table.axes[0], table.channel_column, records, found, wanted)
         return replace(answer, frame=frame)
     estimates = found.with_draws(wanted.samples, wanted.seed)
@@ -117,7 +115,7 @@ def _tell_of_fills(estimates: list[Estimate], kinds: Sequence[Kind], wanted: Wan
     counts = [f"{len(e.rows):,} of {quoted(e.channel.name)}" for e in estimates if len(e.rows)]
     if len(counts) > MOST_NAMED:
         counts = [f"{sum(len(one.rows) for one in estimates):,}, in {len(counts)} channels"]
-    Remark(f"Filled cells: {', '.join(counts) or 'none'}.").tell()
+    Aside(f"Filled cells: {', '.join(counts) or 'none'}.").tell()
     short = []
     for one, kind in zip(estimates, kinds, strict=True):
         tell_of_extremes(one, kind)

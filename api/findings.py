@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.findings import Finding
+from ..common.findings import Finding, Technical
 from ..tables.names import listed, quoted, typed
 
 FEW = 10  # with fewer values, a channel's noise and correlations are hardly more than guesses
@@ -313,7 +313,7 @@ class StrangeDrivers(Finding):
 
 
 @dataclass(frozen=True)
-class Backtested(Finding):
+class Backtested(Technical):
     """How a channel's forecasts did from earlier moments of its own record.
 
     Attributes:

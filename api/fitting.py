@@ -9,13 +9,16 @@ import numpy as np
 import pandas as pd
 
 from ..common import Array, InputError
-from ..common.findings import Remark
+from ..common.findings import Aside
 from ..experiments.config import Folders
 from ..inference import Recipe
 from ..inference.solvers import Solver
 from ..models import Ensemble
 from ..models.treated import Treated
+from ..reports.drawn import Drawn
+from ..reports.tally import Tallies
 from ..tables import Conventions, Kinds
+from ..tables.estimates import Estimate
 from ..tables.names import Names
 from ..tables.observations import Channel, Observations, Series
 from ..tables.observations.columns import unused_measurements
@@ -24,7 +27,7 @@ from ..tables.panel import Panel
 from ..tables.values.listed import FaultList
 from ..tables.values.stated import Ranges, checked_ranges
 from . import archive
-from .accounting import accounted
+from .accounting import accounted, described
 from .answers import Answer, delivered, joined_fills
 from .driving import Table, assigned, require_drivable, with_known_drivers
 from .each import for_each
@@ -373,7 +376,7 @@ def fitted(
 
     def announce(coded: Panel, solver: Solver) -> None:
         require_room(solver, len(varying), len(panel.y), len(points), recipe.fixed_shapes)
-        Remark(f"Fitting {len(panel.y):,} values with the {solver.name} solver.").tell()
+        Aside(f"Fitting {len(panel.y):,} values with the {solver.name} solver.").tell()
 
     treated = Treated.fit(
         panel,
@@ -394,7 +397,7 @@ def fitted(
             finding.tell()
     else:
         for line in treated.fitted.report:
-            Remark(line).tell()
+            Aside(line).tell()
     model = replace(model, fitted=treated.fitted, treatment=treated.treatment)
     return _placed(model, table, unread, recipe, anywhere=holes is None and shown is None)
 
@@ -412,7 +415,13 @@ def _model(source: Source, recipe: Recipe) -> Model:
     found = source.prepared([recipe.likelihood])
     kept = remembered(found.table, source.screening.conventions)
     valid = checked_ranges(source.screening.valid or {}, "valid")
-    return replace(fitted(found, recipe), conventions=kept, valid=valid)
+    model = fitted(found, recipe)
+    table = found.table
+    curves = [
+        Drawn(readings(table, one), Estimate.empty(one.channel, table)) for one in table.series
+    ]
+    Tallies.of(described(curves), "fitted").tell()
+    return replace(model, conventions=kept, valid=valid)
 
 
 def _packed(source: Source, recipe: Recipe) -> bytes:

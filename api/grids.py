@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Mapping
+from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +11,10 @@ import numpy as np
 from ..common import Array, InputError
 from ..common.arrays import spread_sample
 from ..common.files import atomic
-from ..common.findings import Caution, Remark
+from ..common.findings import Aside, Caution, Remark, recording
 from ..common.kinds import GAUSSIAN, NUMBER, Kind
+from ..reports.drawn import Drawn, Tested
+from ..reports.tally import Tallies, Tally
 from ..tables import Conventions, Kinds
 from ..tables.axes import Axis
 from ..tables.estimates import ENDS, Estimate
@@ -23,6 +26,7 @@ from ..tables.observations import Channel
 from ..tables.places import VALUE
 from ..tables.values.evidence import bounds_of, is_angle
 from ..tables.values.stated import Bound, Ranges, checked_kinds, checked_ranges
+from .accounting import tests_of
 from .settings import Settings
 from .tiles import filled_stack
 from .wanted import PathLike, Wanted
@@ -73,7 +77,7 @@ def fill_grids(
     bounds = _by_grid(plain, grids, "--plain") | _by_grid(kinds.bounds, grids, "--bounds")
 
     result = dataset.copy()
-    drawn = []
+    drawn, tallies = [], []
     for grid in grids:
         values = grid.readings(conventions or Conventions())
         low, high = Kind(NUMBER, *valid.get(grid.name, (None, None))).bounds
@@ -82,6 +86,7 @@ def fill_grids(
             values[invalid] = np.nan
         stated = bounds.get(grid.name) or valid.get(grid.name)
         found = _filled(grid, values, mask, stated, settings, wanted.level)
+        tallies.append(_tally(grid, found))
         if wanted.plot is not None:
             drawn += _drawn(grid, values, found)
         np.copyto(found[0], values, where=~np.isnan(values))
@@ -91,7 +96,21 @@ def fill_grids(
     if output is not None:
         with atomic(Path(output)) as temporary:
             result.to_netcdf(temporary)
+    Tallies("filled", tallies).tell()
     return result
+
+
+def _tally(grid: Grid, found: Array) -> Tally:
+    """Return a grid's row of the closing table, with the mean of its stacks' tests."""
+    with recording() as findings:
+        tests = [astuple(one) for name, one in tests_of(findings) if name == grid.name]
+    tested = None
+    if tests:
+        error, coverage, baseline = np.mean([one[:3] for one in tests], axis=0).tolist()
+        tested = Tested(error, coverage, baseline, tests[0][3])
+    count = int(np.count_nonzero(~np.isnan(found[0])))
+    unit = grid.dataset[grid.name].attrs.get("units")
+    return Tally(grid.name, unit, f"{count:,} filled", count, tested)
 
 
 def _by_grid(ranges: Ranges, grids: list[Grid], option: str) -> dict[str, tuple[Bound, Bound]]:
@@ -135,7 +154,7 @@ def _filled(
     count = np.count_nonzero(~np.isnan(found[0]))
     if left := holes.sum() - count:
         Caution(f"Left {left:,} cells of {name} empty: too few readings are anywhere near.").tell()
-    Remark(f"Filled cells: {count:,} of {name}.").tell()
+    Aside(f"Filled cells: {count:,} of {name}.").tell()
     return found
 
 
@@ -188,7 +207,6 @@ def _drawn(grid: Grid, values: Array, found: Array) -> list[tuple[Array, Estimat
 
 
 def _draw(grid: Grid, pictures: list[tuple[Array, Estimate]], wanted: Wanted) -> None:
-    from ..reports.drawn import Drawn
     from ..reports.figures.own_data import draw_estimates
 
     assert wanted.plot is not None

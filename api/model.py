@@ -789,9 +789,9 @@ class Model:
         """Warn of any estimates past a guessed bound, and return what is to be shown of them."""
         for number, one in zip(shown, estimates, strict=True):
             tell_of_extremes(one, self.kinds[number])
-        data = self._data() if wanted.drawn else []
+        data = self._data()
         pairs = zip(shown, estimates, strict=True)
-        return [Drawn(data[c], one, self.kinds[c]) for c, one in pairs if data]
+        return [Drawn(data[c], one, self.kinds[c]) for c, one in pairs]
 
     def _answer(
         self, points: pd.DataFrame, conventions: Conventions | None, wanted: Wanted

@@ -107,11 +107,6 @@ class Wanted:
         """Whether an account of the work is to be written, as a page or in a workbook."""
         return self.report is not None or self.workbook
 
-    @property
-    def drawn(self) -> bool:
-        """Whether each channel's readings are needed beside its estimates."""
-        return self.plot is not None or self.account
-
     def shown(self, channels: Sequence[Channel]) -> Array:
         """Return whether each of some channels is to be estimated.
 

@@ -10,7 +10,12 @@ DATASET = "A dataset or its source. All, by default."
 
 
 def list_(config_dirs: ConfigDirs = None) -> None:
-    """List the experiments, kernels, solvers and datasets."""
+    """List the experiments, kernels, solvers and datasets.
+
+    Examples:
+        mogp list
+        mogp list --config-dir examples/plugin
+    """
     from ..datasets.registry import status
     from ..experiments.config import Composer
     from ..reports.render.sheet import Sheet
@@ -41,7 +46,12 @@ def list_(config_dirs: ConfigDirs = None) -> None:
 
 
 def fetch(name: Annotated[str | None, argument("[DATASET]", DATASET)] = None) -> None:
-    """Download a dataset's files, and print where they are."""
+    """Download a dataset's files, and print where they are.
+
+    Examples:
+        mogp fetch jura_cadmium
+        mogp fetch
+    """
     from ..common.checks import one_of
     from ..datasets import registry
     from ..experiments.config import Composer

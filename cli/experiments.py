@@ -15,7 +15,7 @@ from .options import Format, Metric, Selection, ShowConfig, option
 Force = Annotated[bool, typer.Option("--force", help="Refit runs that are stored.")]
 BARE = "No title, notes or published figures. In LaTeX, a tabular alone."
 Bare = Annotated[bool, typer.Option("--bare", help=BARE)]
-Folder = Annotated[Path | None, option("--output -o", "DIR", "Instead of results/NAME/figures.")]
+Folder = Annotated[Path | None, option("--output -o", "DIR", "Draw here, over any that exist.")]
 
 
 def run(
@@ -26,7 +26,12 @@ def run(
     cfg: ShowConfig = False,
     bare: Bare = False,
 ) -> None:
-    """Fit an experiment's kernels and print its table."""
+    """Fit an experiment's kernels and print its table.
+
+    Examples:
+        mogp run config=jura_cadmium
+        mogp run config=jura_cadmium kernel=mosm,csm Q=2 'seed=range(4)'
+    """
     from ..experiments.running import run_sweeps
     from .output import require_success
 
@@ -40,7 +45,12 @@ def table(
     cfg: ShowConfig = False,
     bare: Bare = False,
 ) -> None:
-    """Print an experiment's table from stored runs."""
+    """Print an experiment's table from stored runs.
+
+    Examples:
+        mogp table config=jura_cadmium
+        mogp table config=jura_cadmium --metric nlpd --format latex
+    """
     from ..experiments.running import stored_sweeps
 
     _show(stored_sweeps, selection, form, metric, cfg, bare)
@@ -49,7 +59,12 @@ def table(
 def ks(
     selection: Selection, form: Format = "table", metric: Metric = None, bare: Bare = False
 ) -> None:
-    """Test each pair of kernels for a difference, from stored runs."""
+    """Test each pair of kernels for a difference, from stored runs.
+
+    Examples:
+        mogp ks config=jura_cadmium
+        mogp ks config=jura_cadmium kernel=mosm,csm --format csv
+    """
     from ..experiments.running import stored_sweeps
     from ..reports import pairwise
     from .output import show
@@ -59,16 +74,24 @@ def ks(
 
 
 def plot(selection: Selection, output: Folder = None) -> None:
-    """Draw an experiment's figures from stored runs, as PNG and PDF."""
+    """Draw an experiment's figures from stored runs, as PNG and PDF.
+
+    They go in results/NAME/figures, or in results/plots/NAME if mogp reproduce has written there.
+
+    Examples:
+        mogp plot config=jura_cadmium
+        mogp plot config=jura_cadmium kernel=mosm -o figures
+    """
     from ..experiments.running import stored_sweeps
     from ..experiments.store import results_folder
+    from ..reports.folder import folder_for_plots
     from ..reports.papers.catalogue import draw
     from .output import warn_about_runs
 
     experiments = stored_sweeps(*selection.arguments)
     warn_about_runs(experiments)
     for results in experiments:
-        for path in draw(results, output or results_folder() / results.experiment / "figures"):
+        for path in draw(results, output or folder_for_plots(results_folder(), results.experiment)):
             print(path)
 
 

@@ -1,7 +1,8 @@
 """The entry point of `mogp`, which registers the commands and reports their errors.
 
 The exit status is 0 for success, 2 for bad usage or input, 130 after Ctrl-C, and 1 for any other
-failure. To add a command, write a function and list it in `COMMANDS`.
+failure. To add a command, write a function whose docstring ends in two examples, and list it in
+`TABLES` or `PAPERS`.
 """
 
 import atexit
@@ -22,34 +23,42 @@ import typer
 from ..common import FitError, InputError, logger
 from ..common.findings import Command, recording
 from ..reports.render.escape import printable
-from . import catalogue, experiments, own_data, reproduce
-from .options import Debug
+from . import catalogue, experiments, help, own_data, reproduce
+from .messages import Loudness, start_messages
+from .options import Debug, Quiet, Verbose
 from .streams import prepare_streams
 
 INTERRUPTED = 130
 KEYWORD = inspect.Parameter.KEYWORD_ONLY
+FIRST_STEPS = """\
+mogp example
+mogp fill examples/sensors.csv -o filled.csv --plot filled.png
+mogp run config=jura_cadmium"""
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-
-
-class _StandardError(logging.Handler):
-    """Logs to `sys.stderr`, which it looks up each time because a progress bar replaces it."""
-
-    def emit(self, record: logging.LogRecord) -> None:
-        prefix = f"{record.levelname.capitalize()}: " if record.levelno >= logging.WARNING else ""
-        lines = record.getMessage().splitlines()
-        print(prefix + "\n".join(map(printable, lines)), file=sys.stderr)
+app = typer.Typer(
+    cls=help.Commands,
+    epilog=FIRST_STEPS,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
 
 
 @app.callback(invoke_without_command=True)
 def _start(
     context: typer.Context,
+    verbose: Verbose = False,
+    quiet: Quiet = False,
     debug: Debug = False,
     show_version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
-    """Spectral and multi-output Gaussian processes. Try: mogp run config=jura_cadmium"""
-    logger.handlers = [_StandardError()]
-    logger.setLevel(logging.DEBUG if debug else logging.INFO)
+    """Check, fill and forecast tables of measurements, and reproduce three papers.
+
+    mogp COMMAND -h gives a command's options and two examples.
+    """
+    start_messages()
+    Loudness(verbose, quiet, debug).apply()
     if show_version or context.invoked_subcommand is None:
         typer.echo(f"mogp {version('mogp')}" if show_version else context.get_help())
         raise typer.Exit
@@ -67,23 +76,23 @@ def _explain(error: BaseException) -> tuple[str, int]:
     return f"{type(error).__name__}: {cause}\n--debug shows the traceback.", 1
 
 
-def _register(command: Callable[..., None]) -> None:
-    """Add a command, with --debug and with its errors as short messages.
+def _register(command: Callable[..., None], section: str) -> None:
+    """Add a command, with the options of `Loudness` and with its errors as short messages.
 
     A parameter whose type is a dataclass stands for a group of options, one for each field.
     """
-    own = inspect.signature(command).parameters
+    own = dict(inspect.signature(command).parameters)
+    own["loudness"] = inspect.Parameter("loudness", KEYWORD, annotation=Loudness)
     groups: dict[str, Any] = {
         name: one.annotation for name, one in own.items() if is_dataclass(one.annotation)
     }
 
     @functools.wraps(command)
-    def guarded(*, debug: bool, **arguments: Any) -> None:
-        for name, group in groups.items():
-            arguments[name] = group(*(arguments.pop(one.name) for one in fields(group)))
-        if debug:
-            logger.setLevel(logging.DEBUG)
+    def guarded(**arguments: Any) -> None:
         try:
+            for name, group in groups.items():
+                arguments[name] = group(*(arguments.pop(one.name) for one in fields(group)))
+            arguments.pop("loudness").apply()
             with recording() as findings:
                 findings.append(Command(shlex.join(["mogp", *sys.argv[1:]])))
                 command(**arguments)
@@ -97,21 +106,27 @@ def _register(command: Callable[..., None]) -> None:
             logger.log(logging.INFO if status == INTERRUPTED else logging.ERROR, message)
             raise typer.Exit(status) from error
 
-    flag = inspect.Parameter("debug", KEYWORD, default=False, annotation=Debug)
     spread = {name: inspect.signature(group).parameters.values() for name, group in groups.items()}
     flat = [one.replace(kind=KEYWORD) for name in own for one in spread.get(name, [own[name]])]
-    guarded.__signature__ = inspect.Signature([*flat, flag])  # type: ignore[attr-defined]
-    app.command(command.__name__.rstrip("_"))(guarded)
+    guarded.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    text, examples = help.parts_of(command)
+    name = command.__name__.rstrip("_")
+    app.command(name, cls=help.Command, help=text, epilog=examples, rich_help_panel=section)(
+        guarded
+    )
 
 
-COMMANDS: list[Callable[..., Any]] = [
-    *(experiments.run, experiments.table, experiments.ks, experiments.plot),
-    *(reproduce.reproduce, catalogue.list_, catalogue.fetch),
-    *(own_data.inspect, own_data.check, own_data.fill, own_data.forecast),
+TABLES: list[Callable[..., Any]] = [
+    *(own_data.example, own_data.inspect, own_data.check, own_data.fill, own_data.forecast),
     *(own_data.fit, own_data.predict, own_data.explain, own_data.compare),
 ]
+PAPERS: list[Callable[..., Any]] = [
+    *(experiments.run, experiments.table, experiments.ks, experiments.plot),
+    *(reproduce.reproduce, catalogue.list_, catalogue.fetch),
+]
+COMMANDS = [*TABLES, *PAPERS]
 for _command in COMMANDS:
-    _register(_command)
+    _register(_command, "Your tables" if _command in TABLES else "The papers")
 
 
 def main() -> None:

@@ -6,6 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
+from .mistakes import experiments_named
+
 
 def option(names: str, metavar: str, text: str) -> Any:
     """Return a Typer option with these space-separated names, a placeholder and a help text."""
@@ -17,7 +19,7 @@ def argument(metavar: str, text: str) -> Any:
     return typer.Argument(metavar=metavar, help=text, show_default=False)
 
 
-OVERRIDES = "Overrides and sweeps, such as config=jura_cadmium kernel=mosm,csm 'seed=range(5)'."
+OVERRIDES = "Settings and sweeps, such as config=jura_cadmium kernel=mosm,csm 'seed=range(5)'."
 METRICS = "mae, rmse, smse, nlpd, coverage, or nlml for the marginal likelihood."
 MULTIRUN = "Accepted, as in Hydra: sweeps need no flag."
 
@@ -27,6 +29,8 @@ ConfigDirs = Annotated[
 Format = Annotated[str, option("--format", "FORMAT", "table (default), md, latex, csv or json.")]
 Metric = Annotated[str | None, option("--metric", "METRIC", METRICS)]
 ShowConfig = Annotated[bool, typer.Option("--cfg", help="Print the resolved config and stop.")]
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Show weights and solvers too.")]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show only warnings and the result.")]
 Debug = Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")]
 
 
@@ -49,4 +53,5 @@ class Selection:
     @property
     def arguments(self) -> tuple[list[str], list[Path]]:
         """The overrides and the folders as lists, ready for functions such as `run_sweeps`."""
-        return self.overrides or [], self.config_dirs or []
+        folders = self.config_dirs or []
+        return experiments_named(self.overrides or [], folders), folders

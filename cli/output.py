@@ -10,7 +10,9 @@ from ..reports.notes import about_fits, about_runs
 from .streams import emit
 
 
-def show(text: str, experiments: Sequence[Results], form: str, bare: bool = False) -> None:
+def show(
+    text: str, experiments: Sequence[Results], form: str, bare: bool = False, fits: bool = True
+) -> None:
     """Print a rendered table on standard output.
 
     Args:
@@ -19,11 +21,12 @@ def show(text: str, experiments: Sequence[Results], form: str, bare: bool = Fals
         form: Its format. "csv" and "json" have no room for notes on the fits and the runs, so
             those go to standard error.
         bare: Whether it was rendered without its notes, which then go there too.
+        fits: Whether the notes on the fits are wanted.
     """
     emit(text, form)
     if bare or form in ("csv", "json"):
         for results in experiments:
-            for note in about_fits(results):
+            for note in about_fits(results) if fits else ():
                 logger.info(note)
         warn_about_runs(experiments)
 

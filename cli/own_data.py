@@ -3,18 +3,35 @@
 Each but `inspect` wraps `mogp.api`, which it imports only when it runs, so that --help is quick.
 """
 
+import shlex
 from pathlib import Path
 from typing import Any
 
 from ..common import FitError, InputError, logger
 from . import own_data_options as own
 from . import own_data_values as asked
+from .messages import is_verbose, show_tallies
 from .options import Format, Metric
 from .own_data_output import check_outputs, is_grouped, require_groups, said_once, spinner, wrote
 from .streams import emit
 
 MAP = 60  # places along each side of the map that `fit --places --plot` draws
 FEW_GROUPS = 50  # saved models, which predict in less time than workers take to start
+
+
+def example(folder: own.Folder = Path("examples")) -> None:
+    """Write the tutorials' tables, to try the other commands on.
+
+    Examples:
+        mogp example
+        mogp example trial
+    """
+    from .. import api
+
+    for path in api.example(folder):
+        print(path)
+    table = shlex.quote(str(folder / "sensors.csv"))
+    logger.info(f"The tables are simulated. Try: mogp fill {table} -o filled.csv --plot filled.png")
 
 
 def inspect(
@@ -29,7 +46,12 @@ def inspect(
     *,
     reading: own.Reading,
 ) -> None:
-    """Show how a table is read: its inputs, channels and holes. Fits nothing."""
+    """Show how a table is read: its time, its columns and its holes.
+
+    Examples:
+        mogp inspect examples/river.dat
+        mogp inspect examples/sensors.csv --y weir --format json
+    """
     # Not through `api`, whose solvers take longer to import than a table does to read.
     from ..reports.inspection import inspection_of
     from ..reports.render.formats import require_valid
@@ -60,7 +82,12 @@ def check(
     values: asked.Values,
     reading: own.Reading,
 ) -> None:
-    """List the faults in a raw record: spikes, stuck sensors, drifts and more."""
+    """List the faults in a raw record: spikes, stuck sensors, drifts.
+
+    Examples:
+        mogp check examples/river.dat -o faults.csv --plot faults.png
+        mogp check examples/river.dat --valid water=0:30 --report check.html
+    """
     from .. import api
     from ..reports import faults
     from ..reports.render.formats import require_valid
@@ -75,6 +102,7 @@ def check(
         found = api.check(**arguments, plot=plot, output=output, report=report)
     emit(faults.render(found, form), form)
     wrote(output, plot, report)
+    show_tallies()
 
 
 def fill(
@@ -96,7 +124,14 @@ def fill(
     faults: asked.Faults,
     reading: own.Reading,
 ) -> None:
-    """Fill the empty cells of a table, or the clouds of a grid, with 95% intervals."""
+    """Fill a table's holes, with intervals, or give monthly totals.
+
+    It fills the clouds in a grid of images too.
+
+    Examples:
+        mogp fill examples/sensors.csv -o filled.csv --plot filled.png
+        mogp fill examples/river.dat --per 1mo --mean air,water --report river.html
+    """
     from .. import api
     from ..api.grids import MASK_OF_TABLE
     from ..tables.files.grids import SUFFIXES
@@ -118,6 +153,7 @@ def fill(
     if output is None:  # once the spinner has left the screen
         api.write_table(filled, rounded=periods.per is not None)
     wrote(output, plot, report)
+    show_tallies()
     require_groups(filled.attrs.get("failed"))
 
 
@@ -137,7 +173,12 @@ def forecast(
     faults: asked.Faults,
     reading: own.Reading,
 ) -> None:
-    """Forecast the rows after a table's last reading, with 95% intervals."""
+    """Forecast the rows after a table's last reading, with intervals.
+
+    Examples:
+        mogp forecast examples/river.dat --ahead 2d -o next.csv --plot next.png
+        mogp forecast examples/well.csv --drivers-file examples/weather.csv --ahead 1y
+    """
     from .. import api
 
     check_outputs([*options.files, model_file, faults.drop], output, figure=plot, report=report)
@@ -150,6 +191,7 @@ def forecast(
     if output is None:
         api.write_table(found, rounded=True)
     wrote(output, plot, report)
+    show_tallies()
     require_groups(found.attrs.get("failed"))
 
 
@@ -162,7 +204,12 @@ def fit(
     faults: asked.Faults,
     reading: own.Reading,
 ) -> None:
-    """Fit a model to a table, and save it for predict and explain."""
+    """Fit a model to a table, and save it for predict and explain.
+
+    Examples:
+        mogp fit examples/sensors.csv -o sensors.mogp
+        mogp fit examples/stations.csv --places examples/places.csv -o map.mogp
+    """
     from .. import api
     from ..api.settings import as_overrides, recipe_for, require_savable
 
@@ -178,6 +225,7 @@ def fit(
         count = max(2, min(600, int(2500 ** (1 / len(_first(model).axes)))))
         model.predict(grid=MAP if options.places else count, plot=plot)
     wrote(output, plot)
+    show_tallies("fitted")
     require_groups(getattr(model, "failed", None))
 
 
@@ -197,7 +245,12 @@ def predict(
     *,
     reading: own.Reading,
 ) -> None:
-    """Predict with a saved model: at points, on a grid, or ahead."""
+    """Predict with a saved model: at points, on a grid, or ahead.
+
+    Examples:
+        mogp predict sensors.mogp --ahead 12h --plot ahead.png
+        mogp predict map.mogp --grid 30 --at 2024-05-01 -o map.csv
+    """
     from .. import api
 
     check_outputs([model_file, points, drivers_file, places], table=output, figure=plot)
@@ -224,7 +277,12 @@ def predict(
 
 
 def explain(model_file: own.ModelFile, form: Format = "table", plot: own.Plot = None) -> None:
-    """Describe a saved model: drivers, periods, leads, correlations and noise."""
+    """Describe a saved model: its cycles, trends, leads and drivers.
+
+    Examples:
+        mogp explain sensors.mogp
+        mogp explain sensors.mogp --plot spectra.png --format json
+    """
     from ..reports.render.formats import require_valid
 
     require_valid(form, None)
@@ -248,10 +306,14 @@ def compare(
     faults: asked.Faults,
     reading: own.Reading,
 ) -> None:
-    """Score kernels and a baseline on values hidden from a table.
+    """Say which model to use, by testing on values hidden from a table.
 
     Sweep as in kernel=auto,mosm,lmc 'seed=range(10)'. The default is five seeds. With --ahead, it
     is a backtest of forecasts, by distance ahead.
+
+    Examples:
+        mogp compare examples/sensors.csv kernel=auto,structural --holdout gap
+        mogp compare examples/sensors.csv --ahead 6h --windows 5
     """
     from .. import api
     from ..reports import pairwise, tables
@@ -264,6 +326,8 @@ def compare(
         raise InputError("A backtest gives the MAE and the coverage: leave --ks and --metric out.")
     arguments |= {"holdout": holdout, "fraction": fraction, "ahead": ahead, "windows": windows}
     found = api.compare(**arguments, target=target, name=name)
+    for line in found.advice if form in ("csv", "json") else ():
+        logger.info(line)
     if ahead is not None:
         emit(found.render(form), form)
         for note in found.notes if form in ("csv", "json") else ():
@@ -274,8 +338,10 @@ def compare(
             )
         return
     results = found.every
-    text = pairwise.render(results, form, metric) if ks else found.render(form, metric)
-    show(text, results, form)
+    text = (
+        pairwise.render(results, form, metric) if ks else found.render(form, metric, is_verbose())
+    )
+    show(text, results, form, fits=is_verbose())
     require_success(results)
     require_groups(found.failed)
 
@@ -294,6 +360,7 @@ def _fill_grids(
     filled = api.fill(dataset, **arguments, conventions=reading.conventions)
     write_grids(filled, names, options.file, output)
     wrote(output, arguments["plot"])
+    show_tallies()
 
 
 def _loaded(path: Path) -> Any:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..common import InputError
+from .mistakes import refuse_second_file
 from .options import ConfigDirs, argument, option
 
 if TYPE_CHECKING:
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from ..tables import Conventions
 
 
+Folder = Annotated[Path, argument("[FOLDER]", "Where to write them. Default: examples.")]
 ModelFile = Annotated[Path, argument("MODEL", "A file that mogp fit wrote.")]
 Points = Annotated[Path | None, argument("[POINTS]", "A table with the inputs' columns.")]
 Output = Annotated[
@@ -64,8 +66,8 @@ SEPARATOR = "A character, tab or space."
 SHEET = "Of a workbook, or a zip's file."
 HEADER = "The line of the columns' names, or 0 for none."
 SETTINGS = "Settings, such as kernel=mosm Q=3. The default is kernel=auto."
-INPUTS = "The inputs: numbers, dates or times. Default: the one time, or pair of coordinates."
-OUTPUTS = "The outputs. Default: the other columns of measurements."
+INPUTS = "The time, or other inputs. Default: the one time, or pair of coordinates."
+OUTPUTS = "The measurements to use, as in --y temp,flow. Default: all."
 TABLE = "A table's file, a folder or a quoted pattern of files, or - for standard input."
 CHANNEL = "In a long table, what names each row's channel, as in site,variable. - is none."
 SIGMA = "Known standard errors: one column, or one for each output."
@@ -236,6 +238,9 @@ class FitOptions:
     places: Annotated[Path | None, option("--places", "FILE", PLACES)] = None
     by: Annotated[list[str] | None, option("--by", "COLUMNS", BY)] = None
     config_dirs: ConfigDirs = None
+
+    def __post_init__(self) -> None:
+        refuse_second_file(self.file, self.overrides or ())
 
     @property
     def files(self) -> list[Path | None]:

@@ -82,10 +82,10 @@ def require_groups(failed: Mapping[str, str] | None) -> None:
 def spinner(grouped: object = False) -> Iterator[None]:
     """Show a spinner during a `with` block, with the step that `kernel=auto` has reached.
 
-    Nothing is shown with --debug, if standard error is not a terminal, or for work that is
-    `grouped`, which has a progress bar.
+    Nothing is shown with --debug or --quiet, if standard error is not a terminal, or for work that
+    is `grouped`, which has a progress bar.
     """
-    if grouped or not sys.stderr.isatty() or logger.isEnabledFor(logging.DEBUG):
+    if grouped or not sys.stderr.isatty() or logger.level != logging.INFO:
         yield
         return
     from rich.console import Console

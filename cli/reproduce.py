@@ -20,7 +20,12 @@ def reproduce(
     no_fit: Annotated[bool, typer.Option("--no-fit", help=NO_FIT)] = False,
     config_dirs: ConfigDirs = None,
 ) -> None:
-    """Write every table and figure of the papers into results/."""
+    """Write every table and figure of the papers into results/.
+
+    Examples:
+        mogp reproduce parra --quick
+        mogp reproduce parra
+    """
     from ..experiments.reproduction import find_tables, gather, output_folder
     from ..reports.notes import about_runs
 

@@ -15,6 +15,8 @@ from typing import Any, ClassVar
 from . import logger
 from .stored import Stored
 
+VERBOSE = "verbose"  # the attribute of a log's record that is true if it is only for --verbose
+
 _open: ContextVar[tuple[list["Finding"] | None, bool]] = ContextVar("open", default=(None, False))
 
 
@@ -36,6 +38,10 @@ class Finding(Stored, ABC):
     def lines(self) -> list[str]:
         """Return the finding in words."""
 
+    def brief(self) -> list[str]:
+        """Return those of its lines that the command line shows without --verbose."""
+        return self.lines()
+
     @property
     def option(self) -> str:
         """The option that overrules it if it is a guess, and otherwise ""."""
@@ -46,8 +52,19 @@ class Finding(Stored, ABC):
         recorded, quiet = _open.get()
         if recorded is not None:
             recorded.append(self)
-        for line in () if quiet else self.lines():
-            log.log(self.level, line)
+        if not quiet:
+            brief = self.brief()
+            for line in self.lines():
+                log.log(self.level, line, extra={VERBOSE: line not in brief})
+
+
+@dataclass(frozen=True)
+class Technical(Finding, ABC):
+    """A finding that the command line shows only with --verbose."""
+
+    def brief(self) -> list[str]:
+        """Return no line."""
+        return []
 
 
 @dataclass(frozen=True)
@@ -62,6 +79,13 @@ class Remark(Finding):
     def lines(self) -> list[str]:
         """Return its text."""
         return [self.text]
+
+
+@dataclass(frozen=True)
+class Aside(Technical, Remark):
+    """A remark that the command line shows only with --verbose."""
+
+    kind = "aside"
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import logging
 from dataclasses import dataclass
 
-from ..common.findings import Finding
+from ..common.findings import Finding, Technical
 from ..tables.names import listed, quoted
 
 MOST_DAYS = 8  # that one line names
@@ -61,9 +61,13 @@ class Weights(Finding):
             found.append(f"  {share:4.0%}  {label} (alone, {error:.2f} of the average's error)")
         return found
 
+    def brief(self) -> list[str]:
+        """Return the line that says that nothing was tested, if that is so."""
+        return [] if self.hidden else self.lines()
+
 
 @dataclass(frozen=True)
-class Accuracy(Finding):
+class Accuracy(Technical):
     """How well one column was filled, on hidden readings like its holes that set no weight.
 
     Attributes:
@@ -103,19 +107,24 @@ class PlacesTested(Finding):
     accuracy: Accuracy
 
     def lines(self) -> list[str]:
-        """Return one line."""
+        """Return a line on the test, and one on the average."""
         labels, shares = self.weights.labels, self.weights.shares
         parts = [f"{share:.0%} {label}" for label, share in zip(labels, shares, strict=True)]
         return [
             f"{quoted(self.quantity)} at a place with no sensor: MAE {self.accuracy.error:.3g} "
             f"with each of {self.stations} stations left out; the nearest station has "
             f"{self.accuracy.baseline_error:.3g}. The 95% intervals covered "
-            f"{self.accuracy.coverage:.0%}. The average is {' and '.join(parts)}."
+            f"{self.accuracy.coverage:.0%}.",
+            f"The average is {' and '.join(parts)}.",
         ]
+
+    def brief(self) -> list[str]:
+        """Return the line on the test."""
+        return self.lines()[:1]
 
 
 @dataclass(frozen=True)
-class MoreTested(Finding):
+class MoreTested(Technical):
     """That the columns with fewer holes were tested too, and have no line of their own."""
 
     kind = "more tested"
@@ -179,7 +188,7 @@ class LevelShift(Finding):
 
 
 @dataclass(frozen=True)
-class LeftOut(Finding):
+class LeftOut(Technical):
     """That a candidate could not be fitted, and why."""
 
     kind = "left out"

@@ -21,7 +21,7 @@ from .transforms import Chain
 
 MOST_WORTH = 8.0  # the most readings that one gap counts as
 FORECAST_WORTH = 0.5  # and the part of one forecast within a factor of three in distance
-MOST_SCORED = 12  # channels that get a line, unless all are wanted
+MOST_SCORED = 40  # channels whose errors are measured, unless all are wanted: more take time
 KEPT = 0.7  # the share of each channel that a fold has to keep, for its fit to serve the whole
 SPLITTERS = {"": gap_splits, NETWORK: place_splits, IMAGES: cloud_splits}
 

@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 
 from ..common import Array
-from ..common.arrays import row_numbers
 from ..common.findings import Command, Finding
 from ..tables.axes import Axis, time_axis
 from ..tables.files.formats.xlsx import HEADING, AccountRow
@@ -20,6 +19,7 @@ from ..tables.source import Input, Mark
 from ..tables.times.calendar import as_clock
 from .drawn import Drawn, Stretch
 from .render.escape import printable
+from .render.formats import counted
 
 MOST_FAULTS, MOST_LINES, MOST_PERIODS = 2000, 300, 400  # rows in one part
 IN_COLUMNS = ("accuracy", "backtest")  # the kinds of finding that the table of columns gives
@@ -76,17 +76,17 @@ class Account:
     @property
     def summary(self) -> list[str]:
         """A few plain sentences on what was done."""
-        read = sum(len(one.seen) + _distinct(one.doubted) for one in self.curves)
-        columns = _counted(len(self.curves), "column")
-        lines = [f"mogp read {_counted(read, 'value')} in {columns}{self._span('seen')}."]
+        read = sum(len(one.seen) + one.doubted_count for one in self.curves)
+        columns = counted(len(self.curves), "column")
+        lines = [f"mogp read {counted(read, 'value')} in {columns}{self._span('seen')}."]
         count = sum(len(one.estimate.rows) for one in self.curves)
         interval = f"Each has a {100 * self.level:g}% interval."
         if self.verb == "filled":
             lines.append(
-                f"It estimated {_counted(count, 'cell')}. {interval if count else ''}".strip()
+                f"It estimated {counted(count, 'cell')}. {interval if count else ''}".strip()
             )
         elif self.verb == "predicted":
-            lines.append(f"It forecast {_counted(count, 'value')}{self._span('new')}. {interval}")
+            lines.append(f"It forecast {counted(count, 'value')}{self._span('new')}. {interval}")
         if self.sums is not None:
             lines.append("The result gives each period's sum or mean, of readings and estimates.")
         lines.append(self._of_faults())
@@ -101,7 +101,7 @@ class Account:
             lines.append("No test was made of how good the estimates are.")
         if self.warnings.rows:
             lines.append(
-                f"Read {_counted(len(self.warnings.rows), 'warning')} below before you rely on it."
+                f"Read {counted(len(self.warnings.rows), 'warning')} below before you rely on it."
             )
         return lines
 
@@ -232,12 +232,12 @@ class Account:
                 if self.verb == "checked"
                 else f"It set no reading aside as a fault.{subtle}"
             )
-        readings = _counted(sum(_distinct(one.doubted) for one in self.curves), "reading")
+        readings = counted(sum(one.doubted_count for one in self.curves), "reading")
         if self.verb == "checked":
-            return f"It found {_counted(len(faults), 'fault')}, in {readings}, and changed nothing."
+            return f"It found {counted(len(faults), 'fault')}, in {readings}, and changed nothing."
         kept = self.verb == "filled" and any("hole" not in one.fate for one in faults)
         fate = " Those that were only left out of the fit are still in the table." if kept else ""
-        return f"It set aside {_counted(len(faults), 'fault')}, in {readings}.{fate}"
+        return f"It set aside {counted(len(faults), 'fault')}, in {readings}.{fate}"
 
     def _span(self, which: str) -> str:
         """Return from when to when the readings or the estimates go, if they have a time."""
@@ -278,12 +278,3 @@ def _listed(title: str, header: Sequence[str], rows: Sequence[tuple[str, ...]]) 
     return Part(
         title, header, distinct[:MOST_LINES], f"{more:,} more are not listed." if more > 0 else ""
     )
-
-
-def _distinct(readings: Array) -> int:
-    """Return the number of readings, of which two faults may share some."""
-    return int(row_numbers(readings).max(initial=-1)) + 1
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

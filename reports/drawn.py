@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..common import Array
+from ..common.arrays import row_numbers
 from ..common.kinds import Kind
 from ..tables.estimates import Estimate
 
@@ -37,12 +38,14 @@ class Tested:
         coverage: The share of the readings that were within their 95% intervals.
         baseline_error: That of a simple method, on the same readings.
         baseline: What that method is, in words.
+        trial: What it was tested on, in words.
     """
 
     error: float
     coverage: float
     baseline_error: float
     baseline: str
+    trial: str = "readings that were hidden as a test"
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,11 @@ class Drawn:
     def doubted(self) -> Array:
         """The readings of all its faults [k, D + 1]."""
         return np.vstack([self.seen[:0], *(one.readings for one in self.faults)])
+
+    @property
+    def doubted_count(self) -> int:
+        """The number of those readings, of which two faults may share some."""
+        return int(row_numbers(self.doubted).max(initial=-1)) + 1
 
     def gaps(self, x: Array) -> Array:
         """Return a label [m] that rising inputs [m] share if no measurement lies between them."""

@@ -74,6 +74,15 @@ def write_standalone(name: str, paper: Paper, root: Path) -> Written:
     return _write(folder, sheet, texts, partial(save_all, paper.gallery(), folder / "figures"))
 
 
+def folder_for_plots(root: Path, experiment: str) -> Path:
+    """Return where to draw an experiment's figures, so that those of a reproduction are kept."""
+    usual = root / experiment / "figures"
+    if not (root / experiment / "table.csv").exists():
+        return usual
+    logger.info(f"The figures that mogp reproduce drew are kept. -o {usual} draws over them.")
+    return root / "plots" / experiment
+
+
 def _write(
     folder: Path, sheet: Sheet | None, texts: dict[str, str], save: Callable[[], list[Path]]
 ) -> Written:

@@ -31,6 +31,7 @@ def render(
     form: str = "table",
     metric: str | None = None,
     bare: bool = False,
+    fits: bool = True,
 ) -> str:
     """Return the errors of some experiments as text.
 
@@ -41,13 +42,14 @@ def render(
         metric: The error to show. By default a table shows its experiment's own metric, and CSV and
             JSON hold every metric.
         bare: Whether a table leaves out its title, its notes and the published figures.
+        fits: Whether its notes say what the fits learned, and which weights they chose.
 
     Raises:
         InputError: If there is no such format or metric.
     """
     require_valid(form, metric)
     if form not in ("csv", "json"):
-        sheets = (error_sheet(results, metric, alone=bare) for results in experiments)
+        sheets = (error_sheet(results, metric, bare, fits) for results in experiments)
         return "\n".join(sheet.render(form, bare) for sheet in sheets)
     found = [entry for results in experiments for entry in entries(results, metric)]
     if form == "json":
@@ -107,14 +109,16 @@ def _metrics(results: Results) -> list[str]:
     return list(dict.fromkeys([*METRICS, results.config.experiment.metric]))
 
 
-def error_sheet(results: Results, metric: str | None = None, alone: bool = False) -> Sheet:
+def error_sheet(
+    results: Results, metric: str | None = None, alone: bool = False, fits: bool = True
+) -> Sheet:
     """Return the table of mean errors ± their standard deviations over seeds, with its notes.
 
     Kernels go down the page and targets across, unless the targets outnumber both `MOST_ACROSS` and
     the rows, when the two are swapped. Given enough seeds, the best kernel on each target is marked
     *, and those that the paired test cannot tell from it †. Unless ours are to stand `alone`,
     published numbers are in a column beside them, after the root of our SMSE if they may be roots.
-    The metric is by default the experiment's own.
+    The metric is by default the experiment's own. The notes tell of the `fits` if that is true.
     """
     metric = metric or results.metric
     scores, paper = Scores(results), Published() if alone else published(results)
@@ -159,7 +163,9 @@ def error_sheet(results: Results, metric: str | None = None, alone: bool = False
     notes = _legend(scores, metric, marked) + _over_baseline(scores, metric)
     notes += [ABOUT_NLML] if metric == NLML else []
     notes += _about_paper(paper, bool(theirs))
-    notes += about_data(results) + about_fits(results) + about_runs(results)
+    notes += about_data(results)
+    notes += about_fits(results) if fits else []
+    notes += about_runs(results)
     return Sheet(_title(scores, metric), header, rows, notes, keys, frozenset(attached))
 
 

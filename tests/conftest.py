@@ -58,6 +58,18 @@ def default_logging():
     logging.getLogger("mogp").setLevel(logging.NOTSET)
 
 
+@pytest.fixture
+def figures(monkeypatch):
+    """The figures that have been written so far."""
+    from mogp.reports.figures import style
+
+    saved, save = [], style.save
+    monkeypatch.setattr(
+        style, "save", lambda figure, path: saved.append(figure) or save(figure, path)
+    )
+    return saved
+
+
 @pytest.fixture(scope="module")
 def one_split():
     """`kernel=auto` tests itself on one split of the gaps, and not on five."""

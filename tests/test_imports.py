@@ -80,7 +80,7 @@ def test_every_folder_is_installed():
     listed = re.findall(
         r'^    "mogp\.([\w.]+)",', (ROOT / "pyproject.toml").read_text(), flags=re.M
     )
-    assert set(listed) == {*FOLDERS, "configs"}
+    assert set(listed) == {*FOLDERS, "configs", "examples"}
 
 
 def test_help_list_table_and_a_repeated_run_import_no_tensorflow():

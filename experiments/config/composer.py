@@ -7,9 +7,12 @@ its files are merged, its overrides applied, and each ${KEY} replaced by that ke
 
 import copy
 import re
+import shlex
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache, cached_property
+from itertools import chain, islice
 from pathlib import Path
 from typing import cast
 
@@ -21,7 +24,7 @@ from omegaconf import OmegaConf
 from omegaconf.errors import ConfigKeyError, OmegaConfBaseException, ValidationError
 
 from ...common import InputError, logger
-from ...common.checks import mismatch, one_of, typed
+from ...common.checks import mismatch, suggest, typed
 from ...common.files import read_yaml
 from .borrowing import borrowed_hydra
 from .overrides import GROUPS, Config, apply, by_key, merge, parse, unknown_key
@@ -41,6 +44,7 @@ KEYS = {
 }
 PACKAGED = Path(__file__).parents[2] / "configs"
 RENAMED = {"auto_gpflow": "auto"}  # kernels, each with the name that it had in the first release
+MOST_SEARCHED = 2000  # files and folders, for a config that was not found
 
 Folders = Sequence[Path | str]
 
@@ -187,7 +191,8 @@ class Composer:
 
     def _choice(self, override: Override) -> str:
         group, name = override.key_or_group, str(override.value())
-        one_of(group, name, self.files(group))
+        if name not in (names := self.files(group)):
+            raise InputError(f"There is no {group} {name!r}. {_where(group, name, names)}")
         return f"{group}={_quoted(name)}"
 
     def _compose(self, lines: Sequence[str]) -> Config:
@@ -227,6 +232,16 @@ def compose(overrides: Iterable[str], config_dirs: Folders = ()) -> RunConfig:
         if override.is_sweep_override():
             raise InputError(f"{override.input_line} is a sweep: give one value here.")
     return RunConfig.of(Composer(config_dirs).resolve(given))
+
+
+def _where(group: str, name: str, names: Iterable[str]) -> str:
+    """Return where a file that a group lacks may be: in a folder nearby, or under another name."""
+    nearby = chain([Path()], Path().glob("*"), Path().glob("[!.]*/*"))
+    for folder in islice(nearby, MOST_SEARCHED):
+        with suppress(OSError):
+            if (folder / group / f"{name}.yaml").is_file():
+                return f"To use the one in {folder}, add --config-dir {shlex.quote(str(folder))}."
+    return f"{suggest(name, names)} One of your own needs --config-dir DIR."
 
 
 def _settle_auto(kernel: Config, inference: Config) -> None:

@@ -1,5 +1,6 @@
 """Shows a sweep's progress on standard error, with an estimate of the time left."""
 
+import logging
 import time
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
@@ -50,7 +51,7 @@ class Progress:
             transient=True,
             redirect_stdout=False,
             refresh_per_second=2,
-            disable=not console.is_terminal,
+            disable=not console.is_terminal or logger.level > logging.INFO,
         )
         self._row = self._bar.add_task("starting", total=self._total)
 

@@ -84,3 +84,8 @@ def _csv_cell(value: Any) -> Any:
     if isinstance(value, str):
         return escape.spreadsheet(value)
     return json.dumps(value) if isinstance(value, list | dict) else value
+
+
+def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, such as "1 fault" or "1,200 faults"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import TextIO
 
 from rich import box
 from rich.cells import cell_len
@@ -60,14 +61,15 @@ class Sheet:
         sheet = replace(self, title="", notes=()) if bare else self
         return {"table": sheet.terminal, "md": sheet.markdown, "latex": sheet.latex}[form]()
 
-    def terminal(self) -> str:
-        """Return the table as text for standard output.
+    def terminal(self, stream: TextIO | None = None) -> str:
+        """Return the table as text for a stream, which is by default standard output.
 
-        No cell is cut short: columns that do not fit the terminal go in a block underneath. If
-        standard output is not a terminal, the width has no limit. Characters that its encoding
-        lacks are spelled out first, so that the columns still line up.
+        No cell is cut short: columns that do not fit the terminal go in a block underneath. If the
+        stream is not a terminal, the width has no limit. Characters that its encoding lacks are
+        spelled out first, so that the columns still line up.
         """
-        encoding = getattr(sys.stdout, "encoding", None)
+        stream = stream or sys.stdout
+        encoding = getattr(stream, "encoding", None)
 
         def spelled(cells: Iterable[str]) -> list[str]:
             texts = ((cell, escape.encodable(escape.printable(cell), encoding)) for cell in cells)
@@ -75,12 +77,12 @@ class Sheet:
 
         (title,), header, notes = map(spelled, ([self.title], self.header, self.notes))
         rows = list(map(spelled, self.rows))
-        return replace(self, title=title, header=header, rows=rows, notes=notes)._laid_out()
+        return replace(self, title=title, header=header, rows=rows, notes=notes)._laid_out(stream)
 
-    def _laid_out(self) -> str:
-        screen = Console(file=sys.stdout)
+    def _laid_out(self, stream: TextIO) -> str:
+        screen = Console(file=stream)
         width = screen.width if screen.is_terminal else sys.maxsize
-        console = Console(width=10**6, file=sys.stdout, highlight=False)
+        console = Console(width=10**6, file=stream, highlight=False)
         with console.capture() as captured:
             console.print(Text(self.title, style="bold"))
             for columns in self._blocks(width):

@@ -109,12 +109,15 @@ def test_a_long_table_names_its_channels():
     assert found[["channel", "kind", "readings"]].to_numpy().tolist() == [["b", "offset", 40]]
 
 
-def test_a_map_has_spikes(tmp_path):
+def test_a_map_has_spikes(tmp_path, figures):
     x, y = np.random.default_rng(0).random((2, 200))
     table = pd.DataFrame({"x": x, "y": y, "a": 5 + np.sin(4 * x) + y + noise(0, 200, 0.05)})
     table.loc[17, "a"] += 100
     found = check(table, plot=tmp_path / "map.png", output=tmp_path / "list.csv")
-    assert found.start.tolist() == [f"{x[17]} | {y[17]}"] and (tmp_path / "map.png").exists()
+    assert found.start.tolist() == [f"{x[17]} | {y[17]}"]
+    marks = [one.get_offsets() for one in figures[0].axes[0].collections]
+    marks += [one.get_xydata() for one in figures[0].axes[0].lines]
+    assert [[x[17], y[17]]] in [one.tolist() for one in marks]
     assert found["size"][0] == pytest.approx(100, abs=1)
     assert check(table, drop=tmp_path / "list.csv").empty
 

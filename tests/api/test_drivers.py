@@ -91,7 +91,7 @@ def test_new_readings_move_the_forecast_with_no_fit():
     assert np.abs(found["head"] - well()["head"].to_numpy()[-20:]).mean() < 0.09
 
 
-def test_explain_finds_the_size_and_the_memory(tmp_path):
+def test_explain_finds_the_size_and_the_memory(tmp_path, figures):
     explanation = model().explain(plot=tmp_path / "drivers.png")
     facts = {(one["finding"], one["other"]): one for one in explanation.findings}
     assert facts["driver", "rain"]["share"] > 0.7 and facts["driver", "idle"]["share"] < 0.01
@@ -100,7 +100,9 @@ def test_explain_finds_the_size_and_the_memory(tmp_path):
     days = facts["memory", "rain"]["value"] / 86_400
     assert days == pytest.approx(MEMORY * np.log(10), rel=0.3)
     assert "head owes under 1% each to idle." in explanation.render()
-    assert (tmp_path / "drivers.png").stat().st_size > 10_000
+    pulse, part = figures[0].axes[:2]
+    assert pulse.get_title("left").endswith("more rain") and "from rain" in part.get_title("left")
+    assert pulse.lines[0].get_ydata().max() == pytest.approx(facts["driver", "rain"]["value"], 0.05)
 
 
 def test_a_long_gap_follows_the_driver_whose_own_holes_are_filled_first(caplog):

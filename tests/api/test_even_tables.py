@@ -7,6 +7,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
+from drawing import curve
 from gauges import gauges
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
@@ -116,7 +117,7 @@ def test_a_saved_model_predicts_the_same_and_holds_its_data_once(model, tmp_path
     )
 
 
-def test_explain_reads_the_cycle_the_lead_and_the_noise(model, tmp_path):
+def test_explain_reads_the_cycle_the_lead_and_the_noise(model, tmp_path, figures):
     found = pd.DataFrame(model.explain(plot=tmp_path / "spectra.png").findings)
     period, lead = (found[found["finding"] == kind] for kind in ("period", "lead"))
     assert period["value"].to_numpy() == pytest.approx(24, rel=0.01)
@@ -125,7 +126,8 @@ def test_explain_reads_the_cycle_the_lead_and_the_noise(model, tmp_path):
     pairs = found[found["finding"] == "correlation"].set_index(["channel", "other"])["value"]
     assert pairs["a", "c"] == pytest.approx(gauges()["a"].corr(gauges()["c"]), abs=0.05)
     assert found["value"][found["finding"] == "noise"].between(0.04, 0.15).all()
-    assert (tmp_path / "spectra.png").stat().st_size > 10_000
+    hours, power = curve(figures[0].axes[0], "a")
+    assert hours[power.argmax()] == pytest.approx(24, rel=0.05)
 
 
 def test_the_command_needs_no_tensorflow_and_repeats_itself(tmp_path):

@@ -1,9 +1,12 @@
 """Images with clouds, as xarray's objects and as NetCDF files."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 import xarray
+from drawing import mapped, panel
 from running import mogp
 from scipy.ndimage import gaussian_filter
 
@@ -119,7 +122,7 @@ def test_what_is_too_large_or_no_grid_is_refused_at_once():
         fill(sea()[1], samples=3)
 
 
-def test_a_file_keeps_its_packing_its_groups_and_its_other_variables(tmp_path):
+def test_a_file_keeps_its_packing_its_groups_and_its_other_variables(tmp_path, figures):
     netCDF4 = pytest.importorskip("netCDF4")
     source, output, dataset = tmp_path / "in.nc", tmp_path / "out.nc", sea()[1]
     dataset["quality"] = dataset["sst"].notnull().astype("int8")
@@ -127,7 +130,8 @@ def test_a_file_keeps_its_packing_its_groups_and_its_other_variables(tmp_path):
     dataset.to_netcdf(source, encoding={"sst": packing})
     xarray.Dataset({"note": 7}).to_netcdf(source, mode="a", group="extra")
     status, _, err = mogp("fill", source, "-o", output, "--plot", tmp_path / "sea.png")
-    assert status == 0 and (tmp_path / "sea.png").exists(), err
+    assert status == 0 and re.search(r"^sst +[\d,]+ filled +0\.\d+", err, re.M), err
+    assert len(mapped(panel(figures[0], "filled"))) > len(mapped(panel(figures[0], "measured")))
     before, after = (xarray.load_dataset(one, decode_cf=False) for one in (source, output))
     kept = after.drop_vars(["sst_lower", "sst_upper"])
     kept["sst"].values = np.where(before["sst"] == -32768, -32768, kept["sst"]).astype("int16")

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from drawing import mapped, panel
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
@@ -102,13 +103,13 @@ def test_channels_too_thin_to_fit(filled, caplog):
         fill(table, "t", "a,empty")
 
 
-def test_three_inputs_and_one_channel(tmp_path):
+def test_three_inputs_and_one_channel(tmp_path, figures):
     table = pd.DataFrame(np.random.default_rng(0).random((60, 3)), columns=["u", "v", "w"])
     truth = table.u + table.v**2 - table.w
     table["y"] = truth.mask(table.index < 5)
     result = fill(table, ["u", "v", "w"], plot=tmp_path / "map.png", **QUICK)
     assert (result.y - truth).abs().max() < 0.1
-    assert (tmp_path / "map.png").read_bytes().startswith(b"\x89PNG")
+    assert mapped(panel(figures[0], "filled")) == pytest.approx(np.sort(result.y[:5]), abs=0.01)
 
 
 def test_a_zero_under_a_log_is_named():

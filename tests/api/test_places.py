@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
+from drawing import mapped
 from running import entries, mogp
 from scipy.signal import lfilter
 from scipy.spatial.distance import cdist
@@ -68,7 +69,7 @@ def test_an_empty_column_and_a_short_record_lean_on_their_places():
     width = found["014_upper"] - found["014_lower"]
     # Its neighbour is out then, whose weight of 0.44 and error of 0.75 should add about 15%.
     assert width[22:28].mean() > 1.08 * width[40:].mean()
-    assert "with each of 12 stations left out" in model().report[-1]
+    assert "with each of 12 stations left out" in model().report[-2]
 
 
 def test_draws_are_joint_in_time_and_with_the_neighbours_holes():
@@ -101,11 +102,13 @@ def test_a_new_place_is_what_an_empty_column_there_is(tmp_path):
     ).item()
 
 
-def test_a_map_for_each_time(tmp_path, caplog):
+def test_a_map_for_each_time(tmp_path, caplog, figures):
     times = ["2024-01-05", "2024-02-01"]
     found = model().predict(grid=6, at=times, plot=tmp_path / "map.png")
     assert list(found) == ["date", "x", "y", "value", "value_lower", "value_upper"]
-    assert found.groupby("date").size().tolist() == [36, 36] and (tmp_path / "map.png").exists()
+    assert found.groupby("date").size().tolist() == [36, 36]
+    first = found["value"][found["date"] == times[0]]
+    assert mapped(figures[0].axes[1]) == pytest.approx(np.sort(first), abs=0.01)
     assert found.equals(model().predict(pd.DataFrame({"date": times}), grid=6))
     assert set(model().predict(grid=2)["date"]) == {holed()["date"].max()}
     caplog.clear()

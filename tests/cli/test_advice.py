@@ -88,7 +88,7 @@ def test_the_advised_step_adds_just_the_absent_rows(tmp_path, times):
     frame.to_csv(path := tmp_path / "table.csv", index=False)
     (option,) = re.findall(r"--every \S+(?= adds)", mogp("fill", path).err)
     status, out, err = mogp("fill", path, *option.split(), "kernel=structural", "Q=1")
-    assert status == 0 and "Filled cells: 3 of" in err and len(out.splitlines()) == 41
+    assert status == 0 and " 3 filled" in err and len(out.splitlines()) == 41
 
 
 def test_the_advice_on_times_across_the_columns_works(tmp_path):

@@ -10,7 +10,6 @@ from running import mogp
 from signals import gauges, hourly
 
 from mogp.api import read_table
-from mogp.reports.figures import style
 
 
 def write(path, names="ab"):
@@ -93,9 +92,7 @@ def test_a_valid_range_on_the_command_line(file):
 
 
 @pytest.mark.parametrize("names", ["ab", "abcdefghij"])
-def test_the_figure_shows_the_worst_with_what_was_expected(tmp_path, monkeypatch, names):
-    figures = []
-    monkeypatch.setattr(style, "save", lambda figure, _: figures.append(figure))
+def test_the_figure_shows_the_worst_with_what_was_expected(tmp_path, figures, names):
     assert (
         mogp("check", write(tmp_path / "in.csv", names), "--plot", tmp_path / "a.png").status == 0
     )

@@ -3,6 +3,7 @@
 import csv
 import io
 import itertools
+import re
 import shutil
 import subprocess
 
@@ -81,7 +82,7 @@ def test_cfg_prints_the_config_and_fits_nothing(results_folder):
         ([JURA, "engine.workers=0"], "at least 1"),
         ([JURA, "--config-dir=nowhere"], "nowhere"),
         ([JURA, "--forse"], "--force"),
-        (["jura_cadmium"], "KEY=VALUE"),
+        (["config=jura_cadmium", "Q=(1"], "KEY=VALUE"),
         ([], "config=jura_cadmium"),
     ],
 )
@@ -230,6 +231,18 @@ def test_a_few_pairs_get_students_test():
 
 def test_holm_matches_a_worked_example():
     np.testing.assert_allclose(holm([0.01, 0.04, 0.03, 0.005]), [0.03, 0.06, 0.06, 0.02])
+
+
+def test_plot_keeps_the_figures_of_a_reproduction_unless_it_is_asked(results_folder):
+    fabricate(["config=wave"], lambda _, seed: 1 + seed)
+    figure = results_folder / "wave/figures/errors.png"
+    assert str(figure) in mogp("plot", *WAVE).out
+    figure.write_bytes(b"kept")
+    (results_folder / "wave/table.csv").touch()
+    _, out, err = mogp("plot", *WAVE)
+    assert str(results_folder / "plots/wave/errors.png") in out and figure.read_bytes() == b"kept"
+    assert mogp("plot", *WAVE, *re.search(r"-o \S+", err)[0].split()).status == 0
+    assert figure.read_bytes().startswith(b"\x89PNG")
 
 
 def test_plot_draws_from_the_store(tmp_path):

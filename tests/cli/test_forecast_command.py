@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from drawing import curve
 from running import mogp
 
 pytestmark = pytest.mark.usefixtures("one_split")
@@ -27,15 +28,16 @@ def files(tmp_path, monkeypatch):
     pd.concat(one[:40] for one in shops).round({"sales": 2}).to_csv("shops.csv", index=False)
 
 
-def test_a_forecast_is_written_drawn_and_backtested(tmp_path):
+def test_a_forecast_is_written_drawn_and_backtested(figures):
     options = "--ahead", "3d", "--drivers-file", "offers.csv"
     status, out, err = mogp("forecast", "sales.csv", *options, "--plot", "next.png")
-    assert status == 0 and (tmp_path / "next.png").exists()
+    ((panel,),) = (one.axes for one in figures)
+    assert status == 0 and curve(panel, "predicted")[1].round(-1).tolist() == [100, 130, 100]
     assert out.startswith("day,sales,sales_lower,sales_upper\n2025-02-10,")
     assert [round(float(line.split(",")[1]), -1) for line in out.split()[1:]] == [100, 130, 100]
-    assert "Backtest of 'sales', up to 3 days ahead" in err and "with the drivers known" in err
+    assert "up to 3 days ahead, with the drivers known" in err
     assert mogp("fit", "sales.csv", *options[2:], "-o", "shop.mogp").status == 0
-    again = mogp("forecast", "sales.csv", *options, "--model", "shop.mogp")
+    again = mogp("forecast", "sales.csv", *options, "--model", "shop.mogp", "-v")
     assert again.out == out == mogp("predict", "shop.mogp", *options).out
     assert "Fitting" not in again.err
 
@@ -70,5 +72,5 @@ def test_a_backtest_in_json_keeps_its_notes_apart():
     ],
 )
 def test_bad_usage_is_refused_before_a_fit(arguments, message):
-    status, out, err = mogp("forecast", "sales.csv", *arguments)
+    status, out, err = mogp("forecast", "sales.csv", *arguments, "-v")
     assert (status, out) == (2, "") and message in err and "Fitting" not in err

@@ -39,7 +39,7 @@ def assert_counts_and_probabilities(path, rows, wave):
 
 def test_fill_gives_whole_counts_and_probabilities(ward):
     status, _, err = mogp(
-        "fill", "ward.csv", "--x", "day", *LAWS, "-o", "out.csv", "--plot", "a.png"
+        "fill", "ward.csv", "--x", "day", *LAWS, "-o", "out.csv", "--plot", "a.png", "-v"
     )
     assert status == 0 and "uses the structural kernel" in " ".join(err.split())
     assert_counts_and_probabilities("out.csv", HOLES, ward[HOLES])

@@ -101,7 +101,7 @@ with atomic(pathlib.Path("out.csv")) as temporary:
 )
 def test_a_table_too_long_for_a_sheet_is_refused_before_the_fit(monkeypatch, options, rows):
     monkeypatch.setattr(xlsx, "ROWS", rows)
-    status, _, err = mogp(*FILL, *options, "-o", "out.xlsx")
+    status, _, err = mogp(*FILL, *options, "-o", "out.xlsx", "-v")
     assert status == 2 and f"There are {rows} rows for an xlsx sheet" in err
     assert "Fitting" not in err
     monkeypatch.setattr(xlsx, "ROWS", rows + 1)

@@ -28,13 +28,6 @@ def file(tmp_path):
     return tmp_path / "in.csv"
 
 
-@pytest.fixture
-def figures(monkeypatch):
-    kept = []
-    monkeypatch.setattr(style, "save", lambda figure, _: kept.append(figure))
-    return kept
-
-
 def test_absent_rows_are_counted_added_and_left_empty(file):
     table, err = written("fill", file)
     assert len(table) == 67 and "33 rows are absent" in err and "--every 1h" in err

@@ -108,7 +108,7 @@ def test_a_kernel_that_load_would_refuse_is_not_saved(folder):
     table, path = pd.DataFrame({"t": range(12), "a": np.sin(range(12))}), folder / "model"
     table.to_csv(folder / "in.csv", index=False)
     options = (folder / "in.csv", "--x=t", "-o", path, f"--config-dir={folder}", "Q=1", *QUICK)
-    status, _, err = mogp("fit", *options, "kernel=moving")
+    status, _, err = mogp("fit", *options, "kernel=moving", "-v")
     assert status == 2 and "cannot be saved" in err and "Fitting" not in err
     # The Kronecker solver keeps no table of terms, even of a stationary kernel.
     for choice in (["kernel=moving"], ["kernel=fixed", "inference=kronecker"]):

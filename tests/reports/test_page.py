@@ -84,7 +84,8 @@ def test_the_page_of_a_fill(raw, opened, tmp_path):
     rows = [one.locator("td").all_inner_texts() for one in page.locator("#columns tbody tr").all()]
     assert [row[0] for row in rows] == ["a", "<script>", HOSTILE]
     assert rows[0][2:5] == ["1,169", "31", "0"] and rows[1][4] == "1"
-    assert f"a: MAE {rows[0][5]} on the hidden values; baseline {rows[0][6]} " in err
+    told = next(line for line in err.splitlines() if line.startswith("a  ")).split()
+    assert [float(one) for one in told[3:5]] == [float(one) for one in rows[0][5:7]]
     assert page.locator("figcaption strong").all_inner_texts() == ["a", "<script>", HOSTILE]
     code = next(line for line in err.splitlines() if "-9999" in line).removeprefix("Warning: ")
     assert f"{code}\t--keep" in page.inner_text("#guesses")

@@ -59,6 +59,11 @@ def image(axes):
     return np.ma.filled(axes.images[0].get_array(), np.nan)
 
 
+def mapped(axes):
+    """The values of a map of a user's table, whether it is drawn as cells or as dots."""
+    return np.sort(np.ma.compressed(axes.collections[0].get_array()))
+
+
 def colours_at(axes, x):
     """The values that a map shows at the points x [N, 2 or more]."""
     values, (left, right, bottom, top) = image(axes), axes.images[0].get_extent()

@@ -204,7 +204,7 @@ def test_it_chooses_no_solver_and_its_row_stays_as_it_was(tmp_path):
     frame = with_stray([0], pd.Timestamp(0), 1500).assign(z=lambda own: own["y"] ** 2)
     frame.loc[[0, 700], "z"] = np.nan
     frame.to_csv(source := tmp_path / "unset.csv", index=False)
-    status, out, err = mogp("fill", source, "kernel=bands", "--every=1h")
+    status, out, err = mogp("fill", source, "kernel=bands", "--every=1h", "-v")
     assert status == 0 and "with the fourier solver" in err
     assert out.splitlines()[1] == "1970-01-01 00:00:00,20.0,,,,," and len(out.splitlines()) == 1501
     advice = shlex.split(err.partition("real with ")[2].splitlines()[0].removesuffix("."))

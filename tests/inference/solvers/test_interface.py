@@ -241,7 +241,7 @@ def test_a_gradient_that_a_likelihood_lacks_is_named(wrong):
 def test_a_model_that_could_not_be_loaded_is_not_saved(plugin, tmp_path):
     table, model = PLUGIN.parent / "sensors.csv", tmp_path / "model"
     options = ("--x=time", "-o", model, "inference=thinned", f"--config-dir={plugin}")
-    status, _, err = mogp("fit", table, *options)
+    status, _, err = mogp("fit", table, *options, "-v")
     assert status == 2 and "cannot be saved" in err and "Fitting" not in err
     settings = {"kernel": "se", "inference": "thinned", "fit": {"iterations": 0, "draws": 1}}
     fitted = api.fit(api.read_table(table)[:20], "time", config_dirs=[plugin], **settings)

@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
+from drawing import built, curve
 
 from mogp import kernels
 from mogp.experiments import coherence_models
 from mogp.kernels import Start
 from mogp.kernels.backend import tf
 from mogp.kernels.stationary.blocks import arranged, kept_apart
-from mogp.reports.figures import style
 from mogp.reports.papers.simpson import coherence, gallery
 
 
@@ -107,7 +107,15 @@ def test_the_colour_table_tells_our_rows_from_the_published_ones():
     assert rows["Gaussian, width 0.25", "mogp"][2].startswith(f"{ours:.3f}")
 
 
-def test_the_papers_four_figures_are_drawn(tmp_path):
-    paths = style.save_all(gallery.figures(), tmp_path)
-    assert [path.suffix for path in paths] == [".png", ".pdf"] * 4
-    assert all(path.stat().st_size > 5000 for path in paths)
+def test_the_papers_figures_show_coherence_lost_and_kept():
+    figures = built(gallery.figures())
+    gaussians, blocks = (
+        curve(figures[f"coherence_of_{name}"].axes[1], "a with b")[1]
+        for name in ("gaussians", "blocks")
+    )
+    assert np.nanmin(gaussians) < 0.5 and np.nanmax(blocks) == pytest.approx(1)
+    assert [len(axes.images) for axes in figures["colour_samples"].axes] == [1, 1, 1]
+    # The band's edge at the change point, beside that far from it.
+    for axes, kept in zip(figures["variance_at_a_change_point"].axes, (0.5, 1.0), strict=True):
+        edge = np.abs(axes.collections[0].get_paths()[0].vertices[:, 1])
+        assert (edge.min() / edge.max()) ** 2 == pytest.approx(kept, abs=0.02)
