@@ -5,8 +5,11 @@ SMOKE := tests/cli tests/datasets tests/tables tests/experiments/engine tests/te
 USERS := tests/api tests/cli tests/tables
 TESTING := --editable '.[netcdf,sklearn,slurm]' hypothesis pytest pytest-xdist xlwt
 NEWEST := 3.14
+# The benchmarks that need no peer.
+UNRIVALLED := install first_commands kinds_of_hole filling values totals limits faults places \
+	likelihoods light_curves reading growth
 
-.PHONY: install run test lint docs pages wheel lowest newest bare benchmark benchmark-filling benchmark-forecasts benchmark-kernels benchmark-shapes clean
+.PHONY: install run test lint docs pages wheel lowest newest bare benchmark benchmark-tables benchmark-filling benchmark-forecasts benchmark-kernels benchmark-shapes clean
 
 install: .venv/installed
 
@@ -23,16 +26,15 @@ lint: install
 	@mkdir -p .venv/typecheck && ln -sfn ../.. .venv/typecheck/mogp
 	MYPYPATH=.venv/typecheck $(BIN)/mypy $(addprefix -p mogp.,$(PACKAGES))
 
-# The manual, in site/. Its reference has to see the folders under their package's name too.
+# The manual, in site/.
 docs: install
-	@mkdir -p .venv/manual/mogp && touch .venv/manual/mogp/__init__.py
-	@for one in $(PACKAGES); do ln -sfn ../../../$$one .venv/manual/mogp/$$one; done
 	$(BIN)/mkdocs build --strict
 
 # The parts of the README and the manual that scripts write.
 pages: install
-	$(BIN)/python scripts/manual/readme.py
-	$(BIN)/python scripts/manual/spectra.py
+	PYTHONPATH=benchmarks $(BIN)/python scripts/manual/readme.py
+	$(BIN)/python scripts/manual/reference.py
+	$(BIN)/python scripts/manual/pictures.py
 	$(BIN)/python scripts/manual/tutorials.py
 
 wheel: install
@@ -47,27 +49,28 @@ newest: .venv/newest/installed
 bare: .venv/bare/installed
 	.venv/bare/bin/pytest -n 2 --dist loadscope $(USERS) tests/models
 
-benchmark: benchmark-filling benchmark-forecasts benchmark-kernels benchmark-shapes
+# Each script writes its own tables into docs/benchmarks.md.
+benchmark: benchmark-tables benchmark-filling benchmark-forecasts benchmark-kernels benchmark-shapes
 
-benchmark-filling: install .venv/imputers/installed .venv/released/mogp
-	$(BIN)/python benchmarks/short_table.py $(CURDIR)/.venv/released
-	$(BIN)/python benchmarks/against_imputers.py \
-		--peer .venv/imputers/bin/python --released $(CURDIR)/.venv/released
+benchmark-tables: install
+	for one in $(UNRIVALLED); do $(BIN)/python benchmarks/$$one.py || exit; done
+
+benchmark-filling: install .venv/imputers/installed
+	$(BIN)/python benchmarks/against_imputers.py --peer .venv/imputers/bin/python
 
 benchmark-forecasts: install .venv/forecasters/installed .venv/chronos/installed
 	$(BIN)/python benchmarks/forecasts.py --peer .venv/forecasters/bin/python
 	$(BIN)/python benchmarks/drivers.py --peer .venv/chronos/bin/python
 
-benchmark-kernels: install .venv/peer/installed .venv/released/mogp
+benchmark-kernels: install .venv/peer/installed
 	$(BIN)/python benchmarks/matrices.py .venv/peer/bin/python
-	$(BIN)/python benchmarks/jura_table.py $(CURDIR)/.venv/released
 	$(BIN)/python benchmarks/against_peer.py --peer .venv/peer/bin/python
 	$(BIN)/python benchmarks/kronecker.py
+	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/race.py --peer .venv/peer/bin/python --traces .venv/traces
 
-benchmark-shapes: install .venv/celerite/installed .venv/released/mogp
-	$(BIN)/python benchmarks/shapes.py \
-		--peer .venv/celerite/bin/python --released $(CURDIR)/.venv/released
+benchmark-shapes: install .venv/celerite/installed
+	$(BIN)/python benchmarks/shapes.py --peer .venv/celerite/bin/python
 
 .venv/installed: pyproject.toml
 	@sh scripts/environment.sh .venv --editable '.[dev]'
@@ -112,12 +115,6 @@ benchmark-shapes: install .venv/celerite/installed .venv/released/mogp
 .venv/celerite/installed: | .venv/installed
 	@sh scripts/environment.sh .venv/celerite celerite2==0.3.3 pandas scipy
 	@touch $@
-
-# The previous release, from this repository's history. It runs on the same dependencies.
-.venv/released/mogp: | .venv/installed
-	@mkdir -p .venv/released
-	git archive --prefix=mogp/ --output=.venv/released/source.tar af242c0
-	@tar -xf .venv/released/source.tar -C .venv/released
 
 clean:
 	rm -rf .venv site build dist *.egg-info

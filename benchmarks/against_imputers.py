@@ -1,4 +1,4 @@
-"""`mogp fill` beside the first release and three other imputers, on the same holes.
+"""`mogp fill` beside three other imputers, on the same holes.
 
 Each contender is one whole command, from a CSV file to a CSV file, and may use every core.
 """
@@ -11,7 +11,8 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
-from measuring import FILL, print_table, whole_command
+from measuring import FILL, whole_command
+from publishing import publish
 from records import by_station, coverage, day_long_holes, error, simple_fills
 
 from mogp.common.arrays import channel_of
@@ -61,45 +62,39 @@ def read_filled(path: Path, like: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(parts, axis=1).reindex(like.index)
 
 
-def rows(name: str, folder: Path, peer: str, released: str) -> Iterator[list[str]]:
+def rows(name: str, folder: Path, peer: str) -> Iterator[list[str]]:
     case, wide, long, out = holed(name), *(folder / f"{one}.csv" for one in ("wide", "long", "out"))
     case.table.to_csv(wide)
     fill = (*FILL, wide, "--x", "time", "-o", out)
     if case.long is not None:
         case.long.to_csv(long, index=False)
         fill = (*FILL, long, "--x", "time", "--channel", "station", "-o", out)
-    simple = {
-        key: error(one, case.hidden, case.unit) for key, one in simple_fills(case.table).items()
-    }
-
-    def errors(mae: float) -> list[str]:
-        return [f"{mae:#.4g}", f"{mae / simple['Least squares']:.3f}"]
-
-    contenders = {"mogp": (fill, {}), "Version 0.2": (fill, {"PYTHONPATH": released})}
+    contenders: dict[str, tuple[object, ...]] = {"mogp": fill}
     script = Path(__file__).with_name("imputers.py")
-    contenders |= {label: ((peer, script, one, wide, out), {}) for label, one in PEERS.items()}
-    for label, (command, environment) in contenders.items():
-        run = whole_command(*command, environment=environment)
+    contenders |= {label: (peer, script, one, wide, out) for label, one in PEERS.items()}
+    for label, command in contenders.items():
+        run = whole_command(*command)
         if run["error"]:
-            yield [name, label, run["error"], "", "", "", ""]
+            yield [name, label, run["error"], "", ""]
             continue
         filled = read_filled(out, case.table)
         covered = "" if label in PEERS else f"{coverage(filled, case.hidden):.1%}"
-        cost = [f"{run['seconds']:.1f}", f"{run['GB']:.1f}"]
-        yield [name, label, *errors(error(filled, case.hidden, case.unit)), covered, *cost]
-    yield from ([name, label, *errors(mae), "", "", ""] for label, mae in simple.items())
+        mae = f"{error(filled, case.hidden, case.unit):#.3g}"
+        yield [name, label, mae, covered, f"{run['seconds']:.1f}"]
+    for label, filled in simple_fills(case.table).items():
+        yield [name, label, f"{error(filled, case.hidden, case.unit):#.3g}", "", ""]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", required=True, help="the Python that has the other imputers")
-    parser.add_argument("--released", required=True, help="a folder that holds the old `mogp`")
     parser.add_argument("tables", nargs="*", default=TABLES)
     given = parser.parse_args()
-    header = ["Table", "Filled by", "MAE", "Over least squares", "Coverage", "Seconds", "Peak GB"]
+    header = ["Table", "Filled by", "MAE", "Coverage", "Seconds"]
     with TemporaryDirectory() as folder:
-        found = (rows(name, Path(folder), given.peer, given.released) for name in given.tables)
-        print_table("Filling, on all cores", header, (row for part in found for row in part))
+        found = (rows(one, Path(folder), given.peer) for one in given.tables)
+        name = "imputers" if tuple(given.tables) == TABLES else None
+        publish(name, header, (row for part in found for row in part))
 
 
 if __name__ == "__main__":

@@ -7,7 +7,8 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import psutil
-from measuring import apart, print_table
+from measuring import apart
+from publishing import publish
 
 from mogp.datasets.task import Task
 from mogp.experiments.config.composer import compose
@@ -65,13 +66,13 @@ def main() -> None:
     peer = parser.parse_args().peer
     with TemporaryDirectory() as folder:
         path = Path(folder) / "task.npz"
-        print_table(
-            "One step of MOSM with Q = 5: ms (peak GB)",
+        publish(
+            "step",
             ["Task", "N", "mogp", "MOGPTK", "GPflow", "LAPACK", "MOGPTK / mogp", "mogp / LAPACK"],
             steps(path, peer),
         )
         header = ["Kernel", "mogp", "GPyTorch", "GPyTorch / mogp"]
-        print_table("The same at N = 1,000 on climate", header, beside_gpytorch(path, peer))
+        publish("step-gpytorch", header, beside_gpytorch(path, peer))
 
 
 if __name__ == "__main__":

@@ -11,7 +11,8 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
-from measuring import MOGP, print_table, timed, whole_command
+from measuring import MOGP, timed, whole_command
+from publishing import publish
 
 from mogp.api import fit
 from mogp.common.arrays import Array
@@ -72,7 +73,7 @@ def prices(peer: str) -> Iterator[list[str]]:
         path = locate("prices", f"{name}.csv")
         table = pd.read_csv(path, parse_dates=["date"], skipinitialspace=True)
         deciles, fitting, each = one_model(table)
-        yield [name, "mogp, fitted once", loss(table, deciles), f"{fitting:.0f}", f"{each:.1f}"]
+        yield [name, "mogp", loss(table, deciles), f"{fitting:.0f}", f"{each:.1f}"]
         command = [peer, str(Path(__file__).with_name("chronos_peer.py")), str(path)]
         found = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
         times = f"{found['loading']:.0f}", f"{found['seconds'] / DAYS:.1f}"
@@ -84,9 +85,9 @@ def main() -> None:
     parser.add_argument("--peer", required=True, help="the Python that has chronos-forecasting")
     peer = parser.parse_args().peer
     logging.disable(logging.WARNING)
-    print_table("Wells", ["Well", "Efficiency", "Coverage", "Seconds"], wells())
+    publish("wells", ["Well", "Efficiency", "Coverage", "Seconds"], wells())
     header = ["Market", "Forecast by", "Quantile loss", "Seconds to fit or load", "Seconds a day"]
-    print_table("Prices", header, prices(peer))
+    publish("prices", header, prices(peer))
 
 
 if __name__ == "__main__":

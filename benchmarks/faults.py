@@ -10,7 +10,8 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from measuring import print_table, timed
+from measuring import timed
+from publishing import publish
 from scipy.signal import lfilter
 from values import holed, wandering
 
@@ -74,7 +75,7 @@ def planted() -> None:
             yield [name, *cells, f"{np.mean(wrong):.2%}"]
 
     header = ["Table", "Spikes", "Offsets", "Drifts", "Mean", "Sound readings flagged"]
-    print_table("Planted faults found", header, rows())
+    publish("planted", header, rows())
 
 
 def simulated(kind: str, seed: int) -> pd.DataFrame:
@@ -123,20 +124,20 @@ def sound() -> None:
         share = sum(one.sum() for one in found) / sum(one.size for one in found)
         return [str(len(found)), f"{share:.3%}", f"{max(one.mean() for one in found):.3%}"]
 
-    print_table("Tables with no fault", ["Simulated", "Tables", "Flagged", "In the worst"], rows())
+    publish("sound", ["Simulated", "Tables", "Flagged", "In the worst"], rows())
 
 
 def speed() -> None:
     def rows() -> Iterator[list[str]]:
         tables = {site: (logan.record(site)[0], "datetime") for site in logan.SITES}
-        for name in ("eeg", "exchange", "aqi36", "etth1", "wind", "flux"):
+        for name in ("etth1", "wind"):
             tables[name] = holed(getattr(tasks, name)(0)[0]), "step"
         for name, table in tables.items():
             pairs = [[timed(partial(call, *table))[0] for call in (check, fill)] for _ in range(3)]
             checking, filling = np.median(pairs, axis=0)
-            yield [name, f"{checking:.1f}", f"{filling:.1f}", f"{checking / filling:.1f}"]
+            yield [name, f"{checking:.1f}", f"{filling:.1f}"]
 
-    print_table("Seconds, the median of three", ["Table", "check", "fill", "Ratio"], rows())
+    publish("checking", ["Table", "`check`", "`fill`"], rows())
 
 
 if __name__ == "__main__":

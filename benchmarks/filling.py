@@ -5,7 +5,8 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
-from measuring import print_table, timed
+from measuring import timed
+from publishing import publish
 from records import coverage, error, simple_fills
 
 from mogp.api import fill
@@ -63,4 +64,4 @@ def rows() -> Iterator[list[str]]:
 
 if __name__ == "__main__":
     header = ["Quantity", "MAE", "Least squares", "Ratio", "Ahead in", "Coverage", "Least coverage"]
-    print_table(f"{len(STARTS)} windows of five days", [*header, "Seconds"], rows())
+    publish("five-days", [*header, "Seconds"], rows())

@@ -12,13 +12,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from measuring import MOGP, print_table, timed, whole_command
+from measuring import MOGP, timed, whole_command
+from publishing import publish
 
 from mogp.api import fit, forecast
 from mogp.common.arrays import Array
 from mogp.datasets import series
 
 COLUMNS = ["value", "value_lower", "value_upper"]
+COUNTS = (200, 1428)  # a sample of the monthly series, and all of them
 
 
 def predicted(times: Any, past: Array) -> Array:
@@ -52,8 +54,7 @@ def competition(peer: str, name: str, count: int) -> Iterator[list[str]]:
             found.setdefault(label, []).append([mae / naive, coverage, own["seconds"]])
     means = {label: np.mean(rows, axis=0) for label, rows in found.items()}
     for label, (mase, coverage, seconds) in means.items():
-        over = mase / means["AutoETS"][0]
-        yield [label, f"{mase:.3f}", f"{over:.3f}", f"{coverage:.1%}", f"{seconds:.2f}"]
+        yield [f"{len(found[label]):,}", label, f"{mase:.3f}", f"{coverage:.1%}", f"{seconds:.2f}"]
 
 
 def many(peer: str, name: str) -> Iterator[list[str]]:
@@ -78,23 +79,30 @@ def last_fifths() -> Iterator[list[str]]:
         yield [task.name, f"{len(times):,}", f"{mae:#.3g}", f"{last:#.3g}", f"{coverage:.0%}"]
         ratios.append(mae / last)
         coverages.append(coverage)
-    yield ["all", "", f"{np.exp(np.log(ratios).mean()):.3f}", "1", f"{np.mean(coverages):.1%}"]
+    yield [
+        "Geometric mean ratio",
+        "",
+        f"{np.exp(np.log(ratios).mean()):.2f}",
+        "1",
+        f"{np.mean(coverages):.1%}",
+    ]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", required=True, help="the Python that has statsforecast")
     parser.add_argument("--competition", default="M3", help="M1 is the one to develop on")
-    parser.add_argument("--count", type=int, default=200)
     given = parser.parse_args()
     logging.disable(logging.WARNING)  # each short series warns that it is forecast too far
-    header = ["Forecast by", "MASE", "Over AutoETS", "Coverage", "Seconds a series"]
-    rows = competition(given.peer, given.competition, given.count)
-    print_table(f"{given.count} monthly series of {given.competition}", header, rows)
+    header = ["Series", "Forecast by", "MASE", "Coverage", "Seconds a series"]
+    rows = (row for count in COUNTS for row in competition(given.peer, given.competition, count))
+    if given.competition != "M3":
+        return publish(None, header, rows)
+    publish("m3", header, rows)
     header = ["Series", "Values", "MAE", "Last value", "Coverage"]
-    print_table("The last fifth of each series", header, last_fifths())
+    publish("classic", header, last_fifths())
     rows = many(given.peer, given.competition)
-    print_table("A thousand monthly series", ["Forecast by", "Seconds"], rows)
+    publish("many-series", ["Forecast by", "Seconds"], rows)
 
 
 if __name__ == "__main__":

@@ -1,19 +1,19 @@
 """How the time and the memory of `mogp fill` grow with a table, on simulated sensors."""
 
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
-from measuring import FILL, print_table, whole_command
+from measuring import FILL, whole_command
+from publishing import publish
 from scipy.signal import lfilter
 
 from mogp.datasets.outside import holes
 
-SIZES = ((12, 10_000), (12, 100_000), (12, 1_000_000), (200, 10_000))
-LARGEST = (256, 85_000)  # about the most values that are read; run with the argument "largest"
+# The last is about the most values that are read.
+SIZES = ((12, 10_000), (12, 100_000), (12, 1_000_000), (200, 10_000), (256, 85_000))
 
 
 def sensors(channels: int, steps: int) -> pd.DataFrame:
@@ -31,7 +31,7 @@ def sensors(channels: int, steps: int) -> pd.DataFrame:
 
 
 def rows(folder: Path) -> Iterator[list[str]]:
-    for channels, steps in [LARGEST] if sys.argv[1:] == ["largest"] else SIZES:
+    for channels, steps in SIZES:
         sensors(channels, steps).to_csv(folder / "in.csv")
         run = whole_command(*FILL, folder / "in.csv", "--x", "time", "-o", folder / "out.csv")
         yield [
@@ -44,4 +44,4 @@ def rows(folder: Path) -> Iterator[list[str]]:
 
 if __name__ == "__main__":
     with TemporaryDirectory() as name:
-        print_table("mogp fill", ["Channels", "Steps", "Seconds", "Peak GB"], rows(Path(name)))
+        publish("size", ["Channels", "Steps", "Seconds", "Peak GB"], rows(Path(name)))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from measuring import print_table
+from publishing import publish
 from records import by_station, coverage, error, simple_fills
 
 from mogp.api import fill
@@ -46,10 +46,9 @@ def rows() -> Iterator[list[str]]:
             found = np.array([scores(table, mask) for mask in turns])
             *errors, covered = found.mean(axis=0)
             worst = f"{np.max(found[:, 0] / found[:, 1:3].min(axis=1)):.2f}" * (len(turns) > 1)
-            ratio = f"{errors[0] / min(errors[1:]):.3f}"
-            yield [name, kind, *(f"{one:.3f}" for one in errors), ratio, worst, f"{covered:.1%}"]
+            ratio = f"{errors[0] / min(errors[1:]):.2f}"
+            yield [name, kind, ratio, worst, f"{covered:.1%}"]
 
 
 if __name__ == "__main__":
-    header = ["Table", "Holes", "mogp", "Interpolation", "Least squares", "Over the better"]
-    print_table("MAE in standard deviations", [*header, "Worst channel", "Coverage"], rows())
+    publish("holes", ["Table", "Holes", "Ratio", "Worst channel", "Coverage"], rows())

@@ -7,7 +7,8 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from measuring import apart, print_table, serve, step_time
+from measuring import apart, serve, step_time
+from publishing import publish
 
 from mogp.datasets.layout import grid
 from mogp.experiments.config.composer import compose
@@ -41,8 +42,8 @@ def step() -> dict[str, float]:
 
 def main() -> None:
     found = apart(Path(__file__), "step")
-    print_table(
-        f"GSM, Q = 5, on {' × '.join(map(str, SHAPE))} = {np.prod(SHAPE):,} simulated values",
+    publish(
+        "kronecker",
         ["Step, ms", "First step, with tracing, s", "Peak GB"],
         [[f"{1000 * found['seconds']:.0f}", f"{found['first']:.1f}", f"{found['GB']:.2f}"]],
     )

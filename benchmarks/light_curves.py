@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from measuring import print_table, timed
+from measuring import timed
+from publishing import publish
 
 from mogp.api import fit
 
@@ -50,4 +51,5 @@ def rows(first: int) -> Iterator[list[object]]:
 
 if __name__ == "__main__":
     header = ["Pairs", "Leads", "Holding the truth", "Median width, days", "Seconds a pair"]
-    print_table(f"{PAIRS} pairs of light curves", header, rows(int([*sys.argv, 0][1])))
+    first = int(sys.argv[1]) if sys.argv[1:] else 0
+    publish(None if first else "light-curves", header, rows(first))

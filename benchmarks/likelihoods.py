@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterator
 
 import numpy as np
-from measuring import print_table, timed
+from publishing import publish
 from scipy.special import ndtr
 
 from mogp.datasets.layout import stack
@@ -42,17 +42,15 @@ def simulate(case: str, seed: int) -> tuple[np.ndarray, ...]:
 def scores(case: str, seed: int, *settings: str) -> list[float]:
     x, read, truth, hidden = simulate(case, seed)
     recipe, y = compose([*settings, f"seed={seed}"]).recipe, truth[hidden]
-    seconds, found = timed(lambda: fit(x[~hidden], read[~hidden], recipe, holes=x[hidden]))
-    found = found.predict(x[hidden])
-    density = found.log_density(y)
-    mass = density if case != "gross errors" else np.nan * y
+    found = fit(x[~hidden], read[~hidden], recipe, holes=x[hidden]).predict(x[hidden])
+    mass = found.log_density(y)
     if recipe.likelihood == "gaussian" and case != "gross errors":
         # The fairest reading of a Gaussian: it is rounded, and its tails go to the nearest value.
         top = np.where((y == 1) & (case == "classes"), np.inf, y + 0.5)
         ends = np.array([np.where(y == 0, -np.inf, y - 0.5), top])
         mass = np.log(np.ptp(ndtr((ends - found.mean) / np.sqrt(found.variance)), axis=0) + 1e-300)
     covered = (found.lower <= y) & (y <= found.upper)
-    return [np.abs(found.value - y).mean(), density.mean(), mass.mean(), covered.mean(), seconds]
+    return [np.abs(found.value - y).mean(), mass.mean(), covered.mean()]
 
 
 def rows(first: int) -> Iterator[list[str]]:
@@ -61,16 +59,11 @@ def rows(first: int) -> Iterator[list[str]]:
             for likelihood in ("gaussian", own):
                 settings = f"kernel={kernel}", *more, f"likelihood={likelihood}"
                 found = np.array([scores(case, first + k, *settings) for k in range(SEEDS)])
-                *three, coverage, _ = found.mean(axis=0)
-                cells = ["" if np.isnan(one) else f"{one:.3f}" for one in three]
-                seconds = f"{np.median(found[:, -1]):.1f}"
-                yield [case, kernel, likelihood, *cells, f"{coverage:.0%}", seconds]
+                mae, score, coverage = found.mean(axis=0)
+                yield [case, kernel, likelihood, f"{mae:.3f}", f"{score:.3f}", f"{coverage:.0%}"]
 
 
 if __name__ == "__main__":
-    header = ["MAE", "Log density", "Log probability", "Coverage", "Seconds"]
-    print_table(
-        f"Means over {SEEDS} seeds",
-        ["Readings", "Kernel", "Likelihood", *header],
-        rows(int(sys.argv[1]) if sys.argv[1:] else 0),
-    )
+    first = int(sys.argv[1]) if sys.argv[1:] else 0
+    header = ["Readings", "Kernel", "Likelihood", "MAE", "Log score", "Coverage"]
+    publish(None if first else "likelihoods", header, rows(first))

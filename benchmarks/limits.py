@@ -1,6 +1,6 @@
 """How well `--censored below` estimates readings under a limit, beside half of that limit.
 
-python benchmarks/limits.py [real | means | ammonia | development]...
+python benchmarks/limits.py [real | means | ammonia]...
 """
 
 import logging
@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 import rdata
 from filling import record
-from measuring import print_table, timed
+from measuring import timed
+from publishing import publish
 from scipy.signal import lfilter
 
 from mogp.api import Conventions, fill
@@ -52,24 +53,24 @@ def real() -> None:
         table = pd.DataFrame(values, pd.date_range("2005", periods=len(values)), names)
         yield scores("pm10", table.loc[:, table.count() > 10])
         yield scores("wind", records.wind())
+        yield from (scores(*one) for one in development().items())
 
-    print_table("The lowest 35% of each channel censored", HEADER, rows())
+    publish("limits", HEADER, rows())
 
 
-def development() -> None:
+def development() -> dict[str, pd.DataFrame]:
     """The records that any choice is to be made on."""
     wells = {
         well: pd.read_csv(locate("wells", f"{well}/input_data.csv"), index_col=0, parse_dates=True)
         for well in ("Germany", "Netherlands", "Sweden_2")
     }
-    tables = {
+    return {
         "aqi36, by the day": records.aqi36(False).resample("D").mean().round(1),
         "The wells' wind": pd.DataFrame({well: wells[well]["fg"] for well in wells})["2000":"2009"],
         "The harbours' wind": record("WSPD").resample("2h").mean(),
         "The tower's friction velocity": records.flux()[["Ustar"]].resample("6h").mean(),
         "etth1, two channels by the day": records.etth1()[["LUFL", "OT"]].resample("D").mean(),
     }
-    print_table("Other records", HEADER, (scores(*one) for one in tables.items()))
 
 
 def simulated(seed: int, spread: float) -> pd.DataFrame:
@@ -101,7 +102,7 @@ def means() -> None:
             yield [f"{spread}", *biases, f"{np.mean(covered):.1%}"]
 
     header = ["Deviation of the logarithm", "below", "half", "limit", "Coverage of below"]
-    print_table("Simulated monthly means: the bias under each rule", header, rows())
+    publish("limit-means", header, rows())
 
 
 def ammonia() -> None:
@@ -117,11 +118,11 @@ def ammonia() -> None:
     shares = filled["ammonia"].to_numpy(float)[under] / samples["ConcHigh"].to_numpy()[under]
     header = ["Samples", "Under a limit", "Least share of it", "Median", "Most", "Seconds"]
     row = [len(table), under.sum(), *np.quantile(shares, [0, 0.5, 1]).round(2), f"{seconds:.0f}"]
-    print_table("Ammonia in the Arkansas River, with the flow as a driver", header, [row])
+    publish("ammonia", header, [row])
 
 
 if __name__ == "__main__":
     logging.disable()
-    parts = {one.__name__: one for one in (real, means, ammonia, development)}
-    for part in sys.argv[1:] or ["real", "means", "ammonia"]:
+    parts = {one.__name__: one for one in (real, means, ammonia)}
+    for part in sys.argv[1:] or parts:
         parts[part]()

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 from against_peer import PEER
-from measuring import apart, print_table
+from measuring import apart
+from publishing import publish
 
 from mogp import kernels
 
@@ -78,6 +79,7 @@ def differences(peer: str) -> Iterator[tuple[str, int, float]]:
 
 if __name__ == "__main__":
     found = list(differences(sys.argv[1]))
-    rows = ([name, D, f"{size:.0e}"] for name, D, size in found)
-    print_table("Against MOGPTK", ["Kernel", "Inputs", "Largest relative difference"], rows)
+    names = list(dict.fromkeys(name for name, *_ in found))
+    largest = [max(size for own, _, size in found if own == name) for name in names]
+    publish("matrices", names, [[f"{one:.0e}" for one in largest]])
     sys.exit(not all(size < TOLERANCE for *_, size in found))

@@ -10,7 +10,7 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -20,15 +20,9 @@ FILL = (*MOGP, "fill")
 FEWEST, MOST, SECONDS = 3, 1000, 3.0  # repeats of a step, and the time after which they end
 
 
-def apart(
-    script: Path, function: str, *arguments: Any, python: str = sys.executable, path: str = ""
-) -> Any:
-    """What a function of a script that calls `serve` returns, with the peak memory as `GB`.
-
-    `path` is a folder to import from first.
-    """
+def apart(script: Path, function: str, *arguments: Any, python: str = sys.executable) -> Any:
+    """What a function of a script that calls `serve` returns, with the peak memory as `GB`."""
     one = {f"{name}_THREADS" if "TF" in name else f"{name}_NUM_THREADS": "1" for name in THREADS}
-    one |= {"PYTHONPATH": path} if path else {}
     command = [python, str(script), function, json.dumps(arguments)]
     done = subprocess.run(command, env=os.environ | one, capture_output=True, text=True)
     if done.returncode:
@@ -66,13 +60,6 @@ def step_time(step: Callable[[], Any]) -> dict[str, float]:
     while len(seconds) < FEWEST or (len(seconds) < MOST and sum(seconds) < SECONDS):
         seconds.append(timed(step)[0])
     return {"first": first, "seconds": statistics.median(seconds)}
-
-
-def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """As Markdown, each row as soon as it is measured."""
-    print(f"\n{title}\n\n| {' | '.join(header)} |\n{'|---' * len(header)}|", flush=True)
-    for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
 
 
 def whole_command(*command: object, environment: dict[str, str] | None = None) -> dict[str, Any]:

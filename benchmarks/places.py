@@ -15,10 +15,11 @@ import numpy as np
 import pandas as pd
 import psutil
 import xarray
-from measuring import FILL, print_table, timed, whole_command
+from measuring import FILL, timed, whole_command
+from publishing import publish
 from scipy.ndimage import gaussian_filter
 
-from mogp.api import compare, fill
+from mogp.api import fill
 from mogp.api.settings import default_recipe
 from mogp.common.arrays import Array, channel_of
 from mogp.datasets import lst_gaps
@@ -57,33 +58,19 @@ def pm10() -> Iterator[list[str]]:
         truths.append(task.y_test)
         seconds.append((taken, without))
     times = [f"{one:.1f}" for one in np.mean(seconds, axis=0)]
-    yield ["pm10, a quarter of the stations", *scores(np.hstack(truths), *np.hstack(found)), *times]
+    yield ["pm10", *scores(np.hstack(truths), *np.hstack(found)), *times]
 
 
 def aqi36() -> Iterator[list[str]]:
-    holed, whole = records.aqi36(True), records.aqi36(False)
+    whole = records.aqi36(False)
     listed, names = locate("aqi36_places", "pm25_latlng.txt"), list(whole.columns)
-    scored = (holed.isna() & whole.notna()).to_numpy() & (holed.index.month % 3 == 0)[:, None]
-    for label, given in ("without places", None), ("with places", listed):
-        found = estimates(fill(holed, places=given), names)[:, scored]
-        yield [f"aqi36, its own holes, {label}", *scores(whole.to_numpy()[scored], *found), "", ""]
     found = np.empty((3, *whole.shape))
     for fold in range(4):
         hidden = names[fold::4]
         filled = fill(whole.assign(**dict.fromkeys(hidden, np.nan)), places=listed)
         found[:, :, fold::4] = estimates(filled, hidden)
     read = whole.notna().to_numpy()
-    yield [
-        "aqi36, a quarter of the stations",
-        *scores(whole.to_numpy()[read], *found[:, read]),
-        "",
-        "",
-    ]
-    errors = compare(whole, places=listed, holdout="place", fraction=0.25, seed=range(4)).errors
-    for kernel, own in errors.groupby("kernel", sort=False):
-        means = own.set_index("metric")["mean"]
-        figures = f"{means['mae']:.3f}", f"{means['rmse']:.3f}", f"{means['coverage']:.1%}"
-        yield [f"aqi36, --holdout place: {kernel}", *figures, "", ""]
+    yield ["aqi36", *scores(whole.to_numpy()[read], *found[:, read]), "", ""]
 
 
 def through_file(dataset: xarray.Dataset, *options: str) -> tuple[Array, float]:
@@ -185,12 +172,12 @@ def main() -> None:
     logging.disable(logging.WARNING)
     wanted = sys.argv[1:] or ["networks", "images", "sizes"]
     if "networks" in wanted:
-        header = ["Held out", *SCORES, "Seconds", "Without places"]
-        print_table("Networks", header, chain(pm10(), aqi36()))
+        header = ["Network", *SCORES, "Seconds", "Without places"]
+        publish("networks", header, chain(pm10(), aqi36()))
     if "images" in wanted:
-        print_table("Images", ["Stack", *SCORES, "Seconds"], chain(alboran(), modis(), atmos()))
+        publish("images", ["Stack", *SCORES, "Seconds"], chain(alboran(), modis(), atmos()))
     if "sizes" in wanted:
-        print_table("Images of 500 × 500", ["Images", *SCORES, "Seconds", "Peak GB"], sizes())
+        publish("image-sizes", ["Images", *SCORES, "Seconds", "Peak GB"], sizes())
 
 
 if __name__ == "__main__":

@@ -12,7 +12,8 @@ from pathlib import Path
 
 import numpy as np
 from against_peer import OURS, PEER
-from measuring import apart, print_table
+from measuring import apart
+from publishing import publish
 from race_search import EVERY, FINAL, SEEDS, Course, Setting, curve, finalists
 
 RACES = [
@@ -75,20 +76,23 @@ def main() -> None:
     given = parser.parse_args()
     given.traces.mkdir(parents=True, exist_ok=True)
     courses = {name: Course(name, given.peer, given.traces) for name, *_ in RACES}
-    for title, header, rows in [
-        ("MAE", ["Fitted by", "Settings", "At the end", "Least, at iteration"], errors),
-        ("Seconds to reach an MAE", ["MAE", "mogp", "mogp's whole fit", "The peer"], times),
+    for table, header, rows in [
+        ("race-errors", ["Fitted by", "Settings", "At the end", "Least, at iteration"], errors),
+        ("race-times", ["MAE", "mogp", "mogp's whole fit", "The peer"], times),
     ]:
         lines = (
             [f"{name}, {kernel}", *row]
             for name, tool, kernel in RACES
             for row in rows(courses[name], tool, kernel)
         )
-        print_table(f"{title}, as a mean over {len(SEEDS)} seeds", ["Race", *header], lines)
+        publish(table, ["Race", *header], lines)
     path = str(courses["climate"].paths[0])
-    own = apart(OURS, "start_up", path)["seconds"]
-    theirs = apart(PEER, "start_up", path, python=given.peer)["seconds"]
-    print(f"\nOnce in each process: {own:.1f} s for mogp, and {theirs:.1f} s for MOGPTK.")
+    turns = [
+        (apart(OURS, "start_up", path), apart(PEER, "start_up", path, python=given.peer))
+        for _ in range(3)
+    ]
+    seconds = np.median([[one["seconds"] for one in pair] for pair in turns], axis=0)
+    publish("start-up", ["mogp", "MOGPTK"], [[f"{one:.1f}" for one in seconds]])
 
 
 if __name__ == "__main__":

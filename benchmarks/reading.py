@@ -1,6 +1,6 @@
 """`mogp inspect` on a million rows, beside `pandas.read_csv` and `to_datetime` on the same file.
 
-Each is timed as a whole command, and again without the start of Python and its imports.
+Each is timed as a whole command.
 """
 
 import statistics
@@ -12,12 +12,10 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
-from measuring import print_table, whole_command
-
-from mogp.api import inspect
+from measuring import MOGP, whole_command
+from publishing import publish
 
 ROWS, REPEATS = 1_000_000, 3
-INSPECT = (sys.executable, "-c", "from mogp.cli.main import main; main()", "inspect")
 ISO, EUROPEAN = "%Y-%m-%d %H:%M:%S", "%d.%m.%Y %H:%M"
 PANDAS = (
     "import pandas as pd; t = pd.read_csv({!r}, **{!r}); pd.to_datetime(t['time'], format={!r})"
@@ -58,10 +56,8 @@ def run(*command: object) -> None:
 
 
 def timed(path: Path, code: str) -> Iterator[str]:
-    whole = in_turns(lambda: run(*INSPECT, path), lambda: run(sys.executable, "-c", code))
-    inner = in_turns(lambda: inspect(path).render(), lambda: exec(code))
-    for ours, theirs in (whole, inner):
-        yield from (f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.1f}")
+    seconds = in_turns(lambda: run(*MOGP, "inspect", path), lambda: run(sys.executable, "-c", code))
+    return (f"{one:.1f}" for one in seconds)
 
 
 def rows(path: Path) -> Iterator[list[str]]:
@@ -74,5 +70,5 @@ def rows(path: Path) -> Iterator[list[str]]:
 
 if __name__ == "__main__":
     with TemporaryDirectory() as folder:
-        header = ["File", "inspect, s", "pandas, s", "Ratio", "Imported, s", "pandas, s", "Ratio"]
-        print_table("Reading", header, rows(Path(folder) / "table.csv"))
+        header = ["File", "`inspect`", "pandas"]
+        publish("reading", header, rows(Path(folder) / "table.csv"))

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from measuring import apart, print_table, serve, timed
+from measuring import apart, serve, timed
+from publishing import publish
 from records import day_long_holes, least_squares
 
 from mogp.common.arrays import Array
@@ -63,7 +64,7 @@ def whole_record(share: float) -> dict[str, float]:
 
 
 def main() -> None:
-    print_table(f"MAE from {SIZE:,} values", ["Task", "Exact", "Vecchia", "Change"], accuracy())
+    publish("vecchia", ["Task", "Exact", "Vecchia", "Change"], accuracy())
     cells = [
         "{readings:,}",
         "{hidden:,}",
@@ -73,8 +74,8 @@ def main() -> None:
         "{baseline:.3f}",
     ]
     runs = (apart(Path(__file__), "whole_record", share) for share in (0.1, 1.0))
-    print_table(
-        "MOSM, Q = 5, with day-long holes",
+    publish(
+        "vecchia-cost",
         ["Readings", "Hidden", "Seconds", "Peak GB", "MAE, °C", "Least squares"],
         ([cell.format(**found) for cell in cells] for found in runs),
     )

@@ -1,7 +1,7 @@
 """How long tables of awkward shapes take: uneven, short, wide, and of counts.
 
-Each is simulated, and filled on one core in a process of its own, without the imports. `--released`
-is a folder that holds the previous release's `mogp`, and `--peer` is a Python that has celerite2.
+Each is simulated, and filled on one core in a process of its own, without the imports. `--peer` is
+a Python that has celerite2.
 """
 
 import argparse
@@ -12,10 +12,11 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-from measuring import MOGP, apart, print_table, whole_command
+from measuring import apart
+from publishing import publish
 from scipy.signal import lfilter
 
-from mogp.datasets.outside import holes, records
+from mogp.datasets.outside import holes
 
 FILLERS = Path(__file__).with_name("shape_fillers.py")
 ROWS, CHANNELS = (30, 60, 120, 250, 299, 300, 1000, 3000), (1, 2, 5, 8, 16, 32, 33, 64)
@@ -51,23 +52,16 @@ def cells(runs: list[dict[str, Any]]) -> list[str]:
     return [f"{seconds:.2f}", f"{error:.3f}", f"{max(one['GB'] for one in runs):.2f}"]
 
 
-def beside_release(path: Path, released: str) -> Iterator[list[str]]:
+def awkward(path: Path) -> Iterator[list[str]]:
     for title, rows, channels, how in [
-        ("2,000 rows of 3 channels, wandering", 2000, 3, "wandering"),
-        ("299 rows of 5 channels", 299, 5, "even"),
-        ("60 rows of 32 channels", 60, 32, "even"),
         ("7,400 values at random times", 2850, 3, "random"),
         ("26,000 counts", 10_000, 3, "counts"),
         ("5,000 rows of 200 channels", 5000, 200, "even"),
     ]:
         law = "poisson" if how == "counts" else "gaussian"
-        now, before = [], []
-        for seed in SEEDS if rows * channels < 10_000 else SEEDS[:1]:
-            table = written(path, rows, channels, how, seed)
-            now.append(apart(FILLERS, "by_mogp", table, law))
-            before.append(apart(FILLERS, "by_mogp", table, law, path=released))
-        gain = sum(one["seconds"] for one in before) / sum(one["seconds"] for one in now)
-        yield [title, *cells(now), *cells(before), f"{gain:.1f}"]
+        seeds = SEEDS if rows * channels < 10_000 else SEEDS[:1]
+        tables = (written(path, rows, channels, how, seed) for seed in seeds)
+        yield [title, *cells([apart(FILLERS, "by_mogp", table, law) for table in tables])]
 
 
 def uneven(path: Path, peer: str) -> Iterator[list[str]]:
@@ -91,33 +85,19 @@ def grid(path: Path) -> None:
     lines = (
         [rows, *(f"{one:.2f}" for one in row)] for rows, row in zip(ROWS, seconds, strict=True)
     )
-    print_table("Seconds, by rows and channels", ["Rows", *map(str, CHANNELS)], lines)
-    quickest = np.minimum.accumulate(np.minimum.accumulate(seconds[::-1, ::-1]), axis=1)[::-1, ::-1]
-    print(f"\nNo table takes over {np.max(seconds / quickest):.1f} times as long as a larger one.")
-
-
-def explaining(folder: Path) -> Iterator[list[str]]:
-    table, model = folder / "aqi36.csv", folder / "aqi36.mogp"
-    records.aqi36(True).to_csv(table)
-    whole_command(*MOGP, "fit", table, "-o", model)
-    for words in ("fill", table, "-o", folder / "filled.csv"), ("explain", model):
-        found = whole_command(*MOGP, *words)
-        yield [words[0], found["error"] or f"{found['seconds']:.1f}", f"{found['GB']:.2f}"]
+    publish("rows-and-channels", ["Rows", *map(str, CHANNELS)], lines)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--released", required=True)
     parser.add_argument("--peer", required=True)
     given, each = parser.parse_args(), ["Seconds", "MAE", "Peak GB"]
     with TemporaryDirectory() as folder:
         path = Path(folder, "table.npz")
         header = ["Rows", "Times", *each, "celerite2: seconds", *each[1:]]
-        print_table("Uneven times, in three channels", header, uneven(path, given.peer))
+        publish("uneven", header, uneven(path, given.peer))
         grid(path)
-        print_table("aqi36", ["Command", "Seconds", "Peak GB"], explaining(Path(folder)))
-        header = ["Table", *each, "Before: seconds", *each[1:], "Times faster"]
-        print_table("Beside the previous release", header, beside_release(path, given.released))
+        publish("awkward", ["Table", *each], awkward(path))
 
 
 if __name__ == "__main__":

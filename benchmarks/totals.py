@@ -1,6 +1,6 @@
 """How right the sums of `fill --per` are, and how often their intervals hold the truth.
 
-python benchmarks/totals.py [rain | flux | development]...
+python benchmarks/totals.py [held_out | development]...
 """
 
 import logging
@@ -10,7 +10,7 @@ from itertools import chain
 
 import numpy as np
 import pandas as pd
-from measuring import print_table
+from publishing import publish
 
 from mogp.api import fill
 from mogp.datasets.outside import records
@@ -71,22 +71,18 @@ def yearly_flux(name: str, patterns: int) -> Iterator[list[str]]:
         yield scores(f"{name}, in gaps of up to {days} days", table, name, masks, "1y")
 
 
-def rain() -> None:
-    print_table("Ten years of daily rain, by the month", HEADER, monthly_rain("Netherlands"))
-
-
-def flux() -> None:
-    print_table("A year's sum at the tower", HEADER, yearly_flux("NEE", 20))
+def held_out() -> None:
+    publish("totals", HEADER, chain(monthly_rain("Netherlands"), yearly_flux("NEE", 20)))
 
 
 def development() -> None:
     """The records that any choice is to be made on."""
     rows = chain(yearly_flux("LE", 10), yearly_flux("H", 10), monthly_rain("Germany", "Sweden_2"))
-    print_table("Other records", HEADER, rows)
+    publish(None, HEADER, rows)
 
 
 if __name__ == "__main__":
     logging.disable()
-    parts = {one.__name__: one for one in (rain, flux, development)}
-    for part in sys.argv[1:] or ["rain", "flux"]:
+    parts = {one.__name__: one for one in (held_out, development)}
+    for part in sys.argv[1:] or ["held_out"]:
         parts[part]()

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 from filling import record
-from measuring import print_table
+from publishing import publish
 from scipy.signal import lfilter
 from scipy.stats import gamma, norm
 
@@ -49,25 +49,22 @@ def mae(task: Task, table: pd.DataFrame, **options: object) -> float:
 
 
 def bounds() -> None:
-    def rows() -> Iterator[list[str]]:
-        for label, kinds in [
-            ("Recognised", Kinds()),
-            ("--plain", Kinds(plain=list(records.flux()))),
-        ]:
-            errors, least, most = [], [], []
-            for seed in SEEDS:
-                (task,) = tasks.flux(seed)
-                filled = fill(holed(task), "step", kinds=kinds)
-                found = misses(task, filled)
-                errors.append([found["Rg"], found["rH"], np.mean([*found.values()])])
-                least.append(filled[["Rg", "Rg_lower"]].min(axis=None))
-                most.append(filled[["rH", "rH_upper"]].max(axis=None))
-            ends = f"{min(least):.1f}", f"{max(most):.1f}"
-            yield [label, *(f"{one:.4f}" for one in np.mean(errors, axis=0)), *ends]
+    def scores(kinds: Kinds) -> tuple[Array, float]:
+        """The errors of the radiation, the humidity and all, and the most humidity."""
+        errors, most = [], []
+        for seed in SEEDS:
+            (task,) = tasks.flux(seed)
+            filled = fill(holed(task), "step", kinds=kinds)
+            found = misses(task, filled)
+            errors.append([found["Rg"], found["rH"], np.mean([*found.values()])])
+            most.append(filled[["rH", "rH_upper"]].max(axis=None))
+        return np.mean(errors, axis=0), max(most)
 
-    header = ["Bounds", "Radiation", "Humidity", "All nine", "Least radiation", "Most humidity"]
-    print_table(
-        "flux: MAE in standard deviations, and the furthest ends of intervals", header, rows()
+    bounded, most = scores(Kinds())
+    plain, most_plain = scores(Kinds(plain=list(records.flux())))
+    row = [*(f"{one:+.1%}" for one in bounded / plain - 1), f"{most:.0f}%", f"{most_plain:.0f}%"]
+    publish(
+        "bounds", ["Radiation", "Humidity", "All nine", "Most humidity", "With `--plain`"], [row]
     )
 
 
@@ -94,8 +91,8 @@ def angles() -> None:
                 f"{covered:.1%}",
             ]
 
-    header = ["Station", "Values", "mogp", "Nearest station", "--plain", "Coverage"]
-    print_table("Wind direction in day-long holes: mean error in degrees", header, rows())
+    header = ["Station", "Values", "mogp", "Nearest station", "`--plain`", "Coverage"]
+    publish("angles", header, rows())
 
 
 def screening() -> None:
@@ -108,7 +105,7 @@ def screening() -> None:
                 )
                 for rule in ("use", "keep")
             )
-            yield [name, f"{used:.4g}", f"{kept:.4g}", f"{kept / used - 1:+.2%}"]
+            yield [name, f"{kept / used - 1:+.1%}"]
         errors = []
         for seed in SEEDS:
             (task,) = tasks.wind(seed)
@@ -117,10 +114,10 @@ def screening() -> None:
             runs = (table, "keep"), (spoilt, "use"), (spoilt, "keep")
             errors.append([mae(task, one, outliers=rule, seed=seed) for one, rule in runs])
         clean, used, kept = np.mean(errors, axis=0)
-        label = "wind with 0.1% multiplied by 50"
-        yield [label, f"{used:.4g}", f"{kept:.4g}", f"{kept / clean - 1:+.2%} on the clean table's"]
+        label = "wind, with 0.1% multiplied by 50"
+        yield [label, f"{kept / used - 1:+.1%}, and {kept / clean - 1:+.1%} on the clean table's"]
 
-    print_table("MAE", ["Table", "--outliers use", "Default", "Change"], rows())
+    publish("screening", ["Table", "Change in the MAE"], rows())
 
 
 def wandering(rng: np.random.Generator, steps: int, memory: float) -> Array:
@@ -168,7 +165,7 @@ def sums() -> None:
             found = [one for rng in rngs for one in held(simulated(kind, steps, rng), gaps, rng)]
             yield [kind, f"{steps:,}", f"{len(found)}", f"{np.mean(found):.1%}"]
 
-    print_table("95% intervals of a gap's sum", ["Simulated", "Rows", "Gaps", "Coverage"], rows())
+    publish("sums", ["Simulated", "Rows", "Gaps", "Coverage"], rows())
 
 
 if __name__ == "__main__":

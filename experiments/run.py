@@ -140,14 +140,15 @@ def _at_places(task: Task, panel: Panel, recipe: Recipe) -> tuple[Fitted, Predic
 
 @cache
 def _versions() -> dict[str, str]:
-    found = {"processor": _processor(), "python": platform.python_version()}
+    found = {"processor": processor(), "python": platform.python_version()}
     for name in PACKAGES:
         with suppress(PackageNotFoundError):
             found[name] = version(name)
     return found
 
 
-def _processor() -> str:
+def processor() -> str:
+    """Return the name of this machine's processor."""
     with suppress(OSError):
         if found := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
             return found[1]
