@@ -14,16 +14,6 @@ watch: [results, examples]
 
 plugins:
   - search
-  - mkdocstrings:
-      handlers:
-        python:
-          paths: [.venv/manual] # `make docs` links the folders there, under their package's name
-          options:
-            show_root_heading: true
-            show_root_full_path: false
-            show_source: false
-            members_order: source
-            docstring_options: { warn_missing_types: false }
 
 markdown_extensions:
   - admonition
@@ -45,50 +35,36 @@ not_in_nav: |
 
 nav:
   - Start here: index.md
-  - Tutorials:
+  - Your tables:
       - tutorials/logger.md
-      - tutorials/drivers.md
-      - tutorials/own-kernel.md
-  - How to:
-      - your-data.md
-      - how-to/inspect.md
       - how-to/check.md
       - how-to/fill.md
       - how-to/totals.md
-      - how-to/limits.md
-      - how-to/report.md
-      - how-to/reuse.md
-      - how-to/map.md
       - how-to/forecast.md
       - how-to/drivers.md
+      - how-to/map.md
       - how-to/explain.md
       - how-to/compare.md
-      - how-to/pipeline.md
-      - clusters.md
-      - upgrading.md
-  - Understand:
-      - spectra.md
-      - choosing.md
-      - auto.md
+      - python.md
+      - questions.md
       - alternatives.md
-      - glossary.md
+  - The papers:
+      - tutorials/own-kernel.md
+      - spectra.md
+      - experiments.md
+      - kernels.md
+      - solvers.md
+      - datasets.md
+      - clusters.md
   - Reference:
       - reference/commands.md
       - reference/api.md
-      - reference/kernels.md
-      - python.md
       - file-formats.md
       - values.md
       - faults.md
-      - likelihoods.md
-      - commands.md
-      - kernels.md
-      - non-stationary.md
-      - minecraft.md
-      - solvers.md
-      - datasets.md
-      - figures.md
-      - runs.md
+      - auto.md
+      - glossary.md
+      - upgrading.md
       - architecture.md
   - Measurements:
       - results/README.md

@@ -136,8 +136,8 @@ def by_period(
         starts = points[partial].drop(columns=split(channel_column, list(points.columns)))
         named = dict.fromkeys(" ".join(cells) for cells in starts.astype(str).to_numpy())
         Caution(
-            f"The periods from {listed(named, 4)} are only partly within the record, and count "
-            f"only that part. The column {quoted(label)} marks them."
+            f"A period that is only partly within the record counts only that part, and the column "
+            f"{quoted(label)} marks it: {listed(named, 4)}."
         ).tell()
     return frame
 

@@ -70,4 +70,4 @@ def show_tallies(verb: str | None = None) -> None:
         found = [one for one in findings if isinstance(one, Tallies) and verb in (None, one.verb)]
     if found and found[-1].rows and logger.isEnabledFor(logging.INFO):
         sys.stdout.flush()
-        sys.stderr.write(found[-1].sheet(is_verbose()).terminal(sys.stderr).removeprefix("\n"))
+        sys.stderr.write("\n" + found[-1].sheet(is_verbose()).terminal(sys.stderr))

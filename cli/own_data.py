@@ -100,7 +100,7 @@ def check(
     arguments |= reading.arguments(file, x, y, channel, sigma)
     with spinner():
         found = api.check(**arguments, plot=plot, output=output, report=report)
-    emit(faults.render(found, form), form)
+    emit(faults.render(found, form, output), form)
     wrote(output, plot, report)
     show_tallies()
 

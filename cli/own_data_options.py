@@ -88,7 +88,7 @@ Mask = Annotated[
 ]
 Windows = Annotated[int | None, option("--windows", "N", "Forecasts in the backtest. Default: 20.")]
 Backtest = Annotated[
-    str | None, option("--ahead", "LENGTH", "Make it a rolling backtest of forecasts so far.")
+    str | None, option("--ahead", "LENGTH", "Backtest forecasts of this length, such as 1d.")
 ]
 Horizon = Annotated[
     str, option("--ahead", "LENGTH", "How far to forecast, such as 12h, 2d or 6mo.")

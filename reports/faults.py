@@ -1,6 +1,7 @@
 """Put faults into words: the list that `check` gives, and the warning of those that a fit omits."""
 
 import logging
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,7 +17,7 @@ from ..tables.values.faults import ERRATIC, INVALID, SPIKE, STUCK, Fault
 from ..tables.values.listed import COLUMNS, in_iso
 from .drawn import Stretch
 from .render import escape
-from .render.formats import as_csv, as_json
+from .render.formats import as_csv, as_json, counted
 from .render.sheet import Sheet
 
 MOST_ROWS = 25  # in the terminal
@@ -38,8 +39,11 @@ FATES = {
 CHECK = "mogp check lists them all, and looks for offsets, drifts and steps too."
 
 
-def render(faults: pd.DataFrame, form: str) -> str:
-    """Return the list that `mogp.api.check` gives as "table", "md", "latex", "csv" or "json"."""
+def render(faults: pd.DataFrame, form: str, file: Path | None = None) -> str:
+    """Return the list that `mogp.api.check` gives as "table", "md", "latex", "csv" or "json".
+
+    `file` is where the whole list was written, if it was.
+    """
     records = _written(faults).to_dict("records")
     if form == "json":
         return as_json(records)
@@ -54,10 +58,11 @@ def render(faults: pd.DataFrame, form: str) -> str:
         cells = one["channel"], one["kind"], start[row], end[row], f"{one['readings']:,}"
         rows.append([str(row + 1), *cells, f"{one['size']:g}", one["reason"]])
     counts = ", ".join(f"{count:,} {kind}" for kind, count in faults["kind"].value_counts().items())
+    whole = f"{file} has the whole list." if file else "-o faults.csv writes the whole list."
     notes = [
         f"In all: {counts}. A size is how far the readings are from what was expected.",
-        "-o faults.csv writes the whole list. Delete the rows that you know to be real, and give "
-        "the file to mogp fill as --drop faults.csv.",
+        f"{whole} Delete the rows that you know to be real, and give the file to mogp fill as "
+        f"--drop {shlex.quote(str(file or 'faults.csv'))}.",
     ]
     title = "1 fault" if len(faults) == 1 else f"{len(faults):,} faults, worst first"
     if len(shown) < len(faults):
@@ -105,7 +110,7 @@ class SetAside(Finding):
             return []
         if self.rule == DROPPED:
             count = sum(len(one.doubted.rows) for one in self.table.series)
-            return [f"Dropped {count:,} listed readings, which are now holes."]
+            return [f"Made holes of {counted(count, 'listed reading')}."]
         return ["\n".join(_set_aside_lines(self.table, self.faults, self.rule))]
 
     def stretches(self) -> dict[str, list[Stretch]]:

@@ -2,25 +2,31 @@
 
 import re
 import shlex
-import shutil
 import sys
 from pathlib import Path
 
 import pytest
-from manual.readme import with_tables
+from manual import reference
+from manual.readme import with_figures
 from manual.tutorials import write_files
+from publishing import PAGE, published
+from publishing import blocks as marked
 from running import mogp
 
 from mogp import api, kernels
+from mogp.cli import help
+from mogp.cli.main import COMMANDS
 from mogp.datasets.registry import locate
 from mogp.experiments.config import composer, sweep
+from mogp.experiments.config.schema import METRICS
+from mogp.tables import audit
+from mogp.tables.values import faults
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 EFFORT = {"iterations": 1, "draws": 1, "restarts": 1, "finalists": 1}
 SMALLER = {"train_size": 60, "test_size": 20, "size": 36, "months": 13, "points": 40, "stride": 40}
-SOURCES = {"datasets": ["climate"], "minecraft": ["series"], "non-stationary": ["textures", "lst"]}
-SOURCES |= {"auto": ["wind"], "kernels": ["climate"], "check": ["logan"]}
+SOURCES = {"datasets": ["climate"], "check": ["logan"]}
 
 
 def blocks(page, language):
@@ -30,7 +36,7 @@ def blocks(page, language):
 @pytest.fixture
 def small(tmp_path, monkeypatch):
     """An empty folder but for the examples, where every config is cut down."""
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    api.example(tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", list(sys.path))
     resolve, values = composer.Composer.resolve, sweep._values
@@ -87,8 +93,7 @@ def test_python_runs(page, small):
 
 def anchors(page):
     titles = re.findall(r"^#+ (.+)", page.read_text(), flags=re.M)
-    made = re.findall(r"^::: (.+)", page.read_text(), flags=re.M)  # by mkdocstrings
-    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles} | {*made}
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}
 
 
 @pytest.mark.parametrize(
@@ -102,17 +107,46 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), link
 
 
-def test_the_readmes_tables_are_those_of_the_results():
+def test_the_examples_in_the_help_run(small):
+    for command in COMMANDS:
+        for line in help.parts_of(command)[1].splitlines():
+            if line.split()[1] not in ("reproduce", "fetch"):  # those take long, or download
+                status, _, err = mogp(*shlex.split(line)[1:])
+                assert status == 0, f"{line}\n{err}"
+
+
+def test_the_pages_that_scripts_write_are_up_to_date():
     readme = (ROOT / "README.md").read_text()
-    emptied = re.sub(r"(<!-- table: \w+ -->\n).*?(?=<!-- end)", r"\1", readme, flags=re.S)
-    assert emptied != readme
-    assert with_tables(emptied, ROOT / "results") == readme, "Run `make pages`."
+    assert with_figures(readme) == readme, "Run `make pages`."
+    for path, text in reference.pages().items():
+        assert path.read_text() == text, "Run `make pages`."
+
+
+def test_each_table_of_the_benchmarks_was_written_by_its_script():
+    for name, text in marked(PAGE.read_text()).items():
+        script = re.search(r"^\*`(\w+\.py)`, mogp", text, flags=re.M)[1]
+        assert f'"{name}"' in (ROOT / "benchmarks" / script).read_text() and published(name)
 
 
 def test_the_reference_has_every_public_name():
-    listed = {name.rpartition(".")[2] for page in PAGES for name in anchors(page)}
+    text = "".join((ROOT / "docs" / one).read_text() for one in ("reference/api.md", "kernels.md"))
+    listed = {*re.findall(r"(\w+)`", text), "InputError", "FitError"}
     internal = {"Bands", "Structure", "Separable"}  # made by a solver, and not by a config
     assert {*api.__all__, "Imputer", *kernels.__all__} - internal <= listed
+
+
+def test_the_glossary_has_the_words_of_the_output():
+    rows = re.findall(r"^\| (.+?) \|", (ROOT / "docs/glossary.md").read_text(), flags=re.M)
+    terms = {one.lower() for row in rows for one in row.split(", ")}
+    kinds = [getattr(faults, one) for one in ("INVALID", "SPIKE", "STUCK", "ERRATIC", "OFFSET")]
+    closing = ["tested error", "baseline", audit.SUSPECT, audit.REPLACED]
+    assert {*kinds, faults.DRIFT, faults.STEP, *METRICS, *closing} <= terms
+
+
+def test_no_two_pages_share_a_name_and_each_how_to_has_a_picture():
+    titles = [page.read_text().splitlines()[0] for page in PAGES]
+    assert len({page.stem for page in PAGES}) == len({*titles}) == len(PAGES)
+    assert all("![" in page.read_text() for page in ROOT.glob("docs/how-to/*.md"))
 
 
 def test_the_modules_that_the_architecture_names_exist():

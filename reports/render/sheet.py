@@ -94,7 +94,8 @@ class Sheet:
                 console.print("", table)
             if self.notes:
                 console.print("", *map(_styled, self.notes), sep="\n")
-        return "".join(line.rstrip() + "\n" for line in captured.get().splitlines())
+        lines = captured.get().lstrip("\n").splitlines()  # it may have no title
+        return "".join(line.rstrip() + "\n" for line in lines)
 
     def markdown(self) -> str:
         """Return the table as Markdown, with its title in bold and its notes as a list."""

@@ -1,18 +1,25 @@
-"""Draw the figures of docs/spectra.md, from simulated signals and their estimated spectra."""
+"""Draw the pictures of the README and the manual that no command draws."""
 
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
+from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import signal
 
+from mogp.api import compare, fill, read_table
 from mogp.common import Array
+from mogp.datasets.outside import records
 from mogp.reports.figures import style
 
-FOLDER = Path(__file__).resolve().parents[2] / "docs/pictures"
+ROOT = Path(__file__).resolve().parents[2]
+FOLDER = ROOT / "docs/pictures"
+RIVER = ROOT / "examples/river.dat"
 HOURS, SEGMENT = np.arange(40_000), 1000
 DAYS = HOURS / 24
+ENDS = ("lower", "upper")
 
 
 def wander(seed: int, hours: float) -> Array:
@@ -79,7 +86,62 @@ def delay_and_phase() -> Figure:
     return style.legend(figure)
 
 
+def gaps() -> Figure:
+    """The three stations of Beijing that have the longest hidden gaps, as `fill` fills them."""
+    holed, whole = records.aqi36(True), records.aqi36(False)
+    filled = fill(holed)
+    longest = {}
+    for name in holed:
+        hidden = holed[name].isna() & whole[name].notna() & (holed.index.month % 3 == 0)
+        run = (~hidden).cumsum()[hidden]
+        longest[name] = run.index[run == run.mode()[0]]
+    figure, (row,) = style.panels(1, 3, 2.4, sharey=True)
+    for axes, name in zip(row, sorted(longest, key=lambda one: -len(longest[one])), strict=False):
+        gap, day = longest[name], pd.Timedelta(days=1)
+        seen = holed[name][gap[0] - day : gap[-1] + day]
+        axes.plot(seen, ".", color=style.GREY, ms=2.5, label="readings")
+        axes.plot(whole[name][gap], color=style.BLACK, lw=0.7, label="the truth, hidden from mogp")
+        axes.plot(filled[name][gap], color=style.BLUE, label="filled by mogp")
+        style.band(axes, gap, *(filled[f"{name}_{end}"][gap] for end in ENDS), style.BLUE)
+        by_day(axes, 2)
+    row[0].set(ylabel="Fine particles (µg/m³)", ylim=0)
+    return style.titled(figure, "The longest gaps at three air-quality stations in Beijing", key=4)
+
+
+def daily_means() -> Figure:
+    """The table of `fill --per 1d`."""
+    days = fill(read_table(RIVER), per="1d", mean="air")
+    time = pd.to_datetime(days["TIMESTAMP"])
+    mean, lower, upper = (days[f"air{end}"].astype(float) for end in ("", "_lower", "_upper"))
+    holed = lower < upper
+    figure, ((axes,),) = style.panels(1, 1, 2.2)
+    axes.plot(time[~holed], mean[~holed], ".", color=style.BLACK, label="all measured")
+    reach = (mean - lower)[holed], (upper - mean)[holed]
+    label = "partly or wholly filled, with its 95% interval"
+    axes.errorbar(time[holed], mean[holed], reach, fmt=".", color=style.BLUE, label=label)
+    axes.set(ylabel="Daily mean of air (°C)")
+    by_day(axes, 7)
+    return style.legend(figure)
+
+
+def backtest() -> Figure:
+    """The table of `compare --ahead 1d`."""
+    errors = compare(read_table(RIVER), target="air", ahead="1d").errors.query("ahead != 'all'")
+    figure, ((axes,),) = style.panels(1, 1, 2.2)
+    names = {"mae": "mogp", "last_value": "last value", "last_season": "last season"}
+    for column, label in names.items():
+        axes.plot(errors["ahead"], errors[column], "o-", ms=3, label=label)
+    axes.set(xlabel="Ahead", ylabel="Mean error in air (°C)", ylim=0)
+    return style.legend(figure)
+
+
+def by_day(axes: Axes, every: int) -> None:
+    """Label the time with every so many days."""
+    axes.xaxis.set_major_locator(dates.DayLocator(interval=every))
+    axes.xaxis.set_major_formatter(dates.DateFormatter("%d %b"))
+
+
 if __name__ == "__main__":
     with style.styled():
-        for draw in (spectrum, coherence, delay_and_phase):
+        for draw in (spectrum, coherence, delay_and_phase, gaps, daily_means, backtest):
             style.save(draw(), FOLDER / f"{draw.__name__}.png")

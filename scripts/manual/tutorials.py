@@ -1,4 +1,4 @@
-"""Run the tutorials in an empty folder, and put their real output and pictures into their pages.
+"""Run the tutorials and the how-to pages, and put their real output and pictures into them.
 
 A block whose title is a path is written to that file. A block of commands is run, and what it
 prints replaces the block titled "Output" after it, if there is one.
@@ -12,6 +12,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from mogp.api import example
 from mogp.common.files import write_whole
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -32,10 +33,9 @@ def run(path: Path, folder: Path) -> None:
     write_files(page, folder)
     variables = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     variables.pop("MOGP_RESULTS", None)
+    variables["PYTHONUNBUFFERED"] = "1"  # so that the two streams are in a terminal's order
 
     def step(found: re.Match[str]) -> str:
-        if found[2].startswith("make "):
-            return found[0]
         printed = subprocess.check_output(
             ["sh", "-ec", found[2]], cwd=folder, env=variables, stderr=subprocess.STDOUT, text=True
         )
@@ -46,12 +46,26 @@ def run(path: Path, folder: Path) -> None:
 
     write_whole(path, STEP.sub(step, page))
     for name in PICTURE.findall(page):
-        shutil.copy(next(folder.rglob(name)), ROOT / "docs/pictures" / name)
+        if name == "report.png":
+            photograph(next(folder.glob("*.html")), folder / name)
+        for drawn in folder.rglob(name):  # `pictures.py` draws the rest
+            shutil.copy(drawn, ROOT / "docs/pictures" / name)
+
+
+def photograph(report: Path, path: Path) -> None:
+    """Save the top of a report, as Chromium shows it."""
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1000, "height": 900})
+        page.goto(report.as_uri())
+        page.screenshot(path=path)
 
 
 if __name__ == "__main__":
-    pages = [*sorted((ROOT / "docs/tutorials").glob("*.md")), ROOT / "docs/how-to/map.md"]
+    pages = [*sorted(ROOT.glob("docs/tutorials/*.md")), *sorted(ROOT.glob("docs/how-to/*.md"))]
     for tutorial in map(Path, sys.argv[1:] or pages):
         with TemporaryDirectory() as empty:
-            shutil.copytree(ROOT / "examples", Path(empty, "examples"))
+            example(Path(empty, "examples"))
             run(tutorial, Path(empty).resolve())

@@ -55,7 +55,7 @@ def test_the_list_comes_back_as_holes(file, name):
     faults, out = file.with_name(name), file.with_name("out.csv")
     assert mogp("check", file, "-o", faults).status == 0
     done = mogp("fill", file, "--drop", faults, "--audit", "kernel=bands", "-o", out)
-    assert done.status == 0 and "Dropped 41 listed readings" in done.err
+    assert done.status == 0 and "Made holes of 41 listed readings" in done.err
     filled = read_table(out)
     assert filled["=a_raw"].tolist() == read_table(file)["=a"].tolist()
     assert filled["b_status"].value_counts().to_dict() == {"measured": 360, "replaced: offset": 40}
