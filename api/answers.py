@@ -11,9 +11,11 @@ import pandas as pd
 from ..common.findings import recording
 from ..reports.account import Account
 from ..reports.drawn import Drawn
+from ..reports.periods import Periods
 from ..reports.tally import Tallies
 from ..tables.axes import Axis
 from ..tables.files.write import write_annotated
+from ..tables.names import as_list
 from ..tables.observations.levels import spoken
 from .each import Outcomes
 from .findings import Backtested, BacktestedTogether
@@ -60,7 +62,11 @@ def delivered(answer: Answer, wanted: Wanted) -> pd.DataFrame:
         draw_estimates(
             answer.axes, answer.curves, wanted.plot, answer.verb, wanted.level, answer.sphere
         )
-    periods = answer.frame if wanted.per and not wanted.samples else None
+    periods = None
+    if wanted.per and not wanted.samples:
+        periods = Periods(
+            answer.frame, *(bool(as_list(one)) for one in (wanted.per.sums, wanted.per.means))
+        )
     with recording() as findings:
         account = Account(answer.verb, answer.axes, answer.curves, findings, wanted.level, periods)
     if wanted.output is not None:

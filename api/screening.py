@@ -9,7 +9,7 @@ from ..common import InputError
 from ..common.kinds import Kind
 from ..models.faults import gross_faults, sensors_of
 from ..models.special_days import special_days
-from ..reports.faults import DROPPED, SetAside
+from ..reports.faults import DROPPED, SetAside, StepsRemain
 from ..tables import Conventions
 from ..tables.names import quoted
 from ..tables.observations import Observations
@@ -17,9 +17,10 @@ from ..tables.observations.places import station_of
 from ..tables.schedule import is_dated
 from ..tables.times import DAY
 from ..tables.times.calendar import to_local
-from ..tables.values.faults import INVALID, Fault, set_aside
+from ..tables.values.faults import INVALID, STEP, Fault, set_aside
 from ..tables.values.listed import FaultList, listed_faults
 from ..tables.values.stated import Ranges, invalid_faults
+from .estimating import written_point
 from .wanted import Wanted
 
 
@@ -57,6 +58,13 @@ class Screening:
         faults = listed_faults(table, self.drop, self.conventions or Conventions())
         left = set_aside(table, faults, holes=True)
         SetAside(left, faults, DROPPED).tell()
+        steps: dict[str, list[str]] = {}
+        for one in faults:
+            if one.kind == STEP and len(one.rows) == 1:
+                when = written_point(table.axes, table.inputs[one.rows[0]])
+                steps.setdefault(table.series[one.channel].channel.name, []).append(when)
+        if steps:
+            StepsRemain(steps).tell()
         return left
 
     def stated(self, table: Observations) -> tuple[Observations, list[Fault]]:
@@ -73,7 +81,7 @@ class Screening:
         found = off_special_days(table, found)
         table = set_aside(table, found, self._rule == "fill")
         if found or invalid:
-            SetAside(table, [*invalid, *found], self._rule).tell()
+            SetAside(table, [*invalid, *found], self._rule, self.drop is not None).tell()
         return table
 
 

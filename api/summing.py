@@ -15,6 +15,7 @@ from ..common import Array, InputError
 from ..common.findings import Caution, Remark
 from ..common.kinds import ANGLE, NUMBER, TOTAL, Kind, nearest_turn
 from ..models.transforms.meters import Meter
+from ..reports.periods import OF_HOLES
 from ..tables import limits
 from ..tables.axes import Axis
 from ..tables.durations import in_words, read_length
@@ -132,6 +133,7 @@ def by_period(
         frame.insert(after + 1, unused(f"{name}_filled", frame.columns), np.tile(rounded, copies))
     label = unused("partial", frame.columns)
     frame[label] = np.tile(partial, copies)
+    Remark(OF_HOLES).tell()
     if partial.any():
         starts = points[partial].drop(columns=split(channel_column, list(points.columns)))
         named = dict.fromkeys(" ".join(cells) for cells in starts.astype(str).to_numpy())

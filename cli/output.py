@@ -49,7 +49,14 @@ def require_success(experiments: Sequence[Results]) -> None:
     first = failed[0]
     if logger.isEnabledFor(logging.DEBUG) and first.traceback:
         sys.stderr.write(first.traceback)
+    advice = "Repeating the command tries them again"
+    own = not str(first.config["kernel"].get("_target_")).startswith("mogp.")
+    if own and "positive definite" in str(first.error):
+        advice = (
+            "A kernel of your own needs valid amplitudes, as from products(), and delays and "
+            "phases from differences()"
+        )
     raise FitError(
         f"{len(failed)} of the runs failed, first {first.kernel} with seed {first.seed}: "
-        f"{first.error}\nRepeating the command tries them again; --debug shows the traceback."
+        f"{first.error}\n{advice}; --debug shows the traceback."
     )

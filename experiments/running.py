@@ -106,7 +106,8 @@ def collect(plan: Plan) -> Results:
     sweep = plan.sweep
     stale = sum(record.code != job.code for job, record in present)
     missing = len(plan.jobs) - len(present)
-    return Results(sweep.name, found, sweep.configs[0], sweep.changed, missing, stale)
+    lacking = dict.fromkeys(str(job.config.choices.kernel) for job in plan.jobs if not job.record)
+    return Results(sweep.name, found, sweep.configs[0], sweep.changed, missing, stale, [*lacking])
 
 
 def _references(jobs: Sequence[Job]) -> list[tuple[Task, Record]]:

@@ -9,7 +9,6 @@ from pathlib import PurePath
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..common import Array
 from ..common.findings import Command, Finding
@@ -18,10 +17,11 @@ from ..tables.files.formats.xlsx import HEADING, AccountRow
 from ..tables.source import Input, Mark
 from ..tables.times.calendar import as_clock
 from .drawn import Drawn, Stretch
+from .periods import OF_HOLES, Periods
 from .render.escape import printable
 from .render.formats import counted
 
-MOST_FAULTS, MOST_LINES, MOST_PERIODS = 2000, 300, 400  # rows in one part
+MOST_FAULTS, MOST_LINES, MOST_PERIODS = 2000, 300, 4000  # rows in one part
 IN_COLUMNS = ("accuracy", "backtest")  # the kinds of finding that the table of columns gives
 UNSAVED = "the DataFrame"  # how the name of an input starts if it is no file
 TITLES = {"checked": "Check", "filled": "Fill", "predicted": "Forecast"}
@@ -62,7 +62,7 @@ class Account:
     curves: Sequence[Drawn]
     findings: Sequence[Finding]
     level: float = 0.95
-    sums: pd.DataFrame | None = None
+    sums: Periods | None = None
 
     @property
     def title(self) -> str:
@@ -88,7 +88,7 @@ class Account:
         elif self.verb == "predicted":
             lines.append(f"It forecast {counted(count, 'value')}{self._span('new')}. {interval}")
         if self.sums is not None:
-            lines.append("The result gives each period's sum or mean, of readings and estimates.")
+            lines.append(f"The result gives each period's {self.sums.what}. {OF_HOLES}")
         lines.append(self._of_faults())
         tests = [one.tested for one in self.curves if one.tested]
         if ratios := [one.error / one.baseline_error for one in tests if one.baseline_error > 0]:
@@ -157,19 +157,14 @@ class Account:
         """The table of sums and means, if that is the result."""
         if self.sums is None:
             return Part("Periods", [], [])
-        frame = self.sums[:MOST_PERIODS]
-        columns = [
-            [float(f"{one:.6g}") if np.isfinite(one) else None for one in column]
-            if column.dtype.kind == "f"
-            else column.astype(str).replace({"True": "yes", "False": "no"}).tolist()
-            for _, column in frame.items()
-        ]
-        note = "NAME_filled is the share that was estimated. A partial period is not all recorded."
-        if len(frame) < len(self.sums):
-            note += f" These are the first {len(frame)} of {len(self.sums):,} rows."
-        return Part(
-            "Periods", list(map(str, frame.columns)), list(zip(*columns, strict=True)), note
+        rows = self.sums.rows()
+        note = (
+            f"Lower and upper are the ends of the {100 * self.level:g}% interval. {OF_HOLES} "
+            "A partial period is not all within the record."
         )
+        if len(rows) > MOST_PERIODS:
+            note += f" These are the first {MOST_PERIODS:,} of {len(rows):,} rows."
+        return Part("Periods", self.sums.header, rows[:MOST_PERIODS], note)
 
     @cached_property
     def warnings(self) -> Part:
@@ -187,9 +182,14 @@ class Account:
     @property
     def notes(self) -> Part:
         """All else that the terminal was told."""
-        own = [one for one in self.findings if one.level == logging.INFO and not one.option]
-        own = [one for one in own if getattr(one, "kind", "") not in IN_COLUMNS]
-        return _listed("Notes", [], [(line,) for one in own for line in one.lines()])
+        lines = [line for one in self._remarks for line in one.brief() if line != OF_HOLES]
+        return _listed("Notes", [], [(line,) for line in lines])
+
+    @property
+    def details(self) -> Part:
+        """What the terminal is told only with --verbose."""
+        lines = [line for one in self._remarks for line in one.lines() if line not in one.brief()]
+        return _listed("Technical details", [], [(line,) for line in lines])
 
     @property
     def origin(self) -> Part:
@@ -206,7 +206,8 @@ class Account:
         if self.verb == "filled" and self.sums is None:
             found += [(None, []), (Mark.FILLED, ["A hole, filled"])]
             found += [(Mark.REPLACED, ["A fault or a limit, replaced"])]
-        for part in self.warnings, self.columns, self.faults, self.guesses, self.notes, self.origin:
+        parts = self.warnings, self.columns, self.faults, self.guesses, self.notes, self.details
+        for part in (*parts, self.origin):
             if part.rows:
                 # A long text can be read only if no cell lies to its right.
                 order = slice(None, None, -1 if part.title == "Guesses" else 1)
@@ -218,6 +219,11 @@ class Account:
             (look, [text_of(one) if isinstance(one, str) else one for one in row])
             for look, row in found
         ]
+
+    @property
+    def _remarks(self) -> list[Finding]:
+        own = [one for one in self.findings if one.level == logging.INFO and not one.option]
+        return [one for one in own if getattr(one, "kind", "") not in IN_COLUMNS]
 
     @cached_property
     def _inputs(self) -> list[Input]:

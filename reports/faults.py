@@ -13,7 +13,7 @@ from ..common.findings import Finding
 from ..tables.cells import place
 from ..tables.names import quoted, some
 from ..tables.observations import Observations, Series
-from ..tables.values.faults import ERRATIC, INVALID, SPIKE, STUCK, Fault
+from ..tables.values.faults import ERRATIC, INVALID, SPIKE, STEP, STUCK, Fault
 from ..tables.values.listed import COLUMNS, in_iso
 from .drawn import Stretch
 from .render import escape
@@ -37,6 +37,7 @@ FATES = {
     LISTED: "only listed",
 }
 CHECK = "mogp check lists them all, and looks for offsets, drifts and steps too."
+UNLISTED = "They are not in your list, which that option makes the last word."
 
 
 def render(faults: pd.DataFrame, form: str, file: Path | None = None) -> str:
@@ -64,11 +65,13 @@ def render(faults: pd.DataFrame, form: str, file: Path | None = None) -> str:
         f"{whole} Delete the rows that you know to be real, and give the file to mogp fill as "
         f"--drop {shlex.quote(str(file or 'faults.csv'))}.",
     ]
+    if (faults["kind"] == STEP).any():
+        notes.append("A step's row names one reading. Move its start or end over the wrong side.")
     title = "1 fault" if len(faults) == 1 else f"{len(faults):,} faults, worst first"
     if len(shown) < len(faults):
         title = f"The worst {len(shown)} of {len(faults):,} faults"
     header = ["", "channel", "kind", "start", "end", "readings", "size", "reason"]
-    return Sheet(title, header, rows, notes[: 2 if form == "table" else 1]).render(form)
+    return Sheet(title, header, rows, notes if form == "table" else notes[:1]).render(form)
 
 
 def for_file(faults: pd.DataFrame, path: Path) -> pd.DataFrame:
@@ -87,11 +90,13 @@ class SetAside(Finding):
         table: The table, whose series have those readings as `doubted`.
         faults: The faults.
         rule: What became of them: one of the rules of `--outliers`, `DROPPED` or `LISTED`.
+        unlisted: Whether they were found after the user's own list had been dropped.
     """
 
     table: Observations
     faults: Sequence[Fault]
     rule: str
+    unlisted: bool = False
 
     @property
     def level(self) -> int:  # type: ignore[override]
@@ -111,7 +116,8 @@ class SetAside(Finding):
         if self.rule == DROPPED:
             count = sum(len(one.doubted.rows) for one in self.table.series)
             return [f"Made holes of {counted(count, 'listed reading')}."]
-        return ["\n".join(_set_aside_lines(self.table, self.faults, self.rule))]
+        ending = f"{ENDINGS[self.rule]} {UNLISTED if self.unlisted and self.option else CHECK}"
+        return ["\n".join([*_set_aside_lines(self.table, self.faults), ending])]
 
     def stretches(self) -> dict[str, list[Stretch]]:
         """Return the faults of each channel that has any, by its name."""
@@ -129,8 +135,34 @@ class SetAside(Finding):
         return found
 
 
-def _set_aside_lines(table: Observations, faults: Sequence[Fault], rule: str) -> list[str]:
-    """Return a line for each channel with gross faults, and one on what became of them."""
+@dataclass(frozen=True)
+class StepsRemain(Finding):
+    """That some steps were dropped by a single reading, which leaves the wrong side as it was.
+
+    Attributes:
+        steps: Their times, by the name of their channel.
+    """
+
+    level = logging.WARNING
+
+    steps: dict[str, list[str]]
+
+    def lines(self) -> list[str]:
+        """Return one message, which has a line for each channel."""
+        lines = ["The listed steps are not mended, since each row names just one reading:"]
+        for name, times in list(self.steps.items())[:MOST_CHANNELS]:
+            lines.append(f"  {quoted(name)} steps at {some(sorted(times), MOST_NAMED)}.")
+        if len(self.steps) > MOST_CHANNELS:
+            lines.append(f"  So do {len(self.steps) - MOST_CHANNELS} more channels.")
+        lines.append(
+            "One side of each is off, and so are its means, by more than any interval shows. "
+            "Correct that side in the file, or move the row's start or end to replace it."
+        )
+        return ["\n".join(lines)]
+
+
+def _set_aside_lines(table: Observations, faults: Sequence[Fault]) -> list[str]:
+    """Return a line for each channel with gross faults."""
     lines = []
     for number, series in enumerate(table.series):
         own = [one for one in faults if one.channel == number]
@@ -143,7 +175,7 @@ def _set_aside_lines(table: Observations, faults: Sequence[Fault], rule: str) ->
             lines.append(f"{quoted(series.channel.name)} {'; and it '.join(parts)}.")
     if len(lines) > MOST_CHANNELS:
         lines[MOST_CHANNELS:] = [f"{len(lines) - MOST_CHANNELS} more channels have such readings."]
-    return [*lines, f"{ENDINGS[rule]} {CHECK}"]
+    return lines
 
 
 def _of_kind(kind: str, faults: list[Fault], series: Series, index: pd.Index) -> str:

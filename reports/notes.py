@@ -14,10 +14,8 @@ def about_data(results: Results) -> list[str]:
     notes = [task.note for task, _ in results.runs if task.note]
     notes += results.config.experiment.notes
     if results.changed and results.config.choices.config:
-        whose = "the experiment's"
-        if results.config.experiment.paper:
-            whose += " and perhaps from the paper's"
-        notes.append(f"These settings differ from {whose}: {' '.join(results.changed)}.")
+        changed = " ".join(results.changed)
+        notes.append(f"These settings differ from the experiment's defaults: {changed}.")
     return list(dict.fromkeys(notes))
 
 
@@ -69,7 +67,10 @@ def about_runs(results: Results) -> list[str]:
         if len(causes) > MOST_CAUSES:
             notes.append("The other causes are in the stored runs.")
     if results.missing:
-        notes.append(f"Missing: {results.missing} of {runs(total)}, not fitted yet.")
+        notes.append(
+            f"Missing: {results.missing} of {runs(total)}, of {', '.join(results.lacking)}, not "
+            "fitted yet with these settings."
+        )
     if results.stale:
         notes.append(
             f"Out of date: {runs(results.stale)} from other numerical code, which mogp run refits."

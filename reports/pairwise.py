@@ -9,7 +9,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..experiments.scoring import Results, Row, Scores
-from ..experiments.scoring.significance import FEWEST_SEEDS, LEVEL, comparisons, paired_test_name
+from ..experiments.scoring.significance import (
+    FEWEST_SEEDS,
+    LEVEL,
+    PairTest,
+    comparisons,
+    paired_test_name,
+)
 from .notes import about_runs
 from .render.formats import as_csv, as_json, decimals, metric_name, number, require_valid
 from .render.sheet import Bold, Sheet
@@ -91,7 +97,7 @@ def ks_sheet(results: Results, metric: str | None = None) -> Sheet:
                 *(pair.target, scores.name(pair.first), scores.name(pair.second)),
                 *(f"{pair.statistic:.2f}", _p_value(pair.p), _p_value(pair.p_holm)),
                 *(number(pair.difference, places), " to ".join(ends) or "n/a"),
-                _p_value(pair.p_paired),
+                *(_p_value(pair.p_paired), _finding(pair)),
             ]
         )
     resampled = " or ".join(sorted({pair.resampled for pair in pairs})) or "test points"
@@ -100,14 +106,24 @@ def ks_sheet(results: Results, metric: str | None = None) -> Sheet:
         "Holm: p adjusted for the number of pairs on that target.",
         f"The interval is a paired bootstrap of the difference in means, over {resampled}.",
         f"Paired p: {paired_test_name(len(scores.seeds))}, seed by seed.",
+        f"A and B differ if the paired p is below {LEVEL} and the interval leaves out zero.",
     ]
     if len(scores.seeds) < FEWEST_SEEDS:
         notes.append(
             f"With fewer than {FEWEST_SEEDS} seeds, no p of the first test can be below {LEVEL}."
         )
     title = f"{results.title}: pairwise tests of {metric_name(metric)}"
-    header = ["target", "A", "B", "D", "p", "Holm", "A − B", "95% interval", "paired p"]
+    header = ["target", "A", "B", "D", "p", "Holm", "A − B", "95% interval", "paired p", "finding"]
     return Sheet(title, header, rows, notes + about_runs(results), 3, frozenset({4, 5, 7, 8}))
+
+
+def _finding(pair: PairTest) -> str:
+    """Return what the paired test and the interval say together."""
+    if pair.p_paired >= LEVEL:
+        return "within the noise"
+    if pair.interval is None or pair.interval[0] <= 0 <= pair.interval[1]:
+        return "differ over seeds only"
+    return "differ"
 
 
 def _p_value(p: float) -> str:

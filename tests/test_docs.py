@@ -1,6 +1,7 @@
 """The docs' commands run, on small settings, and their links lead somewhere."""
 
 import re
+import runpy
 import shlex
 import sys
 from pathlib import Path
@@ -79,6 +80,9 @@ def test_commands_run(page, small):
     for words in commands:
         status, _, err = mogp(*words[1:])
         assert status == 0, f"{shlex.join(words)}\n{err}"
+    for words in lines:
+        if words[:1] == ["python"]:
+            runpy.run_path(words[1])
     targets = {words[1] for words in lines if words[:1] == ["make"]}
     assert targets <= set(re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(), flags=re.M))
     assert commands or targets

@@ -134,9 +134,10 @@ def unknown_key(key: str, config: Config) -> str:
     if choices.get(section):
         owner = f"{section}={choices[section]}"
         own = [name for name in valid if name.startswith(f"{section}.")]
-        return f"There is no key {key} for {owner}. " + (
-            suggest(key, own) if own else "It has no options."
-        )
+        advice = suggest(key, own) if own else "It has no options."
+        if section == "kernel":
+            advice += " To set it for one kernel of a sweep, give that a YAML file of its own."
+        return f"There is no key {key} for {owner}. {advice}"
     # `iterations=3` is most likely `fit.iterations=3`.
     nested = [name for name in valid if name.endswith(f".{key}")]
     if nested:

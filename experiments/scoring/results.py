@@ -19,6 +19,7 @@ class Results:
         changed: The overrides that depart from the experiment's own settings.
         missing: How many of the sweep's runs have no record, and so are not in `runs`.
         stale: How many of the records were fitted by another version of the numerical code.
+        lacking: The kernels that have missing runs.
     """
 
     experiment: str
@@ -27,6 +28,7 @@ class Results:
     changed: Sequence[str] = ()
     missing: int = 0
     stale: int = 0
+    lacking: Sequence[str] = ()
 
     @property
     def title(self) -> str:

@@ -55,7 +55,7 @@ def jura() -> str:
     found = table.set_index("kernel")
     cells = "{mean:.3f} ± {std:.3f}", "{paper_mean:g} ± {paper_std:g}"
     rows = [[label, *(one.format(**found.loc[k]) for one in cells)] for k, label in KERNELS.items()]
-    rows.append(["Regression", f"{found.loc['baseline', 'mean']:.3f}", ""])
+    rows.append(["Baseline, a regression", f"{found.loc['baseline', 'mean']:.3f}", ""])
     return Sheet("", ["Kernel", "mogp", "Published"], rows).markdown()
 
 

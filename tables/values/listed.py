@@ -74,6 +74,7 @@ def listed_faults(table: Observations, source: FaultList, conventions: Conventio
         raise rows.error(backwards.argmax(), "its end is before its start. Swap them.")
     readings = [table.readings(one) for one in table.series]
     kinds = [cell if cell in KINDS else UNNAMED for cell in map(key, rows.cells("kind"))]
+    reasons = [cell or "It is listed." for cell in rows.cells("reason")]
     found: list[Fault] = []
     outside = []
     for row, numbers in enumerate(rows.channels(table)):
@@ -84,7 +85,7 @@ def listed_faults(table: Observations, source: FaultList, conventions: Conventio
             near = slice(first, np.searchsorted(inputs[:, 0], end[row, 0], "right"))
             inside = np.all((inputs[near] >= start[row]) & (inputs[near] <= end[row]), axis=1)
             if inside.any():
-                found.append(Fault(number, kinds[row], own[near][inside], "It is listed."))
+                found.append(Fault(number, kinds[row], own[near][inside], reasons[row]))
         if len(found) == before:
             outside.append(place(rows.frame.index, row))
     if outside:

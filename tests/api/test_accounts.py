@@ -3,6 +3,7 @@
 import hashlib
 import html
 import logging
+import re
 
 import numpy as np
 import openpyxl
@@ -117,3 +118,20 @@ def test_a_report_is_html_and_replaces_no_input(table, tmp_path):
         status, _, err = mogp(*command, path, "--report", path)
         assert status == 2 and "overwrite an input" in err
     assert path.read_bytes() == before
+
+
+def test_a_dropped_step_is_warned_of_until_its_row_takes_in_a_side(tmp_path, caplog):
+    days = pd.date_range("2024-01-01", periods=90, name="day")
+    table = pd.DataFrame({"a": np.sin(np.arange(90) / 5) + (days.month == 3)}, days)
+    row = {"channel": "a", "kind": "step", "start": "2024-03-01", "reason": "A new <datum>."}
+    page = tmp_path / "a.html"
+    fill(table, drop=pd.DataFrame([row | {"end": "2024-03-01"}]), per="1mo", mean="a", report=page)
+    assert "'a' steps at 2024-03-01" in caplog.text
+    body = page.read_text().partition('id="plots"')[0]
+    assert body.index("not mended") < body.index('id="columns"') and "A new &lt;datum&gt;." in body
+    cells = re.findall(r"<td[^>]*>(.*?)</td>", body.partition('id="periods"')[2])
+    assert cells[:7] == ["a", "2024-01-01", f"{table['a'][:31].mean():.5g}", "", "", "0%", ""]
+    assert cells[19:21] == ["3%", "yes"] and "not for any error in the readings" in body
+    caplog.clear()
+    fill(table, drop=pd.DataFrame([row | {"end": "2024-03-30"}]))
+    assert "not mended" not in caplog.text

@@ -68,7 +68,7 @@ def test_a_sound_table_gives_an_empty_list_that_can_be_dropped(tmp_path):
     hourly(**gauges(200)).to_csv(file, index=False)
     assert mogp("check", file, "-o", faults).out == "No faults were found.\n"
     assert json.loads(mogp("check", file, "--format", "json").out) == []
-    assert "Dropped 0" in mogp("fill", file, "--drop", faults).err
+    assert "Made holes of 0" in mogp("fill", file, "--drop", faults).err
 
 
 def test_a_bad_line_is_named_and_no_input_is_overwritten(file):
