@@ -18,7 +18,7 @@ from ..tables.files.write import write_annotated
 from ..tables.names import as_list
 from ..tables.observations.levels import spoken
 from .each import Outcomes
-from .findings import Backtested, BacktestedTogether
+from .findings import Backtested, BacktestedTogether, PoorTests
 from .groups import Groups
 from .joining import labelled, rejoined, with_failures
 from .wanted import Wanted
@@ -56,6 +56,7 @@ def delivered(answer: Answer, wanted: Wanted) -> pd.DataFrame:
     told = answer.tests if len(answer.tests) <= MOST_TOLD else [BacktestedTogether.of(answer.tests)]
     for one in told:
         one.tell()
+    PoorTests.of(answer.curves).tell()
     if wanted.plot is not None:
         from ..reports.figures.own_data import draw_estimates
 

@@ -68,7 +68,10 @@ def reading(path: Path, content: bytes | None = None) -> Iterator[dict[str, Any]
 def _read(source: BinaryIO, path: Path) -> dict[str, Any]:
     file = BoundedZip(source, archive.LARGEST, str(path)) if source.read(2) == b"PK" else None
     if file is None or MANIFEST not in file.sizes:
-        raise InputError(f"{path} is not a model, or is damaged. mogp fit FILE -o MODEL makes one.")
+        advice = "mogp fit FILE -o MODEL makes one."
+        if path.suffix == ".json":
+            advice += " An experiment's stored run is read with stored_sweeps, in Python."
+        raise InputError(f"{path} is not a model, or is damaged. {advice}")
     check_size(file.sizes[MANIFEST], archive.LARGEST_JSON, f"The JSON in {path}")
     manifest = json.loads(file.read(MANIFEST))
     if manifest["format"] > FORMAT:

@@ -7,8 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..common.findings import Finding, Technical
+from ..reports.drawn import Drawn
 from ..tables.names import listed, quoted, typed
 
+# Tests are rough, so a nearer miss than these would often be chance.
+BEHIND = 1.2  # times the baseline's error
+NARROW = 0.8  # coverage
 FEW = 10  # with fewer values, a channel's noise and correlations are hardly more than guesses
 
 
@@ -382,6 +386,47 @@ class BacktestedTogether(Finding):
         return [
             f"Backtest of {self.count:,} series: {f'the median MAE was {shares}. ' * bool(shares)}"
             f"The 95% intervals covered {self.coverage:.0%}."
+        ]
+
+
+@dataclass(frozen=True)
+class PoorTests(Finding):
+    """That some channels' estimates did badly in their tests.
+
+    Attributes:
+        behind: The channels whose error was clearly above the baseline's.
+        narrow: Those whose intervals held clearly too few of the true values.
+    """
+
+    kind = "poor tests"
+    level = logging.WARNING
+
+    behind: list[str]
+    narrow: list[str]
+
+    @classmethod
+    def of(cls, curves: Sequence[Drawn]) -> "PoorTests":
+        """Return those of some channels. It has no lines if all did well enough."""
+        tests = {
+            one.estimate.channel.name: one.tested
+            for one in curves
+            if one.tested and len(one.estimate.rows)
+        }
+        return cls(
+            [name for name, one in tests.items() if one.error > BEHIND * one.baseline_error > 0],
+            [name for name, one in tests.items() if one.coverage < NARROW],
+        )
+
+    def lines(self) -> list[str]:
+        """Return a line for each way of doing badly."""
+        failings = {
+            "a simple method had less error": self.behind,
+            f"the 95% intervals held under {NARROW:.0%} of the true values": self.narrow,
+        }
+        return [
+            f"In the tests of {listed(names, 6)}, {failing}. Treat those estimates with doubt."
+            for failing, names in failings.items()
+            if names
         ]
 
 

@@ -11,6 +11,7 @@ from ..models.faults import gross_faults, sensors_of
 from ..models.special_days import special_days
 from ..reports.faults import DROPPED, SetAside, StepsRemain
 from ..tables import Conventions
+from ..tables.durations import three_digits
 from ..tables.names import quoted
 from ..tables.observations import Observations
 from ..tables.observations.places import station_of
@@ -59,10 +60,12 @@ class Screening:
         left = set_aside(table, faults, holes=True)
         SetAside(left, faults, DROPPED).tell()
         steps: dict[str, list[str]] = {}
-        for one in faults:
+        for one in sorted(faults, key=lambda one: -abs(one.size)):
             if one.kind == STEP and len(one.rows) == 1:
                 when = written_point(table.axes, table.inputs[one.rows[0]])
-                steps.setdefault(table.series[one.channel].channel.name, []).append(when)
+                size = f"by about {three_digits(one.size)} " if one.size else ""
+                name = table.series[one.channel].channel.name
+                steps.setdefault(name, []).append(f"{size}at {when}")
         if steps:
             StepsRemain(steps).tell()
         return left

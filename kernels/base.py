@@ -120,6 +120,8 @@ def table(
     A value that all channels share can leave out the channel axes, as a scale [Q, D] does. A value
     [C, Q, D] is read as that of the second channel, j. That is valid only if different channels
     are uncorrelated, so otherwise combine it in pairs first, as `differences` and `means` do.
+    The result has to be positive semi-definite. A mean of the channels' scales is not, unless the
+    amplitudes are corrected for it, as in `MOSM`.
 
     Args:
         amplitude: Each component's amplitude a for each pair of channels, [C, C, Q] in full. For a

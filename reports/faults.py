@@ -66,7 +66,7 @@ def render(faults: pd.DataFrame, form: str, file: Path | None = None) -> str:
         f"--drop {shlex.quote(str(file or 'faults.csv'))}.",
     ]
     if (faults["kind"] == STEP).any():
-        notes.append("A step's row names one reading. Move its start or end over the wrong side.")
+        notes.append("Dropping a step mends nothing: correct its wrong side, or list that side.")
     title = "1 fault" if len(faults) == 1 else f"{len(faults):,} faults, worst first"
     if len(shown) < len(faults):
         title = f"The worst {len(shown)} of {len(faults):,} faults"
@@ -140,7 +140,7 @@ class StepsRemain(Finding):
     """That some steps were dropped by a single reading, which leaves the wrong side as it was.
 
     Attributes:
-        steps: Their times, by the name of their channel.
+        steps: Their sizes and times in words, largest first, by the name of their channel.
     """
 
     level = logging.WARNING
@@ -150,13 +150,14 @@ class StepsRemain(Finding):
     def lines(self) -> list[str]:
         """Return one message, which has a line for each channel."""
         lines = ["The listed steps are not mended, since each row names just one reading:"]
-        for name, times in list(self.steps.items())[:MOST_CHANNELS]:
-            lines.append(f"  {quoted(name)} steps at {some(sorted(times), MOST_NAMED)}.")
+        for name, steps in list(self.steps.items())[:MOST_CHANNELS]:
+            lines.append(f"  {quoted(name)} steps {some(steps, MOST_NAMED)}.")
         if len(self.steps) > MOST_CHANNELS:
             lines.append(f"  So do {len(self.steps) - MOST_CHANNELS} more channels.")
         lines.append(
             "One side of each is off, and so are its means, by more than any interval shows. "
-            "Correct that side in the file, or move the row's start or end to replace it."
+            "Correct that side in the file, from your own records. If it is short, you may "
+            "instead move the row's start or end over it, to have it replaced."
         )
         return ["\n".join(lines)]
 

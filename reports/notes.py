@@ -5,6 +5,7 @@ from collections import Counter
 from ..experiments.engine.dispatch import runs
 from ..experiments.scoring import Results, Row, Scores
 from . import learned
+from .validity import is_invalid
 
 MOST_CAUSES = 5
 
@@ -48,7 +49,7 @@ def about_fits(results: Results) -> list[str]:
 
 
 def about_runs(results: Results) -> list[str]:
-    """Return notes on the runs that failed, are missing or are out of date.
+    """Return notes on the runs that failed, are invalid, are missing or are out of date.
 
     Failures are counted by kernel and cause, and only the `MOST_CAUSES` commonest are listed.
     """
@@ -66,6 +67,12 @@ def about_runs(results: Results) -> list[str]:
         ]
         if len(causes) > MOST_CAUSES:
             notes.append("The other causes are in the stored runs.")
+    invalid = Counter(record.kernel for record in results.fitted if is_invalid(record))
+    notes += [
+        f"{kernel} is not a valid covariance in {runs(count)}: its spectrum is not positive "
+        "semi-definite, so its intervals cannot be trusted. Check the formula of its terms."
+        for kernel, count in invalid.items()
+    ]
     if results.missing:
         notes.append(
             f"Missing: {results.missing} of {runs(total)}, of {', '.join(results.lacking)}, not "

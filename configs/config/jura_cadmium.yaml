@@ -6,7 +6,7 @@ experiment:
   title: Cadmium in the Swiss Jura
   paper: parra
   notes:
-    - To compare with the paper, add transform=none. It probably took no logs, since its IGP agrees with ours without them, so mogp reproduce parra judges its claims without them. The default, transform=log, is the better on the validation sites, and on folds of the training sites too. No other setting was chosen on the validation sites.
+    - The paper probably took no logs, since its IGP agrees with ours without them. So only transform=none is like for like, and its claims are judged on that, by mogp reproduce parra. The default, transform=log, is the better on the validation sites, and on folds of the training sites too. No other setting was chosen on the validation sites.
     - The fits have weak priors, which the paper's did not. They were tuned on the training sites, on seeds of the synthetic task and on weeks of the climate record. fit.prior=0 removes them.
   extras:
     - name: plain

@@ -29,7 +29,8 @@ FOR_KERNELS = {
     "mogp.kernels.start": "Start",
     "mogp.kernels.terms": "Terms",
     "mogp.kernels.priors": "with_priors",
-    "mogp.inference": "start_from",
+    "mogp.inference": "start_from restore",
+    "mogp.experiments.running": "stored_sweeps",
 }
 
 

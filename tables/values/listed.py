@@ -75,6 +75,9 @@ def listed_faults(table: Observations, source: FaultList, conventions: Conventio
     readings = [table.readings(one) for one in table.series]
     kinds = [cell if cell in KINDS else UNNAMED for cell in map(key, rows.cells("kind"))]
     reasons = [cell or "It is listed." for cell in rows.cells("reason")]
+    sizes = np.nan_to_num(
+        lenient_numbers(pd.Series(rows.cells("size"), dtype=object), Conventions())
+    )
     found: list[Fault] = []
     outside = []
     for row, numbers in enumerate(rows.channels(table)):
@@ -85,7 +88,7 @@ def listed_faults(table: Observations, source: FaultList, conventions: Conventio
             near = slice(first, np.searchsorted(inputs[:, 0], end[row, 0], "right"))
             inside = np.all((inputs[near] >= start[row]) & (inputs[near] <= end[row]), axis=1)
             if inside.any():
-                found.append(Fault(number, kinds[row], own[near][inside], reasons[row]))
+                found.append(Fault(number, kinds[row], own[near][inside], reasons[row], sizes[row]))
         if len(found) == before:
             outside.append(place(rows.frame.index, row))
     if outside:

@@ -12,7 +12,8 @@ import pytest
 from gauges import gauges
 from running import mogp
 
-from mogp.api import InputError, check, fill, fit, forecast, read_table
+from mogp.api import InputError, accounting, check, fill, fit, forecast, read_table
+from mogp.reports import drawn
 from mogp.tables.source import Mark
 
 QUICK = {"overrides": ["kernel=structural", "kernel.delays=false"]}
@@ -124,14 +125,29 @@ def test_a_dropped_step_is_warned_of_until_its_row_takes_in_a_side(tmp_path, cap
     days = pd.date_range("2024-01-01", periods=90, name="day")
     table = pd.DataFrame({"a": np.sin(np.arange(90) / 5) + (days.month == 3)}, days)
     row = {"channel": "a", "kind": "step", "start": "2024-03-01", "reason": "A new <datum>."}
+    row["size"] = 1.02
     page = tmp_path / "a.html"
     fill(table, drop=pd.DataFrame([row | {"end": "2024-03-01"}]), per="1mo", mean="a", report=page)
-    assert "'a' steps at 2024-03-01" in caplog.text
+    assert "'a' steps by about 1.02 at 2024-03-01" in caplog.text
     body = page.read_text().partition('id="plots"')[0]
     assert body.index("not mended") < body.index('id="columns"') and "A new &lt;datum&gt;." in body
     cells = re.findall(r"<td[^>]*>(.*?)</td>", body.partition('id="periods"')[2])
     assert cells[:7] == ["a", "2024-01-01", f"{table['a'][:31].mean():.5g}", "", "", "0%", ""]
     assert cells[19:21] == ["3%", "yes"] and "not for any error in the readings" in body
     caplog.clear()
-    fill(table, drop=pd.DataFrame([row | {"end": "2024-03-30"}]))
-    assert "not mended" not in caplog.text
+    fill(table, drop=pd.DataFrame([row | {"end": "2024-03-30"}]), per="1mo", mean="a")
+    assert "not mended" not in caplog.text and "Over half of some periods of 'a'" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("scores", "words"),
+    [((1.1, 0.85), []), ((1.3, 0.95), ["a simple method"]), ((0.5, 0.7), ["under 80%"])],
+)
+def test_a_column_that_did_badly_in_its_tests_is_warned_of(monkeypatch, caplog, scores, words):
+    found = [("a", drawn.Tested(*scores, 1.0, "a line"))]
+    monkeypatch.setattr(accounting, "tests_of", lambda _: found)
+    fill(
+        pd.DataFrame({"t": range(8), "a": [1, 3, np.nan, 4, 2, 5, 3, 4]}), "t", kernel="structural"
+    )
+    told = [one for one in caplog.messages if one.startswith("In the tests of 'a'")]
+    assert len(told) == len(words) and all(one in told[0] for one in words)
