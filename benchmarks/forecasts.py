@@ -18,6 +18,7 @@ from publishing import publish
 from mogp.api import fit, forecast
 from mogp.common.arrays import Array
 from mogp.datasets import series
+from mogp.tables.durations import three_digits
 
 COLUMNS = ["value", "value_lower", "value_upper"]
 COUNTS = (200, 1428)  # a sample of the monthly series, and all of them
@@ -76,7 +77,13 @@ def last_fifths() -> Iterator[list[str]]:
         past, future = np.split(np.append(task.y_train, task.y_test), [int(0.8 * len(times))])
         mae, coverage = scores(predicted(times, past), future)
         last = np.abs(future - past[-1]).mean()
-        yield [task.name, f"{len(times):,}", f"{mae:#.3g}", f"{last:#.3g}", f"{coverage:.0%}"]
+        yield [
+            task.name,
+            f"{len(times):,}",
+            three_digits(mae),
+            three_digits(last),
+            f"{coverage:.0%}",
+        ]
         ratios.append(mae / last)
         coverages.append(coverage)
     yield [

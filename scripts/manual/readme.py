@@ -12,7 +12,10 @@ ROOT = Path(__file__).resolve().parents[2]
 # Each table that is filled, with its title and its caveat.
 FILLED = {
     "aqi36": ("Air quality at 36 stations, in µg/m³", "The holes are a public benchmark's"),
-    "etth1": ("A transformer's 7 sensors", "The holes are single values"),
+    "etth1": (
+        "A transformer's 7 sensors",
+        "mogp is behind, as it does not imitate two stuck sensors",
+    ),
     "wind": ("Wind at 12 stations", "The record is long and clean"),
     "flux": ("A forest tower's 9 sensors", "No tool made for such towers was run"),
 }
@@ -40,10 +43,10 @@ def headline() -> str:
         own = [row for row in published("imputers") if row["Table"] == name]
         rows.append([title, *cells(own, "Filled by", "MAE"), caveat])
     own = [row for row in published("m3") if row["Series"] == "1,428"]
-    caveat = "AutoETS is quicker"
+    caveat = "That tool is quicker"
     rows.append(["Forecasts of M3's monthly series", *cells(own, "Forecast by", "MASE"), caveat])
     own = [row for row in published("prices") if row["Market"] == "NP"]
-    caveat = "This is a quantile loss, and mogp is behind"
+    caveat = "mogp is behind. The score is a quantile loss"
     rows.append(["Power prices, a day ahead", *cells(own, "Forecast by", "Quantile loss"), caveat])
     table = Sheet("", ["Task", "mogp", "Best other", "Caveat"], rows).markdown()
     return f"{table}\n[The benchmarks](docs/benchmarks.md) give the units and the methods."
