@@ -170,7 +170,7 @@ def test_a_stopped_client_leaves_no_worker_and_resumes(
     signal_, stalled, light_table, results_folder
 ):
     client, _ = stalled(workers=1)
-    wait_for(lambda: len([*results_folder.rglob("*.json")]) == 2)
+    wait_for(lambda: len([*results_folder.rglob("[!.]*.json")]) == 2)
     children = psutil.Process(client.pid).children(recursive=True)
     (os.killpg if signal_ == signal.SIGINT else os.kill)(client.pid, signal_)
     status, _, err = finish(client)  # well before the stalled run would end
