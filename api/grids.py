@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Mapping
-from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
@@ -103,11 +102,12 @@ def fill_grids(
 def _tally(grid: Grid, found: Array) -> Tally:
     """Return a grid's row of the closing table, with the mean of its stacks' tests."""
     with recording() as findings:
-        tests = [astuple(one) for name, one in tests_of(findings) if name == grid.name]
+        tests = [one for name, one in tests_of(findings) if name == grid.name]
     tested = None
     if tests:
-        error, coverage, baseline = np.mean([one[:3] for one in tests], axis=0).tolist()
-        tested = Tested(error, coverage, baseline, tests[0][3])
+        scores = [(one.error, one.coverage, one.baseline_error) for one in tests]
+        error, coverage, baseline = np.mean(scores, axis=0).tolist()
+        tested = Tested(error, coverage, baseline, tests[0].baseline)
     count = int(np.count_nonzero(~np.isnan(found[0])))
     unit = grid.dataset[grid.name].attrs.get("units")
     return Tally(grid.name, unit, f"{count:,} filled", count, tested)

@@ -50,8 +50,7 @@ def require_success(experiments: Sequence[Results]) -> None:
     if logger.isEnabledFor(logging.DEBUG) and first.traceback:
         sys.stderr.write(first.traceback)
     advice = "Repeating the command tries them again"
-    own = not str(first.config["kernel"].get("_target_")).startswith("mogp.")
-    if own and "positive definite" in str(first.error):
+    if first.has_own_kernel and "positive definite" in str(first.error):
         advice = (
             "A kernel of your own needs valid amplitudes, as from products(), and delays and "
             "phases from differences()"

@@ -18,7 +18,7 @@ FAINT = 1e-9  # of a channel's highest spectrum: below this, nothing is judged
 
 def is_invalid(record: Record) -> bool:
     """Return whether a run's kernel is a user's own, and is seen not to be a covariance."""
-    if record.state is None or str(record.config["kernel"].get("_target_")).startswith("mogp."):
+    if record.state is None or not record.has_own_kernel:
         return False
     try:
         terms = getattr(restore(record.model), "terms", None)

@@ -91,6 +91,11 @@ class Record:
         return self.config.get("settings", {})
 
     @property
+    def has_own_kernel(self) -> bool:
+        """Whether its kernel is a user's own, from outside mogp."""
+        return not str(self.config["kernel"].get("_target_")).startswith("mogp.")
+
+    @property
     def is_reference(self) -> bool:
         """Whether this is the baseline or the oracle, and not a fitted kernel."""
         return self.kernel in REFERENCES
