@@ -136,8 +136,8 @@ def by_period(
     Remark(OF_HOLES).tell()
     if mostly := [name for name, share in shares.items() if start == -np.inf and any(share > 0.5)]:
         Caution(
-            f"Over half of some periods of {listed(mostly, 6)} is estimated. Few gaps so long can "
-            "be tested, so their intervals are rough: try seed=1 to see how far they move."
+            f"In {listed(mostly, 6)}, some periods have more estimates than readings. Few gaps so "
+            "long can be tested, so their intervals are rough: try seed=1 to see how far they move."
         ).tell()
     if partial.any():
         starts = points[partial].drop(columns=split(channel_column, list(points.columns)))

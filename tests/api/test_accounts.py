@@ -136,7 +136,8 @@ def test_a_dropped_step_is_warned_of_until_its_row_takes_in_a_side(tmp_path, cap
     assert cells[19:21] == ["3%", "yes"] and "not for any error in the readings" in body
     caplog.clear()
     fill(table, drop=pd.DataFrame([row | {"end": "2024-03-30"}]), per="1mo", mean="a")
-    assert "not mended" not in caplog.text and "Over half of some periods of 'a'" in caplog.text
+    assert "not mended" not in caplog.text
+    assert "In 'a', some periods have more estimates than readings" in caplog.text
 
 
 @pytest.mark.parametrize(
