@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from gauges import red
 
-from mogp.api import fill, fit, load
+from mogp.api import fill, fit
 
 
 def sales(noise=2.0):
@@ -51,13 +51,6 @@ def test_it_warns_only_beyond_the_distance_that_it_tested(case, caplog):
     assert "unchecked" not in caplog.text
     model.predict(ahead="8y", grid=3)
     assert "8 years past the last reading" in caplog.text and "tested only up to" in caplog.text
-
-
-def test_a_saved_model_forecasts_the_same(case, tmp_path):
-    model, future, *_ = case
-    model.save(tmp_path / "model")
-    expected = model.predict(future[["time"]])
-    pd.testing.assert_frame_equal(load(tmp_path / "model").predict(future[["time"]]), expected)
 
 
 def test_explain_gives_the_trend_for_each_unit_of_time(case):

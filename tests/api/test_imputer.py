@@ -89,13 +89,7 @@ def test_a_complete_table_passes_in_silence(fitted, caplog):
     assert not caplog.text
 
 
-def test_it_survives_pickling_as_parallel_searches_need(fitted):
-    table = tides()[0][80:]
-    found = pickle.loads(pickle.dumps(fitted)).transform(table)
-    pd.testing.assert_frame_equal(found, fitted.transform(table))
-
-
-def test_so_does_one_with_a_gpflow_kernel():
+def test_one_with_a_gpflow_kernel_survives_pickling_as_parallel_searches_need():
     table = tides(40)[0]
     imputer = Imputer(kernel="mosm", Q=1, overrides=["fit.iterations=2"]).fit(table)
     found = pickle.loads(pickle.dumps(imputer)).transform(table)

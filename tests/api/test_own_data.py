@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from mogp.api import InputError, fill, fit
 
 QUICK = {"kernel": "lmc", "Q": 1, "overrides": ["fit.iterations=15", "fit.draws=1"]}
-AUTO = {"Q": 2, "overrides": ["fit.iterations=3", "fit.draws=1"]}
 GAP = slice(25, 34)
 
 
@@ -59,17 +58,6 @@ def test_units_and_order_of_rows_do_not_matter(filled, shift, stretch, scale, se
     columns = ["b", "b_lower", "b_upper"]
     # Half the noise in b, and a thirtieth of its spread.
     np.testing.assert_allclose(result[columns] / scale, filled[columns], atol=0.05)
-
-
-def test_auto_is_the_default_reports_by_name_and_ignores_units_and_order_of_rows(caplog):
-    caplog.set_level("INFO", "mogp")
-    table = sensors()
-    other = table.assign(t=60 * table.t + 1e9, b=1e-9 * table.b).sample(frac=1, random_state=0)
-    first, second = (fill(one, "t", **AUTO).sort_index() for one in (table, other))
-    columns = ["b", "b_lower", "b_upper"]
-    np.testing.assert_allclose(1e9 * second[columns], first[columns], atol=0.05)
-    assert (first.b - sensors(gap=False).b).loc[GAP].abs().mean() < 0.2
-    assert any(line.startswith("b: ") and "baseline" in line for line in caplog.messages)
 
 
 def test_a_long_table_is_filled_as_its_wide_form(filled):

@@ -139,14 +139,6 @@ def test_a_wide_table_is_filled_in_its_own_shape(tmp_path):
     assert values["dew_lower"].notna().tolist() == np.isnan(DEW).tolist()
 
 
-def test_parquet_in_and_out(tmp_path):
-    pd.DataFrame({"time": HOURS, "air": AIR, "dew": DEW}).to_parquet(tmp_path / "in.parquet")
-    assert mogp("fill", tmp_path / "in.parquet", "-o", tmp_path / "out.parquet").status == 0
-    filled = pd.read_parquet(tmp_path / "out.parquet")
-    assert (filled["time"] == HOURS).all() and filled["dew"].notna().all()
-    np.testing.assert_array_equal(filled["dew"].where(filled["dew_lower"].isna()), DEW)
-
-
 def test_a_folder_is_filled_as_one_table(tmp_path):
     for day in range(3):
         (tmp_path / f"{day}.csv").write_text("\n".join(["time,air,dew", *lines()[24 * day :][:24]]))

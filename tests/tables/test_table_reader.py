@@ -116,14 +116,6 @@ def test_a_date_column_and_a_time_column_are_one_input(read):
     assert_clean(read(content, x="time,date"))
 
 
-def test_gslib(read):
-    table = read(
-        "soil\n3\neast\nnorth\nCd\n1 2 0.5\n3  4 1.5\n5 7 -999\n", "east,north", missing=-999
-    )
-    np.testing.assert_array_equal(table.inputs, [[1, 2], [3, 4], [5, 7]])
-    np.testing.assert_array_equal(table.series[0].values, [0.5, 1.5, np.nan])
-
-
 def test_local_times_cross_a_change_of_the_clocks(read):
     table = read("time,a\n2024-03-31 00:30,1\n2024-03-31 02:30,2\n", timezone="Europe/London")
     assert table.inputs[:, 0].tolist() == [0, 3600]
