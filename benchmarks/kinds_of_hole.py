@@ -1,5 +1,6 @@
 """`fill` beside the better of least squares and interpolation, for each kind of hole."""
 
+import logging
 from collections.abc import Iterator
 
 import numpy as np
@@ -51,4 +52,5 @@ def rows() -> Iterator[list[str]]:
 
 
 if __name__ == "__main__":
+    logging.disable(logging.WARNING)
     publish("holes", ["Table", "Holes", "Ratio", "Worst channel", "Coverage"], rows())
