@@ -1,7 +1,7 @@
 """mogp beside MOGPTK and GPyTorch: their errors, and the time that each needs to reach one.
 
-The search for the peers' settings takes about two hours, and is kept in a folder. The timing that
-follows takes twenty minutes, and needs an idle machine.
+The search for the peers' settings takes an hour or more, and is kept in a folder. The timing that
+follows takes ten minutes, and needs an idle machine.
 """
 
 import argparse

@@ -128,8 +128,7 @@ def test_the_pages_that_scripts_write_are_up_to_date():
 
 def test_each_table_of_the_benchmarks_was_written_by_its_script():
     for name, text in marked(PAGE.read_text()).items():
-        if not text:
-            continue
+        assert text, f"No script has written the table {name}."
         script = re.search(r"^\*`(\w+\.py)`, mogp", text, flags=re.M)[1]
         assert f'"{name}"' in (ROOT / "benchmarks" / script).read_text() and published(name)
 
