@@ -10,7 +10,7 @@ import pytest
 from manual import reference
 from manual.readme import with_figures
 from manual.tutorials import write_files
-from publishing import PAGE, published
+from publishing import PAGE, published, with_blocks
 from publishing import blocks as marked
 from running import mogp
 
@@ -121,7 +121,9 @@ def test_the_examples_in_the_help_run(small):
 
 def test_the_pages_that_scripts_write_are_up_to_date():
     readme = (ROOT / "README.md").read_text()
-    assert with_figures(readme) == readme, "Run `make pages`."
+    emptied = with_blocks(readme, dict.fromkeys(marked(readme), ""))
+    assert emptied != readme
+    assert with_figures(emptied) == readme, "Run `make pages`."
     for path, text in reference.pages().items():
         assert path.read_text() == text, "Run `make pages`."
 
