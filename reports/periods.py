@@ -1,6 +1,7 @@
 """The table of sums and means as a person reads it: one column's periods after another's."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -53,7 +54,7 @@ class Periods:
                 found.append([name, *key, _rounded(value), *ends, _percent(share), part])
         return found
 
-    @property
+    @cached_property
     def _starts(self) -> list[int]:
         """The position of each column's figures, which its interval and its share follow."""
         names = list(map(str, self.frame.columns))

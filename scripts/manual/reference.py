@@ -22,7 +22,8 @@ from mogp.reports.render.escape import markdown
 ROOT = Path(__file__).resolve().parents[2]
 MADE = "<!-- `make pages` writes this page. Edit the source, and not this file. -->"
 FUNCTIONS = "example inspect check fill forecast fit load compare read_table write_table"
-CLASSES = "Model Models Comparison Backtest Inspection Imputer Conventions Kinds"
+RETURNED = "Model Models Comparison Backtest Inspection"
+CALLED = "Imputer Conventions Kinds"  # the classes that a user makes
 FOR_KERNELS = {
     "mogp.kernels.base": "Stationary table products differences means diagonal",
     "mogp.kernels.backend": "free positive",
@@ -64,9 +65,9 @@ def functions() -> Iterator[str]:
     yield from ["", "## Functions", ""]
     for name in FUNCTIONS.split():
         yield _entry(name, getattr(api, name))
-    for name in CLASSES.split():
+    for name in RETURNED.split() + CALLED.split():
         kind = getattr(api, name)
-        yield from ["", f"## {name}", "", _entry(name, kind, called=name in CLASSES.split()[-3:])]
+        yield from ["", f"## {name}", "", _entry(name, kind, called=name in CALLED.split())]
         for member, found in vars(kind).items():
             if not member.startswith("_") and _is_documented(found):
                 yield f"- `{member}{_signature(found)}`: {_summary(inspect.getdoc(found))}"
